@@ -1,0 +1,46 @@
+using System.Runtime.InteropServices;
+using OnboardConsensus.Protocol.Grids;
+
+namespace OnboardConsensus.Protocol.Fusion;
+
+internal enum NodeState
+{
+    Unknown,
+    Empty,
+    Occupied,
+}
+
+/// <summary>A robot's map, with the log of changes that lets a peer ask for only what it lacks.</summary>
+internal abstract class FeatureMap(int nodeCount)
+{
+    private readonly List<MapEntry> _changes = [];
+
+    public NodeSet Occupied { get; } = new(nodeCount);
+
+    /// <summary>The nodes that this robot knows to be empty or occupied.</summary>
+    public NodeSet Decided { get; } = new(nodeCount);
+
+    /// <summary>How many changes the map has had.</summary>
+    public int Version => _changes.Count;
+
+    /// <summary>Equal for maps with equal content, in whatever order it came.</summary>
+    public uint Digest { get; protected set; }
+
+    public ReadOnlySpan<MapEntry> Changes => CollectionsMarshal.AsSpan(_changes);
+
+    public NodeState StateOf(int node) =>
+        Occupied.Contains(node) ? NodeState.Occupied : Decided.Contains(node) ? NodeState.Empty : NodeState.Unknown;
+
+    /// <summary>Takes one look at a node: the marker seen there, or null for none.</summary>
+    public abstract void Observe(int node, byte observer, ushort? markerId);
+
+    /// <summary>Takes in an entry from a saved map or from a peer. Repeats change nothing.</summary>
+    public abstract void Merge(MapEntry entry);
+
+    /// <summary>The fewest entries that rebuild this map.</summary>
+    public abstract IEnumerable<MapEntry> Entries();
+
+    protected void Log(MapEntry entry) => _changes.Add(entry);
+
+    protected static uint Hash(ulong content) => (uint)SeededRandom.Mix(content + 1);
+}

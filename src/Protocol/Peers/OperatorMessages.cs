@@ -1,0 +1,46 @@
+using System.Runtime.InteropServices;
+
+namespace OnboardConsensus.Protocol.Peers;
+
+internal enum CommandKind : byte
+{
+    Start = 1,
+    Hold = 2,
+    Resume = 3,
+    Land = 4,
+
+    /// <summary>A start that keeps the map, as after a change of battery.</summary>
+    Continue = 5,
+}
+
+internal enum CommandResult : byte
+{
+    Accepted = 0,
+    PreflightFailed = 1,
+    NotFlying = 2,
+    AlreadyFlying = 3,
+
+    /// <summary>The command named an earlier life of this agent. The answer carries the present one.</summary>
+    StaleTicket = 4,
+}
+
+/// <summary>An operator's order for one craft. Peers pass it on.</summary>
+/// <param name="Origin">The ground station's session.</param>
+/// <param name="Sequence">Rises with each new order, so that a late copy cannot undo a newer one.</param>
+/// <param name="Attempt">Rises with each retry, so that relays pass each on once.</param>
+/// <param name="Ticket">The craft's recent ticket, without which it will not move off.</param>
+[StructLayout(LayoutKind.Sequential, Pack = 1)]
+internal readonly record struct OperatorCommand(ulong Origin, uint Sequence, ushort Attempt, CommandKind Kind, byte Target, ulong Ticket, uint RunId);
+
+[StructLayout(LayoutKind.Sequential, Pack = 1)]
+internal readonly record struct OperatorAck(ulong Origin, uint Sequence, ushort Attempt, CommandResult Result, byte Robot, ulong Ticket);
+
+/// <summary>An observer's standing request for a craft's status, map and report.</summary>
+[StructLayout(LayoutKind.Sequential, Pack = 1)]
+internal readonly record struct WatchRequest(MapCursor Held, byte WantsThumbnail);
+
+internal static class WireStruct
+{
+    public static ReadOnlySpan<byte> BytesOf<T>(ref readonly T value)
+        where T : struct => MemoryMarshal.AsBytes(new ReadOnlySpan<T>(in value));
+}
