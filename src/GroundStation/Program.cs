@@ -1,0 +1,20 @@
+using System.CommandLine;
+using OnboardConsensus.Agent.Cli;
+using OnboardConsensus.Ground.Cli;
+using OnboardConsensus.Protocol.Peers;
+
+namespace OnboardConsensus.Ground;
+
+internal static class Program
+{
+    private static int Main(string[] args) => CommandLine.Run(
+        new RootCommand("The ground station: prepare, watch, command and understand a flight. The fleet never depends on it.")
+        {
+            OrderCommand.Create(CommandKind.Start, "Arm and take off, on every craft whose preflight passes."),
+            OrderCommand.Create(CommandKind.Hold, "Stop and hover."),
+            OrderCommand.Create(CommandKind.Resume, "Carry on after a hold."),
+            OrderCommand.Create(CommandKind.Land, "Return to the pad and land."),
+            TlogCommand.Create(),
+        },
+        args);
+}

@@ -1,0 +1,68 @@
+using System.Net.Sockets;
+using OnboardConsensus.Agent.Mission;
+using OnboardConsensus.Agent.Platform;
+using OnboardConsensus.Protocol.Mavlink;
+
+namespace OnboardConsensus.Agent.Autopilot;
+
+/// <summary>Keeps the autopilot link open, however often it breaks, and posts its frames to the mission.</summary>
+internal sealed class AutopilotPort : IDisposable
+{
+    private const int RetryMs = 100;
+    private readonly AutopilotAddress _address;
+    private readonly byte _systemId;
+    private readonly Inbox _inbox;
+    private readonly MavlinkParser _parser = new();
+    private readonly WorkerThread _reader;
+    private volatile IByteLink? _link;
+    private volatile string? _error;
+    private long _receivedBytes;
+
+    public AutopilotPort(AutopilotAddress address, byte systemId, Inbox inbox)
+    {
+        (_address, _systemId, _inbox) = (address, systemId, inbox);
+        _reader = new WorkerThread("autopilot", KeepReading);
+    }
+
+    public LinkHealth Health => new(_error, _receivedBytes, _parser.SkippedBytes);
+
+    public void Send(ReadOnlySpan<byte> frame) => _link?.Write(frame);
+
+    public void Dispose() => _reader.Dispose();
+
+    private void KeepReading(CancellationToken stopping)
+    {
+        var buffer = new byte[4096];
+        while (!stopping.IsCancellationRequested)
+        {
+            try
+            {
+                using IByteLink link = _address.Kind == LinkKind.Serial ? SerialLink.Open(_address.Target, _address.Number) : new SocketLink(_address);
+                (_link, _error) = (link, null);
+                while (!stopping.IsCancellationRequested)
+                {
+                    Post(link, buffer.AsSpan(0, link.Read(buffer, RetryMs)));
+                }
+            }
+            catch (Exception error) when (error is IOException or SocketException or ArgumentException)
+            {
+                (_link, _error) = (null, error.Message);
+                stopping.WaitHandle.WaitOne(RetryMs);
+            }
+        }
+    }
+
+    private void Post(IByteLink link, ReadOnlySpan<byte> bytes)
+    {
+        _receivedBytes += bytes.Length;
+        while (_parser.TryRead(ref bytes, out MavlinkFrame frame))
+        {
+            if (frame.SystemId == _systemId && link is SocketLink socket)
+            {
+                socket.ReplyToLastSender();
+            }
+
+            _inbox.Post(InputKind.Mavlink, frame.Bytes);
+        }
+    }
+}

@@ -1,0 +1,99 @@
+using System.CommandLine;
+using System.Text.Json.Nodes;
+using OnboardConsensus.Agent.Configuration;
+using OnboardConsensus.Agent.Hosting;
+using OnboardConsensus.Agent.Mesh;
+using OnboardConsensus.Agent.Mission;
+using OnboardConsensus.Agent.Platform;
+using OnboardConsensus.Agent.Recording;
+using OnboardConsensus.Agent.Safety.Preflight;
+
+namespace OnboardConsensus.Agent.Cli;
+
+internal static class CheckCommand
+{
+    public static Command Create()
+    {
+        Option<string> config = CommandLine.ConfigOption();
+        Option<int> robot = CommandLine.RobotOption();
+        Option<string> records = RunCommand.RecordsOption();
+        Option<double> timeout = CommandLine.Number("--timeout", "Seconds to wait for every check to pass.", 12, 1, 3600);
+        Option<bool> json = CommandLine.JsonOption();
+        var command = new Command("check", "Run the preflight checks, each with its remedy. It never arms.") { config, robot, records, timeout, json };
+        command.SetAction(given =>
+        {
+            Fleet fleet = FleetFile.Load(given.GetValue(config)!);
+            RobotSettings self = fleet.Robot(given.GetValue(robot));
+            CheckResult[] results = IsListening(self.Address.Port)
+                ? AskRunningAgent(fleet, self, given.GetValue(timeout))
+                : Measure(fleet, self, given.GetValue(records)!, given.GetValue(timeout));
+            Array.ForEach(results, result => Print(result, given.GetValue(json)));
+            return AllPass(results) ? CommandLine.Success : CommandLine.Failed;
+        });
+        return command;
+    }
+
+    private static bool AllPass(CheckResult[] results) => results.Length > 0 && results.All(result => result.Level != CheckLevel.Fail);
+
+    private static bool IsListening(int port) =>
+        System.Net.NetworkInformation.IPGlobalProperties.GetIPGlobalProperties().GetActiveTcpListeners().Any(listener => listener.Port == port);
+
+    // The serial port and the camera have one owner, so a running agent is asked for its own results.
+    private static CheckResult[] AskRunningAgent(Fleet fleet, RobotSettings self, double timeoutS)
+    {
+        RobotSettings here = self.Address.IsLoopback ? self : self with { Address = self.Address with { Host = "127.0.0.1" } };
+        using var client = new FleetClient(fleet with { Robots = [here] }, Console.Error.WriteLine);
+        client.WaitUntil(crafts => AllPass(crafts[0].Report?.Checks ?? []), timeoutS);
+        return client.Read(crafts => crafts[0].Report?.Checks)
+            ?? [CheckResult.Fail("agent", $"port {self.Address.Port} is taken by a program that does not answer as robot {self.Id} of this fleet", "If it is the agent, restart it so that it reads the present fleet file and key.")];
+    }
+
+    private static CheckResult[] Measure(Fleet fleet, RobotSettings self, string recordsPath, double timeoutS)
+    {
+        var clock = new AgentClock();
+        var folder = new RecordFolder(recordsPath, self.Id);
+        using var devices = new Devices(fleet, self, clock, Console.Error.WriteLine);
+        string? diskError = ProbeDisk(recordsPath);
+        using var monitor = new WorkerThread("host", new HostMonitor(self, devices, clock, folder.Path, () => diskError).Run);
+        var boot = new BootInfo(self.Id, 0, Nonce.Next(), 1, devices.CameraModel, diskError is null ? folder.Resume(fleet, Console.Error.WriteLine) : null);
+        var core = new MissionCore(fleet, boot, new LiveOutput(devices, null, clock, _ => { }));
+
+        // A mission that is already stopping refuses every start.
+        devices.Inbox.Post(InputKind.StopSignal);
+        while (clock.NowS < timeoutS && !(core.Preflight.Passed && core.Preflight.Results.Length > 0))
+        {
+            clock.SleepUntil(clock.NowS + MissionCore.TickS);
+            core.Apply(devices.Inbox.DrainWithTick());
+        }
+
+        return core.Preflight.Results;
+    }
+
+    private static string? ProbeDisk(string recordsPath)
+    {
+        try
+        {
+            File.Create(Path.Combine(Directory.CreateDirectory(recordsPath).FullName, $".probe-{Environment.ProcessId}"), 1, FileOptions.DeleteOnClose).Dispose();
+            return null;
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            return error.Message;
+        }
+    }
+
+    private static void Print(CheckResult result, bool json)
+    {
+        if (json)
+        {
+            CommandLine.PrintJson(new JsonObject { ["check"] = result.Name, ["level"] = Choices.NameOf(result.Level), ["detail"] = result.Detail, ["remedy"] = result.Remedy });
+            return;
+        }
+
+        Console.WriteLine(CommandLine.Printable($"{Choices.NameOf(result.Level).ToUpperInvariant()}  {result.Name,-12} {result.Detail}"));
+        if (result.Remedy is not null)
+        {
+            Console.WriteLine(CommandLine.Printable($"{"",18} {result.Remedy}"));
+        }
+    }
+}

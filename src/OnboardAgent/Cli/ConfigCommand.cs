@@ -1,0 +1,20 @@
+using System.CommandLine;
+using OnboardConsensus.Agent.Configuration;
+
+namespace OnboardConsensus.Agent.Cli;
+
+internal static class ConfigCommand
+{
+    public static Command Create()
+    {
+        Option<string> config = CommandLine.ConfigOption();
+        Option<bool> json = CommandLine.JsonOption();
+        var command = new Command("config", "Print the settings in force, with defaults filled in.") { config, json };
+        command.SetAction(given =>
+        {
+            Fleet fleet = FleetFile.Load(given.GetValue(config)!);
+            Console.Write(given.GetValue(json) ? fleet.InForce.ToJsonString() + "\n" : TomlText.Of(fleet.InForce));
+        });
+        return command;
+    }
+}

@@ -1,0 +1,66 @@
+using System.CommandLine;
+using System.Diagnostics;
+using System.Numerics;
+using System.Text.Json.Nodes;
+using OnboardConsensus.Agent.Configuration;
+using OnboardConsensus.Agent.Vision;
+
+namespace OnboardConsensus.Agent.Cli;
+
+internal static class DetectCommand
+{
+    public static Command Create()
+    {
+        Argument<string[]> images = new("image") { Description = "PNG, JPEG or PGM files.", Arity = ArgumentArity.OneOrMore };
+        Option<MarkerDictionary?> dictionary = CommandLine.Parsed<MarkerDictionary?>("--dictionary", "The marker family. [default: DICT_4X4_50]", MarkerDictionary.Named, null);
+        Option<DetectorKind> detector = CommandLine.Choice("--detector", "Which detector to use.", DetectorKind.Opencv);
+        Option<bool> json = CommandLine.JsonOption();
+        var command = new Command("detect", "List the markers in image files.") { images, dictionary, detector, json };
+        command.SetAction(given =>
+        {
+            using IMarkerDetector chosen = IMarkerDetector.Create(given.GetValue(detector), given.GetValue(dictionary) ?? MarkerDictionary.Named("DICT_4X4_50"));
+            int unreadable = given.GetValue(images)!.Count(path => !TryReport(path, chosen, given.GetValue(json)));
+            return unreadable == 0 ? CommandLine.Success : CommandLine.BadInput;
+        });
+        return command;
+    }
+
+    private static bool TryReport(string path, IMarkerDetector detector, bool json)
+    {
+        GrayImage image;
+        try
+        {
+            image = ImageFile.Load(path);
+        }
+        catch (InputException error)
+        {
+            Console.Error.WriteLine(error.Message);
+            return false;
+        }
+
+        List<Marker> markers = [];
+        long began = Stopwatch.GetTimestamp();
+        detector.Detect(image, markers);
+        double detectMs = Math.Round(Stopwatch.GetElapsedTime(began).TotalMilliseconds, 3);
+        markers.Sort((first, second) => first.Id.CompareTo(second.Id));
+        if (json)
+        {
+            CommandLine.PrintJson(new JsonObject { ["image"] = path, ["detect_ms"] = detectMs, ["markers"] = markers.Select(ToJson).ToJsonArray() });
+        }
+        else
+        {
+            Console.WriteLine($"{path}: {markers.Count} markers in {detectMs:0.0} ms");
+            markers.ForEach(marker => Console.WriteLine($"  id {marker.Id,4}  {string.Join("  ", CornersOf(marker).Select(corner => $"({corner.X:0.0}, {corner.Y:0.0})"))}"));
+        }
+
+        return true;
+    }
+
+    private static Vector2[] CornersOf(Marker marker) => [.. marker.Corners];
+
+    private static JsonNode ToJson(Marker marker) => new JsonObject
+    {
+        ["id"] = marker.Id,
+        ["corners"] = CornersOf(marker).Select(JsonNode (corner) => new[] { Math.Round(corner.X, 2), Math.Round(corner.Y, 2) }.ToJsonArray()).ToJsonArray(),
+    };
+}

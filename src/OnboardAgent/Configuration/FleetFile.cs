@@ -1,0 +1,158 @@
+using System.Numerics;
+using System.Text.Json.Nodes;
+using OnboardConsensus.Agent.Autopilot;
+using OnboardConsensus.Agent.Mesh;
+using OnboardConsensus.Agent.Vision;
+using OnboardConsensus.Protocol;
+using OnboardConsensus.Protocol.Fusion;
+using OnboardConsensus.Protocol.Grids;
+
+namespace OnboardConsensus.Agent.Configuration;
+
+/// <summary>Every key of the fleet file, with its default and range. docs/fleet-file.md explains them.</summary>
+internal static class FleetFile
+{
+    public const int Format = 1;
+
+    public static Fleet Load(string path) => Parse(UserFile.ReadText(path), path);
+
+    /// <summary>The same fleet with some settings changed, checked like any other.</summary>
+    public static Fleet Edit(Fleet fleet, Action<JsonObject> edit)
+    {
+        JsonObject settings = fleet.InForce.DeepClone().AsObject();
+        edit(settings);
+        return Parse(TomlText.Of(settings), "the fleet file as overridden");
+    }
+
+    public static Fleet Parse(string text, string path)
+    {
+        var root = new SettingsTable(path, "", new TomlTree(path).Parse(text));
+        if (root.Require("format", $"format = {Format}").Whole("format", Format, 1, int.MaxValue) is > Format and var format)
+        {
+            throw root.Error("format", $"this release reads format {Format}, not {format}. Install a newer one.");
+        }
+
+        SettingsTable gridTable = root.Table("grid");
+        SettingsTable mission = root.Table("mission");
+        Grid grid = ReadGrid(gridTable);
+        GridPlacement placement = ReadPlacement(gridTable);
+        MarkerSettings markers = ReadMarkers(root.Table("markers"), grid);
+        CameraSettings camera = ReadCamera(root.Table("camera"));
+        SafetySettings safety = ReadSafety(root.Table("safety"));
+        int recordsLimitMb = root.Table("records").Whole("limit_mb", 1024, 16, 1_000_000);
+        List<SettingsTable> robots = root.Require("robot", "a [[robot]] table for each craft").Tables("robot", Limits.MaxRobots);
+        var fleet = new Fleet(grid, placement, ReadMethod(mission), ReadMission(mission), markers, camera, safety, recordsLimitMb, [.. robots.Select(ReadRobot)], root.InForce);
+        root.RejectUnknownAndMissingKeys();
+        if (robots.Count == 0)
+        {
+            throw root.Error("robot", "the list is empty. Add a [[robot]] table for each craft.");
+        }
+
+        RejectRepeats(robots, "id", [.. fleet.Robots.Select(robot => $"{robot.Id}")]);
+        RejectRepeats(robots, "address", [.. fleet.Robots.Select(robot => $"{robot.Address}")]);
+        return fleet;
+    }
+
+    private static Grid ReadGrid(SettingsTable grid) => new(
+        grid.Require("columns", "columns = 8").Whole("columns", Limits.MaxGridSide, 1, Limits.MaxGridSide),
+        grid.Require("rows", "rows = 8").Whole("rows", Limits.MaxGridSide, 1, Limits.MaxGridSide),
+        grid.Require("spacing_m", "spacing_m = 0.7").Number("spacing_m", 100, 0.2, 100));
+
+    private static GridPlacement ReadPlacement(SettingsTable grid)
+    {
+        FrameKind frame = grid.Choice("frame", FrameKind.Pad);
+        if (frame == FrameKind.Global)
+        {
+            grid.Require("latitude_deg", "latitude_deg = 47.3977420").Require("longitude_deg", "longitude_deg = 8.5455940");
+        }
+
+        return new GridPlacement(
+            frame,
+            grid.Number("heading_deg", 0, -360, 360),
+            ToVector(grid.Numbers("origin_m", [0, 0], -10_000, 10_000)),
+            grid.OptionalNumber("latitude_deg", -85, 85) ?? 0,
+            grid.OptionalNumber("longitude_deg", -180, 180) ?? 0);
+    }
+
+    private static Method ReadMethod(SettingsTable mission) => new()
+    {
+        Walk = mission.Choice("walk", WalkKind.Uniform),
+        Fusion = mission.Choice("fusion", FusionKind.Chernoff),
+        Range = mission.Parsed("range", "node", Choices.ParseRange),
+        Sensing = mission.Choice("sensing", SensingKind.Node),
+        OccupiedValue = mission.Number("occupied_value", FeaturePmf.PublishedOccupiedValue, 0.501, 0.999),
+    };
+
+    private static MissionSettings ReadMission(SettingsTable mission) => new(
+        mission.Text("name", "survey").Normalize(),
+        mission.Number("duration_s", 550, 1, 86_400),
+        mission.Choice("start", StartKind.Command));
+
+    private static MarkerSettings ReadMarkers(SettingsTable markers, Grid grid)
+    {
+        MarkerDictionary dictionary = markers.Parsed("dictionary", "DICT_4X4_50", MarkerDictionary.Named);
+        markers.InForce["dictionary"] = dictionary.Name;
+        double sizeM = markers.Number("size_m", 0.2, 0.02, 10);
+        if (sizeM > 0.75 * grid.SpacingM)
+        {
+            throw markers.Error("size_m", $"markers of {sizeM} m leave no white margin on nodes {grid.SpacingM} m apart. Use at most {0.75 * grid.SpacingM:0.###}.");
+        }
+
+        return new MarkerSettings(
+            dictionary,
+            sizeM,
+            markers.Wholes("ids", 0, dictionary.Count - 1),
+            markers.Whole("confirm_frames", 3, 2, 30),
+            markers.Choice("detector", DetectorKind.Opencv));
+    }
+
+    private static CameraSettings ReadCamera(SettingsTable camera) => new(
+        camera.Whole("width_px", 640, 64, 8192),
+        camera.Whole("height_px", 480, 64, 8192),
+        camera.Number("rate_hz", 30, 2, 120),
+        camera.Number("fov_deg", 66, 10, 150),
+        camera.Number("latency_s", 0.05, 0, 1),
+        camera.Number("exposure_s", 0.005, 0.0001, 0.1),
+        new CameraMount(
+            camera.Number("yaw_deg", 0, -360, 360),
+            camera.Number("tilt_deg", 0, -45, 45),
+            Vector3.Create([.. camera.Numbers("offset_m", [0, 0, 0], -1, 1).Select(value => (float)value)])));
+
+    private static SafetySettings ReadSafety(SettingsTable safety) => new(
+        safety.Number("speed_m_s", 1, 0.1, 5),
+        safety.Number("climb_m_s", 0.8, 0.3, 3),
+        safety.Number("acceleration_m_s2", 2, 0.3, 5),
+        safety.Number("separation_m", 0.5, 0.3, 20),
+        safety.Number("craft_radius_m", 0.2, 0.05, 2),
+        safety.Number("fence_margin_m", 1, 0.5, 100),
+        safety.Number("battery_reserve_percent", 20, 5, 80),
+        safety.Number("endurance_s", 900, 60, 86_400));
+
+    private static RobotSettings ReadRobot(SettingsTable robot)
+    {
+        int id = robot.Require("id", "id = 1").Whole("id", 1, 1, Limits.MaxRobotId);
+        string name = robot.Text("name", $"robot {id}");
+        return new RobotSettings(
+            (byte)id,
+            name.Length <= 64 ? name : throw robot.Error("name", "this is longer than the limit of 64 letters. Shorten it."),
+            (float)robot.Require("altitude_m", "altitude_m = 1.0").Number("altitude_m", 1, 0.5, 120),
+            ToVector(robot.Require("pad_m", "pad_m = [-1.5, 0.0]").Numbers("pad_m", [0, 0], -15_000, 15_000)),
+            robot.OptionalNumber("pad_heading_deg", -360, 360),
+            robot.Parsed("autopilot", "serial:///dev/serial0:921600", AutopilotAddress.Parse),
+            robot.Parsed("address", $"tcp://127.0.0.1:{5600 + id}", MeshAddress.Parse),
+            robot.Parsed("camera", "rpicam", CameraAddress.Parse));
+    }
+
+    private static void RejectRepeats(List<SettingsTable> robots, string key, string[] values)
+    {
+        for (int index = 0; index < values.Length; index++)
+        {
+            if (Array.IndexOf(values, values[index]) < index)
+            {
+                throw robots[index].Error(key, $"another robot has {values[index]} too. Give each its own.");
+            }
+        }
+    }
+
+    private static Vector2 ToVector(double[] pair) => new((float)pair[0], (float)pair[1]);
+}

@@ -1,0 +1,82 @@
+using Microsoft.Extensions.Hosting;
+using OnboardConsensus.Agent.Configuration;
+using OnboardConsensus.Agent.Mission;
+using OnboardConsensus.Agent.Platform;
+using OnboardConsensus.Agent.Recording;
+using Serilog;
+
+namespace OnboardConsensus.Agent.Hosting;
+
+internal sealed record RunOptions(Fleet Fleet, RobotSettings Robot, string RecordsPath, ulong Seed);
+
+/// <summary>Runs the mission on one thread, twenty ticks a second, until a stop is asked for and the craft is no longer the agent's to fly.</summary>
+internal sealed class AgentWorker(RunOptions options, Devices devices, AgentClock clock, ILogger log) : BackgroundService
+{
+    private const int FlushMs = 250;
+    private const int FlushesPerSync = 20;
+    private volatile FlightRecorder? _recorder;
+    private volatile string? _recorderError;
+
+    protected override Task ExecuteAsync(CancellationToken stoppingToken) =>
+        Task.Factory.StartNew(() => Run(stoppingToken), CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+
+    private void Run(CancellationToken stopping)
+    {
+        var folder = new RecordFolder(options.RecordsPath, options.Robot.Id);
+        using var monitor = new WorkerThread("host", new HostMonitor(options.Robot, devices, clock, folder.Path, () => _recorderError ?? _recorder?.Error).Run);
+        using CancellationTokenRegistration stop = stopping.Register(() => devices.Inbox.Post(InputKind.StopSignal));
+        log.Information("Robot {Robot} is up, with records in {Records:l}", options.Robot.Id, Path.GetFullPath(folder.Path));
+        SavedMap? saved = TryDisk(() => folder.Resume(options.Fleet, text => log.Warning("{Problem:l}", text)));
+        do
+        {
+            saved = RunOneRecord(folder, saved);
+        }
+        while (!stopping.IsCancellationRequested);
+    }
+
+    /// <summary>A record that has grown long on the ground is closed, so that a craft left on for days still has room to record its flight.</summary>
+    private SavedMap RunOneRecord(RecordFolder folder, SavedMap? saved)
+    {
+        double tickAtS = clock.NowS;
+        var boot = new BootInfo(options.Robot.Id, options.Seed, Nonce.Next(), clock.Scale, devices.CameraModel, saved);
+        using FlightRecorder? recorder = _recorder = TryDisk(() => new FlightRecorder(folder, options.Fleet, boot, tickAtS));
+        using var writer = new WorkerThread("records", stopping => KeepFlushing(recorder, stopping));
+        var core = new MissionCore(options.Fleet, boot, new LiveOutput(devices, recorder, clock, flightEvent => EventLog.Write(log, flightEvent)), tickAtS);
+        long longBytes = options.Fleet.RecordsLimitMb * (1L << 20) / 16;
+        while (!core.MayExit && !(core.Flight.OnGround && !core.Armed && recorder?.Bytes > longBytes))
+        {
+            clock.SleepUntil(tickAtS);
+            ReadOnlySpan<byte> inputs = devices.Inbox.DrainWithTick();
+            recorder?.AppendInputs(inputs);
+            core.Apply(inputs);
+            devices.Camera.WantsEveryFrame = core.WantsFrames;
+            tickAtS = Math.Max(tickAtS + MissionCore.TickS, clock.NowS);
+        }
+
+        return core.Maps.Snapshot();
+    }
+
+    private static void KeepFlushing(FlightRecorder? recorder, CancellationToken stopping)
+    {
+        for (int count = 1; !stopping.WaitHandle.WaitOne(FlushMs); count++)
+        {
+            recorder?.Flush(toDisk: count % FlushesPerSync == 0);
+        }
+    }
+
+    // Without its disk the agent still runs, so that preflight can say what is wrong.
+    private T? TryDisk<T>(Func<T?> use)
+        where T : class
+    {
+        try
+        {
+            _recorderError = null;
+            return use();
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            _recorderError = error.Message;
+            return null;
+        }
+    }
+}

@@ -1,0 +1,48 @@
+using System.Runtime.InteropServices;
+using OnboardConsensus.Agent.Autopilot;
+using OnboardConsensus.Agent.Configuration;
+using OnboardConsensus.Agent.Mesh;
+using OnboardConsensus.Agent.Mission;
+using OnboardConsensus.Agent.Platform;
+using OnboardConsensus.Agent.Vision;
+
+namespace OnboardConsensus.Agent.Hosting;
+
+/// <summary>The adapters of one craft, all posting to one inbox. None needs its device to be there yet.</summary>
+internal sealed class Devices : IDisposable
+{
+    private readonly byte[] _peerInput = new byte[PeerEnvelope.Bytes + Protocol.Limits.MaxMessageBytes];
+
+    public Devices(Fleet fleet, RobotSettings robot, AgentClock clock, Action<string> warn)
+    {
+        Inbox = new Inbox(clock);
+        CameraModel = fleet.CameraModelOf(robot);
+        Mesh = new MeshEndpoint(fleet, robot.Id, clock, PostPeerMessage, warn);
+        Camera = new CameraFeed(fleet, () => new RawSocketSource(robot.Camera.Detail), clock, Inbox);
+        Autopilot = new AutopilotPort(robot.Autopilot, robot.Id, Inbox);
+    }
+
+    public Inbox Inbox { get; }
+
+    public CameraModel CameraModel { get; }
+
+    public AutopilotPort Autopilot { get; }
+
+    public CameraFeed Camera { get; }
+
+    public MeshEndpoint Mesh { get; }
+
+    public void Dispose()
+    {
+        Autopilot.Dispose();
+        Camera.Dispose();
+        Mesh.Dispose();
+    }
+
+    private void PostPeerMessage(PeerEnvelope envelope, ReadOnlySpan<byte> body)
+    {
+        MemoryMarshal.Write(_peerInput, in envelope);
+        body.CopyTo(_peerInput.AsSpan(PeerEnvelope.Bytes));
+        Inbox.Post(InputKind.Peer, _peerInput.AsSpan(0, PeerEnvelope.Bytes + body.Length));
+    }
+}

@@ -1,0 +1,47 @@
+using System.Text.Json;
+using OnboardConsensus.Agent.Autopilot;
+using OnboardConsensus.Agent.Configuration;
+using OnboardConsensus.Agent.Mission;
+using OnboardConsensus.Agent.Platform;
+using OnboardConsensus.Agent.Recording;
+
+namespace OnboardConsensus.Agent.Hosting;
+
+/// <summary>Tells the mission about the computer and its devices, from a thread that is free to wait on the disk.</summary>
+internal sealed class HostMonitor(RobotSettings robot, Devices devices, AgentClock clock, string recordsPath, Func<string?> recordError)
+{
+    private const int ReportsPerProbe = 15;
+
+    public void Run(CancellationToken stopping)
+    {
+        string? console = null;
+        for (int count = 0; !stopping.WaitHandle.WaitOne(TimeSpan.FromSeconds(count == 0 ? 0.1 : AgentClock.PatienceAt(clock.Scale) / clock.Scale)); count++)
+        {
+            if (count % ReportsPerProbe == 0 && robot.Autopilot.Kind == LinkKind.Serial)
+            {
+                console = ConsoleProbe.Find(robot.Autopilot.Target);
+            }
+
+            var report = new HostReport(devices.Autopilot.Health, console, devices.Camera.Health, devices.Mesh.Health, FreeMb(), recordError());
+            devices.Inbox.Post(InputKind.Host, JsonSerializer.SerializeToUtf8Bytes(report, AgentJson.Default.HostReport));
+        }
+    }
+
+    private long FreeMb()
+    {
+        var folder = new DirectoryInfo(recordsPath);
+        while (!folder.Exists && folder.Parent is { } parent)
+        {
+            folder = parent;
+        }
+
+        try
+        {
+            return new DriveInfo(folder.FullName).AvailableFreeSpace >> 20;
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            return 0;
+        }
+    }
+}

@@ -1,0 +1,26 @@
+using OnboardConsensus.Agent.Mission;
+using OnboardConsensus.Agent.Platform;
+using OnboardConsensus.Agent.Recording;
+using OnboardConsensus.Protocol.Peers;
+
+namespace OnboardConsensus.Agent.Hosting;
+
+/// <summary>Carries out the mission's actions on real devices.</summary>
+internal sealed class LiveOutput(Devices devices, FlightRecorder? recorder, AgentClock clock, Action<FlightEvent> log) : IMissionOutput
+{
+    public void SendMavlink(ReadOnlySpan<byte> frame)
+    {
+        devices.Autopilot.Send(frame);
+        recorder?.AppendFrame(frame, clock.NowS);
+    }
+
+    public void SendPeer(PeerAddress to, PeerMessageType type, ReadOnlySpan<byte> body) => devices.Mesh.Send(to, type, body);
+
+    public void Record(FlightEvent flightEvent)
+    {
+        recorder?.AppendEvent(flightEvent);
+        log(flightEvent);
+    }
+
+    public void Save(SavedMap map) => recorder?.Save(map);
+}

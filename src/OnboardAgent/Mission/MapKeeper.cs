@@ -1,0 +1,129 @@
+using OnboardConsensus.Agent.Recording;
+using OnboardConsensus.Protocol;
+using OnboardConsensus.Protocol.Fusion;
+using OnboardConsensus.Protocol.Peers;
+
+namespace OnboardConsensus.Agent.Mission;
+
+/// <summary>Owns this robot's map: which run it belongs to, recording its changes, and saving it.</summary>
+internal sealed class MapKeeper
+{
+    /// <summary>An epoch is the agent's life, then in these low bits how many maps that life has had.</summary>
+    public const int EpochCountBits = 8;
+
+    private readonly MissionContext _context;
+    private readonly FleetIdentity _identity;
+    private readonly SeededRandom _ids;
+    private readonly NodeState[] _recorded;
+    private (uint Epoch, int Version, int Decided) _lastRecorded;
+    private (uint Epoch, uint RunId, int Version, int Decided, bool LeftPad, int Jumps) _lastSaved;
+    private double _nextSaveS;
+
+    public MapKeeper(MissionContext context, BootInfo boot)
+    {
+        (_context, _identity, _ids) = (context, context.Fleet.Identity, new SeededRandom(boot.Nonce));
+        _recorded = new NodeState[context.Fleet.Grid.NodeCount];
+        (Map, Epoch) = (new OccupancyMap(_recorded.Length), (NewId() << EpochCountBits) | 1);
+        if (boot.Saved is { } saved)
+        {
+            saved.MergeInto(Map);
+            RunId = saved.RunId;
+        }
+
+        _lastSaved = SaveKey with { LeftPad = boot.Saved?.Anchor is not null };
+    }
+
+    public FeatureMap Map { get; private set; }
+
+    /// <summary>Names one flying of the mission. Only maps of one run are fused.</summary>
+    public uint RunId { get; private set; }
+
+    /// <summary>Names this map's change log.</summary>
+    public uint Epoch { get; private set; }
+
+    /// <summary>Names this life of the agent in its own record and in its peers'.</summary>
+    public uint Life => Epoch >> EpochCountBits;
+
+    private (uint, uint, int, int, bool LeftPad, int) SaveKey =>
+        (Epoch, RunId, Map.Version, Map.Decided.Count, _context.Navigation.ToSave is not null, _context.Navigation.Jumps);
+
+    /// <summary>Never zero, which stands for "none".</summary>
+    public uint NewId() => (uint)_ids.NextBits() | 1;
+
+    public void JoinRun(uint runId, bool keepMap)
+    {
+        RunId = runId;
+        if (!keepMap)
+        {
+            (Map, Epoch) = (new OccupancyMap(_recorded.Length), (Life << EpochCountBits) | (byte)(Epoch + 1));
+        }
+
+        _context.Output.Record(new FlightEvent(EventKind.Run) { RunId = runId });
+    }
+
+    public void Observe(int node, ushort? markerId)
+    {
+        Map.Observe(node, _context.Robot.Id, markerId);
+        _context.Output.Record(new FlightEvent(EventKind.Observed) { Node = node + 1, MarkerId = markerId });
+    }
+
+    public void Tick(double nowS)
+    {
+        if (_lastRecorded != (Epoch, Map.Version, Map.Decided.Count))
+        {
+            _lastRecorded = (Epoch, Map.Version, Map.Decided.Count);
+            RecordChanges();
+        }
+
+        if (nowS >= _nextSaveS)
+        {
+            SaveIfChanged(nowS);
+        }
+    }
+
+    public void SaveIfChanged(double nowS)
+    {
+        if (_lastSaved != SaveKey)
+        {
+            // A large map is saved less often, to spare the mission's thread and the SD card.
+            (_lastSaved, _nextSaveS) = (SaveKey, nowS + _context.Patience + (Map.Version / 2000.0));
+            _context.Output.Save(Snapshot());
+        }
+    }
+
+    public SavedMap Snapshot() => new(
+        SavedMap.CurrentFormat,
+        _context.Robot.Id,
+        _identity.MissionId,
+        _identity.GridId,
+        RunId,
+        _context.Fleet.Grid.Columns,
+        _context.Fleet.Grid.Rows,
+        Map.Occupied.ToNumbers(),
+        [.. Map.Decided.ToNumbers().Where(number => !Map.Occupied.Contains(number - 1))],
+        [.. Map.Entries().Select(SavedMap.ToRow)],
+        _context.Navigation.ToSave);
+
+    private void RecordChanges()
+    {
+        List<int>?[] changed = [null, null, null];
+        for (int node = 0; node < _recorded.Length; node++)
+        {
+            if (Map.StateOf(node) is var state && state != _recorded[node])
+            {
+                _recorded[node] = state;
+                (changed[(int)state] ??= []).Add(node + 1);
+            }
+        }
+
+        if (changed.Any(nodes => nodes is not null))
+        {
+            _context.Output.Record(new FlightEvent(EventKind.Map)
+            {
+                Occupied = changed[(int)NodeState.Occupied]?.ToArray(),
+                Empty = changed[(int)NodeState.Empty]?.ToArray(),
+                Unknown = changed[(int)NodeState.Unknown]?.ToArray(),
+            });
+        }
+    }
+}

@@ -1,0 +1,33 @@
+namespace OnboardConsensus.Agent.Platform;
+
+/// <summary>A thread of its own for one adapter, so that none can starve another in the thread pool.</summary>
+internal sealed class WorkerThread : IDisposable
+{
+    private static readonly TimeSpan StopWait = TimeSpan.FromSeconds(3);
+    private readonly CancellationTokenSource _stop = new();
+    private readonly Thread _thread;
+    private bool _disposed;
+
+    public WorkerThread(string name, Action<CancellationToken> work)
+    {
+        CancellationToken stopping = _stop.Token;
+        _thread = new Thread(() => work(stopping)) { Name = name, IsBackground = true };
+        _thread.Start();
+    }
+
+    public void Cancel() => _stop.Cancel();
+
+    /// <summary>Gives up on a thread that is stuck on a dead device or disk.</summary>
+    public void Dispose()
+    {
+        if (!_disposed)
+        {
+            _disposed = true;
+            _stop.Cancel();
+            if (_thread.Join(StopWait))
+            {
+                _stop.Dispose();
+            }
+        }
+    }
+}

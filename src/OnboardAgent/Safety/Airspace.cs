@@ -1,0 +1,93 @@
+using System.Numerics;
+using OnboardConsensus.Agent.Configuration;
+using OnboardConsensus.Agent.Mission;
+using OnboardConsensus.Protocol.Grids;
+
+namespace OnboardConsensus.Agent.Safety;
+
+/// <summary>
+/// Keeps craft apart by geometry alone, so that it needs no radio and no shared clock. A craft changes height only
+/// over its own pad, and moves sideways only in its own lane: over the grid, or along the corridor from its pad to its gate node.
+/// </summary>
+internal sealed class Airspace(Fleet fleet)
+{
+    /// <summary>What a craft is allowed to be off the place that it reports or aims for.</summary>
+    public const float PositionErrorM = 0.15f;
+
+    private readonly Grid _grid = fleet.Grid;
+
+    public double LaneGapM => fleet.Safety.SeparationM + (2 * PositionErrorM);
+
+    /// <summary>Wider than a lane gap, because a craft overshoots sideways more than in height.</summary>
+    public double PadClearanceM => fleet.Safety.SeparationM + 0.5;
+
+    public static float DistanceToSegment(Vector2 pointM, Vector2 fromM, Vector2 toM)
+    {
+        Vector2 alongM = toM - fromM;
+        float share = Math.Clamp(Vector2.Dot(pointM - fromM, alongM) / Math.Max(alongM.LengthSquared(), 1e-9f), 0, 1);
+        return Vector2.Distance(pointM, fromM + (alongM * share));
+    }
+
+    public int GateOf(RobotSettings robot) => _grid.NearestNode(robot.PadM);
+
+    public Fence FenceOf(RobotSettings robot)
+    {
+        var marginM = new Vector2((float)fleet.Safety.FenceMarginM);
+        return new Fence(
+            fleet.Robots.Aggregate(Vector2.Zero, (low, each) => Vector2.Min(low, each.PadM)) - marginM,
+            fleet.Robots.Aggregate(_grid.ExtentM, (high, each) => Vector2.Max(high, each.PadM)) + marginM,
+            robot.AltitudeM + marginM.X);
+    }
+
+    /// <summary>How far a point is from where a craft may fly: the grid and its corridor.</summary>
+    public float DistanceToTerritoryM(RobotSettings robot, Vector2 pointM) =>
+        Math.Min(DistanceToGridM(pointM), DistanceToSegment(pointM, robot.PadM, _grid.PositionM(GateOf(robot))));
+
+    public Route RouteOut(RobotSettings robot, int node) =>
+        InLane(robot, fleet.Safety.Sequenced ? [_grid.PositionM(GateOf(robot)), _grid.PositionM(node)] : [_grid.PositionM(node)]);
+
+    public Route RouteHome(RobotSettings robot, Vector3 fromM)
+    {
+        Vector2 gateM = _grid.PositionM(GateOf(robot)), hereM = fromM.AsVector2();
+        return InLane(robot, DistanceToSegment(hereM, robot.PadM, gateM) < Math.Max(PositionErrorM, DistanceToGridM(hereM))
+            ? [robot.PadM]
+            : [Vector2.Clamp(hereM, Vector2.Zero, _grid.ExtentM), gateM, robot.PadM]);
+    }
+
+    public float WayHomeM(RobotSettings robot, Vector3 fromM)
+    {
+        Vector2 gateM = _grid.PositionM(GateOf(robot));
+        return Vector2.Distance(fromM.AsVector2(), gateM) + Vector2.Distance(gateM, robot.PadM);
+    }
+
+    public float LongestWayHomeM(RobotSettings robot) => _grid.ExtentM.X + _grid.ExtentM.Y + DistanceToGridM(robot.PadM);
+
+    /// <summary>Each way in which the fleet file's lanes and pads could bring two craft together, with its remedy.</summary>
+    public IEnumerable<(string Problem, string Remedy)> Conflicts()
+    {
+        const double RoundingM = 1e-3;
+        foreach (RobotSettings upper in fleet.Robots)
+        {
+            foreach (RobotSettings lower in fleet.Robots.Where(other => (other.AltitudeM, other.Id).CompareTo((upper.AltitudeM, upper.Id)) < 0))
+            {
+                if (upper.AltitudeM - lower.AltitudeM < LaneGapM - RoundingM)
+                {
+                    yield return (
+                        $"the lanes of robots {lower.Id} and {upper.Id} are {upper.AltitudeM - lower.AltitudeM:0.00} m apart",
+                        $"Set their altitude_m at least {LaneGapM:0.00} m apart.");
+                }
+
+                if (DistanceToTerritoryM(lower, upper.PadM) is var distanceM && distanceM < PadClearanceM - RoundingM)
+                {
+                    yield return (
+                        $"robot {upper.Id} climbs through robot {lower.Id}'s lane {distanceM:0.00} m from where that one may fly",
+                        $"Move its pad_m at least {PadClearanceM:0.00} m from the grid's outer nodes, from other pads, and from their paths to the grid.");
+                }
+            }
+        }
+    }
+
+    private static Route InLane(RobotSettings robot, IEnumerable<Vector2> pointsM) => new([.. pointsM.Select(point => new Vector3(point, robot.AltitudeM))]);
+
+    private float DistanceToGridM(Vector2 pointM) => Vector2.Distance(pointM, Vector2.Clamp(pointM, Vector2.Zero, _grid.ExtentM));
+}

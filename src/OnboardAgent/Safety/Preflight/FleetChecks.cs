@@ -1,0 +1,35 @@
+using OnboardConsensus.Agent.Mission;
+using static OnboardConsensus.Agent.Safety.Preflight.CheckResult;
+
+namespace OnboardConsensus.Agent.Safety.Preflight;
+
+/// <summary>Whether this craft can take its place in the fleet, and keep a record of it.</summary>
+internal static class FleetChecks
+{
+    public const int LeastDiskMb = 100;
+
+    public static CheckResult LanesAndPads(MissionContext context) => context.Airspace.Conflicts().FirstOrDefault() is ({ } problem, { } remedy)
+        ? Fail("lanes", problem, remedy)
+        : Pass("lanes", "no craft's climb or path comes near another's");
+
+    public static CheckResult Peers(MissionContext context, HostReport? host, double nowS)
+    {
+        const string Name = "peers";
+        string silent = string.Join(", ", context.Peers.All.Where(peer => !context.Peers.IsHeard(peer, nowS)).Select(peer => peer.Settings.Id));
+        string rejected = host?.Mesh.Rejected is { Count: > 0 } counts ? $"; messages were rejected as {string.Join(", ", counts.Keys)}" : "";
+
+        // Lanes keep the craft apart without the radio, so a missing peer does not ground this one.
+        return host?.Mesh.Conflict is { } conflict ? Fail(Name, conflict, "Start each craft's agent with its own --robot.")
+            : host?.Mesh.Error is { } error ? Fail(Name, error, "Stop the other program on that port, or change this robot's address.")
+            : silent != "" ? Warn(Name, $"robot {silent} not heard{rejected}", "Check its power and the network, and that it has the same fleet file and key.")
+            : Pass(Name, $"{context.Peers.All.Length} heard");
+    }
+
+    public static CheckResult Disk(HostReport? host)
+    {
+        const string Name = "disk";
+        return host?.DiskError is { } error ? Fail(Name, error, "Free some space, or name a writable folder with --records, then restart the agent.")
+            : host?.DiskFreeMb >= LeastDiskMb ? Pass(Name, $"{host.DiskFreeMb} MB free")
+            : Fail(Name, $"{host?.DiskFreeMb ?? 0} MB free, and a flight needs {LeastDiskMb}", "Collect and delete old records.");
+    }
+}
