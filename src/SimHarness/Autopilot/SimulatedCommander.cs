@@ -1,0 +1,176 @@
+using System.Numerics;
+using OnboardConsensus.Agent.Autopilot;
+using OnboardConsensus.Protocol.Mavlink;
+
+namespace OnboardConsensus.Sim.Autopilot;
+
+/// <summary>PX4's arming, modes and failsafes, as v1.16.1 was seen to behave. A new one is a fresh boot.</summary>
+internal sealed class SimulatedCommander(Airframe airframe, Dictionary<string, double> parameters, Action<byte, string> say)
+{
+    private const byte Critical = 2, Info = 6;
+    private const double ReadyAfterS = 5, SpoolUpS = 1.5, IdleDisarmS = 11;
+    private const float StickFullMS = 3;
+    private double _setpointAtS = VehicleState.Never;
+    private double _sticksAtS = VehicleState.Never;
+    private double _armedAtS;
+    private double _thrustFromS = double.PositiveInfinity;
+    private double _pressedDownS;
+    private double _landedAtS;
+    private bool _hasFlown;
+    private SetPositionTargetLocalNed _setpoint;
+    private ManualControl _sticks;
+    private Vector3 _holdM;
+    private Px4Mode _modeBeforeLanding;
+
+    public double UptimeS { get; private set; }
+
+    public bool Armed { get; private set; }
+
+    public bool Landed { get; private set; } = true;
+
+    public bool Failsafe { get; private set; }
+
+    public Px4Mode Intended { get; private set; } = Px4Mode.Hold;
+
+    public Px4Mode Mode { get; private set; } = Px4Mode.Hold;
+
+    public bool PositionLost { get; set; }
+
+    public bool EstimatorReady => UptimeS > ReadyAfterS && !PositionLost;
+
+    public bool HasSticks => UptimeS - _sticksAtS < parameters["COM_RC_LOSS_T"];
+
+    public bool ReadyToArm => EstimatorReady && CanRun(Intended);
+
+    public Vector3 SetpointMS => new(_setpoint.Vx, _setpoint.Vy, _setpoint.Vz);
+
+    /// <summary>At high simulated speeds a pause of this computer would fling the craft, so an old setpoint then means "stop".</summary>
+    public double SetpointHoldsS { get; init; } = double.PositiveInfinity;
+
+    private bool HasStream => UptimeS - _setpointAtS < parameters[Px4Client.OffboardLossTimeout] + 0.05;
+
+    public void OnSetpoint(SetPositionTargetLocalNed setpoint) => (_setpoint, _setpointAtS) = (setpoint, UptimeS);
+
+    public void OnSticks(ManualControl sticks) => (_sticks, _sticksAtS) = (sticks, UptimeS);
+
+    public MavResult SetMode(Px4Mode mode)
+    {
+        if (Armed && !CanRun(mode))
+        {
+            if (mode == Px4Mode.Position)
+            {
+                say(Critical, "Switching to Position is currently not available\t");
+            }
+
+            return MavResult.TemporarilyRejected;
+        }
+
+        _modeBeforeLanding = mode == Px4Mode.Land && Intended != Px4Mode.Land ? Intended : _modeBeforeLanding;
+        Intended = mode;
+        return MavResult.Accepted;
+    }
+
+    public MavResult Arm()
+    {
+        if (!Armed && !ReadyToArm)
+        {
+            say(Critical, "Arming denied: Resolve system health failures first\t");
+            return MavResult.TemporarilyRejected;
+        }
+
+        if (!Armed)
+        {
+            (Armed, _armedAtS, _hasFlown, _thrustFromS) = (true, UptimeS, false, double.PositiveInfinity);
+            say(Info, "Armed by external command\t");
+        }
+
+        return MavResult.Accepted;
+    }
+
+    public MavResult Disarm(bool forced)
+    {
+        if (Armed && !Landed && !forced)
+        {
+            say(Critical, "Disarming denied: not landed\t");
+            return MavResult.TemporarilyRejected;
+        }
+
+        Armed = false;
+        return MavResult.Accepted;
+    }
+
+    public void Step(Vector3 estimateM, float stepS)
+    {
+        UptimeS += stepS;
+        ChooseMode(estimateM);
+        Vector3? wantedMS = Armed ? Wanted(estimateM) : null;
+        _thrustFromS = wantedMS is { Z: < 0 } ? Math.Min(_thrustFromS, UptimeS + SpoolUpS) : _thrustFromS;
+        airframe.Step(UptimeS >= _thrustFromS ? wantedMS : null, Mode == Px4Mode.Offboard ? _setpoint.Yaw : airframe.AnglesRad.Z, stepS);
+        DetectLanding(wantedMS, stepS);
+    }
+
+    private bool CanRun(Px4Mode mode) => mode switch
+    {
+        Px4Mode.Offboard => HasStream && !PositionLost,
+        Px4Mode.Position => HasSticks && !PositionLost,
+        _ => mode == Px4Mode.Land || !PositionLost,
+    };
+
+    private void ChooseMode(Vector3 estimateM)
+    {
+        bool failsafe = Armed && !CanRun(Intended);
+        if (failsafe && !Failsafe)
+        {
+            say(Critical, "Failsafe activated\t");
+        }
+
+        Px4Mode mode = !failsafe ? Intended
+            : PositionLost || Intended != Px4Mode.Offboard ? Px4Mode.Land
+            : parameters[Px4Client.OffboardLossAction] switch { 4 => Px4Mode.Land, 5 => Px4Mode.Hold, _ => Px4Mode.Position };
+        _holdM = mode != Mode || Landed ? estimateM + (airframe.VelocityMS * 0.3f) : _holdM;
+        (Mode, Failsafe) = (mode, failsafe);
+    }
+
+    private Vector3 Wanted(Vector3 estimateM)
+    {
+        Vector3 holdMS = PositionLost ? new Vector3(0.1f, 0.05f, 0) : (_holdM - estimateM) * 0.95f;
+        switch (Mode)
+        {
+            case Px4Mode.Offboard when _setpoint.TypeMask == Mav.PositionAndYawMask:
+                return Vector3.Clamp((new Vector3(_setpoint.X, _setpoint.Y, _setpoint.Z) - estimateM) * 0.95f, new Vector3(-2), new Vector3(2));
+            case Px4Mode.Offboard:
+                return UptimeS - _setpointAtS < SetpointHoldsS ? SetpointMS : Vector3.Zero;
+            case Px4Mode.Land:
+                return holdMS with { Z = airframe.HeightM > 1 ? 0.7f : 0.3f };
+            case Px4Mode.Position when !HasSticks:
+                return holdMS with { Z = 0.7f };
+            case Px4Mode.Position when _sticks is not { X: 0, Y: 0, Z: 500 }:
+                _holdM = estimateM;
+                var bodyMS = new Vector3(_sticks.X / 1000f, _sticks.Y / 1000f, (500 - _sticks.Z) / 1000f) * StickFullMS;
+                return Vector3.Transform(bodyMS, Quaternion.CreateFromAxisAngle(Vector3.UnitZ, airframe.AnglesRad.Z));
+            default:
+                return Landed ? Vector3.Zero : holdMS;
+        }
+    }
+
+    private void DetectLanding(Vector3? wantedMS, float stepS)
+    {
+        _pressedDownS = airframe.OnFloor && wantedMS is not { Z: <= 0 } ? _pressedDownS + stepS : 0;
+        if (Landed && Armed && !airframe.OnFloor)
+        {
+            (Landed, _hasFlown) = (false, true);
+            say(Info, "Takeoff detected\t");
+        }
+        else if (!Landed && _pressedDownS > (Mode == Px4Mode.Offboard ? 8 : 4))
+        {
+            (Landed, _landedAtS) = (true, UptimeS);
+            say(Info, "Landing detected\t");
+        }
+        else if (Armed && Landed && (_hasFlown ? UptimeS - _landedAtS > parameters[Px4Client.DisarmAfterLanding] : UptimeS - _armedAtS > IdleDisarmS))
+        {
+            Armed = false;
+            Intended = Intended == Px4Mode.Land ? _modeBeforeLanding : Intended;
+            say(Info, _hasFlown ? "Disarmed by landing\t" : "Disarmed by auto preflight disarming\t");
+        }
+    }
+}

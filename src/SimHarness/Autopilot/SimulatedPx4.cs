@@ -1,0 +1,216 @@
+using System.Numerics;
+using OnboardConsensus.Agent.Autopilot;
+using OnboardConsensus.Agent.Mission;
+using OnboardConsensus.Protocol;
+using OnboardConsensus.Protocol.Mavlink;
+
+namespace OnboardConsensus.Sim.Autopilot;
+
+/// <summary>A simulated PX4 as its onboard link sees it: MAVLink in, MAVLink out, and time only when it is stepped.</summary>
+internal sealed class SimulatedPx4
+{
+    private const double BootTakesS = 3;
+    private const float ForceDisarmCode = 21196;
+    private readonly byte _systemId;
+    private readonly Action<ReadOnlySpan<byte>> _send;
+    private readonly MavlinkWriter _writer;
+    private readonly MavlinkParser _parser = new();
+    private readonly SeededRandom _random;
+    private readonly double _speed;
+    private SimulatedTelemetry _telemetry;
+    private Vector3 _estimateErrorM;
+    private double _offForS;
+    private bool _groundStationHeard;
+    private ushort _textId;
+
+    /// <param name="origin">The place of the local frame's origin.</param>
+    public SimulatedPx4(byte systemId, Airframe airframe, Geodesy origin, SeededRandom random, double speed, Action<ReadOnlySpan<byte>> send)
+    {
+        (_systemId, Airframe, Origin, _random, _speed, _send) = (systemId, airframe, origin, random, speed, send);
+        _writer = new MavlinkWriter(systemId, Mav.AutopilotComponent);
+
+        // PX4's defaults. Its own simulator stretches the two timeouts by its speed, too.
+        Parameters = new()
+        {
+            ["MAV_SYS_ID"] = systemId,
+            [Px4Client.OffboardLossAction] = 0,
+            [Px4Client.OffboardLossTimeout] = Math.Max(1, speed),
+            ["COM_RC_LOSS_T"] = 0.5 * Math.Max(1, speed),
+            [Px4Client.DisarmAfterLanding] = 2,
+            [Px4Client.StickOverride] = 1,
+            [Px4Client.LowBatteryAction] = 0,
+        };
+        (Commander, _telemetry) = (NewCommander(), new SimulatedTelemetry(this));
+    }
+
+    /// <summary>The settings that the manual asks for.</summary>
+    public static Dictionary<string, double> AdvisedParameters { get; } =
+        new() { [Px4Client.OffboardLossAction] = 4, [Px4Client.StickOverride] = 3, [Px4Client.LowBatteryAction] = 2 };
+
+    public Airframe Airframe { get; }
+
+    public SimulatedCommander Commander { get; private set; }
+
+    public Geodesy Origin { get; }
+
+    public Dictionary<string, double> Parameters { get; }
+
+    public double BatteryPercent { get; set; } = 100;
+
+    public double EnduranceS { get; set; } = 1200;
+
+    /// <summary>How far the estimate has jumped from the truth.</summary>
+    public Vector3 EstimateOffsetM { get; set; }
+
+    public Vector3 EstimateM => Airframe.PositionM + _estimateErrorM + EstimateOffsetM;
+
+    /// <summary>The companion's requests that changed the mode or the arming state after someone else had chosen a mode.</summary>
+    public int Overrulings { get; private set; }
+
+    /// <summary>Whether the present mode was the companion's choice.</summary>
+    public bool CompanionChoseMode { get; private set; }
+
+    public void Reboot()
+    {
+        (Commander, _telemetry, _offForS, _groundStationHeard, CompanionChoseMode) = (NewCommander(), new SimulatedTelemetry(this), BootTakesS, false, false);
+    }
+
+    public void Receive(ReadOnlySpan<byte> bytes)
+    {
+        while (_parser.TryRead(ref bytes, out MavlinkFrame frame))
+        {
+            Handle(frame, onboard: true);
+        }
+    }
+
+    /// <summary>A frame from a ground station on another link, whose answers the companion does not see.</summary>
+    public void ReceiveFromGround(ReadOnlySpan<byte> frame) => Handle(new MavlinkFrame(frame), onboard: false);
+
+    public void Step(float stepS)
+    {
+        const float ErrorM = 0.012f, ErrorLastsS = 2;
+        if ((_offForS -= stepS) > 0)
+        {
+            Airframe.Step(null, Airframe.AnglesRad.Z, stepS);
+            return;
+        }
+
+        Vector3 kick = new((float)_random.NextBetween(-1, 1), (float)_random.NextBetween(-1, 1), (float)_random.NextBetween(-1, 1));
+        _estimateErrorM += (kick * ErrorM * MathF.Sqrt(6 * stepS / ErrorLastsS)) - (_estimateErrorM * (stepS / ErrorLastsS));
+        BatteryPercent = Math.Max(0, BatteryPercent - (Commander.Armed ? 100 * stepS / EnduranceS : 0));
+        Commander.Step(EstimateM, stepS);
+        _telemetry.SendDue();
+    }
+
+    public void Send<T>(in T message)
+        where T : struct, IMavlinkMessage => _send(_writer.Write(message));
+
+    private static bool IsFloat(string parameter) => parameter.EndsWith("_T", StringComparison.Ordinal) || parameter == Px4Client.DisarmAfterLanding;
+
+    private SimulatedCommander NewCommander() => new(Airframe, Parameters, Say) { SetpointHoldsS = _speed > 2 ? 0.25 : double.PositiveInfinity };
+
+    private void Handle(MavlinkFrame frame, bool onboard)
+    {
+        if (_offForS > 0)
+        {
+            return;
+        }
+
+        if (frame.TryRead(out SetPositionTargetLocalNed setpoint) && setpoint.TargetSystem == _systemId)
+        {
+            Commander.OnSetpoint(setpoint);
+        }
+        else if (frame.TryRead(out ManualControl sticks) && sticks.Target == _systemId)
+        {
+            Commander.OnSticks(sticks);
+        }
+        else if (frame.TryRead(out CommandLong command) && command.TargetSystem == _systemId)
+        {
+            if (command.Command == (ushort)MavCommand.SetMode)
+            {
+                // The MAVLink receiver accepts at once; the commander's real answer follows.
+                Acknowledge(frame, MavCommand.SetMode, MavResult.Accepted, onboard);
+            }
+
+            Acknowledge(frame, (MavCommand)command.Command, Execute(command, onboard), onboard);
+        }
+        else if (frame.TryRead(out SetMode mode) && mode.TargetSystem == _systemId)
+        {
+            Acknowledge(frame, MavCommand.SetMode, ChangeMode((Px4Mode)mode.CustomMode, onboard), onboard);
+        }
+        else if (frame.TryRead(out ParamRequestRead request) && request.TargetSystem == _systemId)
+        {
+            SendParameter(MavlinkText.Read(request.ParamId));
+        }
+        else if (frame.TryRead(out ParamSet set) && set.TargetSystem == _systemId && MavlinkText.Read(set.ParamId) is var name
+            && Parameters.ContainsKey(name) && IsFloat(name) == (set.ParamType == Mav.FloatParameter))
+        {
+            Parameters[name] = IsFloat(name) ? set.ParamValue : BitConverter.SingleToInt32Bits(set.ParamValue);
+            SendParameter(name);
+        }
+        else if (frame.TryRead(out Timesync sync) && sync.Tc1 == 0)
+        {
+            Send(sync with { Tc1 = (long)(Commander.UptimeS * 1e9) });
+        }
+
+        _groundStationHeard |= onboard && frame.TryRead(out Heartbeat heartbeat) && heartbeat.Type == Mav.GroundStationType;
+    }
+
+    private MavResult Execute(CommandLong command, bool onboard) => (MavCommand)command.Command switch
+    {
+        MavCommand.SetMode => ChangeMode((Px4Mode)(((uint)command.Param2 << 16) | ((uint)command.Param3 << 24)), onboard),
+        MavCommand.Land => ChangeMode(Px4Mode.Land, onboard),
+        MavCommand.ArmDisarm when command.Param1 == 1 => Commander.Arm(),
+        MavCommand.ArmDisarm => Commander.Disarm(forced: command.Param2 == ForceDisarmCode),
+        MavCommand.SetMessageInterval => _telemetry.TrySetInterval((uint)command.Param1, command.Param2) ? MavResult.Accepted : MavResult.Failed,
+        _ => MavResult.Unsupported,
+    };
+
+    private MavResult ChangeMode(Px4Mode mode, bool onboard)
+    {
+        bool overrules = onboard && Commander.Armed && mode != Commander.Mode && (Commander.Failsafe || (!CompanionChoseMode && Commander.Mode != Px4Mode.Offboard));
+        MavResult result = Commander.SetMode(mode);
+        if (result == MavResult.Accepted)
+        {
+            (CompanionChoseMode, Overrulings) = (onboard, Overrulings + (overrules ? 1 : 0));
+        }
+
+        return result;
+    }
+
+    private void Acknowledge(MavlinkFrame request, MavCommand command, MavResult result, bool onboard)
+    {
+        if (onboard)
+        {
+            Send(new CommandAck { Command = (ushort)command, Result = (byte)result, TargetSystem = request.SystemId, TargetComponent = request.ComponentId });
+        }
+    }
+
+    private void SendParameter(string name)
+    {
+        if (Parameters.TryGetValue(name, out double value))
+        {
+            var message = new ParamValueMessage
+            {
+                ParamValue = IsFloat(name) ? (float)value : BitConverter.Int32BitsToSingle((int)value),
+                ParamType = IsFloat(name) ? Mav.FloatParameter : Mav.Int32Parameter,
+                ParamCount = (ushort)Parameters.Count,
+            };
+            MavlinkText.Write(name, message.ParamId);
+            Send(message);
+        }
+    }
+
+    // PX4 sends text only on a link where it has heard a ground station.
+    private void Say(byte severity, string text)
+    {
+        const int ChunkLetters = 50;
+        _textId++;
+        for (int at = 0; _groundStationHeard && at <= text.Length; at += ChunkLetters)
+        {
+            var chunk = new Statustext { Severity = severity, Id = text.Length < ChunkLetters ? default : _textId, ChunkSeq = (byte)(at / ChunkLetters) };
+            MavlinkText.Write(text.AsSpan(at, Math.Min(ChunkLetters, text.Length - at)), chunk.Text);
+            Send(chunk);
+        }
+    }
+}

@@ -1,0 +1,138 @@
+using System.Numerics;
+using OnboardConsensus.Agent.Mission;
+using OnboardConsensus.Protocol.Mavlink;
+
+namespace OnboardConsensus.Sim.Autopilot;
+
+/// <summary>The streams that the agent reads or turns down, at PX4's default onboard rates.</summary>
+internal sealed class SimulatedTelemetry
+{
+    private readonly SimulatedPx4 _px4;
+    private readonly Stream[] _streams;
+    private (Px4Mode, Px4Mode, bool, bool) _reportedStatus;
+    private double _statusReportedAtS;
+
+    public SimulatedTelemetry(SimulatedPx4 px4)
+    {
+        _px4 = px4;
+        _streams =
+        [
+            new(Heartbeat.Info.Id, 1, SendHeartbeat),
+            new(Attitude.Info.Id, 100, SendAttitude),
+            new(AttitudeQuaternion.Info.Id, 50, SendQuaternion),
+            new(LocalPositionNed.Info.Id, 30, SendLocalPosition),
+            new(GlobalPositionInt.Info.Id, 50, SendGlobalPosition),
+            new(ExtendedSysState.Info.Id, 5, SendLandedState),
+            new(SysStatus.Info.Id, 5, SendSystemStatus),
+            new(EstimatorStatus.Info.Id, 1, SendEstimator),
+            new(CurrentMode.Info.Id, 0.5, SendMode),
+        ];
+    }
+
+    private SimulatedCommander Commander => _px4.Commander;
+
+    private uint BootMs => (uint)(Commander.UptimeS * 1000);
+
+    /// <param name="intervalUs">Zero for the default; negative to stop.</param>
+    public bool TrySetInterval(uint id, float intervalUs)
+    {
+        if (id == Heartbeat.Info.Id || Array.Find(_streams, each => each.Id == id) is not { } stream)
+        {
+            return false;
+        }
+
+        stream.PeriodS = intervalUs < 0 ? double.PositiveInfinity : intervalUs == 0 ? 1 / stream.DefaultHz : intervalUs / 1e6;
+        stream.DueAtS = intervalUs < 0 ? double.PositiveInfinity : Commander.UptimeS;
+        return true;
+    }
+
+    public void SendDue()
+    {
+        foreach (Stream stream in _streams)
+        {
+            if (Commander.UptimeS + 1e-4 >= stream.DueAtS)
+            {
+                stream.DueAtS = Math.Max(stream.DueAtS + stream.PeriodS, Commander.UptimeS);
+                stream.Send();
+            }
+        }
+    }
+
+    private void SendHeartbeat() => _px4.Send(new Heartbeat
+    {
+        Type = Mav.QuadrotorType,
+        Autopilot = Mav.Px4Autopilot,
+        BaseMode = (byte)((Commander.Armed ? Mav.ArmedFlag : 0) | Commander.Mode switch { Px4Mode.Offboard => 17, Px4Mode.Position => 81, _ => 29 }),
+        CustomMode = (uint)Commander.Mode,
+        SystemStatus = (byte)(Commander.Failsafe ? MavState.Critical : Commander.Armed ? MavState.Active : Commander.ReadyToArm ? MavState.Standby : MavState.NotReady),
+        MavlinkVersion = 3,
+    });
+
+    // PX4 sends this only when its status has been published anew, which is twice a second and at each change.
+    private void SendMode()
+    {
+        (Px4Mode, Px4Mode, bool, bool) status = (Commander.Mode, Commander.Intended, Commander.Armed, Commander.Failsafe);
+        if (status != _reportedStatus || Commander.UptimeS - _statusReportedAtS >= 0.5)
+        {
+            (_reportedStatus, _statusReportedAtS) = (status, Commander.UptimeS);
+            _px4.Send(new CurrentMode { CustomMode = (uint)Commander.Mode, IntendedCustomMode = (uint)Commander.Intended });
+        }
+    }
+
+    private void SendAttitude()
+    {
+        (Vector3 angles, Vector3 rates) = (_px4.Airframe.AnglesRad, _px4.Airframe.AngleRatesRadS);
+        _px4.Send(new Attitude { TimeBootMs = BootMs, Roll = angles.X, Pitch = angles.Y, Yaw = angles.Z, Rollspeed = rates.X, Pitchspeed = rates.Y, Yawspeed = rates.Z });
+    }
+
+    private void SendQuaternion()
+    {
+        Quaternion turn = _px4.Airframe.BodyToNed;
+        _px4.Send(new AttitudeQuaternion { TimeBootMs = BootMs, Q1 = turn.W, Q2 = turn.X, Q3 = turn.Y, Q4 = turn.Z });
+    }
+
+    private void SendLocalPosition()
+    {
+        (Vector3 at, Vector3 speed) = (_px4.EstimateM, _px4.Airframe.VelocityMS);
+        _px4.Send(new LocalPositionNed { TimeBootMs = BootMs, X = at.X, Y = at.Y, Z = at.Z, Vx = speed.X, Vy = speed.Y, Vz = speed.Z });
+    }
+
+    private void SendGlobalPosition()
+    {
+        Geodesy place = _px4.Origin.Moved(_px4.EstimateM.AsVector2());
+        _px4.Send(new GlobalPositionInt
+        {
+            TimeBootMs = BootMs,
+            Lat = (int)Math.Round(place.LatitudeDeg * 1e7),
+            Lon = (int)Math.Round(place.LongitudeDeg * 1e7),
+            RelativeAlt = (int)(_px4.Airframe.HeightM * 1000),
+        });
+    }
+
+    private void SendLandedState() => _px4.Send(new ExtendedSysState
+    {
+        LandedState = (byte)(Commander.Landed ? LandedState.OnGround : Commander.Mode == Px4Mode.Land ? LandedState.Landing : LandedState.InAir),
+    });
+
+    private void SendSystemStatus() => _px4.Send(new SysStatus
+    {
+        OnboardControlSensorsHealth = (Commander.ReadyToArm ? Mav.PreArmCheckSensor : 0) | (Commander.HasSticks ? Mav.RcReceiverSensor : 0),
+        VoltageBattery = (ushort)(14_400 + (24 * _px4.BatteryPercent)),
+        BatteryRemaining = (sbyte)Math.Ceiling(_px4.BatteryPercent),
+    });
+
+    private void SendEstimator() => _px4.Send(new EstimatorStatus
+    {
+        TimeUsec = BootMs * 1000UL,
+        Flags = (ushort)(Commander.EstimatorReady ? 0x3F : 0x25),
+        PosHorizAccuracy = Commander.EstimatorReady ? 0.03f : 5,
+        PosVertAccuracy = 0.03f,
+    });
+
+    private sealed record Stream(uint Id, double DefaultHz, Action Send)
+    {
+        public double PeriodS { get; set; } = 1 / DefaultHz;
+
+        public double DueAtS { get; set; } = 0.4;
+    }
+}

@@ -1,0 +1,62 @@
+using System.Net.Sockets;
+using OnboardConsensus.Agent.Platform;
+using OnboardConsensus.Agent.Vision;
+
+namespace OnboardConsensus.Sim.Camera;
+
+internal enum CameraCondition
+{
+    Working,
+    Frozen,
+    Gone,
+}
+
+/// <summary>Serves one craft's rendered frames on a Unix socket, which also reaches an agent in another network namespace.</summary>
+internal sealed class CameraServer : IDisposable
+{
+    private readonly Socket _listener = new(AddressFamily.Unix, SocketType.Stream, ProtocolType.Unspecified);
+    private readonly WorkerThread _thread;
+
+    /// <param name="draw">Draws the present view into the image, or leaves it, and says in what condition the camera is.</param>
+    /// <param name="framesPerS">In real time.</param>
+    public CameraServer(string path, GrayImage image, double framesPerS, Func<GrayImage, CameraCondition> draw)
+    {
+        _listener.Bind(new UnixDomainSocketEndPoint(path));
+        _listener.Listen();
+        _thread = new WorkerThread("camera server", stopping =>
+        {
+            while (!stopping.IsCancellationRequested)
+            {
+                if (_listener.Poll(TimeSpan.FromMilliseconds(100), SelectMode.SelectRead))
+                {
+                    using Socket agent = _listener.Accept();
+                    using CancellationTokenRegistration unblock = stopping.Register(agent.Dispose);
+                    Serve(agent, image, framesPerS, draw);
+                }
+            }
+        });
+    }
+
+    public void Dispose()
+    {
+        _thread.Dispose();
+        _listener.Dispose();
+    }
+
+    private static void Serve(Socket agent, GrayImage image, double framesPerS, Func<GrayImage, CameraCondition> draw)
+    {
+        var clock = new AgentClock();
+        try
+        {
+            agent.SendBufferSize = image.Pixels.Length;
+            for (double dueS = 0; draw(image) != CameraCondition.Gone; clock.SleepUntil(dueS = Math.Max(dueS + (1 / framesPerS), clock.NowS)))
+            {
+                agent.Send(image.Pixels);
+            }
+        }
+        catch (Exception error) when (error is SocketException or ObjectDisposedException)
+        {
+            // The agent has gone, and may connect again.
+        }
+    }
+}

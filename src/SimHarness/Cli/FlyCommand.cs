@@ -1,0 +1,127 @@
+using System.CommandLine;
+using System.Runtime.InteropServices;
+using OnboardConsensus.Agent.Cli;
+using OnboardConsensus.Agent.Configuration;
+using OnboardConsensus.Agent.Safety;
+using OnboardConsensus.Sim.Flights;
+
+namespace OnboardConsensus.Sim.Cli;
+
+internal sealed class FlyCommand
+{
+    private readonly Argument<string> _file = SharedOptions.FleetFile();
+    private readonly Option<ulong> _seed = SharedOptions.Seed();
+    private readonly Option<int[]> _features = SharedOptions.Features();
+    private readonly Option<double?> _duration = CommandLine.Parsed<double?>("--duration", "Seconds to fly, in place of the file's duration_s.", text => CommandLine.ParseNumber(text, 1, 86_400), null);
+    private readonly Option<double?> _speed = CommandLine.Parsed<double?>("--speed", "Simulated seconds per real second. [default: 1]", text => CommandLine.ParseNumber(text, 0.1, 50), null);
+    private readonly Option<bool> _virtual = new("--virtual") { Description = "Run in one process on a virtual clock, repeatably." };
+    private readonly Option<string[]> _faults = new("--fault")
+    {
+        Description = $"Inject a fault; may be repeated. Names: {string.Join(", ", Enum.GetValues<FaultKind>().Select(Fault.NameOf))}.",
+        HelpName = "name@seconds[+lasting]:robot",
+    };
+
+    private readonly Option<bool> _pty = new("--pty") { Description = "Link each agent to its autopilot by a serial pseudo-terminal, not UDP." };
+    private readonly Option<bool> _fullDuration = new("--full-duration") { Description = "Do not send the fleet home when all maps are true." };
+    private readonly Option<string?> _out = CommandLine.Folder("--out", "A folder for the agents' records and logs.");
+    private readonly Option<bool> _json = CommandLine.JsonOption();
+
+    public static Command Create()
+    {
+        var self = new FlyCommand();
+        var command = new Command("fly", "Fly a fleet file with real agents against simulated craft, and score the maps.")
+        {
+            self._file, self._seed, self._features, self._duration, self._speed, self._virtual, self._faults, self._pty, self._fullDuration, self._out, self._json,
+        };
+        command.SetAction(self.Run);
+        return command;
+    }
+
+    private int Run(ParseResult given)
+    {
+        FlightOptions options = ReadOptions(given);
+        using var stopping = new CancellationTokenSource();
+        using PosixSignalRegistration onInterrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, Stop), onTerminate = PosixSignalRegistration.Create(PosixSignal.SIGTERM, Stop);
+        using IFleetRig rig = given.GetValue(_virtual) ? new VirtualRig(options) : new ProcessRig(options, new RigSetup());
+        var director = new FlightDirector(options, rig);
+        FlightDisplay? display = given.GetValue(_json) ? null : new FlightDisplay(options, rig);
+        FlightResult result = director.Fly(display is null ? null : display.Update, stopping.Token);
+        if (result.Problem is not null)
+        {
+            Console.Error.WriteLine(result.Problem);
+        }
+
+        if (display is null)
+        {
+            CommandLine.PrintJson(result.ToJson());
+        }
+        else if (result.Problem is null)
+        {
+            display.Draw(director);
+            PrintSummary(result);
+        }
+
+        return result.Succeeded ? CommandLine.Success : CommandLine.Failed;
+
+        void Stop(PosixSignalContext signal)
+        {
+            signal.Cancel = true;
+            stopping.Cancel();
+        }
+    }
+
+    private FlightOptions ReadOptions(ParseResult given)
+    {
+        Fleet fleet = FleetFile.Load(given.GetValue(_file)!);
+        fleet = given.GetValue(_duration) is { } durationS ? FleetFile.Edit(fleet, settings => settings["mission"]!["duration_s"] = durationS) : fleet;
+        if (new Airspace(fleet).Conflicts().FirstOrDefault() is ({ } problem, { } remedy))
+        {
+            throw new InputException($"{given.GetValue(_file)}: {problem}. {remedy}");
+        }
+
+        bool isVirtual = given.GetValue(_virtual);
+        if (isVirtual && new Option[] { _speed, _pty }.FirstOrDefault(option => given.GetResult(option) is { Implicit: false }) is { } clash)
+        {
+            throw new InputException($"{clash.Name} needs real processes, so it cannot go with --virtual. Leave one out.");
+        }
+
+        return new FlightOptions(fleet, Features.On(fleet.Grid, given.IfGiven(_features)), given.GetValue(_seed))
+        {
+            Faults = [.. (given.GetValue(_faults) ?? []).Select(text => ReadFault(text, fleet, isVirtual))],
+            OutFolder = given.GetValue(_out) is { } folder ? SharedOptions.MakeFolder(folder) : null,
+            Speed = given.GetValue(_speed) ?? 1,
+            OverPty = given.GetValue(_pty),
+            LandsAtConsensus = !given.GetValue(_fullDuration),
+        };
+    }
+
+    private static Fault ReadFault(string text, Fleet fleet, bool isVirtual)
+    {
+        try
+        {
+            var fault = Fault.Parse(text);
+            fleet.Robot(fault.Robot);
+            return fault.Kind == FaultKind.ClockJump && isVirtual ? throw new FormatException("a virtual flight has no wall clock to jump. Leave out --virtual.")
+                : fault.Kind == FaultKind.RadioDown && !isVirtual ? throw new FormatException("radio-down cuts the virtual radio. Add --virtual.")
+                : fault;
+        }
+        catch (FormatException error)
+        {
+            throw new InputException($"--fault: {error.Message}");
+        }
+    }
+
+    private static void PrintSummary(FlightResult result)
+    {
+        Console.WriteLine(result.Converged ? $"\nThe maps were all true {result.ConsensusS:0.0} s after the start." : "\nThe maps did not all become true.");
+        foreach (RobotResult robot in result.Robots)
+        {
+            Console.WriteLine(CommandLine.Printable($"robot {robot.Id}: nodes {string.Join(' ', robot.Occupied.Take(40))}{(robot.Occupied.Length > 40 ? " ..." : "")}; {(robot.Landed ? "" : "NOT landed; ")}{robot.Remark}"));
+        }
+
+        if (result.Robots.Length > 1)
+        {
+            Console.WriteLine($"The craft were never closer than {result.Safety.MinSeparationM:0.00} m.");
+        }
+    }
+}

@@ -1,0 +1,25 @@
+using System.CommandLine;
+using OnboardConsensus.Agent.Cli;
+using OnboardConsensus.Protocol;
+
+namespace OnboardConsensus.Sim.Cli;
+
+internal static class SharedOptions
+{
+    public static Argument<string> FleetFile() => new("fleet-file") { Description = "The fleet to simulate." };
+
+    public static Option<ulong> Seed() => CommandLine.Parsed(
+        "--seed",
+        "Fixes every random choice.",
+        text => ulong.TryParse(text, out ulong seed) ? seed : throw new FormatException($"'{text}' is not a whole number of zero or more."),
+        1UL);
+
+    public static Option<int[]> Features() => CommandLine.Wholes(
+        "--features", "The nodes that hold a marker, from 1, with commas between. [default: the published ring]", 1, Limits.MaxGridSide * Limits.MaxGridSide);
+
+    public static Option<int> Threads() => CommandLine.Whole("--threads", "How many cores to use. The results are the same for any.", Environment.ProcessorCount, 1, 1024);
+
+    public static double? Rounded(double? value) => value is { } number && double.IsFinite(number) ? Math.Round(number, 4) : null;
+
+    public static string MakeFolder(string path) => Directory.CreateDirectory(path).FullName;
+}

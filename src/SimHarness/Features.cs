@@ -1,0 +1,23 @@
+using OnboardConsensus.Agent.Configuration;
+using OnboardConsensus.Protocol;
+using OnboardConsensus.Protocol.Grids;
+
+namespace OnboardConsensus.Sim;
+
+/// <summary>Which nodes truly hold a marker.</summary>
+internal static class Features
+{
+    public static int[] Published { get; } = [19, 20, 21, 26, 30, 34, 38, 42, 46, 51, 52, 53];
+
+    /// <param name="numbers">Null for the published ring on an 8 x 8 grid, and for a fixed scatter of the same density on any other.</param>
+    public static NodeSet On(Grid grid, int[]? numbers)
+    {
+        numbers ??= grid is { Columns: 8, Rows: 8 } ? Published : Scatter(grid);
+        return numbers.FirstOrDefault(number => number > grid.NodeCount) is > 0 and var outside
+            ? throw new InputException($"--features: node {outside} is not on this grid, whose nodes are 1 to {grid.NodeCount}.")
+            : new NodeSet(grid.NodeCount, numbers.Select(number => number - 1));
+    }
+
+    private static int[] Scatter(Grid grid) =>
+        [.. Enumerable.Range(1, grid.NodeCount).OrderBy(number => SeededRandom.Mix((ulong)number)).Take(Math.Max(1, grid.NodeCount * Published.Length / 64))];
+}

@@ -1,0 +1,113 @@
+using System.Numerics;
+using OnboardConsensus.Agent.Configuration;
+using OnboardConsensus.Agent.Mission;
+using OnboardConsensus.Agent.Vision;
+using OnboardConsensus.Protocol;
+using OnboardConsensus.Protocol.Mavlink;
+using OnboardConsensus.Sim.Autopilot;
+using OnboardConsensus.Sim.Camera;
+
+namespace OnboardConsensus.Sim.Flights;
+
+/// <summary>What is true of a craft, in the grid's frame. Only the harness ever sees it.</summary>
+/// <param name="FlownByAgent">Armed and in Offboard, or in a landing that the agent asked for.</param>
+/// <param name="SetpointMS">Where the harness can see it.</param>
+/// <param name="Overrulings">How often the agent has changed a mode that someone else chose.</param>
+internal sealed record CraftTruth(
+    Vector3 PositionM, Vector3 VelocityMS, Quaternion BodyToGrid, bool Armed, Px4Mode Mode, bool FlownByAgent, Vector3 SetpointMS = default, int Overrulings = 0)
+{
+    public bool Landed => !Armed && PositionM.Z < 0.15f;
+}
+
+/// <summary>Everything on the far side of one agent's adapters: an autopilot, its cable, and the state of the camera.</summary>
+internal abstract class Craft : IDisposable
+{
+    private static readonly Geodesy DefaultSite = new(47.397742, 8.545594);
+
+    protected Craft(Fleet fleet, RobotSettings robot, ulong seed, bool startsAtAnyYaw)
+    {
+        (Fleet, Robot, Random) = (fleet, robot, SeededRandom.ForStream(seed, 2000UL + robot.Id));
+        Wire = new Wire(SeededRandom.ForStream(seed, 3000UL + robot.Id));
+
+        // Each craft has its own origin, unless the frame is shared. Without a compass it has its own north as well.
+        GridPlacement grid = fleet.Placement;
+        float headingRad = (float)double.DegreesToRadians(grid.HeadingDeg);
+        StartYawRad = startsAtAnyYaw ? (float)Random.NextBetween(-Math.PI, Math.PI) : 0;
+        headingRad = grid.Frame == FrameKind.Pad && robot.PadHeadingDeg is { } noseDeg ? StartYawRad - (float)double.DegreesToRadians(noseDeg) : headingRad;
+        Vector3 ownStartM = new((float)Random.NextBetween(-3, 3), (float)Random.NextBetween(-3, 3), (float)Random.NextBetween(-0.5, 0.5));
+        Frame = grid.Frame == FrameKind.Local
+            ? new GridAnchor(new Vector3(grid.OriginNorthEastM, 0), headingRad)
+            : GridAnchor.Through(new Vector3(robot.PadM, 0), ownStartM, headingRad);
+        Origin = (grid.Frame == FrameKind.Global ? new Geodesy(grid.LatitudeDeg, grid.LongitudeDeg) : DefaultSite).Moved(-Frame.OriginNedM.AsVector2());
+        Truth = new CraftTruth(new Vector3(robot.PadM, 0), default, Frame.NedToGrid, Armed: false, Px4Mode.Unknown, FlownByAgent: false);
+    }
+
+    public RobotSettings Robot { get; }
+
+    public Wire Wire { get; }
+
+    /// <summary>Replaced whole at each step, so that other threads can read it.</summary>
+    public CraftTruth Truth { get; protected set; }
+
+    public CameraCondition Camera { get; set; }
+
+    /// <summary>Takes the bytes that reach the agent.</summary>
+    public Action<ReadOnlySpan<byte>> ToAgent { get; set; } = _ => { };
+
+    /// <summary>Where the agent reaches the autopilot, if that is not by way of the harness.</summary>
+    public virtual Agent.Autopilot.AutopilotAddress? DirectAddress => null;
+
+    protected Fleet Fleet { get; }
+
+    protected SeededRandom Random { get; }
+
+    /// <summary>Where the grid truly lies in this autopilot's frame.</summary>
+    protected GridAnchor Frame { get; }
+
+    protected Geodesy Origin { get; }
+
+    protected float StartYawRad { get; }
+
+    protected Vector3 StartNedM => Frame.PointToNed(new Vector3(Robot.PadM, 0));
+
+    public abstract void FromAgent(ReadOnlySpan<byte> bytes);
+
+    /// <summary>A frame from a pilot's or operator's own link.</summary>
+    public abstract void FromGround(ReadOnlySpan<byte> frame);
+
+    public abstract void Step(float stepS);
+
+    public Shot Shoot(CameraModel camera, IEnumerable<Craft> fleet)
+    {
+        CraftTruth truth = Truth;
+        return new Shot(
+            Fleet.Camera.Mount.ViewFrom(camera, truth.PositionM, truth.BodyToGrid),
+            truth.VelocityMS.AsVector2() * (float)Fleet.Camera.ExposureS,
+            [.. fleet.Where(other => other != this).Select(other => other.Truth.PositionM)]);
+    }
+
+    /// <param name="active">True as the fault begins, false as it ends.</param>
+    /// <param name="targetNode">The node that the craft is flying to.</param>
+    public virtual void Suffer(FaultKind fault, bool active, int targetNode)
+    {
+        switch (fault)
+        {
+            case FaultKind.SerialUnplug:
+                Wire.Unplugged = active;
+                break;
+            case FaultKind.LineNoise:
+                Wire.Noisy = active;
+                break;
+            case FaultKind.LostAcks:
+                Wire.LosesAcks = active;
+                break;
+            case FaultKind.CameraFrozen or FaultKind.CameraGone:
+                Camera = !active ? CameraCondition.Working : fault == FaultKind.CameraFrozen ? CameraCondition.Frozen : CameraCondition.Gone;
+                break;
+        }
+    }
+
+    public virtual void Dispose()
+    {
+    }
+}

@@ -1,0 +1,141 @@
+using System.Numerics;
+using OnboardConsensus.Agent.Configuration;
+using OnboardConsensus.Agent.Recording;
+using OnboardConsensus.Agent.Safety;
+using OnboardConsensus.Protocol.Fusion;
+using OnboardConsensus.Protocol.Grids;
+using OnboardConsensus.Protocol.Mavlink;
+using OnboardConsensus.Protocol.Peers;
+
+namespace OnboardConsensus.Sim.Flights;
+
+/// <summary>Plays the operator on any rig: starts the fleet, injects the faults, waits for the end, and scores it.</summary>
+internal sealed class FlightDirector(FlightOptions options, IFleetRig rig)
+{
+    private const double ReadyWithinS = 60;
+    private readonly Fleet _fleet = options.Fleet;
+    private readonly Referee _referee = new(options.Fleet);
+    private readonly List<ScriptedPilot> _pilots = [];
+    private readonly Queue<(double AtS, Fault Fault, bool Active)> _schedule = new(options.Faults
+        .SelectMany(fault => new[] { (fault.AtS, fault, true), (fault.AtS + fault.LastsS, fault, false) })
+        .OrderBy(entry => entry.Item1));
+    private double? _consensusAtS;
+    private bool _sentHome;
+
+    public AgentView[] Views { get; private set; } = [];
+
+    /// <summary>Seconds since the start command; null before it.</summary>
+    public double? ElapsedS => rig.NowS - StartedAtS;
+
+    private double? StartedAtS { get; set; }
+
+    /// <param name="afterStep">For a display or a test, about twenty times a simulated second.</param>
+    public FlightResult Fly(Action<FlightDirector>? afterStep = null, CancellationToken stopping = default)
+    {
+        string? problem = AwaitStart(afterStep, stopping);
+        double limitS = _fleet.Mission.DurationS + 240 + _fleet.Robots.Max(robot => (3 * new Airspace(_fleet).LongestWayHomeM(robot) / _fleet.Safety.SpeedMS) + (6 * robot.AltitudeM));
+        for (double? restingSinceS = null; problem is null && !stopping.IsCancellationRequested && (options.WaitsForStart || ElapsedS < limitS);)
+        {
+            InjectDueFaults();
+            Step(afterStep);
+            Score();
+
+            // A moment more on the ground lets a restarted agent catch up, and the last maps be saved.
+            restingSinceS = IsOver() ? restingSinceS ?? rig.NowS : null;
+            if (rig.NowS - restingSinceS > (_consensusAtS is null ? 3 : 1) * options.Speed)
+            {
+                break;
+            }
+        }
+
+        return Result(problem);
+    }
+
+    private string? AwaitStart(Action<FlightDirector>? afterStep, CancellationToken stopping)
+    {
+        for (double giveUpAtS = rig.NowS + (ReadyWithinS * options.Speed); !stopping.IsCancellationRequested;)
+        {
+            Step(afterStep);
+            if (options.WaitsForStart ? Views.Any(view => view.Phase != FlightPhase.Waiting) : Views.All(view => view.Ready))
+            {
+                StartedAtS = rig.NowS;
+                InjectDueFaults();
+                rig.Command(CommandKind.Start, options.WaitsForStart ? [] : _fleet.Robots.Select(robot => robot.Id));
+                return null;
+            }
+
+            if (Views.Any(view => !view.Running) || (rig.NowS > giveUpAtS && !options.WaitsForStart))
+            {
+                return string.Join('\n', _fleet.Robots.Zip(Views).Where(pair => !pair.Second.Ready).Select(pair => $"Robot {pair.First.Id} is not ready. {pair.Second.Remark}"));
+            }
+        }
+
+        return "Interrupted before the start.";
+    }
+
+    private void Step(Action<FlightDirector>? afterStep)
+    {
+        rig.Advance();
+        _pilots.ForEach(pilot => pilot.Tick(rig.NowS));
+        _referee.Watch(rig.Crafts);
+        Views = [.. Enumerable.Range(0, rig.Crafts.Count).Select(rig.ViewOf)];
+        afterStep?.Invoke(this);
+    }
+
+    private void InjectDueFaults()
+    {
+        while (_schedule.TryPeek(out (double AtS, Fault Fault, bool Active) next) && next.AtS <= ElapsedS)
+        {
+            _schedule.Dequeue();
+            (int index, Craft craft) = rig.Crafts.Index().First(each => each.Item.Robot.Id == next.Fault.Robot);
+            craft.Suffer(next.Fault.Kind, next.Active, Views[index].TargetNode ?? _fleet.Grid.NearestNode(craft.Truth.PositionM.AsVector2()));
+            rig.Disturb(index, next.Fault.Kind, next.Active);
+            if (next is { Active: true, Fault.Kind: FaultKind.PilotTakeover })
+            {
+                _pilots.Add(new ScriptedPilot(craft, rig.NowS));
+            }
+            else if (next is { Active: true, Fault.Kind: FaultKind.OperatorLand })
+            {
+                craft.FromGround(ScriptedPilot.NewWriter().Write(Mav.LandHereCommand(craft.Robot.Id)));
+            }
+        }
+    }
+
+    private void Score()
+    {
+        bool allTrue = Views.Any(view => view.Running) && Views.All(view => !view.Running || view.Occupied.SetEquals(options.Features));
+        _consensusAtS = allTrue ? _consensusAtS ?? ElapsedS : null;
+        if (allTrue && options.LandsAtConsensus && !_sentHome && Views.All(view => !view.Running || view.Phase >= FlightPhase.Surveying))
+        {
+            _sentHome = true;
+            rig.Command(CommandKind.Land, _fleet.Robots.Zip(Views).Where(pair => pair.Second.Running).Select(pair => pair.First.Id));
+        }
+    }
+
+    private bool IsOver() =>
+        ElapsedS > 10 + options.Speed
+        && rig.Crafts.All(craft => craft.Truth.Landed)
+        && Views.All(view => !view.Running || view.Phase is FlightPhase.Waiting or FlightPhase.Landed or FlightPhase.HandedOver)
+        && !_schedule.Any(entry => entry is { Active: false, Fault.Kind: FaultKind.AgentRestart or FaultKind.AgentStall } && entry.Fault.AtS <= ElapsedS && double.IsFinite(entry.AtS));
+
+    private FlightResult Result(string? problem)
+    {
+        double flightS = ElapsedS ?? 0;
+        SavedMap?[] maps = rig.Finish();
+        RobotResult[] robots = [.. rig.Crafts.Select((craft, index) =>
+        {
+            var occupied = new NodeSet(_fleet.Grid.NodeCount, (maps[index]?.Occupied ?? []).Select(number => number - 1));
+            return new RobotResult(
+                craft.Robot.Id,
+                occupied.ToNumbers(),
+                FeaturePmf.Hellinger(occupied, options.Features, _fleet.Method.OccupiedValue),
+                craft.Truth.Landed,
+                Lost: Views.Length <= index || !Views[index].Running,
+                Views.ElementAtOrDefault(index)?.Phase ?? FlightPhase.Waiting,
+                Views.ElementAtOrDefault(index)?.Remark ?? "",
+                Vector2.Distance(craft.Truth.PositionM.AsVector2(), craft.Robot.PadM));
+        })];
+        bool converged = problem is null && robots.Any(robot => !robot.Lost) && robots.All(robot => robot.Lost || robot.Occupied.SequenceEqual(options.Features.ToNumbers()));
+        return new FlightResult(converged, converged ? _consensusAtS ?? flightS : null, flightS, _referee, robots, problem);
+    }
+}

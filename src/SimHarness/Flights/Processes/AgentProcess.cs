@@ -1,0 +1,71 @@
+using OnboardConsensus.Agent.Configuration;
+using OnboardConsensus.Agent.Recording;
+
+namespace OnboardConsensus.Sim.Flights;
+
+/// <summary>One real agent, and what can be done to it from outside.</summary>
+internal sealed class AgentProcess : IDisposable
+{
+    private readonly string[] _command;
+    private readonly string _logPath;
+    private readonly RecordFolder _folder;
+    private readonly SmallDisk? _disk;
+    private readonly FakeDate? _date;
+
+    /// <param name="program">The agent's executable, behind any wrapper such as an emulator.</param>
+    public AgentProcess(FlightOptions options, byte robot, IEnumerable<string> program, string fleetPath, string scratch)
+    {
+        _folder = new RecordFolder(options.OutFolder!, robot);
+        _logPath = Path.Combine(options.OutFolder!, $"robot-{robot}.log");
+        _command = [.. program, "run", "--config", fleetPath, "--robot", $"{robot}", "--records", options.OutFolder!, "--seed", $"{options.Seed}", "--time-scale", $"{options.Speed}"];
+
+        // A map left by an earlier flight into this folder would be resumed, and scored as if it were new.
+        Directory.CreateDirectory(_folder.Path);
+        File.Delete(_folder.MapPath);
+        _date = Plans(FaultKind.ClockJump) ? new FakeDate(Path.Combine(scratch, $"date-{robot}")) : null;
+        _disk = Plans(FaultKind.DiskFull) ? new SmallDisk(_folder.Path, scratch) : null;
+        Child = Launch();
+
+        bool Plans(FaultKind kind) => options.Faults.Any(fault => fault.Kind == kind && fault.Robot == robot);
+    }
+
+    public static string DefaultProgram => Path.Combine(AppContext.BaseDirectory, "onboard-agent");
+
+    public Child Child { get; private set; }
+
+    public void Suffer(FaultKind fault, bool active)
+    {
+        switch (fault)
+        {
+            case FaultKind.AgentStall:
+                Child.Send(active ? Signal.Stop : Signal.Continue);
+                break;
+            case FaultKind.AgentKill or FaultKind.AgentRestart when active:
+                Child.Send(Signal.Kill);
+                break;
+            case FaultKind.AgentRestart:
+                Child.Dispose();
+                Child = Launch();
+                break;
+            case FaultKind.AgentSigterm when active:
+                Child.Send(Signal.Terminate);
+                break;
+            case FaultKind.DiskFull:
+                _disk!.SetFull(active);
+                break;
+            case FaultKind.ClockJump:
+                _date!.SetYearsBack(active ? 30 : 0);
+                break;
+        }
+    }
+
+    public SavedMap? ReadSavedMap() => File.Exists(_folder.MapPath) ? RecordFolder.ReadMap(_folder.MapPath) : null;
+
+    public void Dispose()
+    {
+        Child.Dispose();
+        _disk?.Dispose();
+    }
+
+    private Child Launch() => new(_command, _logPath, _date?.Environment);
+}

@@ -1,0 +1,192 @@
+using System.Net;
+using System.Net.Sockets;
+using System.Text.Json.Nodes;
+using OnboardConsensus.Agent.Configuration;
+using OnboardConsensus.Agent.Mesh;
+using OnboardConsensus.Agent.Mission;
+using OnboardConsensus.Agent.Platform;
+using OnboardConsensus.Agent.Recording;
+using OnboardConsensus.Agent.Safety.Preflight;
+using OnboardConsensus.Agent.Vision;
+using OnboardConsensus.Protocol;
+using OnboardConsensus.Protocol.Peers;
+using OnboardConsensus.Sim.Camera;
+
+namespace OnboardConsensus.Sim.Flights;
+
+/// <summary>How a process rig differs from the usual one.</summary>
+internal sealed record RigSetup
+{
+    /// <summary>Makes a craft, given a folder for its scratch files. The simulated autopilot if null.</summary>
+    public Func<RobotSettings, string, Craft>? NewCraft { get; init; }
+
+    public Func<RobotSettings, IEnumerable<string>> ProgramOf { get; init; } = _ => [AgentProcess.DefaultProgram];
+
+    /// <summary>Whether to keep the fleet file's cameras in place of rendered ones.</summary>
+    public bool OwnCameras { get; init; }
+
+    /// <summary>Whether to keep the fleet file's peer addresses in place of free loopback ports.</summary>
+    public bool OwnAddresses { get; init; }
+}
+
+/// <summary>One real agent process for each robot. Only what is at the far end of their adapters is simulated.</summary>
+internal sealed class ProcessRig : IFleetRig
+{
+    private const float StepS = 1f / 120;
+
+    // More real frames than this would starve the agents of CPU in a sped-up flight.
+    private const double MaxFramesPerS = 90;
+    private readonly FlightOptions _options;
+    private readonly string _scratch = Directory.CreateTempSubdirectory("onboard-sim-").FullName;
+    private readonly Stack<IDisposable> _owned = [];
+    private readonly List<Craft> _crafts = [];
+    private readonly List<AgentCable> _cables = [];
+    private readonly List<AgentProcess> _agents = [];
+    private readonly AgentClock _clock;
+    private double _steppedToS;
+
+    public ProcessRig(FlightOptions options, RigSetup setup)
+    {
+        _options = options with { OutFolder = options.OutFolder ?? Path.Combine(_scratch, "records") };
+        try
+        {
+            _crafts.AddRange(options.Fleet.Robots.Select(robot => Own(setup.NewCraft?.Invoke(robot, _scratch) ?? new SimulatedCraft(options.Fleet, robot, options.Seed, options.Speed))));
+            Fleet = FleetFile.Edit(options.Fleet, settings => Rewire(settings, setup));
+            FleetPath = Path.Combine(Directory.CreateDirectory(_options.OutFolder).FullName, RecordFolder.FleetName);
+            File.WriteAllText(FleetPath, TomlText.Of(Fleet.InForce));
+            _agents.AddRange(Fleet.Robots.Select(robot => Own(new AgentProcess(_options, robot.Id, setup.ProgramOf(robot), FleetPath, _scratch))));
+            Client = Own(new FleetClient(Fleet, _ => { }));
+            _clock = new AgentClock(options.Speed);
+        }
+        catch
+        {
+            Dispose();
+            throw;
+        }
+    }
+
+    /// <summary>The fleet as its agents run it, with this rig's ports.</summary>
+    public Fleet Fleet { get; }
+
+    public string FleetPath { get; }
+
+    public FleetClient Client { get; }
+
+    public IReadOnlyList<AgentProcess> Agents => _agents;
+
+    public double NowS => _steppedToS;
+
+    public IReadOnlyList<Craft> Crafts => _crafts;
+
+    public static int FreePort()
+    {
+        using var probe = new Socket(AddressFamily.InterNetwork, SocketType.Stream, ProtocolType.Tcp);
+        probe.Bind(new IPEndPoint(IPAddress.Loopback, 0));
+        return ((IPEndPoint)probe.LocalEndPoint!).Port;
+    }
+
+    public void Advance()
+    {
+        for (double untilS = _steppedToS + MissionCore.TickS; _steppedToS < untilS;)
+        {
+            _clock.SleepUntil(_steppedToS + StepS);
+            _cables.ForEach(cable => cable.Pump());
+            for (double nowS = _clock.NowS; _steppedToS + StepS <= nowS; _steppedToS += StepS)
+            {
+                _crafts.ForEach(craft => craft.Step(StepS));
+            }
+
+            _cables.ForEach(cable => cable.Pump());
+        }
+    }
+
+    public AgentView ViewOf(int index) => Client.Read(crafts =>
+    {
+        CraftView craft = crafts[index];
+        Child child = _agents[index].Child;
+        PeerStatus status = craft.Status ?? default;
+        string remark = !child.IsRunning ? $"Its agent has exited, after: {child.LastLine}"
+            : craft.Report is not { } report ? "Its agent has not answered."
+            : status.Phase == FlightPhase.Waiting && !status.Has(StatusBits.Ready) ? string.Join(' ', report.Checks.Where(check => check.Level == CheckLevel.Fail))
+            : report.Reason;
+        return new AgentView(
+            child.IsRunning, status.Phase, status.Has(StatusBits.Ready), status.Phase == FlightPhase.Surveying ? status.Node : null, craft.Map.Occupied.Clone(), craft.Map.Decided.Clone(), remark);
+    });
+
+    public void Command(CommandKind kind, IEnumerable<byte> robots) => Client.Command(kind, robots, timeoutS: kind == CommandKind.Land ? 120 : 30);
+
+    public void Disturb(int index, FaultKind fault, bool active) => _agents[index].Suffer(fault, active);
+
+    public SavedMap?[] Finish()
+    {
+        _agents.ForEach(agent => agent.Child.Send(Signal.Terminate));
+        for (double untilS = NowS + (5 * _options.Speed); NowS < untilS && _agents.Any(agent => agent.Child.IsRunning);)
+        {
+            Advance();
+        }
+
+        return [.. _agents.Select(agent => agent.ReadSavedMap())];
+    }
+
+    public void Dispose()
+    {
+        while (_owned.TryPop(out IDisposable? owned))
+        {
+            owned.Dispose();
+        }
+
+        Directory.Delete(_scratch, recursive: true);
+    }
+
+    private void Rewire(JsonObject settings, RigSetup setup)
+    {
+        var floor = new Floor(_options.Fleet, _options.Features, _options.Seed);
+        foreach ((Craft craft, JsonNode? robot) in _crafts.Zip(settings["robot"]!.AsArray()))
+        {
+            robot!["autopilot"] = $"{craft.DirectAddress ?? Connect(craft).Address}";
+            robot["address"] = setup.OwnAddresses ? $"{craft.Robot.Address}" : $"tcp://127.0.0.1:{FreePort()}";
+            if (!setup.OwnCameras)
+            {
+                robot["camera"] = $"raw:{ServeCamera(craft, floor)}";
+            }
+        }
+
+        if (!setup.OwnCameras)
+        {
+            // A frame is drawn from the present pose, and takes about 3 ms of real time to reach the agent.
+            settings["camera"]!["latency_s"] = Math.Round(0.003 * _options.Speed, 3);
+        }
+    }
+
+    private AgentCable Connect(Craft craft)
+    {
+        bool overPty = _options.OverPty || _options.Faults.Any(fault => fault.Robot == craft.Robot.Id && fault.Kind == FaultKind.SerialUnplug);
+        _cables.Add(Own(new AgentCable(craft, overPty ? Path.Combine(_scratch, $"tty-{craft.Robot.Id}") : null)));
+        return _cables[^1];
+    }
+
+    private string ServeCamera(Craft craft, Floor floor)
+    {
+        string path = Path.Combine(_scratch, $"camera-{craft.Robot.Id}");
+        CameraModel model = _options.Fleet.CameraModelOf(craft.Robot);
+        var renderer = new FloorRenderer(_options.Fleet, floor, model, SeededRandom.ForStream(_options.Seed, 5000UL + craft.Robot.Id));
+        double framesPerS = Math.Min(_options.Fleet.Camera.RateHz * _options.Speed, Math.Max(_options.Fleet.Camera.RateHz, 2 * MaxFramesPerS / Math.Max(2, _crafts.Count)));
+        Own(new CameraServer(path, new GrayImage(model.Width, model.Height), framesPerS, image =>
+        {
+            if (craft.Camera == CameraCondition.Working)
+            {
+                renderer.Render(craft.Shoot(model, _crafts), image);
+            }
+
+            return craft.Camera;
+        }));
+        return path;
+    }
+
+    private T Own<T>(T owned)
+        where T : IDisposable
+    {
+        _owned.Push(owned);
+        return owned;
+    }
+}

@@ -1,0 +1,73 @@
+using System.Numerics;
+using OnboardConsensus.Agent.Configuration;
+using OnboardConsensus.Agent.Safety;
+using OnboardConsensus.Protocol.Mavlink;
+
+namespace OnboardConsensus.Sim.Flights;
+
+/// <summary>Judges a flight's safety from the truth alone.</summary>
+internal sealed class Referee(Fleet fleet)
+{
+    // The agent steers by its estimate, which is this close to the truth.
+    private const float FenceToleranceM = 0.1f;
+    private readonly Fence[] _fences = [.. fleet.Robots.Select(new Airspace(fleet).FenceOf)];
+    private readonly CraftTruth?[] _before = new CraftTruth?[fleet.Robots.Count];
+    private readonly bool[] _leftOffboard = new bool[fleet.Robots.Count];
+    private int _returnsToOffboard;
+
+    public double MinSeparationM { get; private set; } = double.PositiveInfinity;
+
+    /// <summary>Between two craft that their agents were flying.</summary>
+    public double MinAgentSeparationM { get; private set; } = double.PositiveInfinity;
+
+    /// <summary>Between an agent's craft and one in the air under a pilot, a failsafe or no control.</summary>
+    public double MinTakenSeparationM { get; private set; } = double.PositiveInfinity;
+
+    /// <summary>Whether a setpoint ever led further out from outside the fence.</summary>
+    public bool CommandedFenceExit { get; private set; }
+
+    /// <summary>How often an agent took a craft back, or changed a mode that someone else had chosen.</summary>
+    public int Fights => _returnsToOffboard + _before.Sum(truth => truth?.Overrulings ?? 0);
+
+    public void Watch(IReadOnlyList<Craft> crafts)
+    {
+        for (int index = 0; index < crafts.Count; index++)
+        {
+            CraftTruth truth = crafts[index].Truth;
+            WatchAuthority(index, truth);
+            WatchFence(_fences[index], truth);
+            for (int other = 0; other < index; other++)
+            {
+                WatchPair(truth, crafts[other].Truth);
+            }
+        }
+    }
+
+    private void WatchAuthority(int index, CraftTruth truth)
+    {
+        bool offboard = truth.Mode == Px4Mode.Offboard, aloft = truth.Armed && truth.PositionM.Z > 0.1f;
+        _returnsToOffboard += aloft && offboard && _leftOffboard[index] ? 1 : 0;
+        _leftOffboard[index] = truth.Armed && !offboard && (_leftOffboard[index] || _before[index] is { Armed: true, Mode: Px4Mode.Offboard });
+        _before[index] = truth;
+    }
+
+    private void WatchFence(Fence fence, CraftTruth truth)
+    {
+        Vector3 outsideM = truth.PositionM - Vector3.Clamp(truth.PositionM, new Vector3(fence.LowM, -1), new Vector3(fence.HighM, fence.CeilingM));
+        CommandedFenceExit |= outsideM.Length() > FenceToleranceM && Vector3.Dot(truth.SetpointMS, Vector3.Normalize(outsideM)) > 0.1f;
+    }
+
+    private void WatchPair(CraftTruth first, CraftTruth second)
+    {
+        double apartM = Vector3.Distance(first.PositionM, second.PositionM);
+        MinSeparationM = Math.Min(MinSeparationM, apartM);
+        if (first.FlownByAgent && second.FlownByAgent)
+        {
+            MinAgentSeparationM = Math.Min(MinAgentSeparationM, apartM);
+        }
+        else if ((first.FlownByAgent && second.PositionM.Z > 0.05f) || (second.FlownByAgent && first.PositionM.Z > 0.05f))
+        {
+            MinTakenSeparationM = Math.Min(MinTakenSeparationM, apartM);
+        }
+    }
+}

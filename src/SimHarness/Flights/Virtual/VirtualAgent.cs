@@ -1,0 +1,211 @@
+using System.Buffers;
+using System.Runtime.InteropServices;
+using System.Text.Json;
+using OnboardConsensus.Agent.Mission;
+using OnboardConsensus.Agent.Recording;
+using OnboardConsensus.Agent.Safety.Preflight;
+using OnboardConsensus.Agent.Vision;
+using OnboardConsensus.Protocol;
+using OnboardConsensus.Protocol.Grids;
+using OnboardConsensus.Protocol.Mavlink;
+using OnboardConsensus.Protocol.Peers;
+using OnboardConsensus.Sim.Camera;
+
+namespace OnboardConsensus.Sim.Flights;
+
+internal delegate void VirtualRadio(VirtualAgent from, PeerAddress to, PeerMessageType type, ReadOnlySpan<byte> body);
+
+/// <summary>The real mission code, with stand-ins for the threads, sockets and disk around it.</summary>
+internal sealed class VirtualAgent : IMissionOutput, IDisposable
+{
+    private readonly FlightOptions _options;
+    private readonly Craft _craft;
+    private readonly VirtualCamera _camera;
+    private readonly VirtualRadio _radio;
+    private readonly MavlinkParser _parser = new();
+    private readonly byte[] _peerInput = new byte[PeerEnvelope.Bytes + Limits.MaxMessageBytes];
+    private ArrayBufferWriter<byte> _inbox = new();
+    private ArrayBufferWriter<byte> _applying = new();
+    private FlightRecorder? _recorder;
+    private SavedMap? _saved;
+    private (double FrameS, double IdleFrameS, double HostS) _dueAt;
+    private (long Bytes, long Frames) _received;
+    private bool _running;
+    private bool _stalled;
+    private bool _diskFull;
+
+    public VirtualAgent(FlightOptions options, Craft craft, VirtualCamera camera, VirtualRadio radio)
+    {
+        (_options, _craft, _camera, _radio) = (options, craft, camera, radio);
+        craft.ToAgent = OnBytes;
+        Core = Boot();
+    }
+
+    public byte Id => _craft.Robot.Id;
+
+    public ulong Nonce { get; private set; }
+
+    public double NowS { get; set; }
+
+    public bool RadioDown { get; private set; }
+
+    public MissionCore Core { get; private set; }
+
+    /// <summary>All that it has recorded, apart from its track.</summary>
+    public List<FlightEvent> Events { get; } = [];
+
+    public void Step(bool tick)
+    {
+        if (!_running || _stalled)
+        {
+            return;
+        }
+
+        CaptureIfDue();
+        if (NowS >= _dueAt.HostS)
+        {
+            _dueAt.HostS = NowS + 1;
+            Post(InputKind.Host, JsonSerializer.SerializeToUtf8Bytes(Report(), AgentJson.Default.HostReport));
+            _recorder?.Flush(toDisk: false);
+        }
+
+        if (tick)
+        {
+            Post(InputKind.Tick, []);
+            (_inbox, _applying) = (_applying, _inbox);
+            _inbox.ResetWrittenCount();
+            _recorder?.AppendInputs(_applying.WrittenSpan);
+            Core.Apply(_applying.WrittenSpan);
+            _running = !Core.MayExit;
+        }
+    }
+
+    public void Hear(byte sender, ulong session, PeerMessageType type, ReadOnlySpan<byte> body)
+    {
+        MemoryMarshal.Write(_peerInput, new PeerEnvelope(type, sender, session, (uint)Math.Round(NowS * 1000), AgeS: 0));
+        body.CopyTo(_peerInput.AsSpan(PeerEnvelope.Bytes));
+        Post(InputKind.Peer, _peerInput.AsSpan(0, PeerEnvelope.Bytes + body.Length));
+    }
+
+    public void Suffer(FaultKind fault, bool active)
+    {
+        switch (fault)
+        {
+            case FaultKind.AgentStall:
+                _stalled = active;
+                break;
+            case FaultKind.AgentKill or FaultKind.AgentRestart when active:
+                _running = false;
+                break;
+            case FaultKind.AgentRestart:
+                Core = Boot();
+                break;
+            case FaultKind.AgentSigterm when active:
+                Post(InputKind.StopSignal, []);
+                break;
+            case FaultKind.DiskFull:
+                _diskFull = active;
+                break;
+            case FaultKind.RadioDown:
+                RadioDown = active;
+                break;
+        }
+    }
+
+    public AgentView View()
+    {
+        bool ready = _running && Core.Flight.OnGround && Core.Preflight.Passed;
+        string remark = Core.Flight.Phase == FlightPhase.Waiting && !ready
+            ? string.Join(' ', Core.Preflight.Results.Where(check => check.Level == CheckLevel.Fail))
+            : Core.Flight.Reason;
+        return new AgentView(_running, Core.Flight.Phase, ready, Core.TargetNode, Core.Maps.Map.Occupied, Core.Maps.Map.Decided, remark);
+    }
+
+    public SavedMap? Finish()
+    {
+        _stalled = false;
+        Post(InputKind.StopSignal, []);
+        Step(tick: true);
+        return _saved;
+    }
+
+    public void Dispose()
+    {
+        _recorder?.Dispose();
+        _camera.Dispose();
+    }
+
+    void IMissionOutput.SendMavlink(ReadOnlySpan<byte> frame)
+    {
+        _recorder?.AppendFrame(frame, NowS);
+        _craft.FromAgent(frame);
+    }
+
+    void IMissionOutput.SendPeer(PeerAddress to, PeerMessageType type, ReadOnlySpan<byte> body) => _radio(this, to, type, body);
+
+    void IMissionOutput.Record(FlightEvent flightEvent)
+    {
+        _recorder?.AppendEvent(flightEvent);
+        if (flightEvent.Kind != EventKind.Track)
+        {
+            Events.Add(flightEvent);
+        }
+    }
+
+    void IMissionOutput.Save(SavedMap map)
+    {
+        _saved = map;
+        _recorder?.Save(map);
+    }
+
+    private MissionCore Boot()
+    {
+        (Nonce, _running, _stalled) = (SeededRandom.ForStream(_options.Seed + Nonce, Id).NextBits(), true, false);
+        _inbox.ResetWrittenCount();
+        var boot = new BootInfo(Id, _options.Seed, Nonce, TimeScale: 1, _camera.Model, _saved);
+        _recorder?.Dispose();
+        _recorder = _options.OutFolder is { } folder ? new FlightRecorder(new RecordFolder(folder, Id), _options.Fleet, boot, NowS) : null;
+        return new MissionCore(_options.Fleet, boot, this, NowS);
+    }
+
+    private void CaptureIfDue()
+    {
+        if (NowS + 1e-6 < _dueAt.FrameS || _craft.Camera == CameraCondition.Gone)
+        {
+            return;
+        }
+
+        _dueAt.FrameS = Math.Max(_dueAt.FrameS + (1 / _options.Fleet.Camera.RateHz), NowS);
+        _received.Frames++;
+        if (Core.WantsFrames || NowS >= _dueAt.IdleFrameS)
+        {
+            _dueAt.IdleFrameS = NowS + CameraFeed.IdlePeriodS;
+            Post(InputKind.Frame, _camera.Capture(NowS));
+        }
+    }
+
+    private HostReport Report() => new(
+        new LinkHealth(_craft.Wire.Unplugged ? "the device went away" : null, _received.Bytes, _parser.SkippedBytes),
+        ConsoleOnPort: null,
+        new CameraHealth(_craft.Camera == CameraCondition.Gone ? "the frame stream ended" : null, _received.Frames, null),
+        new MeshHealth(null, [], null),
+        DiskFreeMb: _diskFull ? 0 : 10_000,
+        _diskFull ? "No space left on device" : null);
+
+    private void OnBytes(ReadOnlySpan<byte> bytes)
+    {
+        _received.Bytes += bytes.Length;
+        while (_parser.TryRead(ref bytes, out MavlinkFrame frame))
+        {
+            Post(InputKind.Mavlink, frame.Bytes);
+        }
+    }
+
+    private void Post(InputKind kind, ReadOnlySpan<byte> payload)
+    {
+        if (_running)
+        {
+            InputBatch.Append(_inbox, kind, NowS, payload);
+        }
+    }
+}

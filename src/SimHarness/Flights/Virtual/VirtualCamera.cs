@@ -1,0 +1,51 @@
+using OnboardConsensus.Agent.Vision;
+using OnboardConsensus.Protocol;
+using OnboardConsensus.Sim.Camera;
+
+namespace OnboardConsensus.Sim.Flights;
+
+/// <summary>One craft's camera and detector in a virtual flight.</summary>
+internal sealed class VirtualCamera : IDisposable
+{
+    private readonly Craft _craft;
+    private readonly IReadOnlyList<Craft> _fleet;
+    private readonly GeometricCamera _geometric;
+    private readonly IMarkerDetector? _detector;
+    private readonly (FloorRenderer Renderer, FrameInspector Inspector, GrayImage Image)? _pixels;
+
+    public VirtualCamera(FlightOptions options, Floor floor, Craft craft, IReadOnlyList<Craft> fleet)
+    {
+        (_craft, _fleet, _geometric) = (craft, fleet, new GeometricCamera(options.Fleet, floor));
+        Model = options.Fleet.CameraModelOf(craft.Robot);
+        if (options.RendersPixels)
+        {
+            _detector = IMarkerDetector.Create(options.Fleet.Markers.Detector, options.Fleet.Markers.Dictionary);
+            _pixels = (
+                new FloorRenderer(options.Fleet, floor, Model, SeededRandom.ForStream(options.Seed, 5000UL + craft.Robot.Id)),
+                new FrameInspector(_detector),
+                new GrayImage(Model.Width, Model.Height));
+        }
+    }
+
+    public CameraModel Model { get; }
+
+    /// <returns>The mission's input for a frame taken now.</returns>
+    public ReadOnlySpan<byte> Capture(double nowS)
+    {
+        bool frozen = _craft.Camera == CameraCondition.Frozen;
+        Shot shot = _craft.Shoot(Model, _fleet);
+        if (_pixels is not var (renderer, inspector, image))
+        {
+            return _geometric.Inspect(shot, nowS, frozen);
+        }
+
+        if (!frozen)
+        {
+            renderer.Render(shot, image);
+        }
+
+        return inspector.Inspect(image, nowS);
+    }
+
+    public void Dispose() => _detector?.Dispose();
+}
