@@ -3,6 +3,8 @@ using OnboardConsensus.Benchmarks;
 Dictionary<string, Action> benchmarks = new()
 {
     ["experiment"] = ExperimentBenchmark.Run,
+    ["campaign"] = () => CampaignBenchmark.Run(""),
+    ["setpoints"] = SetpointBenchmark.Run,
 };
 
 if (args is ["--list"] || args.Except(benchmarks.Keys).Any())

@@ -32,6 +32,7 @@ internal sealed class Broadcaster(MissionContext context, MapKeeper maps, MapExc
             return;
         }
 
+        _nextReportS = _sentPhase == status.Phase ? _nextReportS : 0;
         (_sentPhase, _nextStatusS) = (status.Phase, due ? Math.Max(_nextStatusS + PeerTable.StatusPeriodS, nowS) : _nextStatusS);
         foreach (Peer peer in context.Peers.All)
         {

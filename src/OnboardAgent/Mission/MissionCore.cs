@@ -85,7 +85,7 @@ internal sealed class MissionCore
                 _context.Px4.Receive(frame, nowS);
                 if (frame.MessageId == LocalPositionNed.Info.Id && _context.Vehicle.PositionAtS == nowS)
                 {
-                    _context.Navigation.OnPosition(nowS);
+                    _context.Navigation.OnPosition(underWay: Flight.Phase is >= FlightPhase.Arming and <= FlightPhase.Landing, nowS);
                 }
 
                 break;

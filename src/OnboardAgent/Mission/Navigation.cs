@@ -41,21 +41,23 @@ internal sealed class Navigation(Fleet fleet, RobotSettings robot, VehicleState 
     public SavedAnchor? ToSave => _unconfirmed
         ?? (LeftPad && Anchor is { OriginNedM: var origin } anchor ? new(origin.X, origin.Y, origin.Z, anchor.HeadingRad, vehicle.BootMs) : null);
 
-    public void OnPosition(double nowS)
+    /// <param name="underWay">Whether a flight has been started, which the heartbeat shows up to a second late.</param>
+    public void OnPosition(bool underWay, double nowS)
     {
+        underWay |= vehicle.Armed;
         if (vehicle.Reboots != _reboots)
         {
             (_reboots, Anchor, LeftPad, _poses) = (vehicle.Reboots, null, false, 0);
         }
-        else if (Anchor is { } anchor && vehicle.Armed)
+        else if (Anchor is { } anchor && underWay)
         {
             FollowJump(anchor, nowS);
         }
 
         _last = (vehicle.BootMs, vehicle.PositionNedM, vehicle.VelocityNedMS);
         ResumeSavedAnchor();
-        LeftPad = Anchor is not null && (vehicle.Armed || (LeftPad && PadDistanceM > PadToleranceM));
-        if (vehicle.AtRest && vehicle.AttitudeAtS != VehicleState.Never && !(LeftPad && fleet.Placement.Frame == FrameKind.Pad))
+        LeftPad = Anchor is not null && (underWay || (LeftPad && PadDistanceM > PadToleranceM));
+        if (vehicle.AtRest && !underWay && vehicle.AttitudeAtS != VehicleState.Never && !(LeftPad && fleet.Placement.Frame == FrameKind.Pad))
         {
             Anchor = AnchorAtRest();
         }

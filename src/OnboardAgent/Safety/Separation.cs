@@ -12,6 +12,7 @@ namespace OnboardConsensus.Agent.Safety;
 internal sealed class Separation(MissionContext context)
 {
     private const float LookAheadS = 1.5f;
+    private const float ResponseS = 0.7f;
     private const double HoldBeforeDetourS = 3;
 
     // A peer that falls silent may have died, and PX4 then lands it within this time, through the lanes below.
@@ -19,6 +20,7 @@ internal sealed class Separation(MissionContext context)
     private const int Directions = 12;
 
     private readonly List<Threat> _threats = [];
+    private readonly Fence _fence = context.Airspace.FenceOf(context.Robot);
     private double _clearAtS;
 
     public byte? YieldingTo { get; private set; }
@@ -58,10 +60,17 @@ internal sealed class Separation(MissionContext context)
 
     private float Cost(Vector3 velocityMS, Vector3 wantedMS)
     {
-        // Straying from its own territory would put the craft in the way of others' pads.
-        Vector2 hereM = context.Navigation.PositionM.AsVector2();
-        float strayM = context.Airspace.DistanceToTerritoryM(context.Robot, hereM + (velocityMS.AsVector2() * 0.8f));
-        return (20 * Math.Max(0, Shortfall(velocityMS, out _))) + (30 * Math.Max(0, strayM - Airspace.PositionErrorM)) + Vector3.Distance(velocityMS, wantedMS);
+        // The craft may leave its own territory to get away, but not for a pad that another climbs from, nor through the fence.
+        Vector3 soonM = context.Navigation.PositionM + (velocityMS * 0.8f);
+        float trespassM = _fence.Contains(soonM with { Z = 0 }) ? 0 : 0.5f;
+        foreach (Peer peer in context.Peers.All)
+        {
+            float intoPadM = (float)context.Airspace.PadClearanceM - Airspace.PositionErrorM - Vector2.Distance(soonM.AsVector2(), peer.Settings.PadM);
+            trespassM += peer.Settings.AltitudeM > context.Robot.AltitudeM ? Math.Max(0, intoPadM) : 0;
+        }
+
+        return (30 * trespassM) + (20 * Shortfall(velocityMS, out _))
+            + context.Airspace.DistanceToTerritoryM(context.Robot, soonM.AsVector2()) + Vector3.Distance(velocityMS, wantedMS);
     }
 
     /// <summary>How far inside the nearest threat's cylinder this velocity would take the craft, summed over the look-ahead.</summary>
@@ -76,15 +85,17 @@ internal sealed class Separation(MissionContext context)
             for (int step = 1; step <= Steps; step++)
             {
                 float aheadS = LookAheadS * step / Steps;
-                Vector3 ownM = context.Navigation.PositionM + (velocityMS * aheadS);
-                Vector3 peerM = threat.PositionM + (threat.VelocityMS * aheadS);
+                Vector3 coastM = (context.Navigation.VelocityMS - velocityMS) * ResponseS * (1 - MathF.Exp(-aheadS / ResponseS));
+                Vector3 ownM = context.Navigation.PositionM + (velocityMS * aheadS) + (coastM with { Z = 0 });
 
                 // A craft heading for its lane stops there.
                 float lane = context.Robot.AltitudeM, nowZ = context.Navigation.PositionM.Z;
                 float ownZ = velocityMS.Z > 0 && nowZ < lane ? Math.Min(ownM.Z, lane) : ownM.Z;
                 if (Math.Max(ownZ, nowZ) > threat.BottomM && Math.Min(ownZ, nowZ) < threat.TopM)
                 {
-                    sum += Math.Max(0, threat.RadiusM - Airspace.DistanceToSegment(ownM.AsVector2(), threat.PositionM.AsVector2(), peerM.AsVector2())) / Steps;
+                    // Steeper toward the middle, so that the way out is never through it.
+                    float depthM = Math.Max(0, threat.RadiusM - Airspace.DistanceToSegment(ownM.AsVector2(), threat.FromM.AsVector2(), threat.ToM.AsVector2()));
+                    sum += depthM * (1 + (2 * depthM)) / Steps;
                 }
             }
 
@@ -115,7 +126,7 @@ internal sealed class Separation(MissionContext context)
                 _threats.Add(new Threat(
                     peer.Settings.Id,
                     peerM,
-                    overOwnPad ? Vector3.Zero : status.VelocityMS,
+                    overOwnPad ? peerM : peerM + (status.VelocityMS * LookAheadS),
                     BottomM: unruly ? float.NegativeInfinity : Math.Min(peerM.Z, soonZ) - bandM,
                     TopM: Math.Max(peerM.Z, soonZ) + bandM,
                     RadiusM: separationM + (overOwnPad ? 0.15f : unruly ? 0.7f : 0.4f)));
@@ -123,12 +134,13 @@ internal sealed class Separation(MissionContext context)
             else if (nowS - peer.LocatedAtS < SilentDescentS + (peer.PositionM.Z / 0.5) && peer.PositionM.Z > context.Navigation.PositionM.Z - bandM
                 && Vector2.Distance(peer.PositionM.AsVector2(), peer.Settings.PadM) > 0.4f)
             {
-                // Its last setpoint stays in force for about a second.
-                _threats.Add(new Threat(peer.Settings.Id, peer.PositionM + (peer.VelocityMS * 0.8f), Vector3.Zero, float.NegativeInfinity, float.PositiveInfinity, separationM + 0.7f + (0.6f * peer.VelocityMS.Length())));
+                // Its last setpoint stays in force for a second, and then it has to brake.
+                Vector3 soonestM = peer.PositionM + peer.VelocityMS, furthestM = peer.PositionM + (peer.VelocityMS * 2.2f);
+                _threats.Add(new Threat(peer.Settings.Id, soonestM, furthestM, float.NegativeInfinity, float.PositiveInfinity, separationM + 0.9f));
             }
         }
     }
 
-    /// <summary>An upright cylinder to stay out of.</summary>
-    private readonly record struct Threat(byte Id, Vector3 PositionM, Vector3 VelocityMS, float BottomM, float TopM, float RadiusM);
+    /// <summary>An upright cylinder, drawn out along the way that the peer may go, to stay out of.</summary>
+    private readonly record struct Threat(byte Id, Vector3 FromM, Vector3 ToM, float BottomM, float TopM, float RadiusM);
 }

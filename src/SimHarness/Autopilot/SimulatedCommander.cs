@@ -22,6 +22,8 @@ internal sealed class SimulatedCommander(Airframe airframe, Dictionary<string, d
     private Vector3 _holdM;
     private Px4Mode _modeBeforeLanding;
 
+    public event Action? SetpointReceived;
+
     public double UptimeS { get; private set; }
 
     public bool Armed { get; private set; }
@@ -49,7 +51,11 @@ internal sealed class SimulatedCommander(Airframe airframe, Dictionary<string, d
 
     private bool HasStream => UptimeS - _setpointAtS < parameters[Px4Client.OffboardLossTimeout] + 0.05;
 
-    public void OnSetpoint(SetPositionTargetLocalNed setpoint) => (_setpoint, _setpointAtS) = (setpoint, UptimeS);
+    public void OnSetpoint(SetPositionTargetLocalNed setpoint)
+    {
+        (_setpoint, _setpointAtS) = (setpoint, UptimeS);
+        SetpointReceived?.Invoke();
+    }
 
     public void OnSticks(ManualControl sticks) => (_sticks, _sticksAtS) = (sticks, UptimeS);
 

@@ -4,6 +4,7 @@ using OnboardConsensus.Agent.Cli;
 using OnboardConsensus.Agent.Configuration;
 using OnboardConsensus.Agent.Safety;
 using OnboardConsensus.Sim.Flights;
+using OnboardConsensus.Sim.Px4;
 
 namespace OnboardConsensus.Sim.Cli;
 
@@ -22,6 +23,10 @@ internal sealed class FlyCommand
     };
 
     private readonly Option<bool> _pty = new("--pty") { Description = "Link each agent to its autopilot by a serial pseudo-terminal, not UDP." };
+    private readonly Option<string?> _px4 = CommandLine.Folder("--px4", "Fly this already built PX4 SITL in place of the simulated autopilot.");
+    private readonly Option<bool> _noIsolation = new("--no-isolation") { Description = "With --px4: stay on this computer's networks, where anyone can command PX4." };
+    private readonly Option<bool> _attach = new("--px4-attach") { Description = "Fly PX4 SITL instances that already run at the fleet file's autopilot addresses." };
+    private readonly Option<bool> _ownCameras = new("--own-cameras") { Description = "Use the fleet file's cameras, such as Gazebo's, in place of rendered ones." };
     private readonly Option<bool> _fullDuration = new("--full-duration") { Description = "Do not send the fleet home when all maps are true." };
     private readonly Option<string?> _out = CommandLine.Folder("--out", "A folder for the agents' records and logs.");
     private readonly Option<bool> _json = CommandLine.JsonOption();
@@ -31,7 +36,8 @@ internal sealed class FlyCommand
         var self = new FlyCommand();
         var command = new Command("fly", "Fly a fleet file with real agents against simulated craft, and score the maps.")
         {
-            self._file, self._seed, self._features, self._duration, self._speed, self._virtual, self._faults, self._pty, self._fullDuration, self._out, self._json,
+            self._file, self._seed, self._features, self._duration, self._speed, self._virtual, self._faults, self._pty,
+            self._px4, self._noIsolation, self._attach, self._ownCameras, self._fullDuration, self._out, self._json,
         };
         command.SetAction(self.Run);
         return command;
@@ -40,9 +46,20 @@ internal sealed class FlyCommand
     private int Run(ParseResult given)
     {
         FlightOptions options = ReadOptions(given);
+        Px4Build? px4 = given.GetValue(_px4) is { } folder ? Px4Build.Find(folder) : null;
+        if (px4 is not null && !given.GetValue(_noIsolation) && !NetworkNamespace.HasOnlyLoopback)
+        {
+            return NetworkNamespace.RunSelfInside();
+        }
+
+        var setup = new RigSetup
+        {
+            NewCraft = px4 is not null || given.GetValue(_attach) ? (robot, scratch) => new Px4Craft(options, robot, px4, scratch) : null,
+            OwnCameras = given.GetValue(_ownCameras),
+        };
         using var stopping = new CancellationTokenSource();
         using PosixSignalRegistration onInterrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, Stop), onTerminate = PosixSignalRegistration.Create(PosixSignal.SIGTERM, Stop);
-        using IFleetRig rig = given.GetValue(_virtual) ? new VirtualRig(options) : new ProcessRig(options, new RigSetup());
+        using IFleetRig rig = given.GetValue(_virtual) ? new VirtualRig(options) : new ProcessRig(options, setup);
         var director = new FlightDirector(options, rig);
         FlightDisplay? display = given.GetValue(_json) ? null : new FlightDisplay(options, rig);
         FlightResult result = director.Fly(display is null ? null : display.Update, stopping.Token);
@@ -79,15 +96,16 @@ internal sealed class FlyCommand
             throw new InputException($"{given.GetValue(_file)}: {problem}. {remedy}");
         }
 
-        bool isVirtual = given.GetValue(_virtual);
-        if (isVirtual && new Option[] { _speed, _pty }.FirstOrDefault(option => given.GetResult(option) is { Implicit: false }) is { } clash)
+        RejectClash(given, _virtual, _speed, _pty, _px4, _attach, _ownCameras);
+        RejectClash(given, _attach, _px4, _pty);
+        if (given.GetValue(_px4) is not null || given.GetValue(_attach))
         {
-            throw new InputException($"{clash.Name} needs real processes, so it cannot go with --virtual. Leave one out.");
+            RejectWhatPx4CannotDo(fleet, given.GetValue(_speed) ?? 1, given.GetValue(_attach));
         }
 
         return new FlightOptions(fleet, Features.On(fleet.Grid, given.IfGiven(_features)), given.GetValue(_seed))
         {
-            Faults = [.. (given.GetValue(_faults) ?? []).Select(text => ReadFault(text, fleet, isVirtual))],
+            Faults = [.. (given.GetValue(_faults) ?? []).Select(text => ReadFault(text, fleet, given))],
             OutFolder = given.GetValue(_out) is { } folder ? SharedOptions.MakeFolder(folder) : null,
             Speed = given.GetValue(_speed) ?? 1,
             OverPty = given.GetValue(_pty),
@@ -95,14 +113,39 @@ internal sealed class FlyCommand
         };
     }
 
-    private static Fault ReadFault(string text, Fleet fleet, bool isVirtual)
+    private static void RejectClash(ParseResult given, Option option, params Option[] others)
     {
+        if (IsGiven(option) && Array.Find(others, IsGiven) is { } clash)
+        {
+            throw new InputException($"{clash.Name} cannot go with {option.Name}. Leave one out.");
+        }
+
+        bool IsGiven(Option each) => given.GetResult(each) is { Implicit: false };
+    }
+
+    private static void RejectWhatPx4CannotDo(Fleet fleet, double speed, bool attached)
+    {
+        string? problem = speed > 4 ? "PX4 SITL cannot be flown faster than --speed 4."
+            : fleet.Robots.Any(robot => robot.Id > Px4Build.MaxRobotId) ? $"PX4 SITL has ports for system ids 1 to {Px4Build.MaxRobotId} only. Renumber the robots."
+            : attached && fleet.Robots.Any(robot => robot.Autopilot.Kind == Agent.Autopilot.LinkKind.Serial)
+                ? "--px4-attach arms what it finds, so it takes no serial autopilot. Give each robot its SITL address, like udpin://127.0.0.1:14540."
+            : null;
+        if (problem is not null)
+        {
+            throw new InputException(problem);
+        }
+    }
+
+    private Fault ReadFault(string text, Fleet fleet, ParseResult given)
+    {
+        bool isVirtual = given.GetValue(_virtual), onPx4 = given.GetValue(_px4) is not null || given.GetValue(_attach);
         try
         {
             var fault = Fault.Parse(text);
             fleet.Robot(fault.Robot);
             return fault.Kind == FaultKind.ClockJump && isVirtual ? throw new FormatException("a virtual flight has no wall clock to jump. Leave out --virtual.")
                 : fault.Kind == FaultKind.RadioDown && !isVirtual ? throw new FormatException("radio-down cuts the virtual radio. Add --virtual.")
+                : onPx4 && !Px4Craft.CanSuffer(fault.Kind, given.GetValue(_attach)) ? throw new FormatException($"{Fault.NameOf(fault.Kind)} needs the simulated autopilot.")
                 : fault;
         }
         catch (FormatException error)

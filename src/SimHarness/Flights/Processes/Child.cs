@@ -49,15 +49,17 @@ internal sealed partial class Child : IDisposable
 
     public string LastLine { get; private set; } = "";
 
+    public static void Send(int processId, Signal signal) => _ = Kill(processId, (int)signal);
+
     public void Send(Signal signal)
     {
         if (IsRunning)
         {
-            _ = Kill(_process.Id, (int)signal);
+            Send(_process.Id, signal);
         }
     }
 
-    public bool WaitForExit(double timeoutS) => _process.WaitForExit(TimeSpan.FromSeconds(timeoutS));
+    public int? ExitCode => IsRunning ? null : _process.ExitCode;
 
     public void Dispose()
     {

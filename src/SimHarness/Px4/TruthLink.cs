@@ -1,0 +1,147 @@
+using System.Numerics;
+using OnboardConsensus.Agent.Autopilot;
+using OnboardConsensus.Agent.Mission;
+using OnboardConsensus.Agent.Platform;
+using OnboardConsensus.Protocol.Mavlink;
+
+namespace OnboardConsensus.Sim.Px4;
+
+/// <param name="PositionM">In the frame that motion capture gives the craft.</param>
+internal sealed record TruePose(Vector3 PositionM, Vector3 VelocityMS, Quaternion BodyToNed);
+
+/// <summary>The harness's own link to one PX4 SITL. It reads the ground truth, and may feed it back as motion capture.</summary>
+internal sealed class TruthLink : IDisposable
+{
+    // PX4 projects onto a sphere of this radius.
+    private const double MetresPerUnit = 6_371_000 * Math.PI / 180 / 1e7;
+
+    // EKF2 never reads odometry that is marked as motion capture.
+    private const byte VisionEstimator = 2;
+    private readonly byte _systemId;
+    private readonly Vector3 _startM;
+    private readonly Geodesy? _origin;
+    private readonly SocketLink _link;
+    private readonly MavlinkWriter _writer = new(byte.MaxValue, Mav.GroundComponent + 7);
+    private readonly WorkerThread _thread;
+    private HilStateQuaternion? _first;
+    private Vector3 _jumpedM;
+    private byte _resets;
+    private bool _originSet;
+
+    /// <param name="startM">Where the craft is taken to stand when it is first heard.</param>
+    /// <param name="origin">The place of the motion capture frame's origin, or null to leave PX4's estimator alone.</param>
+    public TruthLink(byte systemId, Vector3 startM, Geodesy? origin)
+    {
+        (_systemId, _startM, _origin) = (systemId, startM, origin);
+        try
+        {
+            _link = new SocketLink(new AutopilotAddress(LinkKind.UdpIn, "127.0.0.1", 19410 + systemId - 1));
+        }
+        catch (System.Net.Sockets.SocketException error)
+        {
+            throw new IOException($"Cannot listen for PX4's ground truth on UDP port {19410 + systemId - 1}: {error.Message}", error);
+        }
+
+        _thread = new WorkerThread("truth", Run);
+    }
+
+    public TruePose? Pose { get; private set; }
+
+    public VehicleState State { get; } = new();
+
+    /// <summary>While true, motion capture has lost sight of the craft.</summary>
+    public bool Blind { get; set; }
+
+    public void Send(ReadOnlySpan<byte> frame) => _link.Write(frame);
+
+    /// <summary>Moves the motion capture frame and says so, at which PX4 resets its estimate.</summary>
+    public void Jump(Vector3 byM) => (_jumpedM, _resets) = (_jumpedM + byM, (byte)(_resets + 1));
+
+    public void Dispose()
+    {
+        _thread.Dispose();
+        _link.Dispose();
+    }
+
+    private void Run(CancellationToken stopping)
+    {
+        var parser = new MavlinkParser();
+        var buffer = new byte[4096];
+        while (!stopping.IsCancellationRequested)
+        {
+            ReadOnlySpan<byte> bytes = buffer.AsSpan(0, _link.Read(buffer, waitMs: 100));
+            while (parser.TryRead(ref bytes, out MavlinkFrame frame))
+            {
+                if (frame.SystemId == _systemId && frame.ComponentId == Mav.AutopilotComponent)
+                {
+                    _link.ReplyToLastSender();
+                    Handle(frame);
+                }
+            }
+        }
+    }
+
+    private void Handle(MavlinkFrame frame)
+    {
+        const uint ActuatorControlsId = 93;
+        State.Apply(frame, 0);
+        if (frame.TryRead(out HilStateQuaternion truth) && truth.Lat != 0)
+        {
+            OnTruth(truth);
+        }
+        else if (frame.TryRead(out GpsGlobalOrigin origin))
+        {
+            _originSet = origin.Latitude == (int)Math.Round((_origin?.LatitudeDeg ?? 0) * 1e7);
+        }
+        else if (frame.MessageId == Heartbeat.Info.Id && State.IntendedMode == Px4Mode.Unknown)
+        {
+            Send(_writer.Write(Mav.Command(_systemId, MavCommand.SetMessageInterval, CurrentMode.Info.Id, 20_000)));
+            Send(_writer.Write(Mav.Command(_systemId, MavCommand.SetMessageInterval, HilStateQuaternion.Info.Id, 20_000)));
+            Send(_writer.Write(Mav.Command(_systemId, MavCommand.SetMessageInterval, ActuatorControlsId, -1)));
+        }
+        else if (frame.MessageId == Heartbeat.Info.Id && _origin is { } place && !_originSet && !State.Armed)
+        {
+            // Without a global origin PX4 has no Hold mode, and a global grid nothing to go by.
+            Send(_writer.Write(new SetGpsGlobalOrigin
+            {
+                TargetSystem = _systemId,
+                Latitude = (int)Math.Round(place.LatitudeDeg * 1e7),
+                Longitude = (int)Math.Round(place.LongitudeDeg * 1e7),
+                Altitude = _first?.Alt ?? 0,
+            }));
+        }
+    }
+
+    private void OnTruth(HilStateQuaternion truth)
+    {
+        HilStateQuaternion first = _first ??= truth;
+        var movedM = new Vector3(
+            (float)((truth.Lat - first.Lat) * MetresPerUnit),
+            (float)((truth.Lon - first.Lon) * MetresPerUnit * Math.Cos(double.DegreesToRadians(first.Lat / 1e7))),
+            (first.Alt - truth.Alt) / 1000f);
+        ReadOnlySpan<float> turn = truth.AttitudeQuaternion;
+        TruePose pose = Pose = new TruePose(_startM + movedM, new Vector3(truth.Vx, truth.Vy, truth.Vz) / 100, new Quaternion(turn[1], turn[2], turn[3], turn[0]));
+        if (_origin is null || Blind)
+        {
+            return;
+        }
+
+        var capture = new Odometry
+        {
+            FrameId = Mav.LocalNedFrame,
+            ChildFrameId = Mav.LocalNedFrame,
+            X = pose.PositionM.X + _jumpedM.X,
+            Y = pose.PositionM.Y + _jumpedM.Y,
+            Z = pose.PositionM.Z + _jumpedM.Z,
+            Q = truth.AttitudeQuaternion,
+            Vx = pose.VelocityMS.X,
+            Vy = pose.VelocityMS.Y,
+            Vz = pose.VelocityMS.Z,
+            ResetCounter = _resets,
+            EstimatorType = VisionEstimator,
+        };
+        ((Span<float>)capture.PoseCovariance).Fill(float.NaN);
+        ((Span<float>)capture.VelocityCovariance).Fill(float.NaN);
+        Send(_writer.Write(capture));
+    }
+}

@@ -1,0 +1,48 @@
+using System.Text.Json.Nodes;
+using OnboardConsensus.Sim.Px4;
+
+namespace OnboardConsensus.Tests;
+
+[Collection(nameof(RealTime))]
+public class RealPx4Flights(ITestOutputHelper output)
+{
+    internal static string Folder()
+    {
+        string folder = Environment.GetEnvironmentVariable("ONBOARD_PX4");
+        Assert.SkipWhen(folder is null, "No PX4 was given. Run tools/test-px4 with the folder of a built one.");
+        Assert.True(NetworkNamespace.HasOnlyLoopback, "PX4 listens on every interface. Run these tests with tools/test-px4.");
+        return folder;
+    }
+
+    [Theory]
+    [InlineData("1", "frame = \"pad\"\nheading_deg = 30", "--json")]
+    [InlineData("2", "frame = \"local\"\norigin_m = [2, -3]", "--pty")]
+    [InlineData("3", "frame = \"global\"\nheading_deg = -100\nlatitude_deg = 33.42\nlongitude_deg = -111.93", "--json")]
+    public void Two_agents_take_off_build_the_true_map_land_and_disarm(string seed, string frame, string link)
+    {
+        JsonNode result = Fly(Fleets.Text(grid: frame, durationS: 400), "--seed", seed, "--features", "6,7,11,13", link);
+        Assert.True((bool)result["converged"]);
+        Assert.InRange((double)result["min_separation_m"], 0.5, 1.5);
+        Assert.All(result["robots"].AsArray(), robot => Assert.Equal("[6,7,11,13] true landed and disarmed", $"{robot["occupied"].ToJsonString()} {robot["landed"]} {robot["remark"]}"));
+    }
+
+    [Theory]
+    [InlineData("pilot-takeover@12:1", "landed and disarmed after someone else selected Position mode")]
+    [InlineData("operator-land@12:1", "landed and disarmed after someone else selected Land mode")]
+    [InlineData("agent-stall@12:1", "landed and disarmed after the agent stalled")]
+    [InlineData("serial-unplug@12:1", "landed and disarmed after the autopilot stopped reporting")]
+    public void The_agent_lets_go_for_good(string fault, string remark)
+    {
+        JsonNode result = Fly(Fleets.Text(robots: 1), "--fault", fault);
+        Assert.StartsWith(remark, (string)result["robots"][0]["remark"]);
+        Assert.Equal((true, 0), ((bool)result["robots"][0]["landed"], (int)result["fights"]));
+    }
+
+    private JsonNode Fly(string fleet, params string[] more)
+    {
+        using var folder = new TempFolder();
+        JsonNode result = Programs.Sim(["fly", folder.Write("fleet.toml", fleet), "--px4", Folder(), "--json", .. more]).Json;
+        output.WriteLine(result.ToJsonString());
+        return result;
+    }
+}

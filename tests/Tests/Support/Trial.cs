@@ -1,0 +1,59 @@
+using OnboardConsensus.Agent.Recording;
+using OnboardConsensus.Protocol.Peers;
+using OnboardConsensus.Sim.Flights;
+
+namespace OnboardConsensus.Tests;
+
+/// <summary>A virtual flight that a test steps through by hand.</summary>
+internal sealed class Trial : IDisposable
+{
+    public Trial(FlightOptions options)
+    {
+        Rig = new VirtualRig(options);
+        Wait(9);
+    }
+
+    public Trial(string fleet, ulong seed = 1, int[] features = null)
+        : this(Fleets.Flight(fleet, seed, features))
+    {
+    }
+
+    public VirtualRig Rig { get; }
+
+    public SimulatedCraft Craft(int id = 1) => (SimulatedCraft)Rig.Crafts[id - 1];
+
+    public VirtualAgent Agent(int id = 1) => Rig.Agents[id - 1];
+
+    public FlightPhase Phase(int id = 1) => Agent(id).Core.Flight.Phase;
+
+    public IEnumerable<FlightEvent> Events(EventKind kind, int id = 1) => Agent(id).Events.Where(each => each.Kind == kind);
+
+    public void Command(CommandKind kind, params byte[] robots) => Rig.Command(kind, robots.Length > 0 ? robots : Rig.Agents.Select(agent => agent.Id));
+
+    public void Wait(double seconds, Action eachStep = null)
+    {
+        for (double untilS = Rig.NowS + seconds; Rig.NowS < untilS; eachStep?.Invoke())
+        {
+            Rig.Advance();
+        }
+    }
+
+    public void Until(Func<bool> condition, double limitS = 120, Action eachStep = null)
+    {
+        for (double untilS = Rig.NowS + limitS; !condition(); eachStep?.Invoke())
+        {
+            Assert.True(Rig.NowS < untilS, $"Not within {limitS} s. {string.Join("; ", Rig.Agents.Select(agent => $"{agent.View().Phase}: {agent.View().Remark}"))}");
+            Rig.Advance();
+        }
+    }
+
+    public Trial Surveying()
+    {
+        Command(CommandKind.Start);
+        Until(() => Rig.Agents.All(agent => agent.Core.Flight.Phase == FlightPhase.Surveying));
+        Wait(6);
+        return this;
+    }
+
+    public void Dispose() => Rig.Dispose();
+}
