@@ -5,6 +5,7 @@ Dictionary<string, Action> benchmarks = new()
     ["experiment"] = ExperimentBenchmark.Run,
     ["campaign"] = () => CampaignBenchmark.Run(""),
     ["setpoints"] = SetpointBenchmark.Run,
+    ["detector"] = DetectorBenchmark.Run,
 };
 
 if (args is ["--list"] || args.Except(benchmarks.Keys).Any())

@@ -17,6 +17,8 @@ internal static class SetpointBenchmark
         using var rig = new ProcessRig(options, new RigSetup());
         List<double> gapsMs = WatchGaps(rig);
 
+        // This thread stands in for the autopilot, which has a processor of its own.
+        WorkerThread.RaiseOwnPriority();
         FlightResult result = new FlightDirector(options, rig).Fly();
 
         hogs.ForEach(hog => hog.Dispose());

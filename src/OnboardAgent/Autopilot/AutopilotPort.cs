@@ -32,6 +32,7 @@ internal sealed class AutopilotPort : IDisposable
 
     private void KeepReading(CancellationToken stopping)
     {
+        WorkerThread.RaiseOwnPriority();
         var buffer = new byte[4096];
         while (!stopping.IsCancellationRequested)
         {

@@ -13,19 +13,19 @@ internal static class DetectCommand
     {
         Argument<string[]> images = new("image") { Description = "PNG, JPEG or PGM files.", Arity = ArgumentArity.OneOrMore };
         Option<MarkerDictionary?> dictionary = CommandLine.Parsed<MarkerDictionary?>("--dictionary", "The marker family. [default: DICT_4X4_50]", MarkerDictionary.Named, null);
-        Option<DetectorKind> detector = CommandLine.Choice("--detector", "Which detector to use.", DetectorKind.Opencv);
+        Option<DetectorKind> detector = CommandLine.Choice("--detector", "Which detector to use.", DetectorKind.Builtin);
         Option<bool> json = CommandLine.JsonOption();
         var command = new Command("detect", "List the markers in image files.") { images, dictionary, detector, json };
         command.SetAction(given =>
         {
             using IMarkerDetector chosen = IMarkerDetector.Create(given.GetValue(detector), given.GetValue(dictionary) ?? MarkerDictionary.Named("DICT_4X4_50"));
-            int unreadable = given.GetValue(images)!.Count(path => !TryReport(path, chosen, given.GetValue(json)));
+            int unreadable = given.GetValue(images)!.Index().Count(image => !TryReport(image.Item, chosen, warmUp: image.Index == 0, given.GetValue(json)));
             return unreadable == 0 ? CommandLine.Success : CommandLine.BadInput;
         });
         return command;
     }
 
-    private static bool TryReport(string path, IMarkerDetector detector, bool json)
+    private static bool TryReport(string path, IMarkerDetector detector, bool warmUp, bool json)
     {
         GrayImage image;
         try
@@ -39,6 +39,12 @@ internal static class DetectCommand
         }
 
         List<Marker> markers = [];
+        if (warmUp)
+        {
+            // The first run also loads and compiles code, which is no part of the time for a frame.
+            detector.Detect(image, markers);
+        }
+
         long began = Stopwatch.GetTimestamp();
         detector.Detect(image, markers);
         double detectMs = Math.Round(Stopwatch.GetElapsedTime(began).TotalMilliseconds, 3);

@@ -34,7 +34,17 @@ internal sealed record MarkerSettings(MarkerDictionary Dictionary, double SizeM,
     public int IdFor(int node) => AllowedIds.Length > 0 ? AllowedIds[node % AllowedIds.Length] : (node + 1) % Dictionary.Count;
 }
 
-internal sealed record CameraSettings(int WidthPx, int HeightPx, double RateHz, double FovDeg, double LatencyS, double ExposureS, CameraMount Mount);
+internal sealed record CameraSettings(
+    int WidthPx,
+    int HeightPx,
+    double RateHz,
+    double FovDeg,
+    string? CalibrationPath,
+    PixelFormat PixelFormat,
+    int? StrideBytes,
+    double LatencyS,
+    double ExposureS,
+    CameraMount Mount);
 
 internal sealed record SafetySettings(
     double SpeedMS,
@@ -59,7 +69,8 @@ internal sealed record RobotSettings(
     double? PadHeadingDeg,
     AutopilotAddress Autopilot,
     MeshAddress Address,
-    CameraAddress Camera);
+    CameraAddress Camera,
+    string? CalibrationPath);
 
 /// <summary>A fleet file, checked and with its defaults filled in.</summary>
 internal sealed record Fleet(
@@ -82,7 +93,10 @@ internal sealed record Fleet(
             + $"{(long)Math.Round(Placement.OriginNorthEastM.Y * 1e3)}|{(long)Math.Round(Placement.LatitudeDeg * 1e7)}|"
             + $"{(long)Math.Round(Placement.LongitudeDeg * 1e7)}"));
 
-    public CameraModel CameraModelOf(RobotSettings robot) => CameraModel.FromFieldOfView(Camera.WidthPx, Camera.HeightPx, Camera.FovDeg);
+    /// <summary>Reads the calibration only now, because each craft need hold no file but its own.</summary>
+    public CameraModel CameraModelOf(RobotSettings robot) => (robot.CalibrationPath ?? Camera.CalibrationPath) is { } path
+        ? CalibrationFile.LoadFor(path, Camera.WidthPx, Camera.HeightPx)
+        : CameraModel.FromFieldOfView(Camera.WidthPx, Camera.HeightPx, Camera.FovDeg);
 
     public RobotSettings Robot(int id) => Robots.FirstOrDefault(robot => robot.Id == id)
         ?? throw new InputException($"The fleet file has no robot {id}. Its ids are: {string.Join(", ", Robots.Select(robot => robot.Id))}.");

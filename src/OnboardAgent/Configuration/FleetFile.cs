@@ -84,7 +84,9 @@ internal static class FleetFile
     };
 
     private static MissionSettings ReadMission(SettingsTable mission) => new(
-        mission.Text("name", "survey").Normalize(),
+        mission.Parsed("name", "survey", name => name.Length is > 0 and <= 64 && name.All(letter => letter is >= ' ' and <= '~')
+            ? name
+            : throw new FormatException("craft compare this name exactly, so use 1 to 64 plain ASCII letters, digits or signs.")),
         mission.Number("duration_s", 550, 1, 86_400),
         mission.Choice("start", StartKind.Command));
 
@@ -103,20 +105,28 @@ internal static class FleetFile
             sizeM,
             markers.Wholes("ids", 0, dictionary.Count - 1),
             markers.Whole("confirm_frames", 3, 2, 30),
-            markers.Choice("detector", DetectorKind.Opencv));
+            markers.Choice("detector", DetectorKind.Builtin));
     }
 
-    private static CameraSettings ReadCamera(SettingsTable camera) => new(
-        camera.Whole("width_px", 640, 64, 8192),
-        camera.Whole("height_px", 480, 64, 8192),
-        camera.Number("rate_hz", 30, 2, 120),
-        camera.Number("fov_deg", 66, 10, 150),
-        camera.Number("latency_s", 0.05, 0, 1),
-        camera.Number("exposure_s", 0.005, 0.0001, 0.1),
-        new CameraMount(
-            camera.Number("yaw_deg", 0, -360, 360),
-            camera.Number("tilt_deg", 0, -45, 45),
-            Vector3.Create([.. camera.Numbers("offset_m", [0, 0, 0], -1, 1).Select(value => (float)value)])));
+    private static CameraSettings ReadCamera(SettingsTable camera)
+    {
+        (int widthPx, int heightPx) = (camera.Whole("width_px", 640, 64, 8192), camera.Whole("height_px", 480, 64, 8192));
+        PixelFormat format = camera.Choice("pixel_format", PixelFormat.Gray);
+        return new CameraSettings(
+            widthPx,
+            heightPx,
+            camera.Number("rate_hz", 30, 2, 120),
+            camera.Number("fov_deg", 66, 10, 150),
+            camera.OptionalPath("calibration"),
+            format,
+            camera.OptionalWhole("stride_bytes", widthPx * FrameLayout.BytesPerPixel(format), 32_768),
+            camera.Number("latency_s", 0.05, 0, 1),
+            camera.Number("exposure_s", 0.005, 0.0001, 0.1),
+            new CameraMount(
+                camera.Number("yaw_deg", 0, -360, 360),
+                camera.Number("tilt_deg", 0, -45, 45),
+                Vector3.Create([.. camera.Numbers("offset_m", [0, 0, 0], -1, 1).Select(value => (float)value)])));
+    }
 
     private static SafetySettings ReadSafety(SettingsTable safety) => new(
         safety.Number("speed_m_s", 1, 0.1, 5),
@@ -132,6 +142,13 @@ internal static class FleetFile
     {
         int id = robot.Require("id", "id = 1").Whole("id", 1, 1, Limits.MaxRobotId);
         string name = robot.Text("name", $"robot {id}");
+        CameraAddress camera = robot.Parsed("camera", "rpicam", CameraAddress.Parse);
+        if (camera.Kind == CameraKind.File)
+        {
+            camera = camera with { Detail = robot.FullPath("camera", camera.Detail) };
+            robot.InForce["camera"] = $"file:{camera.Detail}";
+        }
+
         return new RobotSettings(
             (byte)id,
             name.Length <= 64 ? name : throw robot.Error("name", "this is longer than the limit of 64 letters. Shorten it."),
@@ -140,7 +157,8 @@ internal static class FleetFile
             robot.OptionalNumber("pad_heading_deg", -360, 360),
             robot.Parsed("autopilot", "serial:///dev/serial0:921600", AutopilotAddress.Parse),
             robot.Parsed("address", $"tcp://127.0.0.1:{5600 + id}", MeshAddress.Parse),
-            robot.Parsed("camera", "rpicam", CameraAddress.Parse));
+            camera,
+            robot.OptionalPath("calibration"));
     }
 
     private static void RejectRepeats(List<SettingsTable> robots, string key, string[] values)

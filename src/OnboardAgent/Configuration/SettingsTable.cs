@@ -90,10 +90,18 @@ internal sealed class SettingsTable
     public string? OptionalText(string key) => Find(key)?.Value switch
     {
         null => null,
+        string text when text.Contains(UserFile.Undecodable) => throw Error(key, "this text is in an encoding that cannot be told. Save the file as UTF-8."),
         string text => Keep(key, text.Trim(), text.Trim()),
         double number => Keep(key, $"{number}", number),
         _ => throw Error(key, "expected text. Write it in quotes."),
     };
+
+    /// <summary>A path, taken from the fleet file's own folder, so that it means the same wherever the program is started.</summary>
+    public string? OptionalPath(string key) => OptionalText(key) is { } path && FullPath(key, path) is var full ? Keep(key, full, full) : null;
+
+    public string FullPath(string key, string path) => path != "" && !path.Contains('\0')
+        ? Path.GetFullPath(path, Path.GetDirectoryName(Path.GetFullPath(_fileName))!)
+        : throw Error(key, "this is not a path. Name a file, or remove the key.");
 
     /// <summary>Text that a parser turns into a value. The parser throws FormatException with the cause and remedy.</summary>
     public T Parsed<T>(string key, string fallback, Func<string, T> parse)

@@ -21,8 +21,8 @@ internal sealed class TomlTree(string fileName)
             int line = Math.Clamp(error.Span.Start.Line, 0, lines.Length - 1);
             string shown = string.Concat(lines[line].Trim().Take(80).Select(letter => char.IsControl(letter) ? '?' : letter));
             throw new InputException(
-                $"{fileName}:{line + 1}: not valid TOML at '{shown}': {error.Message.Split('\n')[0]} "
-                + "Write key = value once per key, with text in straight quotes and a point in decimals.");
+                $"{fileName}:{line + 1}: not valid TOML at '{shown}': {error.Message.Split('\n')[0].TrimEnd('.')}. "
+                + (shown.Contains(UserFile.Undecodable) ? "Save the file as UTF-8." : "Write key = value once per key, with text in straight quotes and a point in decimals."));
         }
 
         TomlNode root = TomlNode.NewTable(1);

@@ -8,8 +8,11 @@ internal static class UserFile
 {
     public const int MaxTextBytes = 1 << 20;
 
+    /// <summary>Stands for a byte that is no letter in the file's encoding. The TOML parser refuses the usual U+FFFD even in a comment.</summary>
+    public const char Undecodable = '\u241A';
+
     public static string ReadText(string path, int maxBytes = MaxTextBytes) =>
-        Decode(ReadBytes(path, maxBytes)).Replace("\r\n", "\n", StringComparison.Ordinal).Replace('\r', '\n').TrimEnd('\x1A');
+        Decode(ReadBytes(path, maxBytes)).Replace("\r\n", "\n", StringComparison.Ordinal).Replace('\r', '\n').Replace('\u00A0', ' ').Replace('\uFFFD', Undecodable).TrimEnd('\x1A');
 
     public static byte[] ReadBytes(string path, int maxBytes)
     {
@@ -47,6 +50,13 @@ internal static class UserFile
         }
     }
 
+    // Western accents stand alone or in pairs. Any other code page cannot be told, and its letters become Undecodable,
+    // which does no harm in a comment and is refused in a value.
+    private static bool LooksWestern(byte[] bytes) =>
+        !Utf8.IsValid(bytes)
+        && Encoding.UTF8.GetString(bytes).All(letter => char.IsAscii(letter) || letter == '\uFFFD')
+        && !Enumerable.Range(0, Math.Max(0, bytes.Length - 2)).Any(at => (bytes[at] & bytes[at + 1] & bytes[at + 2]) > 127);
+
     private static string Decode(byte[] bytes)
     {
         Encoding unmarked = bytes switch
@@ -54,9 +64,7 @@ internal static class UserFile
             [not 0, 0, 0, 0, ..] => Encoding.UTF32,
             [not 0, 0, ..] => Encoding.Unicode,
             [0, not 0, ..] => Encoding.BigEndianUnicode,
-
-            // Keys and values that matter are ASCII, so a legacy code page can only change a comment or a name.
-            _ => Utf8.IsValid(bytes) ? Encoding.UTF8 : CodePagesEncodingProvider.Instance.GetEncoding(1252)!,
+            _ => LooksWestern(bytes) ? CodePagesEncodingProvider.Instance.GetEncoding(1252)! : Encoding.UTF8,
         };
         using var reader = new StreamReader(new MemoryStream(bytes), unmarked, detectEncodingFromByteOrderMarks: true);
         return reader.ReadToEnd();

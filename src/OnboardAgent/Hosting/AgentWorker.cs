@@ -42,6 +42,7 @@ internal sealed class AgentWorker(RunOptions options, Devices devices, AgentCloc
         using FlightRecorder? recorder = _recorder = TryDisk(() => new FlightRecorder(folder, options.Fleet, boot, tickAtS));
         using var writer = new WorkerThread("records", stopping => KeepFlushing(recorder, stopping));
         var core = new MissionCore(options.Fleet, boot, new LiveOutput(devices, recorder, clock, flightEvent => EventLog.Write(log, flightEvent)), tickAtS);
+        WorkerThread.RaiseOwnPriority();
         long longBytes = options.Fleet.RecordsLimitMb * (1L << 20) / 16;
         while (!core.MayExit && !(core.Flight.OnGround && !core.Armed && recorder?.Bytes > longBytes))
         {
@@ -49,7 +50,7 @@ internal sealed class AgentWorker(RunOptions options, Devices devices, AgentCloc
             ReadOnlySpan<byte> inputs = devices.Inbox.DrainWithTick();
             recorder?.AppendInputs(inputs);
             core.Apply(inputs);
-            devices.Camera.WantsEveryFrame = core.WantsFrames;
+            (devices.Camera.WantsEveryFrame, devices.Camera.OnGround) = (core.WantsFrames, core.Flight.OnGround);
             tickAtS = Math.Max(tickAtS + MissionCore.TickS, clock.NowS);
         }
 

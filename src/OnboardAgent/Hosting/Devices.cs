@@ -18,7 +18,7 @@ internal sealed class Devices : IDisposable
         Inbox = new Inbox(clock);
         CameraModel = fleet.CameraModelOf(robot);
         Mesh = new MeshEndpoint(fleet, robot.Id, clock, PostPeerMessage, warn);
-        Camera = new CameraFeed(fleet, () => new RawSocketSource(robot.Camera.Detail), clock, Inbox);
+        Camera = new CameraFeed(fleet, () => CameraSources.Open(robot.Camera, fleet.Camera), clock, Inbox);
         Autopilot = new AutopilotPort(robot.Autopilot, robot.Id, Inbox);
     }
 

@@ -118,7 +118,7 @@ internal sealed class NodeObserver(Fleet fleet, RobotSettings robot, PeerTable p
         float pxPerM = squarePx / squareM;
         float cellPx = pxPerM * _sizeM / fleet.Markers.Dictionary.SideWithBorder;
         double sweepMS = _pose.VelocityMS.Length() + (_pose.TurnRateRadS * _view.PositionM.Z);
-        bool sharp = sweepMS * fleet.Camera.ExposureS * pxPerM < cellPx / 2 && _frame.BlurPx < Math.Max(cellPx, 4);
+        bool sharp = sweepMS * fleet.Camera.ExposureS * pxPerM < cellPx / 2 && _frame.BlurPx < Math.Clamp(0.6f * cellPx, 4, 8);
 
         // While the craft swings, a small error in the frame's time would put the view somewhere else.
         bool steady = sweepMS * (0.5 / fleet.Camera.RateHz) < 0.05 * fleet.Grid.SpacingM;

@@ -12,6 +12,7 @@ internal static partial class Libc
     public const int NonBlocking = 0x800;
     public const int CloseOnExec = 0x80000;
     public const int LockExclusiveNow = 2 | 4;
+    public const int SetPipeSize = 1031;
     public const short PollIn = 1;
     public const int Interrupted = 4;
     public const int TryAgain = 11;
@@ -30,6 +31,13 @@ internal static partial class Libc
 
     [LibraryImport("libc", EntryPoint = "flock")]
     public static partial int Flock(SafeFileHandle file, int operation);
+
+    [LibraryImport("libc", EntryPoint = "fcntl")]
+    public static partial int Control(SafeFileHandle file, int command, int argument);
+
+    /// <summary>On Linux, who = 0 means the calling thread alone.</summary>
+    [LibraryImport("libc", EntryPoint = "setpriority")]
+    public static partial int SetPriority(int which, int who, int niceness);
 
     [LibraryImport("libc", EntryPoint = "fsync")]
     public static partial int Sync(SafeFileHandle file);

@@ -15,6 +15,16 @@ internal sealed class WorkerThread : IDisposable
         _thread.Start();
     }
 
+    /// <summary>Lets the calling thread run ahead of ordinary ones, where this user may ask for that. Threads that it starts later inherit it.</summary>
+    public static void RaiseOwnPriority()
+    {
+        const int Niceness = -10;
+        if (OperatingSystem.IsLinux())
+        {
+            _ = Libc.SetPriority(0, 0, Niceness);
+        }
+    }
+
     public void Cancel() => _stop.Cancel();
 
     /// <summary>Gives up on a thread that is stuck on a dead device or disk.</summary>

@@ -9,7 +9,7 @@ internal sealed class FrameInspector(IMarkerDetector detector)
     private const int DarkLevel = 24;
     private const int WashedOutLevel = 250;
     private const int EdgeSpanPx = 16;
-    private const int StrongEdge = 48;
+    private const int FaintestEdge = 10;
     private readonly byte[] _payload = new byte[FrameReport.MaxBytes];
     private ulong _lastFingerprint;
 
@@ -91,7 +91,7 @@ internal sealed class FrameInspector(IMarkerDetector detector)
             (height, slope) = (Math.Max(height, highest[lane]), Math.Max(slope, steepest[lane]));
         }
 
-        return height < StrongEdge ? 0 : 2f * height / slope;
+        return height < FaintestEdge ? 0 : 2f * height / slope;
 
         // The mean of three pixels along the edge, so that noise does not pass for sharpness.
         Vector<byte> Smoothed(int at) => Mean(Mean(new(image.Pixels, at), new(image.Pixels, at + (2 * beside))), new(image.Pixels, at + beside));

@@ -24,7 +24,7 @@ internal struct FrameReport
     public double CapturedAtS;
     public FrameQuality Quality;
 
-    /// <summary>The width of the sharpest strong edges; zero when the frame has none.</summary>
+    /// <summary>The width of the sharpest edges; zero when the frame has none.</summary>
     public float BlurPx;
 
     /// <summary>One bit for each cell of the image that is much darker than the floor, and is not a marker.</summary>

@@ -5,6 +5,7 @@ namespace OnboardConsensus.Agent.Vision;
 
 internal enum DetectorKind
 {
+    Builtin,
     Opencv,
 }
 
@@ -28,5 +29,6 @@ internal interface IMarkerDetector : IDisposable
     /// <summary>Replaces the list's content with the markers in the image.</summary>
     void Detect(GrayImage image, List<Marker> found);
 
-    static IMarkerDetector Create(DetectorKind kind, MarkerDictionary dictionary) => OpenCvDetector.Create(dictionary);
+    static IMarkerDetector Create(DetectorKind kind, MarkerDictionary dictionary) =>
+        kind == DetectorKind.Builtin ? new BuiltinDetector(dictionary) : OpenCvDetector.Create(dictionary);
 }

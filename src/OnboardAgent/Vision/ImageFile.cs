@@ -23,6 +23,12 @@ internal static class ImageFile
         }
     }
 
+    /// <summary>The images in a folder, with numbers in their names in counting order.</summary>
+    public static IEnumerable<string> ListIn(string folder) => Directory.EnumerateFiles(folder)
+        .Where(path => Path.GetExtension(path).ToLowerInvariant() is ".png" or ".jpg" or ".jpeg" or ".pgm" && !Path.GetFileName(path).StartsWith('.'))
+        .OrderBy(path => path.Length)
+        .ThenBy(path => path, StringComparer.Ordinal);
+
     public static byte[] ToPgm(GrayImage image) =>
         [.. Encoding.ASCII.GetBytes($"P5\n{image.Width} {image.Height}\n255\n"), .. Enumerable.Range(0, image.Height).SelectMany(y => image.Row(y).ToArray())];
 

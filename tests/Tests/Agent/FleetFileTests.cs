@@ -52,11 +52,22 @@ public class FleetFileTests
     public void Other_encodings_line_endings_and_letter_case_read_the_same(string encodingName, string newline, bool byteOrderMark)
     {
         using var folder = new TempFolder();
-        string plain = Paper.Replace("name = \"paper\"", "name = \"café\"");
+        string plain = Paper.Replace("id = 2", "id = 2\nname = \"café\"");
         string typed = plain.Replace("[grid]", "[Grid]").Replace("rows", "ROWS").Replace("\"chernoff\"", "\"Chernoff\"").Replace("DICT_4X4", "dict_4x4").Replace("\n", newline);
         var encoding = Encoding.GetEncoding(encodingName);
         File.WriteAllBytes(folder["fleet.toml"], [.. byteOrderMark ? encoding.Preamble : [], .. encoding.GetBytes(typed)]);
         Assert.Equal(Fleets.Parse(plain).InForce.ToJsonString(), FleetFile.Load(folder["fleet.toml"]).InForce.ToJsonString());
+    }
+
+    [Fact]
+    public void An_unknown_code_page_is_harmless_in_a_comment_and_refused_in_a_value()
+    {
+        using var folder = new TempFolder();
+        Encoding cyrillic = CodePagesEncodingProvider.Instance.GetEncoding(1251);
+        File.WriteAllBytes(folder["comment.toml"], cyrillic.GetBytes(Paper + "# второй"));
+        File.WriteAllBytes(folder["value.toml"], cyrillic.GetBytes(Paper + "name = \"второй\""));
+        Assert.Equal(2, FleetFile.Load(folder["comment.toml"]).Robots.Count);
+        Assert.Contains("Save the file as UTF-8", Assert.Throws<InputException>(() => FleetFile.Load(folder["value.toml"])).Message);
     }
 
     [Fact]

@@ -6,6 +6,7 @@ namespace OnboardConsensus.Tests;
 public class PhotoTests
 {
     [Theory]
+    [InlineData("builtin")]
     [InlineData("opencv")]
     public void Detect_finds_the_listed_markers_in_opencvs_photos(string detector)
     {

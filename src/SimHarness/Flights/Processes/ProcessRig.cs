@@ -153,6 +153,9 @@ internal sealed class ProcessRig : IFleetRig
 
         if (!setup.OwnCameras)
         {
+            settings["camera"]!["pixel_format"] = "gray";
+            settings["camera"]!.AsObject().Remove("stride_bytes");
+
             // A frame is drawn from the present pose, and takes about 3 ms of real time to reach the agent.
             settings["camera"]!["latency_s"] = Math.Round(0.003 * _options.Speed, 3);
         }

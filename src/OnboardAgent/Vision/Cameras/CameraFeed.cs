@@ -17,6 +17,7 @@ internal sealed class CameraFeed : IDisposable
     private readonly AgentClock _clock;
     private readonly double _latencyS;
     private readonly IMarkerDetector _detector;
+    private readonly DictionaryGuesser _guesser;
     private readonly Inbox _inbox;
     private readonly Lock _lock = new();
     private readonly AutoResetEvent _offered = new(false);
@@ -34,6 +35,7 @@ internal sealed class CameraFeed : IDisposable
     {
         (_open, _clock, _inbox, _latencyS) = (open, clock, inbox, fleet.Camera.LatencyS);
         _detector = IMarkerDetector.Create(fleet.Markers.Detector, fleet.Markers.Dictionary);
+        _guesser = new DictionaryGuesser(fleet.Markers.Dictionary);
         _newest = NewImage();
         GrayImage reading = NewImage(), inspecting = NewImage();
         _reader = new WorkerThread("camera", stopping => KeepReading(reading, stopping));
@@ -48,7 +50,9 @@ internal sealed class CameraFeed : IDisposable
         set => _wantsEveryFrame = value;
     }
 
-    public CameraHealth Health => new(_error, _frames, null);
+    public bool OnGround { get; set; } = true;
+
+    public CameraHealth Health => new(_error, _frames, _guesser.Guess);
 
     public void Dispose()
     {
@@ -115,6 +119,10 @@ internal sealed class CameraFeed : IDisposable
             if (TryTake(ref image) is { } capturedAtS)
             {
                 _inbox.Post(InputKind.Frame, inspector.Inspect(image, capturedAtS));
+                if (OnGround)
+                {
+                    _guesser.Look(image, chosenOneSeen: inspector.Markers.Count > 0);
+                }
             }
         }
 

@@ -3,13 +3,16 @@ using System.Net.Sockets;
 
 namespace OnboardConsensus.Agent.Vision;
 
-/// <summary>Bare grey frames, end to end, from a Unix socket's path or a TCP host and port.</summary>
+/// <summary>Raw frames, end to end, from a Unix socket's path or a TCP host and port.</summary>
 internal sealed class RawSocketSource : IFrameSource
 {
     private readonly Socket _socket;
+    private readonly FrameLayout _layout;
+    private readonly Action<Span<byte>> _fill;
 
-    public RawSocketSource(string address)
+    public RawSocketSource(string address, FrameLayout layout)
     {
+        (_layout, _fill) = (layout, Fill);
         EndPoint endPoint = address.StartsWith('/') ? new UnixDomainSocketEndPoint(address) : IPEndPoint.Parse(address);
         _socket = new Socket(endPoint.AddressFamily, SocketType.Stream, ProtocolType.Unspecified);
         try
@@ -23,11 +26,15 @@ internal sealed class RawSocketSource : IFrameSource
         }
     }
 
-    public void Read(GrayImage image)
+    public void Read(GrayImage image) => _layout.Read(_fill, image);
+
+    public void Dispose() => _socket.Dispose();
+
+    private void Fill(Span<byte> rest)
     {
         try
         {
-            for (Span<byte> rest = image.Pixels; !rest.IsEmpty;)
+            while (!rest.IsEmpty)
             {
                 rest = _socket.Receive(rest) is > 0 and var count ? rest[count..] : throw new IOException("the frame stream ended");
             }
@@ -37,6 +44,4 @@ internal sealed class RawSocketSource : IFrameSource
             throw new IOException("the frame stream broke off", error);
         }
     }
-
-    public void Dispose() => _socket.Dispose();
 }

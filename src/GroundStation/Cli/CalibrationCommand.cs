@@ -1,0 +1,40 @@
+using System.CommandLine;
+using System.Text.Json.Nodes;
+using OnboardConsensus.Agent.Cli;
+using OnboardConsensus.Agent.Configuration;
+using OnboardConsensus.Agent.Vision;
+
+namespace OnboardConsensus.Ground.Cli;
+
+internal static class CalibrationCommand
+{
+    public static Command Create()
+    {
+        Argument<string> file = new("file") { Description = "OpenCV YAML, ROS camera_info or ROS 2 parameters." };
+        Option<bool> json = CommandLine.JsonOption();
+        var command = new Command("calibration", "Show a calibration file as the agent reads it.") { file, json };
+        command.SetAction(given =>
+        {
+            CameraModel model = CalibrationFile.Load(given.GetValue(file)!);
+            Console.WriteLine(given.GetValue(json) ? ToJson(model).ToJsonString() : Describe(model));
+        });
+        return command;
+    }
+
+    public static JsonObject ToJson(CameraModel model) => new()
+    {
+        ["fx"] = model.Fx,
+        ["fy"] = model.Fy,
+        ["cx"] = model.Cx,
+        ["cy"] = model.Cy,
+        ["width"] = model.Width > 0 ? model.Width : null,
+        ["height"] = model.Height > 0 ? model.Height : null,
+        ["model"] = Choices.NameOf(model.Model),
+        ["distortion"] = model.Distortion.ToJsonArray(),
+    };
+
+    public static string Describe(CameraModel model) =>
+        $"{Choices.NameOf(model.Model)}, {(model.Width > 0 ? $"{model.Width} x {model.Height}" : "no image size")}\n"
+        + $"fx {model.Fx:0.##}  fy {model.Fy:0.##}  cx {model.Cx:0.##}  cy {model.Cy:0.##}\n"
+        + $"distortion {string.Join(' ', model.Distortion.Select(value => $"{value:0.#####}"))}";
+}

@@ -1,0 +1,87 @@
+using System.Numerics;
+using OnboardConsensus.Agent.Configuration;
+using OnboardConsensus.Agent.Safety;
+using OnboardConsensus.Protocol.Grids;
+
+namespace OnboardConsensus.Ground.Printing;
+
+/// <summary>A drawing to lay the field out from: nodes, markers, pads and fence, with their measurements.</summary>
+internal static class FloorPlan
+{
+    private const int MostLabelledSide = 16;
+    private const int LinesPerPage = 52;
+
+    public static void Write(string path, Fleet fleet, int[] markerNodes)
+    {
+        using var sheet = new Sheet();
+        Paper paper = Paper.All[0];
+        sheet.NewPage(paper);
+        sheet.Text(new Vector2(15, 280), 14, $"Floor plan: {fleet.Mission.Name}");
+        sheet.Text(new Vector2(15, 273), 9, "Seen from above. Positions are [x, y] in metres from the centre of node 1; x runs to the right and y up the page.");
+        Draw(sheet, fleet, markerNodes);
+
+        float y = 82;
+        foreach (string line in Measurements(fleet, markerNodes))
+        {
+            if (y < 14)
+            {
+                sheet.NewPage(paper);
+                y = 14 + (5 * LinesPerPage);
+            }
+
+            sheet.Text(new Vector2(15, y), 9, line);
+            y -= 5;
+        }
+
+        sheet.Save(path);
+    }
+
+    private static void Draw(Sheet sheet, Fleet fleet, int[] markerNodes)
+    {
+        Grid grid = fleet.Grid;
+        var airspace = new Airspace(fleet);
+        Fence fence = airspace.FenceOf(fleet.Robots[0]);
+        Vector2 spanM = fence.HighM - fence.LowM;
+        float mmPerM = Math.Min(180 / spanM.X, 175 / spanM.Y), markerMm = Math.Max(1, (float)fleet.Markers.SizeM * mmPerM);
+        Vector2 OnPage(Vector2 pointM) => new Vector2(15, 92) + ((pointM - fence.LowM) * mmPerM);
+
+        sheet.Box(OnPage(fence.LowM), spanM * mmPerM, filled: false);
+        sheet.Text(OnPage(fence.LowM) + new Vector2(2), 7, "fence");
+        for (int column = 0; column < grid.Columns; column++)
+        {
+            sheet.Line(OnPage(grid.PositionM(column)), OnPage(grid.PositionM(column) with { Y = grid.ExtentM.Y }), 0.15);
+        }
+
+        for (int first = 0; first < grid.NodeCount; first += grid.Columns)
+        {
+            sheet.Line(OnPage(grid.PositionM(first)), OnPage(grid.PositionM(first) with { X = grid.ExtentM.X }), 0.15);
+        }
+
+        IEnumerable<int> labelled = Math.Max(grid.Columns, grid.Rows) <= MostLabelledSide ? Enumerable.Range(0, grid.NodeCount) : [0, grid.Columns - 1, grid.NodeCount - grid.Columns, grid.NodeCount - 1];
+        labelled.ToList().ForEach(node => sheet.Text(OnPage(grid.PositionM(node)) + new Vector2((markerMm / 2) + 0.3f), 6, $"{node + 1}"));
+        Array.ForEach(markerNodes, node => sheet.Box(OnPage(grid.PositionM(node)) - new Vector2(markerMm / 2), new Vector2(markerMm), filled: true));
+        foreach (RobotSettings robot in fleet.Robots)
+        {
+            sheet.Box(OnPage(robot.PadM) - new Vector2(3), new Vector2(6), filled: false);
+            sheet.Line(OnPage(robot.PadM), OnPage(grid.PositionM(airspace.GateOf(robot))), 0.7);
+            sheet.Text(OnPage(robot.PadM) + new Vector2(-4, 4), 8, $"pad {robot.Id}");
+        }
+    }
+
+    private static IEnumerable<string> Measurements(Fleet fleet, int[] markerNodes)
+    {
+        Grid grid = fleet.Grid;
+        Fence fence = new Airspace(fleet).FenceOf(fleet.Robots[0]);
+        static string At(Vector2 pointM) => $"[{pointM.X:0.00}, {pointM.Y:0.00}]";
+        return
+        [
+            $"{grid.Columns} x {grid.Rows} nodes, {grid.SpacingM} m apart. The outer nodes span {grid.ExtentM.X:0.00} m by {grid.ExtentM.Y:0.00} m.",
+            $"The grid is square when both of its diagonals measure {grid.ExtentM.Length():0.000} m.",
+            $"The y axis points {fleet.Placement.HeadingDeg} degrees clockwise from north.",
+            $"Keep everything inside the fence clear: from {At(fence.LowM)} to {At(fence.HighM)}.",
+            .. fleet.Robots.Select(robot => $"Pad {robot.Id} ({robot.Name}): {At(robot.PadM)}, lane at {robot.AltitudeM} m"
+                + (robot.PadHeadingDeg is { } noseDeg ? $", nose {noseDeg} degrees clockwise from the y axis." : ".")),
+            .. markerNodes.Chunk(3).Select(row => string.Join("      ", row.Select(node => $"Node {node + 1}: {At(grid.PositionM(node))}, id {fleet.Markers.IdFor(node)}"))),
+        ];
+    }
+}

@@ -1,0 +1,92 @@
+using System.Numerics;
+using OnboardConsensus.Agent.Configuration;
+using OnboardConsensus.Agent.Mesh;
+using OnboardConsensus.Agent.Mission;
+using OnboardConsensus.Agent.Safety.Preflight;
+using OnboardConsensus.Agent.Vision;
+using OnboardConsensus.Protocol;
+using OnboardConsensus.Sim;
+using OnboardConsensus.Sim.Camera;
+using OpenCvSharp;
+
+namespace OnboardConsensus.Tests;
+
+/// <summary>From rendered pixels to a verdict on the node below.</summary>
+public class ObservationTests
+{
+    [Theory]
+    [InlineData(1, true, "marker 1")]
+    [InlineData(2, true, "marker 1")]
+    [InlineData(1, false, "empty")]
+    [InlineData(2, false, "empty")]
+    public void The_same_code_serves_one_and_two_metres(int robot, bool marked, string verdict) => Assert.Equal(verdict, Look(robot, marked ? [1, 2] : [2]));
+
+    [Fact]
+    public void A_frame_in_which_the_marker_is_lost_to_darkness_or_blur_is_unknown_and_never_empty()
+    {
+        Assert.Equal("unknown", Look(2, [1], frame => frame.ConvertTo(frame, -1, 0.02)));
+        Assert.Equal("unknown", Look(2, [1], frame => frame.ConvertTo(frame, -1, 12)));
+        Assert.All(Enumerable.Range(1, 14), sigma => Assert.NotEqual("empty", Look(2, [1], frame => Cv2.GaussianBlur(frame, frame, default, sigma))));
+        Assert.All(Enumerable.Range(1, 14), length => Assert.NotEqual("empty", Look(2, [1], frame => Cv2.Blur(frame, frame, new Size(4 * length, 1)))));
+        Assert.Equal("unknown", Look(2, [1], frame => Cv2.GaussianBlur(frame, frame, default, 8)));
+    }
+
+    [Fact]
+    public void A_frozen_frame_or_a_craft_moving_too_fast_decides_nothing()
+    {
+        Assert.Equal("unknown", Look(1, [], frozen: true));
+        Assert.Equal("unknown", Look(1, [], speedMS: 4));
+    }
+
+    [Theory]
+    [InlineData("[markers]\nids = [7, 8]", "")]
+    [InlineData("[markers]\nsize_m = 0.1", "")]
+    public void A_marker_with_another_id_or_size_does_not_count(string believed, string laid) => Assert.Equal("empty", Look(1, [1], believed: believed, laid: laid));
+
+    [Fact]
+    public void A_marker_seen_in_one_frame_only_is_not_believed()
+    {
+        int frames = 0;
+        Assert.Equal("empty", Look(1, [1], frame => frame.SubMat(100, 380, 180, 460).SetTo(Scalar.All(120), frames++ == 0 ? new Mat(280, 280, MatType.CV_8UC1, Scalar.All(0)) : null)));
+    }
+
+    [Theory]
+    [InlineData("ros2_fisheye.yaml", 1640, 1232)]
+    [InlineData("camerav2_410x308.yaml", 410, 308)]
+    public void A_calibrated_lens_puts_an_off_centre_marker_on_its_node(string file, int width, int height)
+    {
+        string camera = $"[camera]\nwidth_px = {width}\nheight_px = {height}\ncalibration = \"{Paths.Shared($"calibration/{file}")}\"";
+        Assert.Equal("marker 1", Look(1, [1], believed: camera, laid: camera, besideM: 0.4f));
+    }
+
+    private static string Look(int robot, int[] features, Action<Mat> spoil = null, bool frozen = false, float speedMS = 0, string believed = "", string laid = "", float besideM = 0.03f)
+    {
+        (Fleet fleet, Fleet truth) = (Fleets.Parse(Fleets.Text(more: believed)), Fleets.Parse(Fleets.Text(more: laid)));
+        fleet = fleet with { Robots = [fleet.Robot(robot)] };
+        CameraModel model = fleet.CameraModelOf(fleet.Robots[0]);
+        CameraView view = CameraChecks.LevelView(fleet, fleet.Robots[0], model);
+        view = view with { PositionM = view.PositionM + new Vector3(besideM, 0, 0) };
+        var renderer = new FloorRenderer(truth, new Floor(truth, Features.On(truth.Grid, features), 1), model, new SeededRandom(1));
+        var observer = new NodeObserver(fleet, fleet.Robots[0], new PeerTable(fleet, fleet.Robots[0], 1));
+        using var detector = new BuiltinDetector(fleet.Markers.Dictionary);
+        (FrameInspector inspector, GrayImage image) = (new(detector), new(model.Width, model.Height));
+        for (int frame = 0; frame < 20; frame++)
+        {
+            if (!frozen || frame == 0)
+            {
+                renderer.Render(new Shot(view, default, []), image);
+                using Mat pixels = OpenCvDetector.ToMat(image);
+                spoil?.Invoke(pixels);
+            }
+
+            FrameReport report = FrameReport.Read(inspector.Inspect(image, 0), out ReadOnlySpan<Marker> markers);
+            observer.BeginFrame(report, markers, new Pose { VelocityMS = new Vector3(speedMS, 0, 0) }, view);
+            if (observer.TryConfirm(0, out ushort? id))
+            {
+                return id is null ? "empty" : $"marker {id}";
+            }
+        }
+
+        return "unknown";
+    }
+}

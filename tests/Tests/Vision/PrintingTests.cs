@@ -1,0 +1,39 @@
+using System.Numerics;
+using OnboardConsensus.Agent.Vision;
+
+namespace OnboardConsensus.Tests;
+
+public class PrintingTests
+{
+    [Theory]
+    [InlineData("DICT_4X4_50", 0.2)]
+    [InlineData("DICT_APRILTAG_36h11", 0.12)]
+    public void A_printed_sheet_is_detected_at_its_true_size(string dictionary, double sizeM)
+    {
+        using var folder = new TempFolder();
+        string fleet = folder.Write("fleet.toml", Fleets.Text(more: $"[markers]\ndictionary = \"{dictionary}\"\nsize_m = {sizeM}", robot: "name = \"Zoë (a) \\\\ `b`\""));
+        Programs.Ground("markers", "--config", fleet, "--features", "7,11", "--out", folder.Path).Expect(0);
+
+        Assert.All(Enum.GetValues<DetectorKind>(), kind =>
+        {
+            using IMarkerDetector detector = IMarkerDetector.Create(kind, MarkerDictionary.Named(dictionary));
+            Marker marker = Assert.Single(DetectorTests.Detect(detector, Rasterise(folder["markers.pdf"], dotsPerInch: 127)));
+            Assert.Equal(7, marker.Id);
+            Assert.All(Enumerable.Range(0, 4), side => Assert.Equal(sizeM * 1000, Vector2.Distance(marker.Corners[side], marker.Corners[(side + 1) % 4]) / 5, 0.5));
+        });
+        string plan = Programs.Run("pdftotext", folder["floor-plan.pdf"], "-").Output;
+        Assert.Contains("diagonals measure 2.970 m", plan);
+        Assert.Contains("Pad 2 (Zo? (a) \\ ?b?): [-1.50, 1.40]", plan);
+        Assert.Contains("Node 11: [1.40, 1.40], id 11", plan);
+    }
+
+    [Fact]
+    public void A_marker_too_large_for_the_paper_is_refused_and_never_shrunk() =>
+        Assert.Contains("set size_m to 0.18 or less", Programs.Ground("markers", "--config", Paths.Example("paper.toml"), "--paper", "A4").Expect(2).Errors.Replace("0.179", "0.18"));
+
+    internal static GrayImage Rasterise(string pdf, int dotsPerInch)
+    {
+        Programs.Run("pdftoppm", "-gray", "-r", $"{dotsPerInch}", "-singlefile", pdf, pdf).Expect(0);
+        return ImageFile.Load(pdf + ".pgm");
+    }
+}
