@@ -14,6 +14,7 @@ internal static class Program
             OrderCommand.Create(CommandKind.Hold, "Stop and hover."),
             OrderCommand.Create(CommandKind.Resume, "Carry on after a hold."),
             OrderCommand.Create(CommandKind.Land, "Return to the pad and land."),
+            KeygenCommand.Create(),
             MarkersCommand.Create(),
             CalibrateCommand.Create(),
             CalibrationCommand.Create(),

@@ -6,6 +6,10 @@ Dictionary<string, Action> benchmarks = new()
     ["campaign"] = () => CampaignBenchmark.Run(""),
     ["setpoints"] = SetpointBenchmark.Run,
     ["detector"] = DetectorBenchmark.Run,
+    ["fuzz"] = MeshBenchmark.Fuzz,
+    ["traffic"] = MeshBenchmark.Traffic,
+    ["sixteen"] = MeshBenchmark.SixteenAgents,
+    ["flood"] = MeshBenchmark.Flood,
 };
 
 if (args is ["--list"] || args.Except(benchmarks.Keys).Any())

@@ -41,7 +41,7 @@ internal static class CheckCommand
     // The serial port and the camera have one owner, so a running agent is asked for its own results.
     private static CheckResult[] AskRunningAgent(Fleet fleet, RobotSettings self, double timeoutS)
     {
-        RobotSettings here = self.Address.IsLoopback ? self : self with { Address = self.Address with { Host = "127.0.0.1" } };
+        RobotSettings here = self.Address.Loopback is not null ? self : self with { Address = self.Address with { Host = "127.0.0.1" } };
         using var client = new FleetClient(fleet with { Robots = [here] }, Console.Error.WriteLine);
         client.WaitUntil(crafts => AllPass(crafts[0].Report?.Checks ?? []), timeoutS);
         return client.Read(crafts => crafts[0].Report?.Checks)

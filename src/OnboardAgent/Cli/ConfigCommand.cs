@@ -13,7 +13,14 @@ internal static class ConfigCommand
         command.SetAction(given =>
         {
             Fleet fleet = FleetFile.Load(given.GetValue(config)!);
-            Console.Write(given.GetValue(json) ? fleet.InForce.ToJsonString() + "\n" : TomlText.Of(fleet.InForce));
+            if (given.GetValue(json))
+            {
+                (fleet.InForce["mission_id"], fleet.InForce["grid_id"]) = (fleet.Identity.MissionId, fleet.Identity.GridId);
+                CommandLine.PrintJson(fleet.InForce);
+                return;
+            }
+
+            Console.Write(TomlText.Of(fleet.InForce));
         });
         return command;
     }

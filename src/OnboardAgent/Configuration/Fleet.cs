@@ -46,6 +46,10 @@ internal sealed record CameraSettings(
     double ExposureS,
     CameraMount Mount);
 
+/// <param name="KeyIsNamed">Whether the fleet file gave the key's path, so that its absence is a mistake.</param>
+/// <param name="Interface">Where beacons go. Null for none.</param>
+internal sealed record MeshSettings(string KeyPath, bool KeyIsNamed, string? Interface, int BeaconPort);
+
 internal sealed record SafetySettings(
     double SpeedMS,
     double ClimbMS,
@@ -81,6 +85,7 @@ internal sealed record Fleet(
     MarkerSettings Markers,
     CameraSettings Camera,
     SafetySettings Safety,
+    MeshSettings Mesh,
     int RecordsLimitMb,
     IReadOnlyList<RobotSettings> Robots,
     JsonObject InForce)

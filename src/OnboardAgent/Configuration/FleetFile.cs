@@ -39,9 +39,11 @@ internal static class FleetFile
         MarkerSettings markers = ReadMarkers(root.Table("markers"), grid);
         CameraSettings camera = ReadCamera(root.Table("camera"));
         SafetySettings safety = ReadSafety(root.Table("safety"));
+        MeshSettings mesh = ReadMesh(root.Table("mesh"));
         int recordsLimitMb = root.Table("records").Whole("limit_mb", 1024, 16, 1_000_000);
         List<SettingsTable> robots = root.Require("robot", "a [[robot]] table for each craft").Tables("robot", Limits.MaxRobots);
-        var fleet = new Fleet(grid, placement, ReadMethod(mission), ReadMission(mission), markers, camera, safety, recordsLimitMb, [.. robots.Select(ReadRobot)], root.InForce);
+        var fleet = new Fleet(
+            grid, placement, ReadMethod(mission), ReadMission(mission), markers, camera, safety, mesh, recordsLimitMb, [.. robots.Select(robot => ReadRobot(robot, mesh))], root.InForce);
         root.RejectUnknownAndMissingKeys();
         if (robots.Count == 0)
         {
@@ -49,7 +51,7 @@ internal static class FleetFile
         }
 
         RejectRepeats(robots, "id", [.. fleet.Robots.Select(robot => $"{robot.Id}")]);
-        RejectRepeats(robots, "address", [.. fleet.Robots.Select(robot => $"{robot.Address}")]);
+        RejectRepeats(robots, "address", [.. fleet.Robots.Select(robot => robot.Address.IsDiscovered ? $"{robot.Id}" : $"{robot.Address}")]);
         return fleet;
     }
 
@@ -138,10 +140,17 @@ internal static class FleetFile
         safety.Number("battery_reserve_percent", 20, 5, 80),
         safety.Number("endurance_s", 900, 60, 86_400));
 
-    private static RobotSettings ReadRobot(SettingsTable robot)
+    private static MeshSettings ReadMesh(SettingsTable mesh) => new(
+        mesh.OptionalPath("key_file") ?? mesh.FullPath("key_file", FleetKey.DefaultName),
+        mesh.Has("key_file"),
+        mesh.OptionalText("interface"),
+        mesh.Whole("beacon_port", 5599, 1, ushort.MaxValue));
+
+    private static RobotSettings ReadRobot(SettingsTable robot, MeshSettings mesh)
     {
         int id = robot.Require("id", "id = 1").Whole("id", 1, 1, Limits.MaxRobotId);
         string name = robot.Text("name", $"robot {id}");
+        MeshAddress address = robot.Parsed("address", $"tcp://{(mesh.Interface is null ? "127.0.0.1" : "*")}:{5600 + id}", MeshAddress.Parse);
         CameraAddress camera = robot.Parsed("camera", "rpicam", CameraAddress.Parse);
         if (camera.Kind == CameraKind.File)
         {
@@ -156,7 +165,7 @@ internal static class FleetFile
             ToVector(robot.Require("pad_m", "pad_m = [-1.5, 0.0]").Numbers("pad_m", [0, 0], -15_000, 15_000)),
             robot.OptionalNumber("pad_heading_deg", -360, 360),
             robot.Parsed("autopilot", "serial:///dev/serial0:921600", AutopilotAddress.Parse),
-            robot.Parsed("address", $"tcp://127.0.0.1:{5600 + id}", MeshAddress.Parse),
+            address.IsDiscovered && mesh.Interface is null ? throw robot.Error("address", "peers cannot find this craft. Give its host, or set interface under [mesh].") : address,
             camera,
             robot.OptionalPath("calibration"));
     }

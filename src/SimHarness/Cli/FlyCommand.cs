@@ -5,6 +5,7 @@ using OnboardConsensus.Agent.Configuration;
 using OnboardConsensus.Agent.Safety;
 using OnboardConsensus.Sim.Flights;
 using OnboardConsensus.Sim.Px4;
+using OnboardConsensus.Sim.Radio;
 
 namespace OnboardConsensus.Sim.Cli;
 
@@ -27,6 +28,10 @@ internal sealed class FlyCommand
     private readonly Option<bool> _noIsolation = new("--no-isolation") { Description = "With --px4: stay on this computer's networks, where anyone can command PX4." };
     private readonly Option<bool> _attach = new("--px4-attach") { Description = "Fly PX4 SITL instances that already run at the fleet file's autopilot addresses." };
     private readonly Option<bool> _ownCameras = new("--own-cameras") { Description = "Use the fleet file's cameras, such as Gazebo's, in place of rendered ones." };
+    private readonly Option<bool> _namespaces = new("--namespaces") { Description = "Put each agent in a network namespace, on a simulated mesh with discovery." };
+    private readonly Option<double> _loss = CommandLine.Number("--loss", "The share of packets that the mesh drops. Needs --namespaces or --virtual.", 0, 0, 1);
+    private readonly Option<double> _delay = CommandLine.Number("--delay-ms", "The mesh's delay, one way. Needs --namespaces.", 0, 0, 10_000);
+    private readonly Option<double> _jitter = CommandLine.Number("--jitter-ms", "How far that delay varies, either way.", 0, 0, 10_000);
     private readonly Option<bool> _fullDuration = new("--full-duration") { Description = "Do not send the fleet home when all maps are true." };
     private readonly Option<string?> _out = CommandLine.Folder("--out", "A folder for the agents' records and logs.");
     private readonly Option<bool> _json = CommandLine.JsonOption();
@@ -37,7 +42,8 @@ internal sealed class FlyCommand
         var command = new Command("fly", "Fly a fleet file with real agents against simulated craft, and score the maps.")
         {
             self._file, self._seed, self._features, self._duration, self._speed, self._virtual, self._faults, self._pty,
-            self._px4, self._noIsolation, self._attach, self._ownCameras, self._fullDuration, self._out, self._json,
+            self._px4, self._noIsolation, self._attach, self._ownCameras, self._namespaces, self._loss, self._delay, self._jitter,
+            self._fullDuration, self._out, self._json,
         };
         command.SetAction(self.Run);
         return command;
@@ -47,7 +53,7 @@ internal sealed class FlyCommand
     {
         FlightOptions options = ReadOptions(given);
         Px4Build? px4 = given.GetValue(_px4) is { } folder ? Px4Build.Find(folder) : null;
-        if (px4 is not null && !given.GetValue(_noIsolation) && !NetworkNamespace.HasOnlyLoopback)
+        if (!NetworkNamespace.IsInside && (options.InNamespaces || (px4 is not null && !given.GetValue(_noIsolation) && !NetworkNamespace.HasOnlyLoopback)))
         {
             return NetworkNamespace.RunSelfInside();
         }
@@ -96,8 +102,14 @@ internal sealed class FlyCommand
             throw new InputException($"{given.GetValue(_file)}: {problem}. {remedy}");
         }
 
-        RejectClash(given, _virtual, _speed, _pty, _px4, _attach, _ownCameras);
-        RejectClash(given, _attach, _px4, _pty);
+        RejectClash(given, _virtual, _speed, _pty, _px4, _attach, _ownCameras, _namespaces);
+        RejectClash(given, _attach, _px4, _pty, _namespaces);
+        var radio = new RadioConditions(given.GetValue(_loss), given.GetValue(_delay), given.GetValue(_jitter));
+        if (!given.GetValue(_namespaces) && radio != new RadioConditions(given.GetValue(_virtual) ? radio.Loss : 0))
+        {
+            throw new InputException("--loss, --delay-ms and --jitter-ms act on a simulated mesh. Add --namespaces.");
+        }
+
         if (given.GetValue(_px4) is not null || given.GetValue(_attach))
         {
             RejectWhatPx4CannotDo(fleet, given.GetValue(_speed) ?? 1, given.GetValue(_attach));
@@ -108,6 +120,8 @@ internal sealed class FlyCommand
             Faults = [.. (given.GetValue(_faults) ?? []).Select(text => ReadFault(text, fleet, given))],
             OutFolder = given.GetValue(_out) is { } folder ? SharedOptions.MakeFolder(folder) : null,
             Speed = given.GetValue(_speed) ?? 1,
+            Radio = radio,
+            InNamespaces = given.GetValue(_namespaces),
             OverPty = given.GetValue(_pty),
             LandsAtConsensus = !given.GetValue(_fullDuration),
         };
@@ -144,7 +158,7 @@ internal sealed class FlyCommand
             var fault = Fault.Parse(text);
             fleet.Robot(fault.Robot);
             return fault.Kind == FaultKind.ClockJump && isVirtual ? throw new FormatException("a virtual flight has no wall clock to jump. Leave out --virtual.")
-                : fault.Kind == FaultKind.RadioDown && !isVirtual ? throw new FormatException("radio-down cuts the virtual radio. Add --virtual.")
+                : fault.Kind == FaultKind.RadioDown && !isVirtual && !given.GetValue(_namespaces) ? throw new FormatException("radio-down needs a simulated radio. Add --namespaces or --virtual.")
                 : onPx4 && !Px4Craft.CanSuffer(fault.Kind, given.GetValue(_attach)) ? throw new FormatException($"{Fault.NameOf(fault.Kind)} needs the simulated autopilot.")
                 : fault;
         }

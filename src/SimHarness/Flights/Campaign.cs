@@ -9,8 +9,8 @@ internal static class Campaign
 {
     public const double SeparationM = 0.5;
 
-    // A virtual flight has no wall clock.
-    private static readonly FaultKind[] Faults = [.. Enum.GetValues<FaultKind>().Where(kind => kind != FaultKind.ClockJump)];
+    // A virtual flight has no wall clock, and a late start is no fault in flight.
+    private static readonly FaultKind[] Faults = [.. Enum.GetValues<FaultKind>().Where(kind => kind is not (FaultKind.ClockJump or FaultKind.LateStart))];
 
     /// <param name="missionKeys">Further lines for the fleet file's [mission] table.</param>
     /// <param name="sequenced">False for the control run, in which craft fly straight between pad and grid and ignore each other.</param>
@@ -35,7 +35,7 @@ internal static class Campaign
             Faults = faults,
             RendersPixels = false,
             LandsAtConsensus = false,
-            RadioLoss = random.NextChance(0.3) ? 0.3 : 0,
+            Radio = new(Loss: random.NextChance(0.3) ? 0.3 : 0),
         };
     }
 

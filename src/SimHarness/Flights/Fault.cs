@@ -28,6 +28,7 @@ internal enum FaultKind
     DiskFull,
     ClockJump,
     RadioDown,
+    LateStart,
 }
 
 /// <summary>Something that goes wrong with one craft, so many seconds after the start command.</summary>

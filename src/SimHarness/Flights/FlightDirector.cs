@@ -19,6 +19,7 @@ internal sealed class FlightDirector(FlightOptions options, IFleetRig rig)
     private readonly Queue<(double AtS, Fault Fault, bool Active)> _schedule = new(options.Faults
         .SelectMany(fault => new[] { (fault.AtS, fault, true), (fault.AtS + fault.LastsS, fault, false) })
         .OrderBy(entry => entry.Item1));
+    private readonly HashSet<byte> _late = [.. options.Faults.Where(fault => fault.Kind == FaultKind.LateStart).Select(fault => fault.Robot)];
     private double? _consensusAtS;
     private bool _sentHome;
 
@@ -38,11 +39,12 @@ internal sealed class FlightDirector(FlightOptions options, IFleetRig rig)
         {
             InjectDueFaults();
             Step(afterStep);
+            StartLateJoiners();
             Score();
 
             // A moment more on the ground lets a restarted agent catch up, and the last maps be saved.
             restingSinceS = IsOver() ? restingSinceS ?? rig.NowS : null;
-            if (rig.NowS - restingSinceS > (_consensusAtS is null ? 3 : 1) * options.Speed)
+            if (rig.NowS - restingSinceS > (_consensusAtS is not null ? 1 : options.InNamespaces ? 45 : 3) * options.Speed)
             {
                 break;
             }
@@ -56,17 +58,18 @@ internal sealed class FlightDirector(FlightOptions options, IFleetRig rig)
         for (double giveUpAtS = rig.NowS + (ReadyWithinS * options.Speed); !stopping.IsCancellationRequested;)
         {
             Step(afterStep);
-            if (options.WaitsForStart ? Views.Any(view => view.Phase != FlightPhase.Waiting) : Views.All(view => view.Ready))
+            (byte Id, AgentView View)[] punctual = [.. _fleet.Robots.Select(robot => robot.Id).Zip(Views).Where(pair => !_late.Contains(pair.First))];
+            if (options.WaitsForStart ? Views.Any(view => view.Phase != FlightPhase.Waiting) : punctual.All(robot => robot.View.Ready))
             {
                 StartedAtS = rig.NowS;
                 InjectDueFaults();
-                rig.Command(CommandKind.Start, options.WaitsForStart ? [] : _fleet.Robots.Select(robot => robot.Id));
+                rig.Command(CommandKind.Start, options.WaitsForStart ? [] : punctual.Select(robot => robot.Id));
                 return null;
             }
 
-            if (Views.Any(view => !view.Running) || (rig.NowS > giveUpAtS && !options.WaitsForStart))
+            if (punctual.Any(robot => !robot.View.Running) || (rig.NowS > giveUpAtS && !options.WaitsForStart))
             {
-                return string.Join('\n', _fleet.Robots.Zip(Views).Where(pair => !pair.Second.Ready).Select(pair => $"Robot {pair.First.Id} is not ready. {pair.Second.Remark}"));
+                return string.Join('\n', punctual.Where(robot => !robot.View.Ready).Select(robot => $"Robot {robot.Id} is not ready. {robot.View.Remark}"));
             }
         }
 
@@ -101,11 +104,22 @@ internal sealed class FlightDirector(FlightOptions options, IFleetRig rig)
         }
     }
 
+    private void StartLateJoiners()
+    {
+        for (int index = 0; index < Views.Length; index++)
+        {
+            if (Views[index].Ready && _late.Remove(_fleet.Robots[index].Id))
+            {
+                rig.Command(CommandKind.Start, [_fleet.Robots[index].Id]);
+            }
+        }
+    }
+
     private void Score()
     {
-        bool allTrue = Views.Any(view => view.Running) && Views.All(view => !view.Running || view.Occupied.SetEquals(options.Features));
+        bool allTrue = _late.Count == 0 && Views.Any(view => view.Running) && Views.All(view => !view.Running || view.Occupied.SetEquals(options.Features));
         _consensusAtS = allTrue ? _consensusAtS ?? ElapsedS : null;
-        if (allTrue && options.LandsAtConsensus && !_sentHome && Views.All(view => !view.Running || view.Phase >= FlightPhase.Surveying))
+        if (allTrue && options.LandsAtConsensus && !_sentHome && Views.Any(view => view.Phase == FlightPhase.Surveying) && Views.All(view => !view.Running || view.Phase is not (FlightPhase.Arming or FlightPhase.Climbing)))
         {
             _sentHome = true;
             rig.Command(CommandKind.Land, _fleet.Robots.Zip(Views).Where(pair => pair.Second.Running).Select(pair => pair.First.Id));
@@ -114,6 +128,7 @@ internal sealed class FlightDirector(FlightOptions options, IFleetRig rig)
 
     private bool IsOver() =>
         ElapsedS > 10 + options.Speed
+        && !_schedule.Any(entry => entry is { Active: true, Fault.Kind: FaultKind.LateStart })
         && rig.Crafts.All(craft => craft.Truth.Landed)
         && Views.All(view => !view.Running || view.Phase is FlightPhase.Waiting or FlightPhase.Landed or FlightPhase.HandedOver)
         && !_schedule.Any(entry => entry is { Active: false, Fault.Kind: FaultKind.AgentRestart or FaultKind.AgentStall } && entry.Fault.AtS <= ElapsedS && double.IsFinite(entry.AtS));

@@ -1,5 +1,6 @@
 using OnboardConsensus.Agent.Configuration;
 using OnboardConsensus.Protocol.Grids;
+using OnboardConsensus.Sim.Radio;
 
 namespace OnboardConsensus.Sim.Flights;
 
@@ -19,12 +20,17 @@ internal sealed record FlightOptions(Fleet Fleet, NodeSet Features, ulong Seed)
     /// <summary>False to work out what a virtual camera would see without drawing it.</summary>
     public bool RendersPixels { get; init; } = true;
 
-    /// <summary>The share of messages that a virtual radio drops.</summary>
-    public double RadioLoss { get; init; }
+    /// <summary>A virtual radio takes only the loss from this, and drops whole messages.</summary>
+    public RadioConditions Radio { get; init; } = new();
+
+    /// <summary>Whether each agent process gets a network namespace, and finds its peers by beacon.</summary>
+    public bool InNamespaces { get; init; }
 
     /// <summary>Whether to send the fleet home once all maps are true, where its method cannot know that.</summary>
     public bool LandsAtConsensus { get; init; } = true;
 
     /// <summary>Whether somebody else gives the start command.</summary>
     public bool WaitsForStart { get; init; }
+
+    public bool Plans(FaultKind kind, byte robot) => Faults.Any(fault => fault.Kind == kind && fault.Robot == robot);
 }

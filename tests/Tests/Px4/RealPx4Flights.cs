@@ -1,5 +1,5 @@
 using System.Text.Json.Nodes;
-using OnboardConsensus.Sim.Px4;
+using OnboardConsensus.Sim.Flights;
 
 namespace OnboardConsensus.Tests;
 

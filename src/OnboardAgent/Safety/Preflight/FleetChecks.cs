@@ -20,7 +20,8 @@ internal static class FleetChecks
 
         // Lanes keep the craft apart without the radio, so a missing peer does not ground this one.
         return host?.Mesh.Conflict is { } conflict ? Fail(Name, conflict, "Start each craft's agent with its own --robot.")
-            : host?.Mesh.Error is { } error ? Fail(Name, error, "Stop the other program on that port, or change this robot's address.")
+            : host?.Mesh.Error is { } error ? Fail(Name, error, "Stop any other program on that port, and restart the agent.")
+            : host?.Mesh.Offline is { } offline ? Warn(Name, offline, "Bring the mesh interface up; the agent joins by itself.")
             : silent != "" ? Warn(Name, $"robot {silent} not heard{rejected}", "Check its power and the network, and that it has the same fleet file and key.")
             : Pass(Name, $"{context.Peers.All.Length} heard");
     }

@@ -1,4 +1,3 @@
-using OnboardConsensus.Agent.Configuration;
 using OnboardConsensus.Agent.Recording;
 
 namespace OnboardConsensus.Sim.Flights;
@@ -22,33 +21,32 @@ internal sealed class AgentProcess : IDisposable
         // A map left by an earlier flight into this folder would be resumed, and scored as if it were new.
         Directory.CreateDirectory(_folder.Path);
         File.Delete(_folder.MapPath);
-        _date = Plans(FaultKind.ClockJump) ? new FakeDate(Path.Combine(scratch, $"date-{robot}")) : null;
-        _disk = Plans(FaultKind.DiskFull) ? new SmallDisk(_folder.Path, scratch) : null;
-        Child = Launch();
-
-        bool Plans(FaultKind kind) => options.Faults.Any(fault => fault.Kind == kind && fault.Robot == robot);
+        _date = options.Plans(FaultKind.ClockJump, robot) ? new FakeDate(Path.Combine(scratch, $"date-{robot}")) : null;
+        _disk = options.Plans(FaultKind.DiskFull, robot) ? new SmallDisk(_folder.Path, scratch) : null;
+        Child = options.Plans(FaultKind.LateStart, robot) ? null : Launch();
     }
 
     public static string DefaultProgram => Path.Combine(AppContext.BaseDirectory, "onboard-agent");
 
-    public Child Child { get; private set; }
+    /// <summary>Null until a late start.</summary>
+    public Child? Child { get; private set; }
 
     public void Suffer(FaultKind fault, bool active)
     {
         switch (fault)
         {
             case FaultKind.AgentStall:
-                Child.Send(active ? Signal.Stop : Signal.Continue);
+                Child?.Send(active ? Signal.Stop : Signal.Continue);
                 break;
             case FaultKind.AgentKill or FaultKind.AgentRestart when active:
-                Child.Send(Signal.Kill);
+                Child?.Send(Signal.Kill);
                 break;
-            case FaultKind.AgentRestart:
-                Child.Dispose();
+            case FaultKind.AgentRestart or FaultKind.LateStart:
+                Child?.Dispose();
                 Child = Launch();
                 break;
             case FaultKind.AgentSigterm when active:
-                Child.Send(Signal.Terminate);
+                Child?.Send(Signal.Terminate);
                 break;
             case FaultKind.DiskFull:
                 _disk!.SetFull(active);
@@ -63,7 +61,7 @@ internal sealed class AgentProcess : IDisposable
 
     public void Dispose()
     {
-        Child.Dispose();
+        Child?.Dispose();
         _disk?.Dispose();
     }
 

@@ -11,6 +11,7 @@ using OnboardConsensus.Agent.Vision;
 using OnboardConsensus.Protocol;
 using OnboardConsensus.Protocol.Peers;
 using OnboardConsensus.Sim.Camera;
+using OnboardConsensus.Sim.Radio;
 
 namespace OnboardConsensus.Sim.Flights;
 
@@ -24,9 +25,6 @@ internal sealed record RigSetup
 
     /// <summary>Whether to keep the fleet file's cameras in place of rendered ones.</summary>
     public bool OwnCameras { get; init; }
-
-    /// <summary>Whether to keep the fleet file's peer addresses in place of free loopback ports.</summary>
-    public bool OwnAddresses { get; init; }
 }
 
 /// <summary>One real agent process for each robot. Only what is at the far end of their adapters is simulated.</summary>
@@ -43,6 +41,7 @@ internal sealed class ProcessRig : IFleetRig
     private readonly List<AgentCable> _cables = [];
     private readonly List<AgentProcess> _agents = [];
     private readonly AgentClock _clock;
+    private readonly SimulatedMesh? _mesh;
     private double _steppedToS;
 
     public ProcessRig(FlightOptions options, RigSetup setup)
@@ -51,10 +50,11 @@ internal sealed class ProcessRig : IFleetRig
         try
         {
             _crafts.AddRange(options.Fleet.Robots.Select(robot => Own(setup.NewCraft?.Invoke(robot, _scratch) ?? new SimulatedCraft(options.Fleet, robot, options.Seed, options.Speed))));
+            _mesh = options.InNamespaces ? Own(new SimulatedMesh(options, _scratch)) : null;
+            FleetPath = Path.Combine(Directory.CreateDirectory(_options.OutFolder).FullName, "simulated-fleet.toml");
             Fleet = FleetFile.Edit(options.Fleet, settings => Rewire(settings, setup));
-            FleetPath = Path.Combine(Directory.CreateDirectory(_options.OutFolder).FullName, RecordFolder.FleetName);
             File.WriteAllText(FleetPath, TomlText.Of(Fleet.InForce));
-            _agents.AddRange(Fleet.Robots.Select(robot => Own(new AgentProcess(_options, robot.Id, setup.ProgramOf(robot), FleetPath, _scratch))));
+            _agents.AddRange(Fleet.Robots.Select(robot => Own(new AgentProcess(_options, robot.Id, [.. _mesh?.Enter(robot.Id) ?? [], .. setup.ProgramOf(robot)], FleetPath, _scratch))));
             Client = Own(new FleetClient(Fleet, _ => { }));
             _clock = new AgentClock(options.Speed);
         }
@@ -103,24 +103,32 @@ internal sealed class ProcessRig : IFleetRig
     public AgentView ViewOf(int index) => Client.Read(crafts =>
     {
         CraftView craft = crafts[index];
-        Child child = _agents[index].Child;
+        Child? child = _agents[index].Child;
         PeerStatus status = craft.Status ?? default;
-        string remark = !child.IsRunning ? $"Its agent has exited, after: {child.LastLine}"
+        string remark = child is null ? "Its agent has not been started."
+            : !child.IsRunning ? $"Its agent has exited, after: {child.LastLine}"
             : craft.Report is not { } report ? "Its agent has not answered."
             : status.Phase == FlightPhase.Waiting && !status.Has(StatusBits.Ready) ? string.Join(' ', report.Checks.Where(check => check.Level == CheckLevel.Fail))
             : report.Reason;
         return new AgentView(
-            child.IsRunning, status.Phase, status.Has(StatusBits.Ready), status.Phase == FlightPhase.Surveying ? status.Node : null, craft.Map.Occupied.Clone(), craft.Map.Decided.Clone(), remark);
+            child?.IsRunning == true, status.Phase, status.Has(StatusBits.Ready), status.Phase == FlightPhase.Surveying ? status.Node : null, craft.Map.Occupied.Clone(), craft.Map.Decided.Clone(), remark);
     });
 
     public void Command(CommandKind kind, IEnumerable<byte> robots) => Client.Command(kind, robots, timeoutS: kind == CommandKind.Land ? 120 : 30);
 
-    public void Disturb(int index, FaultKind fault, bool active) => _agents[index].Suffer(fault, active);
+    public void Disturb(int index, FaultKind fault, bool active)
+    {
+        _agents[index].Suffer(fault, active);
+        if (fault == FaultKind.RadioDown)
+        {
+            _mesh!.SetCut(_crafts[index].Robot.Id, active);
+        }
+    }
 
     public SavedMap?[] Finish()
     {
-        _agents.ForEach(agent => agent.Child.Send(Signal.Terminate));
-        for (double untilS = NowS + (5 * _options.Speed); NowS < untilS && _agents.Any(agent => agent.Child.IsRunning);)
+        _agents.ForEach(agent => agent.Child?.Send(Signal.Terminate));
+        for (double untilS = NowS + (5 * _options.Speed); NowS < untilS && _agents.Any(agent => agent.Child?.IsRunning == true);)
         {
             Advance();
         }
@@ -140,11 +148,16 @@ internal sealed class ProcessRig : IFleetRig
 
     private void Rewire(JsonObject settings, RigSetup setup)
     {
+        // A key of its own, so that no command for this fleet could move a real one.
+        string keyPath = Path.ChangeExtension(FleetPath, "key");
+        File.Delete(keyPath);
+        FleetKey.Create(keyPath);
+        settings["mesh"] = _mesh is null ? new JsonObject { ["key_file"] = keyPath } : new JsonObject { ["key_file"] = keyPath, ["interface"] = SimulatedMesh.InterfaceName };
         var floor = new Floor(_options.Fleet, _options.Features, _options.Seed);
         foreach ((Craft craft, JsonNode? robot) in _crafts.Zip(settings["robot"]!.AsArray()))
         {
             robot!["autopilot"] = $"{craft.DirectAddress ?? Connect(craft).Address}";
-            robot["address"] = setup.OwnAddresses ? $"{craft.Robot.Address}" : $"tcp://127.0.0.1:{FreePort()}";
+            robot["address"] = _mesh is null ? $"tcp://127.0.0.1:{FreePort()}" : "tcp://*:5600";
             if (!setup.OwnCameras)
             {
                 robot["camera"] = $"raw:{ServeCamera(craft, floor)}";
@@ -163,7 +176,8 @@ internal sealed class ProcessRig : IFleetRig
 
     private AgentCable Connect(Craft craft)
     {
-        bool overPty = _options.OverPty || _options.Faults.Any(fault => fault.Robot == craft.Robot.Id && fault.Kind == FaultKind.SerialUnplug);
+        // UDP on loopback does not reach into another namespace, and cannot be unplugged.
+        bool overPty = _options.OverPty || _mesh is not null || _options.Plans(FaultKind.SerialUnplug, craft.Robot.Id);
         _cables.Add(Own(new AgentCable(craft, overPty ? Path.Combine(_scratch, $"tty-{craft.Robot.Id}") : null)));
         return _cables[^1];
     }

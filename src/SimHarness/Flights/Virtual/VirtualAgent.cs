@@ -39,6 +39,7 @@ internal sealed class VirtualAgent : IMissionOutput, IDisposable
         (_options, _craft, _camera, _radio) = (options, craft, camera, radio);
         craft.ToAgent = OnBytes;
         Core = Boot();
+        _running = !options.Plans(FaultKind.LateStart, Id);
     }
 
     public byte Id => _craft.Robot.Id;
@@ -97,7 +98,7 @@ internal sealed class VirtualAgent : IMissionOutput, IDisposable
             case FaultKind.AgentKill or FaultKind.AgentRestart when active:
                 _running = false;
                 break;
-            case FaultKind.AgentRestart:
+            case FaultKind.AgentRestart or FaultKind.LateStart:
                 Core = Boot();
                 break;
             case FaultKind.AgentSigterm when active:

@@ -91,7 +91,7 @@ internal sealed class VirtualRig : IFleetRig
         }
 
         RadioBytes += PeerHeader.Bytes + body.Length + PeerCodec.TagBytes;
-        if (AgentOf(to.Id) is { RadioDown: false } receiver && !from.RadioDown && !_radioRandom.NextChance(_options.RadioLoss))
+        if (AgentOf(to.Id) is { RadioDown: false } receiver && !from.RadioDown && !_radioRandom.NextChance(_options.Radio.Loss))
         {
             receiver.Hear(from.Id, from.Nonce, type, body);
         }

@@ -2,14 +2,21 @@ using System.Diagnostics;
 using System.Net.NetworkInformation;
 using System.Runtime.InteropServices;
 using OnboardConsensus.Agent.Configuration;
-using OnboardConsensus.Sim.Flights;
 
-namespace OnboardConsensus.Sim.Px4;
+namespace OnboardConsensus.Sim.Flights;
 
-/// <summary>PX4 SITL takes commands on every interface, so it is run where there is only loopback.</summary>
+/// <summary>PX4 SITL takes commands on every interface and a simulated mesh makes new ones, so both are run where there is only loopback.</summary>
 internal static class NetworkNamespace
 {
     private const string EnterScript = "ip link set lo up && exec \"$@\"";
+    private const string InsideVariable = "ONBOARD_SIM_INSIDE_NAMESPACE";
+
+    public static bool IsAvailable => Tool.TryRun("unshare", [.. Unshare, "true"]);
+
+    /// <summary>Whether <see cref="RunSelfInside"/> started this process.</summary>
+    public static bool IsInside => Environment.GetEnvironmentVariable(InsideVariable) is not null;
+
+    private static string[] Unshare => [.. Environment.IsPrivilegedProcess ? [] : new[] { "--map-root-user" }, "--net", "sh", "-c", EnterScript, "sh"];
 
     public static bool HasOnlyLoopback => NetworkInterface.GetAllNetworkInterfaces().All(device =>
         device.NetworkInterfaceType == NetworkInterfaceType.Loopback || device.GetIPProperties().UnicastAddresses.Count == 0);
@@ -17,16 +24,15 @@ internal static class NetworkNamespace
     /// <summary>Runs this same command again in a new namespace, and returns its exit code.</summary>
     public static int RunSelfInside()
     {
-        string[] unshare = Environment.IsPrivilegedProcess ? ["--net"] : ["--net", "--map-root-user"];
-        if (!Tool.TryRun("unshare", [.. unshare, "sh", "-c", EnterScript, "sh", "true"]))
+        if (!IsAvailable)
         {
-            throw new InputException("--px4 runs PX4 in a network namespace of its own, which needs unshare, ip, and either root or user namespaces. "
-                + "Add --no-isolation to let PX4 listen on this computer's networks instead.");
+            throw new InputException("This flight runs in a network namespace of its own, which needs unshare, ip, and either root or user namespaces. "
+                + "With --px4 alone, --no-isolation lets PX4 listen on this computer's networks instead.");
         }
 
         bool hostedByDotnet = Path.GetFileName(Environment.ProcessPath) == "dotnet";
         string[] self = [Environment.ProcessPath!, .. Environment.GetCommandLineArgs().Skip(hostedByDotnet ? 0 : 1)];
-        using Process inner = Process.Start("unshare", [.. unshare, "sh", "-c", EnterScript, "sh", .. self]);
+        using Process inner = Process.Start(new ProcessStartInfo("unshare", [.. Unshare, .. self]) { Environment = { [InsideVariable] = "1" } })!;
         using PosixSignalRegistration onInterrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, PassOn), onTerminate = PosixSignalRegistration.Create(PosixSignal.SIGTERM, PassOn);
         inner.WaitForExit();
         return inner.ExitCode;

@@ -1,0 +1,54 @@
+using OnboardConsensus.Agent.Configuration;
+using OnboardConsensus.Agent.Platform;
+using OnboardConsensus.Protocol.Peers;
+using OnboardConsensus.Sim.Flights;
+
+namespace OnboardConsensus.Tests;
+
+/// <summary>Real agent processes whose simulated craft run in the background while a test plays the operator.</summary>
+internal sealed class LiveFleet : IDisposable
+{
+    private readonly WorkerThread _world;
+
+    public LiveFleet(FlightOptions options, RigSetup setup = null)
+    {
+        Rig = new ProcessRig(options with { OutFolder = Folder.Path }, setup ?? new RigSetup());
+        _world = new WorkerThread("world", stopping =>
+        {
+            WorkerThread.RaiseOwnPriority();
+            while (!stopping.IsCancellationRequested)
+            {
+                Rig.Advance();
+            }
+        });
+    }
+
+    public TempFolder Folder { get; } = new();
+
+    public ProcessRig Rig { get; }
+
+    public int Port(int id = 1) => Rig.Fleet.Robot(id).Address.Port;
+
+    public string Log(int id = 1) => File.ReadAllText(Folder[$"robot-{id}.log"]);
+
+    public Dictionary<string, long> Rejected(int id = 1) => Rig.Client.Read(crafts => crafts[id - 1].Report?.Rejected ?? []);
+
+    public LiveFleet Ready()
+    {
+        Programs.Await(() => Enumerable.Range(0, Rig.Crafts.Count).All(index => Rig.ViewOf(index).Ready), "preflight");
+        return this;
+    }
+
+    public void AwaitPhase(FlightPhase phase, int id = 1) => Programs.Await(() => Rig.ViewOf(id - 1).Phase == phase, $"robot {id} to be {phase}", 120);
+
+    /// <summary>A copy of the fleet file in which one robot is at another port.</summary>
+    public string FleetVia(int id, int port) =>
+        Folder.Write($"via-{port}.toml", TomlText.Of(FleetFile.Edit(Rig.Fleet, settings => settings["robot"][id - 1]["address"] = $"tcp://127.0.0.1:{port}").InForce));
+
+    public void Dispose()
+    {
+        _world.Dispose();
+        Rig.Dispose();
+        Folder.Dispose();
+    }
+}
