@@ -1,21 +1,25 @@
 using OnboardConsensus.Protocol.Fusion;
+using OnboardConsensus.Protocol.Grids;
 
 namespace OnboardConsensus.Protocol;
 
 internal enum WalkKind
 {
     Uniform,
+    Informed,
 }
 
 internal enum FusionKind
 {
     None,
     Chernoff,
+    Evidence,
 }
 
 internal enum SensingKind
 {
     Node,
+    Footprint,
 }
 
 /// <summary>How far apart, along the ground, two robots may be to exchange maps.</summary>
@@ -57,4 +61,21 @@ internal sealed record Method
     public SensingKind Sensing { get; init; } = SensingKind.Node;
 
     public double OccupiedValue { get; init; } = FeaturePmf.PublishedOccupiedValue;
+
+    /// <summary>The expected chance that one look misses a marker.</summary>
+    public double MissRate { get; init; } = 0.005;
+
+    /// <summary>The expected chance that one look reports a marker on an empty node.</summary>
+    public double FalseAlarmRate { get; init; } = 0.001;
+
+    /// <summary>How sure of the whole map robots must be, if those rates are right.</summary>
+    public double MapConfidence { get; init; } = 0.995;
+
+    /// <summary>Whether robots stop by themselves. The published ones walk until time is up.</summary>
+    public bool CanFinish => Walk == WalkKind.Informed || Fusion == FusionKind.Evidence;
+
+    /// <summary>Whether there are maps to trade, and places on the grid too far apart to trade them.</summary>
+    public bool NeedsMeetings(Grid grid) => Fusion != FusionKind.None && Range.RadiusM(grid.SpacingM) < grid.ExtentM.Length();
+
+    public FeatureMap NewMap(int nodeCount) => Fusion == FusionKind.Evidence ? new EvidenceMap(nodeCount, this) : new OccupancyMap(nodeCount);
 }

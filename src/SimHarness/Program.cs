@@ -11,6 +11,7 @@ internal static class Program
         {
             FlyCommand.Create(),
             ExperimentCommand.Create(),
+            PlanCommand.Create(),
         },
         args);
 }

@@ -3,7 +3,11 @@ using OnboardConsensus.Benchmarks;
 Dictionary<string, Action> benchmarks = new()
 {
     ["experiment"] = ExperimentBenchmark.Run,
+    ["settings"] = MethodBenchmark.Settings,
+    ["field"] = MethodBenchmark.FieldFlights,
+    ["move"] = MethodBenchmark.MoveTime,
     ["campaign"] = () => CampaignBenchmark.Run(""),
+    ["campaign-field"] = () => CampaignBenchmark.Run(OnboardConsensus.Sim.Flights.Campaign.FieldKeys),
     ["setpoints"] = SetpointBenchmark.Run,
     ["detector"] = DetectorBenchmark.Run,
     ["fuzz"] = MeshBenchmark.Fuzz,

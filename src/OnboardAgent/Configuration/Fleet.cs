@@ -90,13 +90,13 @@ internal sealed record Fleet(
     IReadOnlyList<RobotSettings> Robots,
     JsonObject InForce)
 {
-    /// <summary>Covers what gives a node or a map entry its meaning. docs/wire-format.md specifies both texts.</summary>
+    /// <summary>Covers what gives a node or a map entry its meaning. `onboard-agent config --json` prints both numbers.</summary>
     public FleetIdentity Identity => new(
         FleetIdentity.HashOf($"{Mission.Name}|{Choices.NameOf(Method.Fusion)}"),
         FleetIdentity.HashOf($"{Grid.Columns}|{Grid.Rows}|{Math.Round(Grid.SpacingM * 1e3)}|{Choices.NameOf(Placement.Frame)}|"
             + $"{(long)Math.Round(Placement.HeadingDeg * 1e2)}|{(long)Math.Round(Placement.OriginNorthEastM.X * 1e3)}|"
             + $"{(long)Math.Round(Placement.OriginNorthEastM.Y * 1e3)}|{(long)Math.Round(Placement.LatitudeDeg * 1e7)}|"
-            + $"{(long)Math.Round(Placement.LongitudeDeg * 1e7)}"));
+            + $"{(long)Math.Round(Placement.LongitudeDeg * 1e7)}|{string.Join(',', Enumerable.Range(1, Grid.NodeCount).Except(Grid.Open.ToNumbers()))}"));
 
     /// <summary>Reads the calibration only now, because each craft need hold no file but its own.</summary>
     public CameraModel CameraModelOf(RobotSettings robot) => (robot.CalibrationPath ?? Camera.CalibrationPath) is { } path

@@ -55,10 +55,17 @@ internal static class FleetFile
         return fleet;
     }
 
-    private static Grid ReadGrid(SettingsTable grid) => new(
-        grid.Require("columns", "columns = 8").Whole("columns", Limits.MaxGridSide, 1, Limits.MaxGridSide),
-        grid.Require("rows", "rows = 8").Whole("rows", Limits.MaxGridSide, 1, Limits.MaxGridSide),
-        grid.Require("spacing_m", "spacing_m = 0.7").Number("spacing_m", 100, 0.2, 100));
+    private static Grid ReadGrid(SettingsTable table)
+    {
+        int columns = table.Require("columns", "columns = 8").Whole("columns", Limits.MaxGridSide, 1, Limits.MaxGridSide);
+        int rows = table.Require("rows", "rows = 8").Whole("rows", Limits.MaxGridSide, 1, Limits.MaxGridSide);
+        double spacingM = table.Require("spacing_m", "spacing_m = 0.7").Number("spacing_m", 100, 0.2, 100);
+        var grid = new Grid(columns, rows, spacingM, table.Wholes("keep_out", 1, columns * rows).Select(number => number - 1));
+        int[] steps = grid.Open.Count > 0 ? grid.StepsTo(grid.OpenNodes[0]) : throw table.Error("keep_out", "this leaves no node to map. Remove some.");
+        return grid.OpenNodes.FirstOrDefault(node => steps[node] == int.MaxValue) is > 0 and var cutOff
+            ? throw table.Error("keep_out", $"node {cutOff + 1} is cut off from node {grid.OpenNodes[0] + 1}. Open a way between them, or keep out of one side.")
+            : grid;
+    }
 
     private static GridPlacement ReadPlacement(SettingsTable grid)
     {
@@ -83,6 +90,9 @@ internal static class FleetFile
         Range = mission.Parsed("range", "node", Choices.ParseRange),
         Sensing = mission.Choice("sensing", SensingKind.Node),
         OccupiedValue = mission.Number("occupied_value", FeaturePmf.PublishedOccupiedValue, 0.501, 0.999),
+        MissRate = mission.Number("miss_rate", new Method().MissRate, 0, 0.49),
+        FalseAlarmRate = mission.Number("false_alarm_rate", new Method().FalseAlarmRate, 0, 0.49),
+        MapConfidence = mission.Number("map_confidence", new Method().MapConfidence, 0.5, 0.99999),
     };
 
     private static MissionSettings ReadMission(SettingsTable mission) => new(

@@ -20,7 +20,7 @@ internal sealed class CraftView(Fleet fleet, RobotSettings settings)
     public double HeardAtS { get; private set; } = double.NegativeInfinity;
 
     /// <summary>A copy of the craft's map.</summary>
-    public FeatureMap Map { get; private set; } = new OccupancyMap(fleet.Grid.NodeCount);
+    public FeatureMap Map { get; private set; } = fleet.Method.NewMap(fleet.Grid.NodeCount);
 
     public MapCursor Held { get; private set; }
 
@@ -28,7 +28,7 @@ internal sealed class CraftView(Fleet fleet, RobotSettings settings)
 
     public void OnStatus(ReadOnlySpan<byte> body, double sentAtS)
     {
-        if (!PeerStatus.TryRead(body, fleet.Grid.NodeCount, out PeerStatus status, out ReadOnlySpan<MapEntry> changes))
+        if (!PeerStatus.TryRead(body, fleet.Grid, out PeerStatus status, out ReadOnlySpan<MapEntry> changes))
         {
             return;
         }
@@ -36,7 +36,7 @@ internal sealed class CraftView(Fleet fleet, RobotSettings settings)
         (Status, HeardAtS) = (status, sentAtS);
         if (Held.Epoch != status.Map.Epoch)
         {
-            (Held, Map) = (new MapCursor(status.Map.Epoch, 0), new OccupancyMap(fleet.Grid.NodeCount));
+            (Held, Map) = (new MapCursor(status.Map.Epoch, 0), fleet.Method.NewMap(fleet.Grid.NodeCount));
         }
 
         if (status.ChangesFrom <= Held.Version)

@@ -61,7 +61,7 @@ internal sealed class MapExchange(MissionContext context, MapKeeper maps)
         status = status with { Held = partner.Held };
         changes = default;
         return nowS - partner.MetAtS < LingerS * context.Patience && peer.Status.RunId == maps.RunId
-            ? WithChanges(status with { Bits = status.Bits | StatusBits.Meeting }, peer.Status.Held, partner.VersionAtMeeting, maps.Map, out changes)
+            ? WithChanges(status with { Bits = status.Bits | StatusBits.Meeting }, peer.Status.Held, HasItAll(peer) ? 0 : partner.VersionAtMeeting, maps.Map, out changes)
             : status;
     }
 
@@ -86,7 +86,22 @@ internal sealed class MapExchange(MissionContext context, MapKeeper maps)
             (partner.Held, partner.Replica) = (new MapCursor(status.Map.Epoch, 0), null);
         }
 
-        if (status.ChangesFrom <= partner.Held.Version)
+        if (status.ChangesFrom > partner.Held.Version)
+        {
+            return;
+        }
+
+        if (_method.Fusion == FusionKind.Evidence)
+        {
+            foreach (MapEntry entry in changes)
+            {
+                maps.Map.Merge(entry);
+            }
+
+            // Equal digests mean that the rest of the peer's log is only what it has had from others, or from here.
+            partner.Held = partner.Held with { Version = maps.Map.Digest == status.Digest ? status.Map.Version : Math.Max(partner.Held.Version, status.ChangesTo) };
+        }
+        else
         {
             partner.Replica ??= new OccupancyMap(context.Fleet.Grid.NodeCount);
             foreach (MapEntry entry in changes)
@@ -101,6 +116,8 @@ internal sealed class MapExchange(MissionContext context, MapKeeper maps)
             }
         }
     }
+
+    private bool HasItAll(Peer peer) => _method.Fusion == FusionKind.Evidence && peer.Status.Digest == maps.Map.Digest;
 
     private bool IsInRange(Peer peer, double nowS) => _method.Range.IsMesh
         ? context.Peers.IsHeard(peer, nowS)

@@ -23,7 +23,7 @@ internal sealed class MapKeeper
     {
         (_context, _identity, _ids) = (context, context.Fleet.Identity, new SeededRandom(boot.Nonce));
         _recorded = new NodeState[context.Fleet.Grid.NodeCount];
-        (Map, Epoch) = (new OccupancyMap(_recorded.Length), (NewId() << EpochCountBits) | 1);
+        (Map, Epoch) = (context.Fleet.Method.NewMap(_recorded.Length), (NewId() << EpochCountBits) | 1);
         if (boot.Saved is { } saved)
         {
             saved.MergeInto(Map);
@@ -55,7 +55,7 @@ internal sealed class MapKeeper
         RunId = runId;
         if (!keepMap)
         {
-            (Map, Epoch) = (new OccupancyMap(_recorded.Length), (Life << EpochCountBits) | (byte)(Epoch + 1));
+            (Map, Epoch) = (_context.Fleet.Method.NewMap(_recorded.Length), (Life << EpochCountBits) | (byte)(Epoch + 1));
         }
 
         _context.Output.Record(new FlightEvent(EventKind.Run) { RunId = runId });
@@ -102,7 +102,14 @@ internal sealed class MapKeeper
         Map.Occupied.ToNumbers(),
         [.. Map.Decided.ToNumbers().Where(number => !Map.Occupied.Contains(number - 1))],
         [.. Map.Entries().Select(SavedMap.ToRow)],
-        _context.Navigation.ToSave);
+        _context.Navigation.ToSave,
+        [.. Map.Occupied.ToNumbers().Select(MarkerAt)]);
+
+    private SavedMarker MarkerAt(int number)
+    {
+        NodeSummary node = Map.Describe(number - 1);
+        return new SavedMarker(number, node.Confidence, node.MarkerIds, node.Observers);
+    }
 
     private void RecordChanges()
     {

@@ -25,6 +25,7 @@ internal sealed class MissionCore
     private readonly MapExchange _exchange;
     private readonly Broadcaster _broadcaster;
     private readonly CommandRelay _relay;
+    private readonly Explorer _explorer;
     private readonly Survey _survey;
     private readonly Commander _commander;
     private readonly Logbook _logbook;
@@ -35,7 +36,8 @@ internal sealed class MissionCore
         _output = new StampedOutput(output) { NowS = nowS };
         _context = new MissionContext(fleet, boot, _output);
         Maps = new MapKeeper(_context, boot);
-        _survey = new Survey(_context, Maps, new NodeObserver(fleet, _context.Robot, _context.Peers), SeededRandom.ForStream(boot.Seed, boot.Robot));
+        _explorer = new Explorer(_context, Maps, SeededRandom.ForStream(boot.Seed, boot.Robot));
+        _survey = new Survey(_context, Maps, new NodeObserver(fleet, _context.Robot, _context.Peers), _explorer);
         Flight = new Flight(_context, _survey);
         Preflight = new PreflightMonitor(_context);
         _commander = new Commander(_context, Flight, Maps, Preflight);
@@ -140,7 +142,7 @@ internal sealed class MissionCore
     {
         if (from.Type == PeerMessageType.Status
             && _context.Peers.Find(from.Sender) is { } peer
-            && PeerStatus.TryRead(body, _context.Fleet.Grid.NodeCount, out PeerStatus status, out ReadOnlySpan<MapEntry> changes))
+            && PeerStatus.TryRead(body, _context.Fleet.Grid, out PeerStatus status, out ReadOnlySpan<MapEntry> changes))
         {
             peer.Hear(status, nowS - from.AgeS, _context.Peers.IsTimely(from.AgeS));
             _logbook.OnStatus(peer, from);
@@ -171,6 +173,8 @@ internal sealed class MissionCore
             Bits = (located ? StatusBits.Located : 0)
                 | (vehicle.Armed && vehicle.Landed != LandedState.OnGround ? StatusBits.Airborne : 0)
                 | (Flight.Holding ? StatusBits.Holding : 0)
+                | (_explorer.IsComplete ? StatusBits.Complete : 0)
+                | (_explorer.ShareDone ? StatusBits.ShareDone : 0)
                 | (Flight.OnGround && Preflight.Passed && !_commander.Stopping ? StatusBits.Ready : 0),
             PositionM = _context.Navigation.PositionM,
             VelocityMS = _context.Navigation.VelocityMS,

@@ -5,6 +5,9 @@ namespace OnboardConsensus.Agent.Recording;
 /// <summary>Where the grid lay in the autopilot's frame, kept until the craft is back on its pad.</summary>
 internal sealed record SavedAnchor(float NorthM, float EastM, float DownM, float HeadingRad, uint AutopilotBootMs);
 
+/// <summary>An occupied node, for people and their scripts. A restart reads only the entries.</summary>
+internal sealed record SavedMarker(int Node, double? Confidence, int[] MarkerIds, int[] Observers);
+
 /// <summary>map.json: a robot's result, and what it resumes from after a restart. Nodes are numbered from 1.</summary>
 /// <param name="Entries">Each is node, observer, hits, misses and marker id, or -1 for none.</param>
 internal sealed record SavedMap(
@@ -18,7 +21,8 @@ internal sealed record SavedMap(
     int[] Occupied,
     int[] Empty,
     int[][] Entries,
-    SavedAnchor? Anchor = null)
+    SavedAnchor? Anchor = null,
+    SavedMarker[]? Markers = null)
 {
     public const int CurrentFormat = 1;
 

@@ -15,6 +15,8 @@ internal sealed class Airspace(Fleet fleet)
     public const float PositionErrorM = 0.15f;
 
     private readonly Grid _grid = fleet.Grid;
+    private readonly Dictionary<byte, int> _gates = fleet.Robots.ToDictionary(robot => robot.Id, robot => fleet.Grid.NearestOpenNode(robot.PadM));
+    private readonly Dictionary<byte, int[]> _stepsHome = [];
 
     public double LaneGapM => fleet.Safety.SeparationM + (2 * PositionErrorM);
 
@@ -28,7 +30,7 @@ internal sealed class Airspace(Fleet fleet)
         return Vector2.Distance(pointM, fromM + (alongM * share));
     }
 
-    public int GateOf(RobotSettings robot) => _grid.NearestNode(robot.PadM);
+    public int GateOf(RobotSettings robot) => _gates[robot.Id];
 
     public Fence FenceOf(RobotSettings robot)
     {
@@ -44,23 +46,34 @@ internal sealed class Airspace(Fleet fleet)
         Math.Min(DistanceToGridM(pointM), DistanceToSegment(pointM, robot.PadM, _grid.PositionM(GateOf(robot))));
 
     public Route RouteOut(RobotSettings robot, int node) =>
-        InLane(robot, fleet.Safety.Sequenced ? [_grid.PositionM(GateOf(robot)), _grid.PositionM(node)] : [_grid.PositionM(node)]);
+        InLane(robot, fleet.Safety.Sequenced ? Across(GateOf(robot), node).Prepend(_grid.PositionM(GateOf(robot))) : [_grid.PositionM(node)]);
+
+    /// <summary>The way to the next node, which is direct unless the last was never reached and a keep-out node may lie between.</summary>
+    public Route RouteOnward(RobotSettings robot, Route last, Vector3 fromM, int node) => _grid.HasKeepOut && DistanceToGridM(fromM.AsVector2()) < _grid.SpacingM / 2
+        ? InLane(robot, Across(_grid.NearestOpenNode(fromM.AsVector2()), node).DefaultIfEmpty(_grid.PositionM(node)))
+        : last.Then(new Vector3(_grid.PositionM(node), robot.AltitudeM));
 
     public Route RouteHome(RobotSettings robot, Vector3 fromM)
     {
         Vector2 gateM = _grid.PositionM(GateOf(robot)), hereM = fromM.AsVector2();
         return InLane(robot, DistanceToSegment(hereM, robot.PadM, gateM) < Math.Max(PositionErrorM, DistanceToGridM(hereM))
             ? [robot.PadM]
-            : [Vector2.Clamp(hereM, Vector2.Zero, _grid.ExtentM), gateM, robot.PadM]);
+            : [_grid.HasKeepOut ? _grid.PositionM(_grid.NearestOpenNode(hereM)) : Vector2.Clamp(hereM, Vector2.Zero, _grid.ExtentM), .. Across(_grid.NearestOpenNode(hereM), GateOf(robot)), gateM, robot.PadM]);
     }
 
     public float WayHomeM(RobotSettings robot, Vector3 fromM)
     {
         Vector2 gateM = _grid.PositionM(GateOf(robot));
-        return Vector2.Distance(fromM.AsVector2(), gateM) + Vector2.Distance(gateM, robot.PadM);
+
+        // Flying from node to node round an obstacle, the craft slows at each, so that way counts double.
+        double roundAboutM = _grid.HasKeepOut ? 2 * _grid.SpacingM * StepsHome(robot)[_grid.NearestOpenNode(fromM.AsVector2())] : 0;
+        return Math.Max((float)roundAboutM, Vector2.Distance(fromM.AsVector2(), gateM)) + Vector2.Distance(gateM, robot.PadM);
     }
 
-    public float LongestWayHomeM(RobotSettings robot) => _grid.ExtentM.X + _grid.ExtentM.Y + DistanceToGridM(robot.PadM);
+    public float LongestWayHomeM(RobotSettings robot) => DistanceToGridM(robot.PadM)
+        + (_grid.HasKeepOut ? (float)(2 * _grid.SpacingM * _grid.OpenNodes.Max(node => StepsHome(robot)[node])) : _grid.ExtentM.X + _grid.ExtentM.Y);
+
+    public bool IsKeptOut(Vector2 pointM) => _grid.HasKeepOut && DistanceToGridM(pointM) < _grid.SpacingM / 2 && !_grid.Open.Contains(_grid.NearestNode(pointM));
 
     /// <summary>Each way in which the fleet file's lanes and pads could bring two craft together, with its remedy.</summary>
     public IEnumerable<(string Problem, string Remedy)> Conflicts()
@@ -68,6 +81,12 @@ internal sealed class Airspace(Fleet fleet)
         const double RoundingM = 1e-3;
         foreach (RobotSettings upper in fleet.Robots)
         {
+            Vector2 gateM = _grid.PositionM(GateOf(upper));
+            if (Enumerable.Range(0, 200).Any(step => IsKeptOut(Vector2.Lerp(upper.PadM, gateM, step / 200f))))
+            {
+                yield return ($"robot {upper.Id}'s way from its pad to the grid crosses a keep-out node", "Move its pad_m to face an open node.");
+            }
+
             foreach (RobotSettings lower in fleet.Robots.Where(other => (other.AltitudeM, other.Id).CompareTo((upper.AltitudeM, upper.Id)) < 0))
             {
                 if (upper.AltitudeM - lower.AltitudeM < LaneGapM - RoundingM)
@@ -88,6 +107,10 @@ internal sealed class Airspace(Fleet fleet)
     }
 
     private static Route InLane(RobotSettings robot, IEnumerable<Vector2> pointsM) => new([.. pointsM.Select(point => new Vector3(point, robot.AltitudeM))]);
+
+    private IEnumerable<Vector2> Across(int from, int to) => (_grid.HasKeepOut ? _grid.PathTo(from, to) : [to]).Select(_grid.PositionM);
+
+    private int[] StepsHome(RobotSettings robot) => _stepsHome.GetValueOrDefault(robot.Id) ?? (_stepsHome[robot.Id] = _grid.StepsTo(GateOf(robot)));
 
     private float DistanceToGridM(Vector2 pointM) => Vector2.Distance(pointM, Vector2.Clamp(pointM, Vector2.Zero, _grid.ExtentM));
 }

@@ -60,9 +60,9 @@ internal sealed class Separation(MissionContext context)
 
     private float Cost(Vector3 velocityMS, Vector3 wantedMS)
     {
-        // The craft may leave its own territory to get away, but not for a pad that another climbs from, nor through the fence.
+        // The craft may leave its own territory to get away, but not for a pad that another climbs from, a keep-out node, or the fence.
         Vector3 soonM = context.Navigation.PositionM + (velocityMS * 0.8f);
-        float trespassM = _fence.Contains(soonM with { Z = 0 }) ? 0 : 0.5f;
+        float trespassM = (_fence.Contains(soonM with { Z = 0 }) ? 0 : 0.5f) + (context.Airspace.IsKeptOut(soonM.AsVector2()) || context.Airspace.IsKeptOut((soonM - (velocityMS * 0.4f)).AsVector2()) ? 2 : 0);
         foreach (Peer peer in context.Peers.All)
         {
             float intoPadM = (float)context.Airspace.PadClearanceM - Airspace.PositionErrorM - Vector2.Distance(soonM.AsVector2(), peer.Settings.PadM);

@@ -10,6 +10,9 @@ internal enum NodeState
     Occupied,
 }
 
+/// <param name="Confidence">The chance that the likelier of empty and occupied is right, where the method can tell.</param>
+internal sealed record NodeSummary(NodeState State, double? Confidence, int[] MarkerIds, int[] Observers);
+
 /// <summary>A robot's map, with the log of changes that lets a peer ask for only what it lacks.</summary>
 internal abstract class FeatureMap(int nodeCount)
 {
@@ -39,6 +42,8 @@ internal abstract class FeatureMap(int nodeCount)
 
     /// <summary>The fewest entries that rebuild this map.</summary>
     public abstract IEnumerable<MapEntry> Entries();
+
+    public abstract NodeSummary Describe(int node);
 
     protected void Log(MapEntry entry) => _changes.Add(entry);
 

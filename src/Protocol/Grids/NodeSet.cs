@@ -68,6 +68,10 @@ internal sealed class NodeSet(int nodeCount)
         }
     }
 
+    public void IntersectWith(NodeSet other) => Keep(other, flip: 0);
+
+    public void ExceptWith(NodeSet other) => Keep(other, flip: ulong.MaxValue);
+
     public int CountShared(NodeSet other)
     {
         int shared = 0;
@@ -102,6 +106,15 @@ internal sealed class NodeSet(int nodeCount)
     }
 
     public Enumerator GetEnumerator() => new(_words);
+
+    private void Keep(NodeSet other, ulong flip)
+    {
+        Count = 0;
+        for (int word = 0; word < _words.Length; word++)
+        {
+            Count += BitOperations.PopCount(_words[word] &= other._words[word] ^ flip);
+        }
+    }
 
     internal struct Enumerator(ulong[] words)
     {

@@ -1,6 +1,7 @@
 using System.Numerics;
 using System.Runtime.InteropServices;
 using OnboardConsensus.Protocol.Fusion;
+using OnboardConsensus.Protocol.Grids;
 
 namespace OnboardConsensus.Protocol.Peers;
 
@@ -30,8 +31,8 @@ internal enum StatusBits : byte
     /// <summary>The sender has the receiver in range, or had it moments ago.</summary>
     Meeting = 32,
 
-    /// <summary>The sender can no longer observe, so others should take over its share.</summary>
-    Retired = 64,
+    /// <summary>The sender has swept its own block of the grid.</summary>
+    ShareDone = 64,
 }
 
 /// <summary>How much of one map's change log a reader holds. The epoch changes whenever that log starts afresh.</summary>
@@ -89,7 +90,7 @@ internal readonly record struct PeerStatus
     public bool Has(StatusBits bits) => (Bits & bits) == bits;
 
     /// <summary>Reads a status, refusing any value that could not come from this grid.</summary>
-    public static bool TryRead(ReadOnlySpan<byte> body, int nodeCount, out PeerStatus status, out ReadOnlySpan<MapEntry> entries)
+    public static bool TryRead(ReadOnlySpan<byte> body, Grid grid, out PeerStatus status, out ReadOnlySpan<MapEntry> entries)
     {
         entries = default;
         if (!MemoryMarshal.TryRead(body, out status))
@@ -102,15 +103,17 @@ internal readonly record struct PeerStatus
             && entries.Length <= MaxEntries
             && status.Phase <= FlightPhase.HandedOver
             && float.IsFinite(status.PositionM.LengthSquared())
-            && (status.Node < nodeCount || status.Node == NoNode)
+            && (IsOpen(status.Node) || status.Node == NoNode)
             && status.ChangesFrom <= status.ChangesTo
             && status.ChangesTo <= status.Map.Version;
         foreach (MapEntry entry in entries)
         {
-            valid &= entry.Node < nodeCount && entry.Observer <= Limits.MaxRobotId && Math.Max(entry.Hits, entry.Misses) <= MapEntry.MaxCount;
+            valid &= IsOpen(entry.Node) && entry.Observer <= Limits.MaxRobotId && Math.Max(entry.Hits, entry.Misses) <= MapEntry.MaxCount;
         }
 
         return valid;
+
+        bool IsOpen(int node) => node < grid.NodeCount && grid.Open.Contains(node);
     }
 
     public ReadOnlySpan<byte> Write(ReadOnlySpan<MapEntry> entries, Span<byte> destination)

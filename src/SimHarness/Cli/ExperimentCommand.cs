@@ -45,6 +45,11 @@ internal sealed class ExperimentCommand
         var scenario = new Scenario(grid, Features.On(grid, given.IfGiven(_features)), method, 1, given.GetValue(_miss), given.GetValue(_falseAlarm));
         int[] sizes = given.IfGiven(_robots) ?? PaperFleetSizes;
         string? folder = given.GetValue(_out) is { } path ? SharedOptions.MakeFolder(path) : null;
+        if (scenario.Miss + scenario.FalseAlarm >= 1)
+        {
+            throw new InputException("--miss and --false-alarm add up to 1 or more, so a look would tell nothing. Lower them.");
+        }
+
         if (sizes.Length == 0)
         {
             throw new InputException("--robots: give at least one fleet size, like 4,8.");

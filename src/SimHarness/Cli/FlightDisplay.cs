@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using System.Numerics;
 using OnboardConsensus.Agent.Configuration;
+using OnboardConsensus.Protocol;
 using OnboardConsensus.Protocol.Fusion;
 using OnboardConsensus.Protocol.Grids;
 using OnboardConsensus.Sim.Flights;
@@ -37,7 +38,7 @@ internal sealed class FlightDisplay(FlightOptions options, IFleetRig rig)
         _sinceDrawn.Restart();
         int panelWidth = Math.Max(26, (2 * _grid.Columns) + 4), screenWidth = _inPlace && Console.WindowWidth > 0 ? Console.WindowWidth : MaxWidth;
         bool mapsFit = _grid.Rows <= MaxRows && panelWidth < screenWidth && director.Views.Length <= 8;
-        List<string> lines = [director.ElapsedS is { } elapsedS ? $"Simulated flight, {elapsedS:0} s after the start.  # marker  . not seen as one  1 2 craft" : "Waiting for the start."];
+        List<string> lines = [director.ElapsedS is { } elapsedS ? $"Simulated flight, {elapsedS:0} s after the start.  # marker  . empty  ? unknown  1 2 craft" : "Waiting for the start."];
         foreach (string[][] panels in director.Views.Select((view, index) => Panel(view, rig.Crafts[index], mapsFit)).Chunk(Math.Max(1, (screenWidth - 1) / panelWidth)))
         {
             lines.AddRange(Enumerable.Range(0, panels[0].Length).Select(row => string.Concat(panels.Select(panel => panel[row].PadRight(panelWidth))).TrimEnd()));
@@ -62,6 +63,8 @@ internal sealed class FlightDisplay(FlightOptions options, IFleetRig rig)
             .. Enumerable.Range(0, withMap ? _grid.Rows : 0).Reverse().Select(row => string.Join(' ', Enumerable.Range(row * _grid.Columns, _grid.Columns).Select(Cell))),
         ];
 
-        char Cell(int node) => node == over ? (char)('0' + (craft.Robot.Id % 10)) : view.Occupied.Contains(node) ? '#' : '.';
+        char Cell(int node) => node == over ? (char)('0' + (craft.Robot.Id % 10)) : view.Occupied.Contains(node) ? '#'
+            : !_grid.Open.Contains(node) ? ' '
+            : view.Decided.Contains(node) || options.Fleet.Method.Fusion != FusionKind.Evidence ? '.' : '?';
     }
 }

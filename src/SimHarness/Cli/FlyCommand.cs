@@ -2,7 +2,6 @@ using System.CommandLine;
 using System.Runtime.InteropServices;
 using OnboardConsensus.Agent.Cli;
 using OnboardConsensus.Agent.Configuration;
-using OnboardConsensus.Agent.Safety;
 using OnboardConsensus.Sim.Flights;
 using OnboardConsensus.Sim.Px4;
 using OnboardConsensus.Sim.Radio;
@@ -95,13 +94,8 @@ internal sealed class FlyCommand
 
     private FlightOptions ReadOptions(ParseResult given)
     {
-        Fleet fleet = FleetFile.Load(given.GetValue(_file)!);
+        Fleet fleet = SharedOptions.LoadFlyable(given.GetValue(_file)!);
         fleet = given.GetValue(_duration) is { } durationS ? FleetFile.Edit(fleet, settings => settings["mission"]!["duration_s"] = durationS) : fleet;
-        if (new Airspace(fleet).Conflicts().FirstOrDefault() is ({ } problem, { } remedy))
-        {
-            throw new InputException($"{given.GetValue(_file)}: {problem}. {remedy}");
-        }
-
         RejectClash(given, _virtual, _speed, _pty, _px4, _attach, _ownCameras, _namespaces);
         RejectClash(given, _attach, _px4, _pty, _namespaces);
         var radio = new RadioConditions(given.GetValue(_loss), given.GetValue(_delay), given.GetValue(_jitter));

@@ -1,5 +1,7 @@
 using System.CommandLine;
 using OnboardConsensus.Agent.Cli;
+using OnboardConsensus.Agent.Configuration;
+using OnboardConsensus.Agent.Safety;
 using OnboardConsensus.Protocol;
 
 namespace OnboardConsensus.Sim.Cli;
@@ -7,6 +9,13 @@ namespace OnboardConsensus.Sim.Cli;
 internal static class SharedOptions
 {
     public static Argument<string> FleetFile() => new("fleet-file") { Description = "The fleet to simulate." };
+
+    /// <summary>Refuses at once a layout that preflight would refuse on every craft.</summary>
+    public static Fleet LoadFlyable(string path)
+    {
+        Fleet fleet = Agent.Configuration.FleetFile.Load(path);
+        return new Airspace(fleet).Conflicts().FirstOrDefault() is ({ } problem, { } remedy) ? throw new InputException($"{path}: {problem}. {remedy}") : fleet;
+    }
 
     public static Option<ulong> Seed() => CommandLine.Parsed(
         "--seed",

@@ -18,7 +18,7 @@ internal sealed class PublishedTrial(Scenario scenario) : ITrial
         for (int robot = 0; robot < _nodes.Length; robot++)
         {
             _maps[robot].Clear();
-            _nodes[robot] = random.NextBelow(grid.NodeCount);
+            _nodes[robot] = grid.OpenNodes[random.NextBelow(grid.OpenNodes.Count)];
         }
 
         int missing = scenario.Features.Count * _nodes.Length;

@@ -1,4 +1,5 @@
 using OnboardConsensus.Protocol;
+using OnboardConsensus.Protocol.Exploration;
 using OnboardConsensus.Protocol.Grids;
 
 namespace OnboardConsensus.Sim.Experiments;
@@ -9,12 +10,15 @@ internal sealed record Scenario(Grid Grid, NodeSet Features, Method Method, int 
 {
     public const double PublishedSpacingM = 0.7;
 
+    /// <summary>One for each robot, or null where each senses only the node below.</summary>
+    public Footprint[]? Footprints { get; init; }
+
     /// <summary>Far beyond the time that a lone random walk needs to cover the grid.</summary>
-    public int MaxSteps => (int)Math.Min(1e9, 200.0 * Math.Pow(Grid.Columns + Grid.Rows, 2) / (1 - Math.Min(Miss, 0.99)));
+    public int MaxSteps => (int)Math.Min(1e9, 200.0 * Math.Pow(Grid.Columns + Grid.Rows, 2) * (Method.Fusion == FusionKind.Evidence ? 10 : 1) / (1 - Math.Min(Miss, 0.99)));
 
     public bool Sees(int node, SeededRandom random) => Features.Contains(node) ? !random.NextChance(Miss) : random.NextChance(FalseAlarm);
 
-    public ITrial NewTrial() => new PublishedTrial(this);
+    public ITrial NewTrial() => Method.CanFinish || Footprints is not null ? new MapTrial(this) : new PublishedTrial(this);
 }
 
 /// <param name="ConsensusStep">The first step at which every robot's map was true, if the trial also ended so.</param>

@@ -8,6 +8,7 @@ namespace OnboardConsensus.Sim.Flights;
 internal static class Campaign
 {
     public const double SeparationM = 0.5;
+    public const string FieldKeys = "walk = \"informed\"\nfusion = \"evidence\"\nrange = \"mesh\"\nsensing = \"footprint\"";
 
     // A virtual flight has no wall clock, and a late start is no fault in flight.
     private static readonly FaultKind[] Faults = [.. Enum.GetValues<FaultKind>().Where(kind => kind is not (FaultKind.ClockJump or FaultKind.LateStart))];
@@ -18,6 +19,9 @@ internal static class Campaign
     {
         var random = SeededRandom.ForStream(seed, 6000);
         int side = 3 + random.NextBelow(4), robots = 2 + random.NextBelow(3), durationS = 25 + random.NextBelow(40);
+
+        // The informed walk would be done with so small a grid before most faults came.
+        (side, durationS) = missionKeys == FieldKeys ? (side + 6, 25 + (durationS / 4)) : (side, durationS);
         double farM = (side - 1) * 0.7;
 
         // The closest pads that preflight allows, in a random order, so that any lane may lie beside any other's climb.

@@ -119,7 +119,7 @@ internal sealed class FlightDirector(FlightOptions options, IFleetRig rig)
     {
         bool allTrue = _late.Count == 0 && Views.Any(view => view.Running) && Views.All(view => !view.Running || view.Occupied.SetEquals(options.Features));
         _consensusAtS = allTrue ? _consensusAtS ?? ElapsedS : null;
-        if (allTrue && options.LandsAtConsensus && !_sentHome && Views.Any(view => view.Phase == FlightPhase.Surveying) && Views.All(view => !view.Running || view.Phase is not (FlightPhase.Arming or FlightPhase.Climbing)))
+        if (allTrue && options.LandsAtConsensus && !_fleet.Method.CanFinish && !_sentHome && Views.Any(view => view.Phase == FlightPhase.Surveying) && Views.All(view => !view.Running || view.Phase is not (FlightPhase.Arming or FlightPhase.Climbing)))
         {
             _sentHome = true;
             rig.Command(CommandKind.Land, _fleet.Robots.Zip(Views).Where(pair => pair.Second.Running).Select(pair => pair.First.Id));

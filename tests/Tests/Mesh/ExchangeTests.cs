@@ -93,6 +93,7 @@ public class ExchangeTests
 
     [Theory]
     [InlineData("paper.toml")]
+    [InlineData("field.toml")]
     public void Mutated_peer_messages_and_mavlink_bytes_cause_no_crash(string example)
     {
         using var fuzzer = new Fuzzer(Paths.Root, example, seed: 1);

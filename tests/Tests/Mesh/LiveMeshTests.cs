@@ -3,6 +3,7 @@ using System.Net.Sockets;
 using System.Text.Json.Nodes;
 using OnboardConsensus.Agent.Configuration;
 using OnboardConsensus.Agent.Mesh;
+using OnboardConsensus.Agent.Recording;
 using OnboardConsensus.Protocol.Fusion;
 using OnboardConsensus.Protocol.Peers;
 using OnboardConsensus.Sim.Flights;
@@ -19,16 +20,17 @@ public class LiveMeshTests
     {
         Assert.SkipUnless(NetworkNamespace.IsAvailable && File.Exists("/dev/net/tun"), "Network namespaces need root or user namespaces, and /dev/net/tun.");
         using var folder = new TempFolder();
-        string fleet = folder.Write("fleet.toml", Fleets.Text(side: 5, robots: 3, mission: "range = \"mesh\"", more: "[camera]\nrate_hz = 10", durationS: 500));
+        string fleet = folder.Write("fleet.toml", Fleets.Text(side: 12, robots: 3, mission: "walk = \"informed\"\nfusion = \"evidence\"\nrange = \"mesh\"", more: "[camera]\nrate_hz = 15"));
 
         // At twice real time, 120 simulated seconds are a partition of 60 real ones. Robot 1 never flies again after its restart.
         JsonNode result = Programs.Sim(
-            "fly", fleet, "--namespaces", "--loss", "0.3", "--speed", "2", "--features", "5,13,21,25", "--out", folder["out"], "--json",
-            "--fault", "radio-down@10+120:2", "--fault", "agent-restart@4+10:1", "--fault", "late-start@100:3").Expect(0).Json;
+            "fly", fleet, "--namespaces", "--loss", "0.3", "--speed", "2", "--features", "5,13,77,140,144", "--out", folder["out"], "--json",
+            "--fault", "radio-down@20+120:2", "--fault", "agent-restart@4+10:1", "--fault", "late-start@30:3").Expect(0).Json;
 
-        Assert.All(result["robots"].AsArray(), robot => Assert.Equal("[5,13,21,25] false", $"{robot["occupied"].ToJsonString()} {robot["lost"]}"));
+        Assert.All(result["robots"].AsArray(), robot => Assert.Equal("[5,13,77,140,144] false", $"{robot["occupied"].ToJsonString()} {robot["lost"]}"));
         Assert.DoesNotContain("\"observed\"", File.ReadAllText(folder["out/robot-1/0002/events.jsonl"]));
-        Assert.Contains("robot 1 silent", File.ReadAllText(folder["out/robot-2.log"]));
+        Assert.Matches("robot 3 heard", File.ReadAllText(folder["out/robot-2.log"]));
+        Assert.All(new[] { 1, 3 }, id => Assert.Contains(RecordFolder.ReadMap(folder[$"out/robot-{id}/map.json"]).Entries, entry => entry[1] == 2));
     }
 
     [Fact]

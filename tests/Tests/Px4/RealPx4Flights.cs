@@ -27,6 +27,18 @@ public class RealPx4Flights(ITestOutputHelper output)
     }
 
     [Theory]
+    [InlineData("1")]
+    [InlineData("2")]
+    [InlineData("3")]
+    public void The_recommended_flight_finishes_by_itself_with_the_true_map(string seed)
+    {
+        JsonNode result = Fly(File.ReadAllText(Paths.Example("field.toml")), "--seed", seed);
+        Assert.True((bool)result["converged"]);
+        Assert.InRange((double)result["flight_s"], 20, 150);
+        Assert.All(result["robots"].AsArray(), robot => Assert.True((bool)robot["landed"]));
+    }
+
+    [Theory]
     [InlineData("pilot-takeover@12:1", "landed and disarmed after someone else selected Position mode")]
     [InlineData("operator-land@12:1", "landed and disarmed after someone else selected Land mode")]
     [InlineData("agent-stall@12:1", "landed and disarmed after the agent stalled")]

@@ -147,7 +147,7 @@ internal sealed class CellReader(MarkerDictionary dictionary)
         }
 
         // The less likely a match is to be chance, the worse it may look. Cells that the code corrects are excused.
-        return Mismatch(code) < 0.015f + (0.012f * _codes.Rarity(errors)) + (0.8f * errors / (dictionary.Side * dictionary.Side));
+        return Mismatch(code) < 0.015f + (0.012f * _codes.Rarity(code, errors)) + (0.8f * errors / (dictionary.Side * dictionary.Side));
     }
 
     /// <summary>The share of samples that disagree with the code, weighted by how wrong they are.</summary>

@@ -11,8 +11,9 @@ internal sealed class CodeBook(MarkerDictionary dictionary)
     /// <summary>OpenCV's 60% of what the code can correct, and less for large codes, where that would let noise in.</summary>
     public int AllowedErrors { get; } = Math.Min(dictionary.CorrectableBits * 6 / 10, dictionary.Side - 3);
 
-    /// <summary>The chance that random cells come this close to some code, as minus its power of ten.</summary>
-    public float Rarity(int errors)
+    /// <summary>The chance that random cells come this close to some code, as minus its power of ten.
+    /// Bars and blocks are common in the world, so a code with few edges is held to be less rare.</summary>
+    public float Rarity(ulong code, int errors)
     {
         int bits = dictionary.Side * dictionary.Side;
         double patterns = _turned.Length;
@@ -21,7 +22,9 @@ internal sealed class CodeBook(MarkerDictionary dictionary)
             patterns *= (bits - flipped + 1.0) / flipped;
         }
 
-        return (float)((bits * Math.Log10(2)) - Math.Log10(patterns));
+        int edges = BitOperations.PopCount((code ^ (code >> dictionary.Side)) & ((1UL << (bits - dictionary.Side)) - 1))
+            + BitOperations.PopCount((code ^ (code >> 1)) & ((1UL << (bits - 1)) - 1));
+        return (float)((bits * Math.Log10(2)) - Math.Log10(patterns)) * MathF.Pow(Math.Min(1, edges / (0.8f * bits)), 2);
     }
 
     /// <param name="quarterTurns">How far clockwise the marker is turned.</param>
