@@ -1,6 +1,8 @@
+using System.Buffers.Binary;
 using System.Diagnostics;
 using OnboardConsensus.Agent.Configuration;
 using OnboardConsensus.Agent.Platform;
+using OnboardConsensus.Protocol.Mavlink;
 using OnboardConsensus.Sim;
 using OnboardConsensus.Sim.Flights;
 
@@ -12,8 +14,8 @@ internal static class SetpointBenchmark
     public static void Run()
     {
         Fleet fleet = FleetFile.Edit(FleetFile.Load("examples/paper.toml"), settings => settings["mission"]["duration_s"] = 600);
-        var options = new FlightOptions(fleet, Features.On(fleet.Grid, null), Seed: 1) { OverPty = true, LandsAtConsensus = false };
-        List<WorkerThread> hogs = [.. Enumerable.Range(0, Environment.ProcessorCount).Select(_ => new WorkerThread("hog", Spin))];
+        var options = new FlightOptions(fleet, Features.On(fleet.Grid, null), Seed: 1) { OverPty = true, LandsAtConsensus = false, OutFolder = Directory.CreateTempSubdirectory().FullName };
+        List<Child> hogs = [.. Enumerable.Range(0, Environment.ProcessorCount).Select(_ => new Child(["sh", "-c", "while :; do :; done"], "/dev/null"))];
         using var rig = new ProcessRig(options, new RigSetup());
         List<double> gapsMs = WatchGaps(rig);
 
@@ -22,8 +24,9 @@ internal static class SetpointBenchmark
         FlightResult result = new FlightDirector(options, rig).Fly();
 
         hogs.ForEach(hog => hog.Dispose());
-        Console.WriteLine($"{result.FlightS:0} s of flight, {hogs.Count} busy threads beside two agents and their rendered cameras; {string.Join(", ", result.Robots.Select(robot => robot.Remark))}");
-        Console.WriteLine(Describe(gapsMs));
+        Console.WriteLine($"{result.FlightS:0} s of flight, {hogs.Count} busy processes beside two agents and their rendered cameras; {string.Join(", ", result.Robots.Select(robot => robot.Remark))}");
+        Console.WriteLine($"as sent: {Describe([.. Directory.GetFiles(options.OutFolder, "*.tlog", SearchOption.AllDirectories).SelectMany(SentGapsMs)])}");
+        Console.WriteLine($"as received: {Describe(gapsMs)}; records in {options.OutFolder}");
     }
 
     public static List<double> WatchGaps(IFleetRig rig)
@@ -48,10 +51,16 @@ internal static class SetpointBenchmark
         return $"{gapsMs.Count} setpoints, 50 ms apart by design: median gap {gapsMs[gapsMs.Count / 2]:0} ms, 99.9% within {gapsMs[(int)(gapsMs.Count * 0.999)]:0} ms, longest {gapsMs[^1]:0} ms";
     }
 
-    private static void Spin(CancellationToken stopping)
+    /// <summary>From the agent's own .tlog, in which each frame follows its time in microseconds.</summary>
+    private static IEnumerable<double> SentGapsMs(string tlog)
     {
-        while (!stopping.IsCancellationRequested)
+        byte[] bytes = File.ReadAllBytes(tlog);
+        List<long> sentUs = [];
+        for (int at = 0; at < bytes.Length; at += 8 + new MavlinkFrame(bytes.AsSpan(at + 8)).AnnouncedBytes)
         {
+            sentUs.AddRange(new MavlinkFrame(bytes.AsSpan(at + 8)).MessageId == SetPositionTargetLocalNed.Info.Id ? [BinaryPrimitives.ReadInt64BigEndian(bytes.AsSpan(at))] : []);
         }
+
+        return sentUs.Zip(sentUs.Skip(1), (earlier, later) => (later - earlier) / 1000.0);
     }
 }

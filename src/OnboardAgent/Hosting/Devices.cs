@@ -5,6 +5,7 @@ using OnboardConsensus.Agent.Mesh;
 using OnboardConsensus.Agent.Mission;
 using OnboardConsensus.Agent.Platform;
 using OnboardConsensus.Agent.Vision;
+using OnboardConsensus.Protocol.Peers;
 
 namespace OnboardConsensus.Agent.Hosting;
 
@@ -12,10 +13,12 @@ namespace OnboardConsensus.Agent.Hosting;
 internal sealed class Devices : IDisposable
 {
     private readonly byte[] _peerInput = new byte[PeerEnvelope.Bytes + Protocol.Limits.MaxMessageBytes];
+    private readonly AgentClock _clock;
+    private double _nextThumbnailS;
 
     public Devices(Fleet fleet, RobotSettings robot, AgentClock clock, Action<string> warn)
     {
-        Inbox = new Inbox(clock);
+        (_clock, Inbox) = (clock, new Inbox(clock));
         CameraModel = fleet.CameraModelOf(robot);
         Mesh = new MeshEndpoint(fleet, robot.Id, clock, PostPeerMessage, warn);
         Camera = new CameraFeed(fleet, () => CameraSources.Open(robot.Camera, fleet.Camera), clock, Inbox);
@@ -41,6 +44,13 @@ internal sealed class Devices : IDisposable
 
     private void PostPeerMessage(PeerEnvelope envelope, ReadOnlySpan<byte> body)
     {
+        // Pictures decide nothing, so they bypass the mission and its record. Two a second are all that a mesh can spare.
+        if (envelope.Type == PeerMessageType.Watch && MemoryMarshal.TryRead(body, out WatchRequest watch) && watch.WantsThumbnail != 0 && _clock.NowS >= _nextThumbnailS)
+        {
+            _nextThumbnailS = _clock.NowS + (0.5 * _clock.Scale);
+            Camera?.RequestThumbnail(thumbnail => Mesh.Send(new PeerAddress(envelope.Sender, envelope.Session), PeerMessageType.Thumbnail, thumbnail));
+        }
+
         MemoryMarshal.Write(_peerInput, in envelope);
         body.CopyTo(_peerInput.AsSpan(PeerEnvelope.Bytes));
         Inbox.Post(InputKind.Peer, _peerInput.AsSpan(0, PeerEnvelope.Bytes + body.Length));

@@ -22,6 +22,10 @@ internal sealed class CraftView(Fleet fleet, RobotSettings settings)
     /// <summary>A copy of the craft's map.</summary>
     public FeatureMap Map { get; private set; } = fleet.Method.NewMap(fleet.Grid.NodeCount);
 
+    public (byte[] Bytes, double AtS)? Thumbnail { get; set; }
+
+    public double ThumbnailAskedAtS { get; set; } = double.NegativeInfinity;
+
     public MapCursor Held { get; private set; }
 
     public bool IsLive(double nowS) => nowS - HeardAtS < StaleS;
@@ -54,7 +58,8 @@ internal sealed class CraftView(Fleet fleet, RobotSettings settings)
     {
         try
         {
-            Report = JsonSerializer.Deserialize(body, AgentJson.Default.CraftReport) is { Reason: not null, Checks: not null, Links: not null, Rejected: not null } report ? report : Report;
+            Report = JsonSerializer.Deserialize(body, AgentJson.Default.CraftReport) is { Reason: not null, Checks: not null, Links: not null, Rejected: not null } report
+                && !report.Checks.Contains(null) && !report.Links.Contains(null) ? report : Report;
         }
         catch (JsonException)
         {

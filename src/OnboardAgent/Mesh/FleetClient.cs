@@ -58,6 +58,14 @@ internal sealed class FleetClient : IDisposable
         return true;
     }
 
+    /// <summary>The craft's latest picture, unless that is stale. It sends them only while somebody keeps asking.</summary>
+    public byte[]? Thumbnail(byte robot) => Read(crafts =>
+    {
+        CraftView? craft = crafts.FirstOrDefault(each => each.Settings.Id == robot);
+        craft?.ThumbnailAskedAtS = NowS;
+        return craft?.Thumbnail is var (bytes, atS) && NowS - atS < CraftView.StaleS ? bytes : null;
+    });
+
     /// <summary>Sends at once, and again until each craft answers, a newer order replaces this one, or the time is up.</summary>
     public Order Command(CommandKind kind, IEnumerable<byte> robots, double timeoutS = DefaultTimeoutS)
     {
@@ -88,7 +96,7 @@ internal sealed class FleetClient : IDisposable
             {
                 foreach (CraftView craft in _crafts)
                 {
-                    var request = new WatchRequest(craft.Held, 0);
+                    var request = new WatchRequest(craft.Held, NowS - craft.ThumbnailAskedAtS < CraftView.StaleS ? (byte)1 : default);
                     _mesh.Send(new PeerAddress(craft.Settings.Id), PeerMessageType.Watch, WireStruct.BytesOf(in request));
                 }
 
@@ -138,6 +146,10 @@ internal sealed class FleetClient : IDisposable
             else if (envelope.Type == PeerMessageType.Report)
             {
                 craft?.OnReport(body);
+            }
+            else if (envelope.Type == PeerMessageType.Thumbnail)
+            {
+                craft?.Thumbnail = (body.ToArray(), NowS - envelope.AgeS);
             }
             else if (envelope.Type == PeerMessageType.CommandAck && MemoryMarshal.TryRead(body, out OperatorAck ack))
             {

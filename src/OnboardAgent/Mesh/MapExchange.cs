@@ -35,6 +35,8 @@ internal sealed class MapExchange(MissionContext context, MapKeeper maps)
         return status with { ChangesFrom = (uint)from, ChangesTo = (uint)(from + changes.Length) };
     }
 
+    public int MeetingsWith(Peer peer) => _partners[peer.Settings.Id].Meetings;
+
     public void Tick(double nowS)
     {
         ResetIfMapIsNew();
@@ -130,6 +132,7 @@ internal sealed class MapExchange(MissionContext context, MapKeeper maps)
         Partner partner = _partners[peer.Settings.Id];
         if (nowS - partner.MetAtS > LingerS)
         {
+            partner.Meetings++;
             context.Output.Record(new FlightEvent(EventKind.Meeting) { Peer = peer.Settings.Id, PositionM = FlightEvent.Rounded(context.Navigation.PositionM) });
         }
 
@@ -195,5 +198,7 @@ internal sealed class MapExchange(MissionContext context, MapKeeper maps)
         public double MetAtS { get; set; } = VehicleState.Never;
 
         public int VersionAtMeeting { get; set; }
+
+        public int Meetings { get; set; }
     }
 }

@@ -11,6 +11,8 @@ internal sealed class MapKeeper
     /// <summary>An epoch is the agent's life, then in these low bits how many maps that life has had.</summary>
     public const int EpochCountBits = 8;
 
+    public const string KeptMap = "same map";
+
     private readonly MissionContext _context;
     private readonly FleetIdentity _identity;
     private readonly SeededRandom _ids;
@@ -58,7 +60,7 @@ internal sealed class MapKeeper
             (Map, Epoch) = (_context.Fleet.Method.NewMap(_recorded.Length), (Life << EpochCountBits) | (byte)(Epoch + 1));
         }
 
-        _context.Output.Record(new FlightEvent(EventKind.Run) { RunId = runId });
+        _context.Output.Record(new FlightEvent(EventKind.Run) { RunId = runId, Text = keepMap ? KeptMap : "new map" });
     }
 
     public void Observe(int node, ushort? markerId)

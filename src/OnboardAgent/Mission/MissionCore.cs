@@ -191,8 +191,9 @@ internal sealed class MissionCore
         Flight.Reason,
         _context.Vehicle.Mode.ToString(),
         _context.Px4.LastWarning,
+        Maps.Map.Decided.Count,
         Preflight.Results,
-        [.. _context.Peers.All.Select(peer => new LinkReport(peer.Settings.Id, Math.Round(Math.Min(1, peer.LinkQuality / 0.9), 2)))],
+        [.. _context.Peers.All.Select(peer => new LinkReport(peer.Settings.Id, Math.Round(Math.Min(1, peer.LinkQuality / 0.9), 2), _exchange.MeetingsWith(peer)))],
         Preflight.Host?.Mesh.Rejected ?? []);
 
     private sealed class StampedOutput(IMissionOutput inner) : IMissionOutput

@@ -1,7 +1,10 @@
 using System.Numerics;
+using System.Text.Json.Nodes;
+using OnboardConsensus.Agent.Cli;
 using OnboardConsensus.Agent.Configuration;
 using OnboardConsensus.Agent.Recording;
 using OnboardConsensus.Agent.Safety;
+using OnboardConsensus.Ground.Reports;
 using OnboardConsensus.Protocol.Fusion;
 using OnboardConsensus.Protocol.Grids;
 using OnboardConsensus.Protocol.Mavlink;
@@ -137,6 +140,12 @@ internal sealed class FlightDirector(FlightOptions options, IFleetRig rig)
     {
         double flightS = ElapsedS ?? 0;
         SavedMap?[] maps = rig.Finish();
+        if (options.OutFolder is { } folder)
+        {
+            var truth = new JsonObject { ["format"] = 1, ["run_ids"] = maps.OfType<SavedMap>().Select(map => (JsonNode)map.RunId).ToJsonArray(), ["features"] = options.Features.ToNumbers().ToJsonArray() };
+            File.WriteAllText(Path.Combine(folder, Report.TruthName), truth.ToJsonString());
+        }
+
         RobotResult[] robots = [.. rig.Crafts.Select((craft, index) =>
         {
             var occupied = new NodeSet(_fleet.Grid.NodeCount, (maps[index]?.Occupied ?? []).Select(number => number - 1));

@@ -9,6 +9,7 @@ namespace OnboardConsensus.Tests;
 internal sealed class LiveFleet : IDisposable
 {
     private readonly WorkerThread _world;
+    private Action _pending;
 
     public LiveFleet(FlightOptions options, RigSetup setup = null)
     {
@@ -19,6 +20,7 @@ internal sealed class LiveFleet : IDisposable
             while (!stopping.IsCancellationRequested)
             {
                 Rig.Advance();
+                Interlocked.Exchange(ref _pending, null)?.Invoke();
             }
         });
     }
@@ -26,6 +28,8 @@ internal sealed class LiveFleet : IDisposable
     public TempFolder Folder { get; } = new();
 
     public ProcessRig Rig { get; }
+
+    public void OnWorldThread(Action action) => _pending = action;
 
     public int Port(int id = 1) => Rig.Fleet.Robot(id).Address.Port;
 

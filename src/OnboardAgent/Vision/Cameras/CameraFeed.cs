@@ -29,6 +29,7 @@ internal sealed class CameraFeed : IDisposable
     private volatile string? _error;
     private volatile bool _wantsEveryFrame;
     private double _stalledAtS = double.PositiveInfinity;
+    private Action<byte[]>? _takeThumbnail;
     private long _frames;
 
     public CameraFeed(Fleet fleet, Func<IFrameSource> open, AgentClock clock, Inbox inbox)
@@ -53,6 +54,9 @@ internal sealed class CameraFeed : IDisposable
     public bool OnGround { get; set; } = true;
 
     public CameraHealth Health => new(_error, _frames, _guesser.Guess);
+
+    /// <summary>Has a thumbnail made of the next frame that is inspected.</summary>
+    public void RequestThumbnail(Action<byte[]> take) => _takeThumbnail = take;
 
     public void Dispose()
     {
@@ -119,6 +123,7 @@ internal sealed class CameraFeed : IDisposable
             if (TryTake(ref image) is { } capturedAtS)
             {
                 _inbox.Post(InputKind.Frame, inspector.Inspect(image, capturedAtS));
+                Interlocked.Exchange(ref _takeThumbnail, null)?.Invoke(Thumbnail.Of(image, inspector.Markers));
                 if (OnGround)
                 {
                     _guesser.Look(image, chosenOneSeen: inspector.Markers.Count > 0);

@@ -1,7 +1,7 @@
 using System.Diagnostics;
 using System.Net.NetworkInformation;
-using System.Runtime.InteropServices;
 using OnboardConsensus.Agent.Configuration;
+using OnboardConsensus.Agent.Platform;
 
 namespace OnboardConsensus.Sim.Flights;
 
@@ -33,14 +33,9 @@ internal static class NetworkNamespace
         bool hostedByDotnet = Path.GetFileName(Environment.ProcessPath) == "dotnet";
         string[] self = [Environment.ProcessPath!, .. Environment.GetCommandLineArgs().Skip(hostedByDotnet ? 0 : 1)];
         using Process inner = Process.Start(new ProcessStartInfo("unshare", [.. Unshare, .. self]) { Environment = { [InsideVariable] = "1" } })!;
-        using PosixSignalRegistration onInterrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, PassOn), onTerminate = PosixSignalRegistration.Create(PosixSignal.SIGTERM, PassOn);
+        using var stop = new StopRequest();
+        stop.Token.Register(() => Child.Send(inner.Id, Signal.Terminate));
         inner.WaitForExit();
         return inner.ExitCode;
-
-        void PassOn(PosixSignalContext signal)
-        {
-            signal.Cancel = true;
-            Child.Send(inner.Id, Signal.Terminate);
-        }
     }
 }

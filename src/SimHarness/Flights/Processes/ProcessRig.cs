@@ -21,7 +21,8 @@ internal sealed record RigSetup
     /// <summary>Makes a craft, given a folder for its scratch files. The simulated autopilot if null.</summary>
     public Func<RobotSettings, string, Craft>? NewCraft { get; init; }
 
-    public Func<RobotSettings, IEnumerable<string>> ProgramOf { get; init; } = _ => [AgentProcess.DefaultProgram];
+    /// <summary>By robot, where it is not the agent that comes with the harness.</summary>
+    public Dictionary<byte, string> Programs { get; init; } = [];
 
     /// <summary>Whether to keep the fleet file's cameras in place of rendered ones.</summary>
     public bool OwnCameras { get; init; }
@@ -54,7 +55,7 @@ internal sealed class ProcessRig : IFleetRig
             FleetPath = Path.Combine(Directory.CreateDirectory(_options.OutFolder).FullName, "simulated-fleet.toml");
             Fleet = FleetFile.Edit(options.Fleet, settings => Rewire(settings, setup));
             File.WriteAllText(FleetPath, TomlText.Of(Fleet.InForce));
-            _agents.AddRange(Fleet.Robots.Select(robot => Own(new AgentProcess(_options, robot.Id, [.. _mesh?.Enter(robot.Id) ?? [], .. setup.ProgramOf(robot)], FleetPath, _scratch))));
+            _agents.AddRange(Fleet.Robots.Select(robot => Own(new AgentProcess(_options, robot.Id, [.. _mesh?.Enter(robot.Id) ?? [], setup.Programs.GetValueOrDefault(robot.Id, AgentProcess.DefaultProgram)], FleetPath, _scratch))));
             Client = Own(new FleetClient(Fleet, _ => { }));
             _clock = new AgentClock(options.Speed);
         }

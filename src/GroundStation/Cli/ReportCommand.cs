@@ -1,0 +1,31 @@
+using System.CommandLine;
+using System.Globalization;
+using System.Text.Json.Nodes;
+using OnboardConsensus.Agent.Cli;
+using OnboardConsensus.Ground.Reports;
+
+namespace OnboardConsensus.Ground.Cli;
+
+internal static class ReportCommand
+{
+    public static Command Create()
+    {
+        Argument<string> folder = new("folder") { Description = "The folder that holds robot-1, robot-2 and so on." };
+        Option<int[]> features = WatchCommand.TruthOption();
+        Option<uint?> run = CommandLine.Parsed<uint?>(
+            "--run",
+            "Which run, where the records hold several. [default: the last]",
+            text => uint.TryParse(text, NumberStyles.HexNumber, null, out uint id) ? id : throw new FormatException($"'{text}' is not a run's eight hexadecimal digits."),
+            null);
+        Option<bool> json = CommandLine.JsonOption();
+        var command = new Command("report", "Write report.html there, and export the maps and events.") { folder, features, run, json };
+        command.SetAction(given =>
+        {
+            (string path, List<string> notes) = Report.Write(given.GetValue(folder)!, given.IfGiven(features), given.GetValue(run));
+            notes.ForEach(note => Console.Error.WriteLine(CommandLine.Printable(note)));
+            string maps = Path.Combine(Path.GetDirectoryName(path)!, "maps");
+            Console.WriteLine(given.GetValue(json) ? new JsonObject { ["report"] = path, ["maps"] = maps }.ToJsonString() : $"{path}\nThe maps are in {maps}");
+        });
+        return command;
+    }
+}

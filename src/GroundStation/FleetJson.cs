@@ -1,0 +1,41 @@
+using System.Numerics;
+using System.Text.Json.Nodes;
+using OnboardConsensus.Agent.Cli;
+using OnboardConsensus.Agent.Configuration;
+using OnboardConsensus.Agent.Safety;
+using OnboardConsensus.Protocol;
+using OnboardConsensus.Protocol.Grids;
+
+namespace OnboardConsensus.Ground;
+
+/// <summary>What the live page and the report both need to draw a fleet's field.</summary>
+internal static class FleetJson
+{
+    public static JsonObject Describe(Fleet fleet, NodeSet? truth)
+    {
+        Fence fence = new Airspace(fleet).FenceOf(fleet.Robots[0]);
+        Method method = fleet.Method;
+        return new JsonObject
+        {
+            ["mission"] = fleet.Mission.Name,
+            ["method"] = $"{Choices.NameOf(method.Walk)} walk, {Choices.NameOf(method.Fusion)} fusion, {method.Range} range, {Choices.NameOf(method.Sensing)} sensing",
+            ["knows_empty"] = method.Fusion == FusionKind.Evidence,
+            ["occupied_value"] = method.OccupiedValue,
+            ["columns"] = fleet.Grid.Columns,
+            ["rows"] = fleet.Grid.Rows,
+            ["spacing_m"] = fleet.Grid.SpacingM,
+            ["keep_out"] = Enumerable.Range(1, fleet.Grid.NodeCount).Except(fleet.Grid.Open.ToNumbers()).ToJsonArray(),
+            ["truth"] = truth?.ToNumbers().ToJsonArray(),
+            ["fence"] = new JsonArray(Point(fence.LowM), Point(fence.HighM)),
+            ["robots"] = fleet.Robots.Select(JsonNode (robot) => new JsonObject { ["id"] = robot.Id, ["name"] = robot.Name, ["pad"] = Point(robot.PadM) }).ToJsonArray(),
+        };
+    }
+
+    public static JsonNode Point(Vector2 pointM) => new[] { Math.Round(pointM.X, 2), Math.Round(pointM.Y, 2) }.ToJsonArray();
+
+    /// <summary>The true markers as a user lists them, from 1.</summary>
+    public static NodeSet? Truth(Fleet fleet, int[]? numbers) =>
+        numbers is null ? null
+        : numbers.All(number => number >= 1 && number <= fleet.Grid.NodeCount) ? new NodeSet(fleet.Grid.NodeCount, numbers.Select(number => number - 1))
+        : throw new InputException($"--features: this grid's nodes are 1 to {fleet.Grid.NodeCount}.");
+}

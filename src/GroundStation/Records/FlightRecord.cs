@@ -1,0 +1,65 @@
+using System.Text.Json;
+using OnboardConsensus.Agent.Configuration;
+using OnboardConsensus.Agent.Recording;
+
+namespace OnboardConsensus.Ground.Records;
+
+/// <summary>One life of one agent, as read back from its folder.</summary>
+/// <param name="DamagedLines">Lines of events.jsonl that could not be read, such as a torn last one.</param>
+internal sealed record FlightRecord(string Folder, Fleet Fleet, FlightEvent[] Events, int DamagedLines)
+{
+    public int Robot => Events[0].Robot ?? 0;
+
+    public uint Life => Events[0].Life ?? 0;
+
+    /// <summary>Every record in or below a folder, by robot and then oldest first.</summary>
+    public static List<FlightRecord> FindAll(string folder, Action<string> warn)
+    {
+        if (!Directory.Exists(folder))
+        {
+            throw new InputException($"{folder}: no such folder.");
+        }
+
+        List<FlightRecord> records = [];
+        var search = new EnumerationOptions { RecurseSubdirectories = true, MaxRecursionDepth = 4, AttributesToSkip = FileAttributes.ReparsePoint };
+        foreach (string path in Directory.EnumerateFiles(folder, RecordFolder.EventsName, search).OrderBy(path => path.Length).ThenBy(path => path, StringComparer.Ordinal))
+        {
+            try
+            {
+                records.Add(Read(Path.GetDirectoryName(path)!));
+            }
+            catch (InputException error)
+            {
+                warn($"{error.Message} This record is left out.");
+            }
+        }
+
+        return records.Count > 0 ? [.. records.OrderBy(record => record.Robot)]
+            : throw new InputException($"{folder}: no readable flight records. Name the folder that holds robot-1, robot-2 and so on.");
+    }
+
+    private static FlightRecord Read(string folder)
+    {
+        string path = Path.Combine(folder, RecordFolder.EventsName);
+        FlightEvent?[] lines = [.. UserFile.ReadText(path, 1 << 30).Split('\n').Where(line => !string.IsNullOrWhiteSpace(line)).Select(TryParse)];
+        return lines switch
+        {
+            [{ Format: > RecordFolder.Format and var format }, ..] => throw new InputException($"{path}: format {format} needs a newer release."),
+            [{ Kind: EventKind.Boot, Robot: not null }, ..] =>
+                new(folder, FleetFile.Load(Path.Combine(folder, RecordFolder.FleetName)), [.. lines.OfType<FlightEvent>()], lines.Count(line => line is null)),
+            _ => throw new InputException($"{path}: it does not begin with a boot event."),
+        };
+    }
+
+    private static FlightEvent? TryParse(string line)
+    {
+        try
+        {
+            return JsonSerializer.Deserialize(line, AgentJson.Default.FlightEvent);
+        }
+        catch (JsonException)
+        {
+            return null;
+        }
+    }
+}

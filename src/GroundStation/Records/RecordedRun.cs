@@ -1,0 +1,84 @@
+using OnboardConsensus.Agent.Configuration;
+using OnboardConsensus.Agent.Mission;
+using OnboardConsensus.Agent.Recording;
+using OnboardConsensus.Protocol.Fusion;
+
+namespace OnboardConsensus.Ground.Records;
+
+/// <param name="Events">In seconds from the first craft's start.</param>
+/// <param name="Map">As it was last saved.</param>
+internal sealed record RobotRun(RobotSettings Settings, FlightEvent[] Events, FeatureMap Map);
+
+/// <summary>One flying of a mission, gathered from all the craft's records.</summary>
+internal sealed record RecordedRun(uint RunId, Fleet Fleet, RobotRun[] Robots, List<string> Notes)
+{
+    /// <param name="runId">Null for the one that most craft flew last.</param>
+    public static RecordedRun Gather(string folder, uint? runId)
+    {
+        List<string> notes = [];
+        (FlightRecord Record, uint RunId, FlightEvent[] Events)[] parts = [.. FlightRecord.FindAll(folder, notes.Add).SelectMany(SplitByRun)];
+        var flown = parts.Where(part => ClockAlignment.StartS(part.Events) is not null).ToList();
+        uint chosen = runId ?? (flown.Count > 0 ? flown.GroupBy(part => part.Record.Robot).Select(robot => robot.Last().RunId).CountBy(id => id).MaxBy(count => count.Value).Key
+            : throw new InputException($"{folder}: these records hold no flight; no craft was started."));
+        string others = string.Join(", ", flown.Select(part => part.RunId).Distinct().Where(id => id != chosen).Select(id => $"{id:x8}"));
+        Fleet fleet = flown.Find(part => part.RunId == chosen).Record?.Fleet ?? throw new InputException($"--run: {chosen:x8} was not flown. These were: {others}.");
+        notes.AddRange(others == "" ? [] : [$"These records also hold runs {others}. Choose one with --run."]);
+
+        (FlightRecord Record, FlightEvent[] Events)[] ofRun = [.. parts
+            .Where(part => part.RunId == chosen && part.Record.Fleet.Identity == fleet.Identity)
+            .GroupBy(part => part.Record, part => part.Events)
+            .Select(record => (record.Key, record.SelectMany(events => events).ToArray()))];
+        notes.AddRange(ofRun.Where(each => each.Record.DamagedLines > 0)
+            .Select(each => $"Robot {each.Record.Robot}, record {Path.GetFileName(each.Record.Folder)}: {each.Record.DamagedLines} torn or damaged lines were passed over."));
+        Dictionary<FlightRecord, double> offsets = ClockAlignment.OffsetsS(ofRun, notes.Add);
+        double zeroS = ofRun.Min(each => ClockAlignment.StartS(each.Events) + offsets[each.Record]) ?? 0;
+        return new RecordedRun(chosen, fleet, [.. fleet.Robots.Select(RunOf)], notes);
+
+        RobotRun RunOf(RobotSettings robot)
+        {
+            (FlightRecord Record, FlightEvent[] Events)[] own = [.. ofRun.Where(each => each.Record.Robot == robot.Id)];
+            notes.AddRange(own.Length == 0 ? [$"There is no record of robot {robot.Id} in this run."] : []);
+            FlightEvent[] events = [.. own.SelectMany(each => each.Events.Select(one => one with { TimeS = Math.Round(one.TimeS + offsets[each.Record] - zeroS, 3) })).OrderBy(one => one.TimeS)];
+            return new RobotRun(robot, events, LastMap(fleet, own.Select(each => Path.Combine(each.Record.Folder, $"map-{chosen:x8}.json")), notes));
+        }
+    }
+
+    private static FeatureMap LastMap(Fleet fleet, IEnumerable<string> paths, List<string> notes)
+    {
+        FeatureMap map = fleet.Method.NewMap(fleet.Grid.NodeCount);
+        foreach (string path in paths.Where(File.Exists))
+        {
+            try
+            {
+                // Maps only grow within a run, so merging them all gives the last.
+                SavedMap saved = RecordFolder.ReadMap(path);
+                (saved.Columns * saved.Rows == fleet.Grid.NodeCount ? saved : throw new InputException($"{path}: it is of another grid.")).MergeInto(map);
+            }
+            catch (InputException error)
+            {
+                notes.Add(error.Message);
+            }
+        }
+
+        return map;
+    }
+
+    // A craft that takes over its peers' id in the air is still on the same flight.
+    private static IEnumerable<(FlightRecord, uint, FlightEvent[])> SplitByRun(FlightRecord record)
+    {
+        (uint runId, List<FlightEvent> events) = (record.Events[0].RunId ?? 0, []);
+        foreach (FlightEvent each in record.Events)
+        {
+            if (each is { Kind: EventKind.Run, Text: not MapKeeper.KeptMap })
+            {
+                yield return (record, runId, [.. events]);
+                events = [];
+            }
+
+            runId = each.Kind == EventKind.Run ? each.RunId ?? 0 : runId;
+            events.Add(each);
+        }
+
+        yield return (record, runId, [.. events]);
+    }
+}

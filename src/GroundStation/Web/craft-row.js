@@ -1,0 +1,82 @@
+// One craft's line on the live page. It is built once and updated in place, so that no button moves under a finger.
+'use strict';
+
+const AGENT_FLIES = ['arming', 'climbing', 'surveying', 'returning', 'descending', 'landing'];
+const isOnGround = (craft) => craft.phase === 'waiting' || craft.phase === 'landed';
+const LEVEL_SIGNS = { pass: '✓', warn: '! Warning,', fail: '✕ FAILS,' };
+
+class CraftRow {
+  constructor(robot, index, send) {
+    this.id = robot.id;
+    this.buttons = Object.fromEntries(['Start', 'Hold', 'Resume', 'Land'].map((label) => {
+      const kind = label.toLowerCase();
+      const button = html('button', { class: kind, 'aria-label': `${label} robot ${robot.id}` }, label);
+      button.onclick = () => send(kind, [robot.id]);
+      return [kind, button];
+    }));
+    [this.state, this.facts, this.problems, this.checks] = [html('span', { class: 'state' }), html('div', { class: 'muted' }), html('ul'), html('ul')];
+    [this.picture, this.caption] = [html('canvas', { hidden: '' }), html('div', { class: 'muted' })];
+    this.more = html('div', { class: 'more', hidden: '' }, this.picture, this.caption, this.checks);
+    const toggle = html('button', { 'aria-label': `Camera and checks of robot ${robot.id}`, 'aria-expanded': false }, 'More');
+    toggle.onclick = () => {
+      this.more.hidden = !this.more.hidden;
+      toggle.setAttribute('aria-expanded', !this.more.hidden);
+    };
+    this.element = html('div', { class: 'craft', 'data-robot': robot.id },
+      html('div', { class: 'line' }, badge(robot.id, index), html('div', { class: 'who' }, this.state, ' ', html('span', { class: 'name' }, robot.name), this.facts),
+        html('div', { class: 'buttons' }, ...Object.values(this.buttons), toggle)),
+      this.problems, this.more);
+  }
+
+  update(craft) {
+    const stale = !craft.live && craft.age_s !== null;
+    this.element.classList.toggle('stale', !craft.live);
+    this.state.textContent = stale ? `stale ${Math.round(craft.age_s)} s` : craft.state;
+    this.state.classList.toggle('alarm', !craft.live || ['not ready', 'handed over'].includes(craft.state));
+    this.facts.textContent = [
+      stale && `was ${craft.state}`,
+      craft.battery_percent !== null && `battery ${craft.battery_percent}%`,
+      craft.position_m && !isOnGround(craft) && `${craft.position_m[2].toFixed(1)} m up`,
+      !stale && craft.state !== 'not ready' && craft.report?.reason,
+      craft.report?.px4_text && `PX4: ${craft.report.px4_text}`,
+    ].filter(Boolean).join(' · ');
+
+    // A craft that is not heard may still be reached through its peers, so stopping it is always on offer.
+    const mayBeFlying = !craft.live || AGENT_FLIES.includes(craft.phase);
+    this.buttons.start.disabled = !(craft.live && craft.ready);
+    this.buttons.hold.disabled = this.buttons.land.disabled = !mayBeFlying;
+    this.buttons.resume.disabled = craft.live && craft.state !== 'holding';
+
+    const checks = craft.report?.checks ?? [];
+    const item = (check) => html('li', {}, html('b', {}, `${LEVEL_SIGNS[check.level]} ${check.name}: `), `${check.detail}. ${check.remedy ?? ''}`);
+    this.problems.replaceChildren(...checks.filter((check) => isOnGround(craft) && check.level !== 'pass').map(item));
+    this.checks.replaceChildren(...checks.filter((check) => !isOnGround(craft) || check.level === 'pass').map(item));
+  }
+
+  // The format is in docs/wire-format.md. Null means that no recent picture has come.
+  showThumbnail(bytes) {
+    this.picture.hidden = !bytes;
+    this.caption.textContent = 'Waiting for a picture from the camera.';
+    if (!bytes) return;
+    const [width, height, count] = bytes;
+    const zoom = 3;
+    [this.picture.width, this.picture.height] = [width * zoom, height * zoom];
+    const pen = this.picture.getContext('2d');
+    for (let pixel = 0; pixel < width * height; pixel++) {
+      const level = 17 * ((bytes[3 + 10 * count + (pixel >> 1)] >> (pixel % 2 ? 0 : 4)) & 15);
+      pen.fillStyle = `rgb(${level} ${level} ${level})`;
+      pen.fillRect((pixel % width) * zoom, Math.floor(pixel / width) * zoom, zoom, zoom);
+    }
+
+    Object.assign(pen, { strokeStyle: '#ffd84d', lineWidth: 4 });
+    const ids = Array.from({ length: count }, (_, marker) => {
+      const at = 3 + 10 * marker;
+      pen.beginPath();
+      [0, 1, 2, 3].forEach((corner) => pen.lineTo(bytes[at + 2 + 2 * corner] * zoom, bytes[at + 3 + 2 * corner] * zoom));
+      pen.closePath();
+      pen.stroke();
+      return bytes[at] + 256 * bytes[at + 1];
+    });
+    this.caption.textContent = ids.length ? `Markers in view: ${ids.join(', ')}` : 'No marker in view.';
+  }
+}

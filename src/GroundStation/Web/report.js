@@ -1,0 +1,114 @@
+const { fleet, events, notes, run, simulated } = JSON.parse(byId('data').textContent);
+const nodeCount = fleet.columns * fleet.rows;
+const lastOf = (kinds) => events.flat().reduce((most, event) => (kinds.includes(event.kind) ? Math.max(most, event.time_s) : most), 1);
+const endS = Math.ceil(10 * lastOf(['track', 'map', 'phase'])) / 10;
+const recorded = (list) => list.filter((_, index) => events[index].length > 0);
+
+// Calls back with the map after each change up to that time, and returns the last.
+function playMap(own, untilS, afterChange = () => {}) {
+  const letters = Array(nodeCount).fill('?');
+  for (const event of own.filter((each) => (each.kind === 'map' || each.kind === 'boot') && each.time_s <= untilS)) {
+    if (event.kind === 'boot') letters.fill('?');
+    [['occupied', '#'], ['empty', '.'], ['unknown', '?']].forEach(([state, letter]) => event[state]?.forEach((number) => { letters[number - 1] = letter; }));
+    if (event.kind === 'map') afterChange(event.time_s, letters);
+  }
+  return letters.join('');
+}
+
+// The PMF has one level on markers and one elsewhere.
+function levels(markers) {
+  const total = markers * fleet.occupied_value + (nodeCount - markers) * (1 - fleet.occupied_value);
+  return [fleet.occupied_value / total, (1 - fleet.occupied_value) / total];
+}
+
+const finalMaps = events.map((own) => playMap(own, Infinity));
+const reference = new Set(fleet.truth ?? Array.from({ length: nodeCount }, (_, node) => node + 1).filter((number) => finalMaps.some((map) => map[number - 1] === '#')));
+
+function hellinger(map) {
+  const [own, theirs] = [levels(countOf(map, '#')), levels(reference.size)];
+  const gap = (letter, node) => (Math.sqrt(own[letter === '#' ? 0 : 1]) - Math.sqrt(theirs[reference.has(node + 1) ? 0 : 1])) ** 2;
+  return Math.sqrt([...map].reduce((sum, letter, node) => sum + gap(letter, node), 0) / 2);
+}
+
+function curvesOf(measure) {
+  return events.map((own, index) => {
+    const points = own.length ? [[0, measure('?'.repeat(nodeCount))]] : [];
+    playMap(own, Infinity, (timeS, letters) => points.push([timeS, measure(letters)]));
+    return { id: fleet.robots[index].id, points: own.length ? [...points, [endS, points.at(-1)[1]]] : [] };
+  });
+}
+
+const distances = curvesOf(hellinger);
+const coverage = curvesOf((map) => (100 * (nodeCount - countOf(map, '?'))) / (nodeCount - fleet.keep_out.length));
+const rightSinceS = distances.map(({ points }) => (points.at(-1)?.[1] === 0 ? points[points.findLastIndex(([, value]) => value > 0) + 1][0] : null));
+const log = events.flatMap((own, index) => own.filter((event) => event.words && event.time_s >= 0 && event.time_s <= endS).map((event) => ({ ...event, index })))
+  .sort((first, second) => first.time_s - second.time_s);
+
+function showSummary() {
+  const rightWord = fleet.truth ? 'true' : 'agreed';
+  const short = fleet.robots.filter((_, index) => events[index].length > 0 && rightSinceS[index] === null).map((robot) => robot.id);
+  byId('verdict').textContent = short.length ? `The map of robot ${short.join(', ')} did not end ${fleet.truth ? 'true' : 'with every marker that the fleet found'}`
+    : `Time to consensus: ${Math.max(...recorded(rightSinceS)).toFixed(1)} s, on ${reference.size} markers`;
+  const row = (tag, cells) => html('tr', {}, ...cells.map((cell) => html(tag, {}, cell)));
+  byId('summary').append(row('th', ['robot', 'markers', `${rightWord} from`, 'meetings', 'faults', 'end']), ...fleet.robots.map((robot, index) => {
+    const count = (kind) => events[index].filter((event) => event.kind === kind && event.time_s >= 0).length;
+    const end = events[index].findLast((event) => event.kind === 'phase');
+    return row('td', [`${robot.id}: ${robot.name}`, countOf(finalMaps[index], '#'), rightSinceS[index] === null ? 'never' : `${rightSinceS[index].toFixed(1)} s`,
+      count('meeting'), count('fault'), end?.phase === 'landed' ? end.text : end ? `the record ends while ${end.phase.replace('_', ' ')}` : 'did not fly']);
+  }));
+  byId('notes').append(...notes.map((note) => html('li', {}, note)));
+  byId('log').append(...log.map((event) => {
+    const jump = html('button', {}, `${event.time_s.toFixed(1)} s`);
+    jump.onclick = () => show(event.time_s);
+    return fill(row('td', [jump, `robot ${fleet.robots[event.index].id}`, event.kind === 'fault' ? `! ${event.words}` : event.words]), { class: event.kind }, []);
+  }));
+}
+
+function show(timeS) {
+  byId('time').value = timeS;
+  byId('clock').textContent = `${timeS.toFixed(1)} s`;
+  const maps = events.map((own) => playMap(own, timeS));
+  const merged = mergeMaps(recorded(maps));
+  const upTo = (own, kind) => own.filter((event) => event.kind === kind && event.time_s <= timeS && event.position_m);
+  drawField(byId('field'), fleet, merged, events.map((own, index) => {
+    const track = upTo(own, 'track');
+    const stale = track.length > 0 && timeS - track.at(-1).time_s > 2 && track.at(-1).position_m[2] > 0.3;
+    return { id: fleet.robots[index].id, at: track.at(-1)?.position_m, trail: track.map((event) => event.position_m), stale };
+  }), events.flatMap((own) => upTo(own, 'meeting')).filter((event) => event.position_m[2] > 0.3).map((event) => event.position_m));
+  drawRobotMaps(byId('maps'), fleet, maps.map((map) => {
+    const [markers, [high, low]] = [countOf(map, '#'), levels(countOf(map, '#'))];
+    return { map, caption: markers ? `PMF ${high.toPrecision(3)} on ${markers} markers, ${low.toPrecision(3)} elsewhere` : `PMF ${low.toPrecision(3)} everywhere` };
+  }), merged);
+  drawChart(byId('hellinger'), distances, 0.1, timeS);
+  drawChart(byId('coverage'), coverage, 100, timeS);
+  log.forEach((event, index) => {
+    const row = byId('log').children[index];
+    row.classList.toggle('future', event.time_s > timeS);
+    row.hidden = byId('faults-only').checked && event.kind !== 'fault';
+  });
+}
+
+let player = null;
+function setPlaying(playing) {
+  clearInterval(player);
+  player = playing ? setInterval(() => {
+    const nextS = Math.min(endS, byId('time').valueAsNumber + Math.max(0.2, endS / 200));
+    show(nextS);
+    if (nextS >= endS) setPlaying(false);
+  }, 100) : null;
+  byId('play').textContent = playing ? 'Pause' : 'Play';
+}
+
+document.title = `${fleet.mission}: flight report`;
+byId('mission').textContent = `${simulated ? 'Simulated flight' : 'Flight'} report: ${fleet.mission}`;
+byId('method').textContent = `${fleet.method}; run ${run}`;
+byId('map-legend').textContent = mapLegend(fleet);
+byId('reference').textContent = fleet.truth ? 'the true map' : 'all robots’ final markers together';
+byId('time').max = endS;
+byId('time').oninput = byId('faults-only').onchange = () => show(byId('time').valueAsNumber);
+byId('play').onclick = () => {
+  if (!player && byId('time').valueAsNumber >= endS) show(0);
+  setPlaying(!player);
+};
+showSummary();
+show(endS);

@@ -1,0 +1,109 @@
+'use strict';
+
+const POLL_MS = 250;
+const RESULTS = { accepted: '✓', waiting: '… waiting', no_answer: '✕ NO ANSWER', preflight_failed: '✕ PREFLIGHT FAILED', not_flying: '– not flying', already_flying: '– already flying' };
+let fleet;
+let rows;
+let latest;
+let refusal = null;
+
+async function api(path, method = 'GET') {
+  const response = await fetch(`api/${path}`, { method, headers: { Authorization: `Bearer ${location.hash.slice(1)}` }, signal: AbortSignal.timeout(2000) });
+  if (!response.ok) throw new Error(await response.text());
+  return response;
+}
+
+function confirmStart(ids) {
+  byId('confirm-text').textContent = `${ids.length > 1 ? 'Robots' : 'Robot'} ${ids.join(', ')} will arm and take off. Is everybody outside the fence?`;
+  const dialog = byId('confirm');
+  dialog.returnValue = '';
+  dialog.showModal();
+  return new Promise((resolve) => { dialog.onclose = () => resolve(dialog.returnValue === 'start'); });
+}
+
+async function send(kind, ids) {
+  if (kind === 'start' && !(await confirmStart(ids))) return;
+  try {
+    await api(`command/${kind}?${ids.map((id) => `robot=${id}`).join('&')}`, 'POST');
+    refusal = null;
+  } catch (error) {
+    refusal = `${kind} was NOT sent: ${error.message}`;
+  }
+  showAnswers();
+}
+
+function showAnswers() {
+  const order = latest?.order;
+  const unfit = latest?.craft.filter((craft) => craft.live && isOnGround(craft) && !craft.ready).map((craft) => craft.robot) ?? [];
+  const groups = Map.groupBy(order?.answers ?? [], (answer) => answer.result);
+  const parts = [...groups].map(([result, answers]) => html('span', { class: RESULTS[result].startsWith('✕') ? 'alarm' : '' },
+    `${result === 'accepted' ? '✓ acknowledged by' : `${RESULTS[result]}:`} ${answers.map((answer) => answer.robot).join(', ')}`));
+  byId('answers').replaceChildren(
+    ...(refusal ? [html('span', { class: 'alarm' }, refusal)] : order ? [html('b', {}, `${order.kind.toUpperCase()} `), ...parts.flatMap((part) => [part, '\u2003'])] : []),
+    unfit.length ? `Start all is blocked: preflight fails on robot ${unfit.join(', ')}.` : '');
+}
+
+function showLinks(craft) {
+  const cell = (from, to) => {
+    const link = from.live && from.report?.links.find((each) => each.peer === to.robot);
+    if (!link) return html('td', {}, from === to ? '' : '?');
+    return html('td', { class: link.quality < 0.5 ? 'weak' : '' }, `${Math.round(100 * link.quality)}%`, html('br'), html('small', {}, `${link.meetings} met`));
+  };
+  byId('links').replaceChildren(
+    html('tr', {}, html('th', {}, 'hears →'), ...craft.map((each) => html('th', {}, each.robot))),
+    ...craft.map((from) => html('tr', {}, html('th', {}, from.robot), ...craft.map((to) => cell(from, to)))));
+}
+
+function show(state) {
+  latest = state;
+  const { craft } = state;
+  const heard = craft.filter((each) => each.age_s !== null);
+  const merged = mergeMaps((heard.length ? heard : craft).map((each) => each.map));
+  const grounded = craft.filter((each) => each.live && isOnGround(each));
+  rows.forEach((row, index) => row.update(craft[index]));
+  byId('start').disabled = grounded.length === 0 || grounded.some((each) => !each.ready);
+  showAnswers();
+  drawField(byId('field'), fleet, merged, craft.map((each) => ({ id: each.robot, at: each.position_m, trail: each.trail, stale: !each.live })));
+  drawRobotMaps(byId('maps'), fleet, craft.map((each) => ({ map: each.map, stale: !each.live, caption: `${each.occupied.length} markers${each.live ? '' : ', STALE'}` })), merged);
+  const disputed = countOf(merged, '!');
+  byId('agreement').textContent = heard.length < 2 ? '' : disputed ? `: they disagree on ${disputed} node${disputed > 1 ? 's' : ''}` : ': they agree';
+  const curves = (name) => craft.map((each) => ({ id: each.robot, points: state.times_s.map((timeS, at) => [timeS, each[name][at]]) }));
+  drawChart(byId('coverage'), curves('coverage'), 100);
+  drawChart(byId('hellinger'), curves('hellinger'), 0.25);
+  showLinks(craft);
+}
+
+function build() {
+  document.title = `${fleet.mission}: OnboardConsensus`;
+  byId('mission').textContent = fleet.mission;
+  byId('method').textContent = fleet.method;
+  byId('map-legend').textContent = mapLegend(fleet);
+  byId('reference').textContent = fleet.truth ? 'the true map' : 'all robots’ markers together';
+  rows = fleet.robots.map((robot, index) => new CraftRow(robot, index, send));
+  byId('craft').replaceChildren(...rows.map((row) => row.element));
+  ['hold', 'resume', 'land'].forEach((kind) => { byId(kind).onclick = () => send(kind, fleet.robots.map((robot) => robot.id)); });
+  byId('start').onclick = () => send('start', latest.craft.filter((each) => each.live && each.ready).map((each) => each.robot));
+}
+
+async function poll() {
+  try {
+    if (!fleet) {
+      fleet = await (await api('fleet')).json();
+      build();
+    }
+    show(await (await api('state')).json());
+    for (const row of rows.filter((each) => !each.more.hidden)) {
+      const response = await api(`thumbnail/${row.id}`);
+      row.showThumbnail(response.status === 200 ? new Uint8Array(await response.arrayBuffer()) : null);
+    }
+    byId('offline').hidden = true;
+  } catch (error) {
+    byId('offline').hidden = false;
+    byId('offline').textContent = error.message.startsWith('Refused') ? error.message
+      : 'STALE: the ground station does not answer, so nothing here is live and no button works. The fleet flies on by itself.';
+  }
+  document.body.classList.toggle('offline', !byId('offline').hidden);
+  setTimeout(poll, POLL_MS);
+}
+
+poll();

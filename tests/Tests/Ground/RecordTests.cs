@@ -1,0 +1,115 @@
+using System.Text.Json.Nodes;
+using OnboardConsensus.Agent.Recording;
+using OnboardConsensus.Agent.Vision;
+using OnboardConsensus.Ground.Records;
+using OnboardConsensus.Protocol.Peers;
+using OnboardConsensus.Sim.Flights;
+
+namespace OnboardConsensus.Tests;
+
+public sealed class RecordTests : IDisposable
+{
+    internal const string Recommended = "walk = \"informed\"\nfusion = \"evidence\"\nrange = \"mesh\"\nsensing = \"footprint\"";
+    private readonly TempFolder _folder = new();
+
+    public void Dispose() => _folder.Dispose();
+
+    [Theory]
+    [InlineData("")]
+    [InlineData(Recommended)]
+    public void Replay_reproduces_every_decision_and_the_map_through_faults_and_a_restart(string mission)
+    {
+        FlightResult flown = Fly(Fleets.Text(mission: mission), "line-noise@3:1", "estimator-jump@8:1", "agent-restart@11:2");
+
+        JsonNode[] replays = Programs.Ground("replay", _folder.Path, "--json").Expect(0).Lines;
+
+        Assert.Equal([1, 2, 2], replays.Select(replay => (int)replay["robot"]));
+        Assert.All(replays, replay => Assert.Equal((true, File.ReadAllLines(Path.Combine((string)replay["record"], "events.jsonl")).Length), ((bool)replay["map_matches"], (int)replay["decisions"])));
+        Assert.Equal(flown.Robots[0].Occupied, replays[0]["occupied"].Ints());
+    }
+
+    [Fact]
+    public void Replay_names_the_first_decision_that_other_settings_or_an_edited_map_change()
+    {
+        Fly(Fleets.Text(robots: 1, durationS: 30));
+        JsonNode first = Programs.Ground("replay", _folder.Path, "--config", _folder.Write("other.toml", Fleets.Text(robots: 1, durationS: 10)), "--json").Expect(1).Json["first_difference"];
+        Assert.Equal("time is up", (string)first["replayed"]["text"]);
+
+        string map = Directory.GetFiles(_folder["robot-1/0001"], "map-*.json").Single();
+        File.WriteAllText(map, File.ReadAllText(map).Replace("\"occupied\":[", "\"occupied\":[3,").Replace("[3,]", "[3]"));
+        Assert.Contains("the saved map differs", Programs.Ground("replay", _folder.Path).Expect(1).Output);
+    }
+
+    [Fact]
+    public void Torn_tails_are_read_up_to_the_tear()
+    {
+        Fly(Fleets.Text(mission: Recommended));
+        foreach (string file in new[] { "robot-1/0001/events.jsonl", "robot-2/0001/inputs.bin" })
+        {
+            byte[] bytes = File.ReadAllBytes(_folder[file]);
+            File.WriteAllBytes(_folder[file], [.. bytes[..(bytes.Length * 3 / 4)], .. new byte[500]]);
+        }
+
+        Assert.Contains("1 torn or damaged lines", Programs.Ground("report", _folder.Path).Expect(0).Errors);
+        Assert.Equal([false, true], Programs.Ground("replay", _folder.Path, "--json").Expect(0).Lines.Select(replay => (bool)replay["torn"]));
+    }
+
+    [Fact]
+    public void Records_whose_clocks_differ_are_put_on_one_time_line()
+    {
+        Fly(Fleets.Text(mission: Recommended, side: 8), "late-start@7:2");
+        double StartOfSecondS() => RecordedRun.Gather(_folder.Path, null).Robots[1].Events.First(each => each.Phase == FlightPhase.Arming).TimeS;
+        double beforeS = StartOfSecondS();
+
+        // As if robot 2 had been switched on 1,000 s earlier.
+        Shift("robot-2/0002/events.jsonl", "time_s");
+        Shift("robot-1/0001/events.jsonl", "peer_time_s");
+
+        Assert.InRange(beforeS, 7, 15);
+        Assert.Equal(beforeS, StartOfSecondS(), 0.01);
+    }
+
+    [Fact]
+    public void The_maps_are_exported_and_text_stays_text_in_csv()
+    {
+        Fly(Fleets.Text(mission: Recommended, grid: "frame = \"global\"\nlatitude_deg = 45\nlongitude_deg = 10\nheading_deg = 90\nkeep_out = [16]", robot: "name = '=HYPERLINK(\"x\",\"y\")'"));
+
+        Programs.Ground("report", _folder.Path).Expect(0);
+
+        Assert.Matches("^1,\"'=HYPERLINK\\(\"\"x\"\",\"\"y\"\"\\)\",2,0.7,0,occupied,0.99+[0-9]*,0.18181818[0-9],2,[12 ]+$", File.ReadAllLines(_folder["maps/robot-1.csv"])[2]);
+        Assert.DoesNotContain(",\"=", File.ReadAllText(_folder["events.csv"]));
+        Assert.Equal([2, 9], JsonNode.Parse(File.ReadAllText(_folder["maps/robot-2.json"]))["occupied"].Ints());
+        Assert.Equal([254, 254, 254, 205, 0, 254, 254, 254, 254, 254, 254, 254, 254, 0, 254, 254], ImageFile.Load(_folder["maps/robot-1.pgm"]).Pixels);
+        Assert.Contains("origin: [-0.35, -0.35, 0.0]", File.ReadAllText(_folder["maps/robot-1.yaml"]));
+
+        // With the y axis to the east, node 9 is 1.4 m east of node 1.
+        JsonNode place = JsonNode.Parse(File.ReadAllText(_folder["maps/robot-1.geojson"]))["features"][8]["geometry"]["coordinates"];
+        Assert.Equal([10 + (1.4 / 78_847), 45], place.AsArray().Select(value => (double)value), (a, b) => Math.Abs(a - b) < 2e-8);
+    }
+
+    [Fact]
+    public void The_oldest_records_make_room_and_a_report_takes_the_last_run()
+    {
+        Fly(Fleets.Text(robots: 1, mission: Recommended));
+        VirtualRig.Fly(Fleets.Flight(Fleets.Text(robots: 1, mission: Recommended), seed: 2, features: [5]) with { OutFolder = _folder.Path });
+        Assert.Contains("Choose one with --run", Programs.Ground("report", _folder.Path).Expect(0).Errors);
+        Assert.Equal([5], JsonNode.Parse(File.ReadAllText(_folder["maps/robot-1.json"]))["occupied"].Ints());
+
+        var records = new RecordFolder(_folder.Path, 1);
+        records.BeginRecord(budgetBytes: new DirectoryInfo(_folder["robot-1/0002"]).GetFiles().Sum(file => file.Length) + 10);
+        Assert.Equal(["0002", "0003"], records.Records().Select(record => record.Name));
+    }
+
+    private FlightResult Fly(string fleet, params string[] faults) => VirtualRig.Fly(Fleets.Flight(fleet, features: [2, 9], faults: faults) with { OutFolder = _folder.Path });
+
+    private void Shift(string file, string field) => File.WriteAllLines(_folder[file], File.ReadAllLines(_folder[file]).Select(line =>
+    {
+        JsonNode json = JsonNode.Parse(line);
+        if (json[field] is { } value)
+        {
+            json[field] = (double)value + 1000;
+        }
+
+        return json.ToJsonString();
+    }));
+}
