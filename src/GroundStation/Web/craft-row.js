@@ -2,6 +2,7 @@
 'use strict';
 
 const AGENT_FLIES = ['arming', 'climbing', 'surveying', 'returning', 'descending', 'landing'];
+const TROUBLES = ['stale', 'not heard', 'not ready', 'handed over'];
 const isOnGround = (craft) => craft.phase === 'waiting' || craft.phase === 'landed';
 const LEVEL_SIGNS = { pass: '✓', warn: '! Warning,', fail: '✕ FAILS,' };
 
@@ -16,7 +17,7 @@ class CraftRow {
     }));
     [this.state, this.facts, this.problems, this.checks] = [html('span', { class: 'state' }), html('div', { class: 'muted' }), html('ul'), html('ul')];
     [this.picture, this.caption] = [html('canvas', { hidden: '' }), html('div', { class: 'muted' })];
-    this.more = html('div', { class: 'more', hidden: '' }, this.picture, this.caption, this.checks);
+    this.more = html('div', { class: 'more', hidden: '' }, this.picture, this.caption, html('b', {}, 'Checks, as last run on the ground'), this.checks);
     const toggle = html('button', { 'aria-label': `Camera and checks of robot ${robot.id}`, 'aria-expanded': false }, 'More');
     toggle.onclick = () => {
       this.more.hidden = !this.more.hidden;
@@ -32,7 +33,7 @@ class CraftRow {
     const stale = !craft.live && craft.age_s !== null;
     this.element.classList.toggle('stale', !craft.live);
     this.state.textContent = stale ? `stale ${Math.round(craft.age_s)} s` : craft.state;
-    this.state.classList.toggle('alarm', !craft.live || ['not ready', 'handed over'].includes(craft.state));
+    this.state.classList.toggle('alarm', !craft.live || TROUBLES.includes(craft.state));
     this.facts.textContent = [
       stale && `was ${craft.state}`,
       craft.battery_percent !== null && `battery ${craft.battery_percent}%`,

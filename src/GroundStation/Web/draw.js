@@ -6,6 +6,7 @@ const COLOURS = ['#0050b3', '#b34700', '#006b4f', '#8f2d73', '#4d4d4d', '#6b5b00
 const DASHES = ['', '9 5', '2 5', '12 4 2 4', '5 3'];
 const colourOf = (index) => COLOURS[index % COLOURS.length];
 const dashOf = (index) => DASHES[index % DASHES.length];
+const titleOf = (robot) => (robot.name === `robot ${robot.id}` ? robot.name : `${robot.id}: ${robot.name}`);
 const byId = (id) => document.getElementById(id);
 
 function fill(element, attributes, children) {
@@ -69,7 +70,7 @@ function drawMap(canvas, fleet, map, disputed = () => false) {
 }
 
 function mapLegend(fleet) {
-  return ['Black square: marker.', fleet.knows_empty ? 'White: empty. Grey: unknown.' : 'White: no marker known.', 'Cross: robots disagree.',
+  return [`Dashed box: the fence, ${(fleet.fence[1][0] - fleet.fence[0][0]).toFixed(1)} m wide.`, 'Black square: marker.', fleet.knows_empty ? 'White: empty. Grey: unknown.' : 'White: no marker known.', 'Cross: robots disagree.',
     fleet.truth ? 'Ring: true marker.' : '', fleet.keep_out.length ? 'Hatched: keep out.' : ''].join(' ');
 }
 
@@ -95,7 +96,6 @@ function drawField(holder, fleet, map, craft, meetings = []) {
   const label = (x, y, colour, text, size = radius) => svg('text', { x, y, fill: colour, 'font-size': size, 'font-weight': 700, 'text-anchor': 'middle', 'dominant-baseline': 'central' }, text);
   holder.lastChild.replaceChildren(
     svg('rect', { x: fenceX, y: fenceY, width: fenceRight - fenceX, height: fenceBottom - fenceY, fill: 'none', stroke: '#000', 'stroke-width': 2, 'stroke-dasharray': '10 6' }),
-    svg('text', { x: fenceX + 6, y: fenceBottom - 7, 'font-size': 15 }, `fence, ${(fleet.fence[1][0] - fleet.fence[0][0]).toFixed(1)} m wide`),
     ...fleet.robots.flatMap((robot, index) => {
       const [x, y] = place(robot.pad);
       return [svg('rect', { x: x - radius - 2, y: y - radius - 2, width: 2 * radius + 4, height: 2 * radius + 4, fill: '#fff', stroke: colourOf(index), 'stroke-width': 2 }),
@@ -153,7 +153,7 @@ function drawRobotMaps(holder, fleet, entries, merged) {
   entries.forEach((entry, index) => {
     const figure = holder.children[index];
     figure.className = entry.stale ? 'stale' : '';
-    drawMap(figure.firstChild, fleet, entry.map, (node) => merged[node] === '!');
-    figure.lastChild.replaceChildren(html('b', {}, `${fleet.robots[index].id}: ${fleet.robots[index].name}`), html('br'), html('small', {}, entry.caption));
+    drawMap(figure.firstChild, fleet, entry.map, (node) => !entry.stale && merged[node] === '!');
+    figure.lastChild.replaceChildren(html('b', {}, titleOf(fleet.robots[index])), html('br'), html('small', {}, entry.caption));
   });
 }

@@ -53,7 +53,7 @@ function showSummary() {
   byId('summary').append(row('th', ['robot', 'markers', `${rightWord} from`, 'meetings', 'faults', 'end']), ...fleet.robots.map((robot, index) => {
     const count = (kind) => events[index].filter((event) => event.kind === kind && event.time_s >= 0).length;
     const end = events[index].findLast((event) => event.kind === 'phase');
-    return row('td', [`${robot.id}: ${robot.name}`, countOf(finalMaps[index], '#'), rightSinceS[index] === null ? 'never' : `${rightSinceS[index].toFixed(1)} s`,
+    return row('td', [titleOf(robot), countOf(finalMaps[index], '#'), rightSinceS[index] === null ? 'never' : `${rightSinceS[index].toFixed(1)} s`,
       count('meeting'), count('fault'), end?.phase === 'landed' ? end.text : end ? `the record ends while ${end.phase.replace('_', ' ')}` : 'did not fly']);
   }));
   byId('notes').append(...notes.map((note) => html('li', {}, note)));
@@ -68,16 +68,17 @@ function show(timeS) {
   byId('time').value = timeS;
   byId('clock').textContent = `${timeS.toFixed(1)} s`;
   const maps = events.map((own) => playMap(own, timeS));
-  const merged = mergeMaps(recorded(maps));
+  const cutOff = events.map((own) => own.length === 0 || (timeS > own.at(-1).time_s + 2 && own.findLast((event) => event.kind === 'phase')?.phase !== 'landed'));
+  const merged = mergeMaps(cutOff.every(Boolean) ? maps : maps.filter((_, index) => !cutOff[index]));
   const upTo = (own, kind) => own.filter((event) => event.kind === kind && event.time_s <= timeS && event.position_m);
   drawField(byId('field'), fleet, merged, events.map((own, index) => {
     const track = upTo(own, 'track');
     const stale = track.length > 0 && timeS - track.at(-1).time_s > 2 && track.at(-1).position_m[2] > 0.3;
     return { id: fleet.robots[index].id, at: track.at(-1)?.position_m, trail: track.map((event) => event.position_m), stale };
   }), events.flatMap((own) => upTo(own, 'meeting')).filter((event) => event.position_m[2] > 0.3).map((event) => event.position_m));
-  drawRobotMaps(byId('maps'), fleet, maps.map((map) => {
+  drawRobotMaps(byId('maps'), fleet, maps.map((map, index) => {
     const [markers, [high, low]] = [countOf(map, '#'), levels(countOf(map, '#'))];
-    return { map, caption: markers ? `PMF ${high.toPrecision(3)} on ${markers} markers, ${low.toPrecision(3)} elsewhere` : `PMF ${low.toPrecision(3)} everywhere` };
+    return { map, stale: cutOff[index], caption: markers ? `PMF ${high.toPrecision(3)} on ${markers} markers, ${low.toPrecision(3)} elsewhere` : `PMF ${low.toPrecision(3)} everywhere` };
   }), merged);
   drawChart(byId('hellinger'), distances, 0.1, timeS);
   drawChart(byId('coverage'), coverage, 100, timeS);

@@ -43,6 +43,13 @@ function showAnswers() {
     unfit.length ? `Start all is blocked: preflight fails on robot ${unfit.join(', ')}.` : '');
 }
 
+// In the header, so that trouble shows even when its craft has scrolled out of sight.
+function showTally(craft) {
+  const groups = Map.groupBy(craft, (each) => (each.live || each.age_s === null ? each.state : 'stale'));
+  byId('tally').replaceChildren(...[...groups].flatMap(([state, members]) => [
+    TROUBLES.includes(state) ? html('span', { class: 'alarm' }, `${state}: robot ${members.map((each) => each.robot).join(', ')}`) : html('b', {}, `${members.length} ${state}`), '\u2003']));
+}
+
 function showLinks(craft) {
   const cell = (from, to) => {
     const link = from.live && from.report?.links.find((each) => each.peer === to.robot);
@@ -57,16 +64,20 @@ function showLinks(craft) {
 function show(state) {
   latest = state;
   const { craft } = state;
-  const heard = craft.filter((each) => each.age_s !== null);
+
+  // A stale map only lags, so it is left out of the comparison while any is live.
+  const live = craft.filter((each) => each.live);
+  const heard = live.length ? live : craft.filter((each) => each.age_s !== null);
   const merged = mergeMaps((heard.length ? heard : craft).map((each) => each.map));
   const grounded = craft.filter((each) => each.live && isOnGround(each));
   rows.forEach((row, index) => row.update(craft[index]));
   byId('start').disabled = grounded.length === 0 || grounded.some((each) => !each.ready);
   showAnswers();
+  showTally(craft);
   drawField(byId('field'), fleet, merged, craft.map((each) => ({ id: each.robot, at: each.position_m, trail: each.trail, stale: !each.live })));
   drawRobotMaps(byId('maps'), fleet, craft.map((each) => ({ map: each.map, stale: !each.live, caption: `${each.occupied.length} markers${each.live ? '' : ', STALE'}` })), merged);
   const disputed = countOf(merged, '!');
-  byId('agreement').textContent = heard.length < 2 ? '' : disputed ? `: they disagree on ${disputed} node${disputed > 1 ? 's' : ''}` : ': they agree';
+  byId('agreement').textContent = heard.length < 2 ? '' : disputed ? `: they disagree on ${disputed} node${disputed > 1 ? 's' : ''}` : ': they agree on the markers';
   const curves = (name) => craft.map((each) => ({ id: each.robot, points: state.times_s.map((timeS, at) => [timeS, each[name][at]]) }));
   drawChart(byId('coverage'), curves('coverage'), 100);
   drawChart(byId('hellinger'), curves('hellinger'), 0.25);

@@ -58,6 +58,12 @@ internal static class FlyCommand
         Console.Error.Write(server is null ? "" : $"Watch it at {server.Url}\n");
         Console.Error.Write(options.WaitsForStart && rig is ProcessRig waiting ? $"To start: onboard-ground start --config {waiting.FleetPath}\n" : "");
 
+        if (rig is ProcessRig)
+        {
+            // This thread stands in for the autopilots, which have processors of their own.
+            WorkerThread.RaiseOwnPriority();
+        }
+
         var director = new FlightDirector(options, rig);
         FlightDisplay? display = request.Json ? null : new FlightDisplay(options, rig);
         FlightResult result = director.Fly(display is null ? null : display.Update, stop.Token);
