@@ -14,6 +14,7 @@ Dictionary<string, Action> benchmarks = new()
     ["traffic"] = MeshBenchmark.Traffic,
     ["sixteen"] = MeshBenchmark.SixteenAgents,
     ["flood"] = MeshBenchmark.Flood,
+    ["footprint"] = FootprintBenchmark.Run,
 };
 
 if (args is ["--list"] || args.Except(benchmarks.Keys).Any())

@@ -1,8 +1,11 @@
 using System.CommandLine;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
+using Microsoft.Extensions.Hosting.Systemd;
+using OnboardConsensus.Agent.Autopilot;
 using OnboardConsensus.Agent.Configuration;
 using OnboardConsensus.Agent.Hosting;
+using OnboardConsensus.Agent.Mesh;
 using OnboardConsensus.Agent.Platform;
 using Serilog;
 using Serilog.Core;
@@ -22,7 +25,7 @@ internal static class RunCommand
     public static Command Create()
     {
         Option<string> config = CommandLine.ConfigOption();
-        Option<int> robot = CommandLine.RobotOption();
+        Option<int?> robot = new("--robot") { Description = "This craft's id in the fleet file. Left out, it is the system id of the autopilot on the serial port.", HelpName = "id" };
         Option<string> records = RecordsOption();
         Option<ulong?> seed = new("--seed") { Description = "Fixes the walk. Random if left out." };
         Option<double> timeScale = CommandLine.Number("--time-scale", "The speed of a sped-up simulator. Never for a real craft.", 1, 0.1, 100);
@@ -30,12 +33,30 @@ internal static class RunCommand
         command.SetAction(given =>
         {
             Fleet fleet = FleetFile.Load(given.GetValue(config)!);
-            return Run(new RunOptions(fleet, fleet.Robot(given.GetValue(robot)), given.GetValue(records)!, given.GetValue(seed) ?? Nonce.Next()), new AgentClock(given.GetValue(timeScale)));
+            using var supervision = new Supervision();
+            return (given.GetValue(robot) is { } id ? fleet.Robot(id) : Identify(fleet, supervision)) is { } self
+                ? Run(new RunOptions(fleet, self, given.GetValue(records)!, given.GetValue(seed) ?? Nonce.Next()), new AgentClock(given.GetValue(timeScale)), supervision)
+                : CommandLine.Success;
         });
         return command;
     }
 
-    private static int Run(RunOptions options, AgentClock clock)
+    private static RobotSettings? Identify(Fleet fleet, Supervision supervision)
+    {
+        // A missing key should be said now, and not once an autopilot turns up. The boot does not wait for that either.
+        FleetKey.For(fleet);
+        supervision.Notify(ServiceState.Ready);
+        using var stop = new StopRequest();
+        return SystemIdProbe.Find(fleet, KeepWaiting, Console.WriteLine);
+
+        bool KeepWaiting()
+        {
+            supervision.NoteTurn();
+            return !stop.Token.IsCancellationRequested && !supervision.RestartWanted;
+        }
+    }
+
+    private static int Run(RunOptions options, AgentClock clock, Supervision supervision)
     {
         // Behind a queue that drops when full, so that a blocked terminal cannot delay a setpoint.
         using Logger log = new LoggerConfiguration()
@@ -43,14 +64,17 @@ internal static class RunCommand
             .WriteTo.Async(queued => queued.Console(outputTemplate: "{Level:u3} {Message:lj}{NewLine}{Exception}"), bufferSize: 1000)
             .CreateLogger();
         using var devices = new Devices(options.Fleet, options.Robot, clock, text => log.Warning("{Problem:l}", text));
-        using var worker = new AgentWorker(options, devices, clock, log);
+        using var worker = new AgentWorker(options, devices, clock, supervision, log);
 
         // The empty builder, because the default one watches the whole working directory for changes.
         HostApplicationBuilder builder = Host.CreateEmptyApplicationBuilder(new HostApplicationBuilderSettings());
         builder.Services.AddSerilog(log);
         builder.Services.AddSingleton<IHostedService>(worker);
-        builder.Services.Configure<HostOptions>(host => host.ShutdownTimeout = Timeout.InfiniteTimeSpan);
-        builder.Build().Run();
+        builder.Services.Configure<HostOptions>(settings => settings.ShutdownTimeout = Timeout.InfiniteTimeSpan);
+        using IHost host = builder.Build();
+        host.Start();
+        worker.ExecuteTask!.ContinueWith(_ => host.Services.GetRequiredService<IHostApplicationLifetime>().StopApplication(), TaskScheduler.Default);
+        host.WaitForShutdown();
         return worker.ExecuteTask is { IsFaulted: true } ? CommandLine.Failed : CommandLine.Success;
     }
 }

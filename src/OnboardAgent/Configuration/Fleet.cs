@@ -50,6 +50,12 @@ internal sealed record CameraSettings(
 /// <param name="Interface">Where beacons go. Null for none.</param>
 internal sealed record MeshSettings(string KeyPath, bool KeyIsNamed, string? Interface, int BeaconPort);
 
+/// <summary>Pins are the chip's line numbers, which on a Pi are the BCM numbers.</summary>
+internal sealed record GpioSettings(string Chip, int? LedPin, int? BuzzerPin, int? ButtonPin)
+{
+    public bool AnyPin => (LedPin ?? BuzzerPin ?? ButtonPin) is not null;
+}
+
 internal sealed record SafetySettings(
     double SpeedMS,
     double ClimbMS,
@@ -74,7 +80,8 @@ internal sealed record RobotSettings(
     AutopilotAddress Autopilot,
     MeshAddress Address,
     CameraAddress Camera,
-    string? CalibrationPath);
+    string? CalibrationPath,
+    string? GpioChip);
 
 /// <summary>A fleet file, checked and with its defaults filled in.</summary>
 internal sealed record Fleet(
@@ -86,6 +93,7 @@ internal sealed record Fleet(
     CameraSettings Camera,
     SafetySettings Safety,
     MeshSettings Mesh,
+    GpioSettings Gpio,
     int RecordsLimitMb,
     IReadOnlyList<RobotSettings> Robots,
     JsonObject InForce)

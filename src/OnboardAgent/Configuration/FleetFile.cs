@@ -40,10 +40,11 @@ internal static class FleetFile
         CameraSettings camera = ReadCamera(root.Table("camera"));
         SafetySettings safety = ReadSafety(root.Table("safety"));
         MeshSettings mesh = ReadMesh(root.Table("mesh"));
+        GpioSettings gpio = ReadGpio(root.Table("gpio"));
         int recordsLimitMb = root.Table("records").Whole("limit_mb", 1024, 16, 1_000_000);
         List<SettingsTable> robots = root.Require("robot", "a [[robot]] table for each craft").Tables("robot", Limits.MaxRobots);
         var fleet = new Fleet(
-            grid, placement, ReadMethod(mission), ReadMission(mission), markers, camera, safety, mesh, recordsLimitMb, [.. robots.Select(robot => ReadRobot(robot, mesh))], root.InForce);
+            grid, placement, ReadMethod(mission), ReadMission(mission), markers, camera, safety, mesh, gpio, recordsLimitMb, [.. robots.Select(robot => ReadRobot(robot, mesh))], root.InForce);
         root.RejectUnknownAndMissingKeys();
         if (robots.Count == 0)
         {
@@ -156,6 +157,15 @@ internal static class FleetFile
         mesh.OptionalText("interface"),
         mesh.Whole("beacon_port", 5599, 1, ushort.MaxValue));
 
+    private static GpioSettings ReadGpio(SettingsTable gpio)
+    {
+        string[] keys = ["led_pin", "buzzer_pin", "button_pin"];
+        int?[] pins = [.. keys.Select(key => gpio.OptionalWhole(key, 0, 1023))];
+        return Array.FindIndex(pins, pin => pin is not null && pins.Count(other => other == pin) > 1) is >= 0 and var shared
+            ? throw gpio.Error(keys[shared], $"pin {pins[shared]} is given two jobs. Give each its own.")
+            : new GpioSettings(gpio.Text("chip", "/dev/gpiochip0"), pins[0], pins[1], pins[2]);
+    }
+
     private static RobotSettings ReadRobot(SettingsTable robot, MeshSettings mesh)
     {
         int id = robot.Require("id", "id = 1").Whole("id", 1, 1, Limits.MaxRobotId);
@@ -177,7 +187,8 @@ internal static class FleetFile
             robot.Parsed("autopilot", "serial:///dev/serial0:921600", AutopilotAddress.Parse),
             address.IsDiscovered && mesh.Interface is null ? throw robot.Error("address", "peers cannot find this craft. Give its host, or set interface under [mesh].") : address,
             camera,
-            robot.OptionalPath("calibration"));
+            robot.OptionalPath("calibration"),
+            robot.OptionalPath("gpio_chip"));
     }
 
     private static void RejectRepeats(List<SettingsTable> robots, string key, string[] values)

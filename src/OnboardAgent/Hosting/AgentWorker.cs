@@ -1,4 +1,5 @@
 using Microsoft.Extensions.Hosting;
+using Microsoft.Extensions.Hosting.Systemd;
 using OnboardConsensus.Agent.Configuration;
 using OnboardConsensus.Agent.Mission;
 using OnboardConsensus.Agent.Platform;
@@ -10,12 +11,13 @@ namespace OnboardConsensus.Agent.Hosting;
 internal sealed record RunOptions(Fleet Fleet, RobotSettings Robot, string RecordsPath, ulong Seed);
 
 /// <summary>Runs the mission on one thread, twenty ticks a second, until a stop is asked for and the craft is no longer the agent's to fly.</summary>
-internal sealed class AgentWorker(RunOptions options, Devices devices, AgentClock clock, ILogger log) : BackgroundService
+internal sealed class AgentWorker(RunOptions options, Devices devices, AgentClock clock, Supervision supervision, ILogger log) : BackgroundService
 {
     private const int FlushMs = 250;
     private const int FlushesPerSync = 20;
     private volatile FlightRecorder? _recorder;
     private volatile string? _recorderError;
+    private bool _exiting;
 
     protected override Task ExecuteAsync(CancellationToken stoppingToken) =>
         Task.Factory.StartNew(() => Run(stoppingToken), CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
@@ -24,14 +26,19 @@ internal sealed class AgentWorker(RunOptions options, Devices devices, AgentCloc
     {
         var folder = new RecordFolder(options.RecordsPath, options.Robot.Id);
         using var monitor = new WorkerThread("host", new HostMonitor(options.Robot, devices, clock, folder.Path, () => _recorderError ?? _recorder?.Error).Run);
-        using CancellationTokenRegistration stop = stopping.Register(() => devices.Inbox.Post(InputKind.StopSignal));
+        using CancellationTokenRegistration stop = stopping.Register(() =>
+        {
+            devices.Inbox.Post(InputKind.StopSignal);
+            supervision.Notify(ServiceState.Stopping);
+        });
         log.Information("Robot {Robot} is up, with records in {Records:l}", options.Robot.Id, Path.GetFullPath(folder.Path));
         SavedMap? saved = TryDisk(() => folder.Resume(options.Fleet, text => log.Warning("{Problem:l}", text)));
+        supervision.Notify(ServiceState.Ready);
         do
         {
             saved = RunOneRecord(folder, saved);
         }
-        while (!stopping.IsCancellationRequested);
+        while (!_exiting);
     }
 
     /// <summary>A record that has grown long on the ground is closed, so that a craft left on for days still has room to record its flight.</summary>
@@ -44,16 +51,25 @@ internal sealed class AgentWorker(RunOptions options, Devices devices, AgentCloc
         var core = new MissionCore(options.Fleet, boot, new LiveOutput(devices, recorder, clock, flightEvent => EventLog.Write(log, flightEvent)), tickAtS);
         WorkerThread.RaiseOwnPriority();
         long longBytes = options.Fleet.RecordsLimitMb * (1L << 20) / 16;
-        while (!core.MayExit && !(core.Flight.OnGround && !core.Armed && recorder?.Bytes > longBytes))
+        bool IsIdle() => core.Flight.OnGround && !core.Armed;
+        while (!core.MayExit && !(IsIdle() && !supervision.RestartWanted && recorder?.Bytes > longBytes))
         {
             clock.SleepUntil(tickAtS);
+            if (supervision.RestartWanted && IsIdle())
+            {
+                devices.Inbox.Post(InputKind.StopSignal);
+            }
+
             ReadOnlySpan<byte> inputs = devices.Inbox.DrainWithTick();
             recorder?.AppendInputs(inputs);
             core.Apply(inputs);
             (devices.Camera.WantsEveryFrame, devices.Camera.OnGround) = (core.WantsFrames, core.Flight.OnGround);
+            (devices.Panel.Phase, devices.Panel.Ready) = (core.Flight.Phase, core.Preflight.Passed);
+            supervision.NoteTurn();
             tickAtS = Math.Max(tickAtS + MissionCore.TickS, clock.NowS);
         }
 
+        _exiting = core.MayExit;
         return core.Maps.Snapshot();
     }
 

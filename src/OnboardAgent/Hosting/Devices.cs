@@ -1,6 +1,7 @@
 using System.Runtime.InteropServices;
 using OnboardConsensus.Agent.Autopilot;
 using OnboardConsensus.Agent.Configuration;
+using OnboardConsensus.Agent.Gpio;
 using OnboardConsensus.Agent.Mesh;
 using OnboardConsensus.Agent.Mission;
 using OnboardConsensus.Agent.Platform;
@@ -23,6 +24,7 @@ internal sealed class Devices : IDisposable
         Mesh = new MeshEndpoint(fleet, robot.Id, clock, PostPeerMessage, warn);
         Camera = new CameraFeed(fleet, () => CameraSources.Open(robot.Camera, fleet.Camera), clock, Inbox);
         Autopilot = new AutopilotPort(robot.Autopilot, robot.Id, Inbox);
+        Panel = new Panel(fleet.Gpio with { Chip = robot.GpioChip ?? fleet.Gpio.Chip }, clock, Inbox);
     }
 
     public Inbox Inbox { get; }
@@ -35,8 +37,11 @@ internal sealed class Devices : IDisposable
 
     public MeshEndpoint Mesh { get; }
 
+    public Panel Panel { get; }
+
     public void Dispose()
     {
+        Panel.Dispose();
         Autopilot.Dispose();
         Camera.Dispose();
         Mesh.Dispose();

@@ -22,7 +22,7 @@ internal sealed class HostMonitor(RobotSettings robot, Devices devices, AgentClo
                 console = ConsoleProbe.Find(robot.Autopilot.Target);
             }
 
-            var report = new HostReport(devices.Autopilot.Health, console, devices.Camera.Health, devices.Mesh.Health, FreeMb(), recordError());
+            var report = new HostReport(devices.Autopilot.Health, console, devices.Camera.Health, devices.Mesh.Health, FreeMb(), recordError(), devices.Panel.Error);
             devices.Inbox.Post(InputKind.Host, JsonSerializer.SerializeToUtf8Bytes(report, AgentJson.Default.HostReport));
         }
     }

@@ -66,7 +66,7 @@ internal sealed class Commander(MissionContext context, Flight flight, MapKeeper
             BeginRun(command.RunId == 0 ? maps.NewId() : command.RunId, nowS);
         }
 
-        flight.Arm(warningS: 0, nowS);
+        flight.Arm(context.Fleet.Gpio.BuzzerPin is null ? 0 : Gpio.Panel.WarningS, nowS);
         return CommandResult.Accepted;
     }
 

@@ -52,4 +52,4 @@ internal sealed record CameraHealth(string? Error, long Frames, string? OtherDic
 internal sealed record MeshHealth(string? Error, Dictionary<string, long> Rejected, string? Conflict, string? Offline = null);
 
 /// <summary>What the adapters know of the computer and its devices, once a second.</summary>
-internal sealed record HostReport(LinkHealth Link, string? ConsoleOnPort, CameraHealth Camera, MeshHealth Mesh, long DiskFreeMb, string? DiskError);
+internal sealed record HostReport(LinkHealth Link, string? ConsoleOnPort, CameraHealth Camera, MeshHealth Mesh, long DiskFreeMb, string? DiskError, string? GpioError = null);

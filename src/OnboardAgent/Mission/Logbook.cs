@@ -32,6 +32,7 @@ internal sealed class Logbook(MissionContext context, Flight flight)
         Note("autopilot link", host.Link.Error);
         Note("camera", host.Camera.Error);
         Note("mesh", host.Mesh.Error);
+        Note("gpio", host.GpioError);
         Note("records", host.DiskError);
     }
 

@@ -99,5 +99,5 @@ public class CalibrationTests
         Assert.Contains("4 are needed", Programs.Ground("calibrate", folder["photos/1.pgm"], "--out", folder["camera.yaml"]).Expect(2).Errors);
     }
 
-    private static Mat MatrixOf(CameraModel model) => Mat.FromArray(new[,] { { model.Fx, 0, model.Cx }, { 0, model.Fy, model.Cy }, { 0, 0, 1 } });
+    private static Mat<double> MatrixOf(CameraModel model) => Mat.FromArray(new[,] { { model.Fx, 0, model.Cx }, { 0, model.Fy, model.Cy }, { 0, 0, 1 } });
 }

@@ -26,6 +26,13 @@ internal static class FleetChecks
             : Pass(Name, $"{context.Peers.All.Length} heard");
     }
 
+    public static CheckResult[] Gpio(MissionContext context, HostReport? host) => !context.Fleet.Gpio.AnyPin ? [] :
+    [
+        host?.GpioError is { } error
+            ? Warn("gpio", error, "The LED, buzzer and button will not work. Set chip under [gpio] to the one that gpiodetect lists for the header, and put this user in its group.")
+            : Pass("gpio", "working"),
+    ];
+
     public static CheckResult Disk(HostReport? host)
     {
         const string Name = "disk";

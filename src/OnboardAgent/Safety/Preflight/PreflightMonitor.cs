@@ -68,6 +68,7 @@ internal sealed class PreflightMonitor(MissionContext context)
             .. _layout,
             FleetChecks.Peers(context, Host, nowS),
             FleetChecks.Disk(Host),
+            .. FleetChecks.Gpio(context, Host),
         ];
         Passed = Results.All(result => result.Level != CheckLevel.Fail);
         string failing = string.Join(',', Results.Where(result => result.Level == CheckLevel.Fail).Select(result => result.Name)) + ".";

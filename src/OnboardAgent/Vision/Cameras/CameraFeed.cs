@@ -65,6 +65,7 @@ internal sealed class CameraFeed : IDisposable
         _inspector.Dispose();
         _reader.Dispose();
         _offered.Dispose();
+        _guesser.Dispose();
     }
 
     private void KeepReading(GrayImage image, CancellationToken stopping)

@@ -1,7 +1,7 @@
 namespace OnboardConsensus.Agent.Vision;
 
 /// <summary>Tries one other marker family on each idle frame that shows none of the chosen one, to name a wrong setting.</summary>
-internal sealed class DictionaryGuesser(MarkerDictionary chosen)
+internal sealed class DictionaryGuesser(MarkerDictionary chosen) : IDisposable
 {
     private const int SightingsNeeded = 2;
     private static readonly string[] Families =
@@ -14,6 +14,8 @@ internal sealed class DictionaryGuesser(MarkerDictionary chosen)
     private int _sightings;
 
     public string? Guess { get; private set; }
+
+    public void Dispose() => _detector.Dispose();
 
     public void Look(GrayImage image, bool chosenOneSeen)
     {

@@ -28,6 +28,11 @@ internal sealed class AgentProcess : IDisposable
 
     public static string DefaultProgram => Path.Combine(AppContext.BaseDirectory, "onboard-agent");
 
+    /// <summary>Installed as a .NET tool, the agent's launcher is missing or may not be run, so dotnet runs its library.</summary>
+    public static string[] DefaultCommand => !OperatingSystem.IsWindows() && File.Exists(DefaultProgram) && File.GetUnixFileMode(DefaultProgram).HasFlag(UnixFileMode.UserExecute)
+        ? [DefaultProgram]
+        : [Path.GetFullPath("../../../dotnet", System.Runtime.InteropServices.RuntimeEnvironment.GetRuntimeDirectory()), DefaultProgram + ".dll"];
+
     /// <summary>Null until a late start.</summary>
     public Child? Child { get; private set; }
 

@@ -5,6 +5,7 @@ namespace OnboardConsensus.Sim.Flights;
 
 internal enum Signal
 {
+    Hangup = 1,
     Kill = 9,
     Terminate = 15,
     Continue = 18,

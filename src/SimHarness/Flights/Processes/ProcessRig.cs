@@ -55,7 +55,7 @@ internal sealed class ProcessRig : IFleetRig
             FleetPath = Path.Combine(Directory.CreateDirectory(_options.OutFolder).FullName, "simulated-fleet.toml");
             Fleet = FleetFile.Edit(options.Fleet, settings => Rewire(settings, setup));
             File.WriteAllText(FleetPath, TomlText.Of(Fleet.InForce));
-            _agents.AddRange(Fleet.Robots.Select(robot => Own(new AgentProcess(_options, robot.Id, [.. _mesh?.Enter(robot.Id) ?? [], setup.Programs.GetValueOrDefault(robot.Id, AgentProcess.DefaultProgram)], FleetPath, _scratch))));
+            _agents.AddRange(Fleet.Robots.Select(robot => Own(new AgentProcess(_options, robot.Id, [.. _mesh?.Enter(robot.Id) ?? [], .. setup.Programs.TryGetValue(robot.Id, out string? program) ? [program] : AgentProcess.DefaultCommand], FleetPath, _scratch))));
             Client = Own(new FleetClient(Fleet, _ => { }));
             _clock = new AgentClock(options.Speed);
         }
@@ -159,6 +159,11 @@ internal sealed class ProcessRig : IFleetRig
         {
             robot!["autopilot"] = $"{craft.DirectAddress ?? Connect(craft).Address}";
             robot["address"] = _mesh is null ? $"tcp://127.0.0.1:{FreePort()}" : "tcp://*:5600";
+            if (_options.Fleet.Gpio.AnyPin)
+            {
+                robot["gpio_chip"] = Directory.CreateDirectory(Path.Combine(_options.OutFolder!, $"gpio-{craft.Robot.Id}")).FullName;
+            }
+
             if (!setup.OwnCameras)
             {
                 robot["camera"] = $"raw:{ServeCamera(craft, floor)}";

@@ -1,0 +1,83 @@
+using System.Device.Gpio;
+using OnboardConsensus.Agent.Configuration;
+using OnboardConsensus.Agent.Mission;
+using OnboardConsensus.Agent.Platform;
+using OnboardConsensus.Protocol.Peers;
+
+namespace OnboardConsensus.Agent.Gpio;
+
+/// <summary>The craft's status LED, buzzer and start button, whichever of them the fleet file gives a pin.</summary>
+internal sealed class Panel : IDisposable
+{
+    /// <summary>How long the buzzer sounds before the motors start.</summary>
+    public const double WarningS = 2;
+
+    private const double PollS = 0.02;
+    private const int RetryMs = 5000;
+    private readonly GpioSettings _pins;
+    private readonly AgentClock _clock;
+    private readonly Inbox _inbox;
+    private readonly WorkerThread _thread;
+    private volatile string? _error;
+
+    public Panel(GpioSettings pins, AgentClock clock, Inbox inbox)
+    {
+        (_pins, _clock, _inbox) = (pins, clock, inbox);
+        _thread = new WorkerThread("gpio", pins.AnyPin ? KeepDriving : _ => { });
+    }
+
+    public string? Error => _error;
+
+    public FlightPhase Phase { get; set; }
+
+    public bool Ready { get; set; }
+
+    /// <summary>Steady when ready, a slow blink when not, a fast one in flight, and a blip when someone else has the craft.</summary>
+    public static bool LedIsOn(FlightPhase phase, bool ready, double nowS) => phase switch
+    {
+        FlightPhase.Waiting or FlightPhase.Landed => ready || nowS % 2 < 1,
+        FlightPhase.HandedOver => nowS % 1 < 0.1,
+        _ => nowS % 0.25 < 0.125,
+    };
+
+    public void Dispose() => _thread.Dispose();
+
+    private void KeepDriving(CancellationToken stopping)
+    {
+        do
+        {
+            try
+            {
+                using var controller = new GpioController(GpioChip.Open(_pins.Chip));
+                Drive(controller, stopping);
+            }
+            catch (Exception error) when (error is IOException or UnauthorizedAccessException or InvalidOperationException or ArgumentException or NotSupportedException)
+            {
+                _error = error.Message;
+            }
+        }
+        while (!stopping.WaitHandle.WaitOne(RetryMs));
+    }
+
+    private void Drive(GpioController controller, CancellationToken stopping)
+    {
+        GpioPin? Output(int? pin) => pin is { } number ? controller.OpenPin(number, PinMode.Output, PinValue.Low) : null;
+        (GpioPin? led, GpioPin? buzzer) = (Output(_pins.LedPin), Output(_pins.BuzzerPin));
+
+        // Older libgpiod cannot switch the pull-up on, and the button then needs a resistor of its own.
+        GpioPin? button = _pins.ButtonPin is { } line ? controller.OpenPin(line, controller.IsPinModeSupported(line, PinMode.InputPullUp) ? PinMode.InputPullUp : PinMode.Input) : null;
+        var hold = new HoldButton();
+        for (_error = null; !stopping.IsCancellationRequested; _clock.SleepUntil(_clock.NowS + PollS))
+        {
+            led?.Write(LedIsOn(Phase, Ready, _clock.NowS));
+            buzzer?.Write(Phase == FlightPhase.Arming);
+            if (button is not null && hold.Update(button.Read() == PinValue.Low, _clock.NowS))
+            {
+                _inbox.Post(InputKind.StartButton);
+            }
+        }
+
+        led?.Write(PinValue.Low);
+        buzzer?.Write(PinValue.Low);
+    }
+}

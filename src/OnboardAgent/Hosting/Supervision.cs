@@ -1,0 +1,57 @@
+using System.Net.Sockets;
+using System.Runtime.InteropServices;
+using Microsoft.Extensions.Hosting.Systemd;
+using OnboardConsensus.Agent.Platform;
+
+namespace OnboardConsensus.Agent.Hosting;
+
+/// <summary>The agent's dealings with systemd. The watchdog is fed only while the mission's loop turns, but from another thread, since sending can block.</summary>
+internal sealed class Supervision : IDisposable
+{
+    private readonly SystemdNotifier _notifier = new();
+    private readonly PosixSignalRegistration _onReload;
+    private readonly WorkerThread _feeder;
+    private volatile bool _turned;
+    private volatile bool _restartWanted;
+
+    public Supervision()
+    {
+        // The cameras' programs must not speak for the service.
+        Environment.SetEnvironmentVariable("NOTIFY_SOCKET", null);
+        _onReload = PosixSignalRegistration.Create(PosixSignal.SIGHUP, signal => signal.Cancel = _restartWanted = true);
+        _feeder = new WorkerThread("watchdog", stopping =>
+        {
+            while (long.TryParse(Environment.GetEnvironmentVariable("WATCHDOG_USEC"), out long limitUs) && !stopping.WaitHandle.WaitOne(TimeSpan.FromMicroseconds(limitUs / 4)))
+            {
+                if (_turned)
+                {
+                    _turned = false;
+                    Notify(new ServiceState("WATCHDOG=1"));
+                }
+            }
+        });
+    }
+
+    /// <summary>A reload (SIGHUP) asks the agent to exit, for systemd to start anew, as soon as the craft is disarmed.</summary>
+    public bool RestartWanted => _restartWanted;
+
+    public void NoteTurn() => _turned = true;
+
+    public void Notify(ServiceState state)
+    {
+        try
+        {
+            _notifier.Notify(state);
+        }
+        catch (SocketException)
+        {
+            // A flight does not end because its supervisor has gone.
+        }
+    }
+
+    public void Dispose()
+    {
+        _feeder.Dispose();
+        _onReload.Dispose();
+    }
+}
