@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Text.Json.Serialization;
 using OnboardConsensus.Protocol.Peers;
 
 namespace OnboardConsensus.Agent.Recording;
@@ -57,6 +58,7 @@ internal sealed record FlightEvent(EventKind Kind)
 
     public double[]? PositionM { get; init; }
 
+    [JsonPropertyName("setpoint_m_s")]
     public double[]? SetpointMS { get; init; }
 
     public int? BatteryPercent { get; init; }
