@@ -51,8 +51,9 @@ internal sealed class Panel : IDisposable
                 using var controller = new GpioController(GpioChip.Open(_pins.Chip));
                 Drive(controller, stopping);
             }
-            catch (Exception error) when (error is IOException or UnauthorizedAccessException or InvalidOperationException or ArgumentException or NotSupportedException)
+            catch (Exception error) when (error is not OutOfMemoryException)
             {
+                // Whatever a driver throws, an LED is no reason to end a flight.
                 _error = error.Message;
             }
         }
