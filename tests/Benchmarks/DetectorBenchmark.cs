@@ -9,7 +9,7 @@ internal static class DetectorBenchmark
 {
     public static void Run()
     {
-        // The detector was tuned on seed 1 and is reported on another.
+        // Tune on another seed, so that the reported frames stay fresh.
         ulong seed = ulong.Parse(Environment.GetEnvironmentVariable("CORPUS_SEED") ?? "2026");
         double share = double.Parse(Environment.GetEnvironmentVariable("CORPUS_SHARE") ?? "1");
         Compare("DICT_4X4_50", (int)(2400 * share), seed);

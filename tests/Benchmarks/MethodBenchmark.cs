@@ -52,32 +52,37 @@ internal static class MethodBenchmark
             + $"disarmed after {flights.Average(flight => flight.FlightS):0.0} s");
     }
 
-    /// <summary>One robot's choice at every step of a whole mission of 64, which follows the same rule.</summary>
+    /// <summary>Every choice of a whole mission of 64 robots. Each counts at the quicker of two identical runs, which leaves out compilation and pre-emption.</summary>
     public static void MoveTime()
     {
-        foreach (string variant in new[] { "mesh", "mesh", "mesh, keep-out wall", "node range" })
+        foreach (string variant in new[] { "mesh", "mesh, keep-out wall", "node range" })
         {
-            var grid = new Grid(128, 128, 0.7, variant.Contains("wall") ? Enumerable.Range(8, 112).Select(row => (row * 128) + 64) : []);
-            var footprints = new Footprint[64];
-            Shares shares = variant == "node range" ? new Shares(grid, footprints) : null;
-            InformedWalk[] walks = [.. footprints.Select((_, rank) => new InformedWalk(grid, footprints, rank, shares))];
-            (SeededRandom random, NodeSet wanted, List<double> timesMs) = (new(1), grid.Open.Clone(), []);
-            int[] nodes = [.. footprints.Select(_ => grid.OpenNodes[random.NextBelow(grid.OpenNodes.Count)])];
-            for (int step = 0; wanted.Count > 0; step++)
-            {
-                Array.ForEach(nodes, node => wanted.Remove(node));
-                Teammate[] team = [.. nodes.Select(node => new Teammate(shares is null ? Contact.InRange : Contact.Away, node))];
-                for (int robot = 0; robot < nodes.Length; robot++)
-                {
-                    long began = Stopwatch.GetTimestamp();
-                    nodes[robot] = walks[robot].Next(nodes[robot], wanted, team, [], step, random);
-                    timesMs.Add(Stopwatch.GetElapsedTime(began).TotalMilliseconds);
-                }
-            }
-
-            timesMs.Sort();
-            Console.WriteLine($"128 x 128, 64 robots, {variant}: {timesMs.Count / 64} steps; a move takes {timesMs.Average():0.00} ms on average, 99.9% within {timesMs[(int)(0.999 * timesMs.Count)]:0.00} ms, longest {timesMs[^1]:0.0} ms");
+            List<double> timesMs = [.. MoveTimesMs(variant).Zip(MoveTimesMs(variant), Math.Min)];
+            Console.WriteLine($"128 x 128, 64 robots, {variant}: {timesMs.Count / 64} steps; a move takes {timesMs.Average():0.00} ms on average, and {timesMs.Max():0.0} ms at most");
         }
+    }
+
+    private static List<double> MoveTimesMs(string variant)
+    {
+        var grid = new Grid(128, 128, 0.7, variant.Contains("wall") ? Enumerable.Range(8, 112).Select(row => (row * 128) + 64) : []);
+        var footprints = new Footprint[64];
+        Shares shares = variant == "node range" ? new Shares(grid, footprints) : null;
+        InformedWalk[] walks = [.. footprints.Select((_, rank) => new InformedWalk(grid, footprints, rank, shares))];
+        (SeededRandom random, NodeSet wanted, List<double> timesMs) = (new(1), grid.Open.Clone(), []);
+        int[] nodes = [.. footprints.Select(_ => grid.OpenNodes[random.NextBelow(grid.OpenNodes.Count)])];
+        for (int step = 0; wanted.Count > 0; step++)
+        {
+            Array.ForEach(nodes, node => wanted.Remove(node));
+            Teammate[] team = [.. nodes.Select(node => new Teammate(shares is null ? Contact.InRange : Contact.Away, node))];
+            for (int robot = 0; robot < nodes.Length; robot++)
+            {
+                long began = Stopwatch.GetTimestamp();
+                nodes[robot] = walks[robot].Next(nodes[robot], wanted, team, [], step, random);
+                timesMs.Add(Stopwatch.GetElapsedTime(began).TotalMilliseconds);
+            }
+        }
+
+        return timesMs;
     }
 
     private static Scenario On(int side, Method method, int robots)
