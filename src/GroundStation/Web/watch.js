@@ -14,7 +14,11 @@ async function api(path, method = 'GET') {
 }
 
 function confirmStart(ids) {
-  byId('confirm-text').textContent = `${ids.length > 1 ? 'Robots' : 'Robot'} ${ids.join(', ')} will arm and take off. Is everybody outside the fence?`;
+  const named = (robots) => `${robots.length > 1 ? 'Robots' : 'Robot'} ${robots.join(', ')}`;
+  const unheard = latest.craft.filter((craft) => !craft.live).map((craft) => craft.robot);
+  byId('confirm-text').replaceChildren(
+    `${named(ids)} will arm and take off. Is everybody outside the fence? `,
+    unheard.length ? html('span', { class: 'alarm' }, `${named(unheard)} cannot be heard and will not start.`) : '');
   const dialog = byId('confirm');
   dialog.returnValue = '';
   dialog.showModal();

@@ -94,6 +94,9 @@ public sealed class BrowserTests : IAsyncLifetime
         using (Child station = Watch(fleet, out string url))
         {
             await _page.GotoAsync(url);
+
+            // Start all goes to the craft that are heard, and a new station hears them one by one.
+            await Expect(_page.Locator("#tally")).ToContainTextAsync("2 ready");
             await Button("Start all").ClickAsync();
             await Button("Arm and take off").ClickAsync();
             await Expect(Craft(1).Locator(".state")).ToHaveTextAsync("surveying");
