@@ -1,5 +1,5 @@
 #!/usr/bin/env dotnet
-// Prints OpenCV's marker code tables in the form of src/OnboardAgent/Vision/dictionaries.txt.
+// Prints OpenCV's marker code tables in the form of src/Adapters/Files/dictionaries.txt.
 #:package OpenCvSharp4
 #:package OpenCvSharp4.official.runtime.linux-x64
 #:property PublishAot=false

@@ -1,5 +1,5 @@
 using System.CommandLine;
-using OnboardConsensus.Agent.Cli;
+using OnboardConsensus.Adapters.Cli;
 using OnboardConsensus.Ground.Cli;
 using OnboardConsensus.Protocol.Peers;
 

@@ -1,4 +1,5 @@
 using System.CommandLine;
+using OnboardConsensus.Adapters.Cli;
 using OnboardConsensus.Agent.Cli;
 
 namespace OnboardConsensus.Agent;

@@ -1,3 +1,4 @@
+using OnboardConsensus.Protocol.Exploration;
 using OnboardConsensus.Protocol.Fusion;
 using OnboardConsensus.Protocol.Grids;
 
@@ -77,5 +78,5 @@ internal sealed record Method
     /// <summary>Whether there are maps to trade, and places on the grid too far apart to trade them.</summary>
     public bool NeedsMeetings(Grid grid) => Fusion != FusionKind.None && Range.RadiusM(grid.SpacingM) < grid.ExtentM.Length();
 
-    public FeatureMap NewMap(int nodeCount) => Fusion == FusionKind.Evidence ? new EvidenceMap(nodeCount, this) : new OccupancyMap(nodeCount);
+    public FeatureMap NewMap(int nodeCount) => Fusion == FusionKind.Evidence ? new EvidenceMap(nodeCount, MissRate, FalseAlarmRate, MapConfidence) : new OccupancyMap(nodeCount);
 }

@@ -1,4 +1,4 @@
-using OnboardConsensus.Agent.Configuration;
+using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Protocol;
 using OnboardConsensus.Protocol.Grids;
 

@@ -1,5 +1,5 @@
 using System.CommandLine;
-using OnboardConsensus.Agent.Cli;
+using OnboardConsensus.Adapters.Cli;
 using OnboardConsensus.Sim.Cli;
 
 namespace OnboardConsensus.Sim;

@@ -1,5 +1,6 @@
 using System.Diagnostics;
-using OnboardConsensus.Agent.Vision;
+using OnboardConsensus.Adapters.Files;
+using OnboardConsensus.Adapters.Vision;
 using OnboardConsensus.Tests;
 
 namespace OnboardConsensus.Benchmarks;
@@ -23,7 +24,7 @@ internal static class DetectorBenchmark
 
     private static void Compare(string name, int frames, ulong seed)
     {
-        var dictionary = MarkerDictionary.Named(name);
+        var dictionary = MarkerDictionaries.Named(name);
         (string Name, IMarkerDetector Detector, Score Score)[] rivals =
         [
             ("OpenCV, defaults", OpenCvDetector.Create(dictionary), new()),
@@ -46,7 +47,7 @@ internal static class DetectorBenchmark
 
     private static void TimeBySize(ulong seed)
     {
-        var dictionary = MarkerDictionary.Named("DICT_4X4_50");
+        var dictionary = MarkerDictionaries.Named("DICT_4X4_50");
         GrayImage[] tiles = [.. Enumerable.Range(0, 8).Select(number => new Corpus(dictionary, seed, number).Draw().Image)];
         using var detector = new BuiltinDetector(dictionary);
         foreach (int across in new[] { 3, 5, 7, 9 })

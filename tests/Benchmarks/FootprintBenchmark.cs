@@ -1,9 +1,11 @@
 using System.Diagnostics;
 using System.Net.Sockets;
-using OnboardConsensus.Agent.Configuration;
-using OnboardConsensus.Agent.Platform;
+using OnboardConsensus.Adapters.Files;
+using OnboardConsensus.Adapters.Platform;
+using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Protocol.Peers;
 using OnboardConsensus.Sim;
+using OnboardConsensus.Sim.Children;
 using OnboardConsensus.Sim.Flights;
 
 namespace OnboardConsensus.Benchmarks;

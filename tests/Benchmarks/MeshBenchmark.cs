@@ -1,7 +1,8 @@
 using System.Diagnostics;
 using System.Text.Json.Nodes;
-using OnboardConsensus.Agent.Configuration;
-using OnboardConsensus.Agent.Platform;
+using OnboardConsensus.Adapters.Files;
+using OnboardConsensus.Adapters.Platform;
+using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Protocol.Peers;
 using OnboardConsensus.Sim;
 using OnboardConsensus.Sim.Flights;

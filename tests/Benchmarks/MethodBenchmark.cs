@@ -1,5 +1,6 @@
 using System.Diagnostics;
-using OnboardConsensus.Agent.Configuration;
+using OnboardConsensus.Adapters.Files;
+using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Protocol;
 using OnboardConsensus.Protocol.Exploration;
 using OnboardConsensus.Protocol.Grids;

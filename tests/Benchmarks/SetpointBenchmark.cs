@@ -1,9 +1,11 @@
 using System.Buffers.Binary;
 using System.Diagnostics;
-using OnboardConsensus.Agent.Configuration;
-using OnboardConsensus.Agent.Platform;
+using OnboardConsensus.Adapters.Files;
+using OnboardConsensus.Adapters.Platform;
+using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Protocol.Mavlink;
 using OnboardConsensus.Sim;
+using OnboardConsensus.Sim.Children;
 using OnboardConsensus.Sim.Flights;
 
 namespace OnboardConsensus.Benchmarks;

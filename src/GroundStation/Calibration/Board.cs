@@ -1,6 +1,7 @@
 using System.Numerics;
-using OnboardConsensus.Agent.Vision;
+using OnboardConsensus.Adapters.Files;
 using OnboardConsensus.Ground.Printing;
+using OnboardConsensus.Mission.Settings;
 
 namespace OnboardConsensus.Ground.Calibration;
 
@@ -10,7 +11,7 @@ internal sealed record Board(int Columns, int Rows, float MarkerShare, MarkerDic
 {
     private const float SquareMm = 26;
 
-    public static Board Standard => new(9, 6, 0.72f, MarkerDictionary.Named("DICT_5X5_100"));
+    public static Board Standard => new(9, 6, 0.72f, MarkerDictionaries.Named("DICT_5X5_100"));
 
     public void Write(string path)
     {

@@ -1,5 +1,6 @@
-using OnboardConsensus.Agent.Configuration;
-using OnboardConsensus.Agent.Vision;
+using OnboardConsensus.Adapters.Vision;
+using OnboardConsensus.Mission.Geometry;
+using OnboardConsensus.Mission.Settings;
 using OpenCvSharp;
 using OpenCvSharp.Aruco;
 

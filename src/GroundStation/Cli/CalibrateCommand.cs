@@ -1,10 +1,11 @@
 using System.CommandLine;
 using System.Text;
 using System.Text.Json.Nodes;
-using OnboardConsensus.Agent.Cli;
-using OnboardConsensus.Agent.Recording;
-using OnboardConsensus.Agent.Vision;
+using OnboardConsensus.Adapters.Cli;
+using OnboardConsensus.Adapters.Files;
+using OnboardConsensus.Adapters.Vision;
 using OnboardConsensus.Ground.Calibration;
+using OnboardConsensus.Mission.Settings;
 
 namespace OnboardConsensus.Ground.Cli;
 
@@ -19,7 +20,7 @@ internal static class CalibrateCommand
         Option<int?> columns = CommandLine.Parsed<int?>("--columns", "Squares across, for a board that is not ours.", text => CommandLine.ParseWhole(text, 3, 40), null);
         Option<int?> rows = CommandLine.Parsed<int?>("--rows", "Squares down.", text => CommandLine.ParseWhole(text, 3, 40), null);
         Option<double?> share = CommandLine.Parsed<double?>("--marker-share", "A marker's side over a square's.", text => CommandLine.ParseNumber(text, 0.2, 0.95), null);
-        Option<MarkerDictionary?> dictionary = CommandLine.Parsed<MarkerDictionary?>("--dictionary", "The board's marker family.", MarkerDictionary.Named, null);
+        Option<MarkerDictionary?> dictionary = CommandLine.Parsed<MarkerDictionary?>("--dictionary", "The board's marker family.", MarkerDictionaries.Named, null);
         Option<bool> json = CommandLine.JsonOption();
         var command = new Command("calibrate", "Make a calibration file from photos of the ChArUco board.") { photos, output, columns, rows, share, dictionary, json };
         command.SetAction(given =>

@@ -1,8 +1,9 @@
 using System.CommandLine;
 using System.Text.Json.Nodes;
-using OnboardConsensus.Agent.Cli;
-using OnboardConsensus.Agent.Configuration;
-using OnboardConsensus.Agent.Vision;
+using OnboardConsensus.Adapters.Cli;
+using OnboardConsensus.Adapters.Files;
+using OnboardConsensus.Mission.Geometry;
+using OnboardConsensus.Mission.Settings;
 
 namespace OnboardConsensus.Ground.Cli;
 

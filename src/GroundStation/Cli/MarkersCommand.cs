@@ -1,9 +1,10 @@
 using System.CommandLine;
 using System.Text.Json.Nodes;
-using OnboardConsensus.Agent.Cli;
-using OnboardConsensus.Agent.Configuration;
+using OnboardConsensus.Adapters.Cli;
+using OnboardConsensus.Adapters.Files;
 using OnboardConsensus.Ground.Calibration;
 using OnboardConsensus.Ground.Printing;
+using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Protocol;
 
 namespace OnboardConsensus.Ground.Cli;

@@ -1,10 +1,11 @@
 using System.CommandLine;
 using System.Text.Json.Nodes;
-using OnboardConsensus.Agent.Cli;
-using OnboardConsensus.Agent.Configuration;
-using OnboardConsensus.Agent.Mesh;
-using OnboardConsensus.Agent.Safety.Preflight;
+using OnboardConsensus.Adapters.Cli;
+using OnboardConsensus.Adapters.Files;
+using OnboardConsensus.Adapters.Mesh;
 using OnboardConsensus.Ground.Live;
+using OnboardConsensus.Mission.Ports;
+using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Protocol;
 using OnboardConsensus.Protocol.Peers;
 

@@ -1,7 +1,7 @@
 using System.CommandLine;
 using System.Globalization;
 using System.Text.Json.Nodes;
-using OnboardConsensus.Agent.Cli;
+using OnboardConsensus.Adapters.Cli;
 using OnboardConsensus.Ground.Reports;
 
 namespace OnboardConsensus.Ground.Cli;

@@ -1,9 +1,10 @@
 using System.CommandLine;
-using OnboardConsensus.Agent.Cli;
-using OnboardConsensus.Agent.Configuration;
-using OnboardConsensus.Agent.Mesh;
-using OnboardConsensus.Agent.Platform;
+using OnboardConsensus.Adapters.Cli;
+using OnboardConsensus.Adapters.Files;
+using OnboardConsensus.Adapters.Mesh;
+using OnboardConsensus.Adapters.Platform;
 using OnboardConsensus.Ground.Live;
+using OnboardConsensus.Mission.Settings;
 using Spectre.Console;
 
 namespace OnboardConsensus.Ground.Cli;

@@ -1,11 +1,12 @@
 using System.CommandLine;
 using System.Net;
 using System.Text.Json.Nodes;
-using OnboardConsensus.Agent.Cli;
-using OnboardConsensus.Agent.Configuration;
-using OnboardConsensus.Agent.Mesh;
-using OnboardConsensus.Agent.Platform;
+using OnboardConsensus.Adapters.Cli;
+using OnboardConsensus.Adapters.Files;
+using OnboardConsensus.Adapters.Mesh;
+using OnboardConsensus.Adapters.Platform;
 using OnboardConsensus.Ground.Live;
+using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Protocol;
 
 namespace OnboardConsensus.Ground.Cli;

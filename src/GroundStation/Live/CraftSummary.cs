@@ -1,10 +1,9 @@
 using System.Text.Json;
 using System.Text.Json.Nodes;
-using OnboardConsensus.Agent.Cli;
-using OnboardConsensus.Agent.Configuration;
-using OnboardConsensus.Agent.Mesh;
-using OnboardConsensus.Agent.Recording;
-using OnboardConsensus.Agent.Safety.Preflight;
+using OnboardConsensus.Adapters.Cli;
+using OnboardConsensus.Adapters.Mesh;
+using OnboardConsensus.Mission.Ports;
+using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Protocol.Peers;
 
 namespace OnboardConsensus.Ground.Live;
@@ -12,11 +11,11 @@ namespace OnboardConsensus.Ground.Live;
 /// <summary>One craft in words and numbers, the same for the page and the terminal.</summary>
 internal static class CraftSummary
 {
-    public static bool IsOnGround(CraftView craft) => craft.Status?.Phase is FlightPhase.Waiting or FlightPhase.Landed;
+    public static bool IsIdle(CraftView craft) => craft.Status?.Phase.IsIdle() == true;
 
-    public static bool FailsPreflight(CraftView craft, double nowS) => craft.IsLive(nowS) && IsOnGround(craft) && craft.Status?.Has(StatusBits.Ready) == false;
+    public static bool FailsPreflight(CraftView craft, double nowS) => craft.IsLive(nowS) && IsIdle(craft) && craft.Status?.Has(StatusBits.Ready) == false;
 
-    public static IEnumerable<CheckResult> Problems(CraftView craft) => IsOnGround(craft) ? (craft.Report?.Checks ?? []).Where(check => check.Level != CheckLevel.Pass) : [];
+    public static IEnumerable<CheckResult> Problems(CraftView craft) => IsIdle(craft) ? (craft.Report?.Checks ?? []).Where(check => check.Level != CheckLevel.Pass) : [];
 
     public static string State(CraftView craft) => craft.Status switch
     {
@@ -38,6 +37,6 @@ internal static class CraftSummary
         ["position_m"] = craft.Status is { } located && located.Has(StatusBits.Located) ? FlightEvent.Rounded(located.PositionM).ToJsonArray() : null,
         ["battery_percent"] = craft.Status is { BatteryPercent: >= 0 and var percent } ? percent : null,
         ["occupied"] = craft.Map.Occupied.ToNumbers().ToJsonArray(),
-        ["report"] = craft.Report is { } report ? JsonSerializer.SerializeToNode(report, AgentJson.Default.CraftReport) : null,
+        ["report"] = craft.Report is { } report ? JsonSerializer.SerializeToNode(report, MissionJson.Default.CraftReport) : null,
     };
 }

@@ -1,9 +1,9 @@
 using System.Numerics;
 using System.Text.Json.Nodes;
-using OnboardConsensus.Agent.Cli;
-using OnboardConsensus.Agent.Configuration;
-using OnboardConsensus.Agent.Mesh;
-using OnboardConsensus.Agent.Platform;
+using OnboardConsensus.Adapters.Cli;
+using OnboardConsensus.Adapters.Mesh;
+using OnboardConsensus.Adapters.Platform;
+using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Protocol.Fusion;
 using OnboardConsensus.Protocol.Grids;
 using OnboardConsensus.Protocol.Peers;
@@ -96,7 +96,7 @@ internal sealed class FleetWatch : IDisposable
     private bool Sample(IReadOnlyList<CraftView> crafts)
     {
         double nowS = Client.NowS;
-        bool flying = crafts.Any(craft => craft.IsLive(nowS) && !CraftSummary.IsOnGround(craft));
+        bool flying = crafts.Any(craft => craft.IsLive(nowS) && !CraftSummary.IsIdle(craft));
         if (flying && !_wasFlying)
         {
             (_startedAtS, _samples, _samplePeriodS) = (nowS, [], 0.5);
@@ -104,7 +104,7 @@ internal sealed class FleetWatch : IDisposable
         }
 
         // A fleet that drops out of radio range has not landed, and keeps its curves.
-        _wasFlying = crafts.Any(craft => craft.Status is not null && !CraftSummary.IsOnGround(craft) && (flying || !crafts.Any(each => each.IsLive(nowS))));
+        _wasFlying = crafts.Any(craft => craft.Status is not null && !CraftSummary.IsIdle(craft) && (flying || !crafts.Any(each => each.IsLive(nowS))));
         foreach ((CraftView craft, Queue<Vector2> trail) in crafts.Zip(_trails))
         {
             if (craft.Status is { } status && status.Has(StatusBits.Located) && (trail.Count == 0 || Vector2.Distance(trail.Last(), status.PositionM.AsVector2()) > _fleet.Grid.SpacingM / 8))

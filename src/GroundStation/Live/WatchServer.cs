@@ -6,7 +6,7 @@ using Microsoft.AspNetCore.Hosting;
 using Microsoft.AspNetCore.Http;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
-using OnboardConsensus.Agent.Configuration;
+using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Protocol.Peers;
 
 namespace OnboardConsensus.Ground.Live;

@@ -1,6 +1,6 @@
 using System.Numerics;
-using OnboardConsensus.Agent.Configuration;
-using OnboardConsensus.Agent.Safety;
+using OnboardConsensus.Mission.Geometry;
+using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Protocol.Grids;
 
 namespace OnboardConsensus.Ground.Printing;

@@ -1,5 +1,5 @@
 using System.Numerics;
-using OnboardConsensus.Agent.Configuration;
+using OnboardConsensus.Mission.Settings;
 
 namespace OnboardConsensus.Ground.Printing;
 

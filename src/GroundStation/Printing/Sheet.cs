@@ -1,5 +1,6 @@
 using System.Numerics;
-using OnboardConsensus.Agent.Vision;
+using OnboardConsensus.Mission.Ports;
+using OnboardConsensus.Mission.Settings;
 using UglyToad.PdfPig.Core;
 using UglyToad.PdfPig.Fonts.Standard14Fonts;
 using UglyToad.PdfPig.Writer;

@@ -1,6 +1,8 @@
 using System.Text.Json;
-using OnboardConsensus.Agent.Configuration;
-using OnboardConsensus.Agent.Recording;
+using OnboardConsensus.Adapters.Files;
+using OnboardConsensus.Adapters.Records;
+using OnboardConsensus.Mission.Ports;
+using OnboardConsensus.Mission.Settings;
 
 namespace OnboardConsensus.Ground.Records;
 
@@ -44,7 +46,7 @@ internal sealed record FlightRecord(string Folder, Fleet Fleet, FlightEvent[] Ev
         FlightEvent?[] lines = [.. UserFile.ReadText(path, 1 << 30).Split('\n').Where(line => !string.IsNullOrWhiteSpace(line)).Select(TryParse)];
         return lines switch
         {
-            [{ Format: > RecordFolder.Format and var format }, ..] => throw new InputException($"{path}: format {format} needs a newer release."),
+            [{ Format: > FlightEvent.CurrentFormat and var format }, ..] => throw new InputException($"{path}: format {format} needs a newer release."),
             [{ Kind: EventKind.Boot, Robot: not null }, ..] =>
                 new(folder, FleetFile.Load(Path.Combine(folder, RecordFolder.FleetName)), [.. lines.OfType<FlightEvent>()], lines.Count(line => line is null)),
             _ => throw new InputException($"{path}: it does not begin with a boot event."),
@@ -55,7 +57,7 @@ internal sealed record FlightRecord(string Folder, Fleet Fleet, FlightEvent[] Ev
     {
         try
         {
-            return JsonSerializer.Deserialize(line, AgentJson.Default.FlightEvent);
+            return JsonSerializer.Deserialize(line, MissionJson.Default.FlightEvent);
         }
         catch (JsonException)
         {

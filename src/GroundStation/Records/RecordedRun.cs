@@ -1,6 +1,7 @@
-using OnboardConsensus.Agent.Configuration;
-using OnboardConsensus.Agent.Mission;
-using OnboardConsensus.Agent.Recording;
+using OnboardConsensus.Adapters.Records;
+using OnboardConsensus.Mission.Mapping;
+using OnboardConsensus.Mission.Ports;
+using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Protocol.Fusion;
 
 namespace OnboardConsensus.Ground.Records;

@@ -1,7 +1,9 @@
 using System.Text.Json;
-using OnboardConsensus.Agent.Configuration;
-using OnboardConsensus.Agent.Mission;
-using OnboardConsensus.Agent.Recording;
+using OnboardConsensus.Adapters.Files;
+using OnboardConsensus.Adapters.Records;
+using OnboardConsensus.Mission;
+using OnboardConsensus.Mission.Ports;
+using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Protocol.Peers;
 
 namespace OnboardConsensus.Ground.Records;
@@ -50,7 +52,7 @@ internal sealed class Replay : IMissionOutput
 
         try
         {
-            var core = new MissionCore(fleet ?? record.Fleet, JsonSerializer.Deserialize(payload, AgentJson.Default.BootInfo)!, replay, timeS);
+            var core = new MissionCore(fleet ?? record.Fleet, JsonSerializer.Deserialize(payload, RecordJson.Default.BootInfo)!, replay, timeS);
             while (replay.FirstDifference is null && inputs.TryRead(out kind, out double nextS, out payload))
             {
                 core.Apply(kind, timeS = nextS, payload);
@@ -65,17 +67,17 @@ internal sealed class Replay : IMissionOutput
         }
     }
 
-    void IMissionOutput.SendMavlink(ReadOnlySpan<byte> frame)
+    void IMavlinkOutput.SendMavlink(ReadOnlySpan<byte> frame)
     {
         // Nothing is flown. The setpoints are compared through the track events.
     }
 
-    void IMissionOutput.SendPeer(PeerAddress to, PeerMessageType type, ReadOnlySpan<byte> body)
+    void IPeerOutput.SendPeer(PeerAddress to, PeerMessageType type, ReadOnlySpan<byte> body)
     {
         // What the peers received is in their own records.
     }
 
-    void IMissionOutput.Record(FlightEvent flightEvent)
+    void IEventOutput.Record(FlightEvent flightEvent)
     {
         if (FirstDifference is null && Decisions < _record.Events.Length)
         {
@@ -85,7 +87,7 @@ internal sealed class Replay : IMissionOutput
         }
     }
 
-    void IMissionOutput.Save(SavedMap map)
+    void IMapOutput.Save(SavedMap map)
     {
         if (_unmatchedMaps.GetValueOrDefault(map.RunId) == ContentOf(map))
         {
@@ -93,7 +95,7 @@ internal sealed class Replay : IMissionOutput
         }
     }
 
-    private static string TextOf(FlightEvent flightEvent) => JsonSerializer.Serialize(flightEvent, AgentJson.Default.FlightEvent);
+    private static string TextOf(FlightEvent flightEvent) => JsonSerializer.Serialize(flightEvent, MissionJson.Default.FlightEvent);
 
     private static string ContentOf(SavedMap map) => $"{string.Join(',', map.Occupied)};{string.Join(',', map.Empty)};{string.Join(',', map.Entries.SelectMany(row => row))}";
 

@@ -1,10 +1,10 @@
 using System.Numerics;
 using System.Text.Json.Nodes;
-using OnboardConsensus.Agent.Cli;
-using OnboardConsensus.Agent.Configuration;
-using OnboardConsensus.Agent.Mission;
-using OnboardConsensus.Agent.Vision;
+using OnboardConsensus.Adapters.Cli;
+using OnboardConsensus.Adapters.Vision;
 using OnboardConsensus.Ground.Records;
+using OnboardConsensus.Mission.Geometry;
+using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Protocol.Fusion;
 using OnboardConsensus.Protocol.Grids;
 

@@ -1,10 +1,10 @@
 using System.Text.Json;
 using System.Text.Json.Nodes;
-using OnboardConsensus.Agent.Cli;
-using OnboardConsensus.Agent.Configuration;
-using OnboardConsensus.Agent.Hosting;
-using OnboardConsensus.Agent.Recording;
+using OnboardConsensus.Adapters.Cli;
+using OnboardConsensus.Adapters.Files;
 using OnboardConsensus.Ground.Records;
+using OnboardConsensus.Mission.Ports;
+using OnboardConsensus.Mission.Settings;
 
 namespace OnboardConsensus.Ground.Reports;
 
@@ -23,7 +23,7 @@ internal static class Report
         string maps = Directory.CreateDirectory(Path.Combine(folder, "maps")).FullName;
         Array.ForEach(run.Robots, robot => new MapExport(run.Fleet, robot).WriteAll(maps));
         Csv.Write(Path.Combine(folder, "events.csv"), "time_s,robot,name,kind,text", run.Robots
-            .SelectMany(robot => robot.Events.Select(each => (robot.Settings, each.TimeS, each.Kind, Text: each.Kind == EventKind.Px4Text ? each.Text : EventLog.Describe(each))))
+            .SelectMany(robot => robot.Events.Select(each => (robot.Settings, each.TimeS, each.Kind, Text: each.Kind == EventKind.Px4Text ? each.Text : each.Describe())))
             .Where(row => row.Text is not null)
             .OrderBy(row => row.TimeS)
             .Select(row => $"{row.TimeS},{row.Settings.Id},{Csv.Text(row.Settings.Name)},{Choices.NameOf(row.Kind)},{Csv.Text(row.Text)}"));
@@ -48,8 +48,8 @@ internal static class Report
 
     private static JsonNode ToJson(FlightEvent flightEvent)
     {
-        JsonNode json = JsonSerializer.SerializeToNode(flightEvent with { SetpointMS = null }, AgentJson.Default.FlightEvent)!;
-        if (EventLog.Describe(flightEvent) is { } words)
+        JsonNode json = JsonSerializer.SerializeToNode(flightEvent with { SetpointMS = null }, MissionJson.Default.FlightEvent)!;
+        if (flightEvent.Describe() is { } words)
         {
             json["words"] = words;
         }

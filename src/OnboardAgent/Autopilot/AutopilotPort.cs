@@ -1,6 +1,8 @@
 using System.Net.Sockets;
-using OnboardConsensus.Agent.Mission;
-using OnboardConsensus.Agent.Platform;
+using OnboardConsensus.Adapters.Links;
+using OnboardConsensus.Adapters.Platform;
+using OnboardConsensus.Mission.Ports;
+using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Protocol.Mavlink;
 
 namespace OnboardConsensus.Agent.Autopilot;

@@ -1,6 +1,6 @@
-using OnboardConsensus.Agent.Configuration;
-using OnboardConsensus.Agent.Mission;
-using OnboardConsensus.Agent.Platform;
+using OnboardConsensus.Adapters.Platform;
+using OnboardConsensus.Mission.Ports;
+using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Protocol.Mavlink;
 
 namespace OnboardConsensus.Agent.Autopilot;

@@ -1,12 +1,14 @@
 using System.CommandLine;
 using System.Text.Json.Nodes;
-using OnboardConsensus.Agent.Configuration;
+using OnboardConsensus.Adapters.Cli;
+using OnboardConsensus.Adapters.Files;
+using OnboardConsensus.Adapters.Mesh;
+using OnboardConsensus.Adapters.Platform;
+using OnboardConsensus.Adapters.Records;
 using OnboardConsensus.Agent.Hosting;
-using OnboardConsensus.Agent.Mesh;
-using OnboardConsensus.Agent.Mission;
-using OnboardConsensus.Agent.Platform;
-using OnboardConsensus.Agent.Recording;
-using OnboardConsensus.Agent.Safety.Preflight;
+using OnboardConsensus.Mission;
+using OnboardConsensus.Mission.Ports;
+using OnboardConsensus.Mission.Settings;
 
 namespace OnboardConsensus.Agent.Cli;
 
@@ -62,7 +64,7 @@ internal static class CheckCommand
         devices.Inbox.Post(InputKind.StopSignal);
         while (clock.NowS < timeoutS && !(core.Preflight.Passed && core.Preflight.Results.Length > 0))
         {
-            clock.SleepUntil(clock.NowS + MissionCore.TickS);
+            clock.SleepUntil(clock.NowS + InputBatch.TickS);
             core.Apply(devices.Inbox.DrainWithTick());
         }
 

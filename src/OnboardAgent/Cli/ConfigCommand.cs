@@ -1,5 +1,7 @@
 using System.CommandLine;
-using OnboardConsensus.Agent.Configuration;
+using OnboardConsensus.Adapters.Cli;
+using OnboardConsensus.Adapters.Files;
+using OnboardConsensus.Mission.Settings;
 
 namespace OnboardConsensus.Agent.Cli;
 

@@ -2,8 +2,11 @@ using System.CommandLine;
 using System.Diagnostics;
 using System.Numerics;
 using System.Text.Json.Nodes;
-using OnboardConsensus.Agent.Configuration;
-using OnboardConsensus.Agent.Vision;
+using OnboardConsensus.Adapters.Cli;
+using OnboardConsensus.Adapters.Files;
+using OnboardConsensus.Adapters.Vision;
+using OnboardConsensus.Mission.Ports;
+using OnboardConsensus.Mission.Settings;
 
 namespace OnboardConsensus.Agent.Cli;
 
@@ -12,13 +15,13 @@ internal static class DetectCommand
     public static Command Create()
     {
         Argument<string[]> images = new("image") { Description = "PNG, JPEG or PGM files.", Arity = ArgumentArity.OneOrMore };
-        Option<MarkerDictionary?> dictionary = CommandLine.Parsed<MarkerDictionary?>("--dictionary", "The marker family. [default: DICT_4X4_50]", MarkerDictionary.Named, null);
+        Option<MarkerDictionary?> dictionary = CommandLine.Parsed<MarkerDictionary?>("--dictionary", "The marker family. [default: DICT_4X4_50]", MarkerDictionaries.Named, null);
         Option<DetectorKind> detector = CommandLine.Choice("--detector", "Which detector to use.", DetectorKind.Builtin);
         Option<bool> json = CommandLine.JsonOption();
         var command = new Command("detect", "List the markers in image files.") { images, dictionary, detector, json };
         command.SetAction(given =>
         {
-            using IMarkerDetector chosen = IMarkerDetector.Create(given.GetValue(detector), given.GetValue(dictionary) ?? MarkerDictionary.Named("DICT_4X4_50"));
+            using IMarkerDetector chosen = IMarkerDetector.Create(given.GetValue(detector), given.GetValue(dictionary) ?? MarkerDictionaries.Named("DICT_4X4_50"));
             int unreadable = given.GetValue(images)!.Index().Count(image => !TryReport(image.Item, chosen, warmUp: image.Index == 0, given.GetValue(json)));
             return unreadable == 0 ? CommandLine.Success : CommandLine.BadInput;
         });

@@ -1,7 +1,7 @@
 using System.Device.Gpio;
-using OnboardConsensus.Agent.Configuration;
-using OnboardConsensus.Agent.Mission;
-using OnboardConsensus.Agent.Platform;
+using OnboardConsensus.Adapters.Platform;
+using OnboardConsensus.Mission.Ports;
+using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Protocol.Peers;
 
 namespace OnboardConsensus.Agent.Gpio;
@@ -9,9 +9,6 @@ namespace OnboardConsensus.Agent.Gpio;
 /// <summary>The craft's status LED, buzzer and start button, whichever of them the fleet file gives a pin.</summary>
 internal sealed class Panel : IDisposable
 {
-    /// <summary>How long the buzzer sounds before the motors start.</summary>
-    public const double WarningS = 2;
-
     private const double PollS = 0.02;
     private const int RetryMs = 5000;
     private readonly GpioSettings _pins;
@@ -35,7 +32,7 @@ internal sealed class Panel : IDisposable
     /// <summary>Steady when ready, a slow blink when not, a fast one in flight, and a blip when someone else has the craft.</summary>
     public static bool LedIsOn(FlightPhase phase, bool ready, double nowS) => phase switch
     {
-        FlightPhase.Waiting or FlightPhase.Landed => ready || nowS % 2 < 1,
+        _ when phase.IsIdle() => ready || nowS % 2 < 1,
         FlightPhase.HandedOver => nowS % 1 < 0.1,
         _ => nowS % 0.25 < 0.125,
     };

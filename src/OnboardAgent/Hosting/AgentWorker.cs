@@ -1,9 +1,11 @@
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Hosting.Systemd;
-using OnboardConsensus.Agent.Configuration;
-using OnboardConsensus.Agent.Mission;
-using OnboardConsensus.Agent.Platform;
-using OnboardConsensus.Agent.Recording;
+using OnboardConsensus.Adapters.Platform;
+using OnboardConsensus.Adapters.Records;
+using OnboardConsensus.Mission;
+using OnboardConsensus.Mission.Ports;
+using OnboardConsensus.Mission.Settings;
+using OnboardConsensus.Protocol.Peers;
 using Serilog;
 
 namespace OnboardConsensus.Agent.Hosting;
@@ -51,7 +53,7 @@ internal sealed class AgentWorker(RunOptions options, Devices devices, AgentCloc
         var core = new MissionCore(options.Fleet, boot, new LiveOutput(devices, recorder, clock, flightEvent => EventLog.Write(log, flightEvent)), tickAtS);
         WorkerThread.RaiseOwnPriority();
         long longBytes = options.Fleet.RecordsLimitMb * (1L << 20) / 16;
-        bool IsIdle() => core.Flight.OnGround && !core.Armed;
+        bool IsIdle() => core.Flight.Phase.IsIdle() && !core.Armed;
         while (!core.MayExit && !(IsIdle() && !supervision.RestartWanted && recorder?.Bytes > longBytes))
         {
             clock.SleepUntil(tickAtS);
@@ -63,10 +65,10 @@ internal sealed class AgentWorker(RunOptions options, Devices devices, AgentCloc
             ReadOnlySpan<byte> inputs = devices.Inbox.DrainWithTick();
             recorder?.AppendInputs(inputs);
             core.Apply(inputs);
-            (devices.Camera.WantsEveryFrame, devices.Camera.OnGround) = (core.WantsFrames, core.Flight.OnGround);
+            (devices.Camera.WantsEveryFrame, devices.Camera.IsIdle) = (core.WantsFrames, core.Flight.Phase.IsIdle());
             (devices.Panel.Phase, devices.Panel.Ready) = (core.Flight.Phase, core.Preflight.Passed);
             supervision.NoteTurn();
-            tickAtS = Math.Max(tickAtS + MissionCore.TickS, clock.NowS);
+            tickAtS = Math.Max(tickAtS + InputBatch.TickS, clock.NowS);
         }
 
         _exiting = core.MayExit;

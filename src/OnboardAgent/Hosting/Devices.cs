@@ -1,11 +1,13 @@
 using System.Runtime.InteropServices;
+using OnboardConsensus.Adapters.Files;
+using OnboardConsensus.Adapters.Mesh;
+using OnboardConsensus.Adapters.Platform;
 using OnboardConsensus.Agent.Autopilot;
-using OnboardConsensus.Agent.Configuration;
+using OnboardConsensus.Agent.Cameras;
 using OnboardConsensus.Agent.Gpio;
-using OnboardConsensus.Agent.Mesh;
-using OnboardConsensus.Agent.Mission;
-using OnboardConsensus.Agent.Platform;
-using OnboardConsensus.Agent.Vision;
+using OnboardConsensus.Mission.Geometry;
+using OnboardConsensus.Mission.Ports;
+using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Protocol.Peers;
 
 namespace OnboardConsensus.Agent.Hosting;

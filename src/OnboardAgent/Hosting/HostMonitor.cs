@@ -1,9 +1,9 @@
 using System.Text.Json;
+using OnboardConsensus.Adapters.Platform;
 using OnboardConsensus.Agent.Autopilot;
-using OnboardConsensus.Agent.Configuration;
-using OnboardConsensus.Agent.Mission;
-using OnboardConsensus.Agent.Platform;
-using OnboardConsensus.Agent.Recording;
+using OnboardConsensus.Mission.Geometry;
+using OnboardConsensus.Mission.Ports;
+using OnboardConsensus.Mission.Settings;
 
 namespace OnboardConsensus.Agent.Hosting;
 
@@ -15,7 +15,7 @@ internal sealed class HostMonitor(RobotSettings robot, Devices devices, AgentClo
     public void Run(CancellationToken stopping)
     {
         string? console = null;
-        for (int count = 0; !stopping.WaitHandle.WaitOne(TimeSpan.FromSeconds(count == 0 ? 0.1 : AgentClock.PatienceAt(clock.Scale) / clock.Scale)); count++)
+        for (int count = 0; !stopping.WaitHandle.WaitOne(TimeSpan.FromSeconds(count == 0 ? 0.1 : Briefing.TimeoutScaleAt(clock.Scale) / clock.Scale)); count++)
         {
             if (count % ReportsPerProbe == 0 && robot.Autopilot.Kind == LinkKind.Serial)
             {
@@ -23,7 +23,7 @@ internal sealed class HostMonitor(RobotSettings robot, Devices devices, AgentClo
             }
 
             var report = new HostReport(devices.Autopilot.Health, console, devices.Camera.Health, devices.Mesh.Health, FreeMb(), recordError(), devices.Panel.Error);
-            devices.Inbox.Post(InputKind.Host, JsonSerializer.SerializeToUtf8Bytes(report, AgentJson.Default.HostReport));
+            devices.Inbox.Post(InputKind.Host, JsonSerializer.SerializeToUtf8Bytes(report, MissionJson.Default.HostReport));
         }
     }
 

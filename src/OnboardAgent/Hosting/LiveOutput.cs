@@ -1,6 +1,6 @@
-using OnboardConsensus.Agent.Mission;
-using OnboardConsensus.Agent.Platform;
-using OnboardConsensus.Agent.Recording;
+using OnboardConsensus.Adapters.Platform;
+using OnboardConsensus.Adapters.Records;
+using OnboardConsensus.Mission.Ports;
 using OnboardConsensus.Protocol.Peers;
 
 namespace OnboardConsensus.Agent.Hosting;

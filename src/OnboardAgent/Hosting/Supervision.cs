@@ -1,7 +1,7 @@
 using System.Net.Sockets;
 using System.Runtime.InteropServices;
 using Microsoft.Extensions.Hosting.Systemd;
-using OnboardConsensus.Agent.Platform;
+using OnboardConsensus.Adapters.Platform;
 
 namespace OnboardConsensus.Agent.Hosting;
 

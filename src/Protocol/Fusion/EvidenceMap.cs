@@ -14,16 +14,16 @@ internal sealed class EvidenceMap : FeatureMap
     private readonly double _missLogOdds;
     private readonly double _decidingLogOdds;
 
-    public EvidenceMap(int nodeCount, Method method)
+    public EvidenceMap(int nodeCount, double missRate, double falseAlarmRate, double mapConfidence)
         : base(nodeCount)
     {
         _byNode = new MapEntry[nodeCount][];
         Array.Fill(_byNode, []);
-        (double miss, double falseAlarm) = (Math.Max(method.MissRate, LeastRate), Math.Max(method.FalseAlarmRate, LeastRate));
+        (double miss, double falseAlarm) = (Math.Max(missRate, LeastRate), Math.Max(falseAlarmRate, LeastRate));
         (_hitLogOdds, _missLogOdds) = (Math.Log((1 - miss) / falseAlarm), Math.Log(miss / (1 - falseAlarm)));
 
         // Wald's test errs with a chance of at most e^-threshold, and the whole map's risk is shared among its nodes.
-        _decidingLogOdds = Math.Min(Math.Log(nodeCount / (1 - method.MapConfidence)), -Math.Log(LeastRate) - 3);
+        _decidingLogOdds = Math.Min(Math.Log(nodeCount / (1 - mapConfidence)), -Math.Log(LeastRate) - 3);
     }
 
     public override void Observe(int node, byte observer, ushort? markerId)

@@ -18,6 +18,12 @@ internal enum FlightPhase : byte
     HandedOver = 8,
 }
 
+internal static class FlightPhases
+{
+    /// <summary>Whether the agent has no flight in hand. A pilot may still have the craft in the air.</summary>
+    public static bool IsIdle(this FlightPhase phase) => phase is FlightPhase.Waiting or FlightPhase.Landed;
+}
+
 [Flags]
 internal enum StatusBits : byte
 {

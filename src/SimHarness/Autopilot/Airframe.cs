@@ -1,5 +1,5 @@
 using System.Numerics;
-using OnboardConsensus.Agent.Autopilot;
+using OnboardConsensus.Mission.Geometry;
 using OnboardConsensus.Protocol;
 
 namespace OnboardConsensus.Sim.Autopilot;
@@ -30,7 +30,7 @@ internal sealed class Airframe(Vector3 startM, float yawRad, SeededRandom random
 
     public Vector3 AngleRatesRadS { get; private set; }
 
-    public Quaternion BodyToNed => VehicleState.Orientation(AnglesRad.X, AnglesRad.Y, AnglesRad.Z);
+    public Quaternion BodyToNed => GridAnchor.BodyToNed(AnglesRad.X, AnglesRad.Y, AnglesRad.Z);
 
     public float HeightM => _floorDownM - PositionM.Z;
 

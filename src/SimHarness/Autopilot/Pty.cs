@@ -1,8 +1,8 @@
 using System.Runtime.InteropServices;
 using System.Text;
 using Microsoft.Win32.SafeHandles;
-using OnboardConsensus.Agent.Autopilot;
-using OnboardConsensus.Agent.Platform;
+using OnboardConsensus.Adapters.Links;
+using OnboardConsensus.Adapters.Platform;
 
 namespace OnboardConsensus.Sim.Autopilot;
 

@@ -1,5 +1,6 @@
 using System.Numerics;
-using OnboardConsensus.Agent.Autopilot;
+using OnboardConsensus.Mission.Ports;
+using OnboardConsensus.Mission.Vehicle;
 using OnboardConsensus.Protocol.Mavlink;
 
 namespace OnboardConsensus.Sim.Autopilot;
@@ -10,8 +11,8 @@ internal sealed class SimulatedCommander(Airframe airframe, Dictionary<string, d
     private const byte Critical = 2, Info = 6;
     private const double ReadyAfterS = 5, SpoolUpS = 1.5, IdleDisarmS = 11;
     private const float StickFullMS = 3;
-    private double _setpointAtS = VehicleState.Never;
-    private double _sticksAtS = VehicleState.Never;
+    private double _setpointAtS = Moment.Never;
+    private double _sticksAtS = Moment.Never;
     private double _armedAtS;
     private double _thrustFromS = double.PositiveInfinity;
     private double _pressedDownS;
@@ -49,7 +50,7 @@ internal sealed class SimulatedCommander(Airframe airframe, Dictionary<string, d
     /// <summary>At high simulated speeds a pause of this computer would fling the craft, so an old setpoint then means "stop".</summary>
     public double SetpointHoldsS { get; init; } = double.PositiveInfinity;
 
-    private bool HasStream => UptimeS - _setpointAtS < parameters[Px4Client.OffboardLossTimeout] + 0.05;
+    private bool HasStream => UptimeS - _setpointAtS < parameters[Px4Parameters.OffboardLossTimeout] + 0.05;
 
     public void OnSetpoint(SetPositionTargetLocalNed setpoint)
     {
@@ -132,7 +133,7 @@ internal sealed class SimulatedCommander(Airframe airframe, Dictionary<string, d
 
         Px4Mode mode = !failsafe ? Intended
             : PositionLost || Intended != Px4Mode.Offboard ? Px4Mode.Land
-            : parameters[Px4Client.OffboardLossAction] switch { 4 => Px4Mode.Land, 5 => Px4Mode.Hold, _ => Px4Mode.Position };
+            : parameters[Px4Parameters.OffboardLossAction] switch { 4 => Px4Mode.Land, 5 => Px4Mode.Hold, _ => Px4Mode.Position };
         _holdM = mode != Mode || Landed ? estimateM + (airframe.VelocityMS * 0.3f) : _holdM;
         (Mode, Failsafe) = (mode, failsafe);
     }
@@ -172,7 +173,7 @@ internal sealed class SimulatedCommander(Airframe airframe, Dictionary<string, d
             (Landed, _landedAtS) = (true, UptimeS);
             say(Info, "Landing detected\t");
         }
-        else if (Armed && Landed && (_hasFlown ? UptimeS - _landedAtS > parameters[Px4Client.DisarmAfterLanding] : UptimeS - _armedAtS > IdleDisarmS))
+        else if (Armed && Landed && (_hasFlown ? UptimeS - _landedAtS > parameters[Px4Parameters.DisarmAfterLanding] : UptimeS - _armedAtS > IdleDisarmS))
         {
             Armed = false;
             Intended = Intended == Px4Mode.Land ? _modeBeforeLanding : Intended;

@@ -1,6 +1,7 @@
 using System.Numerics;
-using OnboardConsensus.Agent.Autopilot;
-using OnboardConsensus.Agent.Mission;
+using OnboardConsensus.Mission.Flight;
+using OnboardConsensus.Mission.Geometry;
+using OnboardConsensus.Mission.Vehicle;
 using OnboardConsensus.Protocol;
 using OnboardConsensus.Protocol.Mavlink;
 
@@ -33,19 +34,19 @@ internal sealed class SimulatedPx4
         Parameters = new()
         {
             ["MAV_SYS_ID"] = systemId,
-            [Px4Client.OffboardLossAction] = 0,
-            [Px4Client.OffboardLossTimeout] = Math.Max(1, speed),
+            [Px4Parameters.OffboardLossAction] = 0,
+            [Px4Parameters.OffboardLossTimeout] = Math.Max(1, speed),
             ["COM_RC_LOSS_T"] = 0.5 * Math.Max(1, speed),
-            [Px4Client.DisarmAfterLanding] = 2,
-            [Px4Client.StickOverride] = 1,
-            [Px4Client.LowBatteryAction] = 0,
+            [Px4Parameters.DisarmAfterLanding] = 2,
+            [Px4Parameters.StickOverride] = 1,
+            [Px4Parameters.LowBatteryAction] = 0,
         };
         (Commander, _telemetry) = (NewCommander(), new SimulatedTelemetry(this));
     }
 
     /// <summary>The settings that the manual asks for.</summary>
     public static Dictionary<string, double> AdvisedParameters { get; } =
-        new() { [Px4Client.OffboardLossAction] = 4, [Px4Client.StickOverride] = 3, [Px4Client.LowBatteryAction] = 2 };
+        new() { [Px4Parameters.OffboardLossAction] = 4, [Px4Parameters.StickOverride] = 3, [Px4Parameters.LowBatteryAction] = 2 };
 
     public Airframe Airframe { get; }
 
@@ -105,7 +106,7 @@ internal sealed class SimulatedPx4
     public void Send<T>(in T message)
         where T : struct, IMavlinkMessage => _send(_writer.Write(message));
 
-    private static bool IsFloat(string parameter) => parameter.EndsWith("_T", StringComparison.Ordinal) || parameter == Px4Client.DisarmAfterLanding;
+    private static bool IsFloat(string parameter) => parameter.EndsWith("_T", StringComparison.Ordinal) || parameter == Px4Parameters.DisarmAfterLanding;
 
     private SimulatedCommander NewCommander() => new(Airframe, Parameters, Say) { SetpointHoldsS = _speed > 2 ? 0.25 : double.PositiveInfinity };
 

@@ -1,5 +1,6 @@
 using System.Numerics;
-using OnboardConsensus.Agent.Mission;
+using OnboardConsensus.Mission.Flight;
+using OnboardConsensus.Mission.Geometry;
 using OnboardConsensus.Protocol.Mavlink;
 
 namespace OnboardConsensus.Sim.Autopilot;

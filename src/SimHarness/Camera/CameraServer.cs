@@ -1,6 +1,6 @@
 using System.Net.Sockets;
-using OnboardConsensus.Agent.Platform;
-using OnboardConsensus.Agent.Vision;
+using OnboardConsensus.Adapters.Platform;
+using OnboardConsensus.Adapters.Vision;
 
 namespace OnboardConsensus.Sim.Camera;
 

@@ -1,5 +1,5 @@
 using System.Numerics;
-using OnboardConsensus.Agent.Configuration;
+using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Protocol;
 using OnboardConsensus.Protocol.Grids;
 

@@ -1,6 +1,8 @@
 using System.Numerics;
-using OnboardConsensus.Agent.Configuration;
-using OnboardConsensus.Agent.Vision;
+using OnboardConsensus.Adapters.Vision;
+using OnboardConsensus.Ground.Printing;
+using OnboardConsensus.Mission.Geometry;
+using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Protocol;
 
 namespace OnboardConsensus.Sim.Camera;

@@ -1,6 +1,6 @@
 using System.Numerics;
-using OnboardConsensus.Agent.Configuration;
-using OnboardConsensus.Agent.Vision;
+using OnboardConsensus.Mission.Ports;
+using OnboardConsensus.Mission.Settings;
 
 namespace OnboardConsensus.Sim.Camera;
 

@@ -1,5 +1,5 @@
 using System.Numerics;
-using OnboardConsensus.Agent.Vision;
+using OnboardConsensus.Mission.Geometry;
 
 namespace OnboardConsensus.Sim.Camera;
 

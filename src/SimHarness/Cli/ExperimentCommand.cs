@@ -1,7 +1,7 @@
 using System.CommandLine;
 using System.Text.Json.Nodes;
-using OnboardConsensus.Agent.Cli;
-using OnboardConsensus.Agent.Configuration;
+using OnboardConsensus.Adapters.Cli;
+using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Protocol;
 using OnboardConsensus.Protocol.Grids;
 using OnboardConsensus.Sim.Experiments;
@@ -87,10 +87,10 @@ internal sealed class ExperimentCommand
                 ["robots"] = result.Scenario.Robots,
                 ["trials"] = result.Trials.Length,
                 ["converged"] = result.Converged,
-                ["mean_steps"] = SharedOptions.Rounded(result.MeanSteps),
-                ["sd_steps"] = SharedOptions.Rounded(result.SdSteps),
+                ["mean_steps"] = CommandLine.Rounded(result.MeanSteps),
+                ["sd_steps"] = CommandLine.Rounded(result.SdSteps),
                 ["p95_steps"] = result.StepsAtQuantile(0.95),
-                ["mean_complete_steps"] = SharedOptions.Rounded(result.MeanCompleteSteps),
+                ["mean_complete_steps"] = CommandLine.Rounded(result.MeanCompleteSteps),
             });
         }
         else

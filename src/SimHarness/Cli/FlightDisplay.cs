@@ -1,6 +1,6 @@
 using System.Diagnostics;
 using System.Numerics;
-using OnboardConsensus.Agent.Configuration;
+using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Protocol;
 using OnboardConsensus.Protocol.Fusion;
 using OnboardConsensus.Protocol.Grids;

@@ -1,6 +1,8 @@
 using System.CommandLine;
-using OnboardConsensus.Agent.Cli;
-using OnboardConsensus.Agent.Configuration;
+using OnboardConsensus.Adapters.Cli;
+using OnboardConsensus.Adapters.Files;
+using OnboardConsensus.Ground.Reports;
+using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Sim.Flights;
 using OnboardConsensus.Sim.Px4;
 using OnboardConsensus.Sim.Radio;
@@ -13,7 +15,7 @@ internal sealed record FlyRequest(FlightOptions Flight, RigSetup? Setup, bool Ne
 /// <summary>The options of `fly`, and which of them go together.</summary>
 internal sealed class FlyArguments
 {
-    private readonly Argument<string> _file = SharedOptions.FleetFile();
+    private readonly Argument<string> _file = SharedOptions.FleetFileArgument();
     private readonly Option<ulong> _seed = SharedOptions.Seed();
     private readonly Option<int[]> _features = SharedOptions.Features();
     private readonly Option<double?> _duration = CommandLine.Parsed<double?>("--duration", "Seconds to fly, in place of the file's duration_s.", text => CommandLine.ParseNumber(text, 1, 86_400), null);
@@ -127,7 +129,7 @@ internal sealed class FlyArguments
     {
         string? problem = speed > 4 ? "PX4 SITL cannot be flown faster than --speed 4."
             : fleet.Robots.Any(robot => robot.Id > Px4Build.MaxRobotId) ? $"PX4 SITL has ports for system ids 1 to {Px4Build.MaxRobotId} only. Renumber the robots."
-            : attached && fleet.Robots.Any(robot => robot.Autopilot.Kind == Agent.Autopilot.LinkKind.Serial)
+            : attached && fleet.Robots.Any(robot => robot.Autopilot.Kind == LinkKind.Serial)
                 ? "--px4-attach arms what it finds, so it takes no serial autopilot. Give each robot its SITL address, like udpin://127.0.0.1:14540."
             : null;
         if (problem is not null)

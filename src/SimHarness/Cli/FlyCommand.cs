@@ -1,7 +1,7 @@
 using System.CommandLine;
 using System.Net;
-using OnboardConsensus.Agent.Cli;
-using OnboardConsensus.Agent.Platform;
+using OnboardConsensus.Adapters.Cli;
+using OnboardConsensus.Adapters.Platform;
 using OnboardConsensus.Ground.Live;
 using OnboardConsensus.Ground.Reports;
 using OnboardConsensus.Sim.Flights;

@@ -1,7 +1,7 @@
 using System.CommandLine;
 using System.Text.Json.Nodes;
-using OnboardConsensus.Agent.Cli;
-using OnboardConsensus.Agent.Configuration;
+using OnboardConsensus.Adapters.Cli;
+using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Sim.Experiments;
 
 namespace OnboardConsensus.Sim.Cli;
@@ -12,7 +12,7 @@ internal static class PlanCommand
 
     public static Command Create()
     {
-        Argument<string> file = SharedOptions.FleetFile();
+        Argument<string> file = SharedOptions.FleetFileArgument();
         Option<int[]> features = SharedOptions.Features();
         Option<int?> trials = CommandLine.Parsed<int?>("--trials", "How many trials. [default: by the size of the mission]", text => CommandLine.ParseWhole(text, 1, 10_000_000), null);
         Option<ulong> seed = SharedOptions.Seed();
@@ -39,14 +39,14 @@ internal static class PlanCommand
             .Select(limit => $"{limit.What} allows {limit.LimitS:0} s, in which {Math.Floor(100 * ShareWithin(limit.LimitS))}% of missions succeed.")];
         if (json)
         {
-            var line = new JsonObject { ["trials"] = plan.SortedS.Length, ["step_s"] = SharedOptions.Rounded(plan.StepS), ["home_s"] = Math.Round(plan.HomeS) };
+            var line = new JsonObject { ["trials"] = plan.SortedS.Length, ["step_s"] = CommandLine.Rounded(plan.StepS), ["home_s"] = Math.Round(plan.HomeS) };
             foreach (int percent in Percents)
             {
-                line[$"p{percent}_s"] = SharedOptions.Rounded(Math.Ceiling(MissionPlan.Quantile(plan.SortedS, percent / 100.0)));
-                line[$"p{percent}_steps"] = SharedOptions.Rounded(plan.SortedSteps is { } steps ? MissionPlan.Quantile(steps, percent / 100.0) : null);
+                line[$"p{percent}_s"] = CommandLine.Rounded(Math.Ceiling(MissionPlan.Quantile(plan.SortedS, percent / 100.0)));
+                line[$"p{percent}_steps"] = CommandLine.Rounded(plan.SortedSteps is { } steps ? MissionPlan.Quantile(steps, percent / 100.0) : null);
             }
 
-            line["success_in_duration"] = SharedOptions.Rounded(ShareWithin(fleet.Mission.DurationS));
+            line["success_in_duration"] = CommandLine.Rounded(ShareWithin(fleet.Mission.DurationS));
             line["warnings"] = warnings.Select(text => (JsonNode)text).ToJsonArray();
             CommandLine.PrintJson(line);
             return;

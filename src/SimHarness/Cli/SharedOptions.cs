@@ -1,19 +1,20 @@
 using System.CommandLine;
-using OnboardConsensus.Agent.Cli;
-using OnboardConsensus.Agent.Configuration;
-using OnboardConsensus.Agent.Safety;
+using OnboardConsensus.Adapters.Cli;
+using OnboardConsensus.Adapters.Files;
+using OnboardConsensus.Mission.Geometry;
+using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Protocol;
 
 namespace OnboardConsensus.Sim.Cli;
 
 internal static class SharedOptions
 {
-    public static Argument<string> FleetFile() => new("fleet-file") { Description = "The fleet to simulate." };
+    public static Argument<string> FleetFileArgument() => new("fleet-file") { Description = "The fleet to simulate." };
 
     /// <summary>Refuses at once a layout that preflight would refuse on every craft.</summary>
     public static Fleet LoadFlyable(string path)
     {
-        Fleet fleet = Agent.Configuration.FleetFile.Load(path);
+        Fleet fleet = FleetFile.Load(path);
         return new Airspace(fleet).Conflicts().FirstOrDefault() is ({ } problem, { } remedy) ? throw new InputException($"{path}: {problem}. {remedy}") : fleet;
     }
 
@@ -27,8 +28,6 @@ internal static class SharedOptions
         "--features", "The nodes that hold a marker, from 1, with commas between. [default: the published ring]", 1, Limits.MaxGridSide * Limits.MaxGridSide);
 
     public static Option<int> Threads() => CommandLine.Whole("--threads", "How many cores to use. The results are the same for any.", Environment.ProcessorCount, 1, 1024);
-
-    public static double? Rounded(double? value) => value is { } number && double.IsFinite(number) ? Math.Round(number, 4) : null;
 
     public static string MakeFolder(string path) => Directory.CreateDirectory(path).FullName;
 }

@@ -1,6 +1,5 @@
-using OnboardConsensus.Agent.Configuration;
+using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Protocol.Fusion;
-using OnboardConsensus.Protocol.Grids;
 
 namespace OnboardConsensus.Sim.Experiments;
 

@@ -1,7 +1,7 @@
-using OnboardConsensus.Agent.Configuration;
-using OnboardConsensus.Agent.Mission;
-using OnboardConsensus.Agent.Recording;
-using OnboardConsensus.Agent.Safety;
+using OnboardConsensus.Adapters.Files;
+using OnboardConsensus.Mission.Geometry;
+using OnboardConsensus.Mission.Ports;
+using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Protocol;
 using OnboardConsensus.Protocol.Grids;
 using OnboardConsensus.Protocol.Peers;
@@ -40,7 +40,7 @@ internal sealed record MissionPlan(double[] SortedS, double[]? SortedSteps, doub
         bool evidence = fleet.Method.Fusion == FusionKind.Evidence;
         var scenario = new Scenario(fleet.Grid, features, fleet.Method, fleet.Robots.Count, evidence ? fleet.Method.MissRate : 0, evidence ? fleet.Method.FalseAlarmRate : 0)
         {
-            Footprints = fleet.Method.Sensing == SensingKind.Node ? null : [.. fleet.Robots.Select(robot => Explorer.FootprintOf(fleet, robot, fleet.CameraModelOf(robot)))],
+            Footprints = fleet.Method.Sensing == SensingKind.Node ? null : [.. fleet.Robots.Select(robot => Sight.FootprintOf(fleet, robot, fleet.CameraModelOf(robot)))],
         };
         double[] steps = [.. Experiment.Run(scenario, trials, seed, threads, onTrialsDone).Trials
             .Select(trial => trial.ConsensusStep is { } step ? trial.CompleteStep ?? step : double.PositiveInfinity)

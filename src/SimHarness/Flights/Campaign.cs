@@ -1,4 +1,6 @@
-using OnboardConsensus.Agent.Configuration;
+using OnboardConsensus.Adapters.Files;
+using OnboardConsensus.Mission.Geometry;
+using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Protocol;
 using OnboardConsensus.Protocol.Peers;
 
@@ -14,8 +16,7 @@ internal static class Campaign
     private static readonly FaultKind[] Faults = [.. Enum.GetValues<FaultKind>().Where(kind => kind is not (FaultKind.ClockJump or FaultKind.LateStart))];
 
     /// <param name="missionKeys">Further lines for the fleet file's [mission] table.</param>
-    /// <param name="sequenced">False for the control run, in which craft fly straight between pad and grid and ignore each other.</param>
-    public static FlightOptions Plan(ulong seed, string missionKeys = "", bool sequenced = true)
+    public static FlightOptions Plan(ulong seed, string missionKeys = "")
     {
         var random = SeededRandom.ForStream(seed, 6000);
         int side = 3 + random.NextBelow(4), robots = 2 + random.NextBelow(3), durationS = 25 + random.NextBelow(40);
@@ -34,7 +35,7 @@ internal static class Campaign
             "the campaign");
         Fault[] faults = [.. Enumerable.Range(0, 1 + random.NextBelow(3)).Select(_ =>
             new Fault(Faults[random.NextBelow(Faults.Length)], Math.Round(random.NextBetween(0, durationS + 10), 2), (byte)(1 + random.NextBelow(robots))))];
-        return new FlightOptions(fleet with { Safety = fleet.Safety with { Sequenced = sequenced } }, Features.On(fleet.Grid, null), seed)
+        return new FlightOptions(fleet, Features.On(fleet.Grid, null), seed)
         {
             Faults = faults,
             RendersPixels = false,
@@ -42,6 +43,9 @@ internal static class Campaign
             Radio = new(Loss: random.NextChance(0.3) ? 0.3 : 0),
         };
     }
+
+    /// <summary>The same flight without the rules that keep craft apart, to show that the campaign can fail.</summary>
+    public static FlightOptions Control(FlightOptions flight) => flight with { Airspace = new FreeForAllAirspace(flight.Fleet) };
 
     /// <summary>Each promise that a flight broke.</summary>
     public static IEnumerable<string> Violations(FlightOptions flight, FlightResult result) => new (bool Broken, string What)[]

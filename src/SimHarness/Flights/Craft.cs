@@ -1,7 +1,6 @@
 using System.Numerics;
-using OnboardConsensus.Agent.Configuration;
-using OnboardConsensus.Agent.Mission;
-using OnboardConsensus.Agent.Vision;
+using OnboardConsensus.Mission.Geometry;
+using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Protocol;
 using OnboardConsensus.Protocol.Mavlink;
 using OnboardConsensus.Sim.Autopilot;
@@ -55,7 +54,7 @@ internal abstract class Craft : IDisposable
     public Action<ReadOnlySpan<byte>> ToAgent { get; set; } = _ => { };
 
     /// <summary>Where the agent reaches the autopilot, if that is not by way of the harness.</summary>
-    public virtual Agent.Autopilot.AutopilotAddress? DirectAddress => null;
+    public virtual AutopilotAddress? DirectAddress => null;
 
     protected Fleet Fleet { get; }
 
@@ -81,7 +80,7 @@ internal abstract class Craft : IDisposable
     {
         CraftTruth truth = Truth;
         return new Shot(
-            Fleet.Camera.Mount.ViewFrom(camera, truth.PositionM, truth.BodyToGrid),
+            CameraView.Of(Fleet.Camera.Mount, camera, truth.PositionM, truth.BodyToGrid),
             truth.VelocityMS.AsVector2() * (float)Fleet.Camera.ExposureS,
             [.. fleet.Where(other => other != this).Select(other => other.Truth.PositionM)]);
     }

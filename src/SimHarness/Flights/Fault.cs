@@ -1,6 +1,6 @@
 using System.Text.RegularExpressions;
-using OnboardConsensus.Agent.Cli;
-using OnboardConsensus.Agent.Configuration;
+using OnboardConsensus.Adapters.Cli;
+using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Protocol;
 
 namespace OnboardConsensus.Sim.Flights;

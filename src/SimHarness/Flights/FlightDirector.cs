@@ -1,10 +1,10 @@
 using System.Numerics;
 using System.Text.Json.Nodes;
-using OnboardConsensus.Agent.Cli;
-using OnboardConsensus.Agent.Configuration;
-using OnboardConsensus.Agent.Recording;
-using OnboardConsensus.Agent.Safety;
+using OnboardConsensus.Adapters.Cli;
 using OnboardConsensus.Ground.Reports;
+using OnboardConsensus.Mission.Geometry;
+using OnboardConsensus.Mission.Ports;
+using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Protocol.Fusion;
 using OnboardConsensus.Protocol.Grids;
 using OnboardConsensus.Protocol.Mavlink;
@@ -133,7 +133,7 @@ internal sealed class FlightDirector(FlightOptions options, IFleetRig rig)
         ElapsedS > 10 + options.Speed
         && !_schedule.Any(entry => entry is { Active: true, Fault.Kind: FaultKind.LateStart })
         && rig.Crafts.All(craft => craft.Truth.Landed)
-        && Views.All(view => !view.Running || view.Phase is FlightPhase.Waiting or FlightPhase.Landed or FlightPhase.HandedOver)
+        && Views.All(view => !view.Running || view.Phase.IsIdle() || view.Phase == FlightPhase.HandedOver)
         && !_schedule.Any(entry => entry is { Active: false, Fault.Kind: FaultKind.AgentRestart or FaultKind.AgentStall } && entry.Fault.AtS <= ElapsedS && double.IsFinite(entry.AtS));
 
     private FlightResult Result(string? problem)

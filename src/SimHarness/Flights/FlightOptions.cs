@@ -1,4 +1,5 @@
-using OnboardConsensus.Agent.Configuration;
+using OnboardConsensus.Mission.Geometry;
+using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Protocol.Grids;
 using OnboardConsensus.Sim.Radio;
 
@@ -31,6 +32,9 @@ internal sealed record FlightOptions(Fleet Fleet, NodeSet Features, ulong Seed)
 
     /// <summary>Whether somebody else gives the start command.</summary>
     public bool WaitsForStart { get; init; }
+
+    /// <summary>For the agents of a virtual flight, in place of the fleet file's.</summary>
+    public Airspace? Airspace { get; init; }
 
     public bool Plans(FaultKind kind, byte robot) => Faults.Any(fault => fault.Kind == kind && fault.Robot == robot);
 }

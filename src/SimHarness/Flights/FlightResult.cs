@@ -1,8 +1,7 @@
 using System.Text.Json.Nodes;
-using OnboardConsensus.Agent.Cli;
-using OnboardConsensus.Agent.Configuration;
+using OnboardConsensus.Adapters.Cli;
+using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Protocol.Peers;
-using OnboardConsensus.Sim.Cli;
 
 namespace OnboardConsensus.Sim.Flights;
 
@@ -19,10 +18,10 @@ internal sealed record FlightResult(bool Converged, double? ConsensusS, double F
     public JsonObject ToJson() => new()
     {
         ["converged"] = Converged,
-        ["consensus_s"] = SharedOptions.Rounded(ConsensusS),
-        ["flight_s"] = SharedOptions.Rounded(FlightS),
-        ["min_separation_m"] = SharedOptions.Rounded(Safety.MinSeparationM),
-        ["min_agent_separation_m"] = SharedOptions.Rounded(Safety.MinAgentSeparationM),
+        ["consensus_s"] = CommandLine.Rounded(ConsensusS),
+        ["flight_s"] = CommandLine.Rounded(FlightS),
+        ["min_separation_m"] = CommandLine.Rounded(Safety.MinSeparationM),
+        ["min_agent_separation_m"] = CommandLine.Rounded(Safety.MinAgentSeparationM),
         ["commanded_fence_exit"] = Safety.CommandedFenceExit,
         ["fights"] = Safety.Fights,
         ["problem"] = Problem,

@@ -1,4 +1,4 @@
-using OnboardConsensus.Agent.Recording;
+using OnboardConsensus.Mission.Ports;
 using OnboardConsensus.Protocol.Grids;
 using OnboardConsensus.Protocol.Peers;
 

@@ -1,5 +1,5 @@
-using OnboardConsensus.Agent.Configuration;
-using OnboardConsensus.Sim.Flights;
+using OnboardConsensus.Mission.Settings;
+using OnboardConsensus.Sim.Children;
 
 namespace OnboardConsensus.Sim.Px4;
 

@@ -1,8 +1,10 @@
 using System.Numerics;
-using OnboardConsensus.Agent.Autopilot;
-using OnboardConsensus.Agent.Configuration;
+using OnboardConsensus.Adapters.Links;
+using OnboardConsensus.Mission.Settings;
+using OnboardConsensus.Mission.Vehicle;
 using OnboardConsensus.Protocol.Mavlink;
 using OnboardConsensus.Sim.Autopilot;
+using OnboardConsensus.Sim.Children;
 using OnboardConsensus.Sim.Flights;
 
 namespace OnboardConsensus.Sim.Px4;

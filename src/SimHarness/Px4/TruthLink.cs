@@ -1,7 +1,9 @@
 using System.Numerics;
-using OnboardConsensus.Agent.Autopilot;
-using OnboardConsensus.Agent.Mission;
-using OnboardConsensus.Agent.Platform;
+using OnboardConsensus.Adapters.Links;
+using OnboardConsensus.Adapters.Platform;
+using OnboardConsensus.Mission.Geometry;
+using OnboardConsensus.Mission.Settings;
+using OnboardConsensus.Mission.Vehicle;
 using OnboardConsensus.Protocol.Mavlink;
 
 namespace OnboardConsensus.Sim.Px4;

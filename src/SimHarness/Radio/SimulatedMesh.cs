@@ -1,7 +1,8 @@
-using OnboardConsensus.Agent.Configuration;
-using OnboardConsensus.Agent.Platform;
+using OnboardConsensus.Adapters.Platform;
+using OnboardConsensus.Mission.Geometry;
+using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Protocol;
-using OnboardConsensus.Sim.Flights;
+using OnboardConsensus.Sim.Children;
 
 namespace OnboardConsensus.Sim.Radio;
 
@@ -22,10 +23,10 @@ internal sealed class SimulatedMesh : IDisposable
     private readonly SeededRandom _random;
     private readonly WorkerThread _thread;
 
-    public SimulatedMesh(FlightOptions options, string scratch)
+    public SimulatedMesh(Fleet fleet, RadioConditions conditions, ulong seed, string scratch)
     {
-        (_conditions, _random) = (options.Radio, SeededRandom.ForStream(options.Seed, 4000));
-        foreach (RobotSettings robot in options.Fleet.Robots)
+        (_conditions, _random) = (conditions, SeededRandom.ForStream(seed, 4000));
+        foreach (RobotSettings robot in fleet.Robots)
         {
             var port = new Port(robot.Id, new Tap($"tap{robot.Id}"), new Child(["unshare", "--net", "sh", "-c", "echo inside && exec cat"], Path.Combine(scratch, "namespaces.log")));
             _ports.Add(port);

@@ -1,5 +1,7 @@
 using System.Text;
-using OnboardConsensus.Agent.Configuration;
+using OnboardConsensus.Adapters.Files;
+using OnboardConsensus.Ground.Printing;
+using OnboardConsensus.Mission.Settings;
 
 namespace OnboardConsensus.Tests;
 

@@ -2,7 +2,9 @@ using System.Net.Sockets;
 using System.Text;
 using System.Text.RegularExpressions;
 using OnboardConsensus.Agent.Gpio;
+using OnboardConsensus.Agent.Hosting;
 using OnboardConsensus.Protocol.Peers;
+using OnboardConsensus.Sim.Children;
 using OnboardConsensus.Sim.Flights;
 
 namespace OnboardConsensus.Tests;
@@ -51,7 +53,7 @@ public sealed class ServiceTests : IDisposable
         systemd.Bind(new UnixDomainSocketEndPoint(_folder["notify"]));
         Environment.SetEnvironmentVariable("NOTIFY_SOCKET", _folder["notify"]);
         Environment.SetEnvironmentVariable("WATCHDOG_USEC", "80000");
-        using (var supervision = new Agent.Hosting.Supervision())
+        using (var supervision = new Supervision())
         {
             supervision.NoteTurn();
             Assert.Equal("WATCHDOG=1".Length, systemd.Receive(new byte[64]));
@@ -91,7 +93,7 @@ public sealed class ServiceTests : IDisposable
 
         Assert.Equal("0", File.ReadAllText(Pin(27)));
         double[] phasesAtS = [.. Ground.Records.FlightRecord.FindAll(fleet.Folder.Path, Assert.Fail)[0].Events.Where(each => each.Phase is not null).Select(each => each.TimeS)];
-        Assert.InRange(phasesAtS[1] - phasesAtS[0], Panel.WarningS, 10);
+        Assert.InRange(phasesAtS[1] - phasesAtS[0], 2, 10);
     }
 
     [Theory]

@@ -5,6 +5,7 @@ using Microsoft.Playwright;
 using OnboardConsensus.Protocol.Mavlink;
 using OnboardConsensus.Protocol.Peers;
 using OnboardConsensus.Sim.Camera;
+using OnboardConsensus.Sim.Children;
 using OnboardConsensus.Sim.Flights;
 using static Microsoft.Playwright.Assertions;
 

@@ -1,6 +1,6 @@
 using System.Text.Json.Nodes;
-using OnboardConsensus.Agent.Recording;
-using OnboardConsensus.Agent.Vision;
+using OnboardConsensus.Adapters.Records;
+using OnboardConsensus.Adapters.Vision;
 using OnboardConsensus.Ground.Records;
 using OnboardConsensus.Protocol.Peers;
 using OnboardConsensus.Sim.Flights;

@@ -1,6 +1,6 @@
-using OnboardConsensus.Agent.Mission;
-using OnboardConsensus.Agent.Recording;
+using OnboardConsensus.Adapters.Records;
 using OnboardConsensus.Ground.Records;
+using OnboardConsensus.Mission.Ports;
 
 namespace OnboardConsensus.Tests;
 

@@ -1,7 +1,9 @@
-using OnboardConsensus.Agent.Configuration;
-using OnboardConsensus.Agent.Mesh;
-using OnboardConsensus.Agent.Recording;
+using OnboardConsensus.Adapters.Records;
+using OnboardConsensus.Mission.Peers;
+using OnboardConsensus.Mission.Ports;
+using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Protocol.Peers;
+using OnboardConsensus.Sim.Experiments;
 using OnboardConsensus.Sim.Flights;
 
 namespace OnboardConsensus.Tests;
@@ -78,7 +80,7 @@ public class ExchangeTests
     public void A_stale_position_is_never_given_out_and_a_silent_peer_times_out()
     {
         Fleet fleet = Fleets.Parse(Fleets.Text());
-        var peers = new PeerTable(fleet, fleet.Robots[0], patience: 1);
+        var peers = new PeerTable(fleet, fleet.Robots[0], timeoutScale: 1);
         peers.All[0].Hear(new PeerStatus { Bits = StatusBits.Located }, sentAtS: 10, timely: true);
         Assert.Equal((true, false), (peers.TryLocate(peers.All[0], 10.9, out _), peers.TryLocate(peers.All[0], 11.1, out _)));
         Assert.Equal((true, false), (peers.IsHeard(peers.All[0], 14.9), peers.IsHeard(peers.All[0], 15.1)));

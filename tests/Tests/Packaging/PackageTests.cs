@@ -1,5 +1,9 @@
 using System.Text.Json.Nodes;
-using OnboardConsensus.Agent.Vision;
+using OnboardConsensus.Adapters.Files;
+using OnboardConsensus.Adapters.Records;
+using OnboardConsensus.Adapters.Vision;
+using OnboardConsensus.Mission.Geometry;
+using OnboardConsensus.Sim.Children;
 using OnboardConsensus.Sim.Flights;
 
 namespace OnboardConsensus.Tests;
@@ -31,7 +35,7 @@ public sealed class PackageTests : IDisposable
         Assert.Contains("NetMQ", File.ReadAllText(_folder["arm64/usr/share/doc/onboard-agent/THIRD-PARTY-NOTICES.txt"]));
         string emulated = Script("emulated", $"exec qemu-aarch64-static -L '{root}' '{_folder["arm64/usr/bin/onboard-agent"]}' \"$@\"");
         string[] frames = [.. Enumerable.Range(0, 40).Select(number => _folder[$"{number}.pgm"])];
-        frames.Index().ToList().ForEach(frame => File.WriteAllBytes(frame.Item, ImageFile.ToPgm(new Corpus(MarkerDictionary.Named("4X4_50"), 6, frame.Index).Draw().Image)));
+        frames.Index().ToList().ForEach(frame => File.WriteAllBytes(frame.Item, ImageFile.ToPgm(new Corpus(MarkerDictionaries.Named("4X4_50"), 6, frame.Index).Draw().Image)));
         string[] Ids(string program) => [.. Programs.Run(program, ["detect", .. frames, "--json"]).Expect(0).Lines.Select(image => string.Join(',', image["markers"].AsArray().Select(marker => marker["id"])))];
         Assert.Equal(Ids(AgentProcess.DefaultProgram), Ids(emulated));
 
@@ -39,7 +43,7 @@ public sealed class PackageTests : IDisposable
 
         Assert.All(result["robots"].AsArray(), robot => Assert.Equal(Sim.Features.Published, robot["occupied"].Ints()));
         Assert.Contains("returning: the map is complete", File.ReadAllText(_folder["flight/robot-2.log"]));
-        Assert.Contains(Agent.Recording.RecordFolder.ReadMap(_folder["flight/robot-1/map.json"]).Entries, entry => entry is [_, 2, > 0, ..]);
+        Assert.Contains(RecordFolder.ReadMap(_folder["flight/robot-1/map.json"]).Entries, entry => entry is [_, 2, > 0, ..]);
         Programs.Ground("replay", _folder["flight"]).Expect(0);
     }
 

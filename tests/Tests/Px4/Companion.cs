@@ -1,5 +1,5 @@
 using System.Numerics;
-using OnboardConsensus.Agent.Autopilot;
+using OnboardConsensus.Mission.Vehicle;
 using OnboardConsensus.Protocol.Mavlink;
 using OnboardConsensus.Sim.Flights;
 

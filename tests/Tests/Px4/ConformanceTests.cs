@@ -1,5 +1,5 @@
 using System.Numerics;
-using OnboardConsensus.Agent.Platform;
+using OnboardConsensus.Adapters.Platform;
 using OnboardConsensus.Protocol.Mavlink;
 using OnboardConsensus.Sim.Flights;
 using OnboardConsensus.Sim.Px4;

@@ -1,5 +1,5 @@
 using System.Numerics;
-using OnboardConsensus.Agent.Recording;
+using OnboardConsensus.Mission.Ports;
 using OnboardConsensus.Protocol.Mavlink;
 using OnboardConsensus.Protocol.Peers;
 using OnboardConsensus.Sim.Flights;

@@ -1,7 +1,7 @@
 using System.Net;
 using System.Net.Sockets;
 using System.Text.Json.Nodes;
-using OnboardConsensus.Agent.Platform;
+using OnboardConsensus.Adapters.Platform;
 using OnboardConsensus.Protocol.Mavlink;
 using OnboardConsensus.Sim.Autopilot;
 using OnboardConsensus.Sim.Flights;

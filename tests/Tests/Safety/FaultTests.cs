@@ -1,4 +1,4 @@
-using OnboardConsensus.Agent.Recording;
+using OnboardConsensus.Mission.Ports;
 using OnboardConsensus.Sim.Flights;
 
 namespace OnboardConsensus.Tests;
@@ -71,11 +71,11 @@ public class FaultTests
     }
 
     [Fact]
-    public void Random_faults_break_no_promise_and_without_sequencing_craft_do_come_too_close()
+    public void Random_faults_break_no_promise_and_without_lanes_craft_do_come_too_close()
     {
         FlightOptions[] plans = [.. Enumerable.Range(1, 40).Select(seed => Campaign.Plan((ulong)seed))];
         Assert.Empty(plans.SelectMany(plan => Campaign.Violations(plan, VirtualRig.Fly(plan))));
-        Assert.Contains(Enumerable.Range(1, 40), seed => VirtualRig.Fly(Campaign.Plan((ulong)seed, sequenced: false)).Safety.MinAgentSeparationM < Campaign.SeparationM);
+        Assert.Contains(Enumerable.Range(1, 40), seed => VirtualRig.Fly(Campaign.Control(Campaign.Plan((ulong)seed))).Safety.MinAgentSeparationM < Campaign.SeparationM);
     }
 
     /// <summary>Also checks what holds after every fault: no fight, no close pass, and a saved map with all that was seen before it.</summary>

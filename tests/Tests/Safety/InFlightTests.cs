@@ -1,6 +1,7 @@
 using System.Numerics;
-using OnboardConsensus.Agent.Mission;
-using OnboardConsensus.Agent.Recording;
+using OnboardConsensus.Mission.Geometry;
+using OnboardConsensus.Mission.Ports;
+using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Protocol.Mavlink;
 using OnboardConsensus.Protocol.Peers;
 using OnboardConsensus.Sim.Flights;
@@ -32,9 +33,9 @@ public class InFlightTests
         // At 45 degrees a degree of latitude is 111,132 m and one of longitude 78,847 m.
         Assert.InRange(Vector2.Distance(new Vector2(111.132f, -78.847f), new Geodesy(45, 10).NorthEastOf(45.001, 9.999)), 0, 0.002);
 
-        var camera = Agent.Vision.CameraModel.FromFieldOfView(641, 481, 90);
-        Quaternion noseEast = default(GridAnchor).NedToGrid * Agent.Autopilot.VehicleState.Orientation(0, 0, MathF.PI / 2);
-        Assert.True(new Agent.Vision.CameraMount(0, 0, default).ViewFrom(camera, new Vector3(0, 0, 2), noseEast).TryPixelOf(new Vector3(1, -0.5f, 0), out Vector2 pixel));
+        var camera = CameraModel.FromFieldOfView(641, 481, 90);
+        Quaternion noseEast = default(GridAnchor).NedToGrid * GridAnchor.BodyToNed(0, 0, MathF.PI / 2);
+        Assert.True(CameraView.Of(new CameraMount(0, 0, default), camera, new Vector3(0, 0, 2), noseEast).TryPixelOf(new Vector3(1, -0.5f, 0), out Vector2 pixel));
         Assert.InRange(Vector2.Distance(new Vector2(320 + 80.125f, 240 - 160.25f), pixel), 0, 0.01);
     }
 

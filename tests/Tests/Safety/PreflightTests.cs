@@ -1,12 +1,10 @@
 using System.Text.Json;
 using System.Text.Json.Nodes;
 using OnboardConsensus.Agent.Autopilot;
-using OnboardConsensus.Agent.Mission;
-using OnboardConsensus.Agent.Recording;
-using OnboardConsensus.Agent.Safety.Preflight;
+using OnboardConsensus.Mission.Ports;
+using OnboardConsensus.Mission.Vehicle;
 using OnboardConsensus.Protocol.Mavlink;
 using OnboardConsensus.Protocol.Peers;
-using OnboardConsensus.Sim.Autopilot;
 using OnboardConsensus.Sim.Flights;
 
 namespace OnboardConsensus.Tests;
@@ -18,9 +16,9 @@ public class PreflightTests
         ["unplugged"] = trial => trial.Craft().Wire.Unplugged = true,
         ["noise"] = trial => trial.Craft().Wire.Noisy = true,
         ["no estimate"] = trial => trial.Craft().Px4.Commander.PositionLost = true,
-        ["default failsafe"] = trial => trial.Craft().Px4.Parameters[Px4Client.OffboardLossAction] = 0,
-        ["return failsafe"] = trial => trial.Craft().Px4.Parameters[Px4Client.OffboardLossAction] = 3,
-        ["slow failsafe"] = trial => trial.Craft().Px4.Parameters[Px4Client.OffboardLossTimeout] = 10,
+        ["default failsafe"] = trial => trial.Craft().Px4.Parameters[Px4Parameters.OffboardLossAction] = 0,
+        ["return failsafe"] = trial => trial.Craft().Px4.Parameters[Px4Parameters.OffboardLossAction] = 3,
+        ["slow failsafe"] = trial => trial.Craft().Px4.Parameters[Px4Parameters.OffboardLossTimeout] = 10,
         ["flat battery"] = trial => trial.Craft().Px4.BatteryPercent = 30,
         ["no camera"] = trial => trial.Craft().Camera = Sim.Camera.CameraCondition.Gone,
         ["frozen camera"] = trial => trial.Craft().Camera = Sim.Camera.CameraCondition.Frozen,

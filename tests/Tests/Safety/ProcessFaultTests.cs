@@ -1,5 +1,7 @@
 using System.Text.Json.Nodes;
-using OnboardConsensus.Agent.Recording;
+using OnboardConsensus.Adapters.Files;
+using OnboardConsensus.Adapters.Records;
+using OnboardConsensus.Sim.Children;
 using OnboardConsensus.Sim.Flights;
 
 namespace OnboardConsensus.Tests;

@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using OnboardConsensus.Adapters.Vision;
 
 namespace OnboardConsensus.Tests;
 
@@ -46,7 +47,7 @@ public class ExperimentTests
         using var folder = new TempFolder();
         Programs.Sim("experiment", "--robots", "4", "--trials", "50", "--pmf-steps", "0,9999", "--out", folder.Path).Expect(0);
 
-        Assert.All(new[] { "hellinger", "pmf-step-0", "pmf-step-9999", "time-to-consensus" }, name => Assert.True(Agent.Vision.ImageFile.Load(folder[$"{name}.png"]).Width >= 900));
+        Assert.All(new[] { "hellinger", "pmf-step-0", "pmf-step-9999", "time-to-consensus" }, name => Assert.True(ImageFile.Load(folder[$"{name}.png"]).Width >= 900));
         Assert.Equal(9, File.ReadAllLines(folder["time-to-consensus.csv"]).Length);
         Assert.Equal(51, File.ReadAllLines(folder["trials.csv"]).Length);
         Assert.EndsWith(",4,0", File.ReadAllLines(folder["hellinger.csv"])[^1]);

@@ -1,8 +1,7 @@
 using System.Numerics;
 using System.Text.Json.Nodes;
 using CsCheck;
-using OnboardConsensus.Agent.Configuration;
-using OnboardConsensus.Agent.Recording;
+using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Protocol;
 using OnboardConsensus.Protocol.Exploration;
 using OnboardConsensus.Protocol.Grids;

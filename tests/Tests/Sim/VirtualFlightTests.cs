@@ -1,4 +1,4 @@
-using OnboardConsensus.Agent.Recording;
+using OnboardConsensus.Mission.Ports;
 using OnboardConsensus.Sim.Flights;
 
 namespace OnboardConsensus.Tests;

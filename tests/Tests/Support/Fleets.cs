@@ -1,4 +1,5 @@
-using OnboardConsensus.Agent.Configuration;
+using OnboardConsensus.Adapters.Files;
+using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Sim;
 using OnboardConsensus.Sim.Flights;
 

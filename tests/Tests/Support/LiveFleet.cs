@@ -1,5 +1,5 @@
-using OnboardConsensus.Agent.Configuration;
-using OnboardConsensus.Agent.Platform;
+using OnboardConsensus.Adapters.Files;
+using OnboardConsensus.Adapters.Platform;
 using OnboardConsensus.Protocol.Peers;
 using OnboardConsensus.Sim.Flights;
 

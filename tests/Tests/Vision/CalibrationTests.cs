@@ -1,7 +1,9 @@
 using System.Numerics;
 using System.Text.Json.Nodes;
-using OnboardConsensus.Agent.Configuration;
-using OnboardConsensus.Agent.Vision;
+using OnboardConsensus.Adapters.Files;
+using OnboardConsensus.Adapters.Vision;
+using OnboardConsensus.Mission.Geometry;
+using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Protocol;
 using OpenCvSharp;
 

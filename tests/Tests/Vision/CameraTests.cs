@@ -1,7 +1,9 @@
-using OnboardConsensus.Agent.Configuration;
-using OnboardConsensus.Agent.Mission;
-using OnboardConsensus.Agent.Platform;
-using OnboardConsensus.Agent.Vision;
+using OnboardConsensus.Adapters.Files;
+using OnboardConsensus.Adapters.Platform;
+using OnboardConsensus.Adapters.Vision;
+using OnboardConsensus.Agent.Cameras;
+using OnboardConsensus.Mission.Ports;
+using OnboardConsensus.Mission.Settings;
 
 namespace OnboardConsensus.Tests;
 
@@ -10,7 +12,7 @@ public sealed class CameraTests : IDisposable
 {
     // A width that every source has to pad.
     private const int Width = 602, Height = 480;
-    private static readonly MarkerDictionary Codes = MarkerDictionary.Named("DICT_4X4_50");
+    private static readonly MarkerDictionary Codes = MarkerDictionaries.Named("DICT_4X4_50");
     private static readonly Scene Scene = new Corpus(Codes, 5, 4).Draw();
     private static readonly GrayImage Picture = Scene.Image with { Width = Width };
     private readonly TempFolder _folder = new();

@@ -1,6 +1,9 @@
 using System.Numerics;
-using OnboardConsensus.Agent.Vision;
+using OnboardConsensus.Adapters.Vision;
+using OnboardConsensus.Mission.Ports;
+using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Protocol;
+using OnboardConsensus.Sim.Camera;
 using OpenCvSharp;
 using OpenCvSharp.Aruco;
 

@@ -1,6 +1,10 @@
 using System.Numerics;
 using CsCheck;
-using OnboardConsensus.Agent.Vision;
+using OnboardConsensus.Adapters.Files;
+using OnboardConsensus.Adapters.Vision;
+using OnboardConsensus.Agent.Cameras;
+using OnboardConsensus.Mission.Ports;
+using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Protocol;
 using OpenCvSharp;
 using OpenCvSharp.Aruco;
@@ -9,15 +13,15 @@ namespace OnboardConsensus.Tests;
 
 public class DetectorTests
 {
-    private static readonly MarkerDictionary Small = MarkerDictionary.Named("DICT_4X4_50");
+    private static readonly MarkerDictionary Small = MarkerDictionaries.Named("DICT_4X4_50");
 
-    public static TheoryData<string> Dictionaries => [.. MarkerDictionary.All().Select(dictionary => dictionary.Name)];
+    public static TheoryData<string> Dictionaries => [.. MarkerDictionaries.All().Select(dictionary => dictionary.Name)];
 
     [Theory]
     [MemberData(nameof(Dictionaries))]
     public void Every_marker_that_opencv_draws_is_read_in_any_turn_with_its_first_corner(string name)
     {
-        var dictionary = MarkerDictionary.Named(name);
+        var dictionary = MarkerDictionaries.Named(name);
         using Dictionary reference = CvAruco.GetPredefinedDictionary((PredefinedDictionaryType)dictionary.OpenCvNumber);
         using var detector = new BuiltinDetector(dictionary);
         int sidePx = 5 * dictionary.SideWithBorder;
@@ -84,7 +88,7 @@ public class DetectorTests
     [Fact]
     public void Hostile_images_of_any_shape_give_no_crash_and_no_marker()
     {
-        using var detector = new BuiltinDetector(MarkerDictionary.Named("DICT_6X6_250"));
+        using var detector = new BuiltinDetector(MarkerDictionaries.Named("DICT_6X6_250"));
         Property.ForAll(Gen.Select(Gen.Int[1, 200], Gen.Int[1, 200], Gen.Int[1, 12], Gen.ULong), given =>
         {
             (int width, int height, int blockPx, ulong seed) = given;
@@ -128,7 +132,7 @@ public class DetectorTests
     [Fact]
     public void A_wrong_dictionary_setting_is_named()
     {
-        GrayImage frame = new Corpus(MarkerDictionary.Named("DICT_APRILTAG_36h11"), 3, 0).Draw().Image;
+        GrayImage frame = new Corpus(MarkerDictionaries.Named("DICT_APRILTAG_36h11"), 3, 0).Draw().Image;
         var guesser = new DictionaryGuesser(Small);
         Enumerable.Range(0, 8).ToList().ForEach(_ => guesser.Look(frame, chosenOneSeen: false));
         Assert.Equal("DICT_APRILTAG_36h11", guesser.Guess);

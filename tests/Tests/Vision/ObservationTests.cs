@@ -1,9 +1,12 @@
 using System.Numerics;
-using OnboardConsensus.Agent.Configuration;
-using OnboardConsensus.Agent.Mesh;
-using OnboardConsensus.Agent.Mission;
-using OnboardConsensus.Agent.Safety.Preflight;
-using OnboardConsensus.Agent.Vision;
+using OnboardConsensus.Adapters.Files;
+using OnboardConsensus.Adapters.Vision;
+using OnboardConsensus.Mission.Geometry;
+using OnboardConsensus.Mission.Peers;
+using OnboardConsensus.Mission.Ports;
+using OnboardConsensus.Mission.Settings;
+using OnboardConsensus.Mission.Survey;
+using OnboardConsensus.Mission.Vehicle;
 using OnboardConsensus.Protocol;
 using OnboardConsensus.Sim;
 using OnboardConsensus.Sim.Camera;
@@ -64,7 +67,7 @@ public class ObservationTests
         (Fleet fleet, Fleet truth) = (Fleets.Parse(Fleets.Text(more: believed)), Fleets.Parse(Fleets.Text(more: laid)));
         fleet = fleet with { Robots = [fleet.Robot(robot)] };
         CameraModel model = fleet.CameraModelOf(fleet.Robots[0]);
-        CameraView view = CameraChecks.LevelView(fleet, fleet.Robots[0], model);
+        CameraView view = Sight.LevelView(fleet, fleet.Robots[0], model);
         view = view with { PositionM = view.PositionM + new Vector3(besideM, 0, 0) };
         var renderer = new FloorRenderer(truth, new Floor(truth, Features.On(truth.Grid, features), 1), model, new SeededRandom(1));
         var observer = new NodeObserver(fleet, fleet.Robots[0], new PeerTable(fleet, fleet.Robots[0], 1));

@@ -1,5 +1,8 @@
 using System.Numerics;
-using OnboardConsensus.Agent.Vision;
+using OnboardConsensus.Adapters.Files;
+using OnboardConsensus.Adapters.Vision;
+using OnboardConsensus.Mission.Ports;
+using OnboardConsensus.Mission.Settings;
 
 namespace OnboardConsensus.Tests;
 
@@ -16,7 +19,7 @@ public class PrintingTests
 
         Assert.All(Enum.GetValues<DetectorKind>(), kind =>
         {
-            using IMarkerDetector detector = IMarkerDetector.Create(kind, MarkerDictionary.Named(dictionary));
+            using IMarkerDetector detector = IMarkerDetector.Create(kind, MarkerDictionaries.Named(dictionary));
             Marker marker = Assert.Single(DetectorTests.Detect(detector, Rasterise(folder["markers.pdf"], dotsPerInch: 127)));
             Assert.Equal(7, marker.Id);
             Assert.All(Enumerable.Range(0, 4), side => Assert.Equal(sizeM * 1000, Vector2.Distance(marker.Corners[side], marker.Corners[(side + 1) % 4]) / 5, 0.5));

@@ -1,4 +1,5 @@
-using OnboardConsensus.Agent.Autopilot;
+using OnboardConsensus.Adapters.Links;
+using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Protocol.Mavlink;
 using OnboardConsensus.Sim.Autopilot;
 

@@ -1,4 +1,6 @@
-using OnboardConsensus.Agent.Recording;
+using OnboardConsensus.Adapters.Records;
+using OnboardConsensus.Mission.Ports;
+using OnboardConsensus.Sim.Children;
 
 namespace OnboardConsensus.Sim.Flights;
 

@@ -1,4 +1,5 @@
-using OnboardConsensus.Agent.Configuration;
+using OnboardConsensus.Adapters.Files;
+using OnboardConsensus.Mission.Settings;
 
 namespace OnboardConsensus.Sim.Flights;
 
@@ -27,5 +28,5 @@ internal sealed class FakeDate
 
     public Dictionary<string, string> Environment { get; }
 
-    public void SetYearsBack(int years) => Agent.Recording.AtomicFile.Write(_path, System.Text.Encoding.ASCII.GetBytes($"-{years}y\n"));
+    public void SetYearsBack(int years) => AtomicFile.Write(_path, System.Text.Encoding.ASCII.GetBytes($"-{years}y\n"));
 }

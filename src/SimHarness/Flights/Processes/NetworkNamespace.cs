@@ -1,7 +1,8 @@
 using System.Diagnostics;
 using System.Net.NetworkInformation;
-using OnboardConsensus.Agent.Configuration;
-using OnboardConsensus.Agent.Platform;
+using OnboardConsensus.Adapters.Platform;
+using OnboardConsensus.Mission.Settings;
+using OnboardConsensus.Sim.Children;
 
 namespace OnboardConsensus.Sim.Flights;
 

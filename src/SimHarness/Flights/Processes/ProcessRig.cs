@@ -1,16 +1,17 @@
 using System.Net;
 using System.Net.Sockets;
 using System.Text.Json.Nodes;
-using OnboardConsensus.Agent.Configuration;
-using OnboardConsensus.Agent.Mesh;
-using OnboardConsensus.Agent.Mission;
-using OnboardConsensus.Agent.Platform;
-using OnboardConsensus.Agent.Recording;
-using OnboardConsensus.Agent.Safety.Preflight;
-using OnboardConsensus.Agent.Vision;
+using OnboardConsensus.Adapters.Files;
+using OnboardConsensus.Adapters.Mesh;
+using OnboardConsensus.Adapters.Platform;
+using OnboardConsensus.Adapters.Vision;
+using OnboardConsensus.Mission.Geometry;
+using OnboardConsensus.Mission.Ports;
+using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Protocol;
 using OnboardConsensus.Protocol.Peers;
 using OnboardConsensus.Sim.Camera;
+using OnboardConsensus.Sim.Children;
 using OnboardConsensus.Sim.Radio;
 
 namespace OnboardConsensus.Sim.Flights;
@@ -51,7 +52,7 @@ internal sealed class ProcessRig : IFleetRig
         try
         {
             _crafts.AddRange(options.Fleet.Robots.Select(robot => Own(setup.NewCraft?.Invoke(robot, _scratch) ?? new SimulatedCraft(options.Fleet, robot, options.Seed, options.Speed))));
-            _mesh = options.InNamespaces ? Own(new SimulatedMesh(options, _scratch)) : null;
+            _mesh = options.InNamespaces ? Own(new SimulatedMesh(options.Fleet, options.Radio, options.Seed, _scratch)) : null;
             FleetPath = Path.Combine(Directory.CreateDirectory(_options.OutFolder).FullName, "simulated-fleet.toml");
             Fleet = FleetFile.Edit(options.Fleet, settings => Rewire(settings, setup));
             File.WriteAllText(FleetPath, TomlText.Of(Fleet.InForce));
@@ -88,7 +89,7 @@ internal sealed class ProcessRig : IFleetRig
 
     public void Advance()
     {
-        for (double untilS = _steppedToS + MissionCore.TickS; _steppedToS < untilS;)
+        for (double untilS = _steppedToS + InputBatch.TickS; _steppedToS < untilS;)
         {
             _clock.SleepUntil(_steppedToS + StepS);
             _cables.ForEach(cable => cable.Pump());

@@ -1,5 +1,6 @@
-using OnboardConsensus.Agent.Configuration;
-using OnboardConsensus.Agent.Safety.Preflight;
+using OnboardConsensus.Mission.Safety.Preflight;
+using OnboardConsensus.Mission.Settings;
+using OnboardConsensus.Sim.Children;
 
 namespace OnboardConsensus.Sim.Flights;
 

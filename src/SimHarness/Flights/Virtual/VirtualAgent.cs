@@ -1,12 +1,12 @@
 using System.Buffers;
 using System.Runtime.InteropServices;
 using System.Text.Json;
-using OnboardConsensus.Agent.Mission;
-using OnboardConsensus.Agent.Recording;
-using OnboardConsensus.Agent.Safety.Preflight;
-using OnboardConsensus.Agent.Vision;
+using OnboardConsensus.Adapters.Platform;
+using OnboardConsensus.Adapters.Records;
+using OnboardConsensus.Ground.Reports;
+using OnboardConsensus.Mission;
+using OnboardConsensus.Mission.Ports;
 using OnboardConsensus.Protocol;
-using OnboardConsensus.Protocol.Grids;
 using OnboardConsensus.Protocol.Mavlink;
 using OnboardConsensus.Protocol.Peers;
 using OnboardConsensus.Sim.Camera;
@@ -66,7 +66,7 @@ internal sealed class VirtualAgent : IMissionOutput, IDisposable
         if (NowS >= _dueAt.HostS)
         {
             _dueAt.HostS = NowS + 1;
-            Post(InputKind.Host, JsonSerializer.SerializeToUtf8Bytes(Report(), AgentJson.Default.HostReport));
+            Post(InputKind.Host, JsonSerializer.SerializeToUtf8Bytes(Report(), MissionJson.Default.HostReport));
             _recorder?.Flush(toDisk: false);
         }
 
@@ -115,7 +115,7 @@ internal sealed class VirtualAgent : IMissionOutput, IDisposable
 
     public AgentView View()
     {
-        bool ready = _running && Core.Flight.OnGround && Core.Preflight.Passed;
+        bool ready = _running && Core.Flight.Phase.IsIdle() && Core.Preflight.Passed;
         string remark = Core.Flight.Phase == FlightPhase.Waiting && !ready
             ? string.Join(' ', Core.Preflight.Results.Where(check => check.Level == CheckLevel.Fail))
             : Core.Flight.Reason;
@@ -136,15 +136,15 @@ internal sealed class VirtualAgent : IMissionOutput, IDisposable
         _camera.Dispose();
     }
 
-    void IMissionOutput.SendMavlink(ReadOnlySpan<byte> frame)
+    void IMavlinkOutput.SendMavlink(ReadOnlySpan<byte> frame)
     {
         _recorder?.AppendFrame(frame, NowS);
         _craft.FromAgent(frame);
     }
 
-    void IMissionOutput.SendPeer(PeerAddress to, PeerMessageType type, ReadOnlySpan<byte> body) => _radio(this, to, type, body);
+    void IPeerOutput.SendPeer(PeerAddress to, PeerMessageType type, ReadOnlySpan<byte> body) => _radio(this, to, type, body);
 
-    void IMissionOutput.Record(FlightEvent flightEvent)
+    void IEventOutput.Record(FlightEvent flightEvent)
     {
         _recorder?.AppendEvent(flightEvent);
         if (flightEvent.Kind != EventKind.Track)
@@ -153,7 +153,7 @@ internal sealed class VirtualAgent : IMissionOutput, IDisposable
         }
     }
 
-    void IMissionOutput.Save(SavedMap map)
+    void IMapOutput.Save(SavedMap map)
     {
         _saved = map;
         _recorder?.Save(map);
@@ -166,7 +166,7 @@ internal sealed class VirtualAgent : IMissionOutput, IDisposable
         var boot = new BootInfo(Id, _options.Seed, Nonce, TimeScale: 1, _camera.Model, _saved);
         _recorder?.Dispose();
         _recorder = _options.OutFolder is { } folder ? new FlightRecorder(new RecordFolder(folder, Id), _options.Fleet, boot, NowS) : null;
-        return new MissionCore(_options.Fleet, boot, this, NowS);
+        return new MissionCore(_options.Fleet, boot, this, NowS, _options.Airspace);
     }
 
     private void CaptureIfDue()
@@ -180,7 +180,7 @@ internal sealed class VirtualAgent : IMissionOutput, IDisposable
         _received.Frames++;
         if (Core.WantsFrames || NowS >= _dueAt.IdleFrameS)
         {
-            _dueAt.IdleFrameS = NowS + CameraFeed.IdlePeriodS;
+            _dueAt.IdleFrameS = NowS + MissionCore.IdleFramePeriodS;
             Post(InputKind.Frame, _camera.Capture(NowS));
         }
     }

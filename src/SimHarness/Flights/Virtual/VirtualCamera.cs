@@ -1,4 +1,6 @@
-using OnboardConsensus.Agent.Vision;
+using OnboardConsensus.Adapters.Files;
+using OnboardConsensus.Adapters.Vision;
+using OnboardConsensus.Mission.Geometry;
 using OnboardConsensus.Protocol;
 using OnboardConsensus.Sim.Camera;
 

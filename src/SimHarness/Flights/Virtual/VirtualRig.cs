@@ -1,5 +1,4 @@
-using OnboardConsensus.Agent.Mission;
-using OnboardConsensus.Agent.Recording;
+using OnboardConsensus.Mission.Ports;
 using OnboardConsensus.Protocol;
 using OnboardConsensus.Protocol.Peers;
 using OnboardConsensus.Sim.Camera;
@@ -10,7 +9,7 @@ namespace OnboardConsensus.Sim.Flights;
 internal sealed class VirtualRig : IFleetRig
 {
     private const int StepsPerTick = 3;
-    private const float StepS = (float)MissionCore.TickS / StepsPerTick;
+    private const float StepS = (float)InputBatch.TickS / StepsPerTick;
     private readonly FlightOptions _options;
     private readonly SeededRandom _radioRandom;
     private long _steps;
@@ -24,7 +23,7 @@ internal sealed class VirtualRig : IFleetRig
         Agents = [.. Crafts.Select(craft => new VirtualAgent(options, craft, new VirtualCamera(options, floor, craft, Crafts), Transmit))];
     }
 
-    public double NowS => _steps * MissionCore.TickS / StepsPerTick;
+    public double NowS => _steps * InputBatch.TickS / StepsPerTick;
 
     public IReadOnlyList<Craft> Crafts { get; }
 

@@ -1,0 +1,182 @@
+using System.Runtime.InteropServices;
+using OnboardConsensus.Adapters.Platform;
+using OnboardConsensus.Adapters.Vision;
+using OnboardConsensus.Mission.Peers;
+using OnboardConsensus.Mission.Ports;
+using OnboardConsensus.Mission.Settings;
+using OnboardConsensus.Protocol.Peers;
+
+namespace OnboardConsensus.Adapters.Mesh;
+
+/// <summary>One command to some craft, and their answers so far. Null stands for none yet.</summary>
+internal sealed record Order(CommandKind Kind, uint Sequence, uint RunId, double GiveUpAtS, Dictionary<byte, CommandResult?> Answers)
+{
+    public bool IsAnswered => Answers.Values.All(answer => answer is not null);
+}
+
+/// <summary>An observer on the mesh: it follows every craft and sends commands. The fleet flies the same without it.</summary>
+internal sealed class FleetClient : IDisposable
+{
+    public const double DefaultTimeoutS = 10;
+    private const double RetryS = 0.5;
+    private readonly AgentClock _clock = new();
+    private readonly Lock _lock = new();
+    private readonly CraftView[] _crafts;
+    private readonly Dictionary<byte, ulong> _tickets = [];
+    private readonly Dictionary<byte, Order> _pending = [];
+    private readonly MeshEndpoint _mesh;
+    private readonly WorkerThread _ticker;
+    private uint _sequence;
+    private ushort _attempt;
+
+    public FleetClient(Fleet fleet, Action<string> warn)
+    {
+        _crafts = [.. fleet.Robots.Select(robot => new CraftView(fleet, robot))];
+        _mesh = new MeshEndpoint(fleet, PeerHeader.Observer, _clock, Receive, warn);
+        _ticker = new WorkerThread("observer", KeepAsking);
+    }
+
+    public double NowS => _clock.NowS;
+
+    /// <summary>Views and orders change on another thread, so they may be looked at only in here.</summary>
+    public T Read<T>(Func<IReadOnlyList<CraftView>, T> look)
+    {
+        lock (_lock)
+        {
+            return look(_crafts);
+        }
+    }
+
+    public bool WaitUntil(Func<IReadOnlyList<CraftView>, bool> condition, double timeoutS)
+    {
+        for (double endS = NowS + timeoutS; !Read(condition); Thread.Sleep(20))
+        {
+            if (NowS > endS)
+            {
+                return false;
+            }
+        }
+
+        return true;
+    }
+
+    /// <summary>The craft's latest picture, unless that is stale. It sends them only while somebody keeps asking.</summary>
+    public byte[]? Thumbnail(byte robot) => Read(crafts =>
+    {
+        CraftView? craft = crafts.FirstOrDefault(each => each.Settings.Id == robot);
+        craft?.ThumbnailAskedAtS = NowS;
+        return craft?.Thumbnail is var (bytes, atS) && NowS - atS < CraftView.StaleS ? bytes : null;
+    });
+
+    /// <summary>Sends at once, and again until each craft answers, a newer order replaces this one, or the time is up.</summary>
+    public Order Command(CommandKind kind, IEnumerable<byte> robots, double timeoutS = DefaultTimeoutS)
+    {
+        lock (_lock)
+        {
+            var order = new Order(kind, ++_sequence, (uint)Nonce.Next() | 1, NowS + timeoutS, robots.Distinct().ToDictionary(id => id, _ => (CommandResult?)null));
+            foreach (byte robot in order.Answers.Keys)
+            {
+                _pending[robot] = order;
+                Transmit(robot, order, viaEveryone: false);
+            }
+
+            return order;
+        }
+    }
+
+    public void Dispose()
+    {
+        _ticker.Dispose();
+        _mesh.Dispose();
+    }
+
+    private void KeepAsking(CancellationToken stopping)
+    {
+        for (double retryAtS = 0; !stopping.WaitHandle.WaitOne(TimeSpan.FromSeconds(PeerTable.StatusPeriodS / 2));)
+        {
+            lock (_lock)
+            {
+                foreach (CraftView craft in _crafts)
+                {
+                    var request = new WatchRequest(craft.Held, NowS - craft.ThumbnailAskedAtS < CraftView.StaleS ? (byte)1 : default);
+                    _mesh.Send(new PeerAddress(craft.Settings.Id), PeerMessageType.Watch, WireStruct.BytesOf(in request));
+                }
+
+                if (NowS >= retryAtS)
+                {
+                    retryAtS = NowS + RetryS;
+                    Retry();
+                }
+            }
+        }
+    }
+
+    private void Retry()
+    {
+        foreach ((byte robot, Order order) in _pending)
+        {
+            if (NowS > order.GiveUpAtS)
+            {
+                _pending.Remove(robot);
+            }
+            else
+            {
+                Transmit(robot, order, viaEveryone: true);
+            }
+        }
+    }
+
+    private void Transmit(byte robot, Order order, bool viaEveryone)
+    {
+        viaEveryone |= !_crafts.Any(craft => craft.Settings.Id == robot && craft.IsLive(NowS));
+        var command = new OperatorCommand(_mesh.Session, order.Sequence, ++_attempt, order.Kind, robot, _tickets.GetValueOrDefault(robot), order.RunId);
+        foreach (CraftView craft in _crafts.Where(craft => viaEveryone || craft.Settings.Id == robot))
+        {
+            _mesh.Send(new PeerAddress(craft.Settings.Id), PeerMessageType.Command, WireStruct.BytesOf(in command));
+        }
+    }
+
+    private void Receive(PeerEnvelope envelope, ReadOnlySpan<byte> body)
+    {
+        lock (_lock)
+        {
+            CraftView? craft = Array.Find(_crafts, each => each.Settings.Id == envelope.Sender);
+            if (envelope.Type == PeerMessageType.Status)
+            {
+                craft?.OnStatus(body, NowS - envelope.AgeS);
+            }
+            else if (envelope.Type == PeerMessageType.Report)
+            {
+                craft?.OnReport(body);
+            }
+            else if (envelope.Type == PeerMessageType.Thumbnail)
+            {
+                craft?.Thumbnail = (body.ToArray(), NowS - envelope.AgeS);
+            }
+            else if (envelope.Type == PeerMessageType.CommandAck && MemoryMarshal.TryRead(body, out OperatorAck ack))
+            {
+                OnAck(ack);
+            }
+        }
+    }
+
+    private void OnAck(OperatorAck ack)
+    {
+        if (ack.Origin != _mesh.Session || _pending.GetValueOrDefault(ack.Robot) is not { } order || order.Sequence != ack.Sequence)
+        {
+            return;
+        }
+
+        bool ticketIsNews = _tickets.GetValueOrDefault(ack.Robot) != ack.Ticket;
+        _tickets[ack.Robot] = ack.Ticket;
+        if (ack.Result != CommandResult.StaleTicket)
+        {
+            order.Answers[ack.Robot] = ack.Result;
+            _pending.Remove(ack.Robot);
+        }
+        else if (ticketIsNews)
+        {
+            Transmit(ack.Robot, order, viaEveryone: false);
+        }
+    }
+}

@@ -1,0 +1,183 @@
+using System.Net;
+using System.Net.Sockets;
+using NetMQ;
+using OnboardConsensus.Adapters.Platform;
+using OnboardConsensus.Mission.Geometry;
+using OnboardConsensus.Mission.Ports;
+using OnboardConsensus.Mission.Settings;
+using OnboardConsensus.Protocol.Peers;
+
+namespace OnboardConsensus.Adapters.Mesh;
+
+internal delegate void PeerHandler(PeerEnvelope envelope, ReadOnlySpan<byte> body);
+
+/// <summary>
+/// One party's sockets, on a thread of their own. A robot listens, and dials the robots with higher ids;
+/// an observer dials them all. Only what the gate admits reaches the handler.
+/// </summary>
+internal sealed class MeshEndpoint : IDisposable
+{
+    private const int MaxQueued = 1024;
+    private readonly Fleet _fleet;
+    private readonly AgentClock _clock;
+    private readonly PeerHandler _deliver;
+    private readonly LinkGate _gate;
+    private readonly RejectionLog _rejections;
+    private readonly MeshAddress? _listenOn;
+    private readonly NetMQPoller _poller;
+    private readonly NetMQQueue<(PeerAddress To, PeerMessageType Type, byte[] Body)> _outbound;
+    private readonly Dictionary<byte, Dial> _dials = [];
+    private readonly WorkerThread _thread;
+    private Listener? _listener;
+    private Beacon? _beacon;
+    private double _beaconAtS;
+    private volatile string? _error;
+    private volatile string? _offline;
+
+    /// <param name="selfId">A robot's id, or <see cref="PeerHeader.Observer"/>.</param>
+    public MeshEndpoint(Fleet fleet, byte selfId, AgentClock clock, PeerHandler deliver, Action<string> warn)
+    {
+        (_fleet, _clock, _deliver, _rejections) = (fleet, clock, deliver, new RejectionLog(warn));
+        _gate = new LinkGate(new PeerCodec(fleet.Identity, FleetKey.For(fleet)), selfId, Session, [.. fleet.Robots.Select(robot => robot.Id)], clock.Scale);
+        _listenOn = selfId == PeerHeader.Observer ? null : fleet.Robot(selfId).Address;
+        NetMqGuard.AwaitLoopback(warn);
+        NetMqGuard.Install();
+        (_poller, _outbound) = ([], new());
+        foreach (RobotSettings robot in fleet.Robots.Where(robot => robot.Id > selfId))
+        {
+            _dials[robot.Id] = new Dial(robot.Address, _poller, Receive);
+        }
+
+        _outbound.ReceiveReady += (_, _) => SendQueued();
+        _poller.Add(_outbound);
+        _thread = new WorkerThread("mesh", Run);
+    }
+
+    public ulong Session { get; } = Nonce.Next();
+
+    public MeshHealth Health => new(_error ?? NetMqGuard.Failure, _rejections.Counts, _rejections.Conflict(RealS), _offline);
+
+    /// <summary>The gate's timeouts are about the network, so they ignore a sped-up mission clock.</summary>
+    private double RealS => _clock.NowS / _clock.Scale;
+
+    /// <summary>From any thread. Dropped if there is no link or the queue is full.</summary>
+    public void Send(PeerAddress to, PeerMessageType type, ReadOnlySpan<byte> body)
+    {
+        if (_outbound.Count < MaxQueued && body.Length <= PeerCodec.MaxBodyBytes)
+        {
+            _outbound.Enqueue((to, type, body.ToArray()));
+        }
+    }
+
+    public void Dispose() => _thread.Dispose();
+
+    private void Run(CancellationToken stopping)
+    {
+        var timer = new NetMQTimer(TimeSpan.FromMilliseconds(250));
+        timer.Elapsed += (_, _) =>
+        {
+            if (stopping.IsCancellationRequested)
+            {
+                _dials.Values.ToList().ForEach(dial => dial.Dispose());
+                _poller.StopAsync();
+                return;
+            }
+
+            Maintain();
+        };
+        _poller.Add(timer);
+        Maintain();
+        _poller.Run();
+        _poller.Dispose();
+        _listener?.Dispose();
+        _beacon?.Dispose();
+        _outbound.Dispose();
+    }
+
+    private void Maintain()
+    {
+        OpenPorts();
+        _gate.Expire(RealS);
+        _listener?.Maintain();
+        foreach (Dial dial in _dials.Values)
+        {
+            dial.Maintain(RealS);
+            if (dial.IsQuiet(RealS))
+            {
+                dial.Send(_gate.Seal(PeerMessageType.Hello, [], 0, 0, RealS));
+            }
+        }
+
+        // Broadcasts are slow on a mesh, so the fleet sends at most eight a second between its craft.
+        if (_listener is not null && _beacon is not null && RealS >= _beaconAtS)
+        {
+            _beaconAtS = RealS + Math.Max(1, _fleet.Robots.Count / 8.0);
+            _offline = _beacon.Announce(_fleet.Mesh.Interface!, _listenOn!.Port, body => _gate.Seal(PeerMessageType.Beacon, body, 0, 0, RealS));
+        }
+    }
+
+    private void OpenPorts()
+    {
+        try
+        {
+            // Every interface, unless the address is loopback, so that it works before the network is up.
+            _listener ??= _listenOn is null ? null : new Listener(
+                new IPEndPoint(_listenOn.Loopback ?? IPAddress.Any, _listenOn.Port), _poller, () => RealS, Receive, cause => _rejections.Add(cause, 0, RealS));
+            _beacon ??= _fleet.Mesh.Interface is null ? null : new Beacon(_fleet.Mesh.BeaconPort, _poller, OnBeacon);
+            _error = null;
+        }
+        catch (SocketException error)
+        {
+            _error = $"cannot listen on port {(_listener is null && _listenOn is not null ? _listenOn.Port : _fleet.Mesh.BeaconPort)}: {error.Message}";
+        }
+    }
+
+    private void OnBeacon(ReadOnlySpan<byte> message)
+    {
+        Rejection rejection = _gate.Inspect(message, out PeerHeader header, out ReadOnlySpan<byte> body);
+        if (rejection != Rejection.None && header.Session != Session)
+        {
+            _rejections.Add(rejection, header.Sender, RealS);
+        }
+        else if (rejection == Rejection.None && header.Type == PeerMessageType.Beacon && Beacon.Read(body) is { } address)
+        {
+            _dials.GetValueOrDefault(header.Sender)?.Offer(address);
+        }
+    }
+
+    private void Receive(IRoute route, ReadOnlySpan<byte> message)
+    {
+        Admission admission = _gate.Admit(message, RealS, out ReadOnlySpan<byte> body);
+        PeerHeader header = admission.Header;
+        if (admission.Rejection != Rejection.None)
+        {
+            _rejections.Add(admission.Rejection, header.Sender, RealS);
+        }
+
+        if (admission.Greet)
+        {
+            route.Send(_gate.Seal(PeerMessageType.Hello, [], header.Session, header.SentMs, RealS));
+        }
+
+        if (admission.Link is { } link)
+        {
+            link.Route = route;
+            route.Vouch(RealS);
+            if (header.Type != PeerMessageType.Hello)
+            {
+                _deliver(new PeerEnvelope(header.Type, header.Sender, header.Session, header.SentMs, (float)(link.AgeS * _clock.Scale)), body);
+            }
+        }
+    }
+
+    private void SendQueued()
+    {
+        while (_outbound.TryDequeue(out (PeerAddress To, PeerMessageType Type, byte[] Body) next, TimeSpan.Zero))
+        {
+            if (_gate.LinkTo(next.To.Id, next.To.Session) is { Route: IRoute route } link)
+            {
+                route.Send(_gate.Seal(next.Type, next.Body, link.Session, link.SentMs, RealS));
+            }
+        }
+    }
+}

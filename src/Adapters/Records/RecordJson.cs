@@ -1,0 +1,14 @@
+using System.Text.Json.Serialization;
+using OnboardConsensus.Mission;
+using OnboardConsensus.Mission.Geometry;
+using OnboardConsensus.Mission.Ports;
+
+namespace OnboardConsensus.Adapters.Records;
+
+[JsonSourceGenerationOptions(
+    PropertyNamingPolicy = JsonKnownNamingPolicy.SnakeCaseLower,
+    DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingNull,
+    RespectNullableAnnotations = true,
+    Converters = [typeof(SnakeCaseEnum<LensModel>)])]
+[JsonSerializable(typeof(BootInfo))]
+internal sealed partial class RecordJson : JsonSerializerContext;

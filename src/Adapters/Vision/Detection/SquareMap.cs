@@ -1,0 +1,27 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+
+namespace OnboardConsensus.Adapters.Vision;
+
+/// <summary>The perspective that takes a marker's cells, counted from its first corner, to the image.</summary>
+internal readonly struct SquareMap
+{
+    private readonly Vector3 _origin;
+    private readonly Vector3 _perColumn;
+    private readonly Vector3 _perRow;
+
+    public SquareMap(in Quad quad, int cells)
+    {
+        (Vector2 a, Vector2 b, Vector2 c, Vector2 d) = (quad.Corners[0], quad.Corners[1], quad.Corners[2], quad.Corners[3]);
+        Vector2 skew = a - b + c - d;
+        float area = Quad.Cross(b - c, d - c), across = Quad.Cross(skew, d - c) / area, down = Quad.Cross(b - c, skew) / area;
+        (_origin, _perColumn, _perRow) = (new Vector3(a, 1), new Vector3(b - a + (b * across), across) / cells, new Vector3(d - a + (d * down), down) / cells);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Vector2 PixelOf(float column, float row)
+    {
+        Vector3 point = _origin + (_perColumn * column) + (_perRow * row);
+        return point.AsVector2() / point.Z;
+    }
+}

@@ -1,0 +1,13 @@
+using OnboardConsensus.Mission.Ports;
+using OnboardConsensus.Mission.Settings;
+
+namespace OnboardConsensus.Adapters.Vision;
+
+internal interface IMarkerDetector : IDisposable
+{
+    /// <summary>Replaces the list's content with the markers in the image.</summary>
+    void Detect(GrayImage image, List<Marker> found);
+
+    static IMarkerDetector Create(DetectorKind kind, MarkerDictionary dictionary) =>
+        kind == DetectorKind.Builtin ? new BuiltinDetector(dictionary) : OpenCvDetector.Create(dictionary);
+}

@@ -1,0 +1,106 @@
+using OnboardConsensus.Mission.Mapping;
+using OnboardConsensus.Mission.Ports;
+using OnboardConsensus.Mission.Safety;
+using OnboardConsensus.Mission.Safety.Preflight;
+using OnboardConsensus.Mission.Settings;
+using OnboardConsensus.Protocol.Peers;
+
+namespace OnboardConsensus.Mission.Flight;
+
+/// <summary>What people ask of the craft, and which run that makes it part of. No flight starts anywhere else.</summary>
+internal sealed class Commander(Situation situation, IEventOutput events, FlightMachine flight, MapKeeper maps, PreflightMonitor preflight)
+{
+    private readonly PilotStart _pilotStart = new(situation, flight.Guidance);
+
+    public bool Stopping { get; private set; }
+
+    public CommandResult Execute(OperatorCommand command, double nowS)
+    {
+        CommandResult result = command.Kind is CommandKind.Start or CommandKind.Continue ? Start(command, nowS) : Steer(command.Kind, nowS);
+        events.Record(new FlightEvent(EventKind.Command) { Text = $"{Choices.NameOf(command.Kind)}: {Choices.NameOf(result)}" });
+        return result;
+    }
+
+    public void Stop(double nowS)
+    {
+        Stopping = true;
+        flight.GoHome("the agent was asked to stop", nowS);
+    }
+
+    public void Tick(double nowS)
+    {
+        if (situation.Fleet.Mission.Start == StartKind.Offboard && flight.Phase.IsIdle() && !Stopping && _pilotStart.Tick(preflight.Passed, nowS))
+        {
+            BeginRun(maps.NewId(), nowS);
+            flight.TakeControl("the pilot selected Offboard", nowS);
+        }
+    }
+
+    /// <summary>
+    /// Craft in the air together are on one run, under the highest of their ids. One on the ground joins
+    /// that run too, and drops the map of any earlier one.
+    /// </summary>
+    public void FollowRun(PeerStatus peer)
+    {
+        if (IsUnderWay(peer.Phase) && peer.RunId != maps.RunId && (flight.Phase.IsIdle() || peer.RunId > maps.RunId))
+        {
+            maps.JoinRun(peer.RunId, keepMap: !flight.Phase.IsIdle());
+        }
+    }
+
+    private static bool IsUnderWay(FlightPhase phase) => phase is FlightPhase.Climbing or FlightPhase.Surveying;
+
+    private CommandResult Start(OperatorCommand command, double nowS)
+    {
+        if (!flight.Phase.IsIdle())
+        {
+            return CommandResult.AlreadyFlying;
+        }
+
+        preflight.Run(nowS);
+        if (!preflight.Passed || Stopping)
+        {
+            return CommandResult.PreflightFailed;
+        }
+
+        if (command.Kind == CommandKind.Start || maps.RunId == 0)
+        {
+            BeginRun(command.RunId == 0 ? maps.NewId() : command.RunId, nowS);
+        }
+
+        flight.Arm(situation.Fleet.Gpio.WarningS, nowS);
+        return CommandResult.Accepted;
+    }
+
+    private void BeginRun(uint runId, double nowS)
+    {
+        bool joinsLate = situation.Peers.All.Any(peer => situation.Peers.IsHeard(peer, nowS) && IsUnderWay(peer.Status.Phase) && peer.Status.RunId == maps.RunId);
+        if (!joinsLate)
+        {
+            maps.JoinRun(runId, keepMap: false);
+        }
+    }
+
+    private CommandResult Steer(CommandKind kind, double nowS)
+    {
+        if (!flight.InControl && flight.Phase != FlightPhase.Arming)
+        {
+            return CommandResult.NotFlying;
+        }
+
+        if (kind == CommandKind.Land)
+        {
+            flight.GoHome("told to land", nowS);
+        }
+        else if (kind == CommandKind.Hold)
+        {
+            flight.Hold(nowS);
+        }
+        else
+        {
+            flight.Resume();
+        }
+
+        return CommandResult.Accepted;
+    }
+}

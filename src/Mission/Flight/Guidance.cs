@@ -1,0 +1,64 @@
+using System.Numerics;
+using OnboardConsensus.Mission.Geometry;
+using OnboardConsensus.Mission.Safety;
+using OnboardConsensus.Mission.Settings;
+using OnboardConsensus.Mission.Vehicle;
+
+namespace OnboardConsensus.Mission.Flight;
+
+/// <summary>Turns a goal into the stream of velocity setpoints, within every limit. The only place that sends one.</summary>
+internal sealed class Guidance(Situation situation, Px4Controls controls)
+{
+    private const float GainPerS = 1.5f;
+    private const float TurnRadS = 1.2f;
+    private const float TurnAboveM = 0.3f;
+    private readonly Separation _separation = new(situation);
+    private readonly Fence _fence = situation.Airspace.FenceOf(situation.Robot);
+    private float _yawRad;
+
+    public Vector3 SetpointMS { get; private set; }
+
+    public double SentAtS { get; private set; }
+
+    /// <summary>The peer that this craft is holding for or moving away from.</summary>
+    public byte? YieldingTo => _separation.YieldingTo;
+
+    /// <summary>Streams "stay as you are", which PX4 needs before it will enter Offboard.</summary>
+    public void Idle(double nowS)
+    {
+        (SetpointMS, _yawRad, SentAtS) = (Vector3.Zero, situation.Vehicle.YawRad, nowS);
+        controls.SendVelocity(Vector3.Zero, _yawRad);
+    }
+
+    public void FlyTo(Vector3 goalM, double nowS)
+    {
+        Navigation navigation = situation.Navigation;
+        SafetySettings limits = situation.Fleet.Safety;
+        GridAnchor anchor = navigation.Anchor!.Value;
+        float elapsedS = (float)Math.Min(nowS - SentAtS, 0.2);
+        Vector3 errorM = goalM - navigation.PositionM;
+
+        // Slow enough to stop at the goal on half of the allowed acceleration.
+        float speedMS = (float)Math.Min(limits.SpeedMS, Math.Sqrt(limits.AccelerationMS2 * errorM.Length()));
+        Vector3 wanted = new(Limit(errorM.AsVector2() * GainPerS, speedMS), (float)Math.Clamp(errorM.Z * GainPerS, -limits.ClimbMS, limits.ClimbMS));
+        wanted = _fence.Confine(navigation.PositionM, _separation.Filter(wanted, nowS), GainPerS / 2);
+        Vector3 change = wanted - SetpointMS;
+        float allowedChange = (float)limits.AccelerationMS2 * elapsedS;
+
+        // The fence is applied again, because it outranks smoothness.
+        SetpointMS = _fence.Confine(navigation.PositionM, SetpointMS + (change * Math.Min(1, allowedChange / Math.Max(change.Length(), 1e-6f))), GainPerS);
+
+        // Facing along the grid lines the image up with the nodes.
+        if (navigation.PositionM.Z > TurnAboveM)
+        {
+            float facingRad = anchor.HeadingRad - (float)double.DegreesToRadians(situation.Fleet.Camera.Mount.YawDeg);
+            float turnRad = Math.Clamp(MathF.IEEERemainder(facingRad - _yawRad, MathF.PI), -TurnRadS * elapsedS, TurnRadS * elapsedS);
+            _yawRad = MathF.IEEERemainder(_yawRad + turnRad, MathF.Tau);
+        }
+
+        controls.SendVelocity(anchor.VectorToNed(SetpointMS), _yawRad);
+        SentAtS = nowS;
+    }
+
+    private static Vector2 Limit(Vector2 value, float length) => value.Length() > length ? Vector2.Normalize(value) * length : value;
+}

@@ -1,0 +1,94 @@
+using System.Numerics;
+using OnboardConsensus.Mission.Ports;
+using OnboardConsensus.Mission.Vehicle;
+using OnboardConsensus.Protocol.Mavlink;
+
+namespace OnboardConsensus.Mission.Flight;
+
+/// <summary>Everything that the agent sends to PX4.</summary>
+internal sealed class Px4Controls(byte systemId, Px4Monitor px4, IMavlinkOutput output)
+{
+    private const double SetupPeriodS = 3;
+    private readonly MavlinkWriter _writer = new(systemId, Mav.CompanionComponent);
+    private readonly Queue<Action> _setup = [];
+    private double _nextHeartbeatS;
+    private double _nextSetupS;
+    private int _streamsSetAtReboot = -1;
+
+    public void Tick(double nowS)
+    {
+        // Sent from the mission's own tick, so that it stops if the mission stalls. Never as a ground station,
+        // which would hide the loss of the real one from PX4.
+        if (nowS >= _nextHeartbeatS)
+        {
+            _nextHeartbeatS = nowS + 1;
+            Send(new Heartbeat { Type = Mav.CompanionType, Autopilot = Mav.NoAutopilot, SystemStatus = (byte)MavState.Active, MavlinkVersion = 3 });
+        }
+
+        if (!px4.Connected(nowS))
+        {
+            return;
+        }
+
+        if (_setup.TryDequeue(out Action? request))
+        {
+            request();
+        }
+        else if (nowS >= _nextSetupS)
+        {
+            _nextSetupS = nowS + SetupPeriodS;
+            QueueSetup();
+        }
+    }
+
+    public void SendVelocity(Vector3 velocityNedMS, float yawRad) => Send(new SetPositionTargetLocalNed
+    {
+        TimeBootMs = px4.Vehicle.BootMs,
+        TargetSystem = systemId,
+        TargetComponent = Mav.AutopilotComponent,
+        CoordinateFrame = Mav.LocalNedFrame,
+        TypeMask = Mav.VelocityAndYawMask,
+        Vx = velocityNedMS.X,
+        Vy = velocityNedMS.Y,
+        Vz = velocityNedMS.Z,
+        Yaw = yawRad,
+    });
+
+    public void RequestOffboard() => Command(Mav.SetModeCommand(systemId, Px4Mode.Offboard));
+
+    public void RequestLand() => Command(Mav.LandHereCommand(systemId));
+
+    public void RequestArm() => Command(Mav.Command(systemId, MavCommand.ArmDisarm, param1: 1));
+
+    /// <summary>Never forced, so PX4 refuses it in the air.</summary>
+    public void RequestDisarm() => Command(Mav.Command(systemId, MavCommand.ArmDisarm, param1: 0));
+
+    private void QueueSetup()
+    {
+        if (_streamsSetAtReboot != px4.Vehicle.Reboots || px4.Rates.TooSlow().Any())
+        {
+            _streamsSetAtReboot = px4.Vehicle.Reboots;
+            foreach (TelemetryStream stream in TelemetryRates.Streams)
+            {
+                _setup.Enqueue(() => Send(Mav.Command(systemId, MavCommand.SetMessageInterval, stream.Id, 1e6f / stream.WantedHz)));
+            }
+        }
+
+        // Read again and again on the ground, so that a parameter mended in QGroundControl clears its check.
+        foreach (string name in Px4Parameters.Names.Where(name => !px4.Vehicle.Armed || !px4.Parameters.ContainsKey(name)))
+        {
+            var request = new ParamRequestRead { TargetSystem = systemId, TargetComponent = Mav.AutopilotComponent, ParamIndex = -1 };
+            MavlinkText.Write(name, request.ParamId);
+            _setup.Enqueue(() => Send(request));
+        }
+    }
+
+    private void Command(CommandLong command)
+    {
+        px4.ForgetAnswer((MavCommand)command.Command);
+        Send(command);
+    }
+
+    private void Send<T>(in T message)
+        where T : struct, IMavlinkMessage => output.SendMavlink(_writer.Write(message));
+}

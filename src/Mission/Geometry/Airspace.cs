@@ -1,0 +1,133 @@
+using System.Numerics;
+using OnboardConsensus.Mission.Settings;
+using OnboardConsensus.Protocol.Grids;
+
+namespace OnboardConsensus.Mission.Geometry;
+
+/// <summary>
+/// Keeps craft apart by geometry alone, so that it needs no radio and no shared clock. A craft changes height only
+/// over its own pad, and moves sideways only in its own lane: over the grid, or along the corridor from its pad to its gate node.
+/// </summary>
+internal class Airspace(Fleet fleet)
+{
+    /// <summary>What a craft is allowed to be off the place that it reports or aims for.</summary>
+    public const float PositionErrorM = 0.15f;
+
+    /// <summary>How near a craft must be to a point to count as there.</summary>
+    public const float ArrivedM = 0.2f;
+
+    private const float StoppedMS = 0.4f;
+    private readonly Grid _grid = fleet.Grid;
+    private readonly Dictionary<byte, int> _gates = fleet.Robots.ToDictionary(robot => robot.Id, robot => fleet.Grid.NearestOpenNode(robot.PadM));
+    private readonly Dictionary<byte, int[]> _stepsHome = [];
+
+    public double LaneGapM => fleet.Safety.SeparationM + (2 * PositionErrorM);
+
+    /// <summary>Wider than a lane gap, because a craft overshoots sideways more than in height.</summary>
+    public double PadClearanceM => fleet.Safety.SeparationM + 0.5;
+
+    public static float DistanceToSegment(Vector2 pointM, Vector2 fromM, Vector2 toM)
+    {
+        Vector2 alongM = toM - fromM;
+        float share = Math.Clamp(Vector2.Dot(pointM - fromM, alongM) / Math.Max(alongM.LengthSquared(), 1e-9f), 0, 1);
+        return Vector2.Distance(pointM, fromM + (alongM * share));
+    }
+
+    public int GateOf(RobotSettings robot) => _gates[robot.Id];
+
+    public Fence FenceOf(RobotSettings robot)
+    {
+        var marginM = new Vector2((float)fleet.Safety.FenceMarginM);
+        return new Fence(
+            fleet.Robots.Aggregate(Vector2.Zero, (low, each) => Vector2.Min(low, each.PadM)) - marginM,
+            fleet.Robots.Aggregate(_grid.ExtentM, (high, each) => Vector2.Max(high, each.PadM)) + marginM,
+            robot.AltitudeM + marginM.X);
+    }
+
+    /// <summary>How far a point is from where a craft may fly: the grid and its corridor.</summary>
+    public float DistanceToTerritoryM(RobotSettings robot, Vector2 pointM) =>
+        Math.Min(DistanceToGridM(pointM), DistanceToSegment(pointM, robot.PadM, _grid.PositionM(GateOf(robot))));
+
+    /// <summary>The craft that this one must keep clear of.</summary>
+    public virtual bool SharesAirWith(RobotSettings robot, RobotSettings other) => robot.Id != other.Id;
+
+    /// <summary>Whether a climbing craft may move sideways.</summary>
+    public virtual bool MayLeavePad(RobotSettings robot, Vector3 positionM) => Vector3.Distance(positionM, robot.AbovePadM) < ArrivedM;
+
+    /// <summary>Whether a craft on its way home may leave its lane.</summary>
+    public virtual bool MayDescend(RobotSettings robot, Route home, Vector3 positionM, Vector3 velocityMS) =>
+        home.IsOnLastLeg && Vector3.Distance(positionM, robot.AbovePadM) < ArrivedM && velocityMS.Length() < StoppedMS;
+
+    /// <summary>Blown off its pad, a craft keeps its height until it is back, to stay out of the lanes below.</summary>
+    public virtual Vector3 DescentGoalM(RobotSettings robot, Vector3 positionM) =>
+        new(robot.PadM, Vector2.Distance(positionM.AsVector2(), robot.PadM) > 2 * ArrivedM ? positionM.Z : 0);
+
+    public virtual Route RouteOut(RobotSettings robot, int node) =>
+        InLane(robot, Across(GateOf(robot), node).Prepend(_grid.PositionM(GateOf(robot))));
+
+    /// <summary>The way to the next node, which is direct unless the last was never reached and a keep-out node may lie between.</summary>
+    public Route RouteOnward(RobotSettings robot, Route last, Vector3 fromM, int node) => _grid.HasKeepOut && DistanceToGridM(fromM.AsVector2()) < _grid.SpacingM / 2
+        ? InLane(robot, Across(_grid.NearestOpenNode(fromM.AsVector2()), node).DefaultIfEmpty(_grid.PositionM(node)))
+        : last.Then(new Vector3(_grid.PositionM(node), robot.AltitudeM));
+
+    public Route RouteHome(RobotSettings robot, Vector3 fromM)
+    {
+        Vector2 gateM = _grid.PositionM(GateOf(robot)), hereM = fromM.AsVector2();
+        return InLane(robot, DistanceToSegment(hereM, robot.PadM, gateM) < Math.Max(PositionErrorM, DistanceToGridM(hereM))
+            ? [robot.PadM]
+            : [_grid.HasKeepOut ? _grid.PositionM(_grid.NearestOpenNode(hereM)) : Vector2.Clamp(hereM, Vector2.Zero, _grid.ExtentM), .. Across(_grid.NearestOpenNode(hereM), GateOf(robot)), gateM, robot.PadM]);
+    }
+
+    public float WayHomeM(RobotSettings robot, Vector3 fromM)
+    {
+        Vector2 gateM = _grid.PositionM(GateOf(robot));
+
+        // Flying from node to node round an obstacle, the craft slows at each, so that way counts double.
+        double roundAboutM = _grid.HasKeepOut ? 2 * _grid.SpacingM * StepsHome(robot)[_grid.NearestOpenNode(fromM.AsVector2())] : 0;
+        return Math.Max((float)roundAboutM, Vector2.Distance(fromM.AsVector2(), gateM)) + Vector2.Distance(gateM, robot.PadM);
+    }
+
+    public float LongestWayHomeM(RobotSettings robot) => DistanceToGridM(robot.PadM)
+        + (_grid.HasKeepOut ? (float)(2 * _grid.SpacingM * _grid.OpenNodes.Max(node => StepsHome(robot)[node])) : _grid.ExtentM.X + _grid.ExtentM.Y);
+
+    public bool IsKeptOut(Vector2 pointM) => _grid.HasKeepOut && DistanceToGridM(pointM) < _grid.SpacingM / 2 && !_grid.Open.Contains(_grid.NearestNode(pointM));
+
+    /// <summary>Each way in which the fleet file's lanes and pads could bring two craft together, with its remedy.</summary>
+    public IEnumerable<(string Problem, string Remedy)> Conflicts()
+    {
+        const double RoundingM = 1e-3;
+        foreach (RobotSettings upper in fleet.Robots)
+        {
+            Vector2 gateM = _grid.PositionM(GateOf(upper));
+            if (Enumerable.Range(0, 200).Any(step => IsKeptOut(Vector2.Lerp(upper.PadM, gateM, step / 200f))))
+            {
+                yield return ($"robot {upper.Id}'s way from its pad to the grid crosses a keep-out node", "Move its pad_m to face an open node.");
+            }
+
+            foreach (RobotSettings lower in fleet.Robots.Where(other => (other.AltitudeM, other.Id).CompareTo((upper.AltitudeM, upper.Id)) < 0))
+            {
+                if (upper.AltitudeM - lower.AltitudeM < LaneGapM - RoundingM)
+                {
+                    yield return (
+                        $"the lanes of robots {lower.Id} and {upper.Id} are {upper.AltitudeM - lower.AltitudeM:0.00} m apart",
+                        $"Set their altitude_m at least {LaneGapM:0.00} m apart.");
+                }
+
+                if (DistanceToTerritoryM(lower, upper.PadM) is var distanceM && distanceM < PadClearanceM - RoundingM)
+                {
+                    yield return (
+                        $"robot {upper.Id} climbs through robot {lower.Id}'s lane {distanceM:0.00} m from where that one may fly",
+                        $"Move its pad_m at least {PadClearanceM:0.00} m from the grid's outer nodes, from other pads, and from their paths to the grid.");
+                }
+            }
+        }
+    }
+
+    private static Route InLane(RobotSettings robot, IEnumerable<Vector2> pointsM) => new([.. pointsM.Select(point => new Vector3(point, robot.AltitudeM))]);
+
+    private IEnumerable<Vector2> Across(int from, int to) => (_grid.HasKeepOut ? _grid.PathTo(from, to) : [to]).Select(_grid.PositionM);
+
+    private int[] StepsHome(RobotSettings robot) => _stepsHome.GetValueOrDefault(robot.Id) ?? (_stepsHome[robot.Id] = _grid.StepsTo(GateOf(robot)));
+
+    private float DistanceToGridM(Vector2 pointM) => Vector2.Distance(pointM, Vector2.Clamp(pointM, Vector2.Zero, _grid.ExtentM));
+}

@@ -1,0 +1,13 @@
+using OnboardConsensus.Mission.Settings;
+
+namespace OnboardConsensus.Mission.Geometry;
+
+/// <summary>What one robot knows before it flies, and that no input changes.</summary>
+/// <param name="TimeScale">Above one only beside a sped-up simulator.</param>
+internal sealed record Briefing(Fleet Fleet, RobotSettings Robot, CameraModel Camera, Airspace Airspace, double TimeScale)
+{
+    public double TimeoutScale => TimeoutScaleAt(TimeScale);
+
+    /// <summary>The factor for timeouts that also cover the computer's own pauses, which a fast clock magnifies.</summary>
+    public static double TimeoutScaleAt(double timeScale) => Math.Max(1, timeScale / 2);
+}

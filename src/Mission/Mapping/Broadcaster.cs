@@ -1,0 +1,72 @@
+using System.Text.Json;
+using OnboardConsensus.Mission.Geometry;
+using OnboardConsensus.Mission.Peers;
+using OnboardConsensus.Mission.Ports;
+using OnboardConsensus.Protocol.Fusion;
+using OnboardConsensus.Protocol.Peers;
+
+namespace OnboardConsensus.Mission.Mapping;
+
+/// <summary>Sends this craft's status to its peers, and its status, map and report to whoever is watching.</summary>
+internal sealed class Broadcaster(Briefing briefing, PeerTable peers, IPeerOutput output, MapKeeper maps, MapExchange exchange)
+{
+    private const double WatchLapsesS = 3;
+    private const double ReportPeriodS = 1;
+    private readonly byte[] _body = new byte[PeerCodec.MaxBodyBytes];
+    private readonly Dictionary<ulong, (WatchRequest Request, double AskedAtS)> _watchers = [];
+    private FlightPhase _sentPhase;
+    private double _nextStatusS;
+    private double _nextReportS;
+
+    public void OnWatch(ulong session, WatchRequest request, double nowS)
+    {
+        _nextReportS = _watchers.ContainsKey(session) ? _nextReportS : 0;
+        _watchers[session] = (request, nowS);
+    }
+
+    public void Tick(PeerStatus status, Func<CraftReport> report, double nowS)
+    {
+        // A change of phase goes out at once, because a handover is what peers most need to know.
+        bool due = nowS >= _nextStatusS;
+        if (!due && _sentPhase == status.Phase)
+        {
+            return;
+        }
+
+        _nextReportS = _sentPhase == status.Phase ? _nextReportS : 0;
+        (_sentPhase, _nextStatusS) = (status.Phase, due ? Math.Max(_nextStatusS + PeerTable.StatusPeriodS, nowS) : _nextStatusS);
+        foreach (Peer peer in peers.All)
+        {
+            if (due)
+            {
+                peer.AgeLinkQuality();
+            }
+
+            PeerStatus addressed = exchange.Address(status, peer, nowS, out ReadOnlySpan<MapEntry> changes);
+            output.SendPeer(new PeerAddress(peer.Settings.Id), PeerMessageType.Status, addressed.Write(changes, _body));
+        }
+
+        byte[]? json = null;
+        if (_watchers.Count > 0 && nowS >= _nextReportS)
+        {
+            (json, _nextReportS) = (JsonSerializer.SerializeToUtf8Bytes(report(), MissionJson.Default.CraftReport), nowS + (ReportPeriodS * briefing.TimeoutScale));
+        }
+
+        foreach ((ulong session, (WatchRequest request, double askedAtS)) in _watchers)
+        {
+            if (nowS - askedAtS > WatchLapsesS * 2 * briefing.TimeoutScale)
+            {
+                _watchers.Remove(session);
+                continue;
+            }
+
+            var watcher = new PeerAddress(PeerHeader.Observer, session);
+            PeerStatus addressed = MapExchange.WithChanges(status, request.Held, maps.Map.Version, maps.Map, out ReadOnlySpan<MapEntry> changes);
+            output.SendPeer(watcher, PeerMessageType.Status, addressed.Write(changes, _body));
+            if (json is not null)
+            {
+                output.SendPeer(watcher, PeerMessageType.Report, json);
+            }
+        }
+    }
+}

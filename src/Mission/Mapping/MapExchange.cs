@@ -1,0 +1,206 @@
+using System.Numerics;
+using OnboardConsensus.Mission.Geometry;
+using OnboardConsensus.Mission.Peers;
+using OnboardConsensus.Mission.Ports;
+using OnboardConsensus.Mission.Vehicle;
+using OnboardConsensus.Protocol;
+using OnboardConsensus.Protocol.Fusion;
+using OnboardConsensus.Protocol.Grids;
+using OnboardConsensus.Protocol.Peers;
+
+namespace OnboardConsensus.Mission.Mapping;
+
+/// <summary>
+/// Trades map changes with the peers in range. Every status says how much of the other's change log its sender holds,
+/// and carries what the other lacks, so a lost message is made good by the next.
+/// </summary>
+internal sealed class MapExchange(Briefing briefing, Navigation navigation, PeerTable peers, IEventOutput events, MapKeeper maps)
+{
+    // A meeting stays open this long after the craft part, for the changes made up to then.
+    private const double LingerS = 4;
+
+    private readonly Method _method = briefing.Fleet.Method;
+    private readonly Dictionary<byte, Partner> _partners = peers.All.ToDictionary(peer => peer.Settings.Id, _ => new Partner());
+    private readonly ChernoffFusion _chernoff = new(briefing.Fleet.Grid.NodeCount, briefing.Fleet.Method.OccupiedValue);
+    private readonly List<Neighbour> _neighbours = [];
+    private uint _epoch;
+    private bool _hasNews;
+
+    /// <summary>How many peers are in range now.</summary>
+    public int Degree { get; private set; }
+
+    /// <summary>The part of a map's change log that a reader lacks and one status can carry.</summary>
+    public static PeerStatus WithChanges(PeerStatus status, MapCursor held, int upToVersion, FeatureMap map, out ReadOnlySpan<MapEntry> changes)
+    {
+        int from = held.Epoch == status.Map.Epoch ? (int)Math.Min(held.Version, (uint)upToVersion) : 0;
+        changes = map.Changes[from..Math.Min(upToVersion, from + PeerStatus.MaxEntries)];
+        return status with { ChangesFrom = (uint)from, ChangesTo = (uint)(from + changes.Length) };
+    }
+
+    public int MeetingsWith(Peer peer) => _partners[peer.Settings.Id].Meetings;
+
+    public void Tick(double nowS)
+    {
+        ResetIfMapIsNew();
+        Degree = 0;
+        foreach (Peer peer in peers.All)
+        {
+            if (_method.Fusion != FusionKind.None && maps.RunId != 0 && peer.Status.RunId == maps.RunId && IsInRange(peer, nowS))
+            {
+                Degree++;
+                Meet(peer, nowS);
+            }
+        }
+
+        if (_hasNews)
+        {
+            _hasNews = false;
+            FuseWithNeighbours(nowS);
+        }
+    }
+
+    public PeerStatus Address(PeerStatus status, Peer peer, double nowS, out ReadOnlySpan<MapEntry> changes)
+    {
+        Partner partner = _partners[peer.Settings.Id];
+        status = status with { Held = partner.Held };
+        changes = default;
+        return nowS - partner.MetAtS < LingerS * briefing.TimeoutScale && peer.Status.RunId == maps.RunId
+            ? WithChanges(status with { Bits = status.Bits | StatusBits.Meeting }, peer.Status.Held, HasItAll(peer) ? 0 : partner.VersionAtMeeting, maps.Map, out changes)
+            : status;
+    }
+
+    public void Receive(Peer peer, ReadOnlySpan<MapEntry> changes, double nowS)
+    {
+        ResetIfMapIsNew();
+        PeerStatus status = peer.Status;
+        Partner partner = _partners[peer.Settings.Id];
+        if (status.RunId != maps.RunId || !status.Has(StatusBits.Meeting) || _method.Fusion == FusionKind.None)
+        {
+            return;
+        }
+
+        // In a brief pass only one of the two may have seen the other in range. The quiet time keeps them from prolonging each other.
+        if (nowS - partner.MetAtS > 3 * LingerS * briefing.TimeoutScale)
+        {
+            Meet(peer, nowS);
+        }
+
+        if (partner.Held.Epoch != status.Map.Epoch)
+        {
+            (partner.Held, partner.Replica) = (new MapCursor(status.Map.Epoch, 0), null);
+        }
+
+        if (status.ChangesFrom > partner.Held.Version)
+        {
+            return;
+        }
+
+        if (_method.Fusion == FusionKind.Evidence)
+        {
+            foreach (MapEntry entry in changes)
+            {
+                maps.Map.Merge(entry);
+            }
+
+            // Equal digests mean that the rest of the peer's log is only what it has had from others, or from here.
+            partner.Held = partner.Held with { Version = maps.Map.Digest == status.Digest ? status.Map.Version : Math.Max(partner.Held.Version, status.ChangesTo) };
+        }
+        else
+        {
+            partner.Replica ??= new OccupancyMap(briefing.Fleet.Grid.NodeCount);
+            foreach (MapEntry entry in changes)
+            {
+                partner.Replica.Merge(entry);
+            }
+
+            partner.Held = partner.Held with { Version = Math.Max(partner.Held.Version, status.ChangesTo) };
+            if (changes.Length < PeerStatus.MaxEntries)
+            {
+                (partner.CurrentAtS, _hasNews) = (nowS, true);
+            }
+        }
+    }
+
+    private bool HasItAll(Peer peer) => _method.Fusion == FusionKind.Evidence && peer.Status.Digest == maps.Map.Digest;
+
+    private bool IsInRange(Peer peer, double nowS) => _method.Range.IsMesh
+        ? peers.IsHeard(peer, nowS)
+        : navigation.Anchor is not null
+            && peers.TryLocate(peer, nowS, out Vector3 peerM)
+            && (peerM - navigation.PositionM).AsVector2().Length() < _method.Range.RadiusM(briefing.Fleet.Grid.SpacingM);
+
+    private void Meet(Peer peer, double nowS)
+    {
+        Partner partner = _partners[peer.Settings.Id];
+        if (nowS - partner.MetAtS > LingerS)
+        {
+            partner.Meetings++;
+            events.Record(new FlightEvent(EventKind.Meeting) { Peer = peer.Settings.Id, PositionM = FlightEvent.Rounded(navigation.PositionM) });
+        }
+
+        (partner.MetAtS, partner.VersionAtMeeting) = (nowS, maps.Map.Version);
+    }
+
+    private void FuseWithNeighbours(double nowS)
+    {
+        _neighbours.Clear();
+        List<OccupancyMap>? replicas = null;
+        foreach (Peer peer in peers.All)
+        {
+            if (_partners[peer.Settings.Id] is { Replica: { } replica } partner && nowS - partner.CurrentAtS < 2 * PeerTable.StatusPeriodS)
+            {
+                _neighbours.Add(new Neighbour(replica.Occupied, peer.Status.Degree));
+                if (replica.Occupied.CountShared(maps.Map.Occupied) < replica.Occupied.Count)
+                {
+                    (replicas ??= []).Add(replica);
+                }
+            }
+        }
+
+        if (replicas is null)
+        {
+            return;
+        }
+
+        var above = new NodeSet(briefing.Fleet.Grid.NodeCount);
+        _chernoff.AddNodesAboveNominal(maps.Map.Occupied, [.. _neighbours], above);
+        foreach (OccupancyMap replica in replicas)
+        {
+            foreach (MapEntry entry in replica.Changes)
+            {
+                if (above.Contains(entry.Node))
+                {
+                    maps.Map.Merge(entry);
+                }
+            }
+        }
+    }
+
+    private void ResetIfMapIsNew()
+    {
+        if (_epoch != maps.Epoch)
+        {
+            _epoch = maps.Epoch;
+            foreach (Peer peer in peers.All)
+            {
+                _partners[peer.Settings.Id] = new Partner();
+            }
+        }
+    }
+
+    private sealed class Partner
+    {
+        public MapCursor Held { get; set; }
+
+        /// <summary>The peer's occupancy vector, which Chernoff fusion needs whole.</summary>
+        public OccupancyMap? Replica { get; set; }
+
+        public double CurrentAtS { get; set; } = Moment.Never;
+
+        public double MetAtS { get; set; } = Moment.Never;
+
+        public int VersionAtMeeting { get; set; }
+
+        public int Meetings { get; set; }
+    }
+}

@@ -1,0 +1,230 @@
+using System.Runtime.InteropServices;
+using System.Text.Json;
+using OnboardConsensus.Mission.Flight;
+using OnboardConsensus.Mission.Geometry;
+using OnboardConsensus.Mission.Mapping;
+using OnboardConsensus.Mission.Peers;
+using OnboardConsensus.Mission.Ports;
+using OnboardConsensus.Mission.Safety;
+using OnboardConsensus.Mission.Safety.Preflight;
+using OnboardConsensus.Mission.Settings;
+using OnboardConsensus.Mission.Survey;
+using OnboardConsensus.Mission.Vehicle;
+using OnboardConsensus.Protocol;
+using OnboardConsensus.Protocol.Fusion;
+using OnboardConsensus.Protocol.Mavlink;
+using OnboardConsensus.Protocol.Peers;
+
+namespace OnboardConsensus.Mission;
+
+/// <summary>
+/// One robot's whole mission, as a function of its inputs. It does no I/O and reads no clock,
+/// so a real flight, a virtual one and a replay run exactly this code.
+/// </summary>
+internal sealed class MissionCore
+{
+    /// <summary>The time between the frames that are inspected while not every frame matters.</summary>
+    public const double IdleFramePeriodS = 0.5;
+
+    private readonly StampedOutput _output;
+    private readonly Situation _situation;
+    private readonly MapExchange _exchange;
+    private readonly Broadcaster _broadcaster;
+    private readonly CommandRelay _relay;
+    private readonly Explorer _explorer;
+    private readonly Surveyor _survey;
+    private readonly Px4Controls _controls;
+    private readonly Commander _commander;
+    private readonly Logbook _logbook;
+    private readonly Func<CraftReport> _report;
+
+    /// <param name="airspace">Null for the fleet file's own.</param>
+    public MissionCore(Fleet fleet, BootInfo boot, IMissionOutput output, double nowS = 0, Airspace? airspace = null)
+    {
+        _output = new StampedOutput(output) { NowS = nowS };
+        RobotSettings robot = fleet.Robot(boot.Robot);
+        var briefing = new Briefing(fleet, robot, boot.Camera, airspace ?? new Airspace(fleet), boot.TimeScale);
+
+        var px4 = new Px4Monitor(robot.Id, briefing.TimeoutScale, _output);
+        var navigation = new Navigation(fleet, robot, px4.Vehicle, boot.Saved?.Anchor);
+        var peers = new PeerTable(fleet, robot, briefing.TimeoutScale);
+        _situation = new Situation(briefing, px4, navigation, new DeviceMonitor(briefing.TimeoutScale), peers);
+
+        Maps = new MapKeeper(briefing, navigation, _output, _output, boot.Nonce, boot.Saved);
+        _exchange = new MapExchange(briefing, navigation, peers, _output, Maps);
+        _broadcaster = new Broadcaster(briefing, peers, _output, Maps, _exchange);
+
+        Preflight = new PreflightMonitor(_situation, _output);
+        _explorer = new Explorer(briefing, peers, Maps, _output, SeededRandom.ForStream(boot.Seed, boot.Robot));
+        _survey = new Surveyor(briefing, navigation, Maps, new NodeObserver(fleet, robot, peers), _explorer, _output);
+
+        _controls = new Px4Controls(robot.Id, px4, _output);
+        Flight = new FlightMachine(_situation, _controls, _survey, _output);
+        _commander = new Commander(_situation, _output, Flight, Maps, Preflight);
+        _relay = new CommandRelay(briefing, peers, _output, boot.Nonce, command => _commander.Execute(command, _output.NowS));
+        _logbook = new Logbook(_situation, _output, Flight);
+        _report = Report;
+        _output.Record(new FlightEvent(EventKind.Boot) { Format = FlightEvent.CurrentFormat, Robot = boot.Robot, Life = Maps.Life, RunId = Maps.RunId });
+    }
+
+    public FlightMachine Flight { get; }
+
+    public MapKeeper Maps { get; }
+
+    public PreflightMonitor Preflight { get; }
+
+    public int? TargetNode => Flight.Phase == FlightPhase.Surveying ? _survey.Node : null;
+
+    public bool Armed => _situation.Vehicle.Armed;
+
+    /// <summary>Whether every frame matters now. Otherwise one or two a second are enough to show that the camera works.</summary>
+    public bool WantsFrames => Flight.Phase == FlightPhase.Surveying && _survey.WantsFrames;
+
+    /// <summary>A stop was asked for, and the agent is not flying the craft.</summary>
+    public bool MayExit => _commander.Stopping && !Flight.InControl;
+
+    public void Apply(ReadOnlySpan<byte> batch)
+    {
+        var inputs = new InputBatch(batch);
+        while (inputs.TryRead(out InputKind kind, out double timeS, out ReadOnlySpan<byte> payload))
+        {
+            Apply(kind, timeS, payload);
+        }
+    }
+
+    public void Apply(InputKind kind, double nowS, ReadOnlySpan<byte> payload)
+    {
+        _output.NowS = nowS;
+        switch (kind)
+        {
+            case InputKind.Tick:
+                Tick(nowS);
+                break;
+            case InputKind.Mavlink:
+                var frame = new MavlinkFrame(payload);
+                _situation.Px4.Receive(frame, nowS);
+                if (frame.MessageId == LocalPositionNed.Info.Id && _situation.Vehicle.PositionAtS == nowS)
+                {
+                    _situation.Navigation.OnPosition(underWay: Flight.Phase is >= FlightPhase.Arming and <= FlightPhase.Landing, nowS);
+                }
+
+                break;
+            case InputKind.Peer:
+                OnPeer(MemoryMarshal.Read<PeerEnvelope>(payload), payload[PeerEnvelope.Bytes..], nowS);
+                break;
+            case InputKind.Frame:
+                FrameReport report = FrameReport.Read(payload, out ReadOnlySpan<Marker> markers);
+                _situation.Devices.OnFrame(report, nowS);
+                if (Flight.Phase == FlightPhase.Surveying)
+                {
+                    _survey.OnFrame(report, markers, nowS);
+                }
+
+                break;
+            case InputKind.Host:
+                HostReport host = JsonSerializer.Deserialize(payload, MissionJson.Default.HostReport)!;
+                _situation.Devices.OnHost(host, nowS);
+                _logbook.OnHost(host);
+                break;
+            case InputKind.StopSignal:
+                _commander.Stop(nowS);
+                break;
+            case InputKind.StartButton:
+                _commander.Execute(new OperatorCommand { Kind = CommandKind.Start }, nowS);
+                break;
+        }
+    }
+
+    private void Tick(double nowS)
+    {
+        // The setpoint comes first.
+        Flight.Tick(nowS);
+        _commander.Tick(nowS);
+        _situation.Px4.Tick(nowS);
+        _controls.Tick(nowS);
+        if (Flight.Phase.IsIdle())
+        {
+            Preflight.Tick(nowS);
+        }
+
+        _exchange.Tick(nowS);
+        Maps.Tick(nowS);
+        _broadcaster.Tick(Status(nowS), _report, nowS);
+        _logbook.Tick(nowS);
+        if (MayExit)
+        {
+            Maps.SaveIfChanged(nowS);
+        }
+    }
+
+    private void OnPeer(PeerEnvelope from, ReadOnlySpan<byte> body, double nowS)
+    {
+        if (from.Type == PeerMessageType.Status
+            && _situation.Peers.Find(from.Sender) is { } peer
+            && PeerStatus.TryRead(body, _situation.Fleet.Grid, out PeerStatus status, out ReadOnlySpan<MapEntry> changes))
+        {
+            peer.Hear(status, nowS - from.AgeS, _situation.Peers.IsTimely(from.AgeS));
+            _logbook.OnStatus(peer, from);
+            _commander.FollowRun(status);
+            _exchange.Receive(peer, changes, nowS);
+        }
+        else if (from.Type == PeerMessageType.Command && MemoryMarshal.TryRead(body, out OperatorCommand command))
+        {
+            _relay.Receive(command, from);
+        }
+        else if (from.Type == PeerMessageType.CommandAck && MemoryMarshal.TryRead(body, out OperatorAck ack))
+        {
+            _relay.Receive(ack, from.Sender);
+        }
+        else if (from is { Type: PeerMessageType.Watch, Sender: PeerHeader.Observer } && MemoryMarshal.TryRead(body, out WatchRequest watch))
+        {
+            _broadcaster.OnWatch(from.Session, watch, nowS);
+        }
+    }
+
+    private PeerStatus Status(double nowS)
+    {
+        VehicleState vehicle = _situation.Vehicle;
+        bool located = _situation.Navigation.Anchor is not null && nowS - vehicle.PositionAtS < _situation.Px4.SilenceLimitS;
+        return new PeerStatus
+        {
+            Phase = Flight.Phase,
+            Bits = (located ? StatusBits.Located : 0)
+                | (vehicle.Armed && vehicle.Landed != LandedState.OnGround ? StatusBits.Airborne : 0)
+                | (Flight.Holding ? StatusBits.Holding : 0)
+                | (_explorer.IsComplete ? StatusBits.Complete : 0)
+                | (_explorer.ShareDone ? StatusBits.ShareDone : 0)
+                | (Flight.Phase.IsIdle() && Preflight.Passed && !_commander.Stopping ? StatusBits.Ready : 0),
+            PositionM = _situation.Navigation.PositionM,
+            VelocityMS = _situation.Navigation.VelocityMS,
+            Node = (ushort)(TargetNode ?? PeerStatus.NoNode),
+            Degree = (byte)_exchange.Degree,
+            BatteryPercent = (sbyte)(vehicle.BatteryPercent ?? -1),
+            RunId = Maps.RunId,
+            Map = new MapCursor(Maps.Epoch, (uint)Maps.Map.Version),
+            Digest = Maps.Map.Digest,
+        };
+    }
+
+    private CraftReport Report() => new(
+        Flight.Reason,
+        _situation.Vehicle.Mode.ToString(),
+        _situation.Px4.LastWarning,
+        Maps.Map.Decided.Count,
+        Preflight.Results,
+        [.. _situation.Peers.All.Select(peer => new LinkReport(peer.Settings.Id, Math.Round(Math.Min(1, peer.LinkQuality / 0.9), 2), _exchange.MeetingsWith(peer)))],
+        _situation.Devices.Host?.Mesh.Rejected ?? []);
+
+    private sealed class StampedOutput(IMissionOutput inner) : IMissionOutput
+    {
+        public double NowS { get; set; }
+
+        public void SendMavlink(ReadOnlySpan<byte> frame) => inner.SendMavlink(frame);
+
+        public void SendPeer(PeerAddress to, PeerMessageType type, ReadOnlySpan<byte> body) => inner.SendPeer(to, type, body);
+
+        public void Record(FlightEvent flightEvent) => inner.Record(flightEvent with { TimeS = Math.Round(NowS, 3) });
+
+        public void Save(SavedMap map) => inner.Save(map);
+    }
+}

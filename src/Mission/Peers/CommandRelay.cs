@@ -1,0 +1,71 @@
+using OnboardConsensus.Mission.Geometry;
+using OnboardConsensus.Mission.Ports;
+using OnboardConsensus.Protocol.Peers;
+
+namespace OnboardConsensus.Mission.Peers;
+
+/// <summary>
+/// Carries out each operator command once, answers every copy, and passes on those for other craft.
+/// Nothing is stored for later: the ground station retries, so a command is either recent or gone.
+/// </summary>
+/// <param name="ticket">Unique to this life of the agent.</param>
+internal sealed class CommandRelay(Briefing briefing, PeerTable peers, IPeerOutput output, ulong ticket, Func<OperatorCommand, CommandResult> execute)
+{
+    private const int Remembered = 512;
+    private const double MaxAgeS = 2;
+    private readonly RecentKeys<(ulong Origin, uint Sequence, ushort Attempt, byte Robot, bool IsAck), bool> _seen = new(Remembered);
+    private readonly RecentKeys<ulong, (uint Sequence, CommandResult Result)> _lastByOrigin = new(Remembered);
+
+    public void Receive(OperatorCommand command, PeerEnvelope from)
+    {
+        bool setsOff = command.Kind is not (CommandKind.Hold or CommandKind.Land);
+        if (!Enum.IsDefined(command.Kind)
+            || (setsOff && from.AgeS > MaxAgeS * briefing.TimeoutScale)
+            || !_seen.TryAdd((command.Origin, command.Sequence, command.Attempt, command.Target, false), true))
+        {
+            return;
+        }
+
+        if (command.Target != briefing.Robot.Id)
+        {
+            Spread(PeerMessageType.Command, WireStruct.BytesOf(in command), from.Sender);
+            return;
+        }
+
+        bool known = _lastByOrigin.TryGet(command.Origin, out (uint Sequence, CommandResult Result) last);
+        if (known && command.Sequence < last.Sequence)
+        {
+            return;
+        }
+
+        CommandResult result = known && command.Sequence == last.Sequence ? last.Result
+            : setsOff && command.Ticket != ticket ? CommandResult.StaleTicket
+            : execute(command);
+        if (result != CommandResult.StaleTicket)
+        {
+            _lastByOrigin.Set(command.Origin, (command.Sequence, result));
+        }
+
+        Receive(new OperatorAck(command.Origin, command.Sequence, command.Attempt, result, briefing.Robot.Id, ticket), briefing.Robot.Id);
+    }
+
+    public void Receive(OperatorAck ack, byte sender)
+    {
+        if (_seen.TryAdd((ack.Origin, ack.Sequence, ack.Attempt, ack.Robot, true), true))
+        {
+            output.SendPeer(new PeerAddress(PeerHeader.Observer, ack.Origin), PeerMessageType.CommandAck, WireStruct.BytesOf(in ack));
+            Spread(PeerMessageType.CommandAck, WireStruct.BytesOf(in ack), sender);
+        }
+    }
+
+    private void Spread(PeerMessageType type, ReadOnlySpan<byte> body, byte except)
+    {
+        foreach (Peer peer in peers.All)
+        {
+            if (peer.Settings.Id != except)
+            {
+                output.SendPeer(new PeerAddress(peer.Settings.Id), type, body);
+            }
+        }
+    }
+}

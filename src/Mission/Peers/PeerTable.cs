@@ -1,0 +1,74 @@
+using System.Numerics;
+using OnboardConsensus.Mission.Ports;
+using OnboardConsensus.Mission.Settings;
+using OnboardConsensus.Protocol.Peers;
+
+namespace OnboardConsensus.Mission.Peers;
+
+/// <summary>Another robot of the fleet, as last heard.</summary>
+internal sealed class Peer(RobotSettings settings)
+{
+    public RobotSettings Settings { get; } = settings;
+
+    public PeerStatus Status { get; private set; }
+
+    /// <summary>When its latest status was sent, on this robot's clock.</summary>
+    public double HeardAtS { get; private set; } = Moment.Never;
+
+    public double LocatedAtS { get; private set; } = Moment.Never;
+
+    public Vector3 PositionM { get; private set; }
+
+    public Vector3 VelocityMS { get; private set; }
+
+    /// <summary>The share of its recent statuses that came, and came in time.</summary>
+    public double LinkQuality { get; private set; }
+
+    public void Hear(PeerStatus status, double sentAtS, bool timely)
+    {
+        (Status, HeardAtS) = (status, sentAtS);
+        LinkQuality += timely ? 0.1 : 0;
+        if (status.Has(StatusBits.Located))
+        {
+            (LocatedAtS, PositionM, VelocityMS) = (sentAtS, status.PositionM, status.VelocityMS);
+        }
+    }
+
+    /// <summary>Called once per status period.</summary>
+    public void AgeLinkQuality() => LinkQuality *= 0.9;
+}
+
+/// <summary>The rest of the fleet.</summary>
+internal sealed class PeerTable(Fleet fleet, RobotSettings self, double timeoutScale)
+{
+    public const double StatusPeriodS = 0.3;
+    private const double PositionFreshS = 1;
+    private const double SilentS = 5;
+
+    public Peer[] All { get; } = [.. fleet.Robots.Where(robot => robot.Id != self.Id).Select(robot => new Peer(robot))];
+
+    public Peer? Find(byte id)
+    {
+        foreach (Peer peer in All)
+        {
+            if (peer.Settings.Id == id)
+            {
+                return peer;
+            }
+        }
+
+        return null;
+    }
+
+    public bool IsHeard(Peer peer, double nowS) => nowS - peer.HeardAtS < SilentS * timeoutScale;
+
+    public bool IsTimely(double ageS) => ageS < PositionFreshS * Math.Max(1, timeoutScale / 4);
+
+    /// <summary>Where the peer is at that time. A stale position is never given out.</summary>
+    public bool TryLocate(Peer peer, double timeS, out Vector3 positionM)
+    {
+        double ageS = timeS - peer.LocatedAtS;
+        positionM = peer.PositionM + (peer.VelocityMS * (float)Math.Clamp(ageS, -0.5, 0.5));
+        return IsTimely(ageS);
+    }
+}

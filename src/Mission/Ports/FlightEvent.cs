@@ -1,0 +1,91 @@
+using System.Numerics;
+using System.Text.Json.Serialization;
+using OnboardConsensus.Mission.Peers;
+using OnboardConsensus.Mission.Settings;
+using OnboardConsensus.Protocol.Peers;
+
+namespace OnboardConsensus.Mission.Ports;
+
+internal enum EventKind
+{
+    Boot,
+    Phase,
+    Preflight,
+    Command,
+    Run,
+    Target,
+    Observed,
+    Map,
+    Meeting,
+    Peer,
+    Track,
+    Fault,
+    Px4Text,
+}
+
+/// <summary>One line of events.jsonl: a decision of the mission, or something it noticed. Nodes are numbered from 1.</summary>
+internal sealed record FlightEvent(EventKind Kind)
+{
+    /// <summary>The version of events.jsonl, given in its first line.</summary>
+    public const int CurrentFormat = 1;
+
+    /// <summary>On the agent's own clock.</summary>
+    public double TimeS { get; init; }
+
+    public int? Format { get; init; }
+
+    public int? Robot { get; init; }
+
+    public FlightPhase? Phase { get; init; }
+
+    public string? Text { get; init; }
+
+    public int? Node { get; init; }
+
+    public int? MarkerId { get; init; }
+
+    public int? Peer { get; init; }
+
+    /// <summary>The peer's clock at this moment, which lets records be aligned.</summary>
+    public double? PeerTimeS { get; init; }
+
+    /// <summary>Names one life of an agent: this one's at boot, the peer's when it is first heard.</summary>
+    public uint? Life { get; init; }
+
+    public uint? RunId { get; init; }
+
+    /// <summary>Nodes that have just taken this state; likewise the next two.</summary>
+    public int[]? Occupied { get; init; }
+
+    public int[]? Empty { get; init; }
+
+    public int[]? Unknown { get; init; }
+
+    public double[]? PositionM { get; init; }
+
+    [JsonPropertyName("setpoint_m_s")]
+    public double[]? SetpointMS { get; init; }
+
+    public int? BatteryPercent { get; init; }
+
+    public static FlightEvent Fault(string text) => new(EventKind.Fault) { Text = text };
+
+    /// <summary>To the centimetre, which also hides the last digits in which two processors may differ.</summary>
+    public static double[] Rounded(Vector3 value) => [Round(value.X), Round(value.Y), Round(value.Z)];
+
+    /// <summary>In words, if it is worth a line in a log.</summary>
+    public string? Describe() => this switch
+    {
+        { Kind: EventKind.Phase, Phase: { } phase } => $"{Choices.NameOf(phase)}: {Text}",
+        { Kind: EventKind.Fault } => Text,
+        { Kind: EventKind.Preflight } => $"preflight: {Text}",
+        { Kind: EventKind.Command } => $"command {Text}",
+        { Kind: EventKind.Px4Text } => $"PX4: {Text}",
+        { Kind: EventKind.Peer } => $"robot {Peer} {Text}",
+        { Kind: EventKind.Meeting } => $"meeting robot {Peer}",
+        { Kind: EventKind.Map, Occupied: { } nodes } => $"marker at node {string.Join(", ", nodes.Take(20))}{(nodes.Length > 20 ? " and more" : "")}",
+        _ => null,
+    };
+
+    private static double Round(float value) => Math.Round(value, 2) + 0.0;
+}

@@ -1,0 +1,26 @@
+using OnboardConsensus.Protocol.Peers;
+
+namespace OnboardConsensus.Mission.Ports;
+
+internal interface IMavlinkOutput
+{
+    void SendMavlink(ReadOnlySpan<byte> frame);
+}
+
+internal interface IPeerOutput
+{
+    void SendPeer(PeerAddress to, PeerMessageType type, ReadOnlySpan<byte> body);
+}
+
+internal interface IEventOutput
+{
+    void Record(FlightEvent flightEvent);
+}
+
+internal interface IMapOutput
+{
+    void Save(SavedMap map);
+}
+
+/// <summary>Everything that a mission can do. Each of its parts is given only the outputs that it needs. No call may block.</summary>
+internal interface IMissionOutput : IMavlinkOutput, IPeerOutput, IEventOutput, IMapOutput;

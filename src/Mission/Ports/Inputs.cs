@@ -1,0 +1,49 @@
+using System.Runtime.InteropServices;
+using OnboardConsensus.Mission.Peers;
+using OnboardConsensus.Protocol.Peers;
+
+namespace OnboardConsensus.Mission.Ports;
+
+/// <summary>Everything that can happen to a mission. The numbers are stored in flight records.</summary>
+internal enum InputKind : byte
+{
+    /// <summary>What the mission starts from, as JSON, first in every record.</summary>
+    Boot = 1,
+    Tick = 2,
+    Mavlink = 3,
+
+    /// <summary>A <see cref="PeerEnvelope"/>, then the message's body.</summary>
+    Peer = 4,
+
+    /// <summary>A <see cref="FrameReport"/>, then its markers.</summary>
+    Frame = 5,
+
+    /// <summary>A <see cref="HostReport"/> as JSON.</summary>
+    Host = 6,
+    StopSignal = 7,
+    StartButton = 8,
+}
+
+/// <summary>A robot by its id, or an observer by its session.</summary>
+internal readonly record struct PeerAddress(byte Id, ulong Session = 0);
+
+/// <summary>What the mesh has established about a message that it accepted.</summary>
+/// <param name="AgeS">How much longer it took than the quickest recent message from that sender.</param>
+[StructLayout(LayoutKind.Sequential, Pack = 1)]
+internal readonly record struct PeerEnvelope(PeerMessageType Type, byte Sender, ulong Session, uint SentMs, float AgeS)
+{
+    public const int Bytes = 18;
+}
+
+internal sealed record LinkHealth(string? Error, long ReceivedBytes, long SkippedBytes);
+
+/// <param name="OtherDictionary">A dictionary whose markers are in view, when the chosen one's are not.</param>
+internal sealed record CameraHealth(string? Error, long Frames, string? OtherDictionary);
+
+/// <param name="Rejected">Counts by cause.</param>
+/// <param name="Conflict">A live clash of robot ids.</param>
+/// <param name="Offline">Why no beacon can be sent.</param>
+internal sealed record MeshHealth(string? Error, Dictionary<string, long> Rejected, string? Conflict, string? Offline = null);
+
+/// <summary>What the adapters know of the computer and its devices, once a second.</summary>
+internal sealed record HostReport(LinkHealth Link, string? ConsoleOnPort, CameraHealth Camera, MeshHealth Mesh, long DiskFreeMb, string? DiskError, string? GpioError = null);

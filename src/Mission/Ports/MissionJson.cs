@@ -1,0 +1,19 @@
+using System.Text.Json;
+using System.Text.Json.Serialization;
+using OnboardConsensus.Protocol.Peers;
+
+namespace OnboardConsensus.Mission.Ports;
+
+internal sealed class SnakeCaseEnum<T>() : JsonStringEnumConverter<T>(JsonNamingPolicy.SnakeCaseLower)
+    where T : struct, Enum;
+
+[JsonSourceGenerationOptions(
+    PropertyNamingPolicy = JsonKnownNamingPolicy.SnakeCaseLower,
+    DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingNull,
+    RespectNullableAnnotations = true,
+    Converters = [typeof(SnakeCaseEnum<EventKind>), typeof(SnakeCaseEnum<FlightPhase>), typeof(SnakeCaseEnum<CheckLevel>)])]
+[JsonSerializable(typeof(FlightEvent))]
+[JsonSerializable(typeof(SavedMap))]
+[JsonSerializable(typeof(HostReport))]
+[JsonSerializable(typeof(CraftReport))]
+internal sealed partial class MissionJson : JsonSerializerContext;

@@ -1,0 +1,43 @@
+using OnboardConsensus.Protocol.Fusion;
+
+namespace OnboardConsensus.Mission.Ports;
+
+/// <summary>Where the grid lay in the autopilot's frame, kept until the craft is back on its pad.</summary>
+internal sealed record SavedAnchor(float NorthM, float EastM, float DownM, float HeadingRad, uint AutopilotBootMs);
+
+/// <summary>An occupied node, for people and their scripts. A restart reads only the entries.</summary>
+internal sealed record SavedMarker(int Node, double? Confidence, int[] MarkerIds, int[] Observers);
+
+/// <summary>map.json: a robot's result, and what it resumes from after a restart. Nodes are numbered from 1.</summary>
+/// <param name="Entries">Each is node, observer, hits, misses and marker id, or -1 for none.</param>
+internal sealed record SavedMap(
+    int Format,
+    byte Robot,
+    uint MissionId,
+    uint GridId,
+    uint RunId,
+    int Columns,
+    int Rows,
+    int[] Occupied,
+    int[] Empty,
+    int[][] Entries,
+    SavedAnchor? Anchor = null,
+    SavedMarker[]? Markers = null)
+{
+    public const int CurrentFormat = 1;
+
+    public static int[] ToRow(MapEntry entry) =>
+        [entry.Node + 1, entry.Observer, entry.Hits, entry.Misses, entry.MarkerId == MapEntry.NoMarker ? -1 : entry.MarkerId];
+
+    public bool IsIntact() => Entries.All(row =>
+        row is [>= 1 and var node, >= 0 and <= Protocol.Limits.MaxRobotId, >= 0 and <= MapEntry.MaxCount, >= 0 and <= MapEntry.MaxCount, >= -1 and < MapEntry.NoMarker]
+        && node <= Columns * Rows);
+
+    public void MergeInto(FeatureMap map)
+    {
+        foreach (int[] row in Entries)
+        {
+            map.Merge(new MapEntry((ushort)(row[0] - 1), (byte)row[1], (byte)row[2], (byte)row[3], unchecked((ushort)row[4])));
+        }
+    }
+}

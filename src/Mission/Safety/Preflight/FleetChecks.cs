@@ -1,0 +1,44 @@
+using OnboardConsensus.Mission.Ports;
+using static OnboardConsensus.Mission.Ports.CheckResult;
+
+namespace OnboardConsensus.Mission.Safety.Preflight;
+
+/// <summary>Whether this craft can take its place in the fleet, and keep a record of it.</summary>
+internal static class FleetChecks
+{
+    public const int LeastDiskMb = 100;
+
+    public static CheckResult LanesAndPads(Situation situation) => situation.Airspace.Conflicts().FirstOrDefault() is ({ } problem, { } remedy)
+        ? Fail("lanes", problem, remedy)
+        : Pass("lanes", "no craft's climb or path comes near another's");
+
+    public static CheckResult Peers(Situation situation, double nowS)
+    {
+        const string Name = "peers";
+        HostReport? host = situation.Devices.Host;
+        string silent = string.Join(", ", situation.Peers.All.Where(peer => !situation.Peers.IsHeard(peer, nowS)).Select(peer => peer.Settings.Id));
+        string rejected = host?.Mesh.Rejected is { Count: > 0 } counts ? $"; messages were rejected as {string.Join(", ", counts.Keys)}" : "";
+
+        // Lanes keep the craft apart without the radio, so a missing peer does not ground this one.
+        return host?.Mesh.Conflict is { } conflict ? Fail(Name, conflict, "Start each craft's agent with its own --robot.")
+            : host?.Mesh.Error is { } error ? Fail(Name, error, "Stop any other program on that port, and restart the agent.")
+            : host?.Mesh.Offline is { } offline ? Warn(Name, offline, "Bring the mesh interface up; the agent joins by itself.")
+            : silent != "" ? Warn(Name, $"robot {silent} not heard{rejected}", "Check its power and the network, and that it has the same fleet file and key.")
+            : Pass(Name, $"{situation.Peers.All.Length} heard");
+    }
+
+    public static CheckResult[] Gpio(Situation situation) => !situation.Fleet.Gpio.AnyPin ? [] :
+    [
+        situation.Devices.Host?.GpioError is { } error
+            ? Warn("gpio", error, "The LED, buzzer and button will not work. Set chip under [gpio] to the one that gpiodetect lists for the header, and put this user in its group.")
+            : Pass("gpio", "working"),
+    ];
+
+    public static CheckResult Disk(HostReport? host)
+    {
+        const string Name = "disk";
+        return host?.DiskError is { } error ? Fail(Name, error, "Free some space, or name a writable folder with --records, then restart the agent.")
+            : host?.DiskFreeMb >= LeastDiskMb ? Pass(Name, $"{host.DiskFreeMb} MB free")
+            : Fail(Name, $"{host?.DiskFreeMb ?? 0} MB free, and a flight needs {LeastDiskMb}", "Collect and delete old records.");
+    }
+}

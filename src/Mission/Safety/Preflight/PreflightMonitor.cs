@@ -1,0 +1,62 @@
+using OnboardConsensus.Mission.Ports;
+
+namespace OnboardConsensus.Mission.Safety.Preflight;
+
+/// <summary>Runs every check once a second while the craft is on the ground, and again at each start.</summary>
+internal sealed class PreflightMonitor(Situation situation, IEventOutput events)
+{
+    private readonly CheckResult[] _layout = [FleetChecks.LanesAndPads(situation), CameraChecks.MarkerSize(situation)];
+    private double _nextRunS;
+    private string _recorded = "";
+
+    public CheckResult[] Results { get; private set; } = [];
+
+    public bool Passed { get; private set; }
+
+    public void Tick(double nowS)
+    {
+        if (nowS >= _nextRunS)
+        {
+            Run(nowS);
+        }
+    }
+
+    public void Run(double nowS)
+    {
+        _nextRunS = nowS + 1;
+        Results =
+        [
+            LinkChecks.Link(situation, nowS),
+            .. LinkChecks.Console(situation),
+            .. situation.Px4.Connected(nowS) ? AutopilotResults(nowS) : [],
+            CameraChecks.Frames(situation, nowS),
+            .. _layout,
+            FleetChecks.Peers(situation, nowS),
+            FleetChecks.Disk(situation.Devices.Host),
+            .. FleetChecks.Gpio(situation),
+        ];
+        Passed = Results.All(result => result.Level != CheckLevel.Fail);
+        string failing = string.Join(',', Results.Where(result => result.Level == CheckLevel.Fail).Select(result => result.Name)) + ".";
+
+        // Rates take a few seconds to measure, and their failures until then are not news.
+        if (failing != _recorded && (Passed || nowS > 5 * situation.TimeoutScale))
+        {
+            _recorded = failing;
+            events.Record(new FlightEvent(EventKind.Preflight)
+            {
+                Text = Passed ? "ready" : string.Join(' ', Results.Where(result => result.Level == CheckLevel.Fail)),
+            });
+        }
+    }
+
+    private CheckResult[] AutopilotResults(double nowS) =>
+    [
+        LinkChecks.SystemId(situation, nowS),
+        LinkChecks.Rates(situation),
+        VehicleChecks.Estimator(situation),
+        VehicleChecks.Accuracy(situation),
+        VehicleChecks.OnPad(situation),
+        FailsafeCheck.Run(situation),
+        VehicleChecks.Battery(situation),
+    ];
+}

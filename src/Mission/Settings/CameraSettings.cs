@@ -1,0 +1,32 @@
+using System.Numerics;
+
+namespace OnboardConsensus.Mission.Settings;
+
+internal enum PixelFormat
+{
+    Gray,
+
+    /// <summary>I420 or NV12: the grey plane, then half as many bytes of colour.</summary>
+    Yuv420,
+    Yuyv,
+    Rgb,
+    Bgr,
+}
+
+internal static class PixelFormats
+{
+    public static int BytesPerPixel(this PixelFormat format) => format switch { PixelFormat.Yuyv => 2, PixelFormat.Rgb or PixelFormat.Bgr => 3, _ => 1 };
+}
+
+/// <summary>How the camera sits on the craft. With all zeros it looks straight down, with the top of the image to the nose.</summary>
+/// <param name="YawDeg">The image's top, clockwise from the nose as seen from above.</param>
+/// <param name="TiltDeg">From straight down, toward the image's top.</param>
+/// <param name="OffsetM">Forward, right and down from the point on the floor below the standing craft.</param>
+internal sealed record CameraMount(double YawDeg, double TiltDeg, Vector3 OffsetM)
+{
+    public Quaternion CameraToBody =>
+        Quaternion.CreateFromAxisAngle(Vector3.UnitZ, (float)double.DegreesToRadians(90 + YawDeg))
+        * Quaternion.CreateFromAxisAngle(Vector3.UnitX, (float)double.DegreesToRadians(TiltDeg));
+}
+
+internal sealed record CameraSettings(int WidthPx, int HeightPx, double RateHz, double FovDeg, string? CalibrationPath, PixelFormat PixelFormat, int? StrideBytes, double LatencyS, double ExposureS, CameraMount Mount);

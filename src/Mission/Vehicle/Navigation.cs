@@ -1,0 +1,161 @@
+using System.Numerics;
+using OnboardConsensus.Mission.Geometry;
+using OnboardConsensus.Mission.Ports;
+using OnboardConsensus.Mission.Settings;
+
+namespace OnboardConsensus.Mission.Vehicle;
+
+internal readonly record struct Pose(double TimeS, Vector3 PositionM, Vector3 VelocityMS, Quaternion BodyToGrid, float TurnRateRadS);
+
+/// <summary>Where the craft is in the grid's frame, now and a moment ago.</summary>
+internal sealed class Navigation(Fleet fleet, RobotSettings robot, VehicleState vehicle, SavedAnchor? saved)
+{
+    private const float JumpM = 0.2f;
+    private const double DistrustAfterJumpS = 1;
+    private readonly Pose[] _history = new Pose[128];
+    private int _poses;
+    private SavedAnchor? _unconfirmed = saved;
+    private (uint BootMs, Vector3 PositionM, Vector3 VelocityMS) _last;
+    private int _reboots;
+
+    /// <summary>Null until the craft has been seen at rest.</summary>
+    public GridAnchor? Anchor { get; private set; }
+
+    /// <summary>Set from arming until the craft rests on its pad again, so that a landing elsewhere is never taken for the pad.</summary>
+    public bool LeftPad { get; private set; }
+
+    public Vector3 PositionM { get; private set; }
+
+    public Vector3 VelocityMS { get; private set; }
+
+    public int Jumps { get; private set; }
+
+    public float LastJumpM { get; private set; }
+
+    public double LastJumpAtS { get; private set; } = Moment.Never;
+
+    public float PadDistanceM => Vector2.Distance(PositionM.AsVector2(), robot.PadM);
+
+    public float PadToleranceM => (float)Math.Max(0.3, fleet.Safety.SeparationM * 0.6);
+
+    public SavedAnchor? ToSave => _unconfirmed
+        ?? (LeftPad && Anchor is { OriginNedM: var origin } anchor ? new(origin.X, origin.Y, origin.Z, anchor.HeadingRad, vehicle.BootMs) : null);
+
+    /// <param name="underWay">Whether a flight has been started, which the heartbeat shows up to a second late.</param>
+    public void OnPosition(bool underWay, double nowS)
+    {
+        underWay |= vehicle.Armed;
+        if (vehicle.Reboots != _reboots)
+        {
+            (_reboots, Anchor, LeftPad, _poses) = (vehicle.Reboots, null, false, 0);
+        }
+        else if (Anchor is { } anchor && underWay)
+        {
+            FollowJump(anchor, nowS);
+        }
+
+        _last = (vehicle.BootMs, vehicle.PositionNedM, vehicle.VelocityNedMS);
+        ResumeSavedAnchor();
+        LeftPad = Anchor is not null && (underWay || (LeftPad && PadDistanceM > PadToleranceM));
+        if (vehicle.AtRest && !underWay && vehicle.AttitudeAtS != Moment.Never && !(LeftPad && fleet.Placement.Frame == FrameKind.Pad))
+        {
+            Anchor = AnchorAtRest();
+        }
+
+        Update(nowS);
+    }
+
+    /// <summary>The pose when a frame was taken. Fails if telemetry has a gap there, or the estimate had just jumped.</summary>
+    public bool TryPoseAt(double timeS, double maxGapS, out Pose pose)
+    {
+        pose = default;
+        if (_poses == 0 || timeS < LastJumpAtS + DistrustAfterJumpS)
+        {
+            return false;
+        }
+
+        Pose later = _history[(_poses - 1) % _history.Length];
+        if (timeS >= later.TimeS)
+        {
+            pose = later with { PositionM = later.PositionM + (later.VelocityMS * (float)(timeS - later.TimeS)) };
+            return timeS - Math.Min(later.TimeS, vehicle.AttitudeAtS) <= maxGapS;
+        }
+
+        for (int index = _poses - 2; index >= Math.Max(0, _poses - _history.Length); index--)
+        {
+            Pose earlier = _history[index % _history.Length];
+            if (earlier.TimeS <= timeS)
+            {
+                float share = (float)((timeS - earlier.TimeS) / (later.TimeS - earlier.TimeS));
+                pose = later with
+                {
+                    PositionM = Vector3.Lerp(earlier.PositionM, later.PositionM, share),
+                    BodyToGrid = Quaternion.Slerp(earlier.BodyToGrid, later.BodyToGrid, share),
+                };
+                return later.TimeS - earlier.TimeS <= maxGapS && timeS - vehicle.AttitudeAtS <= maxGapS;
+            }
+
+            later = earlier;
+        }
+
+        return false;
+    }
+
+    private void Update(double nowS)
+    {
+        if (Anchor is { } anchor)
+        {
+            (PositionM, VelocityMS) = (anchor.PointToGrid(vehicle.PositionNedM), anchor.VectorToGrid(vehicle.VelocityNedMS));
+            _history[_poses % _history.Length] = new Pose(nowS, PositionM, VelocityMS, anchor.NedToGrid * vehicle.BodyToNed, vehicle.TurnRateRadS);
+            _poses = _poses + 1 < 2 * _history.Length ? _poses + 1 : _history.Length;
+        }
+    }
+
+    // A step that the velocity cannot explain moved the estimate and not the craft, so the grid moves with it.
+    private void FollowJump(GridAnchor anchor, double nowS)
+    {
+        float elapsedS = unchecked((int)(vehicle.BootMs - _last.BootMs)) / 1000f;
+        Vector3 jump = vehicle.PositionNedM - _last.PositionM - ((vehicle.VelocityNedMS + _last.VelocityMS) / 2 * elapsedS);
+        if (elapsedS < 1 && jump.Length() > JumpM + (elapsedS * elapsedS))
+        {
+            Anchor = anchor with { OriginNedM = anchor.OriginNedM + jump };
+            (Jumps, LastJumpM, LastJumpAtS) = (Jumps + 1, jump.Length(), nowS);
+        }
+    }
+
+    private void ResumeSavedAnchor()
+    {
+        if (_unconfirmed is not { } old || vehicle.HeartbeatAtS == Moment.Never)
+        {
+            return;
+        }
+
+        // An autopilot that has been powered up since then has a new frame, whose origin is where it stands.
+        bool poweredUpHere = vehicle.BootMs < old.AutopilotBootMs || (!vehicle.Armed && vehicle.PositionNedM.AsVector2().Length() < PadToleranceM);
+        _unconfirmed = null;
+        if (!poweredUpHere)
+        {
+            (Anchor, LeftPad) = (new GridAnchor(new Vector3(old.NorthM, old.EastM, old.DownM), old.HeadingRad), true);
+            PositionM = Anchor.Value.PointToGrid(vehicle.PositionNedM);
+        }
+    }
+
+    private GridAnchor? AnchorAtRest()
+    {
+        GridPlacement grid = fleet.Placement;
+        Vector3 hereM = vehicle.PositionNedM;
+        float headingRad = (float)double.DegreesToRadians(grid.HeadingDeg);
+        return grid.Frame switch
+        {
+            FrameKind.Pad => GridAnchor.Through(
+                new Vector3(robot.PadM, 0),
+                hereM,
+                robot.PadHeadingDeg is { } noseDeg ? vehicle.YawRad - (float)double.DegreesToRadians(noseDeg) : headingRad),
+            FrameKind.Local => new GridAnchor(new Vector3(grid.OriginNorthEastM, hereM.Z), headingRad),
+            _ when vehicle.Global is { } global and not { Lat: 0, Lon: 0 } => new GridAnchor(
+                hereM - new Vector3(new Geodesy(grid.LatitudeDeg, grid.LongitudeDeg).NorthEastOf(global.Lat / 1e7, global.Lon / 1e7), 0),
+                headingRad),
+            _ => null,
+        };
+    }
+}

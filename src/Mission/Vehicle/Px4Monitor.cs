@@ -1,0 +1,90 @@
+using OnboardConsensus.Mission.Ports;
+using OnboardConsensus.Protocol.Mavlink;
+
+namespace OnboardConsensus.Mission.Vehicle;
+
+/// <summary>All that PX4 has said. It only listens, so whoever is given it can read the craft and cannot move it.</summary>
+internal sealed class Px4Monitor(byte systemId, double timeoutScale, IEventOutput events)
+{
+    private readonly Dictionary<string, double> _parameters = [];
+    private readonly Dictionary<MavCommand, MavResult> _answers = [];
+    private readonly StatusTextJoiner _texts = new();
+    private double _rebootAtS = Moment.Never;
+
+    public VehicleState Vehicle { get; } = new();
+
+    public TelemetryRates Rates { get; } = new();
+
+    public IReadOnlyDictionary<string, double> Parameters => _parameters;
+
+    /// <summary>Autopilots heard on this link under another system id.</summary>
+    public SortedSet<byte> OtherSystems { get; } = [];
+
+    /// <summary>When a second autopilot was last heard under this craft's system id.</summary>
+    public double TwinHeardAtS { get; private set; } = Moment.Never;
+
+    public string? LastWarning { get; private set; }
+
+    /// <summary>Half of what PX4 allows, so that the agent gives up before PX4's failsafe can start.</summary>
+    public double SilenceLimitS => Math.Max(0.25, Parameters.GetValueOrDefault(Px4Parameters.OffboardLossTimeout, 1) / 2);
+
+    public bool Connected(double nowS) => nowS - Vehicle.HeartbeatAtS < 3 * timeoutScale;
+
+    /// <summary>The latest answer since the command was last sent. A mode change gets two, and only the second is real.</summary>
+    public MavResult? AnswerTo(MavCommand command) => _answers.TryGetValue(command, out MavResult result) ? result : null;
+
+    public void Receive(MavlinkFrame frame, double nowS)
+    {
+        if (frame.SystemId != systemId || frame.ComponentId != Mav.AutopilotComponent)
+        {
+            if (frame.SystemId != systemId && frame.TryRead(out Heartbeat other) && other.Autopilot != Mav.NoAutopilot)
+            {
+                OtherSystems.Add(frame.SystemId);
+            }
+
+            return;
+        }
+
+        int reboots = Vehicle.Reboots;
+        Rates.Count(frame.MessageId);
+        Vehicle.Apply(frame, nowS);
+        if (Vehicle.Reboots != reboots)
+        {
+            // Two craft under one id look like one whose clock keeps going back.
+            TwinHeardAtS = nowS - _rebootAtS < 2 ? nowS : TwinHeardAtS;
+            _rebootAtS = nowS;
+        }
+
+        if (frame.TryRead(out CommandAck ack) && ack.TargetComponent is 0 or Mav.CompanionComponent)
+        {
+            _answers[(MavCommand)ack.Command] = (MavResult)ack.Result;
+        }
+        else if (frame.TryRead(out ParamValueMessage parameter) && MavlinkText.Read(parameter.ParamId) is var name && Px4Parameters.Names.Contains(name))
+        {
+            // PX4 puts an integer's bytes into the float field.
+            _parameters[name] = parameter.ParamType == Mav.FloatParameter ? parameter.ParamValue : BitConverter.SingleToInt32Bits(parameter.ParamValue);
+        }
+        else if (frame.TryRead(out Statustext chunk) && _texts.Add(chunk) is { } text)
+        {
+            const byte WarningSeverity = 4;
+            LastWarning = chunk.Severity <= WarningSeverity ? text : LastWarning;
+            events.Record(new FlightEvent(EventKind.Px4Text) { Text = text });
+        }
+    }
+
+    public void Tick(double nowS)
+    {
+        if (Connected(nowS) && Vehicle.PositionAtS != Moment.Never)
+        {
+            Rates.Tick(nowS, Vehicle.BootMs, timeoutScale);
+        }
+    }
+
+    public void ForgetAnswer(MavCommand command) => _answers.Remove(command);
+
+    public void ForgetAnswers()
+    {
+        _answers.Clear();
+        LastWarning = null;
+    }
+}

@@ -1,0 +1,127 @@
+using System.Numerics;
+using OnboardConsensus.Mission.Geometry;
+using OnboardConsensus.Mission.Ports;
+using OnboardConsensus.Protocol.Mavlink;
+
+namespace OnboardConsensus.Mission.Vehicle;
+
+/// <summary>What the autopilot last said about the craft, in its own north-east-down frame.</summary>
+internal sealed class VehicleState
+{
+    public double HeartbeatAtS { get; private set; } = Moment.Never;
+
+    public double ModeAtS { get; private set; } = Moment.Never;
+
+    public double PositionAtS { get; private set; } = Moment.Never;
+
+    public double AttitudeAtS { get; private set; } = Moment.Never;
+
+    public bool IsPx4 { get; private set; }
+
+    public bool Armed { get; private set; }
+
+    public bool InFailsafe { get; private set; }
+
+    public Px4Mode Mode { get; private set; }
+
+    /// <summary>The mode that was asked for. It differs from <see cref="Mode"/> while a failsafe has control.</summary>
+    public Px4Mode IntendedMode { get; private set; }
+
+    /// <summary>Counts changes, so that one which is undone before anybody looks still shows.</summary>
+    public int ModeChanges { get; private set; }
+
+    public int Reboots { get; private set; }
+
+    public LandedState Landed { get; private set; }
+
+    public uint BootMs { get; private set; }
+
+    public Vector3 PositionNedM { get; private set; }
+
+    public Vector3 VelocityNedMS { get; private set; }
+
+    public Quaternion BodyToNed { get; private set; } = Quaternion.Identity;
+
+    public float YawRad { get; private set; }
+
+    public float TurnRateRadS { get; private set; }
+
+    public GlobalPositionInt? Global { get; private set; }
+
+    public EstimatorStatus? Estimator { get; private set; }
+
+    public SysStatus? System { get; private set; }
+
+    public int? BatteryPercent => System is { BatteryRemaining: >= 0 and var percent } ? percent : null;
+
+    public bool AtRest => !Armed && Landed == LandedState.OnGround;
+
+    public void Apply(MavlinkFrame frame, double nowS)
+    {
+        if (frame.TryRead(out LocalPositionNed position))
+        {
+            Apply(position, nowS);
+        }
+        else if (frame.TryRead(out Attitude attitude) && float.IsFinite(attitude.Roll + attitude.Pitch + attitude.Yaw))
+        {
+            (BodyToNed, YawRad, AttitudeAtS) = (GridAnchor.BodyToNed(attitude.Roll, attitude.Pitch, attitude.Yaw), attitude.Yaw, nowS);
+            TurnRateRadS = new Vector3(attitude.Rollspeed, attitude.Pitchspeed, attitude.Yawspeed).Length();
+        }
+        else if (frame.TryRead(out Heartbeat heartbeat))
+        {
+            (HeartbeatAtS, IsPx4) = (nowS, heartbeat.Autopilot == Mav.Px4Autopilot);
+            Armed = (heartbeat.BaseMode & Mav.ArmedFlag) != 0;
+            InFailsafe = heartbeat.SystemStatus >= (byte)MavState.Critical;
+            SetMode((Px4Mode)heartbeat.CustomMode, nowS);
+        }
+        else if (frame.TryRead(out CurrentMode mode))
+        {
+            IntendedMode = (Px4Mode)mode.IntendedCustomMode;
+            SetMode((Px4Mode)mode.CustomMode, nowS);
+        }
+        else if (frame.TryRead(out ExtendedSysState extended))
+        {
+            Landed = (LandedState)extended.LandedState;
+        }
+        else if (frame.TryRead(out GlobalPositionInt global))
+        {
+            Global = global;
+        }
+        else if (frame.TryRead(out EstimatorStatus estimator))
+        {
+            Estimator = estimator;
+        }
+        else if (frame.TryRead(out SysStatus system))
+        {
+            System = system;
+        }
+    }
+
+    private void Apply(LocalPositionNed position, double nowS)
+    {
+        // The signed difference keeps a clock that wraps, and a datagram that is merely late, from looking like a reboot.
+        int advanceMs = unchecked((int)(position.TimeBootMs - BootMs));
+        if (PositionAtS != Moment.Never && advanceMs < -1000)
+        {
+            Reboots++;
+            (Global, Estimator, System) = (null, null, null);
+        }
+        else if (PositionAtS != Moment.Never && advanceMs < 0)
+        {
+            return;
+        }
+
+        BootMs = position.TimeBootMs;
+        Vector3 positionM = new(position.X, position.Y, position.Z), velocityMS = new(position.Vx, position.Vy, position.Vz);
+        if (float.IsFinite(positionM.LengthSquared() + velocityMS.LengthSquared()))
+        {
+            (PositionNedM, VelocityNedMS, PositionAtS) = (positionM, velocityMS, nowS);
+        }
+    }
+
+    private void SetMode(Px4Mode mode, double nowS)
+    {
+        ModeChanges += mode == Mode ? 0 : 1;
+        (Mode, ModeAtS) = (mode, nowS);
+    }
+}

@@ -1,0 +1,153 @@
+using OnboardConsensus.Adapters.Platform;
+using OnboardConsensus.Adapters.Vision;
+using OnboardConsensus.Mission;
+using OnboardConsensus.Mission.Ports;
+using OnboardConsensus.Mission.Settings;
+
+namespace OnboardConsensus.Agent.Cameras;
+
+/// <summary>
+/// One thread drains the camera and another inspects the newest frame, so a slow detector skips frames and never
+/// falls behind. A source that ends or stalls is opened again.
+/// </summary>
+internal sealed class CameraFeed : IDisposable
+{
+    private const double StallS = 3;
+    private const double FirstFrameS = 10;
+    private readonly Func<IFrameSource> _open;
+    private readonly AgentClock _clock;
+    private readonly double _latencyS;
+    private readonly IMarkerDetector _detector;
+    private readonly DictionaryGuesser _guesser;
+    private readonly Inbox _inbox;
+    private readonly Lock _lock = new();
+    private readonly AutoResetEvent _offered = new(false);
+    private readonly WorkerThread _reader;
+    private readonly WorkerThread _inspector;
+    private GrayImage _newest;
+    private double? _newestAtS;
+    private volatile IFrameSource? _source;
+    private volatile string? _error;
+    private volatile bool _wantsEveryFrame;
+    private double _stalledAtS = double.PositiveInfinity;
+    private Action<byte[]>? _takeThumbnail;
+    private long _frames;
+
+    public CameraFeed(Fleet fleet, Func<IFrameSource> open, AgentClock clock, Inbox inbox)
+    {
+        (_open, _clock, _inbox, _latencyS) = (open, clock, inbox, fleet.Camera.LatencyS);
+        _detector = IMarkerDetector.Create(fleet.Markers.Detector, fleet.Markers.Dictionary);
+        _guesser = new DictionaryGuesser(fleet.Markers.Dictionary);
+        _newest = NewImage();
+        GrayImage reading = NewImage(), inspecting = NewImage();
+        _reader = new WorkerThread("camera", stopping => KeepReading(reading, stopping));
+        _inspector = new WorkerThread("detector", stopping => KeepInspecting(inspecting, stopping));
+
+        GrayImage NewImage() => new(fleet.Camera.WidthPx, fleet.Camera.HeightPx);
+    }
+
+    public bool WantsEveryFrame
+    {
+        get => _wantsEveryFrame;
+        set => _wantsEveryFrame = value;
+    }
+
+    public bool IsIdle { get; set; } = true;
+
+    public CameraHealth Health => new(_error, _frames, _guesser.Guess);
+
+    /// <summary>Has a thumbnail made of the next frame that is inspected.</summary>
+    public void RequestThumbnail(Action<byte[]> take) => _takeThumbnail = take;
+
+    public void Dispose()
+    {
+        // The inspector closes the source as it stops, which frees the reader from a blocked read.
+        _reader.Cancel();
+        _inspector.Dispose();
+        _reader.Dispose();
+        _offered.Dispose();
+        _guesser.Dispose();
+    }
+
+    private void KeepReading(GrayImage image, CancellationToken stopping)
+    {
+        double offerAtS = 0;
+        while (!stopping.IsCancellationRequested)
+        {
+            try
+            {
+                using IFrameSource source = _open();
+                (_stalledAtS, _source) = (_clock.NowS + (FirstFrameS * _clock.Scale), source);
+                while (!stopping.IsCancellationRequested)
+                {
+                    source.Read(image);
+                    double nowS = _clock.NowS;
+                    (_frames, _error, _stalledAtS) = (_frames + 1, null, nowS + (StallS * _clock.Scale));
+                    if (_wantsEveryFrame || nowS >= offerAtS)
+                    {
+                        offerAtS = nowS + MissionCore.IdleFramePeriodS;
+                        image = Offer(image, nowS - _latencyS);
+                    }
+                }
+            }
+            catch (Exception error) when (error is IOException or InputException)
+            {
+                (_source, _error) = (null, _clock.NowS > _stalledAtS ? "the source stopped giving frames" : error.Message);
+                _stalledAtS = double.PositiveInfinity;
+                stopping.WaitHandle.WaitOne(TimeSpan.FromSeconds(1 / _clock.Scale));
+            }
+        }
+    }
+
+    /// <returns>A free image in exchange.</returns>
+    private GrayImage Offer(GrayImage image, double capturedAtS)
+    {
+        lock (_lock)
+        {
+            (image, _newest, _newestAtS) = (_newest, image, capturedAtS);
+        }
+
+        _offered.Set();
+        return image;
+    }
+
+    private void KeepInspecting(GrayImage image, CancellationToken stopping)
+    {
+        var inspector = new FrameInspector(_detector);
+        while (!stopping.IsCancellationRequested)
+        {
+            _offered.WaitOne(TimeSpan.FromMilliseconds(500));
+            if (_clock.NowS > _stalledAtS)
+            {
+                _source?.Dispose();
+            }
+
+            if (TryTake(ref image) is { } capturedAtS)
+            {
+                _inbox.Post(InputKind.Frame, inspector.Inspect(image, capturedAtS));
+                Interlocked.Exchange(ref _takeThumbnail, null)?.Invoke(Thumbnail.Of(image, inspector.Markers));
+                if (IsIdle)
+                {
+                    _guesser.Look(image, chosenOneSeen: inspector.Markers.Count > 0);
+                }
+            }
+        }
+
+        _source?.Dispose();
+        _detector.Dispose();
+    }
+
+    private double? TryTake(ref GrayImage image)
+    {
+        lock (_lock)
+        {
+            double? capturedAtS = _newestAtS;
+            if (capturedAtS is not null)
+            {
+                (image, _newest, _newestAtS) = (_newest, image, null);
+            }
+
+            return capturedAtS;
+        }
+    }
+}

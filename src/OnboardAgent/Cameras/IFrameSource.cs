@@ -1,0 +1,10 @@
+using OnboardConsensus.Adapters.Vision;
+
+namespace OnboardConsensus.Agent.Cameras;
+
+/// <summary>An open camera. Disposing it from another thread makes a blocked read fail.</summary>
+internal interface IFrameSource : IDisposable
+{
+    /// <summary>Blocks for the next frame, and copies it into the image. Throws IOException when there will be no more.</summary>
+    void Read(GrayImage image);
+}

@@ -1,8 +1,0 @@
-namespace OnboardConsensus.Agent.Vision;
-
-/// <summary>An open camera. Disposing it from another thread makes a blocked read fail.</summary>
-internal interface IFrameSource : IDisposable
-{
-    /// <summary>Blocks for the next frame, and copies it into the image. Throws IOException when there will be no more.</summary>
-    void Read(GrayImage image);
-}
