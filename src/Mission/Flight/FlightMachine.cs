@@ -223,7 +223,7 @@ internal sealed class FlightMachine(Situation situation, Px4Controls controls, S
         Enter(FlightPhase.Landing, reason, nowS);
     }
 
-    // Only on the heels of a report that the mode is still Offboard, so that the request cannot undo a pilot's choice.
+    // Request Land only just after PX4 confirms Offboard, so that the request cannot undo a pilot's choice.
     private void AskToLand(double nowS)
     {
         if (_vehicle.ModeAtS > Guidance.SentAtS && nowS - _landAskedAtS > situation.TimeoutScale)

@@ -48,16 +48,20 @@ internal sealed class Guidance(Situation situation, Px4Controls controls)
         // The fence is applied again, because it outranks smoothness.
         SetpointMS = _fence.Confine(navigation.PositionM, SetpointMS + (change * Math.Min(1, allowedChange / Math.Max(change.Length(), 1e-6f))), GainPerS);
 
-        // Facing along the grid lines the image up with the nodes.
-        if (navigation.PositionM.Z > TurnAboveM)
+        TurnToFaceGrid(anchor, elapsedS);
+        controls.SendVelocity(anchor.VectorToNed(SetpointMS), _yawRad);
+        SentAtS = nowS;
+    }
+
+    /// <summary>Facing along the grid, either way, lines the image up with the nodes.</summary>
+    private void TurnToFaceGrid(GridAnchor anchor, float elapsedS)
+    {
+        if (situation.Navigation.PositionM.Z > TurnAboveM)
         {
             float facingRad = anchor.HeadingRad - (float)double.DegreesToRadians(situation.Fleet.Camera.Mount.YawDeg);
             float turnRad = Math.Clamp(MathF.IEEERemainder(facingRad - _yawRad, MathF.PI), -TurnRadS * elapsedS, TurnRadS * elapsedS);
             _yawRad = MathF.IEEERemainder(_yawRad + turnRad, MathF.Tau);
         }
-
-        controls.SendVelocity(anchor.VectorToNed(SetpointMS), _yawRad);
-        SentAtS = nowS;
     }
 
     private static Vector2 Limit(Vector2 value, float length) => value.Length() > length ? Vector2.Normalize(value) * length : value;

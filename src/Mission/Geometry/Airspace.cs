@@ -73,9 +73,15 @@ internal class Airspace(Fleet fleet)
     public Route RouteHome(RobotSettings robot, Vector3 fromM)
     {
         Vector2 gateM = _grid.PositionM(GateOf(robot)), hereM = fromM.AsVector2();
-        return InLane(robot, DistanceToSegment(hereM, robot.PadM, gateM) < Math.Max(PositionErrorM, DistanceToGridM(hereM))
-            ? [robot.PadM]
-            : [_grid.HasKeepOut ? _grid.PositionM(_grid.NearestOpenNode(hereM)) : Vector2.Clamp(hereM, Vector2.Zero, _grid.ExtentM), .. Across(_grid.NearestOpenNode(hereM), GateOf(robot)), gateM, robot.PadM]);
+        bool inCorridor = DistanceToSegment(hereM, robot.PadM, gateM) < Math.Max(PositionErrorM, DistanceToGridM(hereM));
+        if (inCorridor)
+        {
+            return InLane(robot, [robot.PadM]);
+        }
+
+        int nearest = _grid.NearestOpenNode(hereM);
+        Vector2 ontoGridM = _grid.HasKeepOut ? _grid.PositionM(nearest) : Vector2.Clamp(hereM, Vector2.Zero, _grid.ExtentM);
+        return InLane(robot, [ontoGridM, .. Across(nearest, GateOf(robot)), gateM, robot.PadM]);
     }
 
     public float WayHomeM(RobotSettings robot, Vector3 fromM)

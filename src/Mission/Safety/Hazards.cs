@@ -58,12 +58,27 @@ internal sealed class Hazards(Situation situation, IEventOutput events, double t
             return Fault(Response.GoHome, $"the battery is down to its reserve ({situation.Vehicle.BatteryPercent}%)");
         }
 
-        return !outward || heldByOperator ? default
-            : _insideFenceAtS != nowS ? Fault(Response.GoHome, "it was carried outside the fence")
-            : _jumpsSeen > _jumpsBefore && (_jumpsSeen - _jumpsBefore >= JumpsLimit || navigation.LastJumpM > JumpLimitM) ? Fault(Response.GoHome, "the position estimate is unreliable")
-            : phase == FlightPhase.Climbing && inPhaseS > 20 + VerticalS(situation) ? Fault(Response.GoHome, "it could not reach its lane")
-            : nowS - _tookOffAtS >= _fleet.Mission.DurationS ? (Response.GoHome, "time is up")
-            : default;
+        if (!outward || heldByOperator)
+        {
+            return default;
+        }
+
+        if (_insideFenceAtS != nowS)
+        {
+            return Fault(Response.GoHome, "it was carried outside the fence");
+        }
+
+        if (_jumpsSeen > _jumpsBefore && (_jumpsSeen - _jumpsBefore >= JumpsLimit || navigation.LastJumpM > JumpLimitM))
+        {
+            return Fault(Response.GoHome, "the position estimate is unreliable");
+        }
+
+        if (phase == FlightPhase.Climbing && inPhaseS > 20 + VerticalS(situation))
+        {
+            return Fault(Response.GoHome, "it could not reach its lane");
+        }
+
+        return nowS - _tookOffAtS >= _fleet.Mission.DurationS ? (Response.GoHome, "time is up") : default;
     }
 
     private static double VerticalS(Situation situation) => 2 * situation.Robot.AltitudeM / situation.Fleet.Safety.ClimbMS;

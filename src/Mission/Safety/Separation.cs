@@ -20,11 +20,36 @@ internal sealed class Separation(Situation situation)
     private const double SilentDescentS = 12;
     private const int Directions = 12;
 
+    // Each metre inside another craft's climb, a keep-out node or the fence. It outweighs intrusion, because no radio warns of those.
+    private const float TrespassWeight = 30;
+
+    // Each metre inside a threat. A few centimetres of it outweigh the largest detour, which costs one for each metre a second.
+    private const float IntrusionWeight = 20;
+
+    // What the fence and a keep-out node count as, in metres of trespass. Only the node may hold an obstacle.
+    private const float FenceTrespassM = 0.5f;
+    private const float KeepOutTrespassM = 2;
+
+    // What is added to the separation: least for a peer that only climbs or sinks, most for one that may be anywhere by now.
+    private const float OverPadMarginM = 0.15f;
+    private const float InLaneMarginM = 0.4f;
+    private const float TakenMarginM = 0.7f;
+    private const float SilentMarginM = 0.9f;
+
+    private const float OverPadM = 0.4f;
+    private const float NearLaneM = 0.4f;
+    private const float SlowestDescentMS = 0.5f;
+
     private readonly List<Threat> _threats = [];
     private readonly Fence _fence = situation.Airspace.FenceOf(situation.Robot);
     private double _clearAtS;
 
     public byte? YieldingTo { get; private set; }
+
+    private float SeparationM => (float)situation.Fleet.Safety.SeparationM;
+
+    /// <summary>How far above and below a peer its threat reaches.</summary>
+    private float BandM => SeparationM + 0.1f;
 
     public Vector3 Filter(Vector3 wantedMS, double nowS)
     {
@@ -39,17 +64,24 @@ internal sealed class Separation(Situation situation)
 
         // Still allowed: getting back into its own lane, which is the safest place to wait.
         float toLaneM = situation.Robot.AltitudeM - situation.Navigation.PositionM.Z;
-        Vector3 best = Math.Abs(toLaneM) < 0.4f ? new Vector3(0, 0, toLaneM) : Vector3.Zero;
+        Vector3 best = Math.Abs(toLaneM) < NearLaneM ? new Vector3(0, 0, toLaneM) : Vector3.Zero;
         if (Shortfall(best, out _) <= 0 && nowS - _clearAtS < HoldBeforeDetourS)
         {
             return best;
         }
 
-        float bestCost = Cost(best, wantedMS), climbMS = best.Z;
+        return CheapestDetour(best, wantedMS);
+    }
+
+    private Vector3 CheapestDetour(Vector3 holdMS, Vector3 wantedMS)
+    {
+        const float SlowShare = 0.4f;
+        (Vector3 best, float bestCost) = (holdMS, Cost(holdMS, wantedMS));
         for (int step = 0; step < 2 * Directions; step++)
         {
             (float sin, float cos) = MathF.SinCos(step * MathF.Tau / Directions);
-            var candidate = new Vector3(new Vector2(cos, sin) * (float)situation.Fleet.Safety.SpeedMS * (step < Directions ? 0.4f : 1), climbMS);
+            float speedShare = step < Directions ? SlowShare : 1;
+            var candidate = new Vector3(new Vector2(cos, sin) * (float)situation.Fleet.Safety.SpeedMS * speedShare, holdMS.Z);
             if (Cost(candidate, wantedMS) is var cost && cost < bestCost)
             {
                 (best, bestCost) = (candidate, cost);
@@ -61,17 +93,29 @@ internal sealed class Separation(Situation situation)
 
     private float Cost(Vector3 velocityMS, Vector3 wantedMS)
     {
-        // The craft may leave its own territory to get away, but not for a pad that another climbs from, a keep-out node, or the fence.
-        Vector3 soonM = situation.Navigation.PositionM + (velocityMS * 0.8f);
-        float trespassM = (_fence.Contains(soonM with { Z = 0 }) ? 0 : 0.5f) + (situation.Airspace.IsKeptOut(soonM.AsVector2()) || situation.Airspace.IsKeptOut((soonM - (velocityMS * 0.4f)).AsVector2()) ? 2 : 0);
+        const float SoonS = 0.8f;
+        Vector3 soonM = situation.Navigation.PositionM + (velocityMS * SoonS);
+        Vector3 halfwayM = soonM - (velocityMS * (SoonS / 2));
+        float trespass = TrespassWeight * TrespassM(halfwayM.AsVector2(), soonM.AsVector2());
+        float intrusion = IntrusionWeight * Shortfall(velocityMS, out _);
+        float straying = situation.Airspace.DistanceToTerritoryM(situation.Robot, soonM.AsVector2());
+        float detour = Vector3.Distance(velocityMS, wantedMS);
+        return trespass + intrusion + straying + detour;
+    }
+
+    /// <summary>The craft may leave its own territory to get away, but not for the fence, a keep-out node, or a pad that another climbs from.</summary>
+    private float TrespassM(Vector2 halfwayM, Vector2 soonM)
+    {
+        Airspace airspace = situation.Airspace;
+        float trespassM = _fence.Contains(new Vector3(soonM, 0)) ? 0 : FenceTrespassM;
+        trespassM += airspace.IsKeptOut(soonM) || airspace.IsKeptOut(halfwayM) ? KeepOutTrespassM : 0;
         foreach (Peer peer in situation.Peers.All)
         {
-            float intoPadM = (float)situation.Airspace.PadClearanceM - Airspace.PositionErrorM - Vector2.Distance(soonM.AsVector2(), peer.Settings.PadM);
+            float intoPadM = (float)airspace.PadClearanceM - Airspace.PositionErrorM - Vector2.Distance(soonM, peer.Settings.PadM);
             trespassM += peer.Settings.AltitudeM > situation.Robot.AltitudeM ? Math.Max(0, intoPadM) : 0;
         }
 
-        return (30 * trespassM) + (20 * Shortfall(velocityMS, out _))
-            + situation.Airspace.DistanceToTerritoryM(situation.Robot, soonM.AsVector2()) + Vector3.Distance(velocityMS, wantedMS);
+        return trespassM;
     }
 
     /// <summary>How far inside the nearest threat's cylinder this velocity would take the craft, summed over the look-ahead.</summary>
@@ -109,37 +153,57 @@ internal sealed class Separation(Situation situation)
     private void FindThreats(double nowS)
     {
         _threats.Clear();
-        float separationM = (float)situation.Fleet.Safety.SeparationM, bandM = separationM + 0.1f;
         foreach (Peer peer in situation.Peers.All)
         {
-            PeerStatus status = peer.Status;
-            if (!situation.Airspace.SharesAirWith(situation.Robot, peer.Settings) || !status.Has(StatusBits.Airborne) || peer.LocatedAtS == Moment.Never)
+            bool isAloft = peer.Status.Has(StatusBits.Airborne) && peer.LocatedAtS != Moment.Never;
+            if (!isAloft || !situation.Airspace.SharesAirWith(situation.Robot, peer.Settings))
             {
                 continue;
             }
 
             if (situation.Peers.TryLocate(peer, nowS, out Vector3 peerM))
             {
-                // Nobody knows what a pilot or a failsafe will do next, except that it ends on the ground.
-                bool unruly = status.Phase is not (>= FlightPhase.Climbing and <= FlightPhase.Descending);
-                float soonZ = status.Phase == FlightPhase.Climbing ? Math.Min(peerM.Z + status.VelocityMS.Z, peer.Settings.AltitudeM) : peerM.Z + (status.VelocityMS.Z / 2);
-                bool overOwnPad = Vector2.Distance(peerM.AsVector2(), peer.Settings.PadM) < 0.4f && status.Phase != FlightPhase.HandedOver;
-                _threats.Add(new Threat(
-                    peer.Settings.Id,
-                    peerM,
-                    overOwnPad ? peerM : peerM + (status.VelocityMS * LookAheadS),
-                    BottomM: unruly ? float.NegativeInfinity : Math.Min(peerM.Z, soonZ) - bandM,
-                    TopM: Math.Max(peerM.Z, soonZ) + bandM,
-                    RadiusM: separationM + (overOwnPad ? 0.15f : unruly ? 0.7f : 0.4f)));
+                _threats.Add(ThreatOfHeard(peer, peerM));
             }
-            else if (nowS - peer.LocatedAtS < SilentDescentS + (peer.PositionM.Z / 0.5) && peer.PositionM.Z > situation.Navigation.PositionM.Z - bandM
-                && Vector2.Distance(peer.PositionM.AsVector2(), peer.Settings.PadM) > 0.4f)
+            else if (MayBeComingDown(peer, nowS))
             {
-                // Its last setpoint stays in force for a second, and then it has to brake.
-                Vector3 soonestM = peer.PositionM + peer.VelocityMS, furthestM = peer.PositionM + (peer.VelocityMS * 2.2f);
-                _threats.Add(new Threat(peer.Settings.Id, soonestM, furthestM, float.NegativeInfinity, float.PositiveInfinity, separationM + 0.9f));
+                _threats.Add(ThreatOfSilent(peer));
             }
         }
+    }
+
+    private Threat ThreatOfHeard(Peer peer, Vector3 peerM)
+    {
+        PeerStatus status = peer.Status;
+        float soonZ = status.Phase == FlightPhase.Climbing ? Math.Min(peerM.Z + status.VelocityMS.Z, peer.Settings.AltitudeM) : peerM.Z + (status.VelocityMS.Z / 2);
+        bool overOwnPad = Vector2.Distance(peerM.AsVector2(), peer.Settings.PadM) < OverPadM && status.Phase != FlightPhase.HandedOver;
+
+        // Nobody knows what a pilot or a failsafe will do next, except that it ends on the ground.
+        bool taken = status.Phase is not (>= FlightPhase.Climbing and <= FlightPhase.Descending);
+        float marginM = taken ? TakenMarginM : InLaneMarginM;
+        return new Threat(
+            peer.Settings.Id,
+            peerM,
+            overOwnPad ? peerM : peerM + (status.VelocityMS * LookAheadS),
+            BottomM: taken ? float.NegativeInfinity : Math.Min(peerM.Z, soonZ) - BandM,
+            TopM: Math.Max(peerM.Z, soonZ) + BandM,
+            RadiusM: SeparationM + (overOwnPad ? OverPadMarginM : marginM));
+    }
+
+    private bool MayBeComingDown(Peer peer, double nowS)
+    {
+        bool stillAloft = nowS - peer.LocatedAtS < SilentDescentS + (peer.PositionM.Z / (double)SlowestDescentMS);
+        bool notBelow = peer.PositionM.Z > situation.Navigation.PositionM.Z - BandM;
+        return stillAloft && notBelow && Vector2.Distance(peer.PositionM.AsVector2(), peer.Settings.PadM) > OverPadM;
+    }
+
+    private Threat ThreatOfSilent(Peer peer)
+    {
+        // Its last setpoint stays in force for a second, and then it has to brake.
+        const float CoastS = 2.2f;
+        Vector3 soonestM = peer.PositionM + peer.VelocityMS;
+        Vector3 furthestM = peer.PositionM + (peer.VelocityMS * CoastS);
+        return new Threat(peer.Settings.Id, soonestM, furthestM, float.NegativeInfinity, float.PositiveInfinity, SeparationM + SilentMarginM);
     }
 
     /// <summary>An upright cylinder, drawn out along the way that the peer may go, to stay out of.</summary>

@@ -116,10 +116,35 @@ internal sealed class Explorer
             return false;
         }
 
+        return HasWaitedEnough(nowS - sinceS) || _method.Fusion != FusionKind.Evidence || _peers.All.All(peer => NeedsNoMore(peer, nowS));
+    }
+
+    private bool HasWaitedEnough(double waitedS)
+    {
+        if (!_method.NeedsMeetings(_grid))
+        {
+            return waitedS > AgreementS * _briefing.TimeoutScale;
+        }
+
+        // The published walk meets by chance, and visits about one node in two seconds.
+        return _walk?.HasWaitedEnough ?? waitedS > 2 * _grid.NodeCount;
+    }
+
+    private bool NeedsNoMore(Peer peer, double nowS)
+    {
         bool meets = _method.NeedsMeetings(_grid);
-        bool waitedEnough = !meets ? nowS - sinceS > AgreementS * _briefing.TimeoutScale : _walk?.HasWaitedEnough ?? nowS - sinceS > 2 * _grid.NodeCount;
-        return waitedEnough || _method.Fusion != FusionKind.Evidence || _peers.All.All(peer => !_peers.IsHeard(peer, nowS) ? !meets
-            : !IsAtWork(peer.Status) || (meets ? peer.Status.Has(StatusBits.Complete) : peer.Status.Digest == _maps.Map.Digest));
+        if (!_peers.IsHeard(peer, nowS))
+        {
+            // Where craft must meet, a silent one may only be far away.
+            return !meets;
+        }
+
+        if (!IsAtWork(peer.Status))
+        {
+            return true;
+        }
+
+        return meets ? peer.Status.Has(StatusBits.Complete) : peer.Status.Digest == _maps.Map.Digest;
     }
 
     private static bool IsAtWork(PeerStatus status) => status.Phase is FlightPhase.Arming or FlightPhase.Climbing or FlightPhase.Surveying;
@@ -135,7 +160,12 @@ internal sealed class Explorer
         int node = status.Node == PeerStatus.NoNode ? _briefing.Airspace.GateOf(peer.Settings) : status.Node;
 
         // The others do not leave work to a craft that is holding, since nobody knows for how long.
-        return !IsAtWork(status) || (status.Has(StatusBits.Holding) && _shares is null) ? new Teammate(Contact.Retired, node)
-            : new Teammate(_shares is null || status.Has(StatusBits.Meeting) ? Contact.InRange : Contact.Away, node, status.Has(StatusBits.ShareDone));
+        if (!IsAtWork(status) || (status.Has(StatusBits.Holding) && _shares is null))
+        {
+            return new Teammate(Contact.Retired, node);
+        }
+
+        bool inRange = _shares is null || status.Has(StatusBits.Meeting);
+        return new Teammate(inRange ? Contact.InRange : Contact.Away, node, status.Has(StatusBits.ShareDone));
     }
 }

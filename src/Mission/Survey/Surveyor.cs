@@ -142,8 +142,12 @@ internal sealed class Surveyor(Briefing briefing, Navigation navigation, MapKeep
 
         // It may cut a corner between nodes, unless a keep-out node could be there or it has a meeting to make.
         float passM = _fleet.Grid.HasKeepOut || (_method.NeedsMeetings(_fleet.Grid) && explorer.ShareDone) ? ToleranceM : 0.6f * (float)_fleet.Grid.SpacingM;
-        return _waiting ? nowS - _headedAtS > WaitTurnS && distanceM < passM
-            : (_looked && _method.Sensing == SensingKind.Node) || (distanceM < passM && !WantedInView.Any());
+        if (_waiting)
+        {
+            return nowS - _headedAtS > WaitTurnS && distanceM < passM;
+        }
+
+        return (_looked && _method.Sensing == SensingKind.Node) || (distanceM < passM && !WantedInView.Any());
     }
 
     private void GiveUpHere(double nowS)

@@ -23,11 +23,27 @@ internal static class CameraChecks
         }
 
         // On its pad the lens is a few centimetres from the floor, so a dark picture proves nothing.
-        return devices.FrameQuality == FrameQuality.Frozen ? Fail(Name, "every frame is the same", "Reconnect the camera, or restart its source.")
-            : !(devices.FramesPerS * situation.TimeoutScale >= LeastFramesPerS) ? Fail(Name, $"{devices.FramesPerS ?? 0:0.0} frames a second so far", "Wait a few seconds; if it stays so, add light or lower width_px and height_px.")
-            : health?.OtherDictionary is { } other ? Warn(Name, $"the markers in view are {other}, not {situation.Fleet.Markers.Dictionary.Name}", $"Set dictionary = \"{other}\", or print markers with onboard-ground markers.")
-            : devices.FrameQuality != FrameQuality.Good ? Warn(Name, $"the picture is {(devices.FrameQuality == FrameQuality.Dark ? "dark" : "washed out")}", "Take off any lens cap, and check the light.")
-            : Pass(Name, $"{situation.Briefing.Camera.Width} x {situation.Briefing.Camera.Height} at {devices.FramesPerS:0} frames a second");
+        if (devices.FrameQuality == FrameQuality.Frozen)
+        {
+            return Fail(Name, "every frame is the same", "Reconnect the camera, or restart its source.");
+        }
+
+        if (!(devices.FramesPerS * situation.TimeoutScale >= LeastFramesPerS))
+        {
+            return Fail(Name, $"{devices.FramesPerS ?? 0:0.0} frames a second so far", "Wait a few seconds; if it stays so, add light or lower width_px and height_px.");
+        }
+
+        if (health?.OtherDictionary is { } other)
+        {
+            return Warn(Name, $"the markers in view are {other}, not {situation.Fleet.Markers.Dictionary.Name}", $"Set dictionary = \"{other}\", or print markers with onboard-ground markers.");
+        }
+
+        if (devices.FrameQuality != FrameQuality.Good)
+        {
+            return Warn(Name, $"the picture is {(devices.FrameQuality == FrameQuality.Dark ? "dark" : "washed out")}", "Take off any lens cap, and check the light.");
+        }
+
+        return Pass(Name, $"{situation.Briefing.Camera.Width} x {situation.Briefing.Camera.Height} at {devices.FramesPerS:0} frames a second");
     }
 
     public static CheckResult MarkerSize(Situation situation)

@@ -30,10 +30,26 @@ internal static class FailsafeCheck
                 "Set COM_OBL_RC_ACT to 4 (Land) or 5 (Hold).");
         }
 
-        return !(timeoutS >= 0.5 && timeoutS <= 2 * situation.Briefing.TimeScale) ? Fail(Name, $"COM_OF_LOSS_T is {timeoutS:0.##} s", "Set COM_OF_LOSS_T to 1.")
-            : parameters[Px4Parameters.DisarmAfterLanding] <= 0 ? Fail(Name, "PX4 would not disarm after landing", "Set COM_DISARM_LAND to 2.")
-            : parameters[Px4Parameters.LowBatteryAction] == ReturnOnLowBattery ? Warn(Name, "on a critical battery PX4 would climb and return through the other lanes", "Set COM_LOW_BAT_ACT to 2 (Land).")
-            : ((int)parameters[Px4Parameters.StickOverride] & OverrideInOffboard) == 0 ? Warn(Name, "moving the sticks will not take over; only the mode switch will", "Set COM_RC_OVERRIDE to 3.")
-            : Pass(Name, $"COM_OBL_RC_ACT {action} after {timeoutS:0.#} s without setpoints");
+        if (!(timeoutS >= 0.5 && timeoutS <= 2 * situation.Briefing.TimeScale))
+        {
+            return Fail(Name, $"COM_OF_LOSS_T is {timeoutS:0.##} s", "Set COM_OF_LOSS_T to 1.");
+        }
+
+        if (parameters[Px4Parameters.DisarmAfterLanding] <= 0)
+        {
+            return Fail(Name, "PX4 would not disarm after landing", "Set COM_DISARM_LAND to 2.");
+        }
+
+        if (parameters[Px4Parameters.LowBatteryAction] == ReturnOnLowBattery)
+        {
+            return Warn(Name, "on a critical battery PX4 would climb and return through the other lanes", "Set COM_LOW_BAT_ACT to 2 (Land).");
+        }
+
+        if (((int)parameters[Px4Parameters.StickOverride] & OverrideInOffboard) == 0)
+        {
+            return Warn(Name, "moving the sticks will not take over; only the mode switch will", "Set COM_RC_OVERRIDE to 3.");
+        }
+
+        return Pass(Name, $"COM_OBL_RC_ACT {action} after {timeoutS:0.#} s without setpoints");
     }
 }

@@ -20,11 +20,27 @@ internal static class FleetChecks
         string rejected = host?.Mesh.Rejected is { Count: > 0 } counts ? $"; messages were rejected as {string.Join(", ", counts.Keys)}" : "";
 
         // Lanes keep the craft apart without the radio, so a missing peer does not ground this one.
-        return host?.Mesh.Conflict is { } conflict ? Fail(Name, conflict, "Start each craft's agent with its own --robot.")
-            : host?.Mesh.Error is { } error ? Fail(Name, error, "Stop any other program on that port, and restart the agent.")
-            : host?.Mesh.Offline is { } offline ? Warn(Name, offline, "Bring the mesh interface up; the agent joins by itself.")
-            : silent != "" ? Warn(Name, $"robot {silent} not heard{rejected}", "Check its power and the network, and that it has the same fleet file and key.")
-            : Pass(Name, $"{situation.Peers.All.Length} heard");
+        if (host?.Mesh.Conflict is { } conflict)
+        {
+            return Fail(Name, conflict, "Start each craft's agent with its own --robot.");
+        }
+
+        if (host?.Mesh.Error is { } error)
+        {
+            return Fail(Name, error, "Stop any other program on that port, and restart the agent.");
+        }
+
+        if (host?.Mesh.Offline is { } offline)
+        {
+            return Warn(Name, offline, "Bring the mesh interface up; the agent joins by itself.");
+        }
+
+        if (silent != "")
+        {
+            return Warn(Name, $"robot {silent} not heard{rejected}", "Check its power and the network, and that it has the same fleet file and key.");
+        }
+
+        return Pass(Name, $"{situation.Peers.All.Length} heard");
     }
 
     public static CheckResult[] Gpio(Situation situation) => !situation.Fleet.Gpio.AnyPin ? [] :
@@ -37,8 +53,16 @@ internal static class FleetChecks
     public static CheckResult Disk(HostReport? host)
     {
         const string Name = "disk";
-        return host?.DiskError is { } error ? Fail(Name, error, "Free some space, or name a writable folder with --records, then restart the agent.")
-            : host?.DiskFreeMb >= LeastDiskMb ? Pass(Name, $"{host.DiskFreeMb} MB free")
-            : Fail(Name, $"{host?.DiskFreeMb ?? 0} MB free, and a flight needs {LeastDiskMb}", "Collect and delete old records.");
+        if (host?.DiskError is { } error)
+        {
+            return Fail(Name, error, "Free some space, or name a writable folder with --records, then restart the agent.");
+        }
+
+        if (host?.DiskFreeMb >= LeastDiskMb)
+        {
+            return Pass(Name, $"{host.DiskFreeMb} MB free");
+        }
+
+        return Fail(Name, $"{host?.DiskFreeMb ?? 0} MB free, and a flight needs {LeastDiskMb}", "Collect and delete old records.");
     }
 }

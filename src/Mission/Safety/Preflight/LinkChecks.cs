@@ -29,13 +29,19 @@ internal static class LinkChecks
                 : Pass(Name, $"{address}, {devices.BytesPerS / 1000:0.0} kB/s");
         }
 
-        return situation.Px4.OtherSystems.Count > 0
-            ? Fail("system_id", $"the autopilot on this link is system {string.Join(" or ", situation.Px4.OtherSystems)}, not {situation.Robot.Id}", $"Set MAV_SYS_ID to {situation.Robot.Id} and reboot it, or start the agent as that robot.")
-            : devices.BytesPerS > 0 && devices.NoiseShare > 0.5
-            ? Fail(Name, $"bytes arrive on {address} but they are not MAVLink", serial
+        if (situation.Px4.OtherSystems.Count > 0)
+        {
+            return Fail("system_id", $"the autopilot on this link is system {string.Join(" or ", situation.Px4.OtherSystems)}, not {situation.Robot.Id}", $"Set MAV_SYS_ID to {situation.Robot.Id} and reboot it, or start the agent as that robot.");
+        }
+
+        if (devices.BytesPerS > 0 && devices.NoiseShare > 0.5)
+        {
+            return Fail(Name, $"bytes arrive on {address} but they are not MAVLink", serial
                 ? $"The baud rates probably differ. Match {address.Number} to SER_TEL2_BAUD, which is usually {(address.Number == 921600 ? "57600 or 115200 if it is not 921600" : "921600")}."
-                : "Check that this is the autopilot's MAVLink port.")
-            : Fail(Name, $"no heartbeat on {address}", serial
+                : "Check that this is the autopilot's MAVLink port.");
+        }
+
+        return Fail(Name, $"no heartbeat on {address}", serial
                 ? "Power the autopilot, cross TX and RX, and set MAV_1_CONFIG to the port that is wired (TELEM 2) with MAV_1_MODE = Onboard."
                 : "Start the autopilot, and check that it sends to this address.");
     }
@@ -50,10 +56,22 @@ internal static class LinkChecks
     public static CheckResult SystemId(Situation situation, double nowS)
     {
         const string Name = "system_id";
-        return !situation.Vehicle.IsPx4 ? Fail(Name, "the autopilot is not PX4", "Flash PX4 v1.15 or later.")
-            : nowS - situation.Px4.TwinHeardAtS < 5 ? Fail(Name, $"two autopilots answer as system {situation.Robot.Id}", "Give each craft its own MAV_SYS_ID.")
-            : situation.Px4.OtherSystems.Count > 0 ? Warn(Name, $"system {string.Join(", ", situation.Px4.OtherSystems)} is on this link too, and is ignored", "Give each craft its own link.")
-            : Pass(Name, $"PX4, system {situation.Robot.Id}");
+        if (!situation.Vehicle.IsPx4)
+        {
+            return Fail(Name, "the autopilot is not PX4", "Flash PX4 v1.15 or later.");
+        }
+
+        if (nowS - situation.Px4.TwinHeardAtS < 5)
+        {
+            return Fail(Name, $"two autopilots answer as system {situation.Robot.Id}", "Give each craft its own MAV_SYS_ID.");
+        }
+
+        if (situation.Px4.OtherSystems.Count > 0)
+        {
+            return Warn(Name, $"system {string.Join(", ", situation.Px4.OtherSystems)} is on this link too, and is ignored", "Give each craft its own link.");
+        }
+
+        return Pass(Name, $"PX4, system {situation.Robot.Id}");
     }
 
     public static CheckResult Rates(Situation situation)
@@ -61,9 +79,21 @@ internal static class LinkChecks
         const string Name = "rates";
         TelemetryRates rates = situation.Px4.Rates;
         string slow = string.Join(", ", rates.TooSlow().Select(found => $"{found.Stream.Name} comes at {found.MeasuredHz:0.0} Hz and needs {found.Stream.LeastHz}"));
-        return rates.ClockRatio is not { } ratio ? Fail(Name, "no local position has been measured yet", "Wait a few seconds; if it stays so, PX4's estimator has not started.")
-            : slow != "" ? Fail(Name, slow, "Use 921600 baud, and set this link's MAV_x_RATE to 0 and MAV_x_MODE to Onboard. CURRENT_MODE needs PX4 v1.15 or later.")
-            : ratio is < 0.6 or > 1.6 ? Fail(Name, $"the autopilot's clock runs at {ratio:0.00} times the agent's", "Leave out --time-scale, or match it to the simulator's speed.")
-            : Pass(Name, $"position at {rates.MeasuredHz(0):0} Hz, attitude at {rates.MeasuredHz(1):0} Hz");
+        if (rates.ClockRatio is not { } ratio)
+        {
+            return Fail(Name, "no local position has been measured yet", "Wait a few seconds; if it stays so, PX4's estimator has not started.");
+        }
+
+        if (slow != "")
+        {
+            return Fail(Name, slow, "Use 921600 baud, and set this link's MAV_x_RATE to 0 and MAV_x_MODE to Onboard. CURRENT_MODE needs PX4 v1.15 or later.");
+        }
+
+        if (ratio is < 0.6 or > 1.6)
+        {
+            return Fail(Name, $"the autopilot's clock runs at {ratio:0.00} times the agent's", "Leave out --time-scale, or match it to the simulator's speed.");
+        }
+
+        return Pass(Name, $"position at {rates.MeasuredHz(0):0} Hz, attitude at {rates.MeasuredHz(1):0} Hz");
     }
 }

@@ -17,13 +17,22 @@ internal static class VehicleChecks
 
         // PX4's own verdict depends on the mode it is in: Offboard fails until a stream starts, and Hold needs a global position.
         bool verdictApplies = vehicle.Mode != Px4Mode.Offboard && (vehicle.Estimator?.Flags & Mav.AbsolutePositionValid) != 0;
-        return vehicle.Estimator is not { } estimator || (estimator.Flags & needed) != needed
-            ? Fail(Name, "PX4 has no valid position estimate", "Wait for a GPS fix, or start motion capture or optical flow.")
-            : Math.Max(estimator.VelRatio, estimator.PosHorizRatio) > 1 || estimator.PosVertRatio > 1
-            ? Fail(Name, "the estimator is rejecting its sensors", "Keep the craft still; if it stays so, recalibrate and check the position source.")
-            : verdictApplies && (vehicle.System?.OnboardControlSensorsHealth & Mav.PreArmCheckSensor) is null or 0
-            ? Warn(Name, $"PX4's own checks do not pass in {vehicle.Mode} mode, so it may refuse to arm", "QGroundControl lists them.")
-            : Pass(Name, "position and velocity are valid");
+        if (vehicle.Estimator is not { } estimator || (estimator.Flags & needed) != needed)
+        {
+            return Fail(Name, "PX4 has no valid position estimate", "Wait for a GPS fix, or start motion capture or optical flow.");
+        }
+
+        if (Math.Max(estimator.VelRatio, estimator.PosHorizRatio) > 1 || estimator.PosVertRatio > 1)
+        {
+            return Fail(Name, "the estimator is rejecting its sensors", "Keep the craft still; if it stays so, recalibrate and check the position source.");
+        }
+
+        if (verdictApplies && (vehicle.System?.OnboardControlSensorsHealth & Mav.PreArmCheckSensor) is null or 0)
+        {
+            return Warn(Name, $"PX4's own checks do not pass in {vehicle.Mode} mode, so it may refuse to arm", "QGroundControl lists them.");
+        }
+
+        return Pass(Name, "position and velocity are valid");
     }
 
     public static CheckResult Accuracy(Situation situation)
@@ -42,22 +51,41 @@ internal static class VehicleChecks
     {
         const string Name = "pad";
         Navigation navigation = situation.Navigation;
-        return !situation.Vehicle.AtRest ? Fail(Name, "the craft is armed or not on the ground", "Land and disarm it.")
-            : navigation.Anchor is null ? Fail(Name, "the grid is not anchored yet", "Wait for PX4's position estimate.")
-            : navigation.PadDistanceM > navigation.PadToleranceM ? Fail(
+        if (!situation.Vehicle.AtRest)
+        {
+            return Fail(Name, "the craft is armed or not on the ground", "Land and disarm it.");
+        }
+
+        if (navigation.Anchor is null)
+        {
+            return Fail(Name, "the grid is not anchored yet", "Wait for PX4's position estimate.");
+        }
+
+        if (navigation.PadDistanceM > navigation.PadToleranceM)
+        {
+            return Fail(
                 Name,
                 $"the craft is at [{navigation.PositionM.X:0.00}, {navigation.PositionM.Y:0.00}], {navigation.PadDistanceM:0.00} m from its pad",
-                situation.Fleet.Placement.Frame == FrameKind.Pad ? "Carry it to its pad, and reboot the autopilot there if this stays." : "Put it on its pad, or correct pad_m or the grid's origin and heading.")
-            : Pass(Name, situation.Fleet.Placement.Frame == FrameKind.Pad ? "taken to be on its pad" : $"{navigation.PadDistanceM:0.00} m from its pad's centre");
+                situation.Fleet.Placement.Frame == FrameKind.Pad ? "Carry it to its pad, and reboot the autopilot there if this stays." : "Put it on its pad, or correct pad_m or the grid's origin and heading.");
+        }
+
+        return Pass(Name, situation.Fleet.Placement.Frame == FrameKind.Pad ? "taken to be on its pad" : $"{navigation.PadDistanceM:0.00} m from its pad's centre");
     }
 
     public static CheckResult Battery(Situation situation)
     {
         const string Name = "battery";
         double leastPercent = situation.Fleet.Safety.BatteryReservePercent + 15;
-        return situation.Vehicle.BatteryPercent is not { } percent
-            ? Fail(Name, "PX4 reports no charge level", "Connect the flight battery, and set BAT1_SOURCE and BAT1_N_CELLS.")
-            : percent < leastPercent ? Fail(Name, $"{percent}% is below the {leastPercent}% needed to start", "Fit a charged battery.")
-            : Pass(Name, $"{percent}%");
+        if (situation.Vehicle.BatteryPercent is not { } percent)
+        {
+            return Fail(Name, "PX4 reports no charge level", "Connect the flight battery, and set BAT1_SOURCE and BAT1_N_CELLS.");
+        }
+
+        if (percent < leastPercent)
+        {
+            return Fail(Name, $"{percent}% is below the {leastPercent}% needed to start", "Fit a charged battery.");
+        }
+
+        return Pass(Name, $"{percent}%");
     }
 }
