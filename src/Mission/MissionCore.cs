@@ -80,8 +80,8 @@ internal sealed class MissionCore
     /// <summary>Whether every frame matters now. Otherwise one or two a second are enough to show that the camera works.</summary>
     public bool WantsFrames => Flight.Phase == FlightPhase.Surveying && _survey.WantsFrames;
 
-    /// <summary>A stop was asked for, and the agent is not flying the craft.</summary>
-    public bool MayExit => _commander.Stopping && !Flight.InControl;
+    /// <summary>A stop was asked for, and the agent has nothing left to see to its end.</summary>
+    public bool MayExit => _commander.Stopping && !Flight.IsBusy;
 
     public void Apply(ReadOnlySpan<byte> batch)
     {
@@ -105,7 +105,7 @@ internal sealed class MissionCore
                 _situation.Px4.Receive(frame, nowS);
                 if (frame.MessageId == LocalPositionNed.Info.Id && _situation.Vehicle.PositionAtS == nowS)
                 {
-                    _situation.Navigation.OnPosition(underWay: Flight.Phase is >= FlightPhase.Arming and <= FlightPhase.Landing, nowS);
+                    _situation.Navigation.OnPosition(underWay: Flight.IsBusy, nowS);
                 }
 
                 break;
@@ -207,7 +207,7 @@ internal sealed class MissionCore
     }
 
     private CraftReport Report() => new(
-        Flight.Reason,
+        Flight.Reason.Text,
         _situation.Vehicle.Mode.ToString(),
         _situation.Px4.LastWarning,
         Maps.Map.Decided.Count,

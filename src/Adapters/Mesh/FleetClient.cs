@@ -33,7 +33,7 @@ internal sealed class FleetClient : IDisposable
     {
         _crafts = [.. fleet.Robots.Select(robot => new CraftView(fleet, robot))];
         _mesh = new MeshEndpoint(fleet, PeerHeader.Observer, _clock, Receive, warn);
-        _ticker = new WorkerThread("observer", KeepAsking);
+        _ticker = WorkerThread.Restarting("observer", KeepAsking, warn);
     }
 
     public double NowS => _clock.NowS;

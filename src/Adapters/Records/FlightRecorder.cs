@@ -105,7 +105,7 @@ internal sealed class FlightRecorder : IDisposable
             _saveError = null;
             return true;
         }
-        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        catch (Exception error)
         {
             _saveError = $"the map cannot be saved: {error.Message.Split(" : ")[0]}";
 

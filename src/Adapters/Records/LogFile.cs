@@ -52,8 +52,9 @@ internal sealed class LogFile(string path, long maxBytes) : IDisposable
             _file.Write(_writing.WrittenSpan);
             _file.Flush(toDisk);
         }
-        catch (IOException error)
+        catch (Exception error)
         {
+            // Not only IOException: a limit on file size gives ArgumentOutOfRangeException, for one.
             End(error.Message.Split(" : ")[0]);
         }
 

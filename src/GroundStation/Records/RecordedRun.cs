@@ -70,7 +70,7 @@ internal sealed record RecordedRun(uint RunId, Fleet Fleet, RobotRun[] Robots, L
         (uint runId, List<FlightEvent> events) = (record.Events[0].RunId ?? 0, []);
         foreach (FlightEvent each in record.Events)
         {
-            if (each is { Kind: EventKind.Run, Text: not MapKeeper.KeptMap })
+            if (each.Kind == EventKind.Run && !each.Has(ReasonCode.SameMap))
             {
                 yield return (record, runId, [.. events]);
                 events = [];

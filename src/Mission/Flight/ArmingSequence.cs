@@ -6,60 +6,109 @@ using OnboardConsensus.Protocol.Mavlink;
 namespace OnboardConsensus.Mission.Flight;
 
 /// <summary>From a start to spinning motors: stream, ask for Offboard, see it, ask to arm. The only place that asks for either.</summary>
-/// <param name="warningS">How long to stream before arming, while a buzzer may sound.</param>
-internal sealed class ArmingSequence(Situation situation, Px4Controls controls, double startedAtS, double warningS)
+internal sealed class ArmingSequence(Situation situation, Px4Controls controls)
 {
     private const double StreamFirstS = 0.5;
     private const double RetryS = 1.2;
     private const double GiveUpS = 8;
     private readonly Px4Monitor _px4 = situation.Px4;
-    private readonly Px4Mode _modeAtStart = situation.Vehicle.Mode;
+    private readonly VehicleState _vehicle = situation.Vehicle;
+    private readonly double _warningS = situation.Fleet.Gpio.WarningS;
+    private Px4Mode _modeAtStart;
+    private int _rebootsAtStart;
+    private double _startedAtS;
     private bool _sawOffboard;
-    private double _askedAtS = Moment.Never;
+    private double _askedAtS;
+    private double _askedToArmAtS = Moment.Never;
+    private double _askedToDisarmAtS;
 
-    public bool AskedToArm { get; private set; }
+    public bool AskedToArm => _askedToArmAtS != Moment.Never;
 
-    public bool Armed => AskedToArm && (_px4.Vehicle.Armed || _px4.AnswerTo(MavCommand.ArmDisarm) == MavResult.Accepted);
+    public bool Armed => AskedToArm && (_vehicle.Armed || _px4.AnswerTo(MavCommand.ArmDisarm) == MavResult.Accepted);
+
+    public void Begin(double nowS)
+    {
+        _px4.ForgetAnswers();
+        (_modeAtStart, _rebootsAtStart, _startedAtS, _sawOffboard) = (_vehicle.Mode, _vehicle.Reboots, nowS, false);
+        _askedAtS = _askedToArmAtS = _askedToDisarmAtS = Moment.Never;
+    }
+
+    /// <summary>On the ground and disarmed, by a report that is fresh and was made after the last request to arm.</summary>
+    public bool IsSeenAtRest(double nowS) => _vehicle.AtRest && _px4.Connected(nowS) && _px4.IsDisarmedSince(_askedToArmAtS);
 
     /// <returns>Why the start is off, or null while it goes on.</returns>
-    public string? Tick(double nowS)
+    public Reason? Obstacle(double lastSetpointAtS, double nowS)
     {
-        VehicleState vehicle = _px4.Vehicle;
-        if (vehicle.Armed && !AskedToArm)
+        if (_vehicle.Reboots != _rebootsAtStart)
         {
-            return "someone else armed the craft";
+            return Authority.Rebooted;
         }
 
-        if (vehicle.Mode != Px4Mode.Offboard && (_sawOffboard || vehicle.Mode != _modeAtStart))
+        if (nowS - lastSetpointAtS > _px4.SilenceLimitS)
         {
-            return $"someone else selected {vehicle.Mode} mode";
+            return new(ReasonCode.AgentStalled, "the agent stalled while arming");
         }
 
-        if (nowS - startedAtS > warningS + (GiveUpS * situation.TimeoutScale))
+        if (_vehicle.Armed && !AskedToArm)
         {
-            MavResult? answer = _px4.AnswerTo(AskedToArm ? MavCommand.ArmDisarm : MavCommand.SetMode);
-            return $"PX4 {(answer is null ? "did not answer the request" : $"refused ({answer})")} to {(AskedToArm ? "arm" : "enter Offboard")}: "
-                + (_px4.LastWarning ?? "QGroundControl shows its reason");
+            return new(ReasonCode.ArmedByOther, "someone else armed the craft");
         }
 
-        if (!_sawOffboard && vehicle.Mode == Px4Mode.Offboard)
+        if (_vehicle.Mode != Px4Mode.Offboard && (_sawOffboard || _vehicle.Mode != _modeAtStart))
+        {
+            return new(ReasonCode.ModeChanged, $"someone else selected {_vehicle.Mode} mode");
+        }
+
+        if (!_px4.HasPosition(nowS))
+        {
+            return Authority.TelemetryLost;
+        }
+
+        if (_vehicle.EstimateIsLost)
+        {
+            return Authority.PositionLost;
+        }
+
+        return nowS - _startedAtS > _warningS + (GiveUpS * situation.TimeoutScale) ? Refusal() : null;
+    }
+
+    public void Ask(double nowS)
+    {
+        // Both ACKs of a mode change can say "accepted" for a mode that never starts, so only the reported mode counts.
+        if (!_sawOffboard && _vehicle.Mode == Px4Mode.Offboard)
         {
             (_sawOffboard, _askedAtS) = (true, Moment.Never);
         }
 
-        // Both ACKs of a mode change can say "accepted" for a mode that never starts, so only the reported mode counts.
-        bool due = nowS - _askedAtS > RetryS * situation.TimeoutScale && nowS - startedAtS > StreamFirstS;
+        bool due = nowS - _askedAtS > RetryS * situation.TimeoutScale && nowS - _startedAtS > StreamFirstS;
         if (due && !_sawOffboard)
         {
             controls.RequestOffboard();
             _askedAtS = nowS;
         }
-        else if (due && !Armed && nowS - startedAtS > warningS)
+        else if (due && !Armed && nowS - _startedAtS > _warningS)
         {
             controls.RequestArm();
-            (AskedToArm, _askedAtS) = (true, nowS);
+            _askedAtS = _askedToArmAtS = nowS;
         }
+    }
 
-        return null;
+    /// <summary>Takes back the request to arm.</summary>
+    public void AskToDisarm(double nowS)
+    {
+        if (nowS - _askedToDisarmAtS > RetryS * situation.TimeoutScale)
+        {
+            controls.RequestDisarm();
+            _askedToDisarmAtS = nowS;
+        }
+    }
+
+    private Reason Refusal()
+    {
+        string request = AskedToArm ? "to arm" : "to enter Offboard";
+        string cause = _px4.LastWarning ?? "QGroundControl shows its reason";
+        return _px4.AnswerTo(AskedToArm ? MavCommand.ArmDisarm : MavCommand.SetMode) is { } answer
+            ? new(ReasonCode.Px4Refused, $"PX4 refused ({answer}) {request}: {cause}")
+            : new(ReasonCode.Px4NoAnswer, $"PX4 did not answer the request {request}: {cause}");
     }
 }

@@ -17,14 +17,15 @@ internal sealed class Commander(Situation situation, IEventOutput events, Flight
     public CommandResult Execute(OperatorCommand command, double nowS)
     {
         CommandResult result = command.Kind is CommandKind.Start or CommandKind.Continue ? Start(command, nowS) : Steer(command.Kind, nowS);
-        events.Record(new FlightEvent(EventKind.Command) { Text = $"{Choices.NameOf(command.Kind)}: {Choices.NameOf(result)}" });
+        (string name, string code) = (Choices.NameOf(command.Kind), Choices.NameOf(result));
+        events.Record(new FlightEvent(EventKind.Command) { Command = name, Code = code, Text = $"{name}: {code}" });
         return result;
     }
 
     public void Stop(double nowS)
     {
         Stopping = true;
-        flight.GoHome("the agent was asked to stop", nowS);
+        flight.GoHome(new(ReasonCode.AskedToStop, "the agent was asked to stop"), nowS);
     }
 
     public void Tick(double nowS)
@@ -32,23 +33,32 @@ internal sealed class Commander(Situation situation, IEventOutput events, Flight
         if (situation.Fleet.Mission.Start == StartKind.Offboard && flight.Phase.IsIdle() && !Stopping && _pilotStart.Tick(preflight.Passed, nowS))
         {
             BeginRun(maps.NewId(), nowS);
-            flight.TakeControl("the pilot selected Offboard", nowS);
+            flight.TakeControl(new(ReasonCode.PilotHandedOver, "the pilot selected Offboard"), nowS);
         }
     }
 
     /// <summary>
-    /// Craft in the air together are on one run, under the highest of their ids. One on the ground joins
-    /// that run too, and drops the map of any earlier one.
+    /// Craft at work together are on one run, under the highest of their ids. An idle one joins that run too, and drops
+    /// the map of any earlier one. One whose work is over stays on its own until it is idle, so that its map stays there.
     /// </summary>
     public void FollowRun(PeerStatus peer)
     {
-        if (IsUnderWay(peer.Phase) && peer.RunId != maps.RunId && (flight.Phase.IsIdle() || peer.RunId > maps.RunId))
+        if (!IsUnderWay(peer) || peer.RunId == maps.RunId)
         {
-            maps.JoinRun(peer.RunId, keepMap: !flight.Phase.IsIdle());
+            return;
+        }
+
+        if (flight.Phase.IsIdle())
+        {
+            maps.JoinRun(peer.RunId, keepMap: false);
+        }
+        else if (flight.IsAtWork && peer.RunId > maps.RunId)
+        {
+            maps.JoinRun(peer.RunId, keepMap: true);
         }
     }
 
-    private static bool IsUnderWay(FlightPhase phase) => phase is FlightPhase.Climbing or FlightPhase.Surveying;
+    private static bool IsUnderWay(PeerStatus peer) => peer.Phase is FlightPhase.Climbing or FlightPhase.Surveying && !peer.Has(StatusBits.Complete);
 
     private CommandResult Start(OperatorCommand command, double nowS)
     {
@@ -68,13 +78,13 @@ internal sealed class Commander(Situation situation, IEventOutput events, Flight
             BeginRun(command.RunId == 0 ? maps.NewId() : command.RunId, nowS);
         }
 
-        flight.Arm(situation.Fleet.Gpio.WarningS, nowS);
+        flight.Arm(nowS);
         return CommandResult.Accepted;
     }
 
     private void BeginRun(uint runId, double nowS)
     {
-        bool joinsLate = situation.Peers.All.Any(peer => situation.Peers.IsHeard(peer, nowS) && IsUnderWay(peer.Status.Phase) && peer.Status.RunId == maps.RunId);
+        bool joinsLate = situation.Peers.All.Any(peer => situation.Peers.IsHeard(peer, nowS) && IsUnderWay(peer.Status) && peer.Status.RunId == maps.RunId);
         if (!joinsLate)
         {
             maps.JoinRun(runId, keepMap: false);
@@ -83,14 +93,14 @@ internal sealed class Commander(Situation situation, IEventOutput events, Flight
 
     private CommandResult Steer(CommandKind kind, double nowS)
     {
-        if (!flight.InControl && flight.Phase != FlightPhase.Arming)
+        if (!flight.IsBusy)
         {
             return CommandResult.NotFlying;
         }
 
         if (kind == CommandKind.Land)
         {
-            flight.GoHome("told to land", nowS);
+            flight.GoHome(new(ReasonCode.ToldToLand, "told to land"), nowS);
         }
         else if (kind == CommandKind.Hold)
         {

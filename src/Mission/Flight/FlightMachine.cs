@@ -10,232 +10,333 @@ using OnboardConsensus.Protocol.Peers;
 
 namespace OnboardConsensus.Mission.Flight;
 
-/// <summary>
-/// The flight's state machine:
-/// Waiting, Arming, Climbing, Surveying, Returning, Descending, Landing, Landed.
-/// From any of them the craft can be HandedOver, which only a landing and a new start undo.
-/// </summary>
+/// <summary>The flight's state machine. docs/safety.md draws it, with the limit on each state's time.</summary>
 internal sealed class FlightMachine(Situation situation, Px4Controls controls, Surveyor survey, IEventOutput events)
 {
     private const float HandToPx4BelowM = 0.4f;
-    private const double PauseAfterJumpS = 2;
+    private const float SinkAheadM = 0.3f;
+    private const double DisarmLimitS = 4;
     private readonly Navigation _navigation = situation.Navigation;
     private readonly VehicleState _vehicle = situation.Vehicle;
     private readonly RobotSettings _robot = situation.Robot;
-    private ArmingSequence? _arming;
-    private Authority? _authority;
-    private Hazards? _hazards;
+    private readonly ArmingSequence _arming = new(situation, controls);
+    private readonly Authority _authority = new(situation);
+    private readonly Hazards _hazards = new(situation);
+    private readonly Hover _hover = new(situation.Navigation);
     private Route _homeward = new([]);
-    private Vector3? _holdAtM;
-    private bool _heldByOperator;
-    private double _phaseSinceS;
+    private (double AtS, double HeldS) _entered;
     private double _landAskedAtS;
+    private int _jumpsNoted;
 
-    public FlightPhase Phase { get; private set; }
+    public FlightState State { get; private set; }
 
-    /// <summary>Why the phase last changed, for people.</summary>
-    public string Reason { get; private set; } = "waiting for a start";
+    public FlightPhase Phase => State.Phase();
+
+    /// <summary>Why the state last changed.</summary>
+    public Reason Reason { get; private set; } = new(ReasonCode.Booted, "waiting for a start");
 
     public Guidance Guidance { get; } = new(situation, controls);
 
-    public bool Holding => InControl && (_holdAtM is not null || Guidance.YieldingTo is not null);
+    public bool Holding => InControl && (_hover.IsActive || Guidance.YieldingTo is not null);
 
-    /// <summary>Whether the agent is the one flying the craft.</summary>
-    public bool InControl => Phase is >= FlightPhase.Climbing and <= FlightPhase.Landing;
+    /// <summary>Whether the craft flies on the agent's setpoints, or in the landing that it asked for.</summary>
+    public bool InControl => State is >= FlightState.Climbing and <= FlightState.Px4Landing;
 
-    public void Arm(double warningS, double nowS)
+    /// <summary>Whether the agent has started something that it must see to its end.</summary>
+    public bool IsBusy => InControl || State is FlightState.Arming or FlightState.Disarming;
+
+    /// <summary>Whether this flight has still to add to its map.</summary>
+    public bool IsAtWork => State is FlightState.Arming or FlightState.Climbing or FlightState.Surveying && !survey.MapIsComplete;
+
+    public void Arm(double nowS)
     {
-        situation.Px4.ForgetAnswers();
-        _arming = new ArmingSequence(situation, controls, nowS, warningS);
-        Enter(FlightPhase.Arming, "started", nowS);
+        _arming.Begin(nowS);
+        Enter(FlightState.Arming, new(ReasonCode.Started, "started"), nowS);
         Guidance.Idle(nowS);
     }
 
-    public void TakeControl(string reason, double nowS)
+    public void TakeControl(Reason reason, double nowS)
     {
-        (_authority, _hazards, _holdAtM, _heldByOperator) = (new Authority(situation, nowS), new Hazards(situation, events, nowS), null, false);
-        Enter(FlightPhase.Climbing, reason, nowS);
+        _authority.Grant(nowS);
+        _hazards.Begin(nowS);
+        _hover.Begin(nowS);
+        _jumpsNoted = _navigation.Jumps;
+        Enter(FlightState.Climbing, reason, nowS);
     }
 
     public void Hold(double nowS)
     {
-        _heldByOperator = true;
-        if (Phase == FlightPhase.Arming)
+        _hover.IsOrdered = true;
+        if (State == FlightState.Arming)
         {
-            CancelArming("held before take-off", nowS);
+            CallOffStart(new(ReasonCode.HeldBeforeTakeOff, "held before take-off"), nowS);
         }
     }
 
-    public void Resume() => _heldByOperator = false;
+    public void Resume() => _hover.IsOrdered = false;
 
     /// <summary>Always by way of the pad, because a descent anywhere else would cross the lower lanes.</summary>
-    public void GoHome(string reason, double nowS)
+    public void GoHome(Reason reason, double nowS)
     {
-        _heldByOperator = false;
-        if (Phase == FlightPhase.Arming)
+        _hover.IsOrdered = false;
+        switch (State)
         {
-            CancelArming(reason, nowS);
-        }
-        else if (Phase == FlightPhase.Climbing)
-        {
-            Enter(FlightPhase.Descending, reason, nowS);
-        }
-        else if (Phase == FlightPhase.Surveying)
-        {
-            _homeward = situation.Airspace.RouteHome(_robot, _navigation.PositionM);
-            Enter(FlightPhase.Returning, reason, nowS);
+            case FlightState.Arming:
+                CallOffStart(reason, nowS);
+                break;
+            case FlightState.Climbing:
+                Enter(FlightState.Descending, reason, nowS);
+                break;
+            case FlightState.Surveying:
+                _homeward = situation.Airspace.RouteHome(_robot, _navigation.PositionM);
+                Enter(FlightState.Returning, reason, nowS);
+                break;
         }
     }
 
     public void Tick(double nowS)
     {
-        if (Phase == FlightPhase.Arming)
+        switch (State)
         {
-            ContinueArming(nowS);
-        }
-        else if (Phase is FlightPhase.Landing or FlightPhase.HandedOver && _vehicle.AtRest && situation.Px4.Connected(nowS))
-        {
-            Enter(FlightPhase.Landed, Phase == FlightPhase.Landing ? "landed and disarmed" : $"landed and disarmed after {Reason}", nowS);
-        }
-        else if (Phase == FlightPhase.Landing && _authority is null)
-        {
-            WatchPx4Land(nowS);
-        }
-        else if (Phase == FlightPhase.Landing && _vehicle.Mode == Px4Mode.Land && _landAskedAtS != Moment.Never)
-        {
-            _authority = null;
-        }
-        else if (InControl && _authority!.Lost(Guidance.SentAtS, nowS) is { } cause)
-        {
-            events.Record(FlightEvent.Fault(cause));
-            Enter(FlightPhase.HandedOver, cause, nowS);
-        }
-        else if (InControl)
-        {
-            AnswerHazards(nowS);
-            Guidance.FlyTo(HoldPoint(nowS) ?? Advance(nowS), nowS);
+            case FlightState.Waiting or FlightState.Landed:
+                break;
+            case FlightState.Arming:
+                ContinueArming(nowS);
+                break;
+            case FlightState.Disarming:
+                ContinueDisarming(nowS);
+                break;
+            case FlightState.HandedOver:
+                AwaitRest(nowS);
+                break;
+            case FlightState.RequestingLand or FlightState.Px4Landing when _arming.IsSeenAtRest(nowS) && !_authority.HasRebooted:
+                Enter(FlightState.Landed, new(ReasonCode.Landed, "landed and disarmed"), nowS);
+                break;
+            case FlightState.RequestingLand when _vehicle.Mode == Px4Mode.Land && _landAskedAtS != Moment.Never:
+                Enter(FlightState.Px4Landing, Reason, nowS);
+                break;
+            case FlightState.Px4Landing:
+                WatchPx4Land(nowS);
+                break;
+            default:
+                Fly(nowS);
+                break;
         }
     }
 
     private void ContinueArming(double nowS)
     {
-        string? refusal = nowS - Guidance.SentAtS > situation.Px4.SilenceLimitS ? "the agent stalled while arming" : _arming!.Tick(nowS);
-        if (refusal is not null)
+        if (_arming.Obstacle(Guidance.SentAtS, nowS) is { } obstacle)
         {
-            events.Record(FlightEvent.Fault(refusal));
-            Enter(FlightPhase.Waiting, refusal, nowS);
+            events.Record(FlightEvent.Fault(obstacle));
+            CallOffStart(obstacle, nowS);
             return;
         }
 
+        _arming.Ask(nowS);
         Guidance.Idle(nowS);
-        if (_arming!.Armed)
+        if (_arming.Armed)
         {
-            TakeControl("armed", nowS);
+            TakeControl(new(ReasonCode.Armed, "armed"), nowS);
         }
     }
 
-    private void CancelArming(string reason, double nowS)
+    /// <summary>The agent stops only the motors that it may have started.</summary>
+    private void CallOffStart(Reason reason, double nowS)
     {
-        if (_arming!.AskedToArm)
+        if (_arming.AskedToArm)
         {
-            controls.RequestDisarm();
+            Enter(FlightState.Disarming, reason, nowS);
+            ContinueDisarming(nowS);
         }
+        else
+        {
+            Enter(_vehicle.Armed ? FlightState.HandedOver : FlightState.Waiting, reason, nowS);
+        }
+    }
 
-        Enter(FlightPhase.Waiting, reason, nowS);
+    private void ContinueDisarming(double nowS)
+    {
+        if (_arming.IsSeenAtRest(nowS))
+        {
+            Enter(FlightState.Waiting, Reason, nowS);
+        }
+        else if (_vehicle.Landed != LandedState.OnGround || InStateS(nowS) > DisarmLimitS * situation.TimeoutScale)
+        {
+            LetGo(new(ReasonCode.DisarmUnconfirmed, $"{Reason.Text}, and PX4 was not seen to disarm"), nowS);
+        }
+        else
+        {
+            _arming.AskToDisarm(nowS);
+        }
+    }
+
+    private void AwaitRest(double nowS)
+    {
+        if (_arming.IsSeenAtRest(nowS))
+        {
+            Enter(FlightState.Landed, new(ReasonCode.LandedAfterHandover, $"landed and disarmed after {Reason.Text}"), nowS);
+        }
     }
 
     private void WatchPx4Land(double nowS)
     {
-        // PX4 goes back to Offboard as it disarms, which is nobody's doing.
-        if (_vehicle.Mode != Px4Mode.Land && _vehicle.Landed != LandedState.OnGround)
+        if (_authority.LostDuringLanding(nowS) is { } cause)
         {
-            Enter(FlightPhase.HandedOver, $"the mode changed to {_vehicle.Mode} during the landing", nowS);
+            LetGo(cause, nowS);
+        }
+        else if (InStateS(nowS) > _hazards.LandingLimitS)
+        {
+            LetGo(new(ReasonCode.LandingNotFinished, "PX4 has not landed and disarmed in time"), nowS);
         }
     }
 
-    private void AnswerHazards(double nowS)
+    private void Fly(double nowS)
     {
-        switch (_hazards!.Assess(Phase, _heldByOperator, nowS - _phaseSinceS, nowS))
+        if (_authority.Lost(Guidance.SentAtS, nowS) is { } cause)
         {
-            case (Response.GoHome, string reason):
-                GoHome(reason, nowS);
+            LetGo(cause, nowS);
+            return;
+        }
+
+        NoteJump();
+        if (_hazards.Assess(new FlightProgress(Phase, InStateS(nowS), _hover.IsOrdered, _hover.OrderedS), nowS) is { } hazard)
+        {
+            Answer(hazard, nowS);
+        }
+
+        if (InControl && !Guidance.TryFlyTo(Goal(nowS), nowS) && State != FlightState.RequestingLand)
+        {
+            Answer(new(Response.LandHere, ReasonCode.SetpointNotFinite, "a setpoint was not a number"), nowS);
+        }
+    }
+
+    private void NoteJump()
+    {
+        if (_navigation.Jumps != _jumpsNoted)
+        {
+            _jumpsNoted = _navigation.Jumps;
+            events.Record(FlightEvent.Fault(ReasonCode.EstimateJumped, $"the position estimate jumped {_navigation.LastJumpM:0.00} m, and the grid is re-anchored"));
+        }
+    }
+
+    private void Answer(Hazard hazard, double nowS)
+    {
+        if (hazard.Code != ReasonCode.TimeUp)
+        {
+            events.Record(FlightEvent.Fault(hazard.Reason));
+        }
+
+        switch (hazard.Response)
+        {
+            case Response.GoHome:
+                GoHome(hazard.Reason, nowS);
                 break;
-            case (Response.LandHere, string reason):
-                _heldByOperator = false;
-                BeginLanding(reason, nowS);
+            case Response.LandHere:
+                BeginLanding(hazard.Reason, nowS);
+                break;
+            case Response.LetGo:
+                Enter(FlightState.HandedOver, hazard.Reason, nowS);
                 break;
         }
     }
 
-    private Vector3? HoldPoint(double nowS)
+    private Vector3 Goal(double nowS)
     {
-        if (Phase == FlightPhase.Landing || (!_heldByOperator && nowS - _navigation.LastJumpAtS > PauseAfterJumpS))
+        _hover.Update(wanted: State != FlightState.RequestingLand && (_hover.IsOrdered || _hazards.CallsForPause(nowS)), nowS);
+        if (_hover.IsActive)
         {
-            return _holdAtM = null;
+            survey.Pause(nowS);
+            return _hover.PointM;
         }
 
-        _phaseSinceS = nowS;
-        survey.Pause(nowS);
-        return _holdAtM ??= _navigation.PositionM + (_navigation.VelocityMS * 0.3f);
-    }
-
-    /// <summary>Moves on to the next phase when this one is done, and returns where to fly.</summary>
-    private Vector3 Advance(double nowS)
-    {
-        Vector3 hereM = _navigation.PositionM, abovePadM = _robot.AbovePadM;
-        switch (Phase)
+        return State switch
         {
-            case FlightPhase.Climbing when situation.Airspace.MayLeavePad(_robot, hereM):
-                survey.Begin(nowS);
-                Enter(FlightPhase.Surveying, "in its lane", nowS);
-                return abovePadM;
-            case FlightPhase.Climbing:
-                return abovePadM;
-            case FlightPhase.Surveying:
-                survey.Tick(nowS);
-                if (survey.Ended is { } reason)
-                {
-                    GoHome(reason, nowS);
-                }
+            FlightState.Climbing => Climb(nowS),
+            FlightState.Surveying => Explore(nowS),
+            FlightState.Returning => Return(nowS),
+            FlightState.Descending => Descend(nowS),
+            _ => Sink(nowS),
+        };
+    }
 
-                return survey.Route.GoalFrom(hereM);
-            case FlightPhase.Returning when situation.Airspace.MayDescend(_robot, _homeward, hereM, _navigation.VelocityMS):
-                Enter(FlightPhase.Descending, "over its pad", nowS);
-                return abovePadM;
-            case FlightPhase.Returning:
-                return _homeward.GoalFrom(hereM);
-            case FlightPhase.Descending:
-                if (hereM.Z < HandToPx4BelowM || _vehicle.Landed == LandedState.OnGround || Hazards.DescentIsOverdue(situation, nowS - _phaseSinceS))
-                {
-                    BeginLanding("near the ground", nowS);
-                }
-
-                return situation.Airspace.DescentGoalM(_robot, hereM);
-            default:
-                AskToLand(nowS);
-                return hereM - (Vector3.UnitZ * 0.3f);
+    private Vector3 Climb(double nowS)
+    {
+        if (situation.Airspace.MayLeavePad(_robot, _navigation.PositionM))
+        {
+            survey.Begin(nowS);
+            Enter(FlightState.Surveying, new(ReasonCode.InLane, "in its lane"), nowS);
         }
+
+        return _robot.AbovePadM;
     }
 
-    private void BeginLanding(string reason, double nowS)
+    private Vector3 Explore(double nowS)
     {
-        _landAskedAtS = Moment.Never;
-        Enter(FlightPhase.Landing, reason, nowS);
+        survey.Tick(nowS);
+        if (survey.Ended is { } reason)
+        {
+            GoHome(reason, nowS);
+        }
+
+        return survey.Route.GoalFrom(_navigation.PositionM);
     }
 
-    // Request Land only just after PX4 confirms Offboard, so that the request cannot undo a pilot's choice.
-    private void AskToLand(double nowS)
+    private Vector3 Return(double nowS)
     {
+        if (situation.Airspace.MayDescend(_robot, _homeward, _navigation.PositionM, _navigation.VelocityMS))
+        {
+            Enter(FlightState.Descending, new(ReasonCode.OverPad, "over its pad"), nowS);
+            return _robot.AbovePadM;
+        }
+
+        return _homeward.GoalFrom(_navigation.PositionM);
+    }
+
+    private Vector3 Descend(double nowS)
+    {
+        if (_navigation.PositionM.Z < HandToPx4BelowM || _vehicle.Landed == LandedState.OnGround)
+        {
+            BeginLanding(new(ReasonCode.NearGround, "near the ground"), nowS);
+        }
+
+        return situation.Airspace.DescentGoalM(_robot, _navigation.PositionM);
+    }
+
+    private Vector3 Sink(double nowS)
+    {
+        // Request Land only just after PX4 confirms Offboard, so that the request cannot undo a pilot's choice.
         if (_vehicle.ModeAtS > Guidance.SentAtS && nowS - _landAskedAtS > situation.TimeoutScale)
         {
             controls.RequestLand();
             _landAskedAtS = nowS;
         }
+
+        return _navigation.PositionM - (Vector3.UnitZ * SinkAheadM);
     }
 
-    private void Enter(FlightPhase phase, string reason, double nowS)
+    private void BeginLanding(Reason reason, double nowS)
     {
-        (Phase, Reason, _phaseSinceS) = (phase, reason, nowS);
-        events.Record(new FlightEvent(EventKind.Phase) { Phase = phase, Text = reason });
+        (_landAskedAtS, _hover.IsOrdered) = (Moment.Never, false);
+        Enter(FlightState.RequestingLand, reason, nowS);
+    }
+
+    private void LetGo(Reason cause, double nowS)
+    {
+        events.Record(FlightEvent.Fault(cause));
+        Enter(FlightState.HandedOver, cause, nowS);
+    }
+
+    /// <summary>An operator's hold stops the state's clock, and has a limit of its own.</summary>
+    private double InStateS(double nowS) => nowS - _entered.AtS - (_hover.OrderedS - _entered.HeldS);
+
+    private void Enter(FlightState state, Reason reason, double nowS)
+    {
+        if (state.Phase() != Phase)
+        {
+            events.Record(FlightEvent.Of(EventKind.Phase, reason.Code, reason.Text) with { Phase = state.Phase() });
+        }
+
+        (State, Reason, _entered) = (state, reason, (nowS, _hover.OrderedS));
     }
 }

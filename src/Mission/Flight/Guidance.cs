@@ -27,10 +27,11 @@ internal sealed class Guidance(Situation situation, Px4Controls controls)
     public void Idle(double nowS)
     {
         (SetpointMS, _yawRad, SentAtS) = (Vector3.Zero, situation.Vehicle.YawRad, nowS);
-        controls.SendVelocity(Vector3.Zero, _yawRad);
+        controls.TrySendVelocity(Vector3.Zero, _yawRad);
     }
 
-    public void FlyTo(Vector3 goalM, double nowS)
+    /// <returns>False if no finite setpoint leads there. The craft has then been told to stop.</returns>
+    public bool TryFlyTo(Vector3 goalM, double nowS)
     {
         Navigation navigation = situation.Navigation;
         SafetySettings limits = situation.Fleet.Safety;
@@ -49,8 +50,14 @@ internal sealed class Guidance(Situation situation, Px4Controls controls)
         SetpointMS = _fence.Confine(navigation.PositionM, SetpointMS + (change * Math.Min(1, allowedChange / Math.Max(change.Length(), 1e-6f))), GainPerS);
 
         TurnToFaceGrid(anchor, elapsedS);
-        controls.SendVelocity(anchor.VectorToNed(SetpointMS), _yawRad);
+        if (!controls.TrySendVelocity(anchor.VectorToNed(SetpointMS), _yawRad))
+        {
+            Idle(nowS);
+            return false;
+        }
+
         SentAtS = nowS;
+        return true;
     }
 
     /// <summary>Facing along the grid, either way, lines the image up with the nodes.</summary>

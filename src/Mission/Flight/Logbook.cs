@@ -14,16 +14,17 @@ internal sealed class Logbook(Situation situation, IEventOutput events, FlightMa
     private readonly Dictionary<string, string?> _troubles = [];
     private byte? _yieldingTo;
     private double _nextTrackS;
+    private double _believedArmedAtS = Moment.Never;
+    private int _reboots;
 
     public void OnStatus(Peer peer, PeerEnvelope envelope)
     {
         if (!_sessionsHeard.TryGetValue(peer.Settings.Id, out ulong session) || session != envelope.Session)
         {
             _sessionsHeard[peer.Settings.Id] = envelope.Session;
-            events.Record(new FlightEvent(EventKind.Peer)
+            events.Record(FlightEvent.Of(EventKind.Peer, ReasonCode.Heard, "heard") with
             {
                 Peer = peer.Settings.Id,
-                Text = "heard",
                 Life = peer.Status.Map.Epoch >> MapKeeper.EpochCountBits,
                 PeerTimeS = Math.Round((envelope.SentMs / 1000.0 * situation.Briefing.TimeScale) + envelope.AgeS, 3),
             });
@@ -41,9 +42,10 @@ internal sealed class Logbook(Situation situation, IEventOutput events, FlightMa
 
     public void Tick(double nowS)
     {
+        NoteRebootInFlight(nowS);
         if (flight.InControl && flight.Guidance.YieldingTo != _yieldingTo && nowS >= _nextTrackS && (_yieldingTo = flight.Guidance.YieldingTo) is { } other)
         {
-            events.Record(FlightEvent.Fault($"keeping clear of robot {other}") with { Peer = other });
+            events.Record(FlightEvent.Fault(ReasonCode.KeepingClear, $"keeping clear of robot {other}") with { Peer = other });
         }
 
         if (nowS < _nextTrackS)
@@ -56,7 +58,7 @@ internal sealed class Logbook(Situation situation, IEventOutput events, FlightMa
         {
             if (!situation.Peers.IsHeard(peer, nowS) && _sessionsHeard.Remove(peer.Settings.Id))
             {
-                events.Record(new FlightEvent(EventKind.Peer) { Peer = peer.Settings.Id, Text = "silent" });
+                events.Record(FlightEvent.Of(EventKind.Peer, ReasonCode.Silent, "silent") with { Peer = peer.Settings.Id });
             }
         }
 
@@ -71,12 +73,27 @@ internal sealed class Logbook(Situation situation, IEventOutput events, FlightMa
         }
     }
 
+    /// <summary>A reboot silences the link for seconds, so it is known only after the craft has been handed over for that.</summary>
+    private void NoteRebootInFlight(double nowS)
+    {
+        const double ShowsWithinS = 5;
+        bool wasArmed = nowS - _believedArmedAtS < ShowsWithinS;
+        if (situation.Vehicle.Reboots != _reboots && wasArmed && flight.Reason.Code != ReasonCode.AutopilotRebooted)
+        {
+            events.Record(FlightEvent.Fault(Authority.Rebooted));
+        }
+
+        _reboots = situation.Vehicle.Reboots;
+        _believedArmedAtS = situation.Vehicle.Armed ? nowS : _believedArmedAtS;
+    }
+
     private void Note(string device, string? trouble)
     {
         if (_troubles.GetValueOrDefault(device) != trouble)
         {
             _troubles[device] = trouble;
-            events.Record(FlightEvent.Fault($"{device}: {trouble ?? "working again"}"));
+            ReasonCode code = trouble is null ? ReasonCode.DeviceRecovered : ReasonCode.DeviceFailed;
+            events.Record(FlightEvent.Fault(code, $"{device}: {trouble ?? "working again"}") with { Device = device });
         }
     }
 }

@@ -41,7 +41,15 @@ internal sealed class Px4Controls(byte systemId, Px4Monitor px4, IMavlinkOutput 
         }
     }
 
-    public void SendVelocity(Vector3 velocityNedMS, float yawRad) => Send(new SetPositionTargetLocalNed
+    /// <summary>Sends nothing unless every number is finite, because PX4 takes NaN for "leave this axis uncontrolled".</summary>
+    public bool TrySendVelocity(Vector3 velocityNedMS, float yawRad)
+    {
+        if (!float.IsFinite(velocityNedMS.Length() + yawRad))
+        {
+            return false;
+        }
+
+        Send(new SetPositionTargetLocalNed
     {
         TimeBootMs = px4.Vehicle.BootMs,
         TargetSystem = systemId,
@@ -53,6 +61,8 @@ internal sealed class Px4Controls(byte systemId, Px4Monitor px4, IMavlinkOutput 
         Vz = velocityNedMS.Z,
         Yaw = yawRad,
     });
+        return true;
+    }
 
     public void RequestOffboard() => Command(Mav.SetModeCommand(systemId, Px4Mode.Offboard));
 

@@ -8,6 +8,9 @@ internal sealed record Briefing(Fleet Fleet, RobotSettings Robot, CameraModel Ca
 {
     public double TimeoutScale => TimeoutScaleAt(TimeScale);
 
+    /// <summary>Between the pad and the lane, at half of the allowed rate.</summary>
+    public double SlowClimbS => 2 * Robot.AltitudeM / Fleet.Safety.ClimbMS;
+
     /// <summary>The factor for timeouts that also cover the computer's own pauses, which a fast clock magnifies.</summary>
     public static double TimeoutScaleAt(double timeScale) => Math.Max(1, timeScale / 2);
 }

@@ -74,7 +74,7 @@ internal sealed class MapExchange(Briefing briefing, Navigation navigation, Peer
         ResetIfMapIsNew();
         PeerStatus status = peer.Status;
         Partner partner = _partners[peer.Settings.Id];
-        if (status.RunId != maps.RunId || !status.Has(StatusBits.Meeting) || _method.Fusion == FusionKind.None)
+        if (status.RunId != maps.RunId || peer.CarriesOldMap || !status.Has(StatusBits.Meeting) || _method.Fusion == FusionKind.None)
         {
             return;
         }

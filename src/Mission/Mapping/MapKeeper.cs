@@ -13,8 +13,6 @@ internal sealed class MapKeeper
     /// <summary>An epoch is the agent's life, then in these low bits how many maps that life has had.</summary>
     public const int EpochCountBits = 8;
 
-    public const string KeptMap = "same map";
-
     private readonly Briefing _briefing;
     private readonly Navigation _navigation;
     private readonly IEventOutput _events;
@@ -66,7 +64,8 @@ internal sealed class MapKeeper
             (Map, Epoch) = (_briefing.Fleet.Method.NewMap(_recorded.Length), (Life << EpochCountBits) | (byte)(Epoch + 1));
         }
 
-        _events.Record(new FlightEvent(EventKind.Run) { RunId = runId, Text = keepMap ? KeptMap : "new map" });
+        FlightEvent joined = keepMap ? FlightEvent.Of(EventKind.Run, ReasonCode.SameMap, "same map") : FlightEvent.Of(EventKind.Run, ReasonCode.NewMap, "new map");
+        _events.Record(joined with { RunId = runId });
     }
 
     public void Observe(int node, ushort? markerId)

@@ -24,8 +24,14 @@ internal sealed class Peer(RobotSettings settings)
     /// <summary>The share of its recent statuses that came, and came in time.</summary>
     public double LinkQuality { get; private set; }
 
+    /// <summary>Release 0.1.0 takes its map into a new run even after its own survey is over. That map says nothing of the new run.</summary>
+    public bool CarriesOldMap { get; private set; }
+
     public void Hear(PeerStatus status, double sentAtS, bool timely)
     {
+        bool sameMap = HeardAtS != Moment.Never && status.Map.Epoch == Status.Map.Epoch;
+        bool surveyIsOver = status.Phase > FlightPhase.Surveying || status.Has(StatusBits.Complete);
+        CarriesOldMap = sameMap && (CarriesOldMap || (surveyIsOver && status.RunId != Status.RunId));
         (Status, HeardAtS) = (status, sentAtS);
         LinkQuality += timely ? 0.1 : 0;
         if (status.Has(StatusBits.Located))

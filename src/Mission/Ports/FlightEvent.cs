@@ -38,7 +38,17 @@ internal sealed record FlightEvent(EventKind Kind)
 
     public FlightPhase? Phase { get; init; }
 
+    /// <summary>The name of a <see cref="ReasonCode"/> or of a command's result. Kept as text, so that a later release's codes can be read.</summary>
+    public string? Code { get; init; }
+
     public string? Text { get; init; }
+
+    /// <summary>The preflight checks that fail.</summary>
+    public string[]? Checks { get; init; }
+
+    public string? Command { get; init; }
+
+    public string? Device { get; init; }
 
     public int? Node { get; init; }
 
@@ -68,7 +78,13 @@ internal sealed record FlightEvent(EventKind Kind)
 
     public int? BatteryPercent { get; init; }
 
-    public static FlightEvent Fault(string text) => new(EventKind.Fault) { Text = text };
+    public static FlightEvent Of(EventKind kind, ReasonCode code, string text) => new(kind) { Code = Choices.NameOf(code), Text = text };
+
+    public static FlightEvent Fault(ReasonCode code, string text) => Of(EventKind.Fault, code, text);
+
+    public static FlightEvent Fault(Reason reason) => Fault(reason.Code, reason.Text);
+
+    public bool Has(ReasonCode code) => Code == Choices.NameOf(code);
 
     /// <summary>To the centimetre, which also hides the last digits in which two processors may differ.</summary>
     public static double[] Rounded(Vector3 value) => [Round(value.X), Round(value.Y), Round(value.Z)];

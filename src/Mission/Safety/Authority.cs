@@ -1,51 +1,91 @@
+using OnboardConsensus.Mission.Ports;
 using OnboardConsensus.Mission.Vehicle;
 using OnboardConsensus.Protocol.Mavlink;
 
 namespace OnboardConsensus.Mission.Safety;
 
 /// <summary>Whether the agent may still fly the craft. Asked before every setpoint; the first "no" is final.</summary>
-internal sealed class Authority(Situation situation, double grantedAtS)
+internal sealed class Authority(Situation situation)
 {
+    private readonly Px4Monitor _px4 = situation.Px4;
     private readonly VehicleState _vehicle = situation.Vehicle;
-    private readonly int _modeChanges = situation.Vehicle.ModeChanges;
-    private readonly int _reboots = situation.Vehicle.Reboots;
+    private int _modeChanges;
+    private int _reboots;
+    private double _grantedAtS;
+
+    public static Reason Rebooted { get; } = new(ReasonCode.AutopilotRebooted, "the autopilot rebooted");
+
+    public static Reason TelemetryLost { get; } = new(ReasonCode.TelemetryLost, "the autopilot stopped reporting its position");
+
+    public static Reason PositionLost { get; } = new(ReasonCode.PositionLost, "the position estimate was lost");
+
+    public bool HasRebooted => _vehicle.Reboots != _reboots || situation.Navigation.Anchor is null;
+
+    private static Reason Disarmed { get; } = new(ReasonCode.Disarmed, "the craft was disarmed");
+
+    public void Grant(double nowS) => (_modeChanges, _reboots, _grantedAtS) = (_vehicle.ModeChanges, _vehicle.Reboots, nowS);
 
     /// <returns>What ended the agent's control, or null.</returns>
-    public string? Lost(double lastSetpointAtS, double nowS)
+    public Reason? Lost(double lastSetpointAtS, double nowS)
     {
-        double limitS = situation.Px4.SilenceLimitS;
-        if (_vehicle.Reboots != _reboots || situation.Navigation.Anchor is null)
+        if (HasRebooted)
         {
-            return "the autopilot rebooted";
+            return Rebooted;
         }
 
         // PX4 may be in its failsafe by now, and a resumed stream would pull it back into Offboard.
-        if (nowS - lastSetpointAtS > limitS)
+        if (nowS - lastSetpointAtS > _px4.SilenceLimitS)
         {
-            return $"the agent stalled for {nowS - lastSetpointAtS:0.0} s";
+            return new(ReasonCode.AgentStalled, $"the agent stalled for {nowS - lastSetpointAtS:0.0} s");
         }
 
         if (_vehicle.InFailsafe || (_vehicle.Mode != Px4Mode.Offboard && _vehicle.IntendedMode == Px4Mode.Offboard))
         {
-            return $"a PX4 failsafe took over in {_vehicle.Mode} mode";
+            return new(ReasonCode.Px4Failsafe, $"a PX4 failsafe took over in {_vehicle.Mode} mode");
         }
 
         if (_vehicle.ModeChanges != _modeChanges || _vehicle.Mode != Px4Mode.Offboard)
         {
-            return $"someone else selected {(_vehicle.Mode == Px4Mode.Offboard ? "another" : _vehicle.Mode)} mode";
+            return new(ReasonCode.ModeChanged, $"someone else selected {(_vehicle.Mode == Px4Mode.Offboard ? "another" : _vehicle.Mode)} mode");
         }
 
-        if (nowS - _vehicle.PositionAtS > limitS || nowS - _vehicle.ModeAtS > 3 * situation.TimeoutScale)
+        if (!_px4.HasPosition(nowS) || nowS - _vehicle.ModeAtS > 3 * situation.TimeoutScale)
         {
-            return "the autopilot stopped reporting its position";
+            return TelemetryLost;
         }
 
-        if (_vehicle.Estimator is { } estimator && (estimator.Flags & Mav.HorizontalVelocityValid) == 0)
+        if (_vehicle.EstimateIsLost)
         {
-            return "the position estimate was lost";
+            return PositionLost;
         }
 
-        // Only a heartbeat tells of arming, and one that is already on its way can predate it.
-        return !_vehicle.Armed && _vehicle.HeartbeatAtS > grantedAtS + (0.5 * situation.TimeoutScale) ? "the craft was disarmed" : null;
+        return _px4.IsDisarmedSince(_grantedAtS) ? Disarmed : null;
+    }
+
+    /// <summary>The same while PX4 flies the landing that the agent asked for, which needs no setpoints and outlasts a short silence.</summary>
+    public Reason? LostDuringLanding(double nowS)
+    {
+        if (HasRebooted)
+        {
+            return Rebooted;
+        }
+
+        if (!_px4.Connected(nowS))
+        {
+            return TelemetryLost;
+        }
+
+        // On the ground PX4 disarms and goes back to Offboard, which is nobody's doing.
+        if (_vehicle.Landed == LandedState.OnGround)
+        {
+            return null;
+        }
+
+        if (_vehicle.Mode != Px4Mode.Land)
+        {
+            return new(ReasonCode.ModeChanged, $"the mode changed to {_vehicle.Mode} during the landing");
+        }
+
+        return _px4.IsDisarmedSince(_grantedAtS) ? Disarmed : null;
     }
 }

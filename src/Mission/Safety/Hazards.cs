@@ -1,6 +1,5 @@
 using OnboardConsensus.Mission.Geometry;
 using OnboardConsensus.Mission.Ports;
-using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Mission.Vehicle;
 using OnboardConsensus.Protocol.Peers;
 
@@ -8,98 +7,118 @@ namespace OnboardConsensus.Mission.Safety;
 
 internal enum Response
 {
-    CarryOn,
     GoHome,
     LandHere,
+
+    /// <summary>Stop the setpoints, which leaves the craft to PX4's failsafe.</summary>
+    LetGo,
 }
 
-/// <summary>Turns the state of one flight and the time into what must be done about it.</summary>
-internal sealed class Hazards(Situation situation, IEventOutput events, double tookOffAtS)
+internal sealed record Hazard(Response Response, ReasonCode Code, string Text)
+{
+    public Reason Reason => new(Code, Text);
+}
+
+/// <param name="InPhaseS">Leaves out the time that an operator held the craft.</param>
+/// <param name="HeldS">All of this flight's holds by an operator together.</param>
+internal readonly record struct FlightProgress(FlightPhase Phase, double InPhaseS, bool IsHeld, double HeldS);
+
+/// <summary>Turns the state of a flight and the time into what must be done about it. Every phase has its time limit here.</summary>
+internal sealed class Hazards(Situation situation)
 {
     private const int JumpsLimit = 3;
     private const float JumpLimitM = 3;
+    private const double PauseAfterJumpS = 2;
     private const double OutsideFenceLimitS = 15;
-    private const double LandingAllowanceS = 15;
-    private readonly Fleet _fleet = situation.Fleet;
+
+    // What each phase may take beyond its distance at half speed. The way home may have to wait for other craft.
+    private const double ClimbSlackS = 20;
+    private const double HomewardSlackS = 60;
+    private const double LandingSlackS = 30;
+
+    // PX4's MPC_LAND_CRWL, the slowest that it lands by default.
+    private const double SlowestLandingMS = 0.3;
+
+    private readonly Navigation _navigation = situation.Navigation;
     private readonly Fence _fence = situation.Airspace.FenceOf(situation.Robot);
-    private readonly int? _percentAtTakeOff = situation.Vehicle.BatteryPercent;
-    private readonly int _jumpsBefore = situation.Navigation.Jumps;
-    private int _jumpsSeen = situation.Navigation.Jumps;
-    private readonly double _tookOffAtS = tookOffAtS;
-    private double _insideFenceAtS = tookOffAtS;
-    private bool _sentHome;
+    private readonly BatteryWatch _battery = new(situation);
+    private int _jumpsBefore;
+    private double _tookOffAtS;
+    private double _insideFenceAtS;
 
-    public static bool DescentIsOverdue(Situation situation, double inPhaseS) => inPhaseS > 60 + VerticalS(situation);
+    public double LandingLimitS => LandingSlackS + (situation.Robot.AltitudeM / SlowestLandingMS);
 
-    public (Response Response, string? Reason) Assess(FlightPhase phase, bool heldByOperator, double inPhaseS, double nowS)
+    private int Jumps => _navigation.Jumps - _jumpsBefore;
+
+    private double ReturnLimitS => HomewardSlackS + (2 * situation.Airspace.LongestWayHomeM(situation.Robot) / situation.Fleet.Safety.SpeedMS);
+
+    public void Begin(double nowS)
     {
-        Navigation navigation = situation.Navigation;
-        if (navigation.Jumps != _jumpsSeen)
-        {
-            _jumpsSeen = navigation.Jumps;
-            events.Record(FlightEvent.Fault($"the position estimate jumped {navigation.LastJumpM:0.00} m; holding, with the grid re-anchored"));
-        }
-
-        _insideFenceAtS = _fence.Contains(navigation.PositionM) ? nowS : _insideFenceAtS;
-        if (phase != FlightPhase.Landing && nowS - _insideFenceAtS > OutsideFenceLimitS)
-        {
-            return Fault(Response.LandHere, "it could not get back inside the fence");
-        }
-
-        if (phase == FlightPhase.Returning && inPhaseS > 60 + (2 * situation.Airspace.LongestWayHomeM(situation.Robot) / _fleet.Safety.SpeedMS))
-        {
-            return Fault(Response.LandHere, "it could not reach its pad");
-        }
-
-        // An operator's hold gives way to the battery alone: somebody may be standing on the pad.
-        bool outward = phase is FlightPhase.Climbing or FlightPhase.Surveying;
-        if ((heldByOperator || (outward && !_sentHome)) && BatteryIsLow(nowS))
-        {
-            return Fault(Response.GoHome, $"the battery is down to its reserve ({situation.Vehicle.BatteryPercent}%)");
-        }
-
-        if (!outward || heldByOperator)
-        {
-            return default;
-        }
-
-        if (_insideFenceAtS != nowS)
-        {
-            return Fault(Response.GoHome, "it was carried outside the fence");
-        }
-
-        if (_jumpsSeen > _jumpsBefore && (_jumpsSeen - _jumpsBefore >= JumpsLimit || navigation.LastJumpM > JumpLimitM))
-        {
-            return Fault(Response.GoHome, "the position estimate is unreliable");
-        }
-
-        if (phase == FlightPhase.Climbing && inPhaseS > 20 + VerticalS(situation))
-        {
-            return Fault(Response.GoHome, "it could not reach its lane");
-        }
-
-        return nowS - _tookOffAtS >= _fleet.Mission.DurationS ? (Response.GoHome, "time is up") : default;
+        (_jumpsBefore, _tookOffAtS, _insideFenceAtS) = (_navigation.Jumps, nowS, nowS);
+        _battery.Begin(nowS);
     }
 
-    private static double VerticalS(Situation situation) => 2 * situation.Robot.AltitudeM / situation.Fleet.Safety.ClimbMS;
+    /// <summary>An estimate that has just jumped gets a moment to settle. One that keeps jumping will not, so the craft flies on home.</summary>
+    public bool CallsForPause(double nowS) => Jumps <= JumpsLimit && nowS - _navigation.LastJumpAtS <= PauseAfterJumpS;
 
-    private bool BatteryIsLow(double nowS)
+    /// <returns>The gravest hazard, or null.</returns>
+    public Hazard? Assess(FlightProgress flight, double nowS)
     {
-        if (situation.Vehicle.BatteryPercent is not { } percent)
+        bool insideFence = _fence.Contains(_navigation.PositionM);
+        _insideFenceAtS = insideFence ? nowS : _insideFenceAtS;
+        if (flight.Phase == FlightPhase.Landing)
         {
-            return false;
+            return flight.InPhaseS > LandingLimitS ? new(Response.LetGo, ReasonCode.LandingNotStarted, "PX4 did not take up the landing") : null;
         }
 
-        // The first half minute is averaged over 30 s, because the voltage sags as the motors start.
-        double drainPerS = Math.Max(100 / _fleet.Safety.EnduranceS, ((_percentAtTakeOff ?? percent) - percent) / Math.Max(30, nowS - _tookOffAtS));
-        double homeS = (1.5 * situation.Airspace.WayHomeM(situation.Robot, situation.Navigation.PositionM) / _fleet.Safety.SpeedMS) + VerticalS(situation) + LandingAllowanceS;
-        return percent <= _fleet.Safety.BatteryReservePercent + (drainPerS * homeS);
-    }
+        if (nowS - _insideFenceAtS > OutsideFenceLimitS)
+        {
+            return new(Response.LandHere, ReasonCode.StuckOutsideFence, "it could not get back inside the fence");
+        }
 
-    private (Response, string) Fault(Response response, string reason)
-    {
-        _sentHome = true;
-        events.Record(FlightEvent.Fault(reason));
-        return (response, reason);
+        if (flight.Phase == FlightPhase.Returning && flight.InPhaseS > ReturnLimitS)
+        {
+            return new(Response.LandHere, ReasonCode.PadUnreachable, "it could not reach its pad");
+        }
+
+        if (flight.Phase == FlightPhase.Descending && flight.InPhaseS > HomewardSlackS + situation.Briefing.SlowClimbS)
+        {
+            return new(Response.LandHere, ReasonCode.DescentOverdue, "it could not come down over its pad");
+        }
+
+        bool outward = flight.Phase is FlightPhase.Climbing or FlightPhase.Surveying;
+        if ((outward || flight.IsHeld) && _battery.LowPercent(nowS) is { } percent)
+        {
+            return new(Response.GoHome, ReasonCode.BatteryLow, $"the battery is down to its reserve ({percent:0}%)");
+        }
+
+        // Whatever the battery reports, none lasts longer than this.
+        if (flight.IsHeld && flight.HeldS > situation.Fleet.Safety.EnduranceS)
+        {
+            return new(Response.GoHome, ReasonCode.HoldTooLong, "it has been held for all of endurance_s");
+        }
+
+        // An operator's hold gives way to nothing below, because somebody may be standing on the pad.
+        if (!outward || flight.IsHeld)
+        {
+            return null;
+        }
+
+        if (!insideFence)
+        {
+            return new(Response.GoHome, ReasonCode.OutsideFence, "it was carried outside the fence");
+        }
+
+        if (Jumps >= JumpsLimit || (Jumps > 0 && _navigation.LastJumpM > JumpLimitM))
+        {
+            return new(Response.GoHome, ReasonCode.EstimateUnreliable, "the position estimate is unreliable");
+        }
+
+        if (flight.Phase == FlightPhase.Climbing && flight.InPhaseS > ClimbSlackS + situation.Briefing.SlowClimbS)
+        {
+            return new(Response.GoHome, ReasonCode.LaneUnreachable, "it could not reach its lane");
+        }
+
+        return nowS - _tookOffAtS >= situation.Fleet.Mission.DurationS ? new(Response.GoHome, ReasonCode.TimeUp, "time is up") : null;
     }
 }

@@ -103,7 +103,7 @@ internal sealed class Explorer
         if (_method.CanFinish && (_failedVisits[node] = _failedVisits.GetValueOrDefault(node) + 1) == FailedVisitsLimit)
         {
             _givenUp.Add(node);
-            _events.Record(FlightEvent.Fault($"node {node + 1} is left unknown after {FailedVisitsLimit} tries") with { Node = node + 1 });
+            _events.Record(FlightEvent.Fault(ReasonCode.NodeGivenUp, $"node {node + 1} is left unknown after {FailedVisitsLimit} tries") with { Node = node + 1 });
         }
     }
 

@@ -39,7 +39,9 @@ internal sealed class Surveyor(Briefing briefing, Navigation navigation, MapKeep
     public bool WantsFrames => _method.Sensing == SensingKind.Footprint || (_settledAtS is not null && !_looked);
 
     /// <summary>Why this craft surveys no more, or null.</summary>
-    public string? Ended { get; private set; }
+    public Reason? Ended { get; private set; }
+
+    public bool MapIsComplete => explorer.IsComplete;
 
     private float ToleranceM => (float)Math.Min(0.22 * _fleet.Grid.SpacingM, 0.15 * Math.Max(1, briefing.Robot.AltitudeM));
 
@@ -66,11 +68,11 @@ internal sealed class Surveyor(Briefing briefing, Navigation navigation, MapKeep
         float distanceM = Route.IsOnLastLeg ? Vector3.Distance(navigation.PositionM, Route.EndM) : float.PositiveInfinity;
         if (nowS - _lastGoodFrameS > 10 * briefing.TimeoutScale)
         {
-            Ended = "the camera has given no usable frame for 10 s";
+            Ended = new(ReasonCode.NoUsableFrames, "the camera has given no usable frame for 10 s");
         }
         else if (explorer.IsFinished(nowS))
         {
-            Ended = maps.Map.Decided.Count == _fleet.Grid.Open.Count ? "the map is complete" : "the map is complete but for nodes that could not be seen";
+            Ended = maps.Map.Decided.Count == _fleet.Grid.Open.Count ? new(ReasonCode.MapComplete, "the map is complete") : new(ReasonCode.NodesUnseen, "the map is complete but for nodes that could not be seen");
         }
         else if (IsDoneHere(distanceM, nowS))
         {
@@ -84,8 +86,8 @@ internal sealed class Surveyor(Briefing briefing, Navigation navigation, MapKeep
         }
         else if (_settledAtS is null && nowS > _reachByS)
         {
-            events.Record(FlightEvent.Fault($"node {Node + 1} was not reached in time") with { Node = Node + 1 });
-            Ended = ++_missedNodes >= MissedNodesLimit * (_method.CanFinish ? 3 : 1) ? $"{_missedNodes} nodes in a row were not reached" : null;
+            events.Record(FlightEvent.Fault(ReasonCode.NodeLate, $"node {Node + 1} was not reached in time") with { Node = Node + 1 });
+            Ended = ++_missedNodes >= MissedNodesLimit * (_method.CanFinish ? 3 : 1) ? new(ReasonCode.NodesUnreachable, $"{_missedNodes} nodes in a row were not reached") : null;
             GiveUpHere(nowS);
         }
         else if (nowS - _settledAtS > LookLimitS + (_fleet.Markers.ConfirmFrames / _fleet.Camera.RateHz * briefing.TimeoutScale))

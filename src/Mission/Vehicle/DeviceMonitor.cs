@@ -10,6 +10,8 @@ internal sealed class DeviceMonitor(double timeoutScale)
 
     public HostReport? Host { get; private set; }
 
+    public double HostAtS { get; private set; } = Moment.Never;
+
     public double BytesPerS { get; private set; }
 
     public double NoiseShare { get; private set; }
@@ -24,7 +26,7 @@ internal sealed class DeviceMonitor(double timeoutScale)
 
     public void OnHost(HostReport host, double nowS)
     {
-        Host = host;
+        (Host, HostAtS) = (host, nowS);
         double elapsedS = nowS - _windowStart.AtS;
         if (_windowStart.Report is not { } start)
         {

@@ -26,9 +26,14 @@ internal sealed class Px4Monitor(byte systemId, double timeoutScale, IEventOutpu
     public string? LastWarning { get; private set; }
 
     /// <summary>Half of what PX4 allows, so that the agent gives up before PX4's failsafe can start.</summary>
-    public double SilenceLimitS => Math.Max(0.25, Parameters.GetValueOrDefault(Px4Parameters.OffboardLossTimeout, 1) / 2);
+    public double SilenceLimitS => Parameters.TryGetValue(Px4Parameters.OffboardLossTimeout, out double timeoutS) && double.IsFinite(timeoutS) ? Math.Max(0.25, timeoutS / 2) : 0.5;
 
     public bool Connected(double nowS) => nowS - Vehicle.HeartbeatAtS < 3 * timeoutScale;
+
+    public bool HasPosition(double nowS) => nowS - Vehicle.PositionAtS <= SilenceLimitS;
+
+    /// <summary>Only a heartbeat tells of arming, and one that is already on its way can predate it.</summary>
+    public bool IsDisarmedSince(double timeS) => !Vehicle.Armed && Vehicle.HeartbeatAtS > timeS + (0.5 * timeoutScale);
 
     /// <summary>The latest answer since the command was last sent. A mode change gets two, and only the second is real.</summary>
     public MavResult? AnswerTo(MavCommand command) => _answers.TryGetValue(command, out MavResult result) ? result : null;

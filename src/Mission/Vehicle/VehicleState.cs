@@ -54,6 +54,11 @@ internal sealed class VehicleState
 
     public int? BatteryPercent => System is { BatteryRemaining: >= 0 and var percent } ? percent : null;
 
+    /// <summary>The latest reading that had a value.</summary>
+    public (int Percent, double AtS)? LastCharge { get; private set; }
+
+    public bool EstimateIsLost => Estimator is { } estimator && (estimator.Flags & Mav.HorizontalVelocityValid) == 0;
+
     public bool AtRest => !Armed && Landed == LandedState.OnGround;
 
     public void Apply(MavlinkFrame frame, double nowS)
@@ -94,6 +99,7 @@ internal sealed class VehicleState
         else if (frame.TryRead(out SysStatus system))
         {
             System = system;
+            LastCharge = BatteryPercent is { } percent ? (percent, nowS) : LastCharge;
         }
     }
 

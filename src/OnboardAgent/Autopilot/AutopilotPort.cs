@@ -1,4 +1,3 @@
-using System.Net.Sockets;
 using OnboardConsensus.Adapters.Links;
 using OnboardConsensus.Adapters.Platform;
 using OnboardConsensus.Mission.Ports;
@@ -23,7 +22,7 @@ internal sealed class AutopilotPort : IDisposable
     public AutopilotPort(AutopilotAddress address, byte systemId, Inbox inbox)
     {
         (_address, _systemId, _inbox) = (address, systemId, inbox);
-        _reader = new WorkerThread("autopilot", KeepReading);
+        _reader = WorkerThread.Restarting("autopilot", KeepReading, error => (_link, _error) = (null, error), RetryMs / 1000.0);
     }
 
     public LinkHealth Health => new(_error, _receivedBytes, _parser.SkippedBytes);
@@ -36,22 +35,11 @@ internal sealed class AutopilotPort : IDisposable
     {
         WorkerThread.RaiseOwnPriority();
         var buffer = new byte[4096];
+        using IByteLink link = _address.Kind == LinkKind.Serial ? SerialLink.Open(_address.Target, _address.Number) : new SocketLink(_address);
+        (_link, _error) = (link, null);
         while (!stopping.IsCancellationRequested)
         {
-            try
-            {
-                using IByteLink link = _address.Kind == LinkKind.Serial ? SerialLink.Open(_address.Target, _address.Number) : new SocketLink(_address);
-                (_link, _error) = (link, null);
-                while (!stopping.IsCancellationRequested)
-                {
-                    Post(link, buffer.AsSpan(0, link.Read(buffer, RetryMs)));
-                }
-            }
-            catch (Exception error) when (error is IOException or SocketException or ArgumentException)
-            {
-                (_link, _error) = (null, error.Message);
-                stopping.WaitHandle.WaitOne(RetryMs);
-            }
+            Post(link, buffer.AsSpan(0, link.Read(buffer, RetryMs)));
         }
     }
 

@@ -28,6 +28,7 @@ internal sealed class CameraFeed : IDisposable
     private double? _newestAtS;
     private volatile IFrameSource? _source;
     private volatile string? _error;
+    private volatile string? _detectorError;
     private volatile bool _wantsEveryFrame;
     private double _stalledAtS = double.PositiveInfinity;
     private Action<byte[]>? _takeThumbnail;
@@ -40,8 +41,8 @@ internal sealed class CameraFeed : IDisposable
         _guesser = new DictionaryGuesser(fleet.Markers.Dictionary);
         _newest = NewImage();
         GrayImage reading = NewImage(), inspecting = NewImage();
-        _reader = new WorkerThread("camera", stopping => KeepReading(reading, stopping));
-        _inspector = new WorkerThread("detector", stopping => KeepInspecting(inspecting, stopping));
+        _reader = WorkerThread.Restarting("camera", stopping => KeepReading(ref reading, stopping), OnSourceFailed, 1 / clock.Scale);
+        _inspector = WorkerThread.Restarting("detector", stopping => KeepInspecting(ref inspecting, stopping), error => _detectorError = $"the detector failed: {error}", 1 / clock.Scale);
 
         GrayImage NewImage() => new(fleet.Camera.WidthPx, fleet.Camera.HeightPx);
     }
@@ -54,7 +55,7 @@ internal sealed class CameraFeed : IDisposable
 
     public bool IsIdle { get; set; } = true;
 
-    public CameraHealth Health => new(_error, _frames, _guesser.Guess);
+    public CameraHealth Health => new(_error ?? _detectorError, _frames, _guesser.Guess);
 
     /// <summary>Has a thumbnail made of the next frame that is inspected.</summary>
     public void RequestThumbnail(Action<byte[]> take) => _takeThumbnail = take;
@@ -69,34 +70,28 @@ internal sealed class CameraFeed : IDisposable
         _guesser.Dispose();
     }
 
-    private void KeepReading(GrayImage image, CancellationToken stopping)
+    private void KeepReading(ref GrayImage image, CancellationToken stopping)
     {
+        using IFrameSource source = _open();
+        (_stalledAtS, _source) = (_clock.NowS + (FirstFrameS * _clock.Scale), source);
         double offerAtS = 0;
         while (!stopping.IsCancellationRequested)
         {
-            try
+            source.Read(image);
+            double nowS = _clock.NowS;
+            (_frames, _error, _stalledAtS) = (_frames + 1, null, nowS + (StallS * _clock.Scale));
+            if (_wantsEveryFrame || nowS >= offerAtS)
             {
-                using IFrameSource source = _open();
-                (_stalledAtS, _source) = (_clock.NowS + (FirstFrameS * _clock.Scale), source);
-                while (!stopping.IsCancellationRequested)
-                {
-                    source.Read(image);
-                    double nowS = _clock.NowS;
-                    (_frames, _error, _stalledAtS) = (_frames + 1, null, nowS + (StallS * _clock.Scale));
-                    if (_wantsEveryFrame || nowS >= offerAtS)
-                    {
-                        offerAtS = nowS + MissionCore.IdleFramePeriodS;
-                        image = Offer(image, nowS - _latencyS);
-                    }
-                }
-            }
-            catch (Exception error) when (error is IOException or InputException)
-            {
-                (_source, _error) = (null, _clock.NowS > _stalledAtS ? "the source stopped giving frames" : error.Message);
-                _stalledAtS = double.PositiveInfinity;
-                stopping.WaitHandle.WaitOne(TimeSpan.FromSeconds(1 / _clock.Scale));
+                offerAtS = nowS + MissionCore.IdleFramePeriodS;
+                image = Offer(image, nowS - _latencyS);
             }
         }
+    }
+
+    private void OnSourceFailed(string error)
+    {
+        (_source, _error) = (null, _clock.NowS > _stalledAtS ? "the source stopped giving frames" : error);
+        _stalledAtS = double.PositiveInfinity;
     }
 
     /// <returns>A free image in exchange.</returns>
@@ -111,7 +106,7 @@ internal sealed class CameraFeed : IDisposable
         return image;
     }
 
-    private void KeepInspecting(GrayImage image, CancellationToken stopping)
+    private void KeepInspecting(ref GrayImage image, CancellationToken stopping)
     {
         var inspector = new FrameInspector(_detector);
         while (!stopping.IsCancellationRequested)
@@ -130,6 +125,8 @@ internal sealed class CameraFeed : IDisposable
                 {
                     _guesser.Look(image, chosenOneSeen: inspector.Markers.Count > 0);
                 }
+
+                _detectorError = null;
             }
         }
 

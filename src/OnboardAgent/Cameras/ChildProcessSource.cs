@@ -19,7 +19,7 @@ internal sealed class ChildProcessSource : IFrameSource
 
     public ChildProcessSource(IReadOnlyList<string> command, FrameLayout layout)
     {
-        (_layout, _name) = (layout, Path.GetFileName(command[0]));
+        (_layout, _name) = (layout, command[0] != "" ? Path.GetFileName(command[0]) : throw new IOException("the camera program's name is empty"));
         try
         {
             _process = Process.Start(new ProcessStartInfo(command[0], command.Skip(1)) { RedirectStandardInput = true, RedirectStandardOutput = true, RedirectStandardError = true })!;

@@ -56,7 +56,7 @@ internal static class CheckCommand
         var folder = new RecordFolder(recordsPath, self.Id);
         using var devices = new Devices(fleet, self, clock, Console.Error.WriteLine);
         string? diskError = ProbeDisk(recordsPath);
-        using var monitor = new WorkerThread("host", new HostMonitor(self, devices, clock, folder.Path, () => diskError).Run);
+        using WorkerThread monitor = HostMonitor.Start(self, devices, clock, folder.Path, () => diskError);
         var boot = new BootInfo(self.Id, 0, Nonce.Next(), 1, devices.CameraModel, diskError is null ? folder.Resume(fleet, Console.Error.WriteLine) : null);
         var core = new MissionCore(fleet, boot, new LiveOutput(devices, null, clock, _ => { }));
 

@@ -10,7 +10,7 @@ namespace OnboardConsensus.Agent.Gpio;
 internal sealed class Panel : IDisposable
 {
     private const double PollS = 0.02;
-    private const int RetryMs = 5000;
+    private const double RetryS = 5;
     private readonly GpioSettings _pins;
     private readonly AgentClock _clock;
     private readonly Inbox _inbox;
@@ -20,7 +20,7 @@ internal sealed class Panel : IDisposable
     public Panel(GpioSettings pins, AgentClock clock, Inbox inbox)
     {
         (_pins, _clock, _inbox) = (pins, clock, inbox);
-        _thread = new WorkerThread("gpio", pins.AnyPin ? KeepDriving : _ => { });
+        _thread = WorkerThread.Restarting("gpio", pins.AnyPin ? Drive : _ => { }, error => _error = error, RetryS);
     }
 
     public string? Error => _error;
@@ -39,26 +39,9 @@ internal sealed class Panel : IDisposable
 
     public void Dispose() => _thread.Dispose();
 
-    private void KeepDriving(CancellationToken stopping)
+    private void Drive(CancellationToken stopping)
     {
-        do
-        {
-            try
-            {
-                using var controller = new GpioController(GpioChip.Open(_pins.Chip));
-                Drive(controller, stopping);
-            }
-            catch (Exception error) when (error is not OutOfMemoryException)
-            {
-                // Whatever a driver throws, an LED is no reason to end a flight.
-                _error = error.Message;
-            }
-        }
-        while (!stopping.WaitHandle.WaitOne(RetryMs));
-    }
-
-    private void Drive(GpioController controller, CancellationToken stopping)
-    {
+        using var controller = new GpioController(GpioChip.Open(_pins.Chip));
         GpioPin? Output(int? pin) => pin is { } number ? controller.OpenPin(number, PinMode.Output, PinValue.Low) : null;
         (GpioPin? led, GpioPin? buzzer) = (Output(_pins.LedPin), Output(_pins.BuzzerPin));
 

@@ -27,7 +27,7 @@ internal sealed class AgentWorker(RunOptions options, Devices devices, AgentCloc
     private void Run(CancellationToken stopping)
     {
         var folder = new RecordFolder(options.RecordsPath, options.Robot.Id);
-        using var monitor = new WorkerThread("host", new HostMonitor(options.Robot, devices, clock, folder.Path, () => _recorderError ?? _recorder?.Error).Run);
+        using WorkerThread monitor = HostMonitor.Start(options.Robot, devices, clock, folder.Path, () => _recorderError ?? _recorder?.Error);
         using CancellationTokenRegistration stop = stopping.Register(() =>
         {
             devices.Inbox.Post(InputKind.StopSignal);
@@ -49,7 +49,7 @@ internal sealed class AgentWorker(RunOptions options, Devices devices, AgentCloc
         double tickAtS = clock.NowS;
         var boot = new BootInfo(options.Robot.Id, options.Seed, Nonce.Next(), clock.Scale, devices.CameraModel, saved);
         using FlightRecorder? recorder = _recorder = TryDisk(() => new FlightRecorder(folder, options.Fleet, boot, tickAtS));
-        using var writer = new WorkerThread("records", stopping => KeepFlushing(recorder, stopping));
+        using var writer = WorkerThread.Restarting("records", stopping => KeepFlushing(recorder, stopping), error => _recorderError = error);
         var core = new MissionCore(options.Fleet, boot, new LiveOutput(devices, recorder, clock, flightEvent => EventLog.Write(log, flightEvent)), tickAtS);
         WorkerThread.RaiseOwnPriority();
         long longBytes = options.Fleet.RecordsLimitMb * (1L << 20) / 16;
@@ -92,7 +92,7 @@ internal sealed class AgentWorker(RunOptions options, Devices devices, AgentCloc
             _recorderError = null;
             return use();
         }
-        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        catch (Exception error)
         {
             _recorderError = error.Message;
             return null;

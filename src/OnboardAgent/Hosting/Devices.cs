@@ -21,7 +21,7 @@ internal sealed class Devices : IDisposable
 
     public Devices(Fleet fleet, RobotSettings robot, AgentClock clock, Action<string> warn)
     {
-        (_clock, Inbox) = (clock, new Inbox(clock));
+        (_clock, Inbox, Warn) = (clock, new Inbox(clock), warn);
         CameraModel = fleet.CameraModelOf(robot);
         Mesh = new MeshEndpoint(fleet, robot.Id, clock, PostPeerMessage, warn);
         Camera = new CameraFeed(fleet, () => CameraSources.Open(robot.Camera, fleet.Camera), clock, Inbox);
@@ -30,6 +30,8 @@ internal sealed class Devices : IDisposable
     }
 
     public Inbox Inbox { get; }
+
+    public Action<string> Warn { get; }
 
     public CameraModel CameraModel { get; }
 

@@ -12,7 +12,10 @@ internal sealed class HostMonitor(RobotSettings robot, Devices devices, AgentClo
 {
     private const int ReportsPerProbe = 15;
 
-    public void Run(CancellationToken stopping)
+    public static WorkerThread Start(RobotSettings robot, Devices devices, AgentClock clock, string recordsPath, Func<string?> recordError) =>
+        WorkerThread.Restarting("host", new HostMonitor(robot, devices, clock, recordsPath, recordError).Run, error => devices.Warn($"The computer's state cannot be read: {error}"));
+
+    private void Run(CancellationToken stopping)
     {
         string? console = null;
         for (int count = 0; !stopping.WaitHandle.WaitOne(TimeSpan.FromSeconds(count == 0 ? 0.1 : Briefing.TimeoutScaleAt(clock.Scale) / clock.Scale)); count++)

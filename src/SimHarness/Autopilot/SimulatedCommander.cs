@@ -47,6 +47,8 @@ internal sealed class SimulatedCommander(Airframe airframe, Dictionary<string, d
 
     public Vector3 SetpointMS => new(_setpoint.Vx, _setpoint.Vy, _setpoint.Vz);
 
+    public float SetpointYawRad => _setpoint.Yaw;
+
     /// <summary>At high simulated speeds a pause of this computer would fling the craft, so an old setpoint then means "stop".</summary>
     public double SetpointHoldsS { get; init; } = double.PositiveInfinity;
 

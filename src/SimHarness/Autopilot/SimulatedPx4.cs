@@ -71,9 +71,9 @@ internal sealed class SimulatedPx4
     /// <summary>Whether the present mode was the companion's choice.</summary>
     public bool CompanionChoseMode { get; private set; }
 
-    public void Reboot()
+    public void Reboot(double takesS = BootTakesS)
     {
-        (Commander, _telemetry, _offForS, _groundStationHeard, CompanionChoseMode) = (NewCommander(), new SimulatedTelemetry(this), BootTakesS, false, false);
+        (Commander, _telemetry, _offForS, _groundStationHeard, CompanionChoseMode) = (NewCommander(), new SimulatedTelemetry(this), takesS, false, false);
     }
 
     public void Receive(ReadOnlySpan<byte> bytes)

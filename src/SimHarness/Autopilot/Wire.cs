@@ -15,6 +15,12 @@ internal sealed class Wire(SeededRandom random)
 
     public bool LosesAcks { get; set; }
 
+    public bool LosesCommands { get; set; }
+
+    /// <summary>For one whole frame from the agent.</summary>
+    public ReadOnlySpan<byte> CarryRequest(ReadOnlySpan<byte> frame) =>
+        LosesCommands && new MavlinkFrame(frame).MessageId == CommandLong.Info.Id ? [] : Carry(frame);
+
     /// <summary>For one whole frame from the autopilot.</summary>
     public ReadOnlySpan<byte> CarryFrame(ReadOnlySpan<byte> frame) =>
         LosesAcks && new MavlinkFrame(frame).MessageId == CommandAck.Info.Id ? [] : Carry(frame);

@@ -26,7 +26,7 @@ internal sealed class SimulatedCraft : Craft
 
     public SimulatedPx4 Px4 { get; }
 
-    public override void FromAgent(ReadOnlySpan<byte> bytes) => Px4.Receive([.. Wire.Carry(bytes)]);
+    public override void FromAgent(ReadOnlySpan<byte> bytes) => Px4.Receive([.. Wire.CarryRequest(bytes)]);
 
     public override void FromGround(ReadOnlySpan<byte> frame) => Px4.ReceiveFromGround(frame);
 

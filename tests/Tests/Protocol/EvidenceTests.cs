@@ -23,29 +23,38 @@ public class EvidenceTests
     });
 
     [Fact]
-    public void Through_lost_messages_and_restarts_from_old_saves_maps_agree_and_no_look_counts_twice() => Property.ForAll(Gen.ULong, seed =>
+    public void Through_lost_messages_and_restarts_from_old_saves_maps_agree_on_exactly_the_looks_that_survive() => Property.ForAll(Gen.ULong, seed =>
     {
         var random = new SeededRandom(seed);
-        FeatureMap[] maps = [Of([]), Of([]), Of([])], saved = [Of([]), Of([]), Of([])];
+        Robot[] robots = [new(1), new(2), new(3)];
         (int looks, bool restarted) = (0, false);
         for (int turn = 0; turn < 60; turn++)
         {
-            int robot = random.NextBelow(3), choice = random.NextBelow(seed % 2 == 0 ? 9 : 10);
-            if (choice < 5)
+            Robot robot = robots[random.NextBelow(3)];
+            switch (random.NextBelow(seed % 2 == 0 ? 9 : 10))
             {
-                maps[robot].Observe(random.NextBelow(6), (byte)(robot + 1), random.NextChance(0.5) ? 4 : null);
-                looks++;
+                case < 5:
+                    robot.Look(random.NextBelow(6), hit: random.NextChance(0.5));
+                    looks++;
+                    break;
+                case < 8:
+                    robot.Hear(robots[random.NextBelow(3)], arrives: () => random.NextChance(0.7));
+                    break;
+                case 8:
+                    robot.Save();
+                    break;
+                default:
+                    robot.Restart();
+                    restarted = true;
+                    break;
             }
-
-            maps[robot] = choice is 5 or 6 or 7 ? Of(maps[robot].Entries().Concat(maps[random.NextBelow(3)].Changes.ToArray().Where(_ => random.NextChance(0.7))))
-                : choice == 9 ? Of(saved[robot].Entries())
-                : maps[robot];
-            (saved[robot], restarted) = (choice == 8 ? Of(maps[robot].Entries()) : saved[robot], restarted || choice == 9);
         }
 
-        FeatureMap all = Join(Join(maps[0], maps[1]), maps[2]);
-        Assert.Equal(Content(all), Content(Join(maps[2], Join(maps[1], maps[0]))));
-        Assert.InRange(all.Entries().Sum(entry => entry.Hits + entry.Misses), restarted ? 0 : looks, looks);
+        FeatureMap all = Join(Join(robots[0].Map, robots[1].Map), robots[2].Map);
+        Assert.Equal(Content(all), Content(Join(robots[2].Map, Join(robots[1].Map, robots[0].Map))));
+        int surviving = robots.SelectMany(robot => robot.Known).Distinct().Count();
+        Assert.Equal(surviving, all.Entries().Sum(entry => entry.Hits + entry.Misses));
+        Assert.InRange(surviving, restarted ? 1 : looks, looks);
     });
 
     [Fact]
@@ -72,4 +81,33 @@ public class EvidenceTests
     private static FeatureMap Join(FeatureMap first, FeatureMap second) => Of(first.Entries().Concat(second.Entries()));
 
     private static string Content(FeatureMap map) => $"{map.Digest} {string.Join(' ', map.Entries())} {string.Join(' ', Enumerable.Range(0, 6).Select(map.StateOf))}";
+
+    /// <summary>A map beside a plain set of the looks that it should hold. Each is named by its place in its observer's count.</summary>
+    private sealed class Robot(byte id)
+    {
+        private (MapEntry[] Entries, (int, byte, bool, int)[] Known) _saved = ([], []);
+
+        public FeatureMap Map { get; private set; } = Of([]);
+
+        public HashSet<(int Node, byte Observer, bool Hit, int Ordinal)> Known { get; private set; } = [];
+
+        public void Look(int node, bool hit)
+        {
+            Map.Observe(node, id, hit ? 4 : null);
+            Known.Add((node, id, hit, Known.Count(look => (look.Node, look.Observer, look.Hit) == (node, id, hit))));
+        }
+
+        public void Hear(Robot other, Func<bool> arrives)
+        {
+            foreach (MapEntry entry in other.Map.Entries().Where(_ => arrives()).ToList())
+            {
+                Map.Merge(entry);
+                Known.UnionWith([.. other.Known.Where(look => (look.Node, look.Observer) == (entry.Node, entry.Observer))]);
+            }
+        }
+
+        public void Save() => _saved = ([.. Map.Entries()], [.. Known]);
+
+        public void Restart() => (Map, Known) = (Of(_saved.Entries), [.. _saved.Known]);
+    }
 }

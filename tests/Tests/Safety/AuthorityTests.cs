@@ -1,4 +1,5 @@
 using System.Numerics;
+using OnboardConsensus.Mission.Flight;
 using OnboardConsensus.Mission.Ports;
 using OnboardConsensus.Protocol.Mavlink;
 using OnboardConsensus.Protocol.Peers;
@@ -71,6 +72,9 @@ public class AuthorityTests
         using var trial = new Trial(Fleets.Text(robots: 1));
         trial.Command(CommandKind.Start);
         trial.Wait(0.1);
+
+        // PX4 has a reason to refuse that its telemetry does not show.
+        trial.Tamper<EstimatorStatus>(status => status with { Flags = ushort.MaxValue });
         trial.Craft().Px4.Commander.PositionLost = true;
         trial.Wait(12);
         trial.Craft().Px4.Commander.PositionLost = false;

@@ -1,5 +1,9 @@
+using System.Numerics;
 using OnboardConsensus.Mission.Ports;
+using OnboardConsensus.Protocol.Mavlink;
+using OnboardConsensus.Protocol.Peers;
 using OnboardConsensus.Sim.Flights;
+using OnboardConsensus.Sim.Radio;
 
 namespace OnboardConsensus.Tests;
 
@@ -8,23 +12,38 @@ public class FaultTests
 {
     private static readonly int[] EveryOtherNode = [1, 3, 6, 8, 9, 11, 14, 16];
 
-    [Theory]
-    [InlineData("serial-unplug@20+0.3:1", null)]
-    [InlineData("line-noise@20:1", null)]
-    [InlineData("lost-acks@0:1", null)]
-    [InlineData("wind@20:1", null)]
-    [InlineData("radio-down@0:1", null)]
-    [InlineData("camera-gone@20+4:1", "camera: working again")]
-    [InlineData("estimator-jump@20:1", "re-anchored")]
-    [InlineData("node-unreachable@20.6+15:1", "was not reached in time")]
-    [InlineData("disk-full@20:1", "records: No space left")]
-    public void The_mission_goes_on_to_the_true_map(string fault, string noted)
+    /// <summary>For each fault that a mission outlives, the mark that it leaves on the flight.</summary>
+    private static readonly Dictionary<string, Func<Flown, bool>> Marks = new()
     {
-        (FlightResult result, List<FlightEvent> events) = Fly(fault);
-        Assert.True(result.Succeeded);
-        Assert.Equal("landed and disarmed", result.Robots[0].Remark);
-        Assert.InRange(result.Robots[0].PadDistanceM, 0, 0.3);
-        Assert.True(noted is null || events.Any(each => each.Kind == EventKind.Fault && each.Text.Contains(noted)));
+        ["serial-unplug@20+0.3:1"] = flown => flown.LongestSilenceS > 0.25,
+        ["line-noise@20:1"] = flown => flown.DamagedFrames > 20,
+        ["lost-acks@0:1"] = flown => flown.AcksInFlight == 0,
+        ["wind@20:1"] = flown => flown.MeanLeanRad > 0.06,
+        ["radio-down@0:1"] = flown => flown.Has(ReasonCode.Silent),
+        ["camera-gone@20+4:1"] = flown => flown.Has(ReasonCode.DeviceRecovered, "camera"),
+        ["estimator-jump@20:1"] = flown => flown.Has(ReasonCode.EstimateJumped),
+        ["node-unreachable@20.6+15:1"] = flown => flown.Has(ReasonCode.NodeLate),
+        ["disk-full@20:1"] = flown => flown.Has(ReasonCode.DeviceFailed, "records"),
+    };
+
+    public static TheoryData<string> OutlivedFaults => [.. Marks.Keys];
+
+    [Theory]
+    [MemberData(nameof(OutlivedFaults))]
+    public void The_fault_strikes_and_the_mission_goes_on_to_the_true_map(string fault)
+    {
+        Flown flown = Fly(fault);
+        Assert.True(Marks[fault](flown), $"{flown}");
+        Assert.True(flown.Result.Succeeded);
+        Assert.Equal("landed and disarmed", flown.Result.Robots[0].Remark);
+        Assert.InRange(flown.Result.Robots[0].PadDistanceM, 0, 0.3);
+    }
+
+    [Fact]
+    public void A_flight_without_faults_bears_none_of_their_marks()
+    {
+        Flown flown = Fly();
+        Assert.All(Marks, mark => Assert.False(mark.Value(flown), $"{flown}"));
     }
 
     [Theory]
@@ -36,7 +55,7 @@ public class FaultTests
     public void The_craft_goes_home_and_lands(string fault, string reason)
     {
         (FlightResult result, List<FlightEvent> events) = Fly(fault);
-        Assert.Contains(events, each => each.Phase == Protocol.Peers.FlightPhase.Returning && each.Text.Contains(reason) && each.TimeS < 45);
+        Assert.Contains(events, each => each.Phase == FlightPhase.Returning && each.Text.Contains(reason) && each.TimeS < 45);
         Assert.True(result.Robots[0] is { Landed: true, PadDistanceM: < 0.3 });
     }
 
@@ -45,16 +64,24 @@ public class FaultTests
     [InlineData("operator-land@20:1", "someone else selected Land mode")]
     [InlineData("position-loss@20:1", "a PX4 failsafe took over")]
     [InlineData("serial-unplug@20:1", "stopped reporting its position")]
-    [InlineData("autopilot-reboot@20:1", "stopped reporting its position")]
     [InlineData("agent-stall@20:1", "the agent stalled for 3.")]
     [InlineData("agent-stall@20+0.7:1", "the agent stalled for 0.")]
     public void The_craft_is_handed_over_for_good(string fault, string reason)
     {
         (FlightResult result, List<FlightEvent> events) = Fly(fault);
-        FlightEvent[] phases = [.. events.Where(each => each.Kind == EventKind.Phase).SkipWhile(each => each.Phase != Protocol.Peers.FlightPhase.HandedOver)];
-        Assert.Equal([Protocol.Peers.FlightPhase.HandedOver, Protocol.Peers.FlightPhase.Landed], phases.Select(each => each.Phase.Value));
+        FlightEvent[] phases = [.. events.Where(each => each.Kind == EventKind.Phase).SkipWhile(each => each.Phase != FlightPhase.HandedOver)];
+        Assert.Equal([FlightPhase.HandedOver, FlightPhase.Landed], phases.Select(each => each.Phase.Value));
         Assert.Contains(reason, phases[0].Text);
         Assert.True(result.Robots[0] is { Landed: true, PadDistanceM: > 1 });
+    }
+
+    [Fact]
+    public void A_reboot_is_recognised_as_one_when_the_autopilot_comes_back()
+    {
+        (FlightResult result, List<FlightEvent> events) = Fly("autopilot-reboot@20:1");
+        Assert.Equal(["telemetry_lost", "autopilot_rebooted"], events.Where(each => each.Kind == EventKind.Fault).Select(each => each.Code));
+        Assert.True(result.Robots[0] is { Landed: true, Phase: FlightPhase.Landed, PadDistanceM: > 1 });
+        Assert.False(Fly("serial-unplug@20:1").Has(ReasonCode.AutopilotRebooted));
     }
 
     [Theory]
@@ -63,7 +90,7 @@ public class FaultTests
     public void A_dead_agents_craft_is_landed_by_px4_and_a_new_agent_leaves_it_alone(string fault)
     {
         (FlightResult result, List<FlightEvent> events) = Fly(fault);
-        Assert.Single(events, each => each.Phase == Protocol.Peers.FlightPhase.Arming);
+        Assert.Single(events, each => each.Phase == FlightPhase.Arming);
         Assert.True(result.Robots[0] is { Landed: true, PadDistanceM: > 1 });
 
         // The craft that came down may hide one marker.
@@ -79,17 +106,78 @@ public class FaultTests
     }
 
     /// <summary>Also checks what holds after every fault: no fight, no close pass, and a saved map with all that was seen before it.</summary>
-    private static (FlightResult, List<FlightEvent>) Fly(string fault)
+    private static Flown Fly(params string[] faults)
     {
-        FlightOptions options = Fleets.Flight(Fleets.Text(), seed: 3, EveryOtherNode, fault);
+        FlightOptions options = Fleets.Flight(Fleets.Text(), seed: 3, EveryOtherNode, faults);
         using var rig = new VirtualRig(options);
-        FlightResult result = new FlightDirector(options, rig).Fly(stopping: TestContext.Current.CancellationToken);
+        var flown = new Flown(rig);
+        FlightResult result = flown.Result = new FlightDirector(options, rig).Fly(flown.Watch, TestContext.Current.CancellationToken);
         List<FlightEvent> events = rig.Agents[0].Events;
         int[] seenBefore = [.. events.Where(each => each.TimeS < 24).SelectMany(each => each.Occupied ?? [])];
 
         Assert.Empty(Campaign.Violations(options, result));
         Assert.NotEmpty(seenBefore);
         Assert.Empty(seenBefore.Except(result.Robots[0].Occupied));
-        return (result, events);
+        Assert.InRange(result.FlightS, 0, options.Fleet.Mission.DurationS + 60);
+        return flown;
+    }
+
+    /// <summary>What became of robot 1, and what its wire and airframe went through.</summary>
+    private sealed class Flown
+    {
+        private readonly VirtualRig _rig;
+        private readonly List<Vector2> _leansRad = [];
+        private double? _heardAtS;
+        private bool _started;
+
+        public Flown(VirtualRig rig)
+        {
+            _rig = rig;
+            Action<ReadOnlySpan<byte>> deliver = rig.Crafts[0].ToAgent;
+            rig.Crafts[0].ToAgent = bytes =>
+            {
+                Tap(bytes);
+                deliver(bytes);
+            };
+        }
+
+        public FlightResult Result { get; set; }
+
+        public double LongestSilenceS { get; private set; }
+
+        public int DamagedFrames { get; private set; }
+
+        public int AcksInFlight { get; private set; }
+
+        /// <summary>From 25 s to 40 s after the start. The leans of hops cancel out, and a lean into the wind does not.</summary>
+        public double MeanLeanRad => _leansRad.Aggregate(Vector2.Zero, Vector2.Add).Length() / _leansRad.Count;
+
+        public bool Has(ReasonCode code, string device = null) => _rig.Agents[0].Events.Any(each => each.Has(code) && each.Device == device);
+
+        public void Deconstruct(out FlightResult result, out List<FlightEvent> events) => (result, events) = (Result, _rig.Agents[0].Events);
+
+        public void Watch(FlightDirector director)
+        {
+            _started = director.ElapsedS is not null;
+            if (director.ElapsedS is > 25 and < 40)
+            {
+                _leansRad.Add(((SimulatedCraft)_rig.Crafts[0]).Px4.Airframe.AnglesRad.AsVector2());
+            }
+        }
+
+        public override string ToString() => $"silent for {LongestSilenceS} s, {DamagedFrames} damaged frames, {AcksInFlight} ACKs, leaning {MeanLeanRad} rad";
+
+        private void Tap(ReadOnlySpan<byte> bytes)
+        {
+            if (!_started || bytes.IsEmpty)
+            {
+                return;
+            }
+
+            (LongestSilenceS, _heardAtS) = (Math.Max(LongestSilenceS, _rig.NowS - _heardAtS ?? 0), _rig.NowS);
+            bool whole = new MavlinkParser().TryRead(ref bytes, out MavlinkFrame frame);
+            DamagedFrames += whole ? 0 : 1;
+            AcksInFlight += whole && frame.MessageId == CommandAck.Info.Id ? 1 : 0;
+        }
     }
 }

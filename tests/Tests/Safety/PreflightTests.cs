@@ -1,6 +1,7 @@
 using System.Text.Json;
 using System.Text.Json.Nodes;
 using OnboardConsensus.Agent.Autopilot;
+using OnboardConsensus.Mission.Flight;
 using OnboardConsensus.Mission.Ports;
 using OnboardConsensus.Mission.Vehicle;
 using OnboardConsensus.Protocol.Mavlink;
@@ -80,6 +81,14 @@ public class PreflightTests
         trial.Agent().Suffer(options.Faults[0].Kind, active: false);
         trial.Wait(8);
         AssertBlocked(trial, "pad", "Carry it to its pad");
+    }
+
+    [Fact]
+    public void A_computer_whose_state_is_no_longer_reported_is_not_taken_to_be_well()
+    {
+        using var trial = new Trial(Fleets.Text(robots: 1));
+        trial.Agent().Core.Apply(InputKind.Tick, trial.Rig.NowS + 11, []);
+        Assert.Contains(trial.Agent().Core.Preflight.Results, check => check is { Name: "disk", Level: CheckLevel.Fail } && check.Detail.EndsWith("s old", StringComparison.Ordinal));
     }
 
     [Fact]

@@ -39,7 +39,7 @@ public class LayoutTests
 
     [Theory]
     [InlineData("SendMavlink", "Mission/Flight/Px4Controls.cs Mission/MissionCore.cs")]
-    [InlineData("SendVelocity", "Mission/Flight/Guidance.cs")]
+    [InlineData("TrySendVelocity", "Mission/Flight/Guidance.cs")]
     [InlineData("RequestArm", "Mission/Flight/ArmingSequence.cs")]
     [InlineData("RequestOffboard", "Mission/Flight/ArmingSequence.cs")]
     public void What_moves_the_craft_is_called_from_one_place(string method, string callers) =>

@@ -1,4 +1,5 @@
 using OnboardConsensus.Mission.Ports;
+using OnboardConsensus.Protocol.Mavlink;
 using OnboardConsensus.Protocol.Peers;
 using OnboardConsensus.Sim.Flights;
 
@@ -45,6 +46,29 @@ internal sealed class Trial : IDisposable
             Assert.True(Rig.NowS < untilS, $"Not within {limitS} s. {string.Join("; ", Rig.Agents.Select(agent => $"{agent.View().Phase}: {agent.View().Remark}"))}");
             Rig.Advance();
         }
+    }
+
+    /// <summary>Changes or drops (by returning nothing) each frame on its way from the autopilot to the agent.</summary>
+    public void Tamper(Func<byte[], byte[]> change, int id = 1)
+    {
+        Action<ReadOnlySpan<byte>> deliver = Craft(id).ToAgent;
+        Craft(id).ToAgent = frame => deliver(frame.IsEmpty ? frame : change(frame.ToArray()));
+    }
+
+    public void Tamper<T>(Func<T, T> change, int id = 1)
+        where T : struct, IMavlinkMessage
+    {
+        var writer = new MavlinkWriter((byte)id, Mav.AutopilotComponent);
+        Tamper(frame => new MavlinkFrame(frame).TryRead(out T message) ? writer.Write(change(message)).ToArray() : frame, id);
+    }
+
+    /// <summary>As a pilot or an operator does, on a link of their own.</summary>
+    public void SelectMode(Px4Mode mode, int id = 1) => Craft(id).FromGround(ScriptedPilot.NewWriter().Write(Mav.SetModeCommand((byte)id, mode)));
+
+    public Trial Reach(FlightPhase phase, int id = 1)
+    {
+        Until(() => Phase(id) == phase);
+        return this;
     }
 
     public Trial Surveying()

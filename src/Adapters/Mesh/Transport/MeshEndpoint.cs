@@ -27,6 +27,7 @@ internal sealed class MeshEndpoint : IDisposable
     private readonly NetMQPoller _poller;
     private readonly NetMQQueue<(PeerAddress To, PeerMessageType Type, byte[] Body)> _outbound;
     private readonly Dictionary<byte, Dial> _dials = [];
+    private readonly NetMQTimer _timer = new(TimeSpan.FromMilliseconds(250));
     private readonly WorkerThread _thread;
     private Listener? _listener;
     private Beacon? _beacon;
@@ -50,7 +51,8 @@ internal sealed class MeshEndpoint : IDisposable
 
         _outbound.ReceiveReady += (_, _) => SendQueued();
         _poller.Add(_outbound);
-        _thread = new WorkerThread("mesh", Run);
+        _poller.Add(_timer);
+        _thread = WorkerThread.Restarting("mesh", Run, error => warn($"The mesh failed, and starts again: {_error = error}"));
     }
 
     public ulong Session { get; } = Nonce.Next();
@@ -73,8 +75,7 @@ internal sealed class MeshEndpoint : IDisposable
 
     private void Run(CancellationToken stopping)
     {
-        var timer = new NetMQTimer(TimeSpan.FromMilliseconds(250));
-        timer.Elapsed += (_, _) =>
+        void OnTimer(object? sender, NetMQTimerEventArgs tick)
         {
             if (stopping.IsCancellationRequested)
             {
@@ -84,10 +85,19 @@ internal sealed class MeshEndpoint : IDisposable
             }
 
             Maintain();
-        };
-        _poller.Add(timer);
-        Maintain();
-        _poller.Run();
+        }
+
+        _timer.Elapsed += OnTimer;
+        try
+        {
+            Maintain();
+            _poller.Run();
+        }
+        finally
+        {
+            _timer.Elapsed -= OnTimer;
+        }
+
         _poller.Dispose();
         _listener?.Dispose();
         _beacon?.Dispose();

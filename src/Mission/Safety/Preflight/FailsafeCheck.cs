@@ -35,7 +35,7 @@ internal static class FailsafeCheck
             return Fail(Name, $"COM_OF_LOSS_T is {timeoutS:0.##} s", "Set COM_OF_LOSS_T to 1.");
         }
 
-        if (parameters[Px4Parameters.DisarmAfterLanding] <= 0)
+        if (parameters[Px4Parameters.DisarmAfterLanding] is not (> 0 and < double.PositiveInfinity))
         {
             return Fail(Name, "PX4 would not disarm after landing", "Set COM_DISARM_LAND to 2.");
         }

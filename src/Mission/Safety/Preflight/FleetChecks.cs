@@ -7,6 +7,7 @@ namespace OnboardConsensus.Mission.Safety.Preflight;
 internal static class FleetChecks
 {
     public const int LeastDiskMb = 100;
+    private const double HostSilenceS = 10;
 
     public static CheckResult LanesAndPads(Situation situation) => situation.Airspace.Conflicts().FirstOrDefault() is ({ } problem, { } remedy)
         ? Fail("lanes", problem, remedy)
@@ -50,9 +51,15 @@ internal static class FleetChecks
             : Pass("gpio", "working"),
     ];
 
-    public static CheckResult Disk(HostReport? host)
+    public static CheckResult Disk(Situation situation, double nowS)
     {
         const string Name = "disk";
+        HostReport? host = situation.Devices.Host;
+        if (host is not null && nowS - situation.Devices.HostAtS > HostSilenceS * situation.TimeoutScale)
+        {
+            return Fail(Name, $"its state is {nowS - situation.Devices.HostAtS:0} s old", "The disk may have hung. Read the agent's log, and restart the computer.");
+        }
+
         if (host?.DiskError is { } error)
         {
             return Fail(Name, error, "Free some space, or name a writable folder with --records, then restart the agent.");

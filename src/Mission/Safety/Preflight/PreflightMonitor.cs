@@ -7,7 +7,7 @@ internal sealed class PreflightMonitor(Situation situation, IEventOutput events)
 {
     private readonly CheckResult[] _layout = [FleetChecks.LanesAndPads(situation), CameraChecks.MarkerSize(situation)];
     private double _nextRunS;
-    private string _recorded = "";
+    private string[] _recorded = ["nothing yet"];
 
     public CheckResult[] Results { get; private set; } = [];
 
@@ -32,20 +32,20 @@ internal sealed class PreflightMonitor(Situation situation, IEventOutput events)
             CameraChecks.Frames(situation, nowS),
             .. _layout,
             FleetChecks.Peers(situation, nowS),
-            FleetChecks.Disk(situation.Devices.Host),
+            FleetChecks.Disk(situation, nowS),
             .. FleetChecks.Gpio(situation),
         ];
         Passed = Results.All(result => result.Level != CheckLevel.Fail);
-        string failing = string.Join(',', Results.Where(result => result.Level == CheckLevel.Fail).Select(result => result.Name)) + ".";
+        CheckResult[] failures = [.. Results.Where(result => result.Level == CheckLevel.Fail)];
+        string[] names = [.. failures.Select(result => result.Name)];
 
         // Rates take a few seconds to measure, and their failures until then are not news.
-        if (failing != _recorded && (Passed || nowS > 5 * situation.TimeoutScale))
+        if (!names.SequenceEqual(_recorded) && (Passed || nowS > 5 * situation.TimeoutScale))
         {
-            _recorded = failing;
-            events.Record(new FlightEvent(EventKind.Preflight)
-            {
-                Text = Passed ? "ready" : string.Join(' ', Results.Where(result => result.Level == CheckLevel.Fail)),
-            });
+            _recorded = names;
+            events.Record(Passed
+                ? FlightEvent.Of(EventKind.Preflight, ReasonCode.Ready, "ready")
+                : FlightEvent.Of(EventKind.Preflight, ReasonCode.NotReady, string.Join(' ', failures.AsEnumerable())) with { Checks = names });
         }
     }
 

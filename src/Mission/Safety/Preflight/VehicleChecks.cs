@@ -22,9 +22,16 @@ internal static class VehicleChecks
             return Fail(Name, "PX4 has no valid position estimate", "Wait for a GPS fix, or start motion capture or optical flow.");
         }
 
-        if (Math.Max(estimator.VelRatio, estimator.PosHorizRatio) > 1 || estimator.PosVertRatio > 1)
+        // A ratio is NaN while PX4 fuses no measurement of that kind, so each is judged alone.
+        if (estimator.VelRatio > 1 || estimator.PosHorizRatio > 1 || estimator.PosVertRatio > 1)
         {
             return Fail(Name, "the estimator is rejecting its sensors", "Keep the craft still; if it stays so, recalibrate and check the position source.");
+        }
+
+        // No failure, because optical flow is fused only once the craft is off the ground.
+        if ((float.IsNaN(estimator.VelRatio) && float.IsNaN(estimator.PosHorizRatio)) || float.IsNaN(estimator.PosVertRatio))
+        {
+            return Warn(Name, "no sensor backs PX4's position or height yet", "Expect this only with optical flow. Otherwise check the position source.");
         }
 
         if (verdictApplies && (vehicle.System?.OnboardControlSensorsHealth & Mav.PreArmCheckSensor) is null or 0)

@@ -118,7 +118,7 @@ internal sealed class VirtualAgent : IMissionOutput, IDisposable
         bool ready = _running && Core.Flight.Phase.IsIdle() && Core.Preflight.Passed;
         string remark = Core.Flight.Phase == FlightPhase.Waiting && !ready
             ? string.Join(' ', Core.Preflight.Results.Where(check => check.Level == CheckLevel.Fail))
-            : Core.Flight.Reason;
+            : Core.Flight.Reason.Text;
         return new AgentView(_running, Core.Flight.Phase, ready, Core.TargetNode, Core.Maps.Map.Occupied, Core.Maps.Map.Decided, remark);
     }
 

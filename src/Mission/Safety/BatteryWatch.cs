@@ -1,0 +1,42 @@
+using OnboardConsensus.Mission.Settings;
+
+namespace OnboardConsensus.Mission.Safety;
+
+/// <summary>Whether the charge that is left still covers the way home and the reserve.</summary>
+internal sealed class BatteryWatch(Situation situation)
+{
+    // The voltage sags as the motors start, so the drain is never averaged over less than this.
+    private const double ShortestAverageS = 30;
+
+    // A reading older than this has stopped coming, and the charge is reckoned on from it.
+    private const double ReadingLastsS = 5;
+
+    // The way home is seldom flown straight or at full speed.
+    private const double DetourFactor = 1.5;
+    private const double LandingAllowanceS = 15;
+
+    private readonly SafetySettings _safety = situation.Fleet.Safety;
+    private int? _percentAtTakeOff;
+    private double _tookOffAtS;
+
+    public void Begin(double nowS) => (_percentAtTakeOff, _tookOffAtS) = (situation.Vehicle.BatteryPercent, nowS);
+
+    /// <returns>The charge, if it is time to go home.</returns>
+    public double? LowPercent(double nowS)
+    {
+        if (situation.Vehicle.LastCharge is not var (reportedPercent, reportedAtS))
+        {
+            return null;
+        }
+
+        double unreportedS = Math.Max(0, nowS - reportedAtS - (ReadingLastsS * situation.TimeoutScale));
+        double usedPercent = (_percentAtTakeOff ?? reportedPercent) - reportedPercent;
+        double measuredPerS = usedPercent / Math.Max(ShortestAverageS, nowS - unreportedS - _tookOffAtS);
+        double drainPerS = Math.Max(100 / _safety.EnduranceS, measuredPerS);
+        double percent = reportedPercent - (drainPerS * unreportedS);
+
+        double acrossS = DetourFactor * situation.Airspace.WayHomeM(situation.Robot, situation.Navigation.PositionM) / _safety.SpeedMS;
+        double homeS = acrossS + situation.Briefing.SlowClimbS + LandingAllowanceS;
+        return percent <= _safety.BatteryReservePercent + (drainPerS * homeS) ? percent : null;
+    }
+}
