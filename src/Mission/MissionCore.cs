@@ -30,6 +30,7 @@ internal sealed class MissionCore
     private readonly Situation _situation;
     private readonly MapExchange _exchange;
     private readonly Broadcaster _broadcaster;
+    private readonly PlanExchange _plans;
     private readonly CommandRelay _relay;
     private readonly Explorer _explorer;
     private readonly Surveyor _survey;
@@ -37,6 +38,7 @@ internal sealed class MissionCore
     private readonly Commander _commander;
     private readonly Logbook _logbook;
     private readonly Func<CraftReport> _report;
+    private readonly List<Marker> _markers = [];
 
     /// <param name="airspace">Null for the fleet file's own.</param>
     public MissionCore(Fleet fleet, BootInfo boot, IMissionOutput output, double nowS = 0, Airspace? airspace = null)
@@ -54,6 +56,7 @@ internal sealed class MissionCore
         _exchange = new MapExchange(briefing, navigation, peers, _output, Maps);
         _broadcaster = new Broadcaster(briefing, peers, _output, Maps, _exchange);
 
+        _plans = new PlanExchange(peers, _output);
         Preflight = new PreflightMonitor(_situation, _output);
         _explorer = new Explorer(briefing, peers, Maps, _output, SeededRandom.ForStream(boot.Seed, boot.Robot));
         _survey = new Surveyor(briefing, navigation, Maps, new NodeObserver(fleet, robot, peers), _explorer, _output);
@@ -64,7 +67,7 @@ internal sealed class MissionCore
         _relay = new CommandRelay(briefing, peers, _output, boot.Nonce, command => _commander.Execute(command, _output.NowS));
         _logbook = new Logbook(_situation, _output, Flight);
         _report = Report;
-        _output.Record(new FlightEvent(EventKind.Boot) { Format = FlightEvent.CurrentFormat, Robot = boot.Robot, Life = Maps.Life, RunId = Maps.RunId });
+        _output.Record(new FlightEvent(EventKind.Boot) { Format = FlightEvent.CurrentFormat, Release = Release.Current, Robot = boot.Robot, Life = Maps.Life, RunId = Maps.RunId });
     }
 
     public FlightMachine Flight { get; }
@@ -110,14 +113,14 @@ internal sealed class MissionCore
 
                 break;
             case InputKind.Peer:
-                OnPeer(MemoryMarshal.Read<PeerEnvelope>(payload), payload[PeerEnvelope.Bytes..], nowS);
+                OnPeer(PeerPayload.Read(payload, out ReadOnlySpan<byte> body), body, nowS);
                 break;
             case InputKind.Frame:
-                FrameReport report = FrameReport.Read(payload, out ReadOnlySpan<Marker> markers);
+                FrameReport report = FramePayload.Read(payload, _markers);
                 _situation.Devices.OnFrame(report, nowS);
                 if (Flight.Phase == FlightPhase.Surveying)
                 {
-                    _survey.OnFrame(report, markers, nowS);
+                    _survey.OnFrame(report, CollectionsMarshal.AsSpan(_markers), nowS);
                 }
 
                 break;
@@ -150,6 +153,7 @@ internal sealed class MissionCore
         _exchange.Tick(nowS);
         Maps.Tick(nowS);
         _broadcaster.Tick(Status(nowS), _report, nowS);
+        _plans.Tick(nowS);
         _logbook.Tick(nowS);
         if (MayExit)
         {
@@ -159,8 +163,14 @@ internal sealed class MissionCore
 
     private void OnPeer(PeerEnvelope from, ReadOnlySpan<byte> body, double nowS)
     {
+        Peer? peer = _situation.Peers.Find(from.Sender);
+        if (peer is not null)
+        {
+            _plans.OnMessage(peer, from, body);
+        }
+
         if (from.Type == PeerMessageType.Status
-            && _situation.Peers.Find(from.Sender) is { } peer
+            && peer is not null
             && PeerStatus.TryRead(body, _situation.Fleet.Grid, out PeerStatus status, out ReadOnlySpan<MapEntry> changes))
         {
             peer.Hear(status, nowS - from.AgeS, _situation.Peers.IsTimely(from.AgeS));
@@ -213,7 +223,8 @@ internal sealed class MissionCore
         Maps.Map.Decided.Count,
         Preflight.Results,
         [.. _situation.Peers.All.Select(peer => new LinkReport(peer.Settings.Id, Math.Round(Math.Min(1, peer.LinkQuality / 0.9), 2), _exchange.MeetingsWith(peer)))],
-        _situation.Devices.Host?.Mesh.Rejected ?? []);
+        _situation.Devices.Host?.Mesh.Rejected ?? [],
+        Release.Current);
 
     private sealed class StampedOutput(IMissionOutput inner) : IMissionOutput
     {

@@ -38,10 +38,8 @@ internal sealed class FlightRecorder : IDisposable
 
         var first = new ArrayBufferWriter<byte>();
         InputBatch.Append(first, InputKind.Boot, nowS, JsonSerializer.SerializeToUtf8Bytes(boot, RecordJson.Default.BootInfo));
-        _inputs.Append(InputsMagic, first.WrittenSpan);
+        _inputs.Append(InputLog.Magic, first.WrittenSpan);
     }
-
-    public static ReadOnlySpan<byte> InputsMagic => "OnboardConsensus inputs 1\n"u8;
 
     public long Bytes => _events.Bytes + _inputs.Bytes + _tlog.Bytes;
 

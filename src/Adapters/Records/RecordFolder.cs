@@ -56,21 +56,35 @@ internal sealed class RecordFolder(string root, int robotId)
         .Where(folder => folder.Name.Length is >= 4 and <= 9 && folder.Name.All(char.IsAsciiDigit))
         .OrderBy(folder => int.Parse(folder.Name));
 
-    /// <summary>Makes the next record's folder, first deleting the oldest until the rest fit the budget.</summary>
+    /// <summary>Makes the next record's folder, first deleting others until the rest fit the budget: those without a flight, then the oldest.</summary>
     public string BeginRecord(long budgetBytes)
     {
         List<DirectoryInfo> records = [.. Records()];
         int next = records.Count == 0 ? 1 : int.Parse(records[^1].Name) + 1;
-        long keptBytes = 0;
-        foreach (DirectoryInfo record in Enumerable.Reverse(records))
+        long excessBytes = records.Sum(SizeBytes) - budgetBytes;
+        foreach (DirectoryInfo record in excessBytes > 0 ? records.OrderBy(HoldsFlight).TakeWhile(_ => excessBytes > 0) : [])
         {
-            keptBytes += record.EnumerateFiles().Sum(file => file.Length);
-            if (keptBytes > budgetBytes)
-            {
-                record.Delete(recursive: true);
-            }
+            excessBytes -= SizeBytes(record);
+            record.Delete(recursive: true);
         }
 
         return Directory.CreateDirectory(System.IO.Path.Combine(Path, $"{next:0000}")).FullName;
+    }
+
+    private static long SizeBytes(DirectoryInfo record) => record.EnumerateFiles().Sum(file => file.Length);
+
+    /// <summary>A track is recorded whenever the craft is armed, whoever flies it.</summary>
+    private static bool HoldsFlight(DirectoryInfo record)
+    {
+        string events = System.IO.Path.Combine(record.FullName, EventsName);
+        try
+        {
+            return File.Exists(events) && File.ReadLines(events).Any(line => line.Contains("\"kind\":\"track\"", StringComparison.Ordinal));
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            // What cannot be read may be a flight.
+            return true;
+        }
     }
 }

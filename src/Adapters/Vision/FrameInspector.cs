@@ -1,5 +1,4 @@
 using System.Numerics;
-using System.Runtime.InteropServices;
 using OnboardConsensus.Mission.Ports;
 
 namespace OnboardConsensus.Adapters.Vision;
@@ -11,7 +10,7 @@ internal sealed class FrameInspector(IMarkerDetector detector)
     private const int WashedOutLevel = 250;
     private const int EdgeSpanPx = 16;
     private const int FaintestEdge = 10;
-    private readonly byte[] _payload = new byte[FrameReport.MaxBytes];
+    private readonly byte[] _payload = new byte[FramePayload.MaxBytes];
     private ulong _lastFingerprint;
 
     /// <summary>Those of the latest frame.</summary>
@@ -42,7 +41,7 @@ internal sealed class FrameInspector(IMarkerDetector detector)
         }
 
         ClearMarkerCells(ref report, new Vector2(image.Width, image.Height));
-        return report.Write(CollectionsMarshal.AsSpan(Markers), _payload);
+        return FramePayload.Write(report, Markers, _payload);
     }
 
     /// <summary>Fills in each cell's mean level. Sensor noise makes the returned fingerprint differ between live frames.</summary>

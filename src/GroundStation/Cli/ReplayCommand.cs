@@ -3,6 +3,7 @@ using System.Text.Json.Nodes;
 using OnboardConsensus.Adapters.Cli;
 using OnboardConsensus.Adapters.Files;
 using OnboardConsensus.Ground.Records;
+using OnboardConsensus.Mission.Ports;
 using OnboardConsensus.Mission.Settings;
 
 namespace OnboardConsensus.Ground.Cli;
@@ -18,22 +19,42 @@ internal static class ReplayCommand
         command.SetAction(given =>
         {
             Fleet? fleet = given.GetValue(config) is { } path ? FleetFile.Load(path) : null;
-            bool identical = true;
-            foreach (FlightRecord record in FlightRecord.FindAll(given.GetValue(folder)!, Console.Error.WriteLine))
+            bool passes = true;
+            void LeaveOut(string warning)
             {
-                var replay = Replay.Of(record, fleet);
-                identical &= replay.IsIdentical;
-                Console.WriteLine(given.GetValue(json) ? ToJson(record, replay).ToJsonString() : $"{record.Folder}: {Describe(replay)}");
+                Console.Error.WriteLine(warning);
+                passes = false;
             }
 
-            return identical ? CommandLine.Success : CommandLine.Failed;
+            foreach (FlightRecord record in FlightRecord.FindAll(given.GetValue(folder)!, LeaveOut))
+            {
+                var replay = Replay.Of(record, fleet);
+                passes &= replay.Passes;
+                Console.WriteLine(given.GetValue(json) ? ToJson(record, replay).ToJsonString() : $"{record.Folder}: {Describe(record, replay)}{ReleaseNote(record)}");
+            }
+
+            return passes ? CommandLine.Success : CommandLine.Failed;
         });
         return command;
     }
 
-    private static string Describe(Replay replay) => replay.FirstDifference is { } first
-        ? $"after {replay.Decisions} equal decisions, a difference at {first.TimeS} s\n  recorded: {first.Recorded}\n  replayed: {first.Replayed ?? "nothing"}"
-        : $"{replay.Decisions} decisions are the same, {(replay.MapsMatch ? "and so is the map" : replay.IsTorn ? "up to where the inputs are torn off" : "but the saved map differs")}";
+    private static string Describe(FlightRecord record, Replay replay)
+    {
+        if (replay.FirstDifference is { } first)
+        {
+            return $"after {replay.Decisions} equal decisions, a difference at {first.TimeS} s\n  recorded: {first.Recorded}\n  replayed: {first.Replayed ?? "nothing"}";
+        }
+
+        if (replay.Gap is { } gap)
+        {
+            return $"{replay.Decisions} of {record.Events.Length} recorded decisions are the same, but a part was not compared: {gap.Cause}";
+        }
+
+        return $"{replay.Decisions} decisions are the same, {(replay.MapsMatch ? "and so is the map" : "but the saved map differs")}";
+    }
+
+    private static string ReleaseNote(FlightRecord record) => record.Release == Release.Current ? ""
+        : $"\n  It was written by release {CommandLine.Printable(record.Release)}, and this is {Release.Current}, which may decide differently.";
 
     private static JsonObject ToJson(FlightRecord record, Replay replay) => new()
     {
@@ -41,6 +62,10 @@ internal static class ReplayCommand
         ["robot"] = record.Robot,
         ["identical"] = replay.IsIdentical,
         ["decisions"] = replay.Decisions,
+        ["recorded_decisions"] = record.Events.Length,
+        ["uncompared"] = replay.Gap?.Cause,
+        ["release"] = record.Release,
+        ["same_release"] = record.Release == Release.Current,
         ["map_matches"] = replay.MapsMatch,
         ["torn"] = replay.IsTorn,
         ["occupied"] = replay.Occupied.ToJsonArray(),

@@ -8,8 +8,10 @@ namespace OnboardConsensus.Ground.Records;
 
 /// <summary>One life of one agent, as read back from its folder.</summary>
 /// <param name="DamagedLines">Lines of events.jsonl that could not be read, such as a torn last one.</param>
-internal sealed record FlightRecord(string Folder, Fleet Fleet, FlightEvent[] Events, int DamagedLines)
+internal sealed record FlightRecord(string Folder, Fleet Fleet, FlightEvent[] Events, int DamagedLines, bool LastLineIsTorn)
 {
+    public string Release => Events[0].Release ?? Mission.Ports.Release.First;
+
     public int Robot => Events[0].Robot ?? 0;
 
     public uint Life => Events[0].Life ?? 0;
@@ -43,14 +45,25 @@ internal sealed record FlightRecord(string Folder, Fleet Fleet, FlightEvent[] Ev
     private static FlightRecord Read(string folder)
     {
         string path = Path.Combine(folder, RecordFolder.EventsName);
-        FlightEvent?[] lines = [.. UserFile.ReadText(path, 1 << 30).Split('\n').Where(line => !string.IsNullOrWhiteSpace(line)).Select(TryParse)];
-        return lines switch
+        string text = UserFile.ReadText(path, 1 << 30);
+        FlightEvent?[] lines = [.. text.Split('\n').Where(line => !string.IsNullOrWhiteSpace(line)).Select(TryParse)];
+        if (lines is [{ Format: > FlightEvent.CurrentFormat and var format }, ..])
         {
-            [{ Format: > FlightEvent.CurrentFormat and var format }, ..] => throw new InputException($"{path}: format {format} needs a newer release."),
-            [{ Kind: EventKind.Boot, Robot: not null }, ..] =>
-                new(folder, FleetFile.Load(Path.Combine(folder, RecordFolder.FleetName)), [.. lines.OfType<FlightEvent>()], lines.Count(line => line is null)),
-            _ => throw new InputException($"{path}: it does not begin with a boot event."),
-        };
+            throw new InputException($"{path}: format {format} needs a newer release.");
+        }
+
+        if (lines is not [{ Kind: EventKind.Boot, Robot: not null } boot, ..])
+        {
+            throw new InputException($"{path}: it does not begin with a boot event.");
+        }
+
+        IEnumerable<FlightEvent> events = lines.OfType<FlightEvent>();
+        return new FlightRecord(
+            folder,
+            FleetFile.Load(Path.Combine(folder, RecordFolder.FleetName)),
+            [.. boot.Release is null ? events.Select(FirstReleaseEvents.WithCode) : events],
+            DamagedLines: lines.Count(line => line is null),
+            LastLineIsTorn: lines[^1] is null && !text.EndsWith('\n'));
     }
 
     private static FlightEvent? TryParse(string line)

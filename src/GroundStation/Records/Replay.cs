@@ -1,5 +1,4 @@
 using System.Text.Json;
-using OnboardConsensus.Adapters.Files;
 using OnboardConsensus.Adapters.Records;
 using OnboardConsensus.Mission;
 using OnboardConsensus.Mission.Ports;
@@ -11,16 +10,23 @@ namespace OnboardConsensus.Ground.Records;
 /// <param name="Recorded">Null where the record has no decision at that point; likewise the other.</param>
 internal sealed record Difference(double TimeS, string? Recorded, string? Replayed);
 
+/// <summary>A part of a record that could not be held against the replay.</summary>
+/// <param name="IsTear">Whether a power cut explains it.</param>
+internal sealed record Gap(string Cause, bool IsTear);
+
 /// <summary>Feeds a record's inputs through the mission code, and holds each decision against the recorded one.</summary>
 internal sealed class Replay : IMissionOutput
 {
     private readonly FlightRecord _record;
-    private readonly Dictionary<uint, string> _unmatchedMaps;
+    private readonly Dictionary<uint, string> _recordedMaps;
+    private readonly HashSet<uint> _savedRuns = [];
+    private readonly HashSet<uint> _matchedRuns = [];
+    private int _unrecordedDecisions;
 
     private Replay(FlightRecord record)
     {
         _record = record;
-        _unmatchedMaps = Directory.EnumerateFiles(record.Folder, "map-*.json").Select(RecordFolder.ReadMap).DistinctBy(map => map.RunId).ToDictionary(map => map.RunId, ContentOf);
+        _recordedMaps = Directory.EnumerateFiles(record.Folder, "map-*.json").Select(RecordFolder.ReadMap).DistinctBy(map => map.RunId).ToDictionary(map => map.RunId, ContentOf);
     }
 
     /// <summary>How many decisions were the same.</summary>
@@ -28,37 +34,44 @@ internal sealed class Replay : IMissionOutput
 
     public Difference? FirstDifference { get; private set; }
 
+    public Gap? Gap { get; private set; }
+
     /// <summary>Whether the replay saved each of the maps that the record holds.</summary>
-    public bool MapsMatch => _unmatchedMaps.Count == 0;
+    public bool MapsMatch => _matchedRuns.Count == _recordedMaps.Count;
 
     /// <summary>The inputs stop before the decisions do, as after a power cut.</summary>
     public bool IsTorn { get; private set; }
 
     public int[] Occupied { get; private set; } = [];
 
-    public bool IsIdentical => FirstDifference is null && (MapsMatch || IsTorn);
+    /// <summary>Everything was compared, and all of it was the same.</summary>
+    public bool IsIdentical => FirstDifference is null && MapsMatch && Gap is null;
+
+    /// <summary>Nothing differs up to the record's end or its tear. Most real records end with the battery being pulled.</summary>
+    public bool Passes => FirstDifference is null && (MapsMatch || IsTorn) && Gap is not { IsTear: false };
 
     /// <param name="fleet">Settings to try in place of the recorded ones, or null.</param>
     public static Replay Of(FlightRecord record, Fleet? fleet)
     {
         var replay = new Replay(record);
         string path = Path.Combine(record.Folder, RecordFolder.InputsName);
-        byte[] bytes = UserFile.ReadBytes(path, 2_000_000_000);
-        var inputs = new InputBatch(bytes.AsSpan().StartsWith(FlightRecorder.InputsMagic) ? bytes.AsSpan(FlightRecorder.InputsMagic.Length) : []);
-        if (!inputs.TryRead(out InputKind kind, out double timeS, out ReadOnlySpan<byte> payload) || kind != InputKind.Boot)
+        var log = new InputLog(path);
+        if (log.Read().FirstOrDefault() is not { Kind: InputKind.Boot } boot)
         {
-            throw new InputException($"{path}: not a record of inputs that this release can read.");
+            throw new InputException($"{path}: it does not begin with a whole boot input.");
         }
 
+        double timeS = boot.TimeS;
         try
         {
-            var core = new MissionCore(fleet ?? record.Fleet, JsonSerializer.Deserialize(payload, RecordJson.Default.BootInfo)!, replay, timeS);
-            while (replay.FirstDifference is null && inputs.TryRead(out kind, out double nextS, out payload))
+            var core = new MissionCore(fleet ?? record.Fleet, JsonSerializer.Deserialize(boot.Payload.Span, RecordJson.Default.BootInfo)!, replay, timeS);
+            foreach (RecordedInput input in log.Read().Skip(1).TakeWhile(_ => replay.FirstDifference is null))
             {
-                core.Apply(kind, timeS = nextS, payload);
+                core.Apply(input.Kind, timeS = input.TimeS, input.Payload.Span);
             }
 
-            replay.Finish(timeS, core);
+            replay.Occupied = core.Maps.Map.Occupied.ToNumbers();
+            replay.Finish(timeS, log.Unreadable);
             return replay;
         }
         catch (Exception error) when (error is JsonException or ArgumentException or IndexOutOfRangeException)
@@ -79,33 +92,75 @@ internal sealed class Replay : IMissionOutput
 
     void IEventOutput.Record(FlightEvent flightEvent)
     {
-        if (FirstDifference is null && Decisions < _record.Events.Length)
+        if (FirstDifference is not null)
         {
-            (string recorded, string replayed) = (TextOf(_record.Events[Decisions]), TextOf(flightEvent));
-            FirstDifference = recorded == replayed ? null : new(Math.Min(flightEvent.TimeS, _record.Events[Decisions].TimeS), recorded, replayed);
-            Decisions += FirstDifference is null ? 1 : 0;
+            return;
+        }
+
+        if (_record.Events.ElementAtOrDefault(Decisions) is not { } recorded)
+        {
+            _unrecordedDecisions++;
+        }
+        else if (MeaningOf(recorded) == MeaningOf(flightEvent))
+        {
+            Decisions++;
+        }
+        else
+        {
+            FirstDifference = new(Math.Min(flightEvent.TimeS, recorded.TimeS), JsonOf(recorded), JsonOf(flightEvent));
         }
     }
 
     void IMapOutput.Save(SavedMap map)
     {
-        if (_unmatchedMaps.GetValueOrDefault(map.RunId) == ContentOf(map))
+        _savedRuns.Add(map.RunId);
+        if (_recordedMaps.GetValueOrDefault(map.RunId) == ContentOf(map))
         {
-            _unmatchedMaps.Remove(map.RunId);
+            _matchedRuns.Add(map.RunId);
         }
     }
 
-    private static string TextOf(FlightEvent flightEvent) => JsonSerializer.Serialize(flightEvent, MissionJson.Default.FlightEvent);
+    private static string JsonOf(FlightEvent flightEvent) => JsonSerializer.Serialize(flightEvent, MissionJson.Default.FlightEvent);
+
+    /// <summary>Text without a code is PX4's own, and so is data.</summary>
+    private static string MeaningOf(FlightEvent flightEvent) => JsonOf(flightEvent with { Text = flightEvent.Code is null ? flightEvent.Text : null, Release = null });
 
     private static string ContentOf(SavedMap map) => $"{string.Join(',', map.Occupied)};{string.Join(',', map.Empty)};{string.Join(',', map.Entries.SelectMany(row => row))}";
 
-    private void Finish(double lastInputS, MissionCore core)
+    private void Finish(double lastInputS, string? unreadableInput)
     {
-        Occupied = core.Maps.Map.Occupied.ToNumbers();
         if (FirstDifference is null && _record.Events.ElementAtOrDefault(Decisions) is { } unmade)
         {
-            IsTorn = unmade.TimeS >= Math.Round(lastInputS, 3);
-            FirstDifference = IsTorn ? null : new(unmade.TimeS, TextOf(unmade), null);
+            bool afterLastInput = unmade.TimeS >= Math.Round(lastInputS, 3);
+            IsTorn = afterLastInput && unreadableInput is null;
+            FirstDifference = afterLastInput ? null : new(unmade.TimeS, JsonOf(unmade), null);
         }
+
+        Gap = FirstDifference is null ? FindGap(lastInputS, unreadableInput) : null;
+    }
+
+    private Gap? FindGap(double lastInputS, string? unreadableInput)
+    {
+        if (unreadableInput is not null)
+        {
+            return new(unreadableInput, IsTear: false);
+        }
+
+        if (_record.DamagedLines > (_record.LastLineIsTorn ? 1 : 0))
+        {
+            return new($"{_record.DamagedLines} of the events' lines cannot be read", IsTear: false);
+        }
+
+        if (IsTorn)
+        {
+            return new($"the inputs end at {lastInputS:0.0} s, before the events do", IsTear: true);
+        }
+
+        if (_unrecordedDecisions > 0 || _record.LastLineIsTorn)
+        {
+            return new($"the events end at {_record.Events[^1].TimeS:0.0} s, before the inputs do", IsTear: true);
+        }
+
+        return _savedRuns.IsSubsetOf(_recordedMaps.Keys) ? null : new("a map that the replay saved is not in the record", IsTear: true);
     }
 }

@@ -22,6 +22,13 @@ internal static class Sight
         return CameraView.Of(fleet.Camera.Mount, camera, new Vector3(0, 0, robot.AltitudeM), bodyToGrid);
     }
 
+    /// <summary>From the fleet file alone, so that craft with different calibrations still agree on them.</summary>
+    public static Footprint[] NominalFootprints(Fleet fleet)
+    {
+        var nominal = CameraModel.FromFieldOfView(fleet.Camera.WidthPx, fleet.Camera.HeightPx, fleet.Camera.FovDeg);
+        return [.. fleet.Robots.Select(robot => FootprintOf(fleet, robot, nominal))];
+    }
+
     /// <summary>The largest block of nodes around the one below that a level craft sees whole and large enough.</summary>
     public static Footprint FootprintOf(Fleet fleet, RobotSettings robot, CameraModel camera)
     {

@@ -110,7 +110,8 @@ internal sealed class MapKeeper
         [.. Map.Decided.ToNumbers().Where(number => !Map.Occupied.Contains(number - 1))],
         [.. Map.Entries().Select(SavedMap.ToRow)],
         _navigation.ToSave,
-        [.. Map.Occupied.ToNumbers().Select(MarkerAt)]);
+        [.. Map.Occupied.ToNumbers().Select(MarkerAt)],
+        Release.Current);
 
     private SavedMarker MarkerAt(int number)
     {

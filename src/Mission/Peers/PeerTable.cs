@@ -12,6 +12,12 @@ internal sealed class Peer(RobotSettings settings)
 
     public PeerStatus Status { get; private set; }
 
+    /// <summary>Changes when its agent restarts.</summary>
+    public ulong? Session { get; set; }
+
+    /// <summary>Null until this session has stated one.</summary>
+    public FleetPlan? Plan { get; set; }
+
     /// <summary>When its latest status was sent, on this robot's clock.</summary>
     public double HeardAtS { get; private set; } = Moment.Never;
 
@@ -52,6 +58,8 @@ internal sealed class PeerTable(Fleet fleet, RobotSettings self, double timeoutS
     private const double SilentS = 5;
 
     public Peer[] All { get; } = [.. fleet.Robots.Where(robot => robot.Id != self.Id).Select(robot => new Peer(robot))];
+
+    public FleetPlan OwnPlan { get; } = FleetPlan.Of(fleet);
 
     public Peer? Find(byte id)
     {

@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Text.Json;
 using System.Text.Json.Serialization;
 using OnboardConsensus.Mission.Peers;
 using OnboardConsensus.Mission.Settings;
@@ -33,6 +34,8 @@ internal sealed record FlightEvent(EventKind Kind)
     public double TimeS { get; init; }
 
     public int? Format { get; init; }
+
+    public string? Release { get; init; }
 
     public int? Robot { get; init; }
 
@@ -77,6 +80,10 @@ internal sealed record FlightEvent(EventKind Kind)
     public double[]? SetpointMS { get; init; }
 
     public int? BatteryPercent { get; init; }
+
+    /// <summary>Fields of a later release, kept so that replay does not pass over them.</summary>
+    [JsonExtensionData]
+    public Dictionary<string, JsonElement>? Unread { get; set; }
 
     public static FlightEvent Of(EventKind kind, ReasonCode code, string text) => new(kind) { Code = Choices.NameOf(code), Text = text };
 

@@ -1,6 +1,5 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
-using System.Runtime.InteropServices;
 
 namespace OnboardConsensus.Mission.Ports;
 
@@ -13,12 +12,10 @@ internal enum FrameQuality : byte
 }
 
 /// <summary>All that the mission learns of one frame, apart from the markers that follow it.</summary>
-[StructLayout(LayoutKind.Sequential, Pack = 1)]
 internal struct FrameReport
 {
     public const int CellColumns = 16;
     public const int CellRows = 12;
-    public const int MaxMarkers = 200;
 
     /// <summary>On the agent's clock, with the camera's latency allowed for.</summary>
     public double CapturedAtS;
@@ -29,23 +26,6 @@ internal struct FrameReport
 
     /// <summary>One bit for each cell of the image that is much darker than the floor, and is not a marker.</summary>
     public InlineArray12<ushort> DarkCells;
-
-    public static int MaxBytes => Unsafe.SizeOf<FrameReport>() + (MaxMarkers * Unsafe.SizeOf<Marker>());
-
-    public static FrameReport Read(ReadOnlySpan<byte> payload, out ReadOnlySpan<Marker> markers)
-    {
-        FrameReport report = MemoryMarshal.Read<FrameReport>(payload);
-        markers = MemoryMarshal.Cast<byte, Marker>(payload[Unsafe.SizeOf<FrameReport>()..]);
-        return report;
-    }
-
-    public readonly ReadOnlySpan<byte> Write(scoped ReadOnlySpan<Marker> markers, Span<byte> destination)
-    {
-        MemoryMarshal.Write(destination, in this);
-        ReadOnlySpan<byte> markerBytes = MemoryMarshal.AsBytes(markers[..Math.Min(markers.Length, MaxMarkers)]);
-        markerBytes.CopyTo(destination[Unsafe.SizeOf<FrameReport>()..]);
-        return destination[..(Unsafe.SizeOf<FrameReport>() + markerBytes.Length)];
-    }
 
     /// <summary>The cells that a box touches, given as shares of the image's width and height.</summary>
     public static (int FirstRow, int LastRow, ushort Columns) CellsOf(Vector2 low, Vector2 high)

@@ -1,5 +1,5 @@
 using System.Buffers;
-using System.Runtime.InteropServices;
+using static System.Buffers.Binary.BinaryPrimitives;
 
 namespace OnboardConsensus.Mission.Ports;
 
@@ -11,25 +11,29 @@ internal ref struct InputBatch(ReadOnlySpan<byte> bytes)
     /// <summary>The time from one batch to the next. Each ends with a tick.</summary>
     public const double TickS = 0.05;
 
-    /// <summary>What has not been read: after the last input, a torn one or nothing.</summary>
-    public ReadOnlySpan<byte> Rest { get; private set; } = bytes;
+    private const int TimeAt = 1, LengthAt = 9;
+    private ReadOnlySpan<byte> _rest = bytes;
 
     public static void Append(IBufferWriter<byte> batch, InputKind kind, double timeS, ReadOnlySpan<byte> payload)
     {
-        MemoryMarshal.Write(batch.GetSpan(HeaderBytes), new Header(kind, timeS, payload.Length));
+        Span<byte> header = batch.GetSpan(HeaderBytes);
+        header[0] = (byte)kind;
+        WriteDoubleLittleEndian(header[TimeAt..], timeS);
+        WriteInt32LittleEndian(header[LengthAt..], payload.Length);
         batch.Advance(HeaderBytes);
         batch.Write(payload);
     }
 
+    public static (InputKind Kind, double TimeS, int Length) ReadHeader(ReadOnlySpan<byte> header) =>
+        ((InputKind)header[0], ReadDoubleLittleEndian(header[TimeAt..]), ReadInt32LittleEndian(header[LengthAt..]));
+
+    /// <summary>For a batch that this program made. One from a file needs its kinds and lengths checked.</summary>
     public bool TryRead(out InputKind kind, out double timeS, out ReadOnlySpan<byte> payload)
     {
-        bool whole = MemoryMarshal.TryRead(Rest, out Header header) && Enum.IsDefined(header.Kind) && (uint)header.Length <= Rest.Length - HeaderBytes;
-        (kind, timeS) = (header.Kind, header.TimeS);
-        payload = whole ? Rest.Slice(HeaderBytes, header.Length) : default;
-        Rest = whole ? Rest[(HeaderBytes + header.Length)..] : Rest;
-        return whole;
+        bool any = !_rest.IsEmpty;
+        (kind, timeS, int length) = any ? ReadHeader(_rest) : default;
+        payload = any ? _rest.Slice(HeaderBytes, length) : default;
+        _rest = any ? _rest[(HeaderBytes + length)..] : _rest;
+        return any;
     }
-
-    [StructLayout(LayoutKind.Sequential, Pack = 1)]
-    private readonly record struct Header(InputKind Kind, double TimeS, int Length);
 }

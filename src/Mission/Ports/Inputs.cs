@@ -1,4 +1,3 @@
-using System.Runtime.InteropServices;
 using OnboardConsensus.Mission.Peers;
 using OnboardConsensus.Protocol.Peers;
 
@@ -12,10 +11,10 @@ internal enum InputKind : byte
     Tick = 2,
     Mavlink = 3,
 
-    /// <summary>A <see cref="PeerEnvelope"/>, then the message's body.</summary>
+    /// <summary>A <see cref="PeerPayload"/>.</summary>
     Peer = 4,
 
-    /// <summary>A <see cref="FrameReport"/>, then its markers.</summary>
+    /// <summary>A <see cref="FramePayload"/>.</summary>
     Frame = 5,
 
     /// <summary>A <see cref="HostReport"/> as JSON.</summary>
@@ -29,11 +28,7 @@ internal readonly record struct PeerAddress(byte Id, ulong Session = 0);
 
 /// <summary>What the mesh has established about a message that it accepted.</summary>
 /// <param name="AgeS">How much longer it took than the quickest recent message from that sender.</param>
-[StructLayout(LayoutKind.Sequential, Pack = 1)]
-internal readonly record struct PeerEnvelope(PeerMessageType Type, byte Sender, ulong Session, uint SentMs, float AgeS)
-{
-    public const int Bytes = 18;
-}
+internal readonly record struct PeerEnvelope(PeerMessageType Type, byte Sender, ulong Session, uint SentMs, float AgeS);
 
 internal sealed record LinkHealth(string? Error, long ReceivedBytes, long SkippedBytes);
 

@@ -16,4 +16,5 @@ internal sealed class SnakeCaseEnum<T>() : JsonStringEnumConverter<T>(JsonNaming
 [JsonSerializable(typeof(SavedMap))]
 [JsonSerializable(typeof(HostReport))]
 [JsonSerializable(typeof(CraftReport))]
+[JsonSerializable(typeof(Dictionary<string, string>), TypeInfoPropertyName = "PlanTerms")]
 internal sealed partial class MissionJson : JsonSerializerContext;

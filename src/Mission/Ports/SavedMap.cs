@@ -22,7 +22,8 @@ internal sealed record SavedMap(
     int[] Empty,
     int[][] Entries,
     SavedAnchor? Anchor = null,
-    SavedMarker[]? Markers = null)
+    SavedMarker[]? Markers = null,
+    string? Release = null)
 {
     public const int CurrentFormat = 1;
 

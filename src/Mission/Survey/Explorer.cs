@@ -42,10 +42,7 @@ internal sealed class Explorer
         (_grid, _method) = (briefing.Fleet.Grid, briefing.Fleet.Method);
         _footprints = [.. briefing.Fleet.Robots.Select(robot => Sight.FootprintOf(briefing.Fleet, robot, briefing.Camera))];
         _rank = briefing.Fleet.Robots.Index().First(each => each.Item.Id == briefing.Robot.Id).Index;
-
-        // Blocks come from the fleet file alone, so that craft with different calibrations still agree on them.
-        CameraModel nominal = CameraModel.FromFieldOfView(briefing.Camera.Width, briefing.Camera.Height, briefing.Fleet.Camera.FovDeg);
-        _shares = _method.Walk == WalkKind.Informed && _method.NeedsMeetings(_grid) ? new Shares(_grid, [.. briefing.Fleet.Robots.Select(robot => Sight.FootprintOf(briefing.Fleet, robot, nominal))]) : null;
+        _shares = _method.Walk == WalkKind.Informed && _method.NeedsMeetings(_grid) ? new Shares(_grid, Sight.NominalFootprints(briefing.Fleet)) : null;
         (_team, _wanted, _givenUp) = (new Teammate[_footprints.Length], new NodeSet(_grid.NodeCount), new NodeSet(_grid.NodeCount));
     }
 

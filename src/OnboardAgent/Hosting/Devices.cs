@@ -15,7 +15,7 @@ namespace OnboardConsensus.Agent.Hosting;
 /// <summary>The adapters of one craft, all posting to one inbox. None needs its device to be there yet.</summary>
 internal sealed class Devices : IDisposable
 {
-    private readonly byte[] _peerInput = new byte[PeerEnvelope.Bytes + Protocol.Limits.MaxMessageBytes];
+    private readonly byte[] _peerInput = new byte[PeerPayload.MaxBytes];
     private readonly AgentClock _clock;
     private double _nextThumbnailS;
 
@@ -60,8 +60,6 @@ internal sealed class Devices : IDisposable
             Camera?.RequestThumbnail(thumbnail => Mesh.Send(new PeerAddress(envelope.Sender, envelope.Session), PeerMessageType.Thumbnail, thumbnail));
         }
 
-        MemoryMarshal.Write(_peerInput, in envelope);
-        body.CopyTo(_peerInput.AsSpan(PeerEnvelope.Bytes));
-        Inbox.Post(InputKind.Peer, _peerInput.AsSpan(0, PeerEnvelope.Bytes + body.Length));
+        Inbox.Post(InputKind.Peer, PeerPayload.Write(envelope, body, _peerInput));
     }
 }

@@ -13,6 +13,7 @@ internal enum PeerMessageType : byte
     Report = 6,
     Thumbnail = 7,
     Beacon = 8,
+    Plan = 9,
 }
 
 /// <summary>Opens every peer message. docs/wire-format.md is the specification.</summary>

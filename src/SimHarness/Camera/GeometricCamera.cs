@@ -7,7 +7,7 @@ namespace OnboardConsensus.Sim.Camera;
 /// <summary>Reports the markers that are whole in view and unhidden, without drawing pixels. For studies of thousands of flights.</summary>
 internal sealed class GeometricCamera(Fleet fleet, Floor floor)
 {
-    private readonly byte[] _payload = new byte[FrameReport.MaxBytes];
+    private readonly byte[] _payload = new byte[FramePayload.MaxBytes];
     private readonly List<Marker> _markers = [];
 
     public ReadOnlySpan<byte> Inspect(Shot shot, double capturedAtS, bool frozen)
@@ -46,6 +46,6 @@ internal sealed class GeometricCamera(Fleet fleet, Floor floor)
             }
         }
 
-        return report.Write([.. _markers], _payload);
+        return FramePayload.Write(report, _markers, _payload);
     }
 }

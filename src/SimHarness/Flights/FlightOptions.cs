@@ -36,5 +36,8 @@ internal sealed record FlightOptions(Fleet Fleet, NodeSet Features, ulong Seed)
     /// <summary>For the agents of a virtual flight, in place of the fleet file's.</summary>
     public Airspace? Airspace { get; init; }
 
+    /// <summary>For the agents of a virtual flight that were given another fleet file.</summary>
+    public Dictionary<byte, Fleet> OtherFleets { get; init; } = [];
+
     public bool Plans(FaultKind kind, byte robot) => Faults.Any(fault => fault.Kind == kind && fault.Robot == robot);
 }

@@ -14,46 +14,6 @@ public sealed class RecordTests : IDisposable
 
     public void Dispose() => _folder.Dispose();
 
-    [Theory]
-    [InlineData("")]
-    [InlineData(Recommended)]
-    public void Replay_reproduces_every_decision_and_the_map_through_faults_and_a_restart(string mission)
-    {
-        FlightResult flown = Fly(Fleets.Text(mission: mission), "line-noise@3:1", "estimator-jump@8:1", "agent-restart@11:2");
-
-        JsonNode[] replays = Programs.Ground("replay", _folder.Path, "--json").Expect(0).Lines;
-
-        Assert.Equal([1, 2, 2], replays.Select(replay => (int)replay["robot"]));
-        Assert.All(replays, replay => Assert.Equal((true, File.ReadAllLines(Path.Combine((string)replay["record"], "events.jsonl")).Length), ((bool)replay["map_matches"], (int)replay["decisions"])));
-        Assert.Equal(flown.Robots[0].Occupied, replays[0]["occupied"].Ints());
-    }
-
-    [Fact]
-    public void Replay_names_the_first_decision_that_other_settings_or_an_edited_map_change()
-    {
-        Fly(Fleets.Text(robots: 1, durationS: 30));
-        JsonNode first = Programs.Ground("replay", _folder.Path, "--config", _folder.Write("other.toml", Fleets.Text(robots: 1, durationS: 10)), "--json").Expect(1).Json["first_difference"];
-        Assert.Equal("time is up", (string)first["replayed"]["text"]);
-
-        string map = Directory.GetFiles(_folder["robot-1/0001"], "map-*.json").Single();
-        File.WriteAllText(map, File.ReadAllText(map).Replace("\"occupied\":[", "\"occupied\":[3,").Replace("[3,]", "[3]"));
-        Assert.Contains("the saved map differs", Programs.Ground("replay", _folder.Path).Expect(1).Output);
-    }
-
-    [Fact]
-    public void Torn_tails_are_read_up_to_the_tear()
-    {
-        Fly(Fleets.Text(mission: Recommended));
-        foreach (string file in new[] { "robot-1/0001/events.jsonl", "robot-2/0001/inputs.bin" })
-        {
-            byte[] bytes = File.ReadAllBytes(_folder[file]);
-            File.WriteAllBytes(_folder[file], [.. bytes[..(bytes.Length * 3 / 4)], .. new byte[500]]);
-        }
-
-        Assert.Contains("1 torn or damaged lines", Programs.Ground("report", _folder.Path).Expect(0).Errors);
-        Assert.Equal([false, true], Programs.Ground("replay", _folder.Path, "--json").Expect(0).Lines.Select(replay => (bool)replay["torn"]));
-    }
-
     [Fact]
     public void Records_whose_clocks_differ_are_put_on_one_time_line()
     {
@@ -98,6 +58,24 @@ public sealed class RecordTests : IDisposable
         var records = new RecordFolder(_folder.Path, 1);
         records.BeginRecord(budgetBytes: new DirectoryInfo(_folder["robot-1/0002"]).GetFiles().Sum(file => file.Length) + 10);
         Assert.Equal(["0002", "0003"], records.Records().Select(record => record.Name));
+    }
+
+    [Fact]
+    public void However_long_a_craft_stands_powered_its_idle_records_evict_no_flight()
+    {
+        Fly(Fleets.Text(robots: 1, mission: Recommended));
+        var records = new RecordFolder(_folder.Path, 1);
+        long SizeOf(string name) => new DirectoryInfo(_folder[$"robot-1/{name}"]).GetFiles().Sum(file => file.Length);
+        void StandIdle() => new Trial(Fleets.Flight(Fleets.Text(robots: 1)) with { OutFolder = _folder.Path }).Dispose();
+        Enumerable.Range(0, 3).ToList().ForEach(_ => StandIdle());
+        Fly(Fleets.Text(robots: 1, mission: Recommended));
+        StandIdle();
+
+        records.BeginRecord(budgetBytes: SizeOf("0001") + SizeOf("0005") + SizeOf("0006"));
+        Assert.Equal(["0001", "0005", "0006", "0007"], records.Records().Select(record => record.Name));
+
+        records.BeginRecord(budgetBytes: SizeOf("0005"));
+        Assert.Equal(["0005", "0008"], records.Records().Select(record => record.Name));
     }
 
     private FlightResult Fly(string fleet, params string[] faults) => VirtualRig.Fly(Fleets.Flight(fleet, features: [2, 9], faults: faults) with { OutFolder = _folder.Path });

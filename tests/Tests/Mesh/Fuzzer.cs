@@ -3,6 +3,7 @@ using System.Text.Json.Nodes;
 using OnboardConsensus.Adapters.Files;
 using OnboardConsensus.Adapters.Mesh;
 using OnboardConsensus.Mission;
+using OnboardConsensus.Mission.Peers;
 using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Protocol;
 using OnboardConsensus.Protocol.Fusion;
@@ -139,6 +140,7 @@ internal sealed class Fuzzer : IDisposable
             1 => (PeerMessageType.CommandAck, 2, WireStruct.BytesOf(in ack).ToArray()),
             2 => (PeerMessageType.Watch, 0, WireStruct.BytesOf(in watch).ToArray()),
             3 => (PeerMessageType.Report, 2, """{"reason":"a","mode":"b","checks":[{"name":"c","level":"pass","detail":"d"}],"links":[{"peer":1,"quality":1}],"rejected":{"e":1}}"""u8.ToArray()),
+            4 => (PeerMessageType.Plan, 2, FleetPlan.Of(_fleet).Bytes),
             _ => (PeerMessageType.Status, 2, status.Write([new MapEntry(5, 2, 1, 0, 9), new MapEntry(63, 2, 0, 2, MapEntry.NoMarker)], new byte[100]).ToArray()),
         };
     }

@@ -4,6 +4,9 @@ internal static class Paths
 {
     public static string Root { get; } = FindRoot();
 
+    /// <summary>In CI, what a test cannot find is a failure and no reason to skip it.</summary>
+    public static bool RequiresEverything => Environment.GetEnvironmentVariable("ONBOARD_REQUIRE_SHARED_DATA") is not null;
+
     public static string Data(string name) => Path.Combine(Root, "tests", "data", name);
 
     public static string Example(string name) => Path.Combine(Root, "examples", name);
@@ -12,7 +15,7 @@ internal static class Paths
     public static string Shared(string name)
     {
         string path = Path.GetFullPath(Path.Combine(Root, "..", "shared", "data", name));
-        Assert.SkipWhen(!Path.Exists(path) && Environment.GetEnvironmentVariable("ONBOARD_REQUIRE_SHARED_DATA") is null, $"{path} is absent.");
+        Assert.SkipWhen(!Path.Exists(path) && !RequiresEverything, $"{path} is absent.");
         return path;
     }
 

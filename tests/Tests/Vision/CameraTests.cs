@@ -90,7 +90,8 @@ public sealed class CameraTests : IDisposable
         Programs.Await(() => feed.Health.Error == "the source stopped giving frames", "the stall");
         Programs.Await(() => feed.Health.Frames >= 3, "a third start");
         Assert.True(new InputBatch(inbox.DrainWithTick()).TryRead(out _, out double postedAtS, out ReadOnlySpan<byte> payload));
-        Assert.True(FrameReport.Read(payload, out ReadOnlySpan<Marker> markers).CapturedAtS <= postedAtS - 0.3 && markers.Length > 0);
+        List<Marker> markers = [];
+        Assert.True(FramePayload.Read(payload, markers).CapturedAtS <= postedAtS - 0.3 && markers.Count > 0);
     }
 
     private static byte[] Raw(int stride, Func<byte, byte[]> bytesOf, int colourRows = 0) =>

@@ -82,8 +82,9 @@ public class ObservationTests
                 spoil?.Invoke(pixels);
             }
 
-            FrameReport report = FrameReport.Read(inspector.Inspect(image, 0), out ReadOnlySpan<Marker> markers);
-            observer.BeginFrame(report, markers, new Pose { VelocityMS = new Vector3(speedMS, 0, 0) }, view);
+            List<Marker> markers = [];
+            FrameReport report = FramePayload.Read(inspector.Inspect(image, 0), markers);
+            observer.BeginFrame(report, [.. markers], new Pose { VelocityMS = new Vector3(speedMS, 0, 0) }, view);
             if (observer.TryConfirm(0, out ushort? id))
             {
                 return id is null ? "empty" : $"marker {id}";

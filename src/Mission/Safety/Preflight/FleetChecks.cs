@@ -1,3 +1,4 @@
+using OnboardConsensus.Mission.Peers;
 using OnboardConsensus.Mission.Ports;
 using static OnboardConsensus.Mission.Ports.CheckResult;
 
@@ -31,6 +32,15 @@ internal static class FleetChecks
             return Fail(Name, error, "Stop any other program on that port, and restart the agent.");
         }
 
+        Peer[] heard = [.. situation.Peers.All.Where(peer => situation.Peers.IsHeard(peer, nowS))];
+        foreach (Peer peer in heard)
+        {
+            if (situation.Peers.OwnPlan.DifferenceFrom(peer.Plan ?? FleetPlan.Unstated) is { } difference)
+            {
+                return Fail(Name, $"robot {peer.Settings.Id} plans differently: {difference}", "Give every craft the same release and the same fleet file.");
+            }
+        }
+
         if (host?.Mesh.Offline is { } offline)
         {
             return Warn(Name, offline, "Bring the mesh interface up; the agent joins by itself.");
@@ -41,7 +51,12 @@ internal static class FleetChecks
             return Warn(Name, $"robot {silent} not heard{rejected}", "Check its power and the network, and that it has the same fleet file and key.");
         }
 
-        return Pass(Name, $"{situation.Peers.All.Length} heard");
+        if (Array.Find(heard, peer => peer.Plan is null) is { } unstated)
+        {
+            return Warn(Name, $"robot {unstated.Settings.Id} has not said how it plans, so a difference would go unnoticed", $"If it runs release {Release.First}, upgrade it, or make sure that it has this fleet file.");
+        }
+
+        return Pass(Name, $"{heard.Length} heard");
     }
 
     public static CheckResult[] Gpio(Situation situation) => !situation.Fleet.Gpio.AnyPin ? [] :

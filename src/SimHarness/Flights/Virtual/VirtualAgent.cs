@@ -1,11 +1,11 @@
 using System.Buffers;
-using System.Runtime.InteropServices;
 using System.Text.Json;
 using OnboardConsensus.Adapters.Platform;
 using OnboardConsensus.Adapters.Records;
 using OnboardConsensus.Ground.Reports;
 using OnboardConsensus.Mission;
 using OnboardConsensus.Mission.Ports;
+using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Protocol;
 using OnboardConsensus.Protocol.Mavlink;
 using OnboardConsensus.Protocol.Peers;
@@ -23,7 +23,7 @@ internal sealed class VirtualAgent : IMissionOutput, IDisposable
     private readonly VirtualCamera _camera;
     private readonly VirtualRadio _radio;
     private readonly MavlinkParser _parser = new();
-    private readonly byte[] _peerInput = new byte[PeerEnvelope.Bytes + Limits.MaxMessageBytes];
+    private readonly byte[] _peerInput = new byte[PeerPayload.MaxBytes];
     private ArrayBufferWriter<byte> _inbox = new();
     private ArrayBufferWriter<byte> _applying = new();
     private FlightRecorder? _recorder;
@@ -83,9 +83,8 @@ internal sealed class VirtualAgent : IMissionOutput, IDisposable
 
     public void Hear(byte sender, ulong session, PeerMessageType type, ReadOnlySpan<byte> body)
     {
-        MemoryMarshal.Write(_peerInput, new PeerEnvelope(type, sender, session, (uint)Math.Round(NowS * 1000), AgeS: 0));
-        body.CopyTo(_peerInput.AsSpan(PeerEnvelope.Bytes));
-        Post(InputKind.Peer, _peerInput.AsSpan(0, PeerEnvelope.Bytes + body.Length));
+        var envelope = new PeerEnvelope(type, sender, session, (uint)Math.Round(NowS * 1000), AgeS: 0);
+        Post(InputKind.Peer, PeerPayload.Write(envelope, body, _peerInput));
     }
 
     public void Suffer(FaultKind fault, bool active)
@@ -164,9 +163,10 @@ internal sealed class VirtualAgent : IMissionOutput, IDisposable
         (Nonce, _running, _stalled) = (SeededRandom.ForStream(_options.Seed + Nonce, Id).NextBits(), true, false);
         _inbox.ResetWrittenCount();
         var boot = new BootInfo(Id, _options.Seed, Nonce, TimeScale: 1, _camera.Model, _saved);
+        Fleet fleet = _options.OtherFleets.GetValueOrDefault(Id, _options.Fleet);
         _recorder?.Dispose();
-        _recorder = _options.OutFolder is { } folder ? new FlightRecorder(new RecordFolder(folder, Id), _options.Fleet, boot, NowS) : null;
-        return new MissionCore(_options.Fleet, boot, this, NowS, _options.Airspace);
+        _recorder = _options.OutFolder is { } folder ? new FlightRecorder(new RecordFolder(folder, Id), fleet, boot, NowS) : null;
+        return new MissionCore(fleet, boot, this, NowS, _options.Airspace);
     }
 
     private void CaptureIfDue()

@@ -1,0 +1,60 @@
+using System.Text;
+using OnboardConsensus.Mission.Ports;
+using OnboardConsensus.Protocol.Peers;
+using OnboardConsensus.Sim.Flights;
+
+namespace OnboardConsensus.Tests;
+
+public class PlanExchangeTests
+{
+    private static readonly string Text = Fleets.Text(side: 8, mission: "walk = \"informed\"\nfusion = \"evidence\"\nrange = \"node\"\nsensing = \"footprint\"");
+
+    [Theory]
+    [InlineData("informed", "uniform", "walk is uniform there and informed here")]
+    [InlineData("range = \"node\"", "range = 2", "range is 2 there and node here")]
+    [InlineData("footprint", "node", "sensing is node there")]
+    [InlineData("altitude_m = 2", "altitude_m = 2.5", "robots is")]
+    [InlineData("[mission]", "[camera]\nfov_deg = 100\n[mission]", "footprints is")]
+    public void Craft_that_plan_differently_both_refuse_until_the_file_is_mended(string from, string to, string named)
+    {
+        FlightOptions options = Fleets.Flight(Text) with { OtherFleets = new() { [2] = Fleets.Parse(Text.Replace(from, to)) }, Radio = new(Loss: 0.3) };
+        using var trial = new Trial(options);
+        trial.Command(CommandKind.Start);
+        trial.Wait(3);
+        Assert.Contains(named, Peers(trial).Detail);
+        Assert.All(trial.Rig.Agents, agent => Assert.Equal("preflight_failed", agent.Events.Last(each => each.Kind == EventKind.Command).Code));
+
+        options.OtherFleets.Clear();
+        trial.Agent(2).Suffer(FaultKind.AgentRestart, active: false);
+        trial.Until(() => trial.Rig.Agents.All(agent => agent.View().Ready), 15);
+    }
+
+    [Fact]
+    public void A_craft_does_not_join_a_flight_that_was_planned_differently()
+    {
+        using var trial = new Trial(Fleets.Flight(Text, faults: "late-start@9:1") with { OtherFleets = new() { [2] = Fleets.Parse(Text.Replace("informed", "uniform")) } });
+        trial.Command(CommandKind.Start, 2);
+        trial.Reach(FlightPhase.Surveying, 2).Agent(1).Suffer(FaultKind.LateStart, active: true);
+        trial.Wait(9);
+        Assert.Equal(CheckLevel.Fail, Peers(trial).Level);
+    }
+
+    [Theory]
+    [InlineData(null, "Warn")]
+    [InlineData("not json", "Warn")]
+    [InlineData("""{"planner":"1","a_later_term":"x"}""", "Pass")]
+    [InlineData("""{"planner":"2"}""", "Fail")]
+    public void Only_the_terms_that_both_name_are_compared_and_no_plan_is_no_pass(string plan, string level)
+    {
+        using var trial = new Trial(Text);
+        trial.Agent(2).Suffer(FaultKind.AgentKill, active: true);
+        trial.Wait(2, () =>
+        {
+            trial.Agent(1).Hear(2, 7, PeerMessageType.Status, new PeerStatus().Write([], new byte[100]));
+            trial.Agent(1).Hear(2, 7, plan is null ? (PeerMessageType)200 : PeerMessageType.Plan, Encoding.UTF8.GetBytes(plan ?? "a later message"));
+        });
+        Assert.Equal(level, $"{Peers(trial).Level}");
+    }
+
+    private static CheckResult Peers(Trial trial) => trial.Agent().Core.Preflight.Results.Single(check => check.Name == "peers");
+}
