@@ -9,7 +9,8 @@ using OpenCvSharp.Aruco;
 Console.WriteLine("# Marker codes from OpenCV (Apache-2.0), written by tools/export-dictionaries.cs.");
 Console.WriteLine("# Each line: name, OpenCV's number for it, cells a side, correctable bits, then the codes by id.");
 Console.WriteLine("# A code is hexadecimal: its cells row by row from the highest bit, with 1 for white.");
-int[] sides = [4, 5, 6, 7], counts = [50, 100, 250, 1000];
+int[] sides = [4, 5, 6, 7],
+    counts = [50, 100, 250, 1000];
 IEnumerable<(string Name, int Number)> tables = sides
     .SelectMany(side => counts.Select(count => $"DICT_{side}X{side}_{count}"))
     .Select((name, number) => (name, number))
@@ -18,13 +19,18 @@ foreach ((string name, int number) in tables)
 {
     using Dictionary dictionary = CvAruco.GetPredefinedDictionary((PredefinedDictionaryType)number);
     int side = dictionary.MarkerSize;
-    IEnumerable<string> codes = Enumerable.Range(0, dictionary.BytesList.Rows).Select(id =>
-    {
-        using var image = new Mat();
-        dictionary.GenerateImageMarker(id, side + 2, image, 1);
-        ulong code = Enumerable.Range(0, side * side)
-            .Aggregate(0UL, (bits, cell) => (bits << 1) | (image.At<byte>(1 + (cell / side), 1 + (cell % side)) > 0 ? 1UL : 0));
-        return $"{code:x}";
-    });
+    IEnumerable<string> codes = Enumerable
+        .Range(0, dictionary.BytesList.Rows)
+        .Select(id =>
+        {
+            using var image = new Mat();
+            dictionary.GenerateImageMarker(id, side + 2, image, 1);
+            ulong code = Enumerable
+                .Range(0, side * side)
+                .Aggregate(0UL, (bits, cell) =>
+                    (bits << 1) | (image.At<byte>(1 + (cell / side), 1 + (cell % side)) > 0 ? 1UL : 0)
+                );
+            return $"{code:x}";
+        });
     Console.WriteLine($"{name} {number} {side} {dictionary.MaxCorrectionBits} {string.Join(' ', codes)}");
 }

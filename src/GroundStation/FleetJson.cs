@@ -18,7 +18,8 @@ internal static class FleetJson
         return new JsonObject
         {
             ["mission"] = fleet.Mission.Name,
-            ["method"] = $"{Choices.NameOf(method.Walk)} walk, {Choices.NameOf(method.Fusion)} fusion, {method.Range} range, {Choices.NameOf(method.Sensing)} sensing",
+            ["method"] =
+                $"{Choices.NameOf(method.Walk)} walk, {Choices.NameOf(method.Fusion)} fusion, {method.Range} range, {Choices.NameOf(method.Sensing)} sensing",
             ["knows_empty"] = method.Fusion == FusionKind.Evidence,
             ["occupied_value"] = method.OccupiedValue,
             ["columns"] = fleet.Grid.Columns,
@@ -27,15 +28,27 @@ internal static class FleetJson
             ["keep_out"] = Enumerable.Range(1, fleet.Grid.NodeCount).Except(fleet.Grid.Open.ToNumbers()).ToJsonArray(),
             ["truth"] = truth?.ToNumbers().ToJsonArray(),
             ["fence"] = new JsonArray(Point(fence.LowM), Point(fence.HighM)),
-            ["robots"] = fleet.Robots.Select(JsonNode (robot) => new JsonObject { ["id"] = robot.Id, ["name"] = robot.Name, ["pad"] = Point(robot.PadM) }).ToJsonArray(),
+            ["robots"] = fleet
+                .Robots.Select(
+                    JsonNode (robot) =>
+                        new JsonObject
+                        {
+                            ["id"] = robot.Id,
+                            ["name"] = robot.Name,
+                            ["pad"] = Point(robot.PadM),
+                        }
+                )
+                .ToJsonArray(),
         };
     }
 
-    public static JsonNode Point(Vector2 pointM) => new[] { Math.Round(pointM.X, 2), Math.Round(pointM.Y, 2) }.ToJsonArray();
+    public static JsonNode Point(Vector2 pointM) =>
+        new[] { Math.Round(pointM.X, 2), Math.Round(pointM.Y, 2) }.ToJsonArray();
 
     /// <summary>The true markers as a user lists them, from 1.</summary>
     public static NodeSet? Truth(Fleet fleet, int[]? numbers) =>
         numbers is null ? null
-        : numbers.All(number => number >= 1 && number <= fleet.Grid.NodeCount) ? new NodeSet(fleet.Grid.NodeCount, numbers.Select(number => number - 1))
+        : numbers.All(number => number >= 1 && number <= fleet.Grid.NodeCount)
+            ? new NodeSet(fleet.Grid.NodeCount, numbers.Select(number => number - 1))
         : throw new InputException($"--features: this grid's nodes are 1 to {fleet.Grid.NodeCount}.");
 }

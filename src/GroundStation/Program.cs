@@ -7,22 +7,29 @@ namespace OnboardConsensus.Ground;
 
 internal static class Program
 {
-    private static int Main(string[] args) => CommandLine.Run(
-        new RootCommand("The ground station: prepare, watch, command and understand a flight. The fleet never depends on it.")
-        {
-            WatchCommand.Create(),
-            StatusCommand.Create(),
-            OrderCommand.Create(CommandKind.Start, "Arm and take off. Blocked if any of the craft fails its preflight."),
-            OrderCommand.Create(CommandKind.Hold, "Stop and hover."),
-            OrderCommand.Create(CommandKind.Resume, "Carry on after a hold."),
-            OrderCommand.Create(CommandKind.Land, "Return to the pad and land."),
-            ReportCommand.Create(),
-            ReplayCommand.Create(),
-            KeygenCommand.Create(),
-            MarkersCommand.Create(),
-            CalibrateCommand.Create(),
-            CalibrationCommand.Create(),
-            TlogCommand.Create(),
-        },
-        args);
+    private static int Main(string[] args) =>
+        CommandLine.Run(
+            new RootCommand(
+                "The ground station: prepare, watch, command and understand a flight. The fleet never depends on it."
+            )
+            {
+                WatchCommand.Create(),
+                StatusCommand.Create(),
+                OrderCommand.Create(
+                    CommandKind.Start,
+                    "Arm and take off. Blocked if any of the craft fails its preflight."
+                ),
+                OrderCommand.Create(CommandKind.Hold, "Stop and hover."),
+                OrderCommand.Create(CommandKind.Resume, "Carry on after a hold."),
+                OrderCommand.Create(CommandKind.Land, "Return to the pad and land."),
+                ReportCommand.Create(),
+                ReplayCommand.Create(),
+                KeygenCommand.Create(),
+                MarkersCommand.Create(),
+                CalibrateCommand.Create(),
+                CalibrationCommand.Create(),
+                TlogCommand.Create(),
+            },
+            args
+        );
 }

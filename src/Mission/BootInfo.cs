@@ -6,4 +6,11 @@ namespace OnboardConsensus.Mission;
 /// <summary>All that a mission starts from, besides the fleet file.</summary>
 /// <param name="Seed">Fixes the walk.</param>
 /// <param name="Nonce">Differs in every life of the agent.</param>
-internal sealed record BootInfo(byte Robot, ulong Seed, ulong Nonce, double TimeScale, CameraModel Camera, SavedMap? Saved);
+internal sealed record BootInfo(
+    byte Robot,
+    ulong Seed,
+    ulong Nonce,
+    double TimeScale,
+    CameraModel Camera,
+    SavedMap? Saved
+);

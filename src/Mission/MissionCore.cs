@@ -64,10 +64,21 @@ internal sealed class MissionCore
         _controls = new Px4Controls(robot.Id, px4, _output);
         Flight = new FlightMachine(_situation, _controls, _survey, _output);
         _commander = new Commander(_situation, _output, Flight, Maps, Preflight);
-        _relay = new CommandRelay(briefing, peers, _output, boot.Nonce, command => _commander.Execute(command, _output.NowS));
+        _relay = new CommandRelay(briefing, peers, _output, boot.Nonce, command =>
+            _commander.Execute(command, _output.NowS)
+        );
         _logbook = new Logbook(_situation, _output, Flight);
         _report = Report;
-        _output.Record(new FlightEvent(EventKind.Boot) { Format = FlightEvent.CurrentFormat, Release = Release.Current, Robot = boot.Robot, Life = Maps.Life, RunId = Maps.RunId });
+        _output.Record(
+            new FlightEvent(EventKind.Boot)
+            {
+                Format = FlightEvent.CurrentFormat,
+                Release = Release.Current,
+                Robot = boot.Robot,
+                Life = Maps.Life,
+                RunId = Maps.RunId,
+            }
+        );
     }
 
     public FlightMachine Flight { get; }
@@ -169,9 +180,16 @@ internal sealed class MissionCore
             _plans.OnMessage(peer, from, body);
         }
 
-        if (from.Type == PeerMessageType.Status
+        if (
+            from.Type == PeerMessageType.Status
             && peer is not null
-            && PeerStatus.TryRead(body, _situation.Fleet.Grid, out PeerStatus status, out ReadOnlySpan<MapEntry> changes))
+            && PeerStatus.TryRead(
+                body,
+                _situation.Fleet.Grid,
+                out PeerStatus status,
+                out ReadOnlySpan<MapEntry> changes
+            )
+        )
         {
             peer.Hear(status, nowS - from.AgeS, _situation.Peers.IsTimely(from.AgeS));
             _logbook.OnStatus(peer, from);
@@ -186,7 +204,10 @@ internal sealed class MissionCore
         {
             _relay.Receive(ack, from.Sender);
         }
-        else if (from is { Type: PeerMessageType.Watch, Sender: PeerHeader.Observer } && MemoryMarshal.TryRead(body, out WatchRequest watch))
+        else if (
+            from is { Type: PeerMessageType.Watch, Sender: PeerHeader.Observer }
+            && MemoryMarshal.TryRead(body, out WatchRequest watch)
+        )
         {
             _broadcaster.OnWatch(from.Session, watch, nowS);
         }
@@ -195,11 +216,13 @@ internal sealed class MissionCore
     private PeerStatus Status(double nowS)
     {
         VehicleState vehicle = _situation.Vehicle;
-        bool located = _situation.Navigation.Anchor is not null && nowS - vehicle.PositionAtS < _situation.Px4.SilenceLimitS;
+        bool located =
+            _situation.Navigation.Anchor is not null && nowS - vehicle.PositionAtS < _situation.Px4.SilenceLimitS;
         return new PeerStatus
         {
             Phase = Flight.Phase,
-            Bits = (located ? StatusBits.Located : 0)
+            Bits =
+                (located ? StatusBits.Located : 0)
                 | (vehicle.Armed && vehicle.Landed != LandedState.OnGround ? StatusBits.Airborne : 0)
                 | (Flight.Holding ? StatusBits.Holding : 0)
                 | (_explorer.IsComplete ? StatusBits.Complete : 0)
@@ -216,15 +239,23 @@ internal sealed class MissionCore
         };
     }
 
-    private CraftReport Report() => new(
-        Flight.Reason.Text,
-        _situation.Vehicle.Mode.ToString(),
-        _situation.Px4.LastWarning,
-        Maps.Map.Decided.Count,
-        Preflight.Results,
-        [.. _situation.Peers.All.Select(peer => new LinkReport(peer.Settings.Id, Math.Round(Math.Min(1, peer.LinkQuality / 0.9), 2), _exchange.MeetingsWith(peer)))],
-        _situation.Devices.Host?.Mesh.Rejected ?? [],
-        Release.Current);
+    private CraftReport Report() =>
+        new(
+            Flight.Reason.Text,
+            _situation.Vehicle.Mode.ToString(),
+            _situation.Px4.LastWarning,
+            Maps.Map.Decided.Count,
+            Preflight.Results,
+            [
+                .. _situation.Peers.All.Select(peer => new LinkReport(
+                    peer.Settings.Id,
+                    Math.Round(Math.Min(1, peer.LinkQuality / 0.9), 2),
+                    _exchange.MeetingsWith(peer)
+                )),
+            ],
+            _situation.Devices.Host?.Mesh.Rejected ?? [],
+            Release.Current
+        );
 
     private sealed class StampedOutput(IMissionOutput inner) : IMissionOutput
     {
@@ -232,7 +263,8 @@ internal sealed class MissionCore
 
         public void SendMavlink(ReadOnlySpan<byte> frame) => inner.SendMavlink(frame);
 
-        public void SendPeer(PeerAddress to, PeerMessageType type, ReadOnlySpan<byte> body) => inner.SendPeer(to, type, body);
+        public void SendPeer(PeerAddress to, PeerMessageType type, ReadOnlySpan<byte> body) =>
+            inner.SendPeer(to, type, body);
 
         public void Record(FlightEvent flightEvent) => inner.Record(flightEvent with { TimeS = Math.Round(NowS, 3) });
 

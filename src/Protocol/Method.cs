@@ -1,4 +1,3 @@
-using OnboardConsensus.Protocol.Exploration;
 using OnboardConsensus.Protocol.Fusion;
 using OnboardConsensus.Protocol.Grids;
 
@@ -39,7 +38,13 @@ internal readonly record struct ExchangeRange(double? Metres)
         {
             "node" => Node,
             "mesh" => Mesh,
-            var number when double.TryParse(number.TrimEnd('m'), System.Globalization.NumberStyles.Float, null, out double metres) && double.IsFinite(metres) => new(metres),
+            var number
+                when double.TryParse(
+                    number.TrimEnd('m'),
+                    System.Globalization.NumberStyles.Float,
+                    null,
+                    out double metres
+                ) && double.IsFinite(metres) => new(metres),
             _ => new(0),
         };
         return range.Metres is null or > 0;
@@ -47,7 +52,10 @@ internal readonly record struct ExchangeRange(double? Metres)
 
     public double RadiusM(double spacingM) => Metres ?? (spacingM / 2);
 
-    public override string ToString() => Metres is null ? "node" : IsMesh ? "mesh" : $"{Metres}";
+    public override string ToString() =>
+        Metres is null ? "node"
+        : IsMesh ? "mesh"
+        : $"{Metres}";
 }
 
 /// <summary>The choices that make up a mapping method. The defaults are the published one.</summary>
@@ -76,7 +84,11 @@ internal sealed record Method
     public bool CanFinish => Walk == WalkKind.Informed || Fusion == FusionKind.Evidence;
 
     /// <summary>Whether there are maps to trade, and places on the grid too far apart to trade them.</summary>
-    public bool NeedsMeetings(Grid grid) => Fusion != FusionKind.None && Range.RadiusM(grid.SpacingM) < grid.ExtentM.Length();
+    public bool NeedsMeetings(Grid grid) =>
+        Fusion != FusionKind.None && Range.RadiusM(grid.SpacingM) < grid.ExtentM.Length();
 
-    public FeatureMap NewMap(int nodeCount) => Fusion == FusionKind.Evidence ? new EvidenceMap(nodeCount, MissRate, FalseAlarmRate, MapConfidence) : new OccupancyMap(nodeCount);
+    public FeatureMap NewMap(int nodeCount) =>
+        Fusion == FusionKind.Evidence
+            ? new EvidenceMap(nodeCount, MissRate, FalseAlarmRate, MapConfidence)
+            : new OccupancyMap(nodeCount);
 }

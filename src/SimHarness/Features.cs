@@ -12,14 +12,26 @@ internal static class Features
     /// <param name="numbers">Null for the published ring on an 8 x 8 grid, and for a fixed scatter of the same density on any other.</param>
     public static NodeSet On(Grid grid, int[]? numbers)
     {
-        numbers ??= [.. (grid is { Columns: 8, Rows: 8 } ? Published : Scatter(grid)).Where(number => grid.Open.Contains(number - 1))];
+        numbers ??=
+        [
+            .. (grid is { Columns: 8, Rows: 8 } ? Published : Scatter(grid)).Where(number =>
+                grid.Open.Contains(number - 1)
+            ),
+        ];
         return numbers.FirstOrDefault(number => number > grid.NodeCount) is > 0 and var outside
-            ? throw new InputException($"--features: node {outside} is not on this grid, whose nodes are 1 to {grid.NodeCount}.")
+                ? throw new InputException(
+                    $"--features: node {outside} is not on this grid, whose nodes are 1 to {grid.NodeCount}."
+                )
             : numbers.FirstOrDefault(number => !grid.Open.Contains(number - 1)) is > 0 and var closed
-            ? throw new InputException($"--features: node {closed} is in keep_out, so no craft will map it.")
+                ? throw new InputException($"--features: node {closed} is in keep_out, so no craft will map it.")
             : new NodeSet(grid.NodeCount, numbers.Select(number => number - 1));
     }
 
     private static int[] Scatter(Grid grid) =>
-        [.. Enumerable.Range(1, grid.NodeCount).OrderBy(number => SeededRandom.Mix((ulong)number)).Take(Math.Max(1, grid.NodeCount * Published.Length / 64))];
+        [
+            .. Enumerable
+                .Range(1, grid.NodeCount)
+                .OrderBy(number => SeededRandom.Mix((ulong)number))
+                .Take(Math.Max(1, grid.NodeCount * Published.Length / 64)),
+        ];
 }

@@ -6,12 +6,14 @@ namespace OnboardConsensus.Sim;
 
 internal static class Program
 {
-    private static int Main(string[] args) => CommandLine.Run(
-        new RootCommand("The simulator: point-mass experiments, and whole flights of the real agent.")
-        {
-            FlyCommand.Create(),
-            ExperimentCommand.Create(),
-            PlanCommand.Create(),
-        },
-        args);
+    private static int Main(string[] args) =>
+        CommandLine.Run(
+            new RootCommand("The simulator: point-mass experiments, and whole flights of the real agent.")
+            {
+                FlyCommand.Create(),
+                ExperimentCommand.Create(),
+                PlanCommand.Create(),
+            },
+            args
+        );
 }

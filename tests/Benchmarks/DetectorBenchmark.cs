@@ -14,7 +14,18 @@ internal static class DetectorBenchmark
         ulong seed = ulong.Parse(Environment.GetEnvironmentVariable("CORPUS_SEED") ?? "2026");
         double share = double.Parse(Environment.GetEnvironmentVariable("CORPUS_SHARE") ?? "1");
         Compare("DICT_4X4_50", (int)(2400 * share), seed);
-        foreach (string name in new[] { "DICT_4X4_1000", "DICT_5X5_250", "DICT_6X6_250", "DICT_7X7_1000", "DICT_ARUCO_ORIGINAL", "DICT_APRILTAG_36h11", "DICT_ARUCO_MIP_36h12" })
+        foreach (
+            string name in new[]
+            {
+                "DICT_4X4_1000",
+                "DICT_5X5_250",
+                "DICT_6X6_250",
+                "DICT_7X7_1000",
+                "DICT_ARUCO_ORIGINAL",
+                "DICT_APRILTAG_36h11",
+                "DICT_ARUCO_MIP_36h12",
+            }
+        )
         {
             Compare(name, (int)(400 * share), seed);
         }
@@ -40,7 +51,9 @@ internal static class DetectorBenchmark
         Console.WriteLine($"{name}: {frames} frames, {rivals[0].Score.Markers} markers");
         foreach ((string rival, IMarkerDetector detector, Score score) in rivals)
         {
-            Console.WriteLine($"  {rival,-19} {score.TotalMs / frames,6:0.00} ms {rivals[0].Score.TotalMs / score.TotalMs,5:0.0}x  recall {score.RecallPercent,5:0.0}%  false {score.FalseDetections,4}  median corner error {score.MedianCornerErrorPx:0.00} px");
+            Console.WriteLine(
+                $"  {rival.PadRight(19)} {(score.TotalMs / frames).ToString("0.00").PadLeft(6)} ms {(rivals[0].Score.TotalMs / score.TotalMs).ToString("0.0").PadLeft(5)}x  recall {score.RecallPercent.ToString("0.0").PadLeft(5)}%  false {score.FalseDetections.ToString().PadLeft(4)}  median corner error {score.MedianCornerErrorPx:0.00} px"
+            );
             detector.Dispose();
         }
     }
@@ -48,7 +61,10 @@ internal static class DetectorBenchmark
     private static void TimeBySize(ulong seed)
     {
         var dictionary = MarkerDictionaries.Named("DICT_4X4_50");
-        GrayImage[] tiles = [.. Enumerable.Range(0, 8).Select(number => new Corpus(dictionary, seed, number).Draw().Image)];
+        GrayImage[] tiles =
+        [
+            .. Enumerable.Range(0, 8).Select(number => new Corpus(dictionary, seed, number).Draw().Image),
+        ];
         using var detector = new BuiltinDetector(dictionary);
         foreach (int across in new[] { 3, 5, 7, 9 })
         {
@@ -57,17 +73,23 @@ internal static class DetectorBenchmark
             {
                 for (int column = 0; column < across; column++)
                 {
-                    tiles[(column + (y / 480 * across)) % tiles.Length].Row(y % 480).CopyTo(mosaic.Row(y)[(640 * column)..]);
+                    tiles[(column + (y / 480 * across)) % tiles.Length]
+                        .Row(y % 480)
+                        .CopyTo(mosaic.Row(y)[(640 * column)..]);
                 }
             }
 
-            double bestMs = Enumerable.Range(0, 4).Min(_ =>
-            {
-                var watch = Stopwatch.StartNew();
-                detector.Detect(mosaic, []);
-                return watch.Elapsed.TotalMilliseconds;
-            });
-            Console.WriteLine($"{mosaic.Pixels.Length / 1e6,5:0.0} megapixels: {bestMs,6:0.0} ms, {bestMs / (mosaic.Pixels.Length / 1e6):0.00} ms per megapixel");
+            double bestMs = Enumerable
+                .Range(0, 4)
+                .Min(_ =>
+                {
+                    var watch = Stopwatch.StartNew();
+                    detector.Detect(mosaic, []);
+                    return watch.Elapsed.TotalMilliseconds;
+                });
+            Console.WriteLine(
+                $"{(mosaic.Pixels.Length / 1e6).ToString("0.0").PadLeft(5)} megapixels: {bestMs.ToString("0.0").PadLeft(6)} ms, {bestMs / (mosaic.Pixels.Length / 1e6):0.00} ms per megapixel"
+            );
         }
     }
 }

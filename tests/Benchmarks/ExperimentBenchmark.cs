@@ -22,7 +22,9 @@ internal static class ExperimentBenchmark
                 var watch = Stopwatch.StartNew();
                 var result = Experiment.Run(scenario, 20_000, seed: 1, threads: 1);
                 double robotSteps = result.Trials.Sum(trial => trial.ConsensusStep.Value + 1.0) * robots;
-                Console.WriteLine($"{robots,6} {fusion,-9} {result.MeanSteps,10:0.0} {robotSteps / watch.Elapsed.TotalSeconds / 1e6,22:0}");
+                Console.WriteLine(
+                    $"{robots.ToString().PadLeft(6)} {fusion.ToString().PadRight(9)} {$"{result.MeanSteps:0.0}".PadLeft(10)} {(robotSteps / watch.Elapsed.TotalSeconds / 1e6).ToString("0").PadLeft(22)}"
+                );
             }
         }
     }

@@ -32,11 +32,21 @@ internal static class FootprintBenchmark
     private static FlightOptions Flight(double durationS)
     {
         Fleet fleet = FleetFile.Edit(FleetFile.Load("examples/paper.toml"), settings =>
-            (settings["mission"]["duration_s"], settings["mission"]["sensing"], settings["mission"]["range"]) = (durationS, "footprint", "mesh"));
-        return new FlightOptions(fleet, Features.On(fleet.Grid, null), Seed: 1) { OverPty = true, LandsAtConsensus = false };
+            (settings["mission"]["duration_s"], settings["mission"]["sensing"], settings["mission"]["range"]) = (
+                durationS,
+                "footprint",
+                "mesh"
+            )
+        );
+        return new FlightOptions(fleet, Features.On(fleet.Grid, null), Seed: 1)
+        {
+            OverPty = true,
+            LandsAtConsensus = false,
+        };
     }
 
-    private static ProcessRig Rig(FlightOptions options) => new(options, new RigSetup { Programs = { [1] = Program, [2] = Program } });
+    private static ProcessRig Rig(FlightOptions options) =>
+        new(options, new RigSetup { Programs = { [1] = Program, [2] = Program } });
 
     private static void MeasureCpuAndStart()
     {
@@ -60,9 +70,13 @@ internal static class FootprintBenchmark
         rig.Command(CommandKind.Start, [1, 2]);
         PercentOver(7);
         double flying = PercentOver(20);
-        Console.WriteLine($"CPU: {waiting:0.0}% of a core waiting, {flying:0.0}% {rig.ViewOf(1).Phase}; {agent.WorkingSet64 / 1e6:0.0} MB resident");
+        Console.WriteLine(
+            $"CPU: {waiting:0.0}% of a core waiting, {flying:0.0}% {rig.ViewOf(1).Phase}; {agent.WorkingSet64 / 1e6:0.0} MB resident"
+        );
         rig.Disturb(0, FaultKind.AgentKill, active: true);
-        Console.WriteLine($"READY=1 after {Enumerable.Range(0, 5).Max(_ => SecondsToReady(rig.FleetPath)):0.000} s, the slowest of 5 starts");
+        Console.WriteLine(
+            $"READY=1 after {Enumerable.Range(0, 5).Max(_ => SecondsToReady(rig.FleetPath)):0.000} s, the slowest of 5 starts"
+        );
     }
 
     private static double SecondsToReady(string fleetPath)
@@ -71,7 +85,13 @@ internal static class FootprintBenchmark
         using var systemd = new Socket(AddressFamily.Unix, SocketType.Dgram, ProtocolType.Unspecified);
         systemd.Bind(new UnixDomainSocketEndPoint($"{folder}/notify"));
         var watch = Stopwatch.StartNew();
-        using (new Child([Program, "run", "--config", fleetPath, "--robot", "1", "--records", $"{folder}"], "/dev/null", new Dictionary<string, string> { ["NOTIFY_SOCKET"] = $"{folder}/notify" }))
+        using (
+            new Child(
+                [Program, "run", "--config", fleetPath, "--robot", "1", "--records", $"{folder}"],
+                "/dev/null",
+                new Dictionary<string, string> { ["NOTIFY_SOCKET"] = $"{folder}/notify" }
+            )
+        )
         {
             systemd.Receive(new byte[64]);
             watch.Stop();
@@ -94,6 +114,8 @@ internal static class FootprintBenchmark
                 residentMb.Add(Math.Round(agent.WorkingSet64 / 1e6, 1));
             }
         });
-        Console.WriteLine($"resident every 10 minutes of a simulated hour at 20 times real time: {string.Join(", ", residentMb)} MB; {result.Robots[1].Remark} after {result.FlightS:0} s");
+        Console.WriteLine(
+            $"resident every 10 minutes of a simulated hour at 20 times real time: {string.Join(", ", residentMb)} MB; {result.Robots[1].Remark} after {result.FlightS:0} s"
+        );
     }
 }

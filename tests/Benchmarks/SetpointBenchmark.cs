@@ -15,9 +15,21 @@ internal static class SetpointBenchmark
 {
     public static void Run()
     {
-        Fleet fleet = FleetFile.Edit(FleetFile.Load("examples/paper.toml"), settings => settings["mission"]["duration_s"] = 600);
-        var options = new FlightOptions(fleet, Features.On(fleet.Grid, null), Seed: 1) { OverPty = true, LandsAtConsensus = false, OutFolder = Directory.CreateTempSubdirectory().FullName };
-        List<Child> hogs = [.. Enumerable.Range(0, Environment.ProcessorCount).Select(_ => new Child(["sh", "-c", "while :; do :; done"], "/dev/null"))];
+        Fleet fleet = FleetFile.Edit(FleetFile.Load("examples/paper.toml"), settings =>
+            settings["mission"]["duration_s"] = 600
+        );
+        var options = new FlightOptions(fleet, Features.On(fleet.Grid, null), Seed: 1)
+        {
+            OverPty = true,
+            LandsAtConsensus = false,
+            OutFolder = Directory.CreateTempSubdirectory().FullName,
+        };
+        List<Child> hogs =
+        [
+            .. Enumerable
+                .Range(0, Environment.ProcessorCount)
+                .Select(_ => new Child(["sh", "-c", "while :; do :; done"], "/dev/null")),
+        ];
         using var rig = new ProcessRig(options, new RigSetup());
         List<double> gapsMs = WatchGaps(rig);
 
@@ -26,8 +38,12 @@ internal static class SetpointBenchmark
         FlightResult result = new FlightDirector(options, rig).Fly();
 
         hogs.ForEach(hog => hog.Dispose());
-        Console.WriteLine($"{result.FlightS:0} s of flight, {hogs.Count} busy processes beside two agents and their rendered cameras; {string.Join(", ", result.Robots.Select(robot => robot.Remark))}");
-        Console.WriteLine($"as sent: {Describe([.. Directory.GetFiles(options.OutFolder, "*.tlog", SearchOption.AllDirectories).SelectMany(SentGapsMs)])}");
+        Console.WriteLine(
+            $"{result.FlightS:0} s of flight, {hogs.Count} busy processes beside two agents and their rendered cameras; {string.Join(", ", result.Robots.Select(robot => robot.Remark))}"
+        );
+        Console.WriteLine(
+            $"as sent: {Describe([.. Directory.GetFiles(options.OutFolder, "*.tlog", SearchOption.AllDirectories).SelectMany(SentGapsMs)])}"
+        );
         Console.WriteLine($"as received: {Describe(gapsMs)}; records in {options.OutFolder}");
     }
 
@@ -60,7 +76,11 @@ internal static class SetpointBenchmark
         List<long> sentUs = [];
         for (int at = 0; at < bytes.Length; at += 8 + new MavlinkFrame(bytes.AsSpan(at + 8)).AnnouncedBytes)
         {
-            sentUs.AddRange(new MavlinkFrame(bytes.AsSpan(at + 8)).MessageId == SetPositionTargetLocalNed.Info.Id ? [BinaryPrimitives.ReadInt64BigEndian(bytes.AsSpan(at))] : []);
+            sentUs.AddRange(
+                new MavlinkFrame(bytes.AsSpan(at + 8)).MessageId == SetPositionTargetLocalNed.Info.Id
+                    ? [BinaryPrimitives.ReadInt64BigEndian(bytes.AsSpan(at))]
+                    : []
+            );
         }
 
         return sentUs.Zip(sentUs.Skip(1), (earlier, later) => (later - earlier) / 1000.0);

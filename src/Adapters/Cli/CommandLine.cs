@@ -14,18 +14,31 @@ internal static class CommandLine
 
     public static Option<bool> JsonOption() => new("--json") { Description = "Print only JSON, one object a line." };
 
-    public static Option<string> ConfigOption() => new("--config") { Description = "The fleet file.", Required = true, HelpName = "file" };
+    public static Option<string> ConfigOption() =>
+        new("--config")
+        {
+            Description = "The fleet file.",
+            Required = true,
+            HelpName = "file",
+        };
 
-    public static Option<int> RobotOption() => new("--robot") { Description = "This craft's id in the fleet file.", Required = true, HelpName = "id" };
+    public static Option<int> RobotOption() =>
+        new("--robot")
+        {
+            Description = "This craft's id in the fleet file.",
+            Required = true,
+            HelpName = "id",
+        };
 
     /// <summary>An option whose parser throws FormatException with the cause and remedy. Given twice, the last one counts.</summary>
-    public static Option<T> Parsed<T>(string name, string description, Func<string, T> parse, T fallback) => new(name)
-    {
-        Description = description,
-        Arity = ArgumentArity.OneOrMore,
-        DefaultValueFactory = fallback is null ? null : _ => fallback,
-        CustomParser = result => TryParse(name, result, () => parse(result.Tokens[^1].Value)),
-    };
+    public static Option<T> Parsed<T>(string name, string description, Func<string, T> parse, T fallback) =>
+        new(name)
+        {
+            Description = description,
+            Arity = ArgumentArity.OneOrMore,
+            DefaultValueFactory = fallback is null ? null : _ => fallback,
+            CustomParser = result => TryParse(name, result, () => parse(result.Tokens[^1].Value)),
+        };
 
     public static Option<T> Choice<T>(string name, string description, T fallback)
         where T : struct, Enum
@@ -42,27 +55,44 @@ internal static class CommandLine
         Parsed(name, description, text => ParseWhole(text, min, max), fallback);
 
     /// <summary>Numbers with commas between. Read it with <see cref="IfGiven"/>, since an absent list otherwise reads as empty.</summary>
-    public static Option<int[]> Wholes(string name, string description, int min, int max) => new(name)
-    {
-        Description = description,
-        Arity = ArgumentArity.OneOrMore,
-        CustomParser = result => TryParse(name, result, () => result.Tokens
-            .SelectMany(token => token.Value.Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries))
-            .Select(part => ParseWhole(part, min, max))
-            .ToArray()),
-    };
+    public static Option<int[]> Wholes(string name, string description, int min, int max) =>
+        new(name)
+        {
+            Description = description,
+            Arity = ArgumentArity.OneOrMore,
+            CustomParser = result =>
+                TryParse(name, result, () =>
+                    result
+                        .Tokens.SelectMany(token =>
+                            token.Value.Split(
+                                ',',
+                                StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries
+                            )
+                        )
+                        .Select(part => ParseWhole(part, min, max))
+                        .ToArray()
+                ),
+        };
 
-    public static int[]? IfGiven(this ParseResult given, Option<int[]> list) => given.GetResult(list) is null ? null : given.GetValue(list);
+    public static int[]? IfGiven(this ParseResult given, Option<int[]> list) =>
+        given.GetResult(list) is null ? null : given.GetValue(list);
 
     public static Option<string?> Folder(string name, string description)
     {
-        Option<string?> option = Parsed<string?>(name, description, text => text.Length > 0 ? text : throw new FormatException("name a folder."), null);
+        Option<string?> option = Parsed<string?>(
+            name,
+            description,
+            text => text.Length > 0 ? text : throw new FormatException("name a folder."),
+            null
+        );
         option.HelpName = "folder";
         return option;
     }
 
     public static double ParseNumber(string text, double min, double max) =>
-        double.TryParse(text, System.Globalization.NumberStyles.Float, null, out double value) && value >= min && value <= max
+        double.TryParse(text, System.Globalization.NumberStyles.Float, null, out double value)
+        && value >= min
+        && value <= max
             ? value
             : throw new FormatException($"'{text}' is not a number from {min} to {max}.");
 
@@ -71,19 +101,23 @@ internal static class CommandLine
             ? value
             : throw new FormatException($"'{text}' is not a whole number from {min} to {max}.");
 
-    public static JsonArray ToJsonArray(this IEnumerable<int> values) => new([.. values.Select(value => JsonValue.Create(value))]);
+    public static JsonArray ToJsonArray(this IEnumerable<int> values) =>
+        new([.. values.Select(value => JsonValue.Create(value))]);
 
-    public static JsonArray ToJsonArray(this IEnumerable<double> values) => new([.. values.Select(value => JsonValue.Create(value))]);
+    public static JsonArray ToJsonArray(this IEnumerable<double> values) =>
+        new([.. values.Select(value => JsonValue.Create(value))]);
 
     public static JsonArray ToJsonArray(this IEnumerable<JsonNode> values) => new([.. values]);
 
     /// <summary>JSON has no infinity, so that becomes null.</summary>
-    public static double? Rounded(double? value) => value is { } number && double.IsFinite(number) ? Math.Round(number, 4) : null;
+    public static double? Rounded(double? value) =>
+        value is { } number && double.IsFinite(number) ? Math.Round(number, 4) : null;
 
     public static void PrintJson(JsonNode line) => Console.WriteLine(line.ToJsonString());
 
     /// <summary>Keeps text from a file or a peer from steering the terminal.</summary>
-    public static string Printable(string text) => string.Concat(text.Select(letter => char.IsControl(letter) ? ' ' : letter));
+    public static string Printable(string text) =>
+        string.Concat(text.Select(letter => char.IsControl(letter) ? ' ' : letter));
 
     public static int Run(RootCommand root, string[] args)
     {

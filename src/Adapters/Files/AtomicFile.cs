@@ -18,7 +18,12 @@ internal static class AtomicFile
         File.Move(draft, path, overwrite: true);
 
         // The rename is durable only once its folder is synced.
-        if (OperatingSystem.IsLinux() && Libc.Open(Path.GetDirectoryName(Path.GetFullPath(path))!, Libc.ReadOnly | Libc.CloseOnExec) is >= 0 and var descriptor)
+        if (
+            OperatingSystem.IsLinux()
+            && Libc.Open(Path.GetDirectoryName(Path.GetFullPath(path))!, Libc.ReadOnly | Libc.CloseOnExec)
+                is >= 0
+                    and var descriptor
+        )
         {
             using var folder = new SafeFileHandle(descriptor, ownsHandle: true);
             _ = Libc.Sync(folder);

@@ -26,7 +26,11 @@ internal static class FleetFile
     public static Fleet Parse(string text, string path)
     {
         var root = new SettingsTable(path, "", new TomlTree(path).Parse(text));
-        if (root.Require("format", $"format = {Format}").Whole("format", Format, 1, int.MaxValue) is > Format and var format)
+        if (
+            root.Require("format", $"format = {Format}").Whole("format", Format, 1, int.MaxValue)
+            is > Format
+                and var format
+        )
         {
             throw root.Error("format", $"this release reads format {Format}, not {format}. Install a newer one.");
         }
@@ -41,9 +45,22 @@ internal static class FleetFile
         MeshSettings mesh = ReadMesh(root.Table("mesh"));
         GpioSettings gpio = ReadGpio(root.Table("gpio"));
         int recordsLimitMb = root.Table("records").Whole("limit_mb", 1024, 16, 1_000_000);
-        List<SettingsTable> robots = root.Require("robot", "a [[robot]] table for each craft").Tables("robot", Limits.MaxRobots);
+        List<SettingsTable> robots = root.Require("robot", "a [[robot]] table for each craft")
+            .Tables("robot", Limits.MaxRobots);
         var fleet = new Fleet(
-            grid, placement, ReadMethod(mission), ReadMission(mission), markers, camera, safety, mesh, gpio, recordsLimitMb, [.. robots.Select(robot => ReadRobot(robot, mesh))], root.InForce);
+            grid,
+            placement,
+            ReadMethod(mission),
+            ReadMission(mission),
+            markers,
+            camera,
+            safety,
+            mesh,
+            gpio,
+            recordsLimitMb,
+            [.. robots.Select(robot => ReadRobot(robot, mesh))],
+            root.InForce
+        );
         root.RejectUnknownAndMissingKeys();
         if (robots.Count == 0)
         {
@@ -51,24 +68,42 @@ internal static class FleetFile
         }
 
         RejectRepeats(robots, "id", [.. fleet.Robots.Select(robot => $"{robot.Id}")]);
-        RejectRepeats(robots, "address", [.. fleet.Robots.Select(robot => robot.Address.IsDiscovered ? $"{robot.Id}" : $"{robot.Address}")]);
+        RejectRepeats(
+            robots,
+            "address",
+            [.. fleet.Robots.Select(robot => robot.Address.IsDiscovered ? $"{robot.Id}" : $"{robot.Address}")]
+        );
         return fleet;
     }
 
     /// <summary>Reads the calibration only now, because each craft need hold no file but its own.</summary>
-    public static CameraModel CameraModelOf(this Fleet fleet, RobotSettings robot) => (robot.CalibrationPath ?? fleet.Camera.CalibrationPath) is { } path
-        ? CalibrationFile.LoadFor(path, fleet.Camera.WidthPx, fleet.Camera.HeightPx)
-        : CameraModel.FromFieldOfView(fleet.Camera.WidthPx, fleet.Camera.HeightPx, fleet.Camera.FovDeg);
+    public static CameraModel CameraModelOf(this Fleet fleet, RobotSettings robot) =>
+        (robot.CalibrationPath ?? fleet.Camera.CalibrationPath) is { } path
+            ? CalibrationFile.LoadFor(path, fleet.Camera.WidthPx, fleet.Camera.HeightPx)
+            : CameraModel.FromFieldOfView(fleet.Camera.WidthPx, fleet.Camera.HeightPx, fleet.Camera.FovDeg);
 
     private static Grid ReadGrid(SettingsTable table)
     {
-        int columns = table.Require("columns", "columns = 8").Whole("columns", Limits.MaxGridSide, 1, Limits.MaxGridSide);
+        int columns = table
+            .Require("columns", "columns = 8")
+            .Whole("columns", Limits.MaxGridSide, 1, Limits.MaxGridSide);
         int rows = table.Require("rows", "rows = 8").Whole("rows", Limits.MaxGridSide, 1, Limits.MaxGridSide);
         double spacingM = table.Require("spacing_m", "spacing_m = 0.7").Number("spacing_m", 100, 0.2, 100);
-        var grid = new Grid(columns, rows, spacingM, table.Wholes("keep_out", 1, columns * rows).Select(number => number - 1));
-        int[] steps = grid.Open.Count > 0 ? grid.StepsTo(grid.OpenNodes[0]) : throw table.Error("keep_out", "this leaves no node to map. Remove some.");
+        var grid = new Grid(
+            columns,
+            rows,
+            spacingM,
+            table.Wholes("keep_out", 1, columns * rows).Select(number => number - 1)
+        );
+        int[] steps =
+            grid.Open.Count > 0
+                ? grid.StepsTo(grid.OpenNodes[0])
+                : throw table.Error("keep_out", "this leaves no node to map. Remove some.");
         return grid.OpenNodes.FirstOrDefault(node => steps[node] == int.MaxValue) is > 0 and var cutOff
-            ? throw table.Error("keep_out", $"node {cutOff + 1} is cut off from node {grid.OpenNodes[0] + 1}. Open a way between them, or keep out of one side.")
+            ? throw table.Error(
+                "keep_out",
+                $"node {cutOff + 1} is cut off from node {grid.OpenNodes[0] + 1}. Open a way between them, or keep out of one side."
+            )
             : grid;
     }
 
@@ -77,7 +112,8 @@ internal static class FleetFile
         FrameKind frame = grid.Choice("frame", FrameKind.Pad);
         if (frame == FrameKind.Global)
         {
-            grid.Require("latitude_deg", "latitude_deg = 47.3977420").Require("longitude_deg", "longitude_deg = 8.5455940");
+            grid.Require("latitude_deg", "latitude_deg = 47.3977420")
+                .Require("longitude_deg", "longitude_deg = 8.5455940");
         }
 
         return new GridPlacement(
@@ -85,27 +121,35 @@ internal static class FleetFile
             grid.Number("heading_deg", 0, -360, 360),
             ToVector(grid.Numbers("origin_m", [0, 0], -10_000, 10_000)),
             grid.OptionalNumber("latitude_deg", -85, 85) ?? 0,
-            grid.OptionalNumber("longitude_deg", -180, 180) ?? 0);
+            grid.OptionalNumber("longitude_deg", -180, 180) ?? 0
+        );
     }
 
-    private static Method ReadMethod(SettingsTable mission) => new()
-    {
-        Walk = mission.Choice("walk", WalkKind.Uniform),
-        Fusion = mission.Choice("fusion", FusionKind.Chernoff),
-        Range = mission.Parsed("range", "node", Choices.ParseRange),
-        Sensing = mission.Choice("sensing", SensingKind.Node),
-        OccupiedValue = mission.Number("occupied_value", FeaturePmf.PublishedOccupiedValue, 0.501, 0.999),
-        MissRate = mission.Number("miss_rate", new Method().MissRate, 0, 0.49),
-        FalseAlarmRate = mission.Number("false_alarm_rate", new Method().FalseAlarmRate, 0, 0.49),
-        MapConfidence = mission.Number("map_confidence", new Method().MapConfidence, 0.5, 0.99999),
-    };
+    private static Method ReadMethod(SettingsTable mission) =>
+        new()
+        {
+            Walk = mission.Choice("walk", WalkKind.Uniform),
+            Fusion = mission.Choice("fusion", FusionKind.Chernoff),
+            Range = mission.Parsed("range", "node", Choices.ParseRange),
+            Sensing = mission.Choice("sensing", SensingKind.Node),
+            OccupiedValue = mission.Number("occupied_value", FeaturePmf.PublishedOccupiedValue, 0.501, 0.999),
+            MissRate = mission.Number("miss_rate", new Method().MissRate, 0, 0.49),
+            FalseAlarmRate = mission.Number("false_alarm_rate", new Method().FalseAlarmRate, 0, 0.49),
+            MapConfidence = mission.Number("map_confidence", new Method().MapConfidence, 0.5, 0.99999),
+        };
 
-    private static MissionSettings ReadMission(SettingsTable mission) => new(
-        mission.Parsed("name", "survey", name => name.Length is > 0 and <= 64 && name.All(letter => letter is >= ' ' and <= '~')
-            ? name
-            : throw new FormatException("craft compare this name exactly, so use 1 to 64 plain ASCII letters, digits or signs.")),
-        mission.Number("duration_s", 550, 1, 86_400),
-        mission.Choice("start", StartKind.Command));
+    private static MissionSettings ReadMission(SettingsTable mission) =>
+        new(
+            mission.Parsed("name", "survey", name =>
+                name.Length is > 0 and <= 64 && name.All(letter => letter is >= ' ' and <= '~')
+                    ? name
+                    : throw new FormatException(
+                        "craft compare this name exactly, so use 1 to 64 plain ASCII letters, digits or signs."
+                    )
+            ),
+            mission.Number("duration_s", 550, 1, 86_400),
+            mission.Choice("start", StartKind.Command)
+        );
 
     private static MarkerSettings ReadMarkers(SettingsTable markers, Grid grid)
     {
@@ -114,7 +158,10 @@ internal static class FleetFile
         double sizeM = markers.Number("size_m", 0.2, 0.02, 10);
         if (sizeM > 0.75 * grid.SpacingM)
         {
-            throw markers.Error("size_m", $"markers of {sizeM} m leave no white margin on nodes {grid.SpacingM} m apart. Use at most {0.75 * grid.SpacingM:0.###}.");
+            throw markers.Error(
+                "size_m",
+                $"markers of {sizeM} m leave no white margin on nodes {grid.SpacingM} m apart. Use at most {0.75 * grid.SpacingM:0.###}."
+            );
         }
 
         return new MarkerSettings(
@@ -122,12 +169,16 @@ internal static class FleetFile
             sizeM,
             markers.Wholes("ids", 0, dictionary.Count - 1),
             markers.Whole("confirm_frames", 3, 2, 30),
-            markers.Choice("detector", DetectorKind.Builtin));
+            markers.Choice("detector", DetectorKind.Builtin)
+        );
     }
 
     private static CameraSettings ReadCamera(SettingsTable camera)
     {
-        (int widthPx, int heightPx) = (camera.Whole("width_px", 640, 64, 8192), camera.Whole("height_px", 480, 64, 8192));
+        (int widthPx, int heightPx) = (
+            camera.Whole("width_px", 640, 64, 8192),
+            camera.Whole("height_px", 480, 64, 8192)
+        );
         PixelFormat format = camera.Choice("pixel_format", PixelFormat.Gray);
         return new CameraSettings(
             widthPx,
@@ -142,30 +193,39 @@ internal static class FleetFile
             new CameraMount(
                 camera.Number("yaw_deg", 0, -360, 360),
                 camera.Number("tilt_deg", 0, -45, 45),
-                Vector3.Create([.. camera.Numbers("offset_m", [0, 0, 0], -1, 1).Select(value => (float)value)])));
+                Vector3.Create([.. camera.Numbers("offset_m", [0, 0, 0], -1, 1).Select(value => (float)value)])
+            )
+        );
     }
 
-    private static SafetySettings ReadSafety(SettingsTable safety) => new(
-        safety.Number("speed_m_s", 1, 0.1, 5),
-        safety.Number("climb_m_s", 0.8, 0.3, 3),
-        safety.Number("acceleration_m_s2", 2, 0.3, 5),
-        safety.Number("separation_m", 0.5, 0.3, 20),
-        safety.Number("craft_radius_m", 0.2, 0.05, 2),
-        safety.Number("fence_margin_m", 1, 0.5, 100),
-        safety.Number("battery_reserve_percent", 20, 5, 80),
-        safety.Number("endurance_s", 900, 60, 86_400));
+    private static SafetySettings ReadSafety(SettingsTable safety) =>
+        new(
+            safety.Number("speed_m_s", 1, 0.1, 5),
+            safety.Number("climb_m_s", 0.8, 0.3, 3),
+            safety.Number("acceleration_m_s2", 2, 0.3, 5),
+            safety.Number("separation_m", 0.5, 0.3, 20),
+            safety.Number("craft_radius_m", 0.2, 0.05, 2),
+            safety.Number("fence_margin_m", 1, 0.5, 100),
+            safety.Number("battery_reserve_percent", 20, 5, 80),
+            safety.Number("endurance_s", 900, 60, 86_400)
+        );
 
-    private static MeshSettings ReadMesh(SettingsTable mesh) => new(
-        mesh.OptionalPath("key_file") ?? mesh.FullPath("key_file", MeshSettings.DefaultKeyName),
-        mesh.Has("key_file"),
-        mesh.OptionalText("interface"),
-        mesh.Whole("beacon_port", 5599, 1, ushort.MaxValue));
+    private static MeshSettings ReadMesh(SettingsTable mesh) =>
+        new(
+            mesh.OptionalPath("key_file") ?? mesh.FullPath("key_file", MeshSettings.DefaultKeyName),
+            mesh.Has("key_file"),
+            mesh.OptionalText("interface"),
+            mesh.Whole("beacon_port", 5599, 1, ushort.MaxValue)
+        );
 
     private static GpioSettings ReadGpio(SettingsTable gpio)
     {
         string[] keys = ["led_pin", "buzzer_pin", "button_pin"];
         int?[] pins = [.. keys.Select(key => gpio.OptionalWhole(key, 0, 1023))];
-        return Array.FindIndex(pins, pin => pin is not null && pins.Count(other => other == pin) > 1) is >= 0 and var shared
+        return
+            Array.FindIndex(pins, pin => pin is not null && pins.Count(other => other == pin) > 1)
+                is >= 0
+                    and var shared
             ? throw gpio.Error(keys[shared], $"pin {pins[shared]} is given two jobs. Give each its own.")
             : new GpioSettings(gpio.Text("chip", "/dev/gpiochip0"), pins[0], pins[1], pins[2]);
     }
@@ -174,7 +234,11 @@ internal static class FleetFile
     {
         int id = robot.Require("id", "id = 1").Whole("id", 1, 1, Limits.MaxRobotId);
         string name = robot.Text("name", $"robot {id}");
-        MeshAddress address = robot.Parsed("address", $"tcp://{(mesh.Interface is null ? "127.0.0.1" : "*")}:{5600 + id}", MeshAddress.Parse);
+        MeshAddress address = robot.Parsed(
+            "address",
+            $"tcp://{(mesh.Interface is null ? "127.0.0.1" : "*")}:{5600 + id}",
+            MeshAddress.Parse
+        );
         CameraAddress camera = robot.Parsed("camera", "rpicam", CameraAddress.Parse);
         if (camera.Kind == CameraKind.File)
         {
@@ -184,15 +248,23 @@ internal static class FleetFile
 
         return new RobotSettings(
             (byte)id,
-            name.Length <= 64 ? name : throw robot.Error("name", "this is longer than the limit of 64 letters. Shorten it."),
+            name.Length <= 64
+                ? name
+                : throw robot.Error("name", "this is longer than the limit of 64 letters. Shorten it."),
             (float)robot.Require("altitude_m", "altitude_m = 1.0").Number("altitude_m", 1, 0.5, 120),
             ToVector(robot.Require("pad_m", "pad_m = [-1.5, 0.0]").Numbers("pad_m", [0, 0], -15_000, 15_000)),
             robot.OptionalNumber("pad_heading_deg", -360, 360),
             robot.Parsed("autopilot", "serial:///dev/serial0:921600", AutopilotAddress.Parse),
-            address.IsDiscovered && mesh.Interface is null ? throw robot.Error("address", "peers cannot find this craft. Give its host, or set interface under [mesh].") : address,
+            address.IsDiscovered && mesh.Interface is null
+                ? throw robot.Error(
+                    "address",
+                    "peers cannot find this craft. Give its host, or set interface under [mesh]."
+                )
+                : address,
             camera,
             robot.OptionalPath("calibration"),
-            robot.OptionalPath("gpio_chip"));
+            robot.OptionalPath("gpio_chip")
+        );
     }
 
     private static void RejectRepeats(List<SettingsTable> robots, string key, string[] values)

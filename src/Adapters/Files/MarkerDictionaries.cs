@@ -9,11 +9,19 @@ internal static class MarkerDictionaries
     public static IEnumerable<MarkerDictionary> All() => Lines().Select(FromLine);
 
     public static MarkerDictionary Named(string name) =>
-        FromLine(Choices.Pick(name.StartsWith("DICT_", StringComparison.OrdinalIgnoreCase) ? name : $"DICT_{name}", Lines(), line => line[..line.IndexOf(' ')]));
+        FromLine(
+            Choices.Pick(
+                name.StartsWith("DICT_", StringComparison.OrdinalIgnoreCase) ? name : $"DICT_{name}",
+                Lines(),
+                line => line[..line.IndexOf(' ')]
+            )
+        );
 
     private static List<string> Lines()
     {
-        using var reader = new StreamReader(typeof(MarkerDictionaries).Assembly.GetManifestResourceStream("dictionaries.txt")!);
+        using var reader = new StreamReader(
+            typeof(MarkerDictionaries).Assembly.GetManifestResourceStream("dictionaries.txt")!
+        );
         List<string> lines = [];
         while (reader.ReadLine() is { } line)
         {
@@ -29,6 +37,12 @@ internal static class MarkerDictionaries
     private static MarkerDictionary FromLine(string line)
     {
         string[] words = line.Split(' ');
-        return new(words[0], int.Parse(words[1]), int.Parse(words[2]), int.Parse(words[3]), [.. words.Skip(4).Select(code => ulong.Parse(code, NumberStyles.HexNumber))]);
+        return new(
+            words[0],
+            int.Parse(words[1]),
+            int.Parse(words[2]),
+            int.Parse(words[3]),
+            [.. words.Skip(4).Select(code => ulong.Parse(code, NumberStyles.HexNumber))]
+        );
     }
 }

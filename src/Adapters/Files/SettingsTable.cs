@@ -20,8 +20,11 @@ internal sealed class SettingsTable
     public SettingsTable(string fileName, string name, TomlNode node)
     {
         (_fileName, _name, _line) = (fileName, name, node.Line);
-        _given = node.Value as Dictionary<string, TomlNode>
-            ?? throw new InputException($"{fileName}:{node.Line}: {name}: expected a table. Write [{name}] with its keys below.");
+        _given =
+            node.Value as Dictionary<string, TomlNode>
+            ?? throw new InputException(
+                $"{fileName}:{node.Line}: {name}: expected a table. Write [{name}] with its keys below."
+            );
     }
 
     public JsonObject InForce { get; } = [];
@@ -42,7 +45,10 @@ internal sealed class SettingsTable
         {
             null => [],
             { Value: List<TomlNode> list } when list.Count <= maxCount => list,
-            { Value: List<TomlNode> list } => throw Error(key, $"{list.Count} are listed and the limit is {maxCount}. Remove some."),
+            { Value: List<TomlNode> list } => throw Error(
+                key,
+                $"{list.Count} are listed and the limit is {maxCount}. Remove some."
+            ),
             _ => throw Error(key, $"expected a list of tables. Write [[{key}]], with double brackets, above each one."),
         };
         List<SettingsTable> tables = [.. nodes.Select(node => new SettingsTable(_fileName, key, node))];
@@ -68,16 +74,21 @@ internal sealed class SettingsTable
     public double? OptionalNumber(string key, double min, double max) =>
         Find(key) is { } node && ToNumber(key, node, min, max) is var value ? Keep(key, value, value) : null;
 
-    public int Whole(string key, int fallback, int min, int max) => OptionalWhole(key, min, max) ?? Keep(key, fallback, fallback);
+    public int Whole(string key, int fallback, int min, int max) =>
+        OptionalWhole(key, min, max) ?? Keep(key, fallback, fallback);
 
-    public int? OptionalWhole(string key, int min, int max) => OptionalNumber(key, min, max) is { } value ? ToWhole(key, value) : null;
+    public int? OptionalWhole(string key, int min, int max) =>
+        OptionalNumber(key, min, max) is { } value ? ToWhole(key, value) : null;
 
     public double[] Numbers(string key, double[] fallback, double min, double max)
     {
         double[] values = List(key, min, max) ?? fallback;
         return values.Length == fallback.Length
             ? Keep(key, values, new JsonArray([.. values.Select(value => JsonValue.Create(value))]))
-            : throw Error(key, $"expected {fallback.Length} numbers, not {values.Length}. Write it like [{string.Join(", ", fallback.Select(_ => "0.0"))}].");
+            : throw Error(
+                key,
+                $"expected {fallback.Length} numbers, not {values.Length}. Write it like [{string.Join(", ", fallback.Select(_ => "0.0"))}]."
+            );
     }
 
     public int[] Wholes(string key, int min, int max)
@@ -88,21 +99,27 @@ internal sealed class SettingsTable
 
     public string Text(string key, string fallback) => OptionalText(key) ?? Keep(key, fallback, fallback);
 
-    public string? OptionalText(string key) => Find(key)?.Value switch
-    {
-        null => null,
-        string text when text.Contains(UserFile.Undecodable) => throw Error(key, "this text is in an encoding that cannot be told. Save the file as UTF-8."),
-        string text => Keep(key, text.Trim(), text.Trim()),
-        double number => Keep(key, $"{number}", number),
-        _ => throw Error(key, "expected text. Write it in quotes."),
-    };
+    public string? OptionalText(string key) =>
+        Find(key)?.Value switch
+        {
+            null => null,
+            string text when text.Contains(UserFile.Undecodable) => throw Error(
+                key,
+                "this text is in an encoding that cannot be told. Save the file as UTF-8."
+            ),
+            string text => Keep(key, text.Trim(), text.Trim()),
+            double number => Keep(key, $"{number}", number),
+            _ => throw Error(key, "expected text. Write it in quotes."),
+        };
 
     /// <summary>A path, taken from the fleet file's own folder, so that it means the same wherever the program is started.</summary>
-    public string? OptionalPath(string key) => OptionalText(key) is { } path && FullPath(key, path) is var full ? Keep(key, full, full) : null;
+    public string? OptionalPath(string key) =>
+        OptionalText(key) is { } path && FullPath(key, path) is var full ? Keep(key, full, full) : null;
 
-    public string FullPath(string key, string path) => path != "" && !path.Contains('\0')
-        ? Path.GetFullPath(path, Path.GetDirectoryName(Path.GetFullPath(_fileName))!)
-        : throw Error(key, "this is not a path. Name a file, or remove the key.");
+    public string FullPath(string key, string path) =>
+        path != "" && !path.Contains('\0')
+            ? Path.GetFullPath(path, Path.GetDirectoryName(Path.GetFullPath(_fileName))!)
+            : throw Error(key, "this is not a path. Name a file, or remove the key.");
 
     /// <summary>Text that a parser turns into a value. The parser throws FormatException with the cause and remedy.</summary>
     public T Parsed<T>(string key, string fallback, Func<string, T> parse)
@@ -125,7 +142,9 @@ internal sealed class SettingsTable
     }
 
     public InputException Error(string key, string problem) =>
-        new($"{_fileName}:{_given.GetValueOrDefault(key)?.Line ?? _line}: {(_name == "" ? key : $"{_name}.{key}")}: {problem}");
+        new(
+            $"{_fileName}:{_given.GetValueOrDefault(key)?.Line ?? _line}: {(_name == "" ? key : $"{_name}.{key}")}: {problem}"
+        );
 
     /// <summary>Call once every key has been asked for.</summary>
     public void RejectUnknownAndMissingKeys()
@@ -135,8 +154,9 @@ internal sealed class SettingsTable
         {
             if (table._given.Keys.FirstOrDefault(key => !table._known.Contains(key)) is { } unknown)
             {
-                string remedy = tables.Find(other => other._known.Contains(unknown)) is { } home
-                    ? $"Move it {(home == this ? "to the top of the file" : $"under [{home._name}]")}."
+                string remedy =
+                    tables.Find(other => other._known.Contains(unknown)) is { } home
+                        ? $"Move it {(home == this ? "to the top of the file" : $"under [{home._name}]")}."
                     : Spelling.Nearest(unknown, table._known) is { } nearest ? $"Did you mean '{nearest}'?"
                     : $"The keys here are: {string.Join(", ", table._known)}.";
                 throw table.Error(unknown, $"unknown key. {remedy}");
@@ -161,19 +181,22 @@ internal sealed class SettingsTable
         return value;
     }
 
-    private double[]? List(string key, double min, double max) => Find(key)?.Value switch
-    {
-        null => null,
-        List<TomlNode> items => [.. items.Select(item => ToNumber(key, item, min, max))],
-        _ => throw Error(key, "expected a list of numbers. Write it in brackets, like [1, 2]."),
-    };
+    private double[]? List(string key, double min, double max) =>
+        Find(key)?.Value switch
+        {
+            null => null,
+            List<TomlNode> items => [.. items.Select(item => ToNumber(key, item, min, max))],
+            _ => throw Error(key, "expected a list of numbers. Write it in brackets, like [1, 2]."),
+        };
 
-    private double ToNumber(string key, TomlNode node, double min, double max) => node.Value switch
-    {
-        double value when value >= min && value <= max => value,
-        double value => throw Error(key, $"{value} is out of range. Use a value from {min} to {max}."),
-        _ => throw Error(key, "expected a number. Write it without quotes or a unit."),
-    };
+    private double ToNumber(string key, TomlNode node, double min, double max) =>
+        node.Value switch
+        {
+            double value when value >= min && value <= max => value,
+            double value => throw Error(key, $"{value} is out of range. Use a value from {min} to {max}."),
+            _ => throw Error(key, "expected a number. Write it without quotes or a unit."),
+        };
 
-    private int ToWhole(string key, double value) => double.IsInteger(value) ? (int)value : throw Error(key, $"expected a whole number, not {value}.");
+    private int ToWhole(string key, double value) =>
+        double.IsInteger(value) ? (int)value : throw Error(key, $"expected a whole number, not {value}.");
 }

@@ -38,13 +38,16 @@ internal static class TomlText
         }
     }
 
-    private static string ValueOf(JsonNode value) => value.GetValueKind() switch
-    {
-        JsonValueKind.Array => $"[{string.Join(", ", value.AsArray().Select(item => ValueOf(item!)))}]",
-        JsonValueKind.String => $"\"{string.Concat(value.GetValue<string>().Select(Escape))}\"",
-        _ => value.ToJsonString(),
-    };
+    private static string ValueOf(JsonNode value) =>
+        value.GetValueKind() switch
+        {
+            JsonValueKind.Array => $"[{string.Join(", ", value.AsArray().Select(item => ValueOf(item!)))}]",
+            JsonValueKind.String => $"\"{string.Concat(value.GetValue<string>().Select(Escape))}\"",
+            _ => value.ToJsonString(),
+        };
 
     private static string Escape(char letter) =>
-        letter is '"' or '\\' ? $"\\{letter}" : char.IsControl(letter) ? $"\\u{(int)letter:X4}" : $"{letter}";
+        letter is '"' or '\\' ? $"\\{letter}"
+        : char.IsControl(letter) ? $"\\u{(int)letter:X4}"
+        : $"{letter}";
 }

@@ -20,10 +20,17 @@ internal sealed class TomlTree(string fileName)
         {
             string[] lines = text.Split('\n');
             int line = Math.Clamp(error.Span.Start.Line, 0, lines.Length - 1);
-            string shown = string.Concat(lines[line].Trim().Take(80).Select(letter => char.IsControl(letter) ? '?' : letter));
+            string shown = string.Concat(
+                lines[line].Trim().Take(80).Select(letter => char.IsControl(letter) ? '?' : letter)
+            );
             throw new InputException(
                 $"{fileName}:{line + 1}: not valid TOML at '{shown}': {error.Message.Split('\n')[0].TrimEnd('.')}. "
-                + (shown.Contains(UserFile.Undecodable) ? "Save the file as UTF-8." : "Write key = value once per key, with text in straight quotes and a point in decimals."));
+                    + (
+                        shown.Contains(UserFile.Undecodable)
+                            ? "Save the file as UTF-8."
+                            : "Write key = value once per key, with text in straight quotes and a point in decimals."
+                    )
+            );
         }
 
         TomlNode root = TomlNode.NewTable(1);
@@ -31,9 +38,10 @@ internal sealed class TomlTree(string fileName)
         foreach (TableSyntaxBase header in document.Tables)
         {
             string[] path = PathOf(header.Name!);
-            TomlNode table = header is TableArraySyntax
-                ? AppendTable(Descend(root, path[..^1], LineOf(header)), path[^1], LineOf(header))
-                : Descend(root, path, LineOf(header));
+            TomlNode table =
+                header is TableArraySyntax
+                    ? AppendTable(Descend(root, path[..^1], LineOf(header)), path[^1], LineOf(header))
+                    : Descend(root, path, LineOf(header));
             AddAll(table, header.Items);
         }
 
@@ -55,8 +63,16 @@ internal sealed class TomlTree(string fileName)
     private static int LineOf(SyntaxNode node) => node.Span.Start.Line + 1;
 
     private static string[] PathOf(KeySyntax key) =>
-        [.. key.DotKeys.Select(part => part.Key).Prepend(key.Key)
-            .Select(part => (part is BareKeySyntax bare ? bare.Key!.Text! : ((StringValueSyntax)part!).Value!).Trim().ToLowerInvariant())];
+        [
+            .. key
+                .DotKeys.Select(part => part.Key)
+                .Prepend(key.Key)
+                .Select(part =>
+                    (part is BareKeySyntax bare ? bare.Key!.Text! : ((StringValueSyntax)part!).Value!)
+                        .Trim()
+                        .ToLowerInvariant()
+                ),
+        ];
 
     private static Dictionary<string, TomlNode> KeysOf(TomlNode table) => (Dictionary<string, TomlNode>)table.Value;
 
@@ -115,7 +131,8 @@ internal sealed class TomlTree(string fileName)
                 ArraySyntax array => array.Items.Select(item => Convert(item.Value!, line)).ToList(),
                 _ => (object)value.ToString().Trim(),
             },
-            line);
+            line
+        );
     }
 
     private InputException Repeated(string key, int line) =>

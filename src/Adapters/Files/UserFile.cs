@@ -13,7 +13,12 @@ internal static class UserFile
     public const char Undecodable = '\u241A';
 
     public static string ReadText(string path, int maxBytes = MaxTextBytes) =>
-        Decode(ReadBytes(path, maxBytes)).Replace("\r\n", "\n", StringComparison.Ordinal).Replace('\r', '\n').Replace('\u00A0', ' ').Replace('\uFFFD', Undecodable).TrimEnd('\x1A');
+        Decode(ReadBytes(path, maxBytes))
+            .Replace("\r\n", "\n", StringComparison.Ordinal)
+            .Replace('\r', '\n')
+            .Replace('\u00A0', ' ')
+            .Replace('\uFFFD', Undecodable)
+            .TrimEnd('\x1A');
 
     public static byte[] ReadBytes(string path, int maxBytes)
     {
@@ -33,7 +38,9 @@ internal static class UserFile
             content.Write(chunk, 0, count);
         }
 
-        throw new InputException($"{path}: the file is larger than the limit of {maxBytes >> 10} KiB. Is it the right one?");
+        throw new InputException(
+            $"{path}: the file is larger than the limit of {maxBytes >> 10} KiB. Is it the right one?"
+        );
     }
 
     public static FileStream Open(string path)
@@ -44,7 +51,8 @@ internal static class UserFile
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
         {
-            string cause = Directory.Exists(path) ? "this is a folder, not a file."
+            string cause =
+                Directory.Exists(path) ? "this is a folder, not a file."
                 : error is FileNotFoundException or DirectoryNotFoundException or ArgumentException ? "no such file."
                 : error.Message;
             throw new InputException($"{path}: {cause}");
@@ -56,7 +64,9 @@ internal static class UserFile
     private static bool LooksWestern(byte[] bytes) =>
         !Utf8.IsValid(bytes)
         && Encoding.UTF8.GetString(bytes).All(letter => char.IsAscii(letter) || letter == '\uFFFD')
-        && !Enumerable.Range(0, Math.Max(0, bytes.Length - 2)).Any(at => (bytes[at] & bytes[at + 1] & bytes[at + 2]) > 127);
+        && !Enumerable
+            .Range(0, Math.Max(0, bytes.Length - 2))
+            .Any(at => (bytes[at] & bytes[at + 1] & bytes[at + 2]) > 127);
 
     private static string Decode(byte[] bytes)
     {

@@ -17,9 +17,16 @@ internal sealed class SerialLink(SafeFileHandle device) : IByteLink
             throw new IOException("serial ports are supported on Linux only; use UDP or TCP");
         }
 
-        int descriptor = Libc.Open(path, Libc.ReadWrite | Libc.NoControllingTerminal | Libc.NonBlocking | Libc.CloseOnExec);
-        var device = descriptor >= 0 ? new SafeFileHandle(descriptor, ownsHandle: true) : throw new IOException(Marshal.GetLastPInvokeErrorMessage());
-        string? problem = Libc.Flock(device, Libc.LockExclusiveNow) != 0 ? "another program holds the port"
+        int descriptor = Libc.Open(
+            path,
+            Libc.ReadWrite | Libc.NoControllingTerminal | Libc.NonBlocking | Libc.CloseOnExec
+        );
+        var device =
+            descriptor >= 0
+                ? new SafeFileHandle(descriptor, ownsHandle: true)
+                : throw new IOException(Marshal.GetLastPInvokeErrorMessage());
+        string? problem =
+            Libc.Flock(device, Libc.LockExclusiveNow) != 0 ? "another program holds the port"
             : !TryMakeRaw(device, baudRate) ? $"not a serial port that can do {baudRate} baud"
             : null;
         if (problem is not null)
@@ -34,7 +41,10 @@ internal sealed class SerialLink(SafeFileHandle device) : IByteLink
     public static bool TryMakeRaw(SafeFileHandle device, int baudRate)
     {
         const int ControlFlags = 2;
-        const uint Receive = 0x80, TwoStopBits = 0x40, IgnoreModemLines = 0x800, HardwareFlowControl = 0x80000000;
+        const uint Receive = 0x80,
+            TwoStopBits = 0x40,
+            IgnoreModemLines = 0x800,
+            HardwareFlowControl = 0x80000000;
         const int FlushBothWays = 2;
 
         Span<uint> termios = stackalloc uint[32];
@@ -44,8 +54,11 @@ internal sealed class SerialLink(SafeFileHandle device) : IByteLink
         }
 
         Libc.MakeRaw(termios);
-        termios[ControlFlags] = (termios[ControlFlags] | Receive | IgnoreModemLines) & ~(TwoStopBits | HardwareFlowControl);
-        return Libc.SetSpeed(termios, (uint)baudRate) == 0 && Libc.SetAttributes(device, 0, termios) == 0 && Libc.Flush(device, FlushBothWays) == 0;
+        termios[ControlFlags] =
+            (termios[ControlFlags] | Receive | IgnoreModemLines) & ~(TwoStopBits | HardwareFlowControl);
+        return Libc.SetSpeed(termios, (uint)baudRate) == 0
+            && Libc.SetAttributes(device, 0, termios) == 0
+            && Libc.Flush(device, FlushBothWays) == 0;
     }
 
     public int Read(Span<byte> buffer, int waitMs)

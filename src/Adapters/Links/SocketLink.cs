@@ -17,12 +17,19 @@ internal sealed class SocketLink : IByteLink
         _kind = address.Kind;
         IPAddress host = IPAddress.TryParse(address.Target, out IPAddress? literal)
             ? literal
-            : Dns.GetHostAddresses(address.Target).MinBy(found => found.AddressFamily) ?? throw new SocketException((int)SocketError.HostNotFound);
+            : Dns.GetHostAddresses(address.Target).MinBy(found => found.AddressFamily)
+                ?? throw new SocketException((int)SocketError.HostNotFound);
         var endPoint = new IPEndPoint(host, address.Number);
         _lastSender = new SocketAddress(host.AddressFamily);
-        _socket = _kind == LinkKind.TcpOut
-            ? new Socket(host.AddressFamily, SocketType.Stream, ProtocolType.Tcp) { NoDelay = true, SendBufferSize = 4096, LingerState = new LingerOption(true, 0) }
-            : new Socket(host.AddressFamily, SocketType.Dgram, ProtocolType.Udp);
+        _socket =
+            _kind == LinkKind.TcpOut
+                ? new Socket(host.AddressFamily, SocketType.Stream, ProtocolType.Tcp)
+                {
+                    NoDelay = true,
+                    SendBufferSize = 4096,
+                    LingerState = new LingerOption(true, 0),
+                }
+                : new Socket(host.AddressFamily, SocketType.Dgram, ProtocolType.Udp);
         try
         {
             if (_kind == LinkKind.UdpIn)
@@ -67,8 +74,13 @@ internal sealed class SocketLink : IByteLink
                 return 0;
             }
 
-            int count = _kind == LinkKind.UdpIn ? _socket.ReceiveFrom(buffer, SocketFlags.None, _lastSender) : _socket.Receive(buffer);
-            return count > 0 || _kind != LinkKind.TcpOut ? count : throw new IOException("the other end closed the connection");
+            int count =
+                _kind == LinkKind.UdpIn
+                    ? _socket.ReceiveFrom(buffer, SocketFlags.None, _lastSender)
+                    : _socket.Receive(buffer);
+            return count > 0 || _kind != LinkKind.TcpOut
+                ? count
+                : throw new IOException("the other end closed the connection");
         }
         catch (SocketException error)
         {

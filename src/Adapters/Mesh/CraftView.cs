@@ -1,5 +1,4 @@
 using System.Text.Json;
-using OnboardConsensus.Adapters.Vision;
 using OnboardConsensus.Mission.Ports;
 using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Protocol.Fusion;
@@ -59,8 +58,13 @@ internal sealed class CraftView(Fleet fleet, RobotSettings settings)
     {
         try
         {
-            Report = JsonSerializer.Deserialize(body, MissionJson.Default.CraftReport) is { Reason: not null, Checks: not null, Links: not null, Rejected: not null } report
-                && !report.Checks.Contains(null) && !report.Links.Contains(null) ? report : Report;
+            Report =
+                JsonSerializer.Deserialize(body, MissionJson.Default.CraftReport)
+                    is { Reason: not null, Checks: not null, Links: not null, Rejected: not null } report
+                && !report.Checks.Contains(null)
+                && !report.Links.Contains(null)
+                    ? report
+                    : Report;
         }
         catch (JsonException)
         {

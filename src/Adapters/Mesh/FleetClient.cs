@@ -1,6 +1,5 @@
 using System.Runtime.InteropServices;
 using OnboardConsensus.Adapters.Platform;
-using OnboardConsensus.Adapters.Vision;
 using OnboardConsensus.Mission.Peers;
 using OnboardConsensus.Mission.Ports;
 using OnboardConsensus.Mission.Settings;
@@ -9,7 +8,13 @@ using OnboardConsensus.Protocol.Peers;
 namespace OnboardConsensus.Adapters.Mesh;
 
 /// <summary>One command to some craft, and their answers so far. Null stands for none yet.</summary>
-internal sealed record Order(CommandKind Kind, uint Sequence, uint RunId, double GiveUpAtS, Dictionary<byte, CommandResult?> Answers)
+internal sealed record Order(
+    CommandKind Kind,
+    uint Sequence,
+    uint RunId,
+    double GiveUpAtS,
+    Dictionary<byte, CommandResult?> Answers
+)
 {
     public bool IsAnswered => Answers.Values.All(answer => answer is not null);
 }
@@ -61,19 +66,26 @@ internal sealed class FleetClient : IDisposable
     }
 
     /// <summary>The craft's latest picture, unless that is stale. It sends them only while somebody keeps asking.</summary>
-    public byte[]? Thumbnail(byte robot) => Read(crafts =>
-    {
-        CraftView? craft = crafts.FirstOrDefault(each => each.Settings.Id == robot);
-        craft?.ThumbnailAskedAtS = NowS;
-        return craft?.Thumbnail is var (bytes, atS) && NowS - atS < CraftView.StaleS ? bytes : null;
-    });
+    public byte[]? Thumbnail(byte robot) =>
+        Read(crafts =>
+        {
+            CraftView? craft = crafts.FirstOrDefault(each => each.Settings.Id == robot);
+            craft?.ThumbnailAskedAtS = NowS;
+            return craft?.Thumbnail is var (bytes, atS) && NowS - atS < CraftView.StaleS ? bytes : null;
+        });
 
     /// <summary>Sends at once, and again until each craft answers, a newer order replaces this one, or the time is up.</summary>
     public Order Command(CommandKind kind, IEnumerable<byte> robots, double timeoutS = DefaultTimeoutS)
     {
         lock (_lock)
         {
-            var order = new Order(kind, ++_sequence, (uint)Nonce.Next() | 1, NowS + timeoutS, robots.Distinct().ToDictionary(id => id, _ => (CommandResult?)null));
+            var order = new Order(
+                kind,
+                ++_sequence,
+                (uint)Nonce.Next() | 1,
+                NowS + timeoutS,
+                robots.Distinct().ToDictionary(id => id, _ => (CommandResult?)null)
+            );
             foreach (byte robot in order.Answers.Keys)
             {
                 _pending[robot] = order;
@@ -92,14 +104,22 @@ internal sealed class FleetClient : IDisposable
 
     private void KeepAsking(CancellationToken stopping)
     {
-        for (double retryAtS = 0; !stopping.WaitHandle.WaitOne(TimeSpan.FromSeconds(PeerTable.StatusPeriodS / 2));)
+        double retryAtS = 0;
+        while (!stopping.WaitHandle.WaitOne(TimeSpan.FromSeconds(PeerTable.StatusPeriodS / 2)))
         {
             lock (_lock)
             {
                 foreach (CraftView craft in _crafts)
                 {
-                    var request = new WatchRequest(craft.Held, NowS - craft.ThumbnailAskedAtS < CraftView.StaleS ? (byte)1 : default);
-                    _mesh.Send(new PeerAddress(craft.Settings.Id), PeerMessageType.Watch, WireStruct.BytesOf(in request));
+                    var request = new WatchRequest(
+                        craft.Held,
+                        NowS - craft.ThumbnailAskedAtS < CraftView.StaleS ? (byte)1 : default
+                    );
+                    _mesh.Send(
+                        new PeerAddress(craft.Settings.Id),
+                        PeerMessageType.Watch,
+                        WireStruct.BytesOf(in request)
+                    );
                 }
 
                 if (NowS >= retryAtS)
@@ -129,7 +149,15 @@ internal sealed class FleetClient : IDisposable
     private void Transmit(byte robot, Order order, bool viaEveryone)
     {
         viaEveryone |= !_crafts.Any(craft => craft.Settings.Id == robot && craft.IsLive(NowS));
-        var command = new OperatorCommand(_mesh.Session, order.Sequence, ++_attempt, order.Kind, robot, _tickets.GetValueOrDefault(robot), order.RunId);
+        var command = new OperatorCommand(
+            _mesh.Session,
+            order.Sequence,
+            ++_attempt,
+            order.Kind,
+            robot,
+            _tickets.GetValueOrDefault(robot),
+            order.RunId
+        );
         foreach (CraftView craft in _crafts.Where(craft => viaEveryone || craft.Settings.Id == robot))
         {
             _mesh.Send(new PeerAddress(craft.Settings.Id), PeerMessageType.Command, WireStruct.BytesOf(in command));
@@ -162,7 +190,11 @@ internal sealed class FleetClient : IDisposable
 
     private void OnAck(OperatorAck ack)
     {
-        if (ack.Origin != _mesh.Session || _pending.GetValueOrDefault(ack.Robot) is not { } order || order.Sequence != ack.Sequence)
+        if (
+            ack.Origin != _mesh.Session
+            || _pending.GetValueOrDefault(ack.Robot) is not { } order
+            || order.Sequence != ack.Sequence
+        )
         {
             return;
         }

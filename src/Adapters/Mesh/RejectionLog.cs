@@ -12,9 +12,12 @@ internal sealed class RejectionLog(Action<string> warn)
     private (byte Robot, double AtS) _duplicate = (0, double.NegativeInfinity);
 
     public Dictionary<string, long> Counts =>
-        Enum.GetValues<Rejection>().Where(cause => _counts[(int)cause] > 0).ToDictionary(Choices.NameOf, cause => _counts[(int)cause]);
+        Enum.GetValues<Rejection>()
+            .Where(cause => _counts[(int)cause] > 0)
+            .ToDictionary(Choices.NameOf, cause => _counts[(int)cause]);
 
-    public string? Conflict(double nowS) => nowS - _duplicate.AtS < ConflictLastsS ? $"two agents are running as robot {_duplicate.Robot}" : null;
+    public string? Conflict(double nowS) =>
+        nowS - _duplicate.AtS < ConflictLastsS ? $"two agents are running as robot {_duplicate.Robot}" : null;
 
     public void Add(Rejection cause, byte sender, double nowS)
     {
@@ -25,19 +28,28 @@ internal sealed class RejectionLog(Action<string> warn)
         if (_named.Add((cause, cause <= Rejection.WrongKey ? default : sender)))
         {
             string who = sender == PeerHeader.Observer ? "a ground station" : $"robot {sender}";
-            warn("Rejecting messages " + cause switch
-            {
-                Rejection.Malformed => "that are not in this program's format.",
-                Rejection.Oversized => $"of more than {Protocol.Limits.MaxMessageBytes} bytes.",
-                Rejection.OtherVersion => "in another version of the wire format. Install the same release everywhere.",
-                Rejection.WrongKey => "that were altered or sealed with another key. Copy the same fleet key to every craft.",
-                Rejection.OtherMission => $"from {who}, which is on another mission. Give it the same fleet file.",
-                Rejection.OtherGrid => $"from {who}, which has another grid. Give it the same fleet file.",
-                Rejection.Replayed => $"from {who} that are stale or replayed. A few are normal after a restart or an outage.",
-                Rejection.DuplicateId => $"from a second agent running as {who}. Give each craft its own --robot.",
-                Rejection.UnknownRobot => $"from {who}, which is not in the fleet file.",
-                _ => $"from {who} beyond the limit of {LinkGate.MaxMessagesPerS} a second or {LinkGate.MaxObservers} sessions.",
-            });
+            warn(
+                "Rejecting messages "
+                    + cause switch
+                    {
+                        Rejection.Malformed => "that are not in this program's format.",
+                        Rejection.Oversized => $"of more than {Protocol.Limits.MaxMessageBytes} bytes.",
+                        Rejection.OtherVersion =>
+                            "in another version of the wire format. Install the same release everywhere.",
+                        Rejection.WrongKey =>
+                            "that were altered or sealed with another key. Copy the same fleet key to every craft.",
+                        Rejection.OtherMission =>
+                            $"from {who}, which is on another mission. Give it the same fleet file.",
+                        Rejection.OtherGrid => $"from {who}, which has another grid. Give it the same fleet file.",
+                        Rejection.Replayed =>
+                            $"from {who} that are stale or replayed. A few are normal after a restart or an outage.",
+                        Rejection.DuplicateId =>
+                            $"from a second agent running as {who}. Give each craft its own --robot.",
+                        Rejection.UnknownRobot => $"from {who}, which is not in the fleet file.",
+                        _ =>
+                            $"from {who} beyond the limit of {LinkGate.MaxMessagesPerS} a second or {LinkGate.MaxObservers} sessions.",
+                    }
+            );
         }
     }
 }

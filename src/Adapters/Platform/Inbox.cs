@@ -14,7 +14,10 @@ internal sealed class Inbox(AgentClock clock)
     public void Post(InputKind kind, ReadOnlySpan<byte> payload = default)
     {
         // Peers may fill only a part, so that they can never crowd out telemetry.
-        int limit = kind == InputKind.Peer ? MaxBytes / 4 : payload.IsEmpty ? int.MaxValue : MaxBytes;
+        int limit =
+            kind == InputKind.Peer ? MaxBytes / 4
+            : payload.IsEmpty ? int.MaxValue
+            : MaxBytes;
         lock (_lock)
         {
             if (_filling.WrittenCount < limit)

@@ -19,22 +19,26 @@ internal sealed class WorkerThread : IDisposable
     /// For work whose failure must not end the program. Whatever it throws is reported in one line, and after the pause
     /// it starts again. Drivers and libraries throw far more kinds of exception than they document.
     /// </summary>
-    public static WorkerThread Restarting(string name, Action<CancellationToken> work, Action<string> onFailure, double pauseS = 1) => new(name, stopping =>
-    {
-        do
+    public static WorkerThread Restarting(
+        string name,
+        Action<CancellationToken> work,
+        Action<string> onFailure,
+        double pauseS = 1
+    ) => new(name, stopping =>
         {
-            try
+            do
             {
-                work(stopping);
-                return;
-            }
-            catch (Exception error)
-            {
-                onFailure(error.Message.Split('\n')[0]);
-            }
-        }
-        while (!stopping.WaitHandle.WaitOne(TimeSpan.FromSeconds(pauseS)));
-    });
+                try
+                {
+                    work(stopping);
+                    return;
+                }
+                catch (Exception error)
+                {
+                    onFailure(error.Message.Split('\n')[0]);
+                }
+            } while (!stopping.WaitHandle.WaitOne(TimeSpan.FromSeconds(pauseS)));
+        });
 
     /// <summary>Lets the calling thread run ahead of ordinary ones, where this user may ask for that. Threads that it starts later inherit it.</summary>
     public static void RaiseOwnPriority()

@@ -37,7 +37,12 @@ internal sealed class FlightRecorder : IDisposable
         File.OpenHandle(ReservePath, FileMode.Create, FileAccess.Write, preallocationSize: ReserveBytes).Dispose();
 
         var first = new ArrayBufferWriter<byte>();
-        InputBatch.Append(first, InputKind.Boot, nowS, JsonSerializer.SerializeToUtf8Bytes(boot, RecordJson.Default.BootInfo));
+        InputBatch.Append(
+            first,
+            InputKind.Boot,
+            nowS,
+            JsonSerializer.SerializeToUtf8Bytes(boot, RecordJson.Default.BootInfo)
+        );
         _inputs.Append(InputLog.Magic, first.WrittenSpan);
     }
 
@@ -68,7 +73,8 @@ internal sealed class FlightRecorder : IDisposable
         _tlog.Append(stamp, frame);
     }
 
-    public void AppendEvent(FlightEvent flightEvent) => _events.Append(JsonSerializer.SerializeToUtf8Bytes(flightEvent, MissionJson.Default.FlightEvent), "\n"u8);
+    public void AppendEvent(FlightEvent flightEvent) =>
+        _events.Append(JsonSerializer.SerializeToUtf8Bytes(flightEvent, MissionJson.Default.FlightEvent), "\n"u8);
 
     public void Save(SavedMap map) => Volatile.Write(ref _unsaved, map);
 

@@ -9,7 +9,8 @@ internal readonly record struct RecordedInput(InputKind Kind, double TimeS, Read
 /// <summary>Reads a record's inputs.bin, and tells a tail torn by a power cut from what it cannot understand.</summary>
 internal sealed class InputLog
 {
-    private const int MaxMavlinkBytes = 280, MaxHostBytes = 1 << 16;
+    private const int MaxMavlinkBytes = 280,
+        MaxHostBytes = 1 << 16;
     private readonly byte[] _bytes;
 
     public InputLog(string path)
@@ -30,7 +31,8 @@ internal sealed class InputLog
     {
         // After a power cut, a file can end in zeros where its last blocks were never written.
         int writtenEnd = _bytes.AsSpan().LastIndexOfAnyExcept((byte)0) + 1;
-        for (int at = Magic.Length; at < writtenEnd && _bytes.Length - at >= InputBatch.HeaderBytes;)
+        int at = Magic.Length;
+        while (at < writtenEnd && _bytes.Length - at >= InputBatch.HeaderBytes)
         {
             (InputKind kind, double timeS, int length) = InputBatch.ReadHeader(_bytes.AsSpan(at));
             int payloadAt = at + InputBatch.HeaderBytes;
@@ -40,7 +42,9 @@ internal sealed class InputLog
                 yield break;
             }
 
-            Unreadable = kind != 0 && !Enum.IsDefined(kind) ? $"the input at byte {at} is of kind {(int)kind}, which this release does not know"
+            Unreadable =
+                kind != 0 && !Enum.IsDefined(kind)
+                    ? $"the input at byte {at} is of kind {(int)kind}, which this release does not know"
                 : !double.IsFinite(timeS) || !Fits(kind, length) ? $"the input at byte {at} is damaged"
                 : null;
             long end = (long)payloadAt + length;
@@ -54,14 +58,15 @@ internal sealed class InputLog
         }
     }
 
-    private static bool Fits(InputKind kind, int length) => kind switch
-    {
-        InputKind.Boot => length > 0,
-        InputKind.Tick or InputKind.StopSignal or InputKind.StartButton => length == 0,
-        InputKind.Mavlink => length is > 0 and <= MaxMavlinkBytes,
-        InputKind.Peer => PeerPayload.Fits(length),
-        InputKind.Frame => FramePayload.Fits(length),
-        InputKind.Host => length is > 0 and <= MaxHostBytes,
-        _ => false,
-    };
+    private static bool Fits(InputKind kind, int length) =>
+        kind switch
+        {
+            InputKind.Boot => length > 0,
+            InputKind.Tick or InputKind.StopSignal or InputKind.StartButton => length == 0,
+            InputKind.Mavlink => length is > 0 and <= MaxMavlinkBytes,
+            InputKind.Peer => PeerPayload.Fits(length),
+            InputKind.Frame => FramePayload.Fits(length),
+            InputKind.Host => length is > 0 and <= MaxHostBytes,
+            _ => false,
+        };
 }

@@ -6,7 +6,13 @@ namespace OnboardConsensus.Adapters.Records;
 internal sealed class LogFile(string path, long maxBytes) : IDisposable
 {
     private const int MaxPendingBytes = 8 << 20;
-    private readonly FileStream _file = new(path, FileMode.CreateNew, FileAccess.Write, FileShare.ReadWrite | FileShare.Delete, bufferSize: 0);
+    private readonly FileStream _file = new(
+        path,
+        FileMode.CreateNew,
+        FileAccess.Write,
+        FileShare.ReadWrite | FileShare.Delete,
+        bufferSize: 0
+    );
     private readonly Lock _lock = new();
     private ArrayBufferWriter<byte> _pending = new();
     private ArrayBufferWriter<byte> _writing = new();
@@ -20,7 +26,10 @@ internal sealed class LogFile(string path, long maxBytes) : IDisposable
     {
         lock (_lock)
         {
-            Error ??= Bytes > maxBytes ? "the record has reached its size limit" : _pending.WrittenCount > MaxPendingBytes ? "the disk cannot keep up" : null;
+            Error ??=
+                Bytes > maxBytes ? "the record has reached its size limit"
+                : _pending.WrittenCount > MaxPendingBytes ? "the disk cannot keep up"
+                : null;
             if (Error is null)
             {
                 _pending.Write(first);

@@ -22,7 +22,8 @@ internal sealed class RecordFolder(string root, int robotId)
         try
         {
             SavedMap? map = JsonSerializer.Deserialize(UserFile.ReadText(path, 64 << 20), MissionJson.Default.SavedMap);
-            return map is { Format: > SavedMap.CurrentFormat } ? throw new InputException($"{path}: format {map.Format} needs a newer release.")
+            return map is { Format: > SavedMap.CurrentFormat }
+                    ? throw new InputException($"{path}: format {map.Format} needs a newer release.")
                 : map is { Format: > 0, Entries: not null, Occupied: not null, Empty: not null } && map.IsIntact() ? map
                 : throw new JsonException("a field is missing or out of range");
         }
@@ -52,9 +53,13 @@ internal sealed class RecordFolder(string root, int robotId)
     }
 
     /// <summary>Oldest first. Numbered, not dated, because the date on a craft cannot be trusted.</summary>
-    public IEnumerable<DirectoryInfo> Records() => !Directory.Exists(Path) ? [] : new DirectoryInfo(Path).EnumerateDirectories()
-        .Where(folder => folder.Name.Length is >= 4 and <= 9 && folder.Name.All(char.IsAsciiDigit))
-        .OrderBy(folder => int.Parse(folder.Name));
+    public IEnumerable<DirectoryInfo> Records() =>
+        !Directory.Exists(Path)
+            ? []
+            : new DirectoryInfo(Path)
+                .EnumerateDirectories()
+                .Where(folder => folder.Name.Length is >= 4 and <= 9 && folder.Name.All(char.IsAsciiDigit))
+                .OrderBy(folder => int.Parse(folder.Name));
 
     /// <summary>Makes the next record's folder, first deleting others until the rest fit the budget: those without a flight, then the oldest.</summary>
     public string BeginRecord(long budgetBytes)
@@ -62,7 +67,9 @@ internal sealed class RecordFolder(string root, int robotId)
         List<DirectoryInfo> records = [.. Records()];
         int next = records.Count == 0 ? 1 : int.Parse(records[^1].Name) + 1;
         long excessBytes = records.Sum(SizeBytes) - budgetBytes;
-        foreach (DirectoryInfo record in excessBytes > 0 ? records.OrderBy(HoldsFlight).TakeWhile(_ => excessBytes > 0) : [])
+        foreach (
+            DirectoryInfo record in excessBytes > 0 ? records.OrderBy(HoldsFlight).TakeWhile(_ => excessBytes > 0) : []
+        )
         {
             excessBytes -= SizeBytes(record);
             record.Delete(recursive: true);
@@ -79,7 +86,8 @@ internal sealed class RecordFolder(string root, int robotId)
         string events = System.IO.Path.Combine(record.FullName, EventsName);
         try
         {
-            return File.Exists(events) && File.ReadLines(events).Any(line => line.Contains("\"kind\":\"track\"", StringComparison.Ordinal));
+            return File.Exists(events)
+                && File.ReadLines(events).Any(line => line.Contains("\"kind\":\"track\"", StringComparison.Ordinal));
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {

@@ -29,7 +29,8 @@ internal sealed class FrameInspector(IMarkerDetector detector)
         int floorLevel = sorted[sorted.Length / 2];
 
         // A black floor with bright paper on it is well lit, so darkness goes by the brightest part.
-        report.Quality = sorted[^1] < DarkLevel ? FrameQuality.Dark
+        report.Quality =
+            sorted[^1] < DarkLevel ? FrameQuality.Dark
             : sorted[0] > WashedOutLevel ? FrameQuality.WashedOut
             : fingerprint == _lastFingerprint ? FrameQuality.Frozen
             : FrameQuality.Good;
@@ -37,7 +38,9 @@ internal sealed class FrameInspector(IMarkerDetector detector)
         report.BlurPx = Math.Max(EdgeWidthPx(image, alongRows: true), EdgeWidthPx(image, alongRows: false));
         for (int cell = 0; cell < cells.Length; cell++)
         {
-            report.DarkCells[cell / FrameReport.CellColumns] |= (ushort)(cells[cell] * 5 < floorLevel * 3 ? 1 << (cell % FrameReport.CellColumns) : 0);
+            report.DarkCells[cell / FrameReport.CellColumns] |= (ushort)(
+                cells[cell] * 5 < floorLevel * 3 ? 1 << (cell % FrameReport.CellColumns) : 0
+            );
         }
 
         ClearMarkerCells(ref report, new Vector2(image.Width, image.Height));
@@ -52,7 +55,9 @@ internal sealed class FrameInspector(IMarkerDetector detector)
         cells.Clear();
         for (int row = 0; row < FrameReport.CellRows * Samples; row++)
         {
-            ReadOnlySpan<byte> pixels = image.Row(((2 * row) + 1) * image.Height / (2 * FrameReport.CellRows * Samples));
+            ReadOnlySpan<byte> pixels = image.Row(
+                ((2 * row) + 1) * image.Height / (2 * FrameReport.CellRows * Samples)
+            );
             for (int column = 0; column < FrameReport.CellColumns * Samples; column++)
             {
                 byte value = pixels[((2 * column) + 1) * image.Width / (2 * FrameReport.CellColumns * Samples)];
@@ -72,8 +77,10 @@ internal sealed class FrameInspector(IMarkerDetector detector)
     /// <summary>Blur spreads an edge without lowering it, so the highest step over the steepest slope gives its width.</summary>
     private static float EdgeWidthPx(GrayImage image, bool alongRows)
     {
-        int step = alongRows ? 1 : image.Stride, beside = alongRows ? image.Stride : 1;
-        Vector<byte> highest = default, steepest = default;
+        int step = alongRows ? 1 : image.Stride,
+            beside = alongRows ? image.Stride : 1;
+        Vector<byte> highest = default,
+            steepest = default;
         for (int y = 0; y < image.Height - EdgeSpanPx - 2; y += alongRows ? 4 : 2)
         {
             for (int x = 0; x + Vector<byte>.Count + EdgeSpanPx + 2 <= image.Width; x += Vector<byte>.Count)
@@ -85,7 +92,8 @@ internal sealed class FrameInspector(IMarkerDetector detector)
             }
         }
 
-        int height = 0, slope = 1;
+        int height = 0,
+            slope = 1;
         for (int lane = 0; lane < Vector<byte>.Count; lane++)
         {
             (height, slope) = (Math.Max(height, highest[lane]), Math.Max(slope, steepest[lane]));
@@ -94,7 +102,8 @@ internal sealed class FrameInspector(IMarkerDetector detector)
         return height < FaintestEdge ? 0 : 2f * height / slope;
 
         // The mean of three pixels along the edge, so that noise does not pass for sharpness.
-        Vector<byte> Smoothed(int at) => Mean(Mean(new(image.Pixels, at), new(image.Pixels, at + (2 * beside))), new(image.Pixels, at + beside));
+        Vector<byte> Smoothed(int at) =>
+            Mean(Mean(new(image.Pixels, at), new(image.Pixels, at + (2 * beside))), new(image.Pixels, at + beside));
 
         static Vector<byte> Mean(Vector<byte> a, Vector<byte> b) => (a & b) + ((a ^ b) >>> 1);
 
@@ -105,8 +114,14 @@ internal sealed class FrameInspector(IMarkerDetector detector)
     {
         foreach (Marker marker in Markers)
         {
-            Vector2 low = Vector2.Min(Vector2.Min(marker.Corners[0], marker.Corners[1]), Vector2.Min(marker.Corners[2], marker.Corners[3]));
-            Vector2 high = Vector2.Max(Vector2.Max(marker.Corners[0], marker.Corners[1]), Vector2.Max(marker.Corners[2], marker.Corners[3]));
+            Vector2 low = Vector2.Min(
+                Vector2.Min(marker.Corners[0], marker.Corners[1]),
+                Vector2.Min(marker.Corners[2], marker.Corners[3])
+            );
+            Vector2 high = Vector2.Max(
+                Vector2.Max(marker.Corners[0], marker.Corners[1]),
+                Vector2.Max(marker.Corners[2], marker.Corners[3])
+            );
             (int firstRow, int lastRow, ushort columns) = FrameReport.CellsOf(low / sizePx, high / sizePx);
             for (int row = firstRow; row <= lastRow; row++)
             {

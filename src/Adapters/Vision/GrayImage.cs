@@ -7,9 +7,7 @@ namespace OnboardConsensus.Adapters.Vision;
 internal sealed record GrayImage(byte[] Pixels, int Width, int Height, int Stride)
 {
     public GrayImage(int width, int height)
-        : this(new byte[width * height], width, height, width)
-    {
-    }
+        : this(new byte[width * height], width, height, width) { }
 
     public Span<byte> Row(int y) => Pixels.AsSpan(y * Stride, Width);
 
@@ -18,10 +16,12 @@ internal sealed record GrayImage(byte[] Pixels, int Width, int Height, int Strid
     public float Sample(Vector2 point)
     {
         // Clamped as integers, which also makes a safe index of a point that is not a number.
-        int x = Math.Clamp(float.ConvertToIntegerNative<int>(point.X), 0, Width - 2), y = Math.Clamp(float.ConvertToIntegerNative<int>(point.Y), 0, Height - 2);
+        int x = Math.Clamp(float.ConvertToIntegerNative<int>(point.X), 0, Width - 2),
+            y = Math.Clamp(float.ConvertToIntegerNative<int>(point.Y), 0, Height - 2);
         Vector2 within = Vector2.ClampNative(point - new Vector2(x, y), Vector2.Zero, Vector2.One);
         ReadOnlySpan<byte> block = Pixels.AsSpan((y * Stride) + x, Stride + 2);
-        float upper = block[0] + ((block[1] - block[0]) * within.X), lower = block[^2] + ((block[^1] - block[^2]) * within.X);
+        float upper = block[0] + ((block[1] - block[0]) * within.X),
+            lower = block[^2] + ((block[^1] - block[^2]) * within.X);
         return upper + ((lower - upper) * within.Y);
     }
 }

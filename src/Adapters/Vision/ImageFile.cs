@@ -18,20 +18,35 @@ internal static class ImageFile
         {
             return bytes is [(byte)'P', (byte)'5' or (byte)'2', ..] ? ReadPgm(bytes) : Decode(bytes);
         }
-        catch (Exception error) when (error is InvalidOperationException or FormatException or IndexOutOfRangeException or OverflowException or ArgumentException)
+        catch (Exception error)
+            when (error
+                    is InvalidOperationException
+                        or FormatException
+                        or IndexOutOfRangeException
+                        or OverflowException
+                        or ArgumentException
+            )
         {
             throw new InputException($"{path}: not a readable PNG, JPEG or PGM image ({error.Message}).");
         }
     }
 
     /// <summary>The images in a folder, with numbers in their names in counting order.</summary>
-    public static IEnumerable<string> ListIn(string folder) => Directory.EnumerateFiles(folder)
-        .Where(path => Path.GetExtension(path).ToLowerInvariant() is ".png" or ".jpg" or ".jpeg" or ".pgm" && !Path.GetFileName(path).StartsWith('.'))
-        .OrderBy(path => path.Length)
-        .ThenBy(path => path, StringComparer.Ordinal);
+    public static IEnumerable<string> ListIn(string folder) =>
+        Directory
+            .EnumerateFiles(folder)
+            .Where(path =>
+                Path.GetExtension(path).ToLowerInvariant() is ".png" or ".jpg" or ".jpeg" or ".pgm"
+                && !Path.GetFileName(path).StartsWith('.')
+            )
+            .OrderBy(path => path.Length)
+            .ThenBy(path => path, StringComparer.Ordinal);
 
     public static byte[] ToPgm(GrayImage image) =>
-        [.. Encoding.ASCII.GetBytes($"P5\n{image.Width} {image.Height}\n255\n"), .. Enumerable.Range(0, image.Height).SelectMany(y => image.Row(y).ToArray())];
+        [
+            .. Encoding.ASCII.GetBytes($"P5\n{image.Width} {image.Height}\n255\n"),
+            .. Enumerable.Range(0, image.Height).SelectMany(y => image.Row(y).ToArray()),
+        ];
 
     private static GrayImage Decode(byte[] bytes)
     {
@@ -40,7 +55,12 @@ internal static class ImageFile
         CheckSize(info.Width, info.Height);
         if (bytes[0] != 0x89)
         {
-            return new GrayImage(ImageResult.FromMemory(bytes, ColorComponents.Grey).Data, info.Width, info.Height, info.Width);
+            return new GrayImage(
+                ImageResult.FromMemory(bytes, ColorComponents.Grey).Data,
+                info.Width,
+                info.Height,
+                info.Width
+            );
         }
 
         // A PNG may be transparent where a printed sheet would be white.
@@ -57,7 +77,9 @@ internal static class ImageFile
     private static GrayImage ReadPgm(byte[] bytes)
     {
         int at = 2;
-        int width = NextNumber(), height = NextNumber(), white = NextNumber();
+        int width = NextNumber(),
+            height = NextNumber(),
+            white = NextNumber();
         CheckSize(width, height);
         bool plainText = bytes[1] == '2';
         int sampleBytes = white > byte.MaxValue ? 2 : 1;
@@ -68,11 +90,17 @@ internal static class ImageFile
         }
 
         // One white-space byte ends the header, or two where a Windows program wrote it.
-        at += plainText ? 0 : bytes[at] == '\r' && bytes[at + 1] == '\n' && bytes.Length - at - 2 >= dataBytes ? 2 : 1;
+        at +=
+            plainText ? 0
+            : bytes[at] == '\r' && bytes[at + 1] == '\n' && bytes.Length - at - 2 >= dataBytes ? 2
+            : 1;
         var image = new GrayImage(width, height);
         for (int pixel = 0; pixel < image.Pixels.Length; pixel++)
         {
-            int value = plainText ? NextNumber() : sampleBytes == 1 ? bytes[at++] : (bytes[at++] << 8) | bytes[at++];
+            int value =
+                plainText ? NextNumber()
+                : sampleBytes == 1 ? bytes[at++]
+                : (bytes[at++] << 8) | bytes[at++];
             image.Pixels[pixel] = (byte)(Math.Min(value, white) * 255 / white);
         }
 
@@ -80,7 +108,11 @@ internal static class ImageFile
 
         int NextNumber()
         {
-            for (bool inComment = false; at < bytes.Length && (inComment || bytes[at] is <= (byte)' ' or (byte)'#'); at++)
+            for (
+                bool inComment = false;
+                at < bytes.Length && (inComment || bytes[at] is <= (byte)' ' or (byte)'#');
+                at++
+            )
             {
                 inComment = bytes[at] == '#' || (inComment && bytes[at] is not ((byte)'\n' or (byte)'\r'));
             }
@@ -99,7 +131,9 @@ internal static class ImageFile
     {
         if (width < 1 || height < 1 || (long)width * height > MaxPixels)
         {
-            throw new FormatException($"{width} x {height} pixels is outside the limit of {MaxPixels / 1_000_000} megapixels");
+            throw new FormatException(
+                $"{width} x {height} pixels is outside the limit of {MaxPixels / 1_000_000} megapixels"
+            );
         }
     }
 }

@@ -20,16 +20,17 @@ internal sealed class OpenCvDetector : IMarkerDetector
     }
 
     /// <param name="singleWindowPx">One threshold window of this size, in place of OpenCV's three.</param>
-    public static OpenCvDetector Create(MarkerDictionary dictionary, int? singleWindowPx = null) => WithRuntime(() =>
-    {
-        var parameters = new DetectorParameters();
-        if (singleWindowPx is { } window)
+    public static OpenCvDetector Create(MarkerDictionary dictionary, int? singleWindowPx = null) =>
+        WithRuntime(() =>
         {
-            parameters.AdaptiveThreshWinSizeMin = parameters.AdaptiveThreshWinSizeMax = window;
-        }
+            var parameters = new DetectorParameters();
+            if (singleWindowPx is { } window)
+            {
+                parameters.AdaptiveThreshWinSizeMin = parameters.AdaptiveThreshWinSizeMax = window;
+            }
 
-        return new OpenCvDetector(dictionary, parameters);
-    });
+            return new OpenCvDetector(dictionary, parameters);
+        });
 
     /// <summary>Runs code that needs OpenCV's native library, and explains its absence.</summary>
     public static T WithRuntime<T>(Func<T> use)
@@ -38,20 +39,26 @@ internal sealed class OpenCvDetector : IMarkerDetector
         {
             return use();
         }
-        catch (Exception error) when (error is TypeInitializationException or DllNotFoundException or BadImageFormatException)
+        catch (Exception error)
+            when (error is TypeInitializationException or DllNotFoundException or BadImageFormatException)
         {
-            throw new InputException("OpenCV's native library did not load. It exists for x64 Linux only, and needs the package libgtk-3-0.");
+            throw new InputException(
+                "OpenCV's native library did not load. It exists for x64 Linux only, and needs the package libgtk-3-0."
+            );
         }
     }
 
-    public static Mat ToMat(GrayImage image) => Mat.FromPixelData(image.Height, image.Width, MatType.CV_8UC1, image.Pixels, image.Stride);
+    public static Mat ToMat(GrayImage image) =>
+        Mat.FromPixelData(image.Height, image.Width, MatType.CV_8UC1, image.Pixels, image.Stride);
 
     public void Detect(GrayImage image, List<Marker> found)
     {
         using Mat pixels = ToMat(image);
         _detector.DetectMarkers(pixels, out Point2f[][] corners, out int[] ids, out _);
         found.Clear();
-        found.AddRange(ids.Zip(corners, (id, points) => new Marker(id, [.. points.Select(point => new Vector2(point.X, point.Y))])));
+        found.AddRange(
+            ids.Zip(corners, (id, points) => new Marker(id, [.. points.Select(point => new Vector2(point.X, point.Y))]))
+        );
     }
 
     public void Dispose()

@@ -9,19 +9,27 @@ namespace OnboardConsensus.Adapters.Vision;
 /// </summary>
 internal static class Thumbnail
 {
-    private const int MaxWidth = 128, MaxHeight = 96, MaxMarkers = 64;
+    private const int MaxWidth = 128,
+        MaxHeight = 96,
+        MaxMarkers = 64;
 
     public static byte[] Of(GrayImage image, IReadOnlyList<Marker> markers)
     {
         float scale = Math.Min(MaxWidth / (float)image.Width, MaxHeight / (float)image.Height);
-        (int width, int height) = (Math.Max(2, (int)(image.Width * scale) & ~1), Math.Max(1, (int)(image.Height * scale)));
+        (int width, int height) = (
+            Math.Max(2, (int)(image.Width * scale) & ~1),
+            Math.Max(1, (int)(image.Height * scale))
+        );
         List<byte> bytes = [(byte)width, (byte)height, (byte)Math.Min(markers.Count, MaxMarkers)];
         foreach (Marker marker in markers.Take(MaxMarkers))
         {
             bytes.AddRange([(byte)marker.Id, (byte)(marker.Id >> 8)]);
             foreach (Vector2 corner in marker.Corners)
             {
-                bytes.AddRange([(byte)Math.Clamp(corner.X * scale, 0, width), (byte)Math.Clamp(corner.Y * scale, 0, height)]);
+                bytes.AddRange([
+                    (byte)Math.Clamp(corner.X * scale, 0, width),
+                    (byte)Math.Clamp(corner.Y * scale, 0, height),
+                ]);
             }
         }
 

@@ -29,11 +29,20 @@ internal sealed record Board(int Columns, int Rows, float MarkerShare, MarkerDic
             }
             else
             {
-                sheet.Marker(Dictionary, id++, cornerMm + new Vector2(SquareMm * (1 - MarkerShare) / 2), SquareMm * MarkerShare);
+                sheet.Marker(
+                    Dictionary,
+                    id++,
+                    cornerMm + new Vector2(SquareMm * (1 - MarkerShare) / 2),
+                    SquareMm * MarkerShare
+                );
             }
         }
 
-        sheet.Text(new Vector2(originMm.X, 12), 8, $"ChArUco {Columns} x {Rows}, {Dictionary.Name}, {SquareMm} mm squares. Glue it to something flat, and take 15 photos from all angles for onboard-ground calibrate.");
+        sheet.Text(
+            new Vector2(originMm.X, 12),
+            8,
+            $"ChArUco {Columns} x {Rows}, {Dictionary.Name}, {SquareMm} mm squares. Glue it to something flat, and take 15 photos from all angles for onboard-ground calibrate."
+        );
         sheet.Save(path);
     }
 }

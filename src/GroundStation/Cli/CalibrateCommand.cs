@@ -15,26 +15,83 @@ internal static class CalibrateCommand
 
     public static Command Create()
     {
-        Argument<string[]> photos = new("photo") { Description = "Photos of the board, or folders of them.", Arity = ArgumentArity.OneOrMore };
-        Option<string> output = new("--out") { Description = "The calibration file to write.", HelpName = "file", DefaultValueFactory = _ => "camera.yaml" };
-        Option<int?> columns = CommandLine.Parsed<int?>("--columns", "Squares across, for a board that is not ours.", text => CommandLine.ParseWhole(text, 3, 40), null);
-        Option<int?> rows = CommandLine.Parsed<int?>("--rows", "Squares down.", text => CommandLine.ParseWhole(text, 3, 40), null);
-        Option<double?> share = CommandLine.Parsed<double?>("--marker-share", "A marker's side over a square's.", text => CommandLine.ParseNumber(text, 0.2, 0.95), null);
-        Option<MarkerDictionary?> dictionary = CommandLine.Parsed<MarkerDictionary?>("--dictionary", "The board's marker family.", MarkerDictionaries.Named, null);
+        Argument<string[]> photos = new("photo")
+        {
+            Description = "Photos of the board, or folders of them.",
+            Arity = ArgumentArity.OneOrMore,
+        };
+        Option<string> output = new("--out")
+        {
+            Description = "The calibration file to write.",
+            HelpName = "file",
+            DefaultValueFactory = _ => "camera.yaml",
+        };
+        Option<int?> columns = CommandLine.Parsed<int?>(
+            "--columns",
+            "Squares across, for a board that is not ours.",
+            text => CommandLine.ParseWhole(text, 3, 40),
+            null
+        );
+        Option<int?> rows = CommandLine.Parsed<int?>(
+            "--rows",
+            "Squares down.",
+            text => CommandLine.ParseWhole(text, 3, 40),
+            null
+        );
+        Option<double?> share = CommandLine.Parsed<double?>(
+            "--marker-share",
+            "A marker's side over a square's.",
+            text => CommandLine.ParseNumber(text, 0.2, 0.95),
+            null
+        );
+        Option<MarkerDictionary?> dictionary = CommandLine.Parsed<MarkerDictionary?>(
+            "--dictionary",
+            "The board's marker family.",
+            MarkerDictionaries.Named,
+            null
+        );
         Option<bool> json = CommandLine.JsonOption();
-        var command = new Command("calibrate", "Make a calibration file from photos of the ChArUco board.") { photos, output, columns, rows, share, dictionary, json };
+        var command = new Command("calibrate", "Make a calibration file from photos of the ChArUco board.")
+        {
+            photos,
+            output,
+            columns,
+            rows,
+            share,
+            dictionary,
+            json,
+        };
         command.SetAction(given =>
         {
             Board ours = Board.Standard;
-            var board = new Board(given.GetValue(columns) ?? ours.Columns, given.GetValue(rows) ?? ours.Rows, (float?)given.GetValue(share) ?? ours.MarkerShare, given.GetValue(dictionary) ?? ours.Dictionary);
-            CalibrationResult result = Calibrator.Run([.. given.GetValue(photos)!.SelectMany(path => Directory.Exists(path) ? ImageFile.ListIn(path) : [path])], board, Console.Error.WriteLine);
+            var board = new Board(
+                given.GetValue(columns) ?? ours.Columns,
+                given.GetValue(rows) ?? ours.Rows,
+                (float?)given.GetValue(share) ?? ours.MarkerShare,
+                given.GetValue(dictionary) ?? ours.Dictionary
+            );
+            CalibrationResult result = Calibrator.Run(
+                [
+                    .. given
+                        .GetValue(photos)!
+                        .SelectMany(path => Directory.Exists(path) ? ImageFile.ListIn(path) : [path]),
+                ],
+                board,
+                Console.Error.WriteLine
+            );
             AtomicFile.Write(given.GetValue(output)!, Encoding.UTF8.GetBytes(CalibrationFile.ToYaml(result.Model)));
             JsonObject line = CalibrationCommand.ToJson(result.Model);
             (line["error_px"], line["photos_used"]) = (Math.Round(result.ErrorPx, 3), result.PhotosUsed);
-            Console.WriteLine(given.GetValue(json) ? line.ToJsonString() : $"{CalibrationCommand.Describe(result.Model)}\nReprojection error {result.ErrorPx:0.00} px over {result.PhotosUsed} photos. Written to {given.GetValue(output)}.");
+            Console.WriteLine(
+                given.GetValue(json)
+                    ? line.ToJsonString()
+                    : $"{CalibrationCommand.Describe(result.Model)}\nReprojection error {result.ErrorPx:0.00} px over {result.PhotosUsed} photos. Written to {given.GetValue(output)}."
+            );
             if (result.ErrorPx > PoorErrorPx)
             {
-                Console.Error.WriteLine($"An error above {PoorErrorPx} px is poor. Use a flat board and sharp photos; a fisheye lens needs ROS's or OpenCV's own calibrator.");
+                Console.Error.WriteLine(
+                    $"An error above {PoorErrorPx} px is poor. Use a flat board and sharp photos; a fisheye lens needs ROS's or OpenCV's own calibrator."
+                );
             }
 
             return result.ErrorPx > PoorErrorPx ? CommandLine.Failed : CommandLine.Success;

@@ -22,17 +22,18 @@ internal static class CalibrationCommand
         return command;
     }
 
-    public static JsonObject ToJson(CameraModel model) => new()
-    {
-        ["fx"] = model.Fx,
-        ["fy"] = model.Fy,
-        ["cx"] = model.Cx,
-        ["cy"] = model.Cy,
-        ["width"] = model.Width > 0 ? model.Width : null,
-        ["height"] = model.Height > 0 ? model.Height : null,
-        ["model"] = Choices.NameOf(model.Model),
-        ["distortion"] = model.Distortion.ToJsonArray(),
-    };
+    public static JsonObject ToJson(CameraModel model) =>
+        new()
+        {
+            ["fx"] = model.Fx,
+            ["fy"] = model.Fy,
+            ["cx"] = model.Cx,
+            ["cy"] = model.Cy,
+            ["width"] = model.Width > 0 ? model.Width : null,
+            ["height"] = model.Height > 0 ? model.Height : null,
+            ["model"] = Choices.NameOf(model.Model),
+            ["distortion"] = model.Distortion.ToJsonArray(),
+        };
 
     public static string Describe(CameraModel model) =>
         $"{Choices.NameOf(model.Model)}, {(model.Width > 0 ? $"{model.Width} x {model.Height}" : "no image size")}\n"

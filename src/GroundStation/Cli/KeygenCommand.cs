@@ -11,15 +11,35 @@ internal static class KeygenCommand
 {
     public static Command Create()
     {
-        Option<string?> config = new("--config") { Description = "Write the key where this fleet file looks for it.", HelpName = "file" };
-        Option<string?> output = new("--out") { Description = $"Write the key here. [default: {MeshSettings.DefaultKeyName}]", HelpName = "file" };
+        Option<string?> config = new("--config")
+        {
+            Description = "Write the key where this fleet file looks for it.",
+            HelpName = "file",
+        };
+        Option<string?> output = new("--out")
+        {
+            Description = $"Write the key here. [default: {MeshSettings.DefaultKeyName}]",
+            HelpName = "file",
+        };
         Option<bool> json = CommandLine.JsonOption();
-        var command = new Command("keygen", "Make the secret key that a fleet's craft and ground stations share.") { config, output, json };
+        var command = new Command("keygen", "Make the secret key that a fleet's craft and ground stations share.")
+        {
+            config,
+            output,
+            json,
+        };
         command.SetAction(given =>
         {
-            string path = given.GetValue(output) is { Length: > 0 } named ? named : given.GetValue(config) is { } fleet ? FleetFile.Load(fleet).Mesh.KeyPath : MeshSettings.DefaultKeyName;
+            string path =
+                given.GetValue(output) is { Length: > 0 } named ? named
+                : given.GetValue(config) is { } fleet ? FleetFile.Load(fleet).Mesh.KeyPath
+                : MeshSettings.DefaultKeyName;
             FleetKey.Create(path);
-            Console.WriteLine(given.GetValue(json) ? new JsonObject { ["key_file"] = path }.ToJsonString() : $"Wrote {path}. Keep it beside the fleet file on every craft, and out of version control.");
+            Console.WriteLine(
+                given.GetValue(json)
+                    ? new JsonObject { ["key_file"] = path }.ToJsonString()
+                    : $"Wrote {path}. Keep it beside the fleet file on every craft, and out of version control."
+            );
         });
         return command;
     }

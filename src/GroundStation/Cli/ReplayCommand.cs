@@ -13,9 +13,21 @@ internal static class ReplayCommand
     public static Command Create()
     {
         Argument<string> folder = new("folder") { Description = "A record, or a folder of them." };
-        Option<string?> config = new("--config") { Description = "Other settings, to see where they would first have made a difference.", HelpName = "file" };
+        Option<string?> config = new("--config")
+        {
+            Description = "Other settings, to see where they would first have made a difference.",
+            HelpName = "file",
+        };
         Option<bool> json = CommandLine.JsonOption();
-        var command = new Command("replay", "Feed recorded inputs through the mission code, and report the first decision that differs.") { folder, config, json };
+        var command = new Command(
+            "replay",
+            "Feed recorded inputs through the mission code, and report the first decision that differs."
+        )
+        {
+            folder,
+            config,
+            json,
+        };
         command.SetAction(given =>
         {
             Fleet? fleet = given.GetValue(config) is { } path ? FleetFile.Load(path) : null;
@@ -30,7 +42,11 @@ internal static class ReplayCommand
             {
                 var replay = Replay.Of(record, fleet);
                 passes &= replay.Passes;
-                Console.WriteLine(given.GetValue(json) ? ToJson(record, replay).ToJsonString() : $"{record.Folder}: {Describe(record, replay)}{ReleaseNote(record)}");
+                Console.WriteLine(
+                    given.GetValue(json)
+                        ? ToJson(record, replay).ToJsonString()
+                        : $"{record.Folder}: {Describe(record, replay)}{ReleaseNote(record)}"
+                );
             }
 
             return passes ? CommandLine.Success : CommandLine.Failed;
@@ -53,27 +69,32 @@ internal static class ReplayCommand
         return $"{replay.Decisions} decisions are the same, {(replay.MapsMatch ? "and so is the map" : "but the saved map differs")}";
     }
 
-    private static string ReleaseNote(FlightRecord record) => record.Release == Release.Current ? ""
-        : $"\n  It was written by release {CommandLine.Printable(record.Release)}, and this is {Release.Current}, which may decide differently.";
+    private static string ReleaseNote(FlightRecord record) =>
+        record.Release == Release.Current
+            ? ""
+            : $"\n  It was written by release {CommandLine.Printable(record.Release)}, and this is {Release.Current}, which may decide differently.";
 
-    private static JsonObject ToJson(FlightRecord record, Replay replay) => new()
-    {
-        ["record"] = record.Folder,
-        ["robot"] = record.Robot,
-        ["identical"] = replay.IsIdentical,
-        ["decisions"] = replay.Decisions,
-        ["recorded_decisions"] = record.Events.Length,
-        ["uncompared"] = replay.Gap?.Cause,
-        ["release"] = record.Release,
-        ["same_release"] = record.Release == Release.Current,
-        ["map_matches"] = replay.MapsMatch,
-        ["torn"] = replay.IsTorn,
-        ["occupied"] = replay.Occupied.ToJsonArray(),
-        ["first_difference"] = replay.FirstDifference is not { } first ? null : new JsonObject
+    private static JsonObject ToJson(FlightRecord record, Replay replay) =>
+        new()
         {
-            ["time_s"] = first.TimeS,
-            ["recorded"] = JsonNode.Parse(first.Recorded ?? "null"),
-            ["replayed"] = JsonNode.Parse(first.Replayed ?? "null"),
-        },
-    };
+            ["record"] = record.Folder,
+            ["robot"] = record.Robot,
+            ["identical"] = replay.IsIdentical,
+            ["decisions"] = replay.Decisions,
+            ["recorded_decisions"] = record.Events.Length,
+            ["uncompared"] = replay.Gap?.Cause,
+            ["release"] = record.Release,
+            ["same_release"] = record.Release == Release.Current,
+            ["map_matches"] = replay.MapsMatch,
+            ["torn"] = replay.IsTorn,
+            ["occupied"] = replay.Occupied.ToJsonArray(),
+            ["first_difference"] = replay.FirstDifference is not { } first
+                ? null
+                : new JsonObject
+                {
+                    ["time_s"] = first.TimeS,
+                    ["recorded"] = JsonNode.Parse(first.Recorded ?? "null"),
+                    ["replayed"] = JsonNode.Parse(first.Replayed ?? "null"),
+                },
+        };
 }

@@ -15,16 +15,34 @@ internal static class ReportCommand
         Option<uint?> run = CommandLine.Parsed<uint?>(
             "--run",
             "Which run, where the records hold several. [default: the last]",
-            text => uint.TryParse(text, NumberStyles.HexNumber, null, out uint id) ? id : throw new FormatException($"'{text}' is not a run's eight hexadecimal digits."),
-            null);
+            text =>
+                uint.TryParse(text, NumberStyles.HexNumber, null, out uint id)
+                    ? id
+                    : throw new FormatException($"'{text}' is not a run's eight hexadecimal digits."),
+            null
+        );
         Option<bool> json = CommandLine.JsonOption();
-        var command = new Command("report", "Write report.html there, and export the maps and events.") { folder, features, run, json };
+        var command = new Command("report", "Write report.html there, and export the maps and events.")
+        {
+            folder,
+            features,
+            run,
+            json,
+        };
         command.SetAction(given =>
         {
-            (string path, List<string> notes) = Report.Write(given.GetValue(folder)!, given.IfGiven(features), given.GetValue(run));
+            (string path, List<string> notes) = Report.Write(
+                given.GetValue(folder)!,
+                given.IfGiven(features),
+                given.GetValue(run)
+            );
             notes.ForEach(note => Console.Error.WriteLine(CommandLine.Printable(note)));
             string maps = Path.Combine(Path.GetDirectoryName(path)!, "maps");
-            Console.WriteLine(given.GetValue(json) ? new JsonObject { ["report"] = path, ["maps"] = maps }.ToJsonString() : $"{path}\nThe maps are in {maps}");
+            Console.WriteLine(
+                given.GetValue(json)
+                    ? new JsonObject { ["report"] = path, ["maps"] = maps }.ToJsonString()
+                    : $"{path}\nThe maps are in {maps}"
+            );
         });
         return command;
     }

@@ -15,9 +15,21 @@ internal static class StatusCommand
     {
         Option<string> config = CommandLine.ConfigOption();
         Option<bool> follow = new("--follow") { Description = "Show it again every second until Ctrl+C." };
-        Option<double> timeout = CommandLine.Number("--timeout", "Seconds to wait for every craft to be heard.", 5, 0.5, 600);
+        Option<double> timeout = CommandLine.Number(
+            "--timeout",
+            "Seconds to wait for every craft to be heard.",
+            5,
+            0.5,
+            600
+        );
         Option<bool> json = CommandLine.JsonOption();
-        var command = new Command("status", "Show a table of the fleet. Exit 1 if a craft is not heard.") { config, follow, timeout, json };
+        var command = new Command("status", "Show a table of the fleet. Exit 1 if a craft is not heard.")
+        {
+            config,
+            follow,
+            timeout,
+            json,
+        };
         command.SetAction(given =>
         {
             using var client = new FleetClient(FleetFile.Load(given.GetValue(config)!), Console.Error.WriteLine);
@@ -27,12 +39,20 @@ internal static class StatusCommand
             do
             {
                 bool redraws = given.GetValue(follow) && !given.GetValue(json) && !Console.IsOutputRedirected;
-                Console.Write((redraws ? "\e[H\e[J" : "") + client.Read(crafts => given.GetValue(json)
-                    ? string.Concat(crafts.Select(craft => CraftSummary.ToJson(craft, client.NowS).ToJsonString() + "\n"))
-                    : Table(crafts, client.NowS)));
+                Console.Write(
+                    (redraws ? "\e[H\e[J" : "")
+                        + client.Read(crafts =>
+                            given.GetValue(json)
+                                ? string.Concat(
+                                    crafts.Select(craft =>
+                                        CraftSummary.ToJson(craft, client.NowS).ToJsonString() + "\n"
+                                    )
+                                )
+                                : Table(crafts, client.NowS)
+                        )
+                );
                 allLive = client.Read(crafts => crafts.All(craft => craft.IsLive(client.NowS)));
-            }
-            while (given.GetValue(follow) && !stop.Token.WaitHandle.WaitOne(1000));
+            } while (given.GetValue(follow) && !stop.Token.WaitHandle.WaitOne(1000));
 
             return allLive ? CommandLine.Success : CommandLine.Failed;
         });
@@ -41,28 +61,46 @@ internal static class StatusCommand
 
     private static string Table(IReadOnlyList<CraftView> crafts, double nowS)
     {
-        Table table = new Table().Border(TableBorder.Simple).AddColumns("id", "name", "state", "battery", "position, m", "markers", "peers", "remark");
+        Table table = new Table()
+            .Border(TableBorder.Simple)
+            .AddColumns("id", "name", "state", "battery", "position, m", "markers", "peers", "remark");
         foreach (CraftView craft in crafts)
         {
             string[] cells =
             [
                 $"{craft.Settings.Id}",
                 craft.Settings.Name,
-                craft.Status is null || craft.IsLive(nowS) ? CraftSummary.State(craft) : $"STALE {nowS - craft.HeardAtS:0} s, was {CraftSummary.State(craft)}",
+                craft.Status is null || craft.IsLive(nowS)
+                    ? CraftSummary.State(craft)
+                    : $"STALE {nowS - craft.HeardAtS:0} s, was {CraftSummary.State(craft)}",
                 craft.Status is { BatteryPercent: >= 0 and var percent } ? $"{percent}%" : "-",
                 craft.Status is { PositionM: var at } ? $"{at.X:0.0} {at.Y:0.0} {Math.Max(0, at.Z):0.0}" : "-",
                 $"{craft.Map.Occupied.Count}",
-                craft.Report is { Links: var links } ? $"{links.Count(link => link.Quality > 0.3)}/{links.Length}" : "-",
+                craft.Report is { Links: var links }
+                    ? $"{links.Count(link => link.Quality > 0.3)}/{links.Length}"
+                    : "-",
                 craft.Report?.Reason ?? "",
             ];
             table.AddRow(cells.Select(cell => new Text(CommandLine.Printable(cell))));
         }
 
         using var text = new StringWriter();
-        IAnsiConsole plain = AnsiConsole.Create(new AnsiConsoleSettings { Out = new AnsiConsoleOutput(text), Ansi = AnsiSupport.No });
+        IAnsiConsole plain = AnsiConsole.Create(
+            new AnsiConsoleSettings { Out = new AnsiConsoleOutput(text), Ansi = AnsiSupport.No }
+        );
         plain.Profile.Width = Console.IsOutputRedirected || Console.WindowWidth < 40 ? 160 : Console.WindowWidth;
         plain.Write(table);
-        return text + string.Concat(crafts.SelectMany(craft => CraftSummary.Problems(craft)
-            .Select(check => CommandLine.Printable($"robot {craft.Settings.Id} {Choices.NameOf(check.Level).ToUpperInvariant()} {check}") + "\n")));
+        return text
+            + string.Concat(
+                crafts.SelectMany(craft =>
+                    CraftSummary
+                        .Problems(craft)
+                        .Select(check =>
+                            CommandLine.Printable(
+                                $"robot {craft.Settings.Id} {Choices.NameOf(check.Level).ToUpperInvariant()} {check}"
+                            ) + "\n"
+                        )
+                )
+            );
     }
 }

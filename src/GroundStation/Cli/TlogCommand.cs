@@ -25,13 +25,24 @@ internal static class TlogCommand
 
             if (given.GetValue(json))
             {
-                var byId = new JsonObject(summary.ById.Select(pair => KeyValuePair.Create($"{pair.Key}", (JsonNode?)pair.Value)));
-                CommandLine.PrintJson(new JsonObject { ["frames"] = summary.Frames, ["bad_frames"] = summary.BadFrames, ["by_id"] = byId });
+                var byId = new JsonObject(
+                    summary.ById.Select(pair => KeyValuePair.Create($"{pair.Key}", (JsonNode?)pair.Value))
+                );
+                CommandLine.PrintJson(
+                    new JsonObject
+                    {
+                        ["frames"] = summary.Frames,
+                        ["bad_frames"] = summary.BadFrames,
+                        ["by_id"] = byId,
+                    }
+                );
                 return;
             }
 
-            Console.WriteLine($"{summary.Frames} frames, {summary.BadFrames} bad\n{"id",8} {"frames",8}");
-            summary.ById.ToList().ForEach(pair => Console.WriteLine($"{pair.Key,8} {pair.Value,8}"));
+            Console.WriteLine($"{summary.Frames} frames, {summary.BadFrames} bad\n      id   frames");
+            summary
+                .ById.ToList()
+                .ForEach(pair => Console.WriteLine($"{pair.Key}".PadLeft(8) + $"{pair.Value}".PadLeft(9)));
         });
         return command;
     }

@@ -13,30 +13,39 @@ internal static class CraftSummary
 {
     public static bool IsIdle(CraftView craft) => craft.Status?.Phase.IsIdle() == true;
 
-    public static bool FailsPreflight(CraftView craft, double nowS) => craft.IsLive(nowS) && IsIdle(craft) && craft.Status?.Has(StatusBits.Ready) == false;
+    public static bool FailsPreflight(CraftView craft, double nowS) =>
+        craft.IsLive(nowS) && IsIdle(craft) && craft.Status?.Has(StatusBits.Ready) == false;
 
-    public static IEnumerable<CheckResult> Problems(CraftView craft) => IsIdle(craft) ? (craft.Report?.Checks ?? []).Where(check => check.Level != CheckLevel.Pass) : [];
+    public static IEnumerable<CheckResult> Problems(CraftView craft) =>
+        IsIdle(craft) ? (craft.Report?.Checks ?? []).Where(check => check.Level != CheckLevel.Pass) : [];
 
-    public static string State(CraftView craft) => craft.Status switch
-    {
-        null => "not heard",
-        { Phase: FlightPhase.Waiting } status => status.Has(StatusBits.Ready) ? "ready" : "not ready",
-        { } status when status.Has(StatusBits.Holding) => "holding",
-        { } status => Choices.NameOf(status.Phase).Replace('_', ' '),
-    };
+    public static string State(CraftView craft) =>
+        craft.Status switch
+        {
+            null => "not heard",
+            { Phase: FlightPhase.Waiting } status => status.Has(StatusBits.Ready) ? "ready" : "not ready",
+            { } status when status.Has(StatusBits.Holding) => "holding",
+            { } status => Choices.NameOf(status.Phase).Replace('_', ' '),
+        };
 
-    public static JsonObject ToJson(CraftView craft, double nowS) => new()
-    {
-        ["robot"] = craft.Settings.Id,
-        ["name"] = craft.Settings.Name,
-        ["live"] = craft.IsLive(nowS),
-        ["age_s"] = craft.Status is null ? null : Math.Round(nowS - craft.HeardAtS, 1),
-        ["state"] = State(craft),
-        ["phase"] = craft.Status is { } heard ? Choices.NameOf(heard.Phase) : null,
-        ["ready"] = craft.Status?.Has(StatusBits.Ready) == true,
-        ["position_m"] = craft.Status is { } located && located.Has(StatusBits.Located) ? FlightEvent.Rounded(located.PositionM).ToJsonArray() : null,
-        ["battery_percent"] = craft.Status is { BatteryPercent: >= 0 and var percent } ? percent : null,
-        ["occupied"] = craft.Map.Occupied.ToNumbers().ToJsonArray(),
-        ["report"] = craft.Report is { } report ? JsonSerializer.SerializeToNode(report, MissionJson.Default.CraftReport) : null,
-    };
+    public static JsonObject ToJson(CraftView craft, double nowS) =>
+        new()
+        {
+            ["robot"] = craft.Settings.Id,
+            ["name"] = craft.Settings.Name,
+            ["live"] = craft.IsLive(nowS),
+            ["age_s"] = craft.Status is null ? null : Math.Round(nowS - craft.HeardAtS, 1),
+            ["state"] = State(craft),
+            ["phase"] = craft.Status is { } heard ? Choices.NameOf(heard.Phase) : null,
+            ["ready"] = craft.Status?.Has(StatusBits.Ready) == true,
+            ["position_m"] =
+                craft.Status is { } located && located.Has(StatusBits.Located)
+                    ? FlightEvent.Rounded(located.PositionM).ToJsonArray()
+                    : null,
+            ["battery_percent"] = craft.Status is { BatteryPercent: >= 0 and var percent } ? percent : null,
+            ["occupied"] = craft.Map.Occupied.ToNumbers().ToJsonArray(),
+            ["report"] = craft.Report is { } report
+                ? JsonSerializer.SerializeToNode(report, MissionJson.Default.CraftReport)
+                : null,
+        };
 }

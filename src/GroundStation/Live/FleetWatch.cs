@@ -45,51 +45,78 @@ internal sealed class FleetWatch : IDisposable
     public JsonObject Describe() => FleetJson.Describe(_fleet, _truth);
 
     /// <returns>Why the command was not sent, or null.</returns>
-    public string? Command(CommandKind kind, byte[] robots) => Client.Read(crafts =>
-    {
-        if (robots.Length == 0 || robots.Except(_fleet.Robots.Select(robot => robot.Id)).Any())
+    public string? Command(CommandKind kind, byte[] robots) =>
+        Client.Read(crafts =>
         {
-            return "No such robot.";
-        }
-
-        int[] unfit = [.. crafts.Where(craft => robots.Contains(craft.Settings.Id) && CraftSummary.FailsPreflight(craft, Client.NowS)).Select(craft => (int)craft.Settings.Id)];
-        if (kind == CommandKind.Start && unfit.Length > 0)
-        {
-            return $"Preflight fails on robot {string.Join(", ", unfit)}.";
-        }
-
-        _order = Client.Command(kind, robots);
-        return null;
-    });
-
-    public JsonObject State() => Client.Read(crafts => new JsonObject
-    {
-        ["craft"] = crafts.Select(JsonNode (craft, index) =>
-        {
-            JsonObject json = CraftSummary.ToJson(craft, Client.NowS);
-            json["trail"] = _trails[index].Select(FleetJson.Point).ToJsonArray();
-            json["map"] = string.Create(_fleet.Grid.NodeCount, craft.Map, (letters, map) =>
+            if (robots.Length == 0 || robots.Except(_fleet.Robots.Select(robot => robot.Id)).Any())
             {
-                for (int node = 0; node < letters.Length; node++)
+                return "No such robot.";
+            }
+
+            int[] unfit =
+            [
+                .. crafts
+                    .Where(craft =>
+                        robots.Contains(craft.Settings.Id) && CraftSummary.FailsPreflight(craft, Client.NowS)
+                    )
+                    .Select(craft => (int)craft.Settings.Id),
+            ];
+            if (kind == CommandKind.Start && unfit.Length > 0)
+            {
+                return $"Preflight fails on robot {string.Join(", ", unfit)}.";
+            }
+
+            _order = Client.Command(kind, robots);
+            return null;
+        });
+
+    public JsonObject State() =>
+        Client.Read(crafts => new JsonObject
+        {
+            ["craft"] = crafts
+                .Select(
+                    JsonNode (craft, index) =>
+                    {
+                        JsonObject json = CraftSummary.ToJson(craft, Client.NowS);
+                        json["trail"] = _trails[index].Select(FleetJson.Point).ToJsonArray();
+                        json["map"] = string.Create(_fleet.Grid.NodeCount, craft.Map, (letters, map) =>
+                        {
+                            for (int node = 0; node < letters.Length; node++)
+                            {
+                                letters[node] = "?.#"[(int)map.StateOf(node)];
+                            }
+                        });
+                        json["coverage"] = new JsonArray([
+                            .. _samples.Select(sample => JsonValue.Create(sample.Coverage[index])),
+                        ]);
+                        json["hellinger"] = new JsonArray([
+                            .. _samples.Select(sample => JsonValue.Create(sample.Hellinger[index])),
+                        ]);
+                        return json;
+                    }
+                )
+                .ToJsonArray(),
+            ["times_s"] = _samples.Select(sample => sample.TimeS).ToJsonArray(),
+            ["order"] = _order is null
+                ? null
+                : new JsonObject
                 {
-                    letters[node] = "?.#"[(int)map.StateOf(node)];
-                }
-            });
-            json["coverage"] = new JsonArray([.. _samples.Select(sample => JsonValue.Create(sample.Coverage[index]))]);
-            json["hellinger"] = new JsonArray([.. _samples.Select(sample => JsonValue.Create(sample.Hellinger[index]))]);
-            return json;
-        }).ToJsonArray(),
-        ["times_s"] = _samples.Select(sample => sample.TimeS).ToJsonArray(),
-        ["order"] = _order is null ? null : new JsonObject
-        {
-            ["kind"] = Choices.NameOf(_order.Kind),
-            ["answers"] = _order.Answers.Select(JsonNode (answer) => new JsonObject
-            {
-                ["robot"] = answer.Key,
-                ["result"] = answer.Value is { } result ? Choices.NameOf(result) : Client.NowS > _order.GiveUpAtS ? "no_answer" : "waiting",
-            }).ToJsonArray(),
-        },
-    });
+                    ["kind"] = Choices.NameOf(_order.Kind),
+                    ["answers"] = _order
+                        .Answers.Select(
+                            JsonNode (answer) =>
+                                new JsonObject
+                                {
+                                    ["robot"] = answer.Key,
+                                    ["result"] =
+                                        answer.Value is { } result ? Choices.NameOf(result)
+                                        : Client.NowS > _order.GiveUpAtS ? "no_answer"
+                                        : "waiting",
+                                }
+                        )
+                        .ToJsonArray(),
+                },
+        });
 
     public void Dispose() => _sampler.Dispose();
 
@@ -104,17 +131,32 @@ internal sealed class FleetWatch : IDisposable
         }
 
         // A fleet that drops out of radio range has not landed, and keeps its curves.
-        _wasFlying = crafts.Any(craft => craft.Status is not null && !CraftSummary.IsIdle(craft) && (flying || !crafts.Any(each => each.IsLive(nowS))));
+        _wasFlying = crafts.Any(craft =>
+            craft.Status is not null
+            && !CraftSummary.IsIdle(craft)
+            && (flying || !crafts.Any(each => each.IsLive(nowS)))
+        );
         foreach ((CraftView craft, Queue<Vector2> trail) in crafts.Zip(_trails))
         {
-            if (craft.Status is { } status && status.Has(StatusBits.Located) && (trail.Count == 0 || Vector2.Distance(trail.Last(), status.PositionM.AsVector2()) > _fleet.Grid.SpacingM / 8))
+            if (
+                craft.Status is { } status
+                && status.Has(StatusBits.Located)
+                && (
+                    trail.Count == 0
+                    || Vector2.Distance(trail.Last(), status.PositionM.AsVector2()) > _fleet.Grid.SpacingM / 8
+                )
+            )
             {
                 trail.Enqueue(status.PositionM.AsVector2());
                 _ = trail.Count > TrailPoints && trail.TryDequeue(out _);
             }
         }
 
-        if (flying && (nowS - _startedAtS) * _timeScale is { } elapsedS && (_samples.Count == 0 || elapsedS - _samples[^1].TimeS >= _samplePeriodS))
+        if (
+            flying
+            && (nowS - _startedAtS) * _timeScale is { } elapsedS
+            && (_samples.Count == 0 || elapsedS - _samples[^1].TimeS >= _samplePeriodS)
+        )
         {
             AddSample(crafts, elapsedS, nowS);
         }
@@ -126,11 +168,23 @@ internal sealed class FleetWatch : IDisposable
     {
         var reference = new NodeSet(_fleet.Grid.NodeCount);
         (_truth is null ? crafts.Select(craft => craft.Map.Occupied) : [_truth]).ToList().ForEach(reference.UnionWith);
-        double?[] Measure(Func<CraftView, double> value) => [.. crafts.Select(craft => craft.IsLive(nowS) ? Math.Round(value(craft), 4) : (double?)null)];
-        _samples.Add((
-            Math.Round(elapsedS, 1),
-            Measure(craft => 100.0 * (_fleet.Method.Fusion == Protocol.FusionKind.Evidence ? craft.Map.Decided.Count : craft.Report?.DecidedNodes ?? 0) / _fleet.Grid.Open.Count),
-            Measure(craft => FeaturePmf.Hellinger(craft.Map.Occupied, reference, _fleet.Method.OccupiedValue))));
+        double?[] Measure(Func<CraftView, double> value) =>
+            [.. crafts.Select(craft => craft.IsLive(nowS) ? Math.Round(value(craft), 4) : (double?)null)];
+        _samples.Add(
+            (
+                Math.Round(elapsedS, 1),
+                Measure(craft =>
+                    100.0
+                    * (
+                        _fleet.Method.Fusion == Protocol.FusionKind.Evidence
+                            ? craft.Map.Decided.Count
+                            : craft.Report?.DecidedNodes ?? 0
+                    )
+                    / _fleet.Grid.Open.Count
+                ),
+                Measure(craft => FeaturePmf.Hellinger(craft.Map.Occupied, reference, _fleet.Method.OccupiedValue))
+            )
+        );
         if (_samples.Count > MaxSamples)
         {
             (_samples, _samplePeriodS) = ([.. _samples.Where((_, index) => index % 2 == 0)], 2 * _samplePeriodS);

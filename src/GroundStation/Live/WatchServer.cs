@@ -32,23 +32,31 @@ internal sealed class WatchServer : IDisposable
     public WatchServer(FleetWatch watch, IPEndPoint listenOn)
     {
         WebApplicationBuilder builder = WebApplication.CreateEmptyBuilder(new WebApplicationOptions());
-        builder.WebHost.UseKestrelCore().ConfigureKestrel(kestrel =>
-        {
-            kestrel.Limits.MaxRequestBodySize = 0;
-            kestrel.Listen(listenOn);
-        });
+        builder
+            .WebHost.UseKestrelCore()
+            .ConfigureKestrel(kestrel =>
+            {
+                kestrel.Limits.MaxRequestBodySize = 0;
+                kestrel.Listen(listenOn);
+            });
         builder.Services.AddRoutingCore().AddSingleton<IHostLifetime, CallersLifetime>();
         _app = builder.Build();
         _app.Use(Guard);
         foreach ((string name, string type) in Files)
         {
-            _app.MapGet(name == "watch.html" ? "/" : $"/{name}", () => Results.Text(Assets.Read(name), type, Encoding.UTF8));
+            _app.MapGet(name == "watch.html" ? "/" : $"/{name}", () =>
+                Results.Text(Assets.Read(name), type, Encoding.UTF8)
+            );
         }
 
         _app.MapGet("/api/fleet", () => Results.Text(watch.Describe().ToJsonString(), "application/json"));
         _app.MapGet("/api/state", () => Results.Text(watch.State().ToJsonString(), "application/json"));
-        _app.MapGet("/api/thumbnail/{robot}", (byte robot) => watch.Client.Thumbnail(robot) is { } bytes ? Results.Bytes(bytes) : Results.NoContent());
-        _app.MapPost("/api/command/{kind}", (string kind, HttpRequest request) => Command(watch, kind, request.Query["robot"]));
+        _app.MapGet("/api/thumbnail/{robot}", (byte robot) =>
+            watch.Client.Thumbnail(robot) is { } bytes ? Results.Bytes(bytes) : Results.NoContent()
+        );
+        _app.MapPost("/api/command/{kind}", (string kind, HttpRequest request) =>
+            Command(watch, kind, request.Query["robot"])
+        );
         try
         {
             _app.Start();
@@ -69,23 +77,37 @@ internal sealed class WatchServer : IDisposable
 
     private static IResult Command(FleetWatch watch, string kind, IEnumerable<string?> robots)
     {
-        CommandKind? known = kind switch { "start" => CommandKind.Start, "hold" => CommandKind.Hold, "resume" => CommandKind.Resume, "land" => CommandKind.Land, _ => null };
+        CommandKind? known = kind switch
+        {
+            "start" => CommandKind.Start,
+            "hold" => CommandKind.Hold,
+            "resume" => CommandKind.Resume,
+            "land" => CommandKind.Land,
+            _ => null,
+        };
         return known is null ? Results.Text("No such command.", statusCode: StatusCodes.Status404NotFound)
-            : watch.Command(known.Value, [.. robots.Select(text => byte.TryParse(text, out byte id) ? id : default)]) is { } refusal ? Results.Text(refusal, statusCode: StatusCodes.Status409Conflict)
+            : watch.Command(known.Value, [.. robots.Select(text => byte.TryParse(text, out byte id) ? id : default)])
+                is { } refusal
+                ? Results.Text(refusal, statusCode: StatusCodes.Status409Conflict)
             : Results.StatusCode(StatusCodes.Status202Accepted);
     }
 
     private Task Guard(HttpContext http, RequestDelegate next)
     {
         HttpRequest request = http.Request;
-        http.Response.Headers.ContentSecurityPolicy = "default-src 'self'; img-src 'self' data:; frame-ancestors 'none'";
+        http.Response.Headers.ContentSecurityPolicy =
+            "default-src 'self'; img-src 'self' data:; frame-ancestors 'none'";
         http.Response.Headers.XContentTypeOptions = "nosniff";
         http.Response.Headers.CacheControl = "no-store";
 
         // A host name could be another site's, pointed here to make its pages look like our own origin.
         bool ownHost = request.Host.Host == "localhost" || IPAddress.TryParse(request.Host.Host, out _);
-        bool hasToken = CryptographicOperations.FixedTimeEquals(Encoding.UTF8.GetBytes($"{request.Headers.Authorization}"), Encoding.UTF8.GetBytes($"Bearer {_token}"));
-        bool isAsset = HttpMethods.IsGet(request.Method) && (request.Path == "/" || Files.ContainsKey(request.Path.Value![1..]));
+        bool hasToken = CryptographicOperations.FixedTimeEquals(
+            Encoding.UTF8.GetBytes($"{request.Headers.Authorization}"),
+            Encoding.UTF8.GetBytes($"Bearer {_token}")
+        );
+        bool isAsset =
+            HttpMethods.IsGet(request.Method) && (request.Path == "/" || Files.ContainsKey(request.Path.Value![1..]));
         bool ownOrigin = HttpMethods.IsGet(request.Method) || request.Headers.Origin == $"http://{request.Host}";
         if (ownHost && (isAsset || (hasToken && ownOrigin)))
         {

@@ -17,7 +17,11 @@ internal static class FloorPlan
         Paper paper = Paper.All[0];
         sheet.NewPage(paper);
         sheet.Text(new Vector2(15, 280), 14, $"Floor plan: {fleet.Mission.Name}");
-        sheet.Text(new Vector2(15, 273), 9, "Seen from above. Positions are [x, y] in metres from the centre of node 1; x runs to the right and y up the page.");
+        sheet.Text(
+            new Vector2(15, 273),
+            9,
+            "Seen from above. Positions are [x, y] in metres from the centre of node 1; x runs to the right and y up the page."
+        );
         Draw(sheet, fleet, markerNodes);
 
         float y = 82;
@@ -42,14 +46,19 @@ internal static class FloorPlan
         var airspace = new Airspace(fleet);
         Fence fence = airspace.FenceOf(fleet.Robots[0]);
         Vector2 spanM = fence.HighM - fence.LowM;
-        float mmPerM = Math.Min(180 / spanM.X, 175 / spanM.Y), markerMm = Math.Max(1, (float)fleet.Markers.SizeM * mmPerM);
+        float mmPerM = Math.Min(180 / spanM.X, 175 / spanM.Y),
+            markerMm = Math.Max(1, (float)fleet.Markers.SizeM * mmPerM);
         Vector2 OnPage(Vector2 pointM) => new Vector2(15, 92) + ((pointM - fence.LowM) * mmPerM);
 
         sheet.Box(OnPage(fence.LowM), spanM * mmPerM, filled: false);
         sheet.Text(OnPage(fence.LowM) + new Vector2(2), 7, "fence");
         for (int column = 0; column < grid.Columns; column++)
         {
-            sheet.Line(OnPage(grid.PositionM(column)), OnPage(grid.PositionM(column) with { Y = grid.ExtentM.Y }), 0.15);
+            sheet.Line(
+                OnPage(grid.PositionM(column)),
+                OnPage(grid.PositionM(column) with { Y = grid.ExtentM.Y }),
+                0.15
+            );
         }
 
         for (int first = 0; first < grid.NodeCount; first += grid.Columns)
@@ -57,9 +66,18 @@ internal static class FloorPlan
             sheet.Line(OnPage(grid.PositionM(first)), OnPage(grid.PositionM(first) with { X = grid.ExtentM.X }), 0.15);
         }
 
-        IEnumerable<int> labelled = Math.Max(grid.Columns, grid.Rows) <= MostLabelledSide ? Enumerable.Range(0, grid.NodeCount) : [0, grid.Columns - 1, grid.NodeCount - grid.Columns, grid.NodeCount - 1];
-        labelled.ToList().ForEach(node => sheet.Text(OnPage(grid.PositionM(node)) + new Vector2((markerMm / 2) + 0.3f), 6, $"{node + 1}"));
-        Array.ForEach(markerNodes, node => sheet.Box(OnPage(grid.PositionM(node)) - new Vector2(markerMm / 2), new Vector2(markerMm), filled: true));
+        IEnumerable<int> labelled =
+            Math.Max(grid.Columns, grid.Rows) <= MostLabelledSide
+                ? Enumerable.Range(0, grid.NodeCount)
+                : [0, grid.Columns - 1, grid.NodeCount - grid.Columns, grid.NodeCount - 1];
+        labelled
+            .ToList()
+            .ForEach(node =>
+                sheet.Text(OnPage(grid.PositionM(node)) + new Vector2((markerMm / 2) + 0.3f), 6, $"{node + 1}")
+            );
+        Array.ForEach(markerNodes, node =>
+            sheet.Box(OnPage(grid.PositionM(node)) - new Vector2(markerMm / 2), new Vector2(markerMm), filled: true)
+        );
         foreach (RobotSettings robot in fleet.Robots)
         {
             sheet.Box(OnPage(robot.PadM) - new Vector2(3), new Vector2(6), filled: false);
@@ -79,9 +97,20 @@ internal static class FloorPlan
             $"The grid is square when both of its diagonals measure {grid.ExtentM.Length():0.000} m.",
             $"The y axis points {fleet.Placement.HeadingDeg} degrees clockwise from north.",
             $"Keep everything inside the fence clear: from {At(fence.LowM)} to {At(fence.HighM)}.",
-            .. fleet.Robots.Select(robot => $"Pad {robot.Id} ({robot.Name}): {At(robot.PadM)}, lane at {robot.AltitudeM} m"
-                + (robot.PadHeadingDeg is { } noseDeg ? $", nose {noseDeg} degrees clockwise from the y axis." : ".")),
-            .. markerNodes.Chunk(3).Select(row => string.Join("      ", row.Select(node => $"Node {node + 1}: {At(grid.PositionM(node))}, id {fleet.Markers.IdFor(node)}"))),
+            .. fleet.Robots.Select(robot =>
+                $"Pad {robot.Id} ({robot.Name}): {At(robot.PadM)}, lane at {robot.AltitudeM} m"
+                + (robot.PadHeadingDeg is { } noseDeg ? $", nose {noseDeg} degrees clockwise from the y axis." : ".")
+            ),
+            .. markerNodes
+                .Chunk(3)
+                .Select(row =>
+                    string.Join(
+                        "      ",
+                        row.Select(node =>
+                            $"Node {node + 1}: {At(grid.PositionM(node))}, id {fleet.Markers.IdFor(node)}"
+                        )
+                    )
+                ),
         ];
     }
 }

@@ -12,14 +12,24 @@ internal static class MarkerSheets
     public static Paper PaperFor(MarkerSettings markers, Paper? asked)
     {
         // Half a cell of white on each side, which the detector needs against a dark floor.
-        float share = 1 + (1f / markers.Dictionary.SideWithBorder), neededMm = (float)markers.SizeM * 1000 * share;
+        float share = 1 + (1f / markers.Dictionary.SideWithBorder),
+            neededMm = (float)markers.SizeM * 1000 * share;
         bool Fits(Paper paper) => neededMm <= paper.WidthMm && neededMm + (2 * LabelMm) <= paper.HeightMm;
-        return asked is null ? Paper.All.FirstOrDefault(paper => paper.Name[0] == 'a' && Fits(paper)) ?? new Paper("custom", neededMm, neededMm + (2 * LabelMm))
+        return asked is null
+                ? Paper.All.FirstOrDefault(paper => paper.Name[0] == 'a' && Fits(paper))
+                    ?? new Paper("custom", neededMm, neededMm + (2 * LabelMm))
             : Fits(asked) ? asked
-            : throw new InputException($"A marker of {markers.SizeM} m and its white margin do not fit on {asked.Name}. Use larger paper, or set size_m to {Math.Floor(asked.WidthMm / share) / 1000} or less.");
+            : throw new InputException(
+                $"A marker of {markers.SizeM} m and its white margin do not fit on {asked.Name}. Use larger paper, or set size_m to {Math.Floor(asked.WidthMm / share) / 1000} or less."
+            );
     }
 
-    public static void Write(string path, MarkerSettings markers, Paper paper, IEnumerable<(int Id, string Label)> pages)
+    public static void Write(
+        string path,
+        MarkerSettings markers,
+        Paper paper,
+        IEnumerable<(int Id, string Label)> pages
+    )
     {
         using var sheet = new Sheet();
         float sizeMm = (float)markers.SizeM * 1000;
@@ -28,7 +38,11 @@ internal static class MarkerSheets
         {
             sheet.NewPage(paper);
             sheet.Marker(markers.Dictionary, id, middleMm - new Vector2(sizeMm / 2), sizeMm);
-            sheet.Text(new Vector2(12, 9), 8, $"{label}{markers.Dictionary.Name} id {id}. Print at 100%: the black square must measure {sizeMm:0.#} mm.");
+            sheet.Text(
+                new Vector2(12, 9),
+                8,
+                $"{label}{markers.Dictionary.Name} id {id}. Print at 100%: the black square must measure {sizeMm:0.#} mm."
+            );
             sheet.Line(middleMm with { Y = paper.HeightMm - 6 }, middleMm with { Y = paper.HeightMm - 14 });
             sheet.Line(middleMm with { Y = 13 }, middleMm with { Y = 18 });
         }

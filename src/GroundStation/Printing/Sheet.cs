@@ -1,5 +1,4 @@
 using System.Numerics;
-using OnboardConsensus.Mission.Ports;
 using OnboardConsensus.Mission.Settings;
 using UglyToad.PdfPig.Core;
 using UglyToad.PdfPig.Fonts.Standard14Fonts;
@@ -10,7 +9,15 @@ namespace OnboardConsensus.Ground.Printing;
 internal sealed record Paper(string Name, float WidthMm, float HeightMm)
 {
     public static Paper[] All { get; } =
-        [new("a4", 210, 297), new("letter", 215.9f, 279.4f), new("a3", 297, 420), new("tabloid", 279.4f, 431.8f), new("a2", 420, 594), new("a1", 594, 841), new("a0", 841, 1189)];
+    [
+        new("a4", 210, 297),
+        new("letter", 215.9f, 279.4f),
+        new("a3", 297, 420),
+        new("tabloid", 279.4f, 431.8f),
+        new("a2", 420, 594),
+        new("a1", 594, 841),
+        new("a0", 841, 1189),
+    ];
 
     public Paper Landscape => this with { WidthMm = HeightMm, HeightMm = WidthMm };
 }
@@ -25,16 +32,29 @@ internal sealed class Sheet : IDisposable
 
     public Sheet() => _font = _document.AddStandard14Font(Standard14Font.Helvetica);
 
-    public void NewPage(Paper paper) => _page = _document.AddPage(paper.WidthMm * PointsPerMm, paper.HeightMm * PointsPerMm);
+    public void NewPage(Paper paper) =>
+        _page = _document.AddPage(paper.WidthMm * PointsPerMm, paper.HeightMm * PointsPerMm);
 
     /// <summary>The built-in font has only ASCII for certain, so other letters print as question marks.</summary>
     public void Text(Vector2 atMm, double sizePt, string text) =>
-        _page!.AddText(string.Concat(text.Select(letter => letter is >= ' ' and <= '~' and not '`' ? letter : '?')), sizePt, ToPoint(atMm), _font);
+        _page!.AddText(
+            string.Concat(text.Select(letter => letter is >= ' ' and <= '~' and not '`' ? letter : '?')),
+            sizePt,
+            ToPoint(atMm),
+            _font
+        );
 
-    public void Line(Vector2 fromMm, Vector2 toMm, double widthPt = 0.5) => _page!.DrawLine(ToPoint(fromMm), ToPoint(toMm), widthPt);
+    public void Line(Vector2 fromMm, Vector2 toMm, double widthPt = 0.5) =>
+        _page!.DrawLine(ToPoint(fromMm), ToPoint(toMm), widthPt);
 
     public void Box(Vector2 cornerMm, Vector2 sizeMm, bool filled) =>
-        _page!.DrawRectangle(ToPoint(cornerMm), sizeMm.X * PointsPerMm, sizeMm.Y * PointsPerMm, lineWidth: filled ? 0.01 : 0.7, filled);
+        _page!.DrawRectangle(
+            ToPoint(cornerMm),
+            sizeMm.X * PointsPerMm,
+            sizeMm.Y * PointsPerMm,
+            lineWidth: filled ? 0.01 : 0.7,
+            filled
+        );
 
     /// <summary>The hairline around each filled run hides the seams that a viewer would show between them.</summary>
     public void Marker(MarkerDictionary dictionary, int id, Vector2 cornerMm, float sizeMm)
@@ -49,7 +69,11 @@ internal sealed class Sheet : IDisposable
                 {
                     if (column > start)
                     {
-                        Box(cornerMm + (new Vector2(start, cells - 1 - row) * cellMm), new Vector2(column - start, 1) * cellMm, filled: true);
+                        Box(
+                            cornerMm + (new Vector2(start, cells - 1 - row) * cellMm),
+                            new Vector2(column - start, 1) * cellMm,
+                            filled: true
+                        );
                     }
 
                     start = column + 1;

@@ -8,7 +8,13 @@ namespace OnboardConsensus.Ground.Records;
 
 /// <summary>One life of one agent, as read back from its folder.</summary>
 /// <param name="DamagedLines">Lines of events.jsonl that could not be read, such as a torn last one.</param>
-internal sealed record FlightRecord(string Folder, Fleet Fleet, FlightEvent[] Events, int DamagedLines, bool LastLineIsTorn)
+internal sealed record FlightRecord(
+    string Folder,
+    Fleet Fleet,
+    FlightEvent[] Events,
+    int DamagedLines,
+    bool LastLineIsTorn
+)
 {
     public string Release => Events[0].Release ?? Mission.Ports.Release.First;
 
@@ -25,8 +31,18 @@ internal sealed record FlightRecord(string Folder, Fleet Fleet, FlightEvent[] Ev
         }
 
         List<FlightRecord> records = [];
-        var search = new EnumerationOptions { RecurseSubdirectories = true, MaxRecursionDepth = 4, AttributesToSkip = FileAttributes.ReparsePoint };
-        foreach (string path in Directory.EnumerateFiles(folder, RecordFolder.EventsName, search).OrderBy(path => path.Length).ThenBy(path => path, StringComparer.Ordinal))
+        var search = new EnumerationOptions
+        {
+            RecurseSubdirectories = true,
+            MaxRecursionDepth = 4,
+            AttributesToSkip = FileAttributes.ReparsePoint,
+        };
+        foreach (
+            string path in Directory
+                .EnumerateFiles(folder, RecordFolder.EventsName, search)
+                .OrderBy(path => path.Length)
+                .ThenBy(path => path, StringComparer.Ordinal)
+        )
         {
             try
             {
@@ -38,8 +54,11 @@ internal sealed record FlightRecord(string Folder, Fleet Fleet, FlightEvent[] Ev
             }
         }
 
-        return records.Count > 0 ? [.. records.OrderBy(record => record.Robot)]
-            : throw new InputException($"{folder}: no readable flight records. Name the folder that holds robot-1, robot-2 and so on.");
+        return records.Count > 0
+            ? [.. records.OrderBy(record => record.Robot)]
+            : throw new InputException(
+                $"{folder}: no readable flight records. Name the folder that holds robot-1, robot-2 and so on."
+            );
     }
 
     private static FlightRecord Read(string folder)
@@ -63,7 +82,8 @@ internal sealed record FlightRecord(string Folder, Fleet Fleet, FlightEvent[] Ev
             FleetFile.Load(Path.Combine(folder, RecordFolder.FleetName)),
             [.. boot.Release is null ? events.Select(FirstReleaseEvents.WithCode) : events],
             DamagedLines: lines.Count(line => line is null),
-            LastLineIsTorn: lines[^1] is null && !text.EndsWith('\n'));
+            LastLineIsTorn: lines[^1] is null && !text.EndsWith('\n')
+        );
     }
 
     private static FlightEvent? TryParse(string line)

@@ -1,5 +1,4 @@
 using OnboardConsensus.Adapters.Records;
-using OnboardConsensus.Mission.Mapping;
 using OnboardConsensus.Mission.Ports;
 using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Protocol.Fusion;
@@ -17,20 +16,44 @@ internal sealed record RecordedRun(uint RunId, Fleet Fleet, RobotRun[] Robots, L
     public static RecordedRun Gather(string folder, uint? runId)
     {
         List<string> notes = [];
-        (FlightRecord Record, uint RunId, FlightEvent[] Events)[] parts = [.. FlightRecord.FindAll(folder, notes.Add).SelectMany(SplitByRun)];
+        (FlightRecord Record, uint RunId, FlightEvent[] Events)[] parts =
+        [
+            .. FlightRecord.FindAll(folder, notes.Add).SelectMany(SplitByRun),
+        ];
         var flown = parts.Where(part => ClockAlignment.StartS(part.Events) is not null).ToList();
-        uint chosen = runId ?? (flown.Count > 0 ? flown.GroupBy(part => part.Record.Robot).Select(robot => robot.Last().RunId).CountBy(id => id).MaxBy(count => count.Value).Key
-            : throw new InputException($"{folder}: these records hold no flight; no craft was started."));
-        string others = string.Join(", ", flown.Select(part => part.RunId).Distinct().Where(id => id != chosen).Select(id => $"{id:x8}"));
-        Fleet fleet = flown.Find(part => part.RunId == chosen).Record?.Fleet ?? throw new InputException($"--run: {chosen:x8} was not flown. These were: {others}.");
+        uint chosen = runId
+            ?? (
+                flown.Count > 0
+                    ? flown
+                        .GroupBy(part => part.Record.Robot)
+                        .Select(robot => robot.Last().RunId)
+                        .CountBy(id => id)
+                        .MaxBy(count => count.Value)
+                        .Key
+                    : throw new InputException($"{folder}: these records hold no flight; no craft was started.")
+            );
+        string others = string.Join(
+            ", ",
+            flown.Select(part => part.RunId).Distinct().Where(id => id != chosen).Select(id => $"{id:x8}")
+        );
+        Fleet fleet = flown.Find(part => part.RunId == chosen).Record?.Fleet
+            ?? throw new InputException($"--run: {chosen:x8} was not flown. These were: {others}.");
         notes.AddRange(others == "" ? [] : [$"These records also hold runs {others}. Choose one with --run."]);
 
-        (FlightRecord Record, FlightEvent[] Events)[] ofRun = [.. parts
-            .Where(part => part.RunId == chosen && part.Record.Fleet.Identity == fleet.Identity)
-            .GroupBy(part => part.Record, part => part.Events)
-            .Select(record => (record.Key, record.SelectMany(events => events).ToArray()))];
-        notes.AddRange(ofRun.Where(each => each.Record.DamagedLines > 0)
-            .Select(each => $"Robot {each.Record.Robot}, record {Path.GetFileName(each.Record.Folder)}: {each.Record.DamagedLines} torn or damaged lines were passed over."));
+        (FlightRecord Record, FlightEvent[] Events)[] ofRun =
+        [
+            .. parts
+                .Where(part => part.RunId == chosen && part.Record.Fleet.Identity == fleet.Identity)
+                .GroupBy(part => part.Record, part => part.Events)
+                .Select(record => (record.Key, record.SelectMany(events => events).ToArray())),
+        ];
+        notes.AddRange(
+            ofRun
+                .Where(each => each.Record.DamagedLines > 0)
+                .Select(each =>
+                    $"Robot {each.Record.Robot}, record {Path.GetFileName(each.Record.Folder)}: {each.Record.DamagedLines} torn or damaged lines were passed over."
+                )
+        );
         Dictionary<FlightRecord, double> offsets = ClockAlignment.OffsetsS(ofRun, notes.Add);
         double zeroS = ofRun.Min(each => ClockAlignment.StartS(each.Events) + offsets[each.Record]) ?? 0;
         return new RecordedRun(chosen, fleet, [.. fleet.Robots.Select(RunOf)], notes);
@@ -39,8 +62,23 @@ internal sealed record RecordedRun(uint RunId, Fleet Fleet, RobotRun[] Robots, L
         {
             (FlightRecord Record, FlightEvent[] Events)[] own = [.. ofRun.Where(each => each.Record.Robot == robot.Id)];
             notes.AddRange(own.Length == 0 ? [$"There is no record of robot {robot.Id} in this run."] : []);
-            FlightEvent[] events = [.. own.SelectMany(each => each.Events.Select(one => one with { TimeS = Math.Round(one.TimeS + offsets[each.Record] - zeroS, 3) })).OrderBy(one => one.TimeS)];
-            return new RobotRun(robot, events, LastMap(fleet, own.Select(each => Path.Combine(each.Record.Folder, $"map-{chosen:x8}.json")), notes));
+            FlightEvent[] events =
+            [
+                .. own.SelectMany(each =>
+                        each.Events.Select(one =>
+                            one with
+                            {
+                                TimeS = Math.Round(one.TimeS + offsets[each.Record] - zeroS, 3),
+                            }
+                        )
+                    )
+                    .OrderBy(one => one.TimeS),
+            ];
+            return new RobotRun(
+                robot,
+                events,
+                LastMap(fleet, own.Select(each => Path.Combine(each.Record.Folder, $"map-{chosen:x8}.json")), notes)
+            );
         }
     }
 
@@ -53,7 +91,11 @@ internal sealed record RecordedRun(uint RunId, Fleet Fleet, RobotRun[] Robots, L
             {
                 // Maps only grow within a run, so merging them all gives the last.
                 SavedMap saved = RecordFolder.ReadMap(path);
-                (saved.Columns * saved.Rows == fleet.Grid.NodeCount ? saved : throw new InputException($"{path}: it is of another grid.")).MergeInto(map);
+                (
+                    saved.Columns * saved.Rows == fleet.Grid.NodeCount
+                        ? saved
+                        : throw new InputException($"{path}: it is of another grid.")
+                ).MergeInto(map);
             }
             catch (InputException error)
             {

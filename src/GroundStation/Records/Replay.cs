@@ -26,7 +26,11 @@ internal sealed class Replay : IMissionOutput
     private Replay(FlightRecord record)
     {
         _record = record;
-        _recordedMaps = Directory.EnumerateFiles(record.Folder, "map-*.json").Select(RecordFolder.ReadMap).DistinctBy(map => map.RunId).ToDictionary(map => map.RunId, ContentOf);
+        _recordedMaps = Directory
+            .EnumerateFiles(record.Folder, "map-*.json")
+            .Select(RecordFolder.ReadMap)
+            .DistinctBy(map => map.RunId)
+            .ToDictionary(map => map.RunId, ContentOf);
     }
 
     /// <summary>How many decisions were the same.</summary>
@@ -64,7 +68,12 @@ internal sealed class Replay : IMissionOutput
         double timeS = boot.TimeS;
         try
         {
-            var core = new MissionCore(fleet ?? record.Fleet, JsonSerializer.Deserialize(boot.Payload.Span, RecordJson.Default.BootInfo)!, replay, timeS);
+            var core = new MissionCore(
+                fleet ?? record.Fleet,
+                JsonSerializer.Deserialize(boot.Payload.Span, RecordJson.Default.BootInfo)!,
+                replay,
+                timeS
+            );
             foreach (RecordedInput input in log.Read().Skip(1).TakeWhile(_ => replay.FirstDifference is null))
             {
                 core.Apply(input.Kind, timeS = input.TimeS, input.Payload.Span);
@@ -76,7 +85,9 @@ internal sealed class Replay : IMissionOutput
         }
         catch (Exception error) when (error is JsonException or ArgumentException or IndexOutOfRangeException)
         {
-            throw new InputException($"{path}: the input at {timeS:0.000} s is damaged, or does not fit this fleet file ({error.Message})");
+            throw new InputException(
+                $"{path}: the input at {timeS:0.000} s is damaged, or does not fit this fleet file ({error.Message})"
+            );
         }
     }
 
@@ -120,12 +131,15 @@ internal sealed class Replay : IMissionOutput
         }
     }
 
-    private static string JsonOf(FlightEvent flightEvent) => JsonSerializer.Serialize(flightEvent, MissionJson.Default.FlightEvent);
+    private static string JsonOf(FlightEvent flightEvent) =>
+        JsonSerializer.Serialize(flightEvent, MissionJson.Default.FlightEvent);
 
     /// <summary>Text without a code is PX4's own, and so is data.</summary>
-    private static string MeaningOf(FlightEvent flightEvent) => JsonOf(flightEvent with { Text = flightEvent.Code is null ? flightEvent.Text : null, Release = null });
+    private static string MeaningOf(FlightEvent flightEvent) =>
+        JsonOf(flightEvent with { Text = flightEvent.Code is null ? flightEvent.Text : null, Release = null });
 
-    private static string ContentOf(SavedMap map) => $"{string.Join(',', map.Occupied)};{string.Join(',', map.Empty)};{string.Join(',', map.Entries.SelectMany(row => row))}";
+    private static string ContentOf(SavedMap map) =>
+        $"{string.Join(',', map.Occupied)};{string.Join(',', map.Empty)};{string.Join(',', map.Entries.SelectMany(row => row))}";
 
     private void Finish(double lastInputS, string? unreadableInput)
     {
@@ -161,6 +175,8 @@ internal sealed class Replay : IMissionOutput
             return new($"the events end at {_record.Events[^1].TimeS:0.0} s, before the inputs do", IsTear: true);
         }
 
-        return _savedRuns.IsSubsetOf(_recordedMaps.Keys) ? null : new("a map that the replay saved is not in the record", IsTear: true);
+        return _savedRuns.IsSubsetOf(_recordedMaps.Keys)
+            ? null
+            : new("a map that the replay saved is not in the record", IsTear: true);
     }
 }

@@ -14,8 +14,11 @@ internal sealed record TlogSummary(long Frames, long BadFrames, SortedDictionary
         var buffer = new byte[1 << 16];
         SortedDictionary<uint, long> byId = [];
         long badFrames = 0;
-        bool inDamage = false, more = true;
-        for (int start = 0, end = 0; more || start < end;)
+        bool inDamage = false,
+            more = true;
+        int start = 0,
+            end = 0;
+        while (more || start < end)
         {
             if (more && end - start < RecordBytes)
             {
@@ -23,7 +26,14 @@ internal sealed record TlogSummary(long Frames, long BadFrames, SortedDictionary
                 int count = tlog.Read(buffer.AsSpan(end - start));
                 (start, end, more) = (0, end - start + count, count > 0);
             }
-            else if (TryFrameAt(buffer.AsSpan(Math.Min(start + StampBytes, end)..end), out MavlinkFrame frame) && (!inDamage || MessageCatalog.TryFind(frame.MessageId, out _) || IsFollowedByFrame(buffer.AsSpan((start + StampBytes + frame.Bytes.Length)..end))))
+            else if (
+                TryFrameAt(buffer.AsSpan(Math.Min(start + StampBytes, end)..end), out MavlinkFrame frame)
+                && (
+                    !inDamage
+                    || MessageCatalog.TryFind(frame.MessageId, out _)
+                    || IsFollowedByFrame(buffer.AsSpan((start + StampBytes + frame.Bytes.Length)..end))
+                )
+            )
             {
                 byId[frame.MessageId] = byId.GetValueOrDefault(frame.MessageId) + 1;
                 (start, inDamage) = (start + StampBytes + frame.Bytes.Length, false);
@@ -38,11 +48,14 @@ internal sealed record TlogSummary(long Frames, long BadFrames, SortedDictionary
     }
 
     // Noise passes for an unknown message now and then, but is seldom followed by another stamp and start byte.
-    private static bool IsFollowedByFrame(ReadOnlySpan<byte> rest) => rest.Length <= StampBytes || rest[StampBytes] is MavlinkFrame.Version1Start or MavlinkFrame.Version2Start;
+    private static bool IsFollowedByFrame(ReadOnlySpan<byte> rest) =>
+        rest.Length <= StampBytes || rest[StampBytes] is MavlinkFrame.Version1Start or MavlinkFrame.Version2Start;
 
     private static bool TryFrameAt(ReadOnlySpan<byte> bytes, out MavlinkFrame frame)
     {
-        bool whole = bytes is [MavlinkFrame.Version1Start or MavlinkFrame.Version2Start, _, _, ..] && new MavlinkFrame(bytes).AnnouncedBytes <= bytes.Length;
+        bool whole =
+            bytes is [MavlinkFrame.Version1Start or MavlinkFrame.Version2Start, _, _, ..]
+            && new MavlinkFrame(bytes).AnnouncedBytes <= bytes.Length;
         frame = whole ? new MavlinkFrame(bytes[..new MavlinkFrame(bytes).AnnouncedBytes]) : default;
         return whole && MavlinkParser.IsValid(frame);
     }

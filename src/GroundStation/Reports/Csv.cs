@@ -7,5 +7,6 @@ internal static class Csv
         $"\"{(text?.TrimStart(' ') is ['=' or '+' or '-' or '@' or '\t' or '\r' or '\n', ..] ? "'" : "")}{text?.Replace("\"", "\"\"", StringComparison.Ordinal)}\"";
 
     /// <summary>With a byte-order mark, without which Excel misreads every accent.</summary>
-    public static void Write(string path, string header, IEnumerable<string> rows) => File.WriteAllLines(path, rows.Prepend(header), System.Text.Encoding.UTF8);
+    public static void Write(string path, string header, IEnumerable<string> rows) =>
+        File.WriteAllLines(path, rows.Prepend(header), System.Text.Encoding.UTF8);
 }

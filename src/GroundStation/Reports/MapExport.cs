@@ -21,26 +21,41 @@ internal sealed class MapExport(Fleet fleet, RobotRun robot)
     public void WriteAll(string folder)
     {
         string stem = Path.Combine(folder, $"robot-{robot.Settings.Id}");
-        Csv.Write($"{stem}.csv", "robot,name,node,x_m,y_m,state,confidence,pmf,marker_ids,observers", Nodes.Select(CsvRow));
-        File.WriteAllText($"{stem}.json", new JsonObject
-        {
-            ["format"] = 1,
-            ["robot"] = robot.Settings.Id,
-            ["name"] = robot.Settings.Name,
-            ["columns"] = _grid.Columns,
-            ["rows"] = _grid.Rows,
-            ["spacing_m"] = _grid.SpacingM,
-            ["occupied"] = robot.Map.Occupied.ToNumbers().ToJsonArray(),
-            ["nodes"] = Nodes.Select(Properties).ToJsonArray(),
-        }.ToJsonString());
+        Csv.Write(
+            $"{stem}.csv",
+            "robot,name,node,x_m,y_m,state,confidence,pmf,marker_ids,observers",
+            Nodes.Select(CsvRow)
+        );
+        File.WriteAllText(
+            $"{stem}.json",
+            new JsonObject
+            {
+                ["format"] = 1,
+                ["robot"] = robot.Settings.Id,
+                ["name"] = robot.Settings.Name,
+                ["columns"] = _grid.Columns,
+                ["rows"] = _grid.Rows,
+                ["spacing_m"] = _grid.SpacingM,
+                ["occupied"] = robot.Map.Occupied.ToNumbers().ToJsonArray(),
+                ["nodes"] = Nodes.Select(Properties).ToJsonArray(),
+            }.ToJsonString()
+        );
         WriteForMapServer(stem);
         if (fleet.Placement.Frame == FrameKind.Global)
         {
-            File.WriteAllText($"{stem}.geojson", new JsonObject { ["type"] = "FeatureCollection", ["features"] = Nodes.Select(Feature).ToJsonArray() }.ToJsonString());
+            File.WriteAllText(
+                $"{stem}.geojson",
+                new JsonObject
+                {
+                    ["type"] = "FeatureCollection",
+                    ["features"] = Nodes.Select(Feature).ToJsonArray(),
+                }.ToJsonString()
+            );
         }
     }
 
-    private string StateOf(int node) => _grid.Open.Contains(node) ? Choices.NameOf(robot.Map.StateOf(node)) : "keep_out";
+    private string StateOf(int node) =>
+        _grid.Open.Contains(node) ? Choices.NameOf(robot.Map.StateOf(node)) : "keep_out";
 
     private string CsvRow(int node)
     {
@@ -55,7 +70,11 @@ internal sealed class MapExport(Fleet fleet, RobotRun robot)
         return new JsonObject
         {
             ["node"] = node + 1,
-            ["position_m"] = new[] { Math.Round(_grid.PositionM(node).X, 3), Math.Round(_grid.PositionM(node).Y, 3) }.ToJsonArray(),
+            ["position_m"] = new[]
+            {
+                Math.Round(_grid.PositionM(node).X, 3),
+                Math.Round(_grid.PositionM(node).Y, 3),
+            }.ToJsonArray(),
             ["state"] = StateOf(node),
             ["confidence"] = summary.Confidence,
             ["pmf"] = _pmf[node],
@@ -67,12 +86,18 @@ internal sealed class MapExport(Fleet fleet, RobotRun robot)
     private JsonNode Feature(int node)
     {
         GridPlacement place = fleet.Placement;
-        Vector3 nedM = new GridAnchor(default, (float)double.DegreesToRadians(place.HeadingDeg)).PointToNed(new Vector3(_grid.PositionM(node), 0));
+        Vector3 nedM = new GridAnchor(default, (float)double.DegreesToRadians(place.HeadingDeg)).PointToNed(
+            new Vector3(_grid.PositionM(node), 0)
+        );
         Geodesy at = new Geodesy(place.LatitudeDeg, place.LongitudeDeg).Moved(nedM.AsVector2());
         return new JsonObject
         {
             ["type"] = "Feature",
-            ["geometry"] = new JsonObject { ["type"] = "Point", ["coordinates"] = new[] { Math.Round(at.LongitudeDeg, 8), Math.Round(at.LatitudeDeg, 8) }.ToJsonArray() },
+            ["geometry"] = new JsonObject
+            {
+                ["type"] = "Point",
+                ["coordinates"] = new[] { Math.Round(at.LongitudeDeg, 8), Math.Round(at.LatitudeDeg, 8) }.ToJsonArray(),
+            },
             ["properties"] = Properties(node),
         };
     }
@@ -83,11 +108,18 @@ internal sealed class MapExport(Fleet fleet, RobotRun robot)
         var image = new GrayImage(_grid.Columns, _grid.Rows);
         foreach (int node in Nodes)
         {
-            image.Row(_grid.Rows - 1 - _grid.RowOf(node))[_grid.ColumnOf(node)] = robot.Map.StateOf(node) switch { NodeState.Occupied => 0, NodeState.Empty => 254, _ => 205 };
+            image.Row(_grid.Rows - 1 - _grid.RowOf(node))[_grid.ColumnOf(node)] = robot.Map.StateOf(node) switch
+            {
+                NodeState.Occupied => 0,
+                NodeState.Empty => 254,
+                _ => 205,
+            };
         }
 
         File.WriteAllBytes($"{stem}.pgm", ImageFile.ToPgm(image));
-        File.WriteAllText($"{stem}.yaml", $"""
+        File.WriteAllText(
+            $"{stem}.yaml",
+            $"""
             image: {Path.GetFileName(stem)}.pgm
             mode: trinary
             resolution: {_grid.SpacingM:0.0#####}
@@ -96,6 +128,7 @@ internal sealed class MapExport(Fleet fleet, RobotRun robot)
             occupied_thresh: 0.65
             free_thresh: 0.196
 
-            """);
+            """
+        );
     }
 }

@@ -22,11 +22,25 @@ internal static class Report
         int[]? simulatedTruth = ReadTruth(Path.Combine(folder, TruthName), run.RunId);
         string maps = Directory.CreateDirectory(Path.Combine(folder, "maps")).FullName;
         Array.ForEach(run.Robots, robot => new MapExport(run.Fleet, robot).WriteAll(maps));
-        Csv.Write(Path.Combine(folder, "events.csv"), "time_s,robot,name,kind,text", run.Robots
-            .SelectMany(robot => robot.Events.Select(each => (robot.Settings, each.TimeS, each.Kind, Text: each.Kind == EventKind.Px4Text ? each.Text : each.Describe())))
-            .Where(row => row.Text is not null)
-            .OrderBy(row => row.TimeS)
-            .Select(row => $"{row.TimeS},{row.Settings.Id},{Csv.Text(row.Settings.Name)},{Choices.NameOf(row.Kind)},{Csv.Text(row.Text)}"));
+        Csv.Write(
+            Path.Combine(folder, "events.csv"),
+            "time_s,robot,name,kind,text",
+            run.Robots.SelectMany(robot =>
+                    robot.Events.Select(each =>
+                        (
+                            robot.Settings,
+                            each.TimeS,
+                            each.Kind,
+                            Text: each.Kind == EventKind.Px4Text ? each.Text : each.Describe()
+                        )
+                    )
+                )
+                .Where(row => row.Text is not null)
+                .OrderBy(row => row.TimeS)
+                .Select(row =>
+                    $"{row.TimeS},{row.Settings.Id},{Csv.Text(row.Settings.Name)},{Choices.NameOf(row.Kind)},{Csv.Text(row.Text)}"
+                )
+        );
 
         var data = new JsonObject
         {
@@ -34,21 +48,39 @@ internal static class Report
             ["run"] = $"{run.RunId:x8}",
             ["simulated"] = simulatedTruth is not null,
             ["notes"] = run.Notes.Select(note => (JsonNode)note).ToJsonArray(),
-            ["events"] = run.Robots.Select(JsonNode (robot) => robot.Events.Where(each => each.Kind is not (EventKind.Target or EventKind.Observed)).Select(ToJson).ToJsonArray()).ToJsonArray(),
+            ["events"] = run
+                .Robots.Select(
+                    JsonNode (robot) =>
+                        robot
+                            .Events.Where(each => each.Kind is not (EventKind.Target or EventKind.Observed))
+                            .Select(ToJson)
+                            .ToJsonArray()
+                )
+                .ToJsonArray(),
         };
 
         // The JSON writer escapes every angle bracket, so no text in the data can end its script element. It goes in last.
         string path = Path.GetFullPath(Path.Combine(folder, "report.html"));
-        File.WriteAllText(path, Assets.Read("report.html")
-            .Replace("/* style */", Assets.Read("style.css"), StringComparison.Ordinal)
-            .Replace("/* script */", Assets.Read("draw.js") + Assets.Read("report.js"), StringComparison.Ordinal)
-            .Replace("\"data\"</script>", data.ToJsonString() + "</script>", StringComparison.Ordinal));
+        File.WriteAllText(
+            path,
+            Assets
+                .Read("report.html")
+                .Replace("/* style */", Assets.Read("style.css"), StringComparison.Ordinal)
+                .Replace("/* script */", Assets.Read("draw.js") + Assets.Read("report.js"), StringComparison.Ordinal)
+                .Replace("\"data\"</script>", data.ToJsonString() + "</script>", StringComparison.Ordinal)
+        );
         return (path, run.Notes);
     }
 
     private static JsonNode ToJson(FlightEvent flightEvent)
     {
-        JsonNode json = JsonSerializer.SerializeToNode(flightEvent with { SetpointMS = null }, MissionJson.Default.FlightEvent)!;
+        JsonNode json = JsonSerializer.SerializeToNode(
+            flightEvent with
+            {
+                SetpointMS = null,
+            },
+            MissionJson.Default.FlightEvent
+        )!;
         if (flightEvent.Describe() is { } words)
         {
             json["words"] = words;
@@ -63,11 +95,15 @@ internal static class Report
         {
             // A folder that has been flown into again holds the truth of its last run only.
             JsonNode? truth = File.Exists(path) ? JsonNode.Parse(UserFile.ReadText(path)) : null;
-            return truth?["run_ids"]?.AsArray().Any(id => id!.GetValue<uint>() == runId) == true ? truth["features"]!.Deserialize<int[]>() : null;
+            return truth?["run_ids"]?.AsArray().Any(id => id!.GetValue<uint>() == runId) == true
+                ? truth["features"]!.Deserialize<int[]>()
+                : null;
         }
         catch (Exception error) when (error is JsonException or InvalidOperationException or FormatException)
         {
-            throw new InputException($"{path}: this is not the simulator's file of true markers. Remove it, and give them with --features.");
+            throw new InputException(
+                $"{path}: this is not the simulator's file of true markers. Remove it, and give them with --features."
+            );
         }
     }
 }

@@ -34,7 +34,8 @@ internal sealed class ArmingSequence(Situation situation, Px4Controls controls)
     }
 
     /// <summary>On the ground and disarmed, by a report that is fresh and was made after the last request to arm.</summary>
-    public bool IsSeenAtRest(double nowS) => _vehicle.AtRest && _px4.Connected(nowS) && _px4.IsDisarmedSince(_askedToArmAtS);
+    public bool IsSeenAtRest(double nowS) =>
+        _vehicle.AtRest && _px4.Connected(nowS) && _px4.IsDisarmedSince(_askedToArmAtS);
 
     /// <returns>Why the start is off, or null while it goes on.</returns>
     public Reason? Obstacle(double lastSetpointAtS, double nowS)

@@ -8,7 +8,13 @@ using OnboardConsensus.Protocol.Peers;
 namespace OnboardConsensus.Mission.Flight;
 
 /// <summary>What people ask of the craft, and which run that makes it part of. No flight starts anywhere else.</summary>
-internal sealed class Commander(Situation situation, IEventOutput events, FlightMachine flight, MapKeeper maps, PreflightMonitor preflight)
+internal sealed class Commander(
+    Situation situation,
+    IEventOutput events,
+    FlightMachine flight,
+    MapKeeper maps,
+    PreflightMonitor preflight
+)
 {
     private readonly PilotStart _pilotStart = new(situation, flight.Guidance);
 
@@ -16,9 +22,18 @@ internal sealed class Commander(Situation situation, IEventOutput events, Flight
 
     public CommandResult Execute(OperatorCommand command, double nowS)
     {
-        CommandResult result = command.Kind is CommandKind.Start or CommandKind.Continue ? Start(command, nowS) : Steer(command.Kind, nowS);
+        CommandResult result = command.Kind is CommandKind.Start or CommandKind.Continue
+            ? Start(command, nowS)
+            : Steer(command.Kind, nowS);
         (string name, string code) = (Choices.NameOf(command.Kind), Choices.NameOf(result));
-        events.Record(new FlightEvent(EventKind.Command) { Command = name, Code = code, Text = $"{name}: {code}" });
+        events.Record(
+            new FlightEvent(EventKind.Command)
+            {
+                Command = name,
+                Code = code,
+                Text = $"{name}: {code}",
+            }
+        );
         return result;
     }
 
@@ -30,7 +45,12 @@ internal sealed class Commander(Situation situation, IEventOutput events, Flight
 
     public void Tick(double nowS)
     {
-        if (situation.Fleet.Mission.Start == StartKind.Offboard && flight.Phase.IsIdle() && !Stopping && _pilotStart.Tick(preflight.Passed, nowS))
+        if (
+            situation.Fleet.Mission.Start == StartKind.Offboard
+            && flight.Phase.IsIdle()
+            && !Stopping
+            && _pilotStart.Tick(preflight.Passed, nowS)
+        )
         {
             BeginRun(maps.NewId(), nowS);
             flight.TakeControl(new(ReasonCode.PilotHandedOver, "the pilot selected Offboard"), nowS);
@@ -58,7 +78,8 @@ internal sealed class Commander(Situation situation, IEventOutput events, Flight
         }
     }
 
-    private static bool IsUnderWay(PeerStatus peer) => peer.Phase is FlightPhase.Climbing or FlightPhase.Surveying && !peer.Has(StatusBits.Complete);
+    private static bool IsUnderWay(PeerStatus peer) =>
+        peer.Phase is FlightPhase.Climbing or FlightPhase.Surveying && !peer.Has(StatusBits.Complete);
 
     private CommandResult Start(OperatorCommand command, double nowS)
     {
@@ -84,7 +105,9 @@ internal sealed class Commander(Situation situation, IEventOutput events, Flight
 
     private void BeginRun(uint runId, double nowS)
     {
-        bool joinsLate = situation.Peers.All.Any(peer => situation.Peers.IsHeard(peer, nowS) && IsUnderWay(peer.Status) && peer.Status.RunId == maps.RunId);
+        bool joinsLate = situation.Peers.All.Any(peer =>
+            situation.Peers.IsHeard(peer, nowS) && IsUnderWay(peer.Status) && peer.Status.RunId == maps.RunId
+        );
         if (!joinsLate)
         {
             maps.JoinRun(runId, keepMap: false);

@@ -46,7 +46,8 @@ internal sealed class FlightMachine(Situation situation, Px4Controls controls, S
     public bool IsBusy => InControl || State is FlightState.Arming or FlightState.Disarming;
 
     /// <summary>Whether this flight has still to add to its map.</summary>
-    public bool IsAtWork => State is FlightState.Arming or FlightState.Climbing or FlightState.Surveying && !survey.MapIsComplete;
+    public bool IsAtWork =>
+        State is FlightState.Arming or FlightState.Climbing or FlightState.Surveying && !survey.MapIsComplete;
 
     public void Arm(double nowS)
     {
@@ -109,7 +110,8 @@ internal sealed class FlightMachine(Situation situation, Px4Controls controls, S
             case FlightState.HandedOver:
                 AwaitRest(nowS);
                 break;
-            case FlightState.RequestingLand or FlightState.Px4Landing when _arming.IsSeenAtRest(nowS) && !_authority.HasRebooted:
+            case FlightState.RequestingLand
+            or FlightState.Px4Landing when _arming.IsSeenAtRest(nowS) && !_authority.HasRebooted:
                 Enter(FlightState.Landed, new(ReasonCode.Landed, "landed and disarmed"), nowS);
                 break;
             case FlightState.RequestingLand when _vehicle.Mode == Px4Mode.Land && _landAskedAtS != Moment.Never:
@@ -175,7 +177,11 @@ internal sealed class FlightMachine(Situation situation, Px4Controls controls, S
     {
         if (_arming.IsSeenAtRest(nowS))
         {
-            Enter(FlightState.Landed, new(ReasonCode.LandedAfterHandover, $"landed and disarmed after {Reason.Text}"), nowS);
+            Enter(
+                FlightState.Landed,
+                new(ReasonCode.LandedAfterHandover, $"landed and disarmed after {Reason.Text}"),
+                nowS
+            );
         }
     }
 
@@ -200,7 +206,10 @@ internal sealed class FlightMachine(Situation situation, Px4Controls controls, S
         }
 
         NoteJump();
-        if (_hazards.Assess(new FlightProgress(Phase, InStateS(nowS), _hover.IsOrdered, _hover.OrderedS), nowS) is { } hazard)
+        if (
+            _hazards.Assess(new FlightProgress(Phase, InStateS(nowS), _hover.IsOrdered, _hover.OrderedS), nowS) is
+            { } hazard
+        )
         {
             Answer(hazard, nowS);
         }
@@ -216,7 +225,12 @@ internal sealed class FlightMachine(Situation situation, Px4Controls controls, S
         if (_navigation.Jumps != _jumpsNoted)
         {
             _jumpsNoted = _navigation.Jumps;
-            events.Record(FlightEvent.Fault(ReasonCode.EstimateJumped, $"the position estimate jumped {_navigation.LastJumpM:0.00} m, and the grid is re-anchored"));
+            events.Record(
+                FlightEvent.Fault(
+                    ReasonCode.EstimateJumped,
+                    $"the position estimate jumped {_navigation.LastJumpM:0.00} m, and the grid is re-anchored"
+                )
+            );
         }
     }
 
@@ -243,7 +257,10 @@ internal sealed class FlightMachine(Situation situation, Px4Controls controls, S
 
     private Vector3 Goal(double nowS)
     {
-        _hover.Update(wanted: State != FlightState.RequestingLand && (_hover.IsOrdered || _hazards.CallsForPause(nowS)), nowS);
+        _hover.Update(
+            wanted: State != FlightState.RequestingLand && (_hover.IsOrdered || _hazards.CallsForPause(nowS)),
+            nowS
+        );
         if (_hover.IsActive)
         {
             survey.Pause(nowS);

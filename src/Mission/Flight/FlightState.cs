@@ -26,17 +26,18 @@ internal enum FlightState
 internal static class FlightStates
 {
     /// <summary>What peers and people are told. Released programs refuse a status with any other phase, so new states share these.</summary>
-    public static FlightPhase Phase(this FlightState state) => state switch
-    {
-        FlightState.Waiting => FlightPhase.Waiting,
-        FlightState.Arming or FlightState.Disarming => FlightPhase.Arming,
-        FlightState.Climbing => FlightPhase.Climbing,
-        FlightState.Surveying => FlightPhase.Surveying,
-        FlightState.Returning => FlightPhase.Returning,
-        FlightState.Descending => FlightPhase.Descending,
-        FlightState.RequestingLand or FlightState.Px4Landing => FlightPhase.Landing,
-        FlightState.Landed => FlightPhase.Landed,
-        FlightState.HandedOver => FlightPhase.HandedOver,
-        _ => throw new ArgumentOutOfRangeException(nameof(state)),
-    };
+    public static FlightPhase Phase(this FlightState state) =>
+        state switch
+        {
+            FlightState.Waiting => FlightPhase.Waiting,
+            FlightState.Arming or FlightState.Disarming => FlightPhase.Arming,
+            FlightState.Climbing => FlightPhase.Climbing,
+            FlightState.Surveying => FlightPhase.Surveying,
+            FlightState.Returning => FlightPhase.Returning,
+            FlightState.Descending => FlightPhase.Descending,
+            FlightState.RequestingLand or FlightState.Px4Landing => FlightPhase.Landing,
+            FlightState.Landed => FlightPhase.Landed,
+            FlightState.HandedOver => FlightPhase.HandedOver,
+            _ => throw new ArgumentOutOfRangeException(nameof(state)),
+        };
 }

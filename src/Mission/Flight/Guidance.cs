@@ -41,13 +41,20 @@ internal sealed class Guidance(Situation situation, Px4Controls controls)
 
         // Slow enough to stop at the goal on half of the allowed acceleration.
         float speedMS = (float)Math.Min(limits.SpeedMS, Math.Sqrt(limits.AccelerationMS2 * errorM.Length()));
-        Vector3 wanted = new(Limit(errorM.AsVector2() * GainPerS, speedMS), (float)Math.Clamp(errorM.Z * GainPerS, -limits.ClimbMS, limits.ClimbMS));
+        Vector3 wanted = new(
+            Limit(errorM.AsVector2() * GainPerS, speedMS),
+            (float)Math.Clamp(errorM.Z * GainPerS, -limits.ClimbMS, limits.ClimbMS)
+        );
         wanted = _fence.Confine(navigation.PositionM, _separation.Filter(wanted, nowS), GainPerS / 2);
         Vector3 change = wanted - SetpointMS;
         float allowedChange = (float)limits.AccelerationMS2 * elapsedS;
 
         // The fence is applied again, because it outranks smoothness.
-        SetpointMS = _fence.Confine(navigation.PositionM, SetpointMS + (change * Math.Min(1, allowedChange / Math.Max(change.Length(), 1e-6f))), GainPerS);
+        SetpointMS = _fence.Confine(
+            navigation.PositionM,
+            SetpointMS + (change * Math.Min(1, allowedChange / Math.Max(change.Length(), 1e-6f))),
+            GainPerS
+        );
 
         TurnToFaceGrid(anchor, elapsedS);
         if (!controls.TrySendVelocity(anchor.VectorToNed(SetpointMS), _yawRad))
@@ -66,10 +73,15 @@ internal sealed class Guidance(Situation situation, Px4Controls controls)
         if (situation.Navigation.PositionM.Z > TurnAboveM)
         {
             float facingRad = anchor.HeadingRad - (float)double.DegreesToRadians(situation.Fleet.Camera.Mount.YawDeg);
-            float turnRad = Math.Clamp(MathF.IEEERemainder(facingRad - _yawRad, MathF.PI), -TurnRadS * elapsedS, TurnRadS * elapsedS);
+            float turnRad = Math.Clamp(
+                MathF.IEEERemainder(facingRad - _yawRad, MathF.PI),
+                -TurnRadS * elapsedS,
+                TurnRadS * elapsedS
+            );
             _yawRad = MathF.IEEERemainder(_yawRad + turnRad, MathF.Tau);
         }
     }
 
-    private static Vector2 Limit(Vector2 value, float length) => value.Length() > length ? Vector2.Normalize(value) * length : value;
+    private static Vector2 Limit(Vector2 value, float length) =>
+        value.Length() > length ? Vector2.Normalize(value) * length : value;
 }

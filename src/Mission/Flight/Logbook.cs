@@ -22,12 +22,17 @@ internal sealed class Logbook(Situation situation, IEventOutput events, FlightMa
         if (!_sessionsHeard.TryGetValue(peer.Settings.Id, out ulong session) || session != envelope.Session)
         {
             _sessionsHeard[peer.Settings.Id] = envelope.Session;
-            events.Record(FlightEvent.Of(EventKind.Peer, ReasonCode.Heard, "heard") with
-            {
-                Peer = peer.Settings.Id,
-                Life = peer.Status.Map.Epoch >> MapKeeper.EpochCountBits,
-                PeerTimeS = Math.Round((envelope.SentMs / 1000.0 * situation.Briefing.TimeScale) + envelope.AgeS, 3),
-            });
+            events.Record(
+                FlightEvent.Of(EventKind.Peer, ReasonCode.Heard, "heard") with
+                {
+                    Peer = peer.Settings.Id,
+                    Life = peer.Status.Map.Epoch >> MapKeeper.EpochCountBits,
+                    PeerTimeS = Math.Round(
+                        (envelope.SentMs / 1000.0 * situation.Briefing.TimeScale) + envelope.AgeS,
+                        3
+                    ),
+                }
+            );
         }
     }
 
@@ -43,9 +48,19 @@ internal sealed class Logbook(Situation situation, IEventOutput events, FlightMa
     public void Tick(double nowS)
     {
         NoteRebootInFlight(nowS);
-        if (flight.InControl && flight.Guidance.YieldingTo != _yieldingTo && nowS >= _nextTrackS && (_yieldingTo = flight.Guidance.YieldingTo) is { } other)
+        if (
+            flight.InControl
+            && flight.Guidance.YieldingTo != _yieldingTo
+            && nowS >= _nextTrackS
+            && (_yieldingTo = flight.Guidance.YieldingTo) is { } other
+        )
         {
-            events.Record(FlightEvent.Fault(ReasonCode.KeepingClear, $"keeping clear of robot {other}") with { Peer = other });
+            events.Record(
+                FlightEvent.Fault(ReasonCode.KeepingClear, $"keeping clear of robot {other}") with
+                {
+                    Peer = other,
+                }
+            );
         }
 
         if (nowS < _nextTrackS)
@@ -58,18 +73,29 @@ internal sealed class Logbook(Situation situation, IEventOutput events, FlightMa
         {
             if (!situation.Peers.IsHeard(peer, nowS) && _sessionsHeard.Remove(peer.Settings.Id))
             {
-                events.Record(FlightEvent.Of(EventKind.Peer, ReasonCode.Silent, "silent") with { Peer = peer.Settings.Id });
+                events.Record(
+                    FlightEvent.Of(EventKind.Peer, ReasonCode.Silent, "silent") with
+                    {
+                        Peer = peer.Settings.Id,
+                    }
+                );
             }
         }
 
-        if ((situation.Vehicle.Armed || !flight.Phase.IsIdle()) && situation.Navigation.Anchor is not null && situation.Px4.Connected(nowS))
+        if (
+            (situation.Vehicle.Armed || !flight.Phase.IsIdle())
+            && situation.Navigation.Anchor is not null
+            && situation.Px4.Connected(nowS)
+        )
         {
-            events.Record(new FlightEvent(EventKind.Track)
-            {
-                PositionM = FlightEvent.Rounded(situation.Navigation.PositionM),
-                SetpointMS = flight.InControl ? FlightEvent.Rounded(flight.Guidance.SetpointMS) : null,
-                BatteryPercent = situation.Vehicle.BatteryPercent,
-            });
+            events.Record(
+                new FlightEvent(EventKind.Track)
+                {
+                    PositionM = FlightEvent.Rounded(situation.Navigation.PositionM),
+                    SetpointMS = flight.InControl ? FlightEvent.Rounded(flight.Guidance.SetpointMS) : null,
+                    BatteryPercent = situation.Vehicle.BatteryPercent,
+                }
+            );
         }
     }
 

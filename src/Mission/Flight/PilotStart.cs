@@ -32,7 +32,8 @@ internal sealed class PilotStart(Situation situation, Guidance guidance)
         }
 
         // With Offboard still intended, PX4 would take a new stream as its cue to return to it, unasked.
-        _offering = _clearedOnGround
+        _offering =
+            _clearedOnGround
             && !vehicle.InFailsafe
             && vehicle.Mode != Px4Mode.Offboard
             && vehicle.IntendedMode != Px4Mode.Offboard

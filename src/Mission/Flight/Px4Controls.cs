@@ -22,7 +22,15 @@ internal sealed class Px4Controls(byte systemId, Px4Monitor px4, IMavlinkOutput 
         if (nowS >= _nextHeartbeatS)
         {
             _nextHeartbeatS = nowS + 1;
-            Send(new Heartbeat { Type = Mav.CompanionType, Autopilot = Mav.NoAutopilot, SystemStatus = (byte)MavState.Active, MavlinkVersion = 3 });
+            Send(
+                new Heartbeat
+                {
+                    Type = Mav.CompanionType,
+                    Autopilot = Mav.NoAutopilot,
+                    SystemStatus = (byte)MavState.Active,
+                    MavlinkVersion = 3,
+                }
+            );
         }
 
         if (!px4.Connected(nowS))
@@ -49,18 +57,20 @@ internal sealed class Px4Controls(byte systemId, Px4Monitor px4, IMavlinkOutput 
             return false;
         }
 
-        Send(new SetPositionTargetLocalNed
-    {
-        TimeBootMs = px4.Vehicle.BootMs,
-        TargetSystem = systemId,
-        TargetComponent = Mav.AutopilotComponent,
-        CoordinateFrame = Mav.LocalNedFrame,
-        TypeMask = Mav.VelocityAndYawMask,
-        Vx = velocityNedMS.X,
-        Vy = velocityNedMS.Y,
-        Vz = velocityNedMS.Z,
-        Yaw = yawRad,
-    });
+        Send(
+            new SetPositionTargetLocalNed
+            {
+                TimeBootMs = px4.Vehicle.BootMs,
+                TargetSystem = systemId,
+                TargetComponent = Mav.AutopilotComponent,
+                CoordinateFrame = Mav.LocalNedFrame,
+                TypeMask = Mav.VelocityAndYawMask,
+                Vx = velocityNedMS.X,
+                Vy = velocityNedMS.Y,
+                Vz = velocityNedMS.Z,
+                Yaw = yawRad,
+            }
+        );
         return true;
     }
 
@@ -80,14 +90,23 @@ internal sealed class Px4Controls(byte systemId, Px4Monitor px4, IMavlinkOutput 
             _streamsSetAtReboot = px4.Vehicle.Reboots;
             foreach (TelemetryStream stream in TelemetryRates.Streams)
             {
-                _setup.Enqueue(() => Send(Mav.Command(systemId, MavCommand.SetMessageInterval, stream.Id, 1e6f / stream.WantedHz)));
+                _setup.Enqueue(() =>
+                    Send(Mav.Command(systemId, MavCommand.SetMessageInterval, stream.Id, 1e6f / stream.WantedHz))
+                );
             }
         }
 
         // Read again and again on the ground, so that a parameter mended in QGroundControl clears its check.
-        foreach (string name in Px4Parameters.Names.Where(name => !px4.Vehicle.Armed || !px4.Parameters.ContainsKey(name)))
+        foreach (
+            string name in Px4Parameters.Names.Where(name => !px4.Vehicle.Armed || !px4.Parameters.ContainsKey(name))
+        )
         {
-            var request = new ParamRequestRead { TargetSystem = systemId, TargetComponent = Mav.AutopilotComponent, ParamIndex = -1 };
+            var request = new ParamRequestRead
+            {
+                TargetSystem = systemId,
+                TargetComponent = Mav.AutopilotComponent,
+                ParamIndex = -1,
+            };
             MavlinkText.Write(name, request.ParamId);
             _setup.Enqueue(() => Send(request));
         }

@@ -18,7 +18,10 @@ internal class Airspace(Fleet fleet)
 
     private const float StoppedMS = 0.4f;
     private readonly Grid _grid = fleet.Grid;
-    private readonly Dictionary<byte, int> _gates = fleet.Robots.ToDictionary(robot => robot.Id, robot => fleet.Grid.NearestOpenNode(robot.PadM));
+    private readonly Dictionary<byte, int> _gates = fleet.Robots.ToDictionary(
+        robot => robot.Id,
+        robot => fleet.Grid.NearestOpenNode(robot.PadM)
+    );
     private readonly Dictionary<byte, int[]> _stepsHome = [];
 
     public double LaneGapM => fleet.Safety.SeparationM + (2 * PositionErrorM);
@@ -41,7 +44,8 @@ internal class Airspace(Fleet fleet)
         return new Fence(
             fleet.Robots.Aggregate(Vector2.Zero, (low, each) => Vector2.Min(low, each.PadM)) - marginM,
             fleet.Robots.Aggregate(_grid.ExtentM, (high, each) => Vector2.Max(high, each.PadM)) + marginM,
-            robot.AltitudeM + marginM.X);
+            robot.AltitudeM + marginM.X
+        );
     }
 
     /// <summary>How far a point is from where a craft may fly: the grid and its corridor.</summary>
@@ -52,7 +56,8 @@ internal class Airspace(Fleet fleet)
     public virtual bool SharesAirWith(RobotSettings robot, RobotSettings other) => robot.Id != other.Id;
 
     /// <summary>Whether a climbing craft may move sideways.</summary>
-    public virtual bool MayLeavePad(RobotSettings robot, Vector3 positionM) => Vector3.Distance(positionM, robot.AbovePadM) < ArrivedM;
+    public virtual bool MayLeavePad(RobotSettings robot, Vector3 positionM) =>
+        Vector3.Distance(positionM, robot.AbovePadM) < ArrivedM;
 
     /// <summary>Whether a craft on its way home may leave its lane.</summary>
     public virtual bool MayDescend(RobotSettings robot, Route home, Vector3 positionM, Vector3 velocityMS) =>
@@ -66,21 +71,29 @@ internal class Airspace(Fleet fleet)
         InLane(robot, Across(GateOf(robot), node).Prepend(_grid.PositionM(GateOf(robot))));
 
     /// <summary>The way to the next node, which is direct unless the last was never reached and a keep-out node may lie between.</summary>
-    public Route RouteOnward(RobotSettings robot, Route last, Vector3 fromM, int node) => _grid.HasKeepOut && DistanceToGridM(fromM.AsVector2()) < _grid.SpacingM / 2
-        ? InLane(robot, Across(_grid.NearestOpenNode(fromM.AsVector2()), node).DefaultIfEmpty(_grid.PositionM(node)))
-        : last.Then(new Vector3(_grid.PositionM(node), robot.AltitudeM));
+    public Route RouteOnward(RobotSettings robot, Route last, Vector3 fromM, int node) =>
+        _grid.HasKeepOut && DistanceToGridM(fromM.AsVector2()) < _grid.SpacingM / 2
+            ? InLane(
+                robot,
+                Across(_grid.NearestOpenNode(fromM.AsVector2()), node).DefaultIfEmpty(_grid.PositionM(node))
+            )
+            : last.Then(new Vector3(_grid.PositionM(node), robot.AltitudeM));
 
     public Route RouteHome(RobotSettings robot, Vector3 fromM)
     {
-        Vector2 gateM = _grid.PositionM(GateOf(robot)), hereM = fromM.AsVector2();
-        bool inCorridor = DistanceToSegment(hereM, robot.PadM, gateM) < Math.Max(PositionErrorM, DistanceToGridM(hereM));
+        Vector2 gateM = _grid.PositionM(GateOf(robot)),
+            hereM = fromM.AsVector2();
+        bool inCorridor =
+            DistanceToSegment(hereM, robot.PadM, gateM) < Math.Max(PositionErrorM, DistanceToGridM(hereM));
         if (inCorridor)
         {
             return InLane(robot, [robot.PadM]);
         }
 
         int nearest = _grid.NearestOpenNode(hereM);
-        Vector2 ontoGridM = _grid.HasKeepOut ? _grid.PositionM(nearest) : Vector2.Clamp(hereM, Vector2.Zero, _grid.ExtentM);
+        Vector2 ontoGridM = _grid.HasKeepOut
+            ? _grid.PositionM(nearest)
+            : Vector2.Clamp(hereM, Vector2.Zero, _grid.ExtentM);
         return InLane(robot, [ontoGridM, .. Across(nearest, GateOf(robot)), gateM, robot.PadM]);
     }
 
@@ -89,14 +102,25 @@ internal class Airspace(Fleet fleet)
         Vector2 gateM = _grid.PositionM(GateOf(robot));
 
         // Flying from node to node round an obstacle, the craft slows at each, so that way counts double.
-        double roundAboutM = _grid.HasKeepOut ? 2 * _grid.SpacingM * StepsHome(robot)[_grid.NearestOpenNode(fromM.AsVector2())] : 0;
-        return Math.Max((float)roundAboutM, Vector2.Distance(fromM.AsVector2(), gateM)) + Vector2.Distance(gateM, robot.PadM);
+        double roundAboutM = _grid.HasKeepOut
+            ? 2 * _grid.SpacingM * StepsHome(robot)[_grid.NearestOpenNode(fromM.AsVector2())]
+            : 0;
+        return Math.Max((float)roundAboutM, Vector2.Distance(fromM.AsVector2(), gateM))
+            + Vector2.Distance(gateM, robot.PadM);
     }
 
-    public float LongestWayHomeM(RobotSettings robot) => DistanceToGridM(robot.PadM)
-        + (_grid.HasKeepOut ? (float)(2 * _grid.SpacingM * _grid.OpenNodes.Max(node => StepsHome(robot)[node])) : _grid.ExtentM.X + _grid.ExtentM.Y);
+    public float LongestWayHomeM(RobotSettings robot) =>
+        DistanceToGridM(robot.PadM)
+        + (
+            _grid.HasKeepOut
+                ? (float)(2 * _grid.SpacingM * _grid.OpenNodes.Max(node => StepsHome(robot)[node]))
+                : _grid.ExtentM.X + _grid.ExtentM.Y
+        );
 
-    public bool IsKeptOut(Vector2 pointM) => _grid.HasKeepOut && DistanceToGridM(pointM) < _grid.SpacingM / 2 && !_grid.Open.Contains(_grid.NearestNode(pointM));
+    public bool IsKeptOut(Vector2 pointM) =>
+        _grid.HasKeepOut
+        && DistanceToGridM(pointM) < _grid.SpacingM / 2
+        && !_grid.Open.Contains(_grid.NearestNode(pointM));
 
     /// <summary>Each way in which the fleet file's lanes and pads could bring two craft together, with its remedy.</summary>
     public IEnumerable<(string Problem, string Remedy)> Conflicts()
@@ -107,33 +131,46 @@ internal class Airspace(Fleet fleet)
             Vector2 gateM = _grid.PositionM(GateOf(upper));
             if (Enumerable.Range(0, 200).Any(step => IsKeptOut(Vector2.Lerp(upper.PadM, gateM, step / 200f))))
             {
-                yield return ($"robot {upper.Id}'s way from its pad to the grid crosses a keep-out node", "Move its pad_m to face an open node.");
+                yield return (
+                    $"robot {upper.Id}'s way from its pad to the grid crosses a keep-out node",
+                    "Move its pad_m to face an open node."
+                );
             }
 
-            foreach (RobotSettings lower in fleet.Robots.Where(other => (other.AltitudeM, other.Id).CompareTo((upper.AltitudeM, upper.Id)) < 0))
+            foreach (
+                RobotSettings lower in fleet.Robots.Where(other =>
+                    (other.AltitudeM, other.Id).CompareTo((upper.AltitudeM, upper.Id)) < 0
+                )
+            )
             {
                 if (upper.AltitudeM - lower.AltitudeM < LaneGapM - RoundingM)
                 {
                     yield return (
                         $"the lanes of robots {lower.Id} and {upper.Id} are {upper.AltitudeM - lower.AltitudeM:0.00} m apart",
-                        $"Set their altitude_m at least {LaneGapM:0.00} m apart.");
+                        $"Set their altitude_m at least {LaneGapM:0.00} m apart."
+                    );
                 }
 
                 if (DistanceToTerritoryM(lower, upper.PadM) is var distanceM && distanceM < PadClearanceM - RoundingM)
                 {
                     yield return (
                         $"robot {upper.Id} climbs through robot {lower.Id}'s lane {distanceM:0.00} m from where that one may fly",
-                        $"Move its pad_m at least {PadClearanceM:0.00} m from the grid's outer nodes, from other pads, and from their paths to the grid.");
+                        $"Move its pad_m at least {PadClearanceM:0.00} m from the grid's outer nodes, from other pads, and from their paths to the grid."
+                    );
                 }
             }
         }
     }
 
-    private static Route InLane(RobotSettings robot, IEnumerable<Vector2> pointsM) => new([.. pointsM.Select(point => new Vector3(point, robot.AltitudeM))]);
+    private static Route InLane(RobotSettings robot, IEnumerable<Vector2> pointsM) =>
+        new([.. pointsM.Select(point => new Vector3(point, robot.AltitudeM))]);
 
-    private IEnumerable<Vector2> Across(int from, int to) => (_grid.HasKeepOut ? _grid.PathTo(from, to) : [to]).Select(_grid.PositionM);
+    private IEnumerable<Vector2> Across(int from, int to) =>
+        (_grid.HasKeepOut ? _grid.PathTo(from, to) : [to]).Select(_grid.PositionM);
 
-    private int[] StepsHome(RobotSettings robot) => _stepsHome.GetValueOrDefault(robot.Id) ?? (_stepsHome[robot.Id] = _grid.StepsTo(GateOf(robot)));
+    private int[] StepsHome(RobotSettings robot) =>
+        _stepsHome.GetValueOrDefault(robot.Id) ?? (_stepsHome[robot.Id] = _grid.StepsTo(GateOf(robot)));
 
-    private float DistanceToGridM(Vector2 pointM) => Vector2.Distance(pointM, Vector2.Clamp(pointM, Vector2.Zero, _grid.ExtentM));
+    private float DistanceToGridM(Vector2 pointM) =>
+        Vector2.Distance(pointM, Vector2.Clamp(pointM, Vector2.Zero, _grid.ExtentM));
 }

@@ -4,7 +4,13 @@ namespace OnboardConsensus.Mission.Geometry;
 
 /// <summary>What one robot knows before it flies, and that no input changes.</summary>
 /// <param name="TimeScale">Above one only beside a sped-up simulator.</param>
-internal sealed record Briefing(Fleet Fleet, RobotSettings Robot, CameraModel Camera, Airspace Airspace, double TimeScale)
+internal sealed record Briefing(
+    Fleet Fleet,
+    RobotSettings Robot,
+    CameraModel Camera,
+    Airspace Airspace,
+    double TimeScale
+)
 {
     public double TimeoutScale => TimeoutScaleAt(TimeScale);
 

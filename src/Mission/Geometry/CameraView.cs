@@ -14,13 +14,21 @@ internal readonly record struct CameraView(CameraModel Model, Vector3 PositionM,
 
     public bool TryFloorPointOf(Vector2 pixel, out Vector2 floorM)
     {
-        Vector3 ray = Model.TryUnproject(pixel, out Vector3 inCamera) ? Vector3.Transform(inCamera, CameraToGrid) : Vector3.UnitZ;
+        Vector3 ray = Model.TryUnproject(pixel, out Vector3 inCamera)
+            ? Vector3.Transform(inCamera, CameraToGrid)
+            : Vector3.UnitZ;
         floorM = (PositionM - (ray * (PositionM.Z / ray.Z))).AsVector2();
         return ray.Z < -0.05f && PositionM.Z > 0;
     }
 
     /// <summary>The image's box around a square on the floor, and its shortest side, if all of the square is in the image.</summary>
-    public bool TrySeeSquare(Vector2 centreM, float sideM, out Vector2 lowPx, out Vector2 highPx, out float shortestSidePx)
+    public bool TrySeeSquare(
+        Vector2 centreM,
+        float sideM,
+        out Vector2 lowPx,
+        out Vector2 highPx,
+        out float shortestSidePx
+    )
     {
         (lowPx, highPx, shortestSidePx) = (new Vector2(float.MaxValue), new Vector2(float.MinValue), float.MaxValue);
         Span<Vector2> corners = [new(-1, 1), new(1, 1), new(1, -1), new(-1, -1)];

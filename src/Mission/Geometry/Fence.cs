@@ -9,8 +9,10 @@ internal readonly record struct Fence(Vector2 LowM, Vector2 HighM, float Ceiling
         positionM.Z <= CeilingM && Vector2.Clamp(positionM.AsVector2(), LowM, HighM) == positionM.AsVector2();
 
     /// <summary>Slows motion toward each side in step with the room left, down to nothing at the side itself.</summary>
-    public Vector3 Confine(Vector3 positionM, Vector3 velocityMS, float gainPerS) => Vector3.Clamp(
-        velocityMS,
-        Vector3.Min((new Vector3(LowM, float.NegativeInfinity) - positionM) * gainPerS, Vector3.Zero),
-        Vector3.Max((new Vector3(HighM, CeilingM) - positionM) * gainPerS, Vector3.Zero));
+    public Vector3 Confine(Vector3 positionM, Vector3 velocityMS, float gainPerS) =>
+        Vector3.Clamp(
+            velocityMS,
+            Vector3.Min((new Vector3(LowM, float.NegativeInfinity) - positionM) * gainPerS, Vector3.Zero),
+            Vector3.Max((new Vector3(HighM, CeilingM) - positionM) * gainPerS, Vector3.Zero)
+        );
 }

@@ -8,15 +8,25 @@ internal readonly record struct Geodesy(double LatitudeDeg, double LongitudeDeg)
     private const double EquatorRadiusM = 6_378_137;
     private const double EccentricitySquared = 6.69437999e-3;
 
-    private double Flattening => 1 - (EccentricitySquared * Math.Pow(Math.Sin(double.DegreesToRadians(LatitudeDeg)), 2));
+    private double Flattening =>
+        1 - (EccentricitySquared * Math.Pow(Math.Sin(double.DegreesToRadians(LatitudeDeg)), 2));
 
-    private double NorthMPerDeg => double.DegreesToRadians(EquatorRadiusM * (1 - EccentricitySquared) / Math.Pow(Flattening, 1.5));
+    private double NorthMPerDeg =>
+        double.DegreesToRadians(EquatorRadiusM * (1 - EccentricitySquared) / Math.Pow(Flattening, 1.5));
 
-    private double EastMPerDeg => double.DegreesToRadians(EquatorRadiusM / Math.Sqrt(Flattening)) * Math.Cos(double.DegreesToRadians(LatitudeDeg));
+    private double EastMPerDeg =>
+        double.DegreesToRadians(EquatorRadiusM / Math.Sqrt(Flattening))
+        * Math.Cos(double.DegreesToRadians(LatitudeDeg));
 
     public Vector2 NorthEastOf(double latitudeDeg, double longitudeDeg) =>
-        new((float)((latitudeDeg - LatitudeDeg) * NorthMPerDeg), (float)(Math.IEEERemainder(longitudeDeg - LongitudeDeg, 360) * EastMPerDeg));
+        new(
+            (float)((latitudeDeg - LatitudeDeg) * NorthMPerDeg),
+            (float)(Math.IEEERemainder(longitudeDeg - LongitudeDeg, 360) * EastMPerDeg)
+        );
 
     public Geodesy Moved(Vector2 northEastM) =>
-        new(LatitudeDeg + (northEastM.X / NorthMPerDeg), Math.IEEERemainder(LongitudeDeg + (northEastM.Y / EastMPerDeg), 360));
+        new(
+            LatitudeDeg + (northEastM.X / NorthMPerDeg),
+            Math.IEEERemainder(LongitudeDeg + (northEastM.Y / EastMPerDeg), 360)
+        );
 }

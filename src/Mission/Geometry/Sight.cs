@@ -12,7 +12,8 @@ internal static class Sight
     public const double LeastCellPx = 3;
 
     /// <summary>The square that must be in view: the marker, some white around it, and room for position error.</summary>
-    public static float NeededSquareM(Fleet fleet) => (float)((fleet.Markers.SizeM * 1.2) + (0.1 * fleet.Grid.SpacingM));
+    public static float NeededSquareM(Fleet fleet) =>
+        (float)((fleet.Markers.SizeM * 1.2) + (0.1 * fleet.Grid.SpacingM));
 
     /// <summary>The view from this robot's lane over the origin, facing as it does in flight.</summary>
     public static CameraView LevelView(Fleet fleet, RobotSettings robot, CameraModel camera)
@@ -36,11 +37,23 @@ internal static class Sight
         CameraView view = LevelView(fleet, robot, camera);
         float squareM = NeededSquareM(fleet);
         bool Sees(int column, int row) =>
-            view.TrySeeSquare(new Vector2(column, row) * (float)fleet.Grid.SpacingM, squareM, out _, out _, out float squarePx)
+            view.TrySeeSquare(
+                new Vector2(column, row) * (float)fleet.Grid.SpacingM,
+                squareM,
+                out _,
+                out _,
+                out float squarePx
+            )
             && squarePx * fleet.Markers.SizeM / squareM >= 1.1 * LeastCellPx * fleet.Markers.Dictionary.SideWithBorder;
-        return Enumerable.Range(0, fleet.Method.Sensing == SensingKind.Footprint ? Furthest * Furthest : 0)
+        return Enumerable
+            .Range(0, fleet.Method.Sensing == SensingKind.Footprint ? Furthest * Furthest : 0)
             .Select(index => new Footprint(index % Furthest, index / Furthest))
-            .Where(each => Sees(each.Columns, each.Rows) && Sees(-each.Columns, each.Rows) && Sees(each.Columns, -each.Rows) && Sees(-each.Columns, -each.Rows))
+            .Where(each =>
+                Sees(each.Columns, each.Rows)
+                && Sees(-each.Columns, each.Rows)
+                && Sees(each.Columns, -each.Rows)
+                && Sees(-each.Columns, -each.Rows)
+            )
             .DefaultIfEmpty()
             .MaxBy(each => each.NodeCount);
     }

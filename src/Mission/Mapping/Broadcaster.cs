@@ -8,7 +8,13 @@ using OnboardConsensus.Protocol.Peers;
 namespace OnboardConsensus.Mission.Mapping;
 
 /// <summary>Sends this craft's status to its peers, and its status, map and report to whoever is watching.</summary>
-internal sealed class Broadcaster(Briefing briefing, PeerTable peers, IPeerOutput output, MapKeeper maps, MapExchange exchange)
+internal sealed class Broadcaster(
+    Briefing briefing,
+    PeerTable peers,
+    IPeerOutput output,
+    MapKeeper maps,
+    MapExchange exchange
+)
 {
     private const double WatchLapsesS = 3;
     private const double ReportPeriodS = 1;
@@ -34,7 +40,10 @@ internal sealed class Broadcaster(Briefing briefing, PeerTable peers, IPeerOutpu
         }
 
         _nextReportS = _sentPhase == status.Phase ? _nextReportS : 0;
-        (_sentPhase, _nextStatusS) = (status.Phase, due ? Math.Max(_nextStatusS + PeerTable.StatusPeriodS, nowS) : _nextStatusS);
+        (_sentPhase, _nextStatusS) = (
+            status.Phase,
+            due ? Math.Max(_nextStatusS + PeerTable.StatusPeriodS, nowS) : _nextStatusS
+        );
         foreach (Peer peer in peers.All)
         {
             if (due)
@@ -49,7 +58,10 @@ internal sealed class Broadcaster(Briefing briefing, PeerTable peers, IPeerOutpu
         byte[]? json = null;
         if (_watchers.Count > 0 && nowS >= _nextReportS)
         {
-            (json, _nextReportS) = (JsonSerializer.SerializeToUtf8Bytes(report(), MissionJson.Default.CraftReport), nowS + (ReportPeriodS * briefing.TimeoutScale));
+            (json, _nextReportS) = (
+                JsonSerializer.SerializeToUtf8Bytes(report(), MissionJson.Default.CraftReport),
+                nowS + (ReportPeriodS * briefing.TimeoutScale)
+            );
         }
 
         foreach ((ulong session, (WatchRequest request, double askedAtS)) in _watchers)
@@ -61,7 +73,13 @@ internal sealed class Broadcaster(Briefing briefing, PeerTable peers, IPeerOutpu
             }
 
             var watcher = new PeerAddress(PeerHeader.Observer, session);
-            PeerStatus addressed = MapExchange.WithChanges(status, request.Held, maps.Map.Version, maps.Map, out ReadOnlySpan<MapEntry> changes);
+            PeerStatus addressed = MapExchange.WithChanges(
+                status,
+                request.Held,
+                maps.Map.Version,
+                maps.Map,
+                out ReadOnlySpan<MapEntry> changes
+            );
             output.SendPeer(watcher, PeerMessageType.Status, addressed.Write(changes, _body));
             if (json is not null)
             {

@@ -14,13 +14,22 @@ namespace OnboardConsensus.Mission.Mapping;
 /// Trades map changes with the peers in range. Every status says how much of the other's change log its sender holds,
 /// and carries what the other lacks, so a lost message is made good by the next.
 /// </summary>
-internal sealed class MapExchange(Briefing briefing, Navigation navigation, PeerTable peers, IEventOutput events, MapKeeper maps)
+internal sealed class MapExchange(
+    Briefing briefing,
+    Navigation navigation,
+    PeerTable peers,
+    IEventOutput events,
+    MapKeeper maps
+)
 {
     // A meeting stays open this long after the craft part, for the changes made up to then.
     private const double LingerS = 4;
 
     private readonly Method _method = briefing.Fleet.Method;
-    private readonly Dictionary<byte, Partner> _partners = peers.All.ToDictionary(peer => peer.Settings.Id, _ => new Partner());
+    private readonly Dictionary<byte, Partner> _partners = peers.All.ToDictionary(
+        peer => peer.Settings.Id,
+        _ => new Partner()
+    );
     private readonly ChernoffFusion _chernoff = new(briefing.Fleet.Grid.NodeCount, briefing.Fleet.Method.OccupiedValue);
     private readonly List<Neighbour> _neighbours = [];
     private uint _epoch;
@@ -30,7 +39,13 @@ internal sealed class MapExchange(Briefing briefing, Navigation navigation, Peer
     public int Degree { get; private set; }
 
     /// <summary>The part of a map's change log that a reader lacks and one status can carry.</summary>
-    public static PeerStatus WithChanges(PeerStatus status, MapCursor held, int upToVersion, FeatureMap map, out ReadOnlySpan<MapEntry> changes)
+    public static PeerStatus WithChanges(
+        PeerStatus status,
+        MapCursor held,
+        int upToVersion,
+        FeatureMap map,
+        out ReadOnlySpan<MapEntry> changes
+    )
     {
         int from = held.Epoch == status.Map.Epoch ? (int)Math.Min(held.Version, (uint)upToVersion) : 0;
         changes = map.Changes[from..Math.Min(upToVersion, from + PeerStatus.MaxEntries)];
@@ -45,7 +60,12 @@ internal sealed class MapExchange(Briefing briefing, Navigation navigation, Peer
         Degree = 0;
         foreach (Peer peer in peers.All)
         {
-            if (_method.Fusion != FusionKind.None && maps.RunId != 0 && peer.Status.RunId == maps.RunId && IsInRange(peer, nowS))
+            if (
+                _method.Fusion != FusionKind.None
+                && maps.RunId != 0
+                && peer.Status.RunId == maps.RunId
+                && IsInRange(peer, nowS)
+            )
             {
                 Degree++;
                 Meet(peer, nowS);
@@ -65,7 +85,16 @@ internal sealed class MapExchange(Briefing briefing, Navigation navigation, Peer
         status = status with { Held = partner.Held };
         changes = default;
         return nowS - partner.MetAtS < LingerS * briefing.TimeoutScale && peer.Status.RunId == maps.RunId
-            ? WithChanges(status with { Bits = status.Bits | StatusBits.Meeting }, peer.Status.Held, HasItAll(peer) ? 0 : partner.VersionAtMeeting, maps.Map, out changes)
+            ? WithChanges(
+                status with
+                {
+                    Bits = status.Bits | StatusBits.Meeting,
+                },
+                peer.Status.Held,
+                HasItAll(peer) ? 0 : partner.VersionAtMeeting,
+                maps.Map,
+                out changes
+            )
             : status;
     }
 
@@ -74,7 +103,12 @@ internal sealed class MapExchange(Briefing briefing, Navigation navigation, Peer
         ResetIfMapIsNew();
         PeerStatus status = peer.Status;
         Partner partner = _partners[peer.Settings.Id];
-        if (status.RunId != maps.RunId || peer.CarriesOldMap || !status.Has(StatusBits.Meeting) || _method.Fusion == FusionKind.None)
+        if (
+            status.RunId != maps.RunId
+            || peer.CarriesOldMap
+            || !status.Has(StatusBits.Meeting)
+            || _method.Fusion == FusionKind.None
+        )
         {
             return;
         }
@@ -103,7 +137,13 @@ internal sealed class MapExchange(Briefing briefing, Navigation navigation, Peer
             }
 
             // Equal digests mean that the rest of the peer's log is only what it has had from others, or from here.
-            partner.Held = partner.Held with { Version = maps.Map.Digest == status.Digest ? status.Map.Version : Math.Max(partner.Held.Version, status.ChangesTo) };
+            partner.Held = partner.Held with
+            {
+                Version =
+                    maps.Map.Digest == status.Digest
+                        ? status.Map.Version
+                        : Math.Max(partner.Held.Version, status.ChangesTo),
+            };
         }
         else
         {
@@ -123,11 +163,13 @@ internal sealed class MapExchange(Briefing briefing, Navigation navigation, Peer
 
     private bool HasItAll(Peer peer) => _method.Fusion == FusionKind.Evidence && peer.Status.Digest == maps.Map.Digest;
 
-    private bool IsInRange(Peer peer, double nowS) => _method.Range.IsMesh
-        ? peers.IsHeard(peer, nowS)
-        : navigation.Anchor is not null
-            && peers.TryLocate(peer, nowS, out Vector3 peerM)
-            && (peerM - navigation.PositionM).AsVector2().Length() < _method.Range.RadiusM(briefing.Fleet.Grid.SpacingM);
+    private bool IsInRange(Peer peer, double nowS) =>
+        _method.Range.IsMesh
+            ? peers.IsHeard(peer, nowS)
+            : navigation.Anchor is not null
+                && peers.TryLocate(peer, nowS, out Vector3 peerM)
+                && (peerM - navigation.PositionM).AsVector2().Length()
+                    < _method.Range.RadiusM(briefing.Fleet.Grid.SpacingM);
 
     private void Meet(Peer peer, double nowS)
     {
@@ -135,7 +177,13 @@ internal sealed class MapExchange(Briefing briefing, Navigation navigation, Peer
         if (nowS - partner.MetAtS > LingerS)
         {
             partner.Meetings++;
-            events.Record(new FlightEvent(EventKind.Meeting) { Peer = peer.Settings.Id, PositionM = FlightEvent.Rounded(navigation.PositionM) });
+            events.Record(
+                new FlightEvent(EventKind.Meeting)
+                {
+                    Peer = peer.Settings.Id,
+                    PositionM = FlightEvent.Rounded(navigation.PositionM),
+                }
+            );
         }
 
         (partner.MetAtS, partner.VersionAtMeeting) = (nowS, maps.Map.Version);
@@ -147,7 +195,10 @@ internal sealed class MapExchange(Briefing briefing, Navigation navigation, Peer
         List<OccupancyMap>? replicas = null;
         foreach (Peer peer in peers.All)
         {
-            if (_partners[peer.Settings.Id] is { Replica: { } replica } partner && nowS - partner.CurrentAtS < 2 * PeerTable.StatusPeriodS)
+            if (
+                _partners[peer.Settings.Id] is { Replica: { } replica } partner
+                && nowS - partner.CurrentAtS < 2 * PeerTable.StatusPeriodS
+            )
             {
                 _neighbours.Add(new Neighbour(replica.Occupied, peer.Status.Degree));
                 if (replica.Occupied.CountShared(maps.Map.Occupied) < replica.Occupied.Count)

@@ -24,7 +24,14 @@ internal sealed class MapKeeper
     private (uint Epoch, uint RunId, int Version, int Decided, bool LeftPad, int Jumps) _lastSaved;
     private double _nextSaveS;
 
-    public MapKeeper(Briefing briefing, Navigation navigation, IEventOutput events, IMapOutput store, ulong nonce, SavedMap? saved)
+    public MapKeeper(
+        Briefing briefing,
+        Navigation navigation,
+        IEventOutput events,
+        IMapOutput store,
+        ulong nonce,
+        SavedMap? saved
+    )
     {
         (_briefing, _navigation, _events, _store) = (briefing, navigation, events, store);
         (_identity, _ids) = (briefing.Fleet.Identity, new SeededRandom(nonce));
@@ -61,10 +68,15 @@ internal sealed class MapKeeper
         RunId = runId;
         if (!keepMap)
         {
-            (Map, Epoch) = (_briefing.Fleet.Method.NewMap(_recorded.Length), (Life << EpochCountBits) | (byte)(Epoch + 1));
+            (Map, Epoch) = (
+                _briefing.Fleet.Method.NewMap(_recorded.Length),
+                (Life << EpochCountBits) | (byte)(Epoch + 1)
+            );
         }
 
-        FlightEvent joined = keepMap ? FlightEvent.Of(EventKind.Run, ReasonCode.SameMap, "same map") : FlightEvent.Of(EventKind.Run, ReasonCode.NewMap, "new map");
+        FlightEvent joined = keepMap
+            ? FlightEvent.Of(EventKind.Run, ReasonCode.SameMap, "same map")
+            : FlightEvent.Of(EventKind.Run, ReasonCode.NewMap, "new map");
         _events.Record(joined with { RunId = runId });
     }
 
@@ -98,20 +110,22 @@ internal sealed class MapKeeper
         }
     }
 
-    public SavedMap Snapshot() => new(
-        SavedMap.CurrentFormat,
-        _briefing.Robot.Id,
-        _identity.MissionId,
-        _identity.GridId,
-        RunId,
-        _briefing.Fleet.Grid.Columns,
-        _briefing.Fleet.Grid.Rows,
-        Map.Occupied.ToNumbers(),
-        [.. Map.Decided.ToNumbers().Where(number => !Map.Occupied.Contains(number - 1))],
-        [.. Map.Entries().Select(SavedMap.ToRow)],
-        _navigation.ToSave,
-        [.. Map.Occupied.ToNumbers().Select(MarkerAt)],
-        Release.Current);
+    public SavedMap Snapshot() =>
+        new(
+            SavedMap.CurrentFormat,
+            _briefing.Robot.Id,
+            _identity.MissionId,
+            _identity.GridId,
+            RunId,
+            _briefing.Fleet.Grid.Columns,
+            _briefing.Fleet.Grid.Rows,
+            Map.Occupied.ToNumbers(),
+            [.. Map.Decided.ToNumbers().Where(number => !Map.Occupied.Contains(number - 1))],
+            [.. Map.Entries().Select(SavedMap.ToRow)],
+            _navigation.ToSave,
+            [.. Map.Occupied.ToNumbers().Select(MarkerAt)],
+            Release.Current
+        );
 
     private SavedMarker MarkerAt(int number)
     {
@@ -133,12 +147,14 @@ internal sealed class MapKeeper
 
         if (changed.Any(nodes => nodes is not null))
         {
-            _events.Record(new FlightEvent(EventKind.Map)
-            {
-                Occupied = changed[(int)NodeState.Occupied]?.ToArray(),
-                Empty = changed[(int)NodeState.Empty]?.ToArray(),
-                Unknown = changed[(int)NodeState.Unknown]?.ToArray(),
-            });
+            _events.Record(
+                new FlightEvent(EventKind.Map)
+                {
+                    Occupied = changed[(int)NodeState.Occupied]?.ToArray(),
+                    Empty = changed[(int)NodeState.Empty]?.ToArray(),
+                    Unknown = changed[(int)NodeState.Unknown]?.ToArray(),
+                }
+            );
         }
     }
 }

@@ -9,19 +9,28 @@ namespace OnboardConsensus.Mission.Peers;
 /// Nothing is stored for later: the ground station retries, so a command is either recent or gone.
 /// </summary>
 /// <param name="ticket">Unique to this life of the agent.</param>
-internal sealed class CommandRelay(Briefing briefing, PeerTable peers, IPeerOutput output, ulong ticket, Func<OperatorCommand, CommandResult> execute)
+internal sealed class CommandRelay(
+    Briefing briefing,
+    PeerTable peers,
+    IPeerOutput output,
+    ulong ticket,
+    Func<OperatorCommand, CommandResult> execute
+)
 {
     private const int Remembered = 512;
     private const double MaxAgeS = 2;
-    private readonly RecentKeys<(ulong Origin, uint Sequence, ushort Attempt, byte Robot, bool IsAck), bool> _seen = new(Remembered);
+    private readonly RecentKeys<(ulong Origin, uint Sequence, ushort Attempt, byte Robot, bool IsAck), bool> _seen =
+        new(Remembered);
     private readonly RecentKeys<ulong, (uint Sequence, CommandResult Result)> _lastByOrigin = new(Remembered);
 
     public void Receive(OperatorCommand command, PeerEnvelope from)
     {
         bool setsOff = command.Kind is not (CommandKind.Hold or CommandKind.Land);
-        if (!Enum.IsDefined(command.Kind)
+        if (
+            !Enum.IsDefined(command.Kind)
             || (setsOff && from.AgeS > MaxAgeS * briefing.TimeoutScale)
-            || !_seen.TryAdd((command.Origin, command.Sequence, command.Attempt, command.Target, false), true))
+            || !_seen.TryAdd((command.Origin, command.Sequence, command.Attempt, command.Target, false), true)
+        )
         {
             return;
         }
@@ -38,7 +47,8 @@ internal sealed class CommandRelay(Briefing briefing, PeerTable peers, IPeerOutp
             return;
         }
 
-        CommandResult result = known && command.Sequence == last.Sequence ? last.Result
+        CommandResult result =
+            known && command.Sequence == last.Sequence ? last.Result
             : setsOff && command.Ticket != ticket ? CommandResult.StaleTicket
             : execute(command);
         if (result != CommandResult.StaleTicket)
@@ -46,14 +56,21 @@ internal sealed class CommandRelay(Briefing briefing, PeerTable peers, IPeerOutp
             _lastByOrigin.Set(command.Origin, (command.Sequence, result));
         }
 
-        Receive(new OperatorAck(command.Origin, command.Sequence, command.Attempt, result, briefing.Robot.Id, ticket), briefing.Robot.Id);
+        Receive(
+            new OperatorAck(command.Origin, command.Sequence, command.Attempt, result, briefing.Robot.Id, ticket),
+            briefing.Robot.Id
+        );
     }
 
     public void Receive(OperatorAck ack, byte sender)
     {
         if (_seen.TryAdd((ack.Origin, ack.Sequence, ack.Attempt, ack.Robot, true), true))
         {
-            output.SendPeer(new PeerAddress(PeerHeader.Observer, ack.Origin), PeerMessageType.CommandAck, WireStruct.BytesOf(in ack));
+            output.SendPeer(
+                new PeerAddress(PeerHeader.Observer, ack.Origin),
+                PeerMessageType.CommandAck,
+                WireStruct.BytesOf(in ack)
+            );
             Spread(PeerMessageType.CommandAck, WireStruct.BytesOf(in ack), sender);
         }
     }

@@ -31,11 +31,19 @@ internal sealed class FleetPlan(Dictionary<string, string> terms)
             ["sensing"] = Choices.NameOf(method.Sensing),
 
             // The informed walk ranks robots by their place in the file.
-            ["robots"] = Digest(fleet.Robots.OrderBy(robot => method.Walk == WalkKind.Informed ? 0 : robot.Id).Select(robot => $"{robot.Id} {robot.AltitudeM:0.00} {robot.PadM.X + 0f:0.00} {robot.PadM.Y + 0f:0.00}")),
+            ["robots"] = Digest(
+                fleet
+                    .Robots.OrderBy(robot => method.Walk == WalkKind.Informed ? 0 : robot.Id)
+                    .Select(robot =>
+                        $"{robot.Id} {robot.AltitudeM:0.00} {robot.PadM.X + 0f:0.00} {robot.PadM.Y + 0f:0.00}"
+                    )
+            ),
         };
         if (method.Walk == WalkKind.Informed && method.NeedsMeetings(fleet.Grid))
         {
-            terms["footprints"] = Digest(Sight.NominalFootprints(fleet).Select(footprint => $"{footprint.Columns} {footprint.Rows}"));
+            terms["footprints"] = Digest(
+                Sight.NominalFootprints(fleet).Select(footprint => $"{footprint.Columns} {footprint.Rows}")
+            );
         }
 
         return new FleetPlan(terms);
@@ -45,7 +53,9 @@ internal sealed class FleetPlan(Dictionary<string, string> terms)
     {
         try
         {
-            return JsonSerializer.Deserialize(body, MissionJson.Default.PlanTerms) is { } terms ? new FleetPlan(terms) : null;
+            return JsonSerializer.Deserialize(body, MissionJson.Default.PlanTerms) is { } terms
+                ? new FleetPlan(terms)
+                : null;
         }
         catch (JsonException)
         {

@@ -13,9 +13,11 @@ internal sealed record CheckResult(string Name, CheckLevel Level, string Detail,
 {
     public static CheckResult Pass(string name, string detail) => new(name, CheckLevel.Pass, detail);
 
-    public static CheckResult Warn(string name, string detail, string remedy) => new(name, CheckLevel.Warn, detail, remedy);
+    public static CheckResult Warn(string name, string detail, string remedy) =>
+        new(name, CheckLevel.Warn, detail, remedy);
 
-    public static CheckResult Fail(string name, string detail, string remedy) => new(name, CheckLevel.Fail, detail, remedy);
+    public static CheckResult Fail(string name, string detail, string remedy) =>
+        new(name, CheckLevel.Fail, detail, remedy);
 
     public override string ToString() => $"{Name}: {Detail}.{(Remedy is null ? "" : $" {Remedy}")}";
 }

@@ -1,5 +1,3 @@
-using OnboardConsensus.Mission.Peers;
-
 namespace OnboardConsensus.Mission.Ports;
 
 /// <param name="Quality">The share of the peer's recent statuses that came in time.</param>
@@ -7,4 +5,13 @@ internal sealed record LinkReport(int Peer, double Quality, int Meetings);
 
 /// <summary>What a craft tells its observers once a second, beyond its status.</summary>
 /// <param name="Reason">Why it is in its present phase.</param>
-internal sealed record CraftReport(string Reason, string Mode, string? Px4Text, int DecidedNodes, CheckResult[] Checks, LinkReport[] Links, Dictionary<string, long> Rejected, string Release = Ports.Release.First);
+internal sealed record CraftReport(
+    string Reason,
+    string Mode,
+    string? Px4Text,
+    int DecidedNodes,
+    CheckResult[] Checks,
+    LinkReport[] Links,
+    Dictionary<string, long> Rejected,
+    string Release = Ports.Release.First
+);

@@ -1,7 +1,6 @@
 using System.Numerics;
 using System.Text.Json;
 using System.Text.Json.Serialization;
-using OnboardConsensus.Mission.Peers;
 using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Protocol.Peers;
 
@@ -85,7 +84,8 @@ internal sealed record FlightEvent(EventKind Kind)
     [JsonExtensionData]
     public Dictionary<string, JsonElement>? Unread { get; set; }
 
-    public static FlightEvent Of(EventKind kind, ReasonCode code, string text) => new(kind) { Code = Choices.NameOf(code), Text = text };
+    public static FlightEvent Of(EventKind kind, ReasonCode code, string text) =>
+        new(kind) { Code = Choices.NameOf(code), Text = text };
 
     public static FlightEvent Fault(ReasonCode code, string text) => Of(EventKind.Fault, code, text);
 
@@ -97,18 +97,20 @@ internal sealed record FlightEvent(EventKind Kind)
     public static double[] Rounded(Vector3 value) => [Round(value.X), Round(value.Y), Round(value.Z)];
 
     /// <summary>In words, if it is worth a line in a log.</summary>
-    public string? Describe() => this switch
-    {
-        { Kind: EventKind.Phase, Phase: { } phase } => $"{Choices.NameOf(phase)}: {Text}",
-        { Kind: EventKind.Fault } => Text,
-        { Kind: EventKind.Preflight } => $"preflight: {Text}",
-        { Kind: EventKind.Command } => $"command {Text}",
-        { Kind: EventKind.Px4Text } => $"PX4: {Text}",
-        { Kind: EventKind.Peer } => $"robot {Peer} {Text}",
-        { Kind: EventKind.Meeting } => $"meeting robot {Peer}",
-        { Kind: EventKind.Map, Occupied: { } nodes } => $"marker at node {string.Join(", ", nodes.Take(20))}{(nodes.Length > 20 ? " and more" : "")}",
-        _ => null,
-    };
+    public string? Describe() =>
+        this switch
+        {
+            { Kind: EventKind.Phase, Phase: { } phase } => $"{Choices.NameOf(phase)}: {Text}",
+            { Kind: EventKind.Fault } => Text,
+            { Kind: EventKind.Preflight } => $"preflight: {Text}",
+            { Kind: EventKind.Command } => $"command {Text}",
+            { Kind: EventKind.Px4Text } => $"PX4: {Text}",
+            { Kind: EventKind.Peer } => $"robot {Peer} {Text}",
+            { Kind: EventKind.Meeting } => $"meeting robot {Peer}",
+            { Kind: EventKind.Map, Occupied: { } nodes } =>
+                $"marker at node {string.Join(", ", nodes.Take(20))}{(nodes.Length > 20 ? " and more" : "")}",
+            _ => null,
+        };
 
     private static double Round(float value) => Math.Round(value, 2) + 0.0;
 }

@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.InteropServices;
 using static System.Buffers.Binary.BinaryPrimitives;
 
 namespace OnboardConsensus.Mission.Ports;
@@ -8,10 +9,17 @@ internal static class FramePayload
 {
     public const int MaxMarkers = 200;
     public const int MaxBytes = ReportBytes + (MaxMarkers * MarkerBytes);
-    private const int ReportBytes = 37, QualityAt = 8, BlurAt = 9, DarkCellsAt = 13, DarkRows = 12;
-    private const int MarkerBytes = 36, CornersAt = 4, CornerBytes = 8;
+    private const int ReportBytes = 37,
+        QualityAt = 8,
+        BlurAt = 9,
+        DarkCellsAt = 13,
+        DarkRows = 12;
+    private const int MarkerBytes = 36,
+        CornersAt = 4,
+        CornerBytes = 8;
 
-    public static bool Fits(int length) => length is >= ReportBytes and <= MaxBytes && (length - ReportBytes) % MarkerBytes == 0;
+    public static bool Fits(int length) =>
+        length is >= ReportBytes and <= MaxBytes && (length - ReportBytes) % MarkerBytes == 0;
 
     /// <param name="markers">Its content is replaced.</param>
     public static FrameReport Read(ReadOnlySpan<byte> payload, List<Marker> markers)
@@ -43,7 +51,7 @@ internal static class FramePayload
         return report;
     }
 
-    public static ReadOnlySpan<byte> Write(scoped in FrameReport report, IEnumerable<Marker> markers, Span<byte> payload)
+    public static ReadOnlySpan<byte> Write(scoped in FrameReport report, List<Marker> markers, Span<byte> payload)
     {
         WriteDoubleLittleEndian(payload, report.CapturedAtS);
         payload[QualityAt] = (byte)report.Quality;
@@ -54,7 +62,7 @@ internal static class FramePayload
         }
 
         int at = ReportBytes;
-        foreach (Marker marker in markers.Take(MaxMarkers))
+        foreach (Marker marker in CollectionsMarshal.AsSpan(markers)[..Math.Min(markers.Count, MaxMarkers)])
         {
             WriteInt32LittleEndian(payload[at..], marker.Id);
             for (int corner = 0; corner < 4; corner++)

@@ -30,8 +30,13 @@ internal struct FrameReport
     /// <summary>The cells that a box touches, given as shares of the image's width and height.</summary>
     public static (int FirstRow, int LastRow, ushort Columns) CellsOf(Vector2 low, Vector2 high)
     {
-        int first = Math.Clamp((int)(low.X * CellColumns), 0, CellColumns - 1), last = Math.Clamp((int)(high.X * CellColumns), 0, CellColumns - 1);
-        return (Math.Clamp((int)(low.Y * CellRows), 0, CellRows - 1), Math.Clamp((int)(high.Y * CellRows), 0, CellRows - 1), (ushort)((2 << last) - (1 << first)));
+        int first = Math.Clamp((int)(low.X * CellColumns), 0, CellColumns - 1),
+            last = Math.Clamp((int)(high.X * CellColumns), 0, CellColumns - 1);
+        return (
+            Math.Clamp((int)(low.Y * CellRows), 0, CellRows - 1),
+            Math.Clamp((int)(high.Y * CellRows), 0, CellRows - 1),
+            (ushort)((2 << last) - (1 << first))
+        );
     }
 
     public readonly bool HasDarkCell(Vector2 low, Vector2 high)

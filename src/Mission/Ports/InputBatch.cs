@@ -11,7 +11,8 @@ internal ref struct InputBatch(ReadOnlySpan<byte> bytes)
     /// <summary>The time from one batch to the next. Each ends with a tick.</summary>
     public const double TickS = 0.05;
 
-    private const int TimeAt = 1, LengthAt = 9;
+    private const int TimeAt = 1,
+        LengthAt = 9;
     private ReadOnlySpan<byte> _rest = bytes;
 
     public static void Append(IBufferWriter<byte> batch, InputKind kind, double timeS, ReadOnlySpan<byte> payload)

@@ -1,4 +1,3 @@
-using OnboardConsensus.Mission.Peers;
 using OnboardConsensus.Protocol.Peers;
 
 namespace OnboardConsensus.Mission.Ports;
@@ -38,7 +37,20 @@ internal sealed record CameraHealth(string? Error, long Frames, string? OtherDic
 /// <param name="Rejected">Counts by cause.</param>
 /// <param name="Conflict">A live clash of robot ids.</param>
 /// <param name="Offline">Why no beacon can be sent.</param>
-internal sealed record MeshHealth(string? Error, Dictionary<string, long> Rejected, string? Conflict, string? Offline = null);
+internal sealed record MeshHealth(
+    string? Error,
+    Dictionary<string, long> Rejected,
+    string? Conflict,
+    string? Offline = null
+);
 
 /// <summary>What the adapters know of the computer and its devices, once a second.</summary>
-internal sealed record HostReport(LinkHealth Link, string? ConsoleOnPort, CameraHealth Camera, MeshHealth Mesh, long DiskFreeMb, string? DiskError, string? GpioError = null);
+internal sealed record HostReport(
+    LinkHealth Link,
+    string? ConsoleOnPort,
+    CameraHealth Camera,
+    MeshHealth Mesh,
+    long DiskFreeMb,
+    string? DiskError,
+    string? GpioError = null
+);

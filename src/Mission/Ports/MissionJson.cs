@@ -11,7 +11,12 @@ internal sealed class SnakeCaseEnum<T>() : JsonStringEnumConverter<T>(JsonNaming
     PropertyNamingPolicy = JsonKnownNamingPolicy.SnakeCaseLower,
     DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingNull,
     RespectNullableAnnotations = true,
-    Converters = [typeof(SnakeCaseEnum<EventKind>), typeof(SnakeCaseEnum<FlightPhase>), typeof(SnakeCaseEnum<CheckLevel>)])]
+    Converters = [
+        typeof(SnakeCaseEnum<EventKind>),
+        typeof(SnakeCaseEnum<FlightPhase>),
+        typeof(SnakeCaseEnum<CheckLevel>),
+    ]
+)]
 [JsonSerializable(typeof(FlightEvent))]
 [JsonSerializable(typeof(SavedMap))]
 [JsonSerializable(typeof(HostReport))]

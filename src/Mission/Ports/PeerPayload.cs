@@ -8,14 +8,24 @@ namespace OnboardConsensus.Mission.Ports;
 internal static class PeerPayload
 {
     public const int MaxBytes = BodyAt + Limits.MaxMessageBytes;
-    private const int SenderAt = 1, SessionAt = 2, SentAt = 10, AgeAt = 14, BodyAt = 18;
+    private const int SenderAt = 1,
+        SessionAt = 2,
+        SentAt = 10,
+        AgeAt = 14,
+        BodyAt = 18;
 
     public static bool Fits(int length) => length is >= BodyAt and <= MaxBytes;
 
     public static PeerEnvelope Read(ReadOnlySpan<byte> payload, out ReadOnlySpan<byte> body)
     {
         body = payload[BodyAt..];
-        return new PeerEnvelope((PeerMessageType)payload[0], payload[SenderAt], ReadUInt64LittleEndian(payload[SessionAt..]), ReadUInt32LittleEndian(payload[SentAt..]), ReadSingleLittleEndian(payload[AgeAt..]));
+        return new PeerEnvelope(
+            (PeerMessageType)payload[0],
+            payload[SenderAt],
+            ReadUInt64LittleEndian(payload[SessionAt..]),
+            ReadUInt32LittleEndian(payload[SentAt..]),
+            ReadSingleLittleEndian(payload[AgeAt..])
+        );
     }
 
     public static ReadOnlySpan<byte> Write(PeerEnvelope envelope, scoped ReadOnlySpan<byte> body, Span<byte> payload)

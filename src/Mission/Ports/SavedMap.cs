@@ -23,22 +23,45 @@ internal sealed record SavedMap(
     int[][] Entries,
     SavedAnchor? Anchor = null,
     SavedMarker[]? Markers = null,
-    string? Release = null)
+    string? Release = null
+)
 {
     public const int CurrentFormat = 1;
 
     public static int[] ToRow(MapEntry entry) =>
-        [entry.Node + 1, entry.Observer, entry.Hits, entry.Misses, entry.MarkerId == MapEntry.NoMarker ? -1 : entry.MarkerId];
+        [
+            entry.Node + 1,
+            entry.Observer,
+            entry.Hits,
+            entry.Misses,
+            entry.MarkerId == MapEntry.NoMarker ? -1 : entry.MarkerId,
+        ];
 
-    public bool IsIntact() => Entries.All(row =>
-        row is [>= 1 and var node, >= 0 and <= Protocol.Limits.MaxRobotId, >= 0 and <= MapEntry.MaxCount, >= 0 and <= MapEntry.MaxCount, >= -1 and < MapEntry.NoMarker]
-        && node <= Columns * Rows);
+    public bool IsIntact() =>
+        Entries.All(row =>
+            row
+                is [
+                    >= 1
+                    and var node,
+                    >= 0
+                    and <= Protocol.Limits.MaxRobotId,
+                    >= 0
+                    and <= MapEntry.MaxCount,
+                    >= 0
+                    and <= MapEntry.MaxCount,
+                    >= -1
+                    and < MapEntry.NoMarker,
+                ]
+            && node <= Columns * Rows
+        );
 
     public void MergeInto(FeatureMap map)
     {
         foreach (int[] row in Entries)
         {
-            map.Merge(new MapEntry((ushort)(row[0] - 1), (byte)row[1], (byte)row[2], (byte)row[3], unchecked((ushort)row[4])));
+            map.Merge(
+                new MapEntry((ushort)(row[0] - 1), (byte)row[1], (byte)row[2], (byte)row[3], unchecked((ushort)row[4]))
+            );
         }
     }
 }

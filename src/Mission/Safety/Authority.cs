@@ -15,7 +15,8 @@ internal sealed class Authority(Situation situation)
 
     public static Reason Rebooted { get; } = new(ReasonCode.AutopilotRebooted, "the autopilot rebooted");
 
-    public static Reason TelemetryLost { get; } = new(ReasonCode.TelemetryLost, "the autopilot stopped reporting its position");
+    public static Reason TelemetryLost { get; } =
+        new(ReasonCode.TelemetryLost, "the autopilot stopped reporting its position");
 
     public static Reason PositionLost { get; } = new(ReasonCode.PositionLost, "the position estimate was lost");
 
@@ -23,7 +24,8 @@ internal sealed class Authority(Situation situation)
 
     private static Reason Disarmed { get; } = new(ReasonCode.Disarmed, "the craft was disarmed");
 
-    public void Grant(double nowS) => (_modeChanges, _reboots, _grantedAtS) = (_vehicle.ModeChanges, _vehicle.Reboots, nowS);
+    public void Grant(double nowS) =>
+        (_modeChanges, _reboots, _grantedAtS) = (_vehicle.ModeChanges, _vehicle.Reboots, nowS);
 
     /// <returns>What ended the agent's control, or null.</returns>
     public Reason? Lost(double lastSetpointAtS, double nowS)
@@ -46,7 +48,10 @@ internal sealed class Authority(Situation situation)
 
         if (_vehicle.ModeChanges != _modeChanges || _vehicle.Mode != Px4Mode.Offboard)
         {
-            return new(ReasonCode.ModeChanged, $"someone else selected {(_vehicle.Mode == Px4Mode.Offboard ? "another" : _vehicle.Mode)} mode");
+            return new(
+                ReasonCode.ModeChanged,
+                $"someone else selected {(_vehicle.Mode == Px4Mode.Offboard ? "another" : _vehicle.Mode)} mode"
+            );
         }
 
         if (!_px4.HasPosition(nowS) || nowS - _vehicle.ModeAtS > 3 * situation.TimeoutScale)

@@ -35,7 +35,10 @@ internal sealed class BatteryWatch(Situation situation)
         double drainPerS = Math.Max(100 / _safety.EnduranceS, measuredPerS);
         double percent = reportedPercent - (drainPerS * unreportedS);
 
-        double acrossS = DetourFactor * situation.Airspace.WayHomeM(situation.Robot, situation.Navigation.PositionM) / _safety.SpeedMS;
+        double acrossS =
+            DetourFactor
+            * situation.Airspace.WayHomeM(situation.Robot, situation.Navigation.PositionM)
+            / _safety.SpeedMS;
         double homeS = acrossS + situation.Briefing.SlowClimbS + LandingAllowanceS;
         return percent <= _safety.BatteryReservePercent + (drainPerS * homeS) ? percent : null;
     }

@@ -50,7 +50,8 @@ internal sealed class Hazards(Situation situation)
 
     private int Jumps => _navigation.Jumps - _jumpsBefore;
 
-    private double ReturnLimitS => HomewardSlackS + (2 * situation.Airspace.LongestWayHomeM(situation.Robot) / situation.Fleet.Safety.SpeedMS);
+    private double ReturnLimitS =>
+        HomewardSlackS + (2 * situation.Airspace.LongestWayHomeM(situation.Robot) / situation.Fleet.Safety.SpeedMS);
 
     public void Begin(double nowS)
     {
@@ -68,7 +69,9 @@ internal sealed class Hazards(Situation situation)
         _insideFenceAtS = insideFence ? nowS : _insideFenceAtS;
         if (flight.Phase == FlightPhase.Landing)
         {
-            return flight.InPhaseS > LandingLimitS ? new(Response.LetGo, ReasonCode.LandingNotStarted, "PX4 did not take up the landing") : null;
+            return flight.InPhaseS > LandingLimitS
+                ? new(Response.LetGo, ReasonCode.LandingNotStarted, "PX4 did not take up the landing")
+                : null;
         }
 
         if (nowS - _insideFenceAtS > OutsideFenceLimitS)
@@ -119,6 +122,8 @@ internal sealed class Hazards(Situation situation)
             return new(Response.GoHome, ReasonCode.LaneUnreachable, "it could not reach its lane");
         }
 
-        return nowS - _tookOffAtS >= situation.Fleet.Mission.DurationS ? new(Response.GoHome, ReasonCode.TimeUp, "time is up") : null;
+        return nowS - _tookOffAtS >= situation.Fleet.Mission.DurationS
+            ? new(Response.GoHome, ReasonCode.TimeUp, "time is up")
+            : null;
     }
 }

@@ -81,7 +81,10 @@ internal sealed class Separation(Situation situation)
         {
             (float sin, float cos) = MathF.SinCos(step * MathF.Tau / Directions);
             float speedShare = step < Directions ? SlowShare : 1;
-            var candidate = new Vector3(new Vector2(cos, sin) * (float)situation.Fleet.Safety.SpeedMS * speedShare, holdMS.Z);
+            var candidate = new Vector3(
+                new Vector2(cos, sin) * (float)situation.Fleet.Safety.SpeedMS * speedShare,
+                holdMS.Z
+            );
             if (Cost(candidate, wantedMS) is var cost && cost < bestCost)
             {
                 (best, bestCost) = (candidate, cost);
@@ -111,7 +114,8 @@ internal sealed class Separation(Situation situation)
         trespassM += airspace.IsKeptOut(soonM) || airspace.IsKeptOut(halfwayM) ? KeepOutTrespassM : 0;
         foreach (Peer peer in situation.Peers.All)
         {
-            float intoPadM = (float)airspace.PadClearanceM - Airspace.PositionErrorM - Vector2.Distance(soonM, peer.Settings.PadM);
+            float intoPadM =
+                (float)airspace.PadClearanceM - Airspace.PositionErrorM - Vector2.Distance(soonM, peer.Settings.PadM);
             trespassM += peer.Settings.AltitudeM > situation.Robot.AltitudeM ? Math.Max(0, intoPadM) : 0;
         }
 
@@ -130,16 +134,26 @@ internal sealed class Separation(Situation situation)
             for (int step = 1; step <= Steps; step++)
             {
                 float aheadS = LookAheadS * step / Steps;
-                Vector3 coastM = (situation.Navigation.VelocityMS - velocityMS) * ResponseS * (1 - MathF.Exp(-aheadS / ResponseS));
+                Vector3 coastM =
+                    (situation.Navigation.VelocityMS - velocityMS) * ResponseS * (1 - MathF.Exp(-aheadS / ResponseS));
                 Vector3 ownM = situation.Navigation.PositionM + (velocityMS * aheadS) + (coastM with { Z = 0 });
 
                 // A craft heading for its lane stops there.
-                float lane = situation.Robot.AltitudeM, nowZ = situation.Navigation.PositionM.Z;
+                float lane = situation.Robot.AltitudeM,
+                    nowZ = situation.Navigation.PositionM.Z;
                 float ownZ = velocityMS.Z > 0 && nowZ < lane ? Math.Min(ownM.Z, lane) : ownM.Z;
                 if (Math.Max(ownZ, nowZ) > threat.BottomM && Math.Min(ownZ, nowZ) < threat.TopM)
                 {
                     // Steeper toward the middle, so that the way out is never through it.
-                    float depthM = Math.Max(0, threat.RadiusM - Airspace.DistanceToSegment(ownM.AsVector2(), threat.FromM.AsVector2(), threat.ToM.AsVector2()));
+                    float depthM = Math.Max(
+                        0,
+                        threat.RadiusM
+                            - Airspace.DistanceToSegment(
+                                ownM.AsVector2(),
+                                threat.FromM.AsVector2(),
+                                threat.ToM.AsVector2()
+                            )
+                    );
                     sum += depthM * (1 + (2 * depthM)) / Steps;
                 }
             }
@@ -175,8 +189,13 @@ internal sealed class Separation(Situation situation)
     private Threat ThreatOfHeard(Peer peer, Vector3 peerM)
     {
         PeerStatus status = peer.Status;
-        float soonZ = status.Phase == FlightPhase.Climbing ? Math.Min(peerM.Z + status.VelocityMS.Z, peer.Settings.AltitudeM) : peerM.Z + (status.VelocityMS.Z / 2);
-        bool overOwnPad = Vector2.Distance(peerM.AsVector2(), peer.Settings.PadM) < OverPadM && status.Phase != FlightPhase.HandedOver;
+        float soonZ =
+            status.Phase == FlightPhase.Climbing
+                ? Math.Min(peerM.Z + status.VelocityMS.Z, peer.Settings.AltitudeM)
+                : peerM.Z + (status.VelocityMS.Z / 2);
+        bool overOwnPad =
+            Vector2.Distance(peerM.AsVector2(), peer.Settings.PadM) < OverPadM
+            && status.Phase != FlightPhase.HandedOver;
 
         // Nobody knows what a pilot or a failsafe will do next, except that it ends on the ground.
         bool taken = status.Phase is not (>= FlightPhase.Climbing and <= FlightPhase.Descending);
@@ -187,7 +206,8 @@ internal sealed class Separation(Situation situation)
             overOwnPad ? peerM : peerM + (status.VelocityMS * LookAheadS),
             BottomM: taken ? float.NegativeInfinity : Math.Min(peerM.Z, soonZ) - BandM,
             TopM: Math.Max(peerM.Z, soonZ) + BandM,
-            RadiusM: SeparationM + (overOwnPad ? OverPadMarginM : marginM));
+            RadiusM: SeparationM + (overOwnPad ? OverPadMarginM : marginM)
+        );
     }
 
     private bool MayBeComingDown(Peer peer, double nowS)
@@ -203,9 +223,23 @@ internal sealed class Separation(Situation situation)
         const float CoastS = 2.2f;
         Vector3 soonestM = peer.PositionM + peer.VelocityMS;
         Vector3 furthestM = peer.PositionM + (peer.VelocityMS * CoastS);
-        return new Threat(peer.Settings.Id, soonestM, furthestM, float.NegativeInfinity, float.PositiveInfinity, SeparationM + SilentMarginM);
+        return new Threat(
+            peer.Settings.Id,
+            soonestM,
+            furthestM,
+            float.NegativeInfinity,
+            float.PositiveInfinity,
+            SeparationM + SilentMarginM
+        );
     }
 
     /// <summary>An upright cylinder, drawn out along the way that the peer may go, to stay out of.</summary>
-    private readonly record struct Threat(byte Id, Vector3 FromM, Vector3 ToM, float BottomM, float TopM, float RadiusM);
+    private readonly record struct Threat(
+        byte Id,
+        Vector3 FromM,
+        Vector3 ToM,
+        float BottomM,
+        float TopM,
+        float RadiusM
+    );
 }

@@ -6,7 +6,13 @@ using OnboardConsensus.Mission.Vehicle;
 namespace OnboardConsensus.Mission.Safety;
 
 /// <summary>What a verdict on safety may read. Nothing in it can send to the autopilot or a peer.</summary>
-internal sealed record Situation(Briefing Briefing, Px4Monitor Px4, Navigation Navigation, DeviceMonitor Devices, PeerTable Peers)
+internal sealed record Situation(
+    Briefing Briefing,
+    Px4Monitor Px4,
+    Navigation Navigation,
+    DeviceMonitor Devices,
+    PeerTable Peers
+)
 {
     public Fleet Fleet => Briefing.Fleet;
 

@@ -15,22 +15,46 @@ internal enum LinkKind
 /// <param name="Number">A baud rate or a port.</param>
 internal sealed partial record AutopilotAddress(LinkKind Kind, string Target, int Number)
 {
-    private static readonly int[] BaudRates = [9600, 19200, 38400, 57600, 115200, 230400, 460800, 500000, 921600, 1000000, 1500000, 2000000, 3000000];
+    private static readonly int[] BaudRates =
+    [
+        9600,
+        19200,
+        38400,
+        57600,
+        115200,
+        230400,
+        460800,
+        500000,
+        921600,
+        1000000,
+        1500000,
+        2000000,
+        3000000,
+    ];
 
     public static AutopilotAddress Parse(string text)
     {
         Match match = Pattern().Match(text);
         if (!match.Success)
         {
-            throw new FormatException($"'{text}' is not an autopilot address. Use serial:///dev/NAME:BAUD, udpin://HOST:PORT, udpout://HOST:PORT or tcpout://HOST:PORT.");
+            throw new FormatException(
+                $"'{text}' is not an autopilot address. Use serial:///dev/NAME:BAUD, udpin://HOST:PORT, udpout://HOST:PORT or tcpout://HOST:PORT."
+            );
         }
 
-        var address = new AutopilotAddress(Enum.Parse<LinkKind>(match.Groups[1].Value, ignoreCase: true), match.Groups[2].Value, int.Parse(match.Groups[3].Value));
+        var address = new AutopilotAddress(
+            Enum.Parse<LinkKind>(match.Groups[1].Value, ignoreCase: true),
+            match.Groups[2].Value,
+            int.Parse(match.Groups[3].Value)
+        );
         return address switch
         {
-            { Kind: LinkKind.Serial } when !BaudRates.Contains(address.Number) =>
-                throw new FormatException($"{address.Number} is not a baud rate. Use one of: {string.Join(", ", BaudRates)}."),
-            { Kind: not LinkKind.Serial, Number: < 1 or > 65535 } => throw new FormatException($"{address.Number} is not a port. Use 1 to 65535."),
+            { Kind: LinkKind.Serial } when !BaudRates.Contains(address.Number) => throw new FormatException(
+                $"{address.Number} is not a baud rate. Use one of: {string.Join(", ", BaudRates)}."
+            ),
+            { Kind: not LinkKind.Serial, Number: < 1 or > 65535 } => throw new FormatException(
+                $"{address.Number} is not a port. Use 1 to 65535."
+            ),
             _ => address,
         };
     }

@@ -23,15 +23,21 @@ internal sealed record CameraAddress(CameraKind Kind, string Detail)
         var address = new CameraAddress(Choices.Parse<CameraKind>(parts[0]), parts.ElementAtOrDefault(1) ?? "");
         string? example = address switch
         {
-            { Kind: CameraKind.Gst, Detail: "" } => "gst:udpsrc port=5600 ! application/x-rtp ! rtph264depay ! decodebin",
+            { Kind: CameraKind.Gst, Detail: "" } =>
+                "gst:udpsrc port=5600 ! application/x-rtp ! rtph264depay ! decodebin",
             { Kind: CameraKind.Command } when address.Words().Count == 0 => "command:my-camera --raw",
             { Kind: CameraKind.File, Detail: "" } => "file:flight.mp4",
             { Kind: CameraKind.Csi } when address.Detail != "" && !byte.TryParse(address.Detail, out _) => "csi:0",
-            { Kind: CameraKind.Raw } when !address.Detail.StartsWith('/') && !(IPEndPoint.TryParse(address.Detail, out IPEndPoint? end) && end.Port > 0) => "raw:127.0.0.1:5700",
+            { Kind: CameraKind.Raw }
+                when !address.Detail.StartsWith('/')
+                    && !(IPEndPoint.TryParse(address.Detail, out IPEndPoint? end) && end.Port > 0) =>
+                "raw:127.0.0.1:5700",
             _ => null,
         };
         _ = address.Kind is CameraKind.Rpicam or CameraKind.Gst ? address.Words() : null;
-        return example is null ? address : throw new FormatException($"'{text}' is incomplete. Write it like: {example}");
+        return example is null
+            ? address
+            : throw new FormatException($"'{text}' is incomplete. Write it like: {example}");
     }
 
     /// <summary>The detail split at spaces, with quotes keeping words together. No shell is involved, so nothing else is special.</summary>

@@ -15,7 +15,13 @@ internal enum PixelFormat
 
 internal static class PixelFormats
 {
-    public static int BytesPerPixel(this PixelFormat format) => format switch { PixelFormat.Yuyv => 2, PixelFormat.Rgb or PixelFormat.Bgr => 3, _ => 1 };
+    public static int BytesPerPixel(this PixelFormat format) =>
+        format switch
+        {
+            PixelFormat.Yuyv => 2,
+            PixelFormat.Rgb or PixelFormat.Bgr => 3,
+            _ => 1,
+        };
 }
 
 /// <summary>How the camera sits on the craft. With all zeros it looks straight down, with the top of the image to the nose.</summary>
@@ -29,4 +35,15 @@ internal sealed record CameraMount(double YawDeg, double TiltDeg, Vector3 Offset
         * Quaternion.CreateFromAxisAngle(Vector3.UnitX, (float)double.DegreesToRadians(TiltDeg));
 }
 
-internal sealed record CameraSettings(int WidthPx, int HeightPx, double RateHz, double FovDeg, string? CalibrationPath, PixelFormat PixelFormat, int? StrideBytes, double LatencyS, double ExposureS, CameraMount Mount);
+internal sealed record CameraSettings(
+    int WidthPx,
+    int HeightPx,
+    double RateHz,
+    double FovDeg,
+    string? CalibrationPath,
+    PixelFormat PixelFormat,
+    int? StrideBytes,
+    double LatencyS,
+    double ExposureS,
+    CameraMount Mount
+);

@@ -14,7 +14,9 @@ internal static class Choices
 
     public static T Pick<T>(string text, IReadOnlyList<T> options, Func<T, string> nameOf)
     {
-        foreach (T option in options.Where(option => nameOf(option).Equals(text.Trim(), StringComparison.OrdinalIgnoreCase)))
+        foreach (
+            T option in options.Where(option => nameOf(option).Equals(text.Trim(), StringComparison.OrdinalIgnoreCase))
+        )
         {
             return option;
         }
@@ -24,7 +26,10 @@ internal static class Choices
         throw new FormatException($"'{text}' is not one of: {string.Join(", ", names)}.{hint}");
     }
 
-    public static ExchangeRange ParseRange(string text) => ExchangeRange.TryParse(text, out ExchangeRange range)
-        ? range
-        : throw new FormatException($"'{text}' is not a range. Use node, mesh, or a distance in metres above zero.");
+    public static ExchangeRange ParseRange(string text) =>
+        ExchangeRange.TryParse(text, out ExchangeRange range)
+            ? range
+            : throw new FormatException(
+                $"'{text}' is not a range. Use node, mesh, or a distance in metres above zero."
+            );
 }

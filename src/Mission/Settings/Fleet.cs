@@ -26,15 +26,28 @@ internal enum StartKind
 }
 
 /// <summary>Where the grid lies. The heading is the bearing of its y axis, clockwise from north.</summary>
-internal sealed record GridPlacement(FrameKind Frame, double HeadingDeg, Vector2 OriginNorthEastM, double LatitudeDeg, double LongitudeDeg);
+internal sealed record GridPlacement(
+    FrameKind Frame,
+    double HeadingDeg,
+    Vector2 OriginNorthEastM,
+    double LatitudeDeg,
+    double LongitudeDeg
+);
 
 internal sealed record MissionSettings(string Name, double DurationS, StartKind Start);
 
 /// <param name="AllowedIds">Empty to allow every id in the dictionary.</param>
-internal sealed record MarkerSettings(MarkerDictionary Dictionary, double SizeM, int[] AllowedIds, int ConfirmFrames, DetectorKind Detector)
+internal sealed record MarkerSettings(
+    MarkerDictionary Dictionary,
+    double SizeM,
+    int[] AllowedIds,
+    int ConfirmFrames,
+    DetectorKind Detector
+)
 {
     /// <summary>The marker that a floor plan or the simulator puts on a node. In flight any allowed id counts on any node.</summary>
-    public int IdFor(int node) => AllowedIds.Length > 0 ? AllowedIds[node % AllowedIds.Length] : (node + 1) % Dictionary.Count;
+    public int IdFor(int node) =>
+        AllowedIds.Length > 0 ? AllowedIds[node % AllowedIds.Length] : (node + 1) % Dictionary.Count;
 }
 
 /// <param name="KeyIsNamed">Whether the fleet file gave the key's path, so that its absence is a mistake.</param>
@@ -61,7 +74,8 @@ internal sealed record SafetySettings(
     double CraftRadiusM,
     double FenceMarginM,
     double BatteryReservePercent,
-    double EnduranceS);
+    double EnduranceS
+);
 
 /// <param name="PadHeadingDeg">Where the nose points on the pad, clockwise from the grid's y axis. Null to trust the compass.</param>
 internal sealed record RobotSettings(
@@ -74,7 +88,8 @@ internal sealed record RobotSettings(
     MeshAddress Address,
     CameraAddress Camera,
     string? CalibrationPath,
-    string? GpioChip)
+    string? GpioChip
+)
 {
     public Vector3 AbovePadM => new(PadM, AltitudeM);
 }
@@ -92,16 +107,24 @@ internal sealed record Fleet(
     GpioSettings Gpio,
     int RecordsLimitMb,
     IReadOnlyList<RobotSettings> Robots,
-    JsonObject InForce)
+    JsonObject InForce
+)
 {
     /// <summary>Covers what gives a node or a map entry its meaning. `onboard-agent config --json` prints both numbers.</summary>
-    public FleetIdentity Identity => new(
-        FleetIdentity.HashOf($"{Mission.Name}|{Choices.NameOf(Method.Fusion)}"),
-        FleetIdentity.HashOf($"{Grid.Columns}|{Grid.Rows}|{Math.Round(Grid.SpacingM * 1e3)}|{Choices.NameOf(Placement.Frame)}|"
-            + $"{(long)Math.Round(Placement.HeadingDeg * 1e2)}|{(long)Math.Round(Placement.OriginNorthEastM.X * 1e3)}|"
-            + $"{(long)Math.Round(Placement.OriginNorthEastM.Y * 1e3)}|{(long)Math.Round(Placement.LatitudeDeg * 1e7)}|"
-            + $"{(long)Math.Round(Placement.LongitudeDeg * 1e7)}|{string.Join(',', Enumerable.Range(1, Grid.NodeCount).Except(Grid.Open.ToNumbers()))}"));
+    public FleetIdentity Identity =>
+        new(
+            FleetIdentity.HashOf($"{Mission.Name}|{Choices.NameOf(Method.Fusion)}"),
+            FleetIdentity.HashOf(
+                $"{Grid.Columns}|{Grid.Rows}|{Math.Round(Grid.SpacingM * 1e3)}|{Choices.NameOf(Placement.Frame)}|"
+                    + $"{(long)Math.Round(Placement.HeadingDeg * 1e2)}|{(long)Math.Round(Placement.OriginNorthEastM.X * 1e3)}|"
+                    + $"{(long)Math.Round(Placement.OriginNorthEastM.Y * 1e3)}|{(long)Math.Round(Placement.LatitudeDeg * 1e7)}|"
+                    + $"{(long)Math.Round(Placement.LongitudeDeg * 1e7)}|{string.Join(',', Enumerable.Range(1, Grid.NodeCount).Except(Grid.Open.ToNumbers()))}"
+            )
+        );
 
-    public RobotSettings Robot(int id) => Robots.FirstOrDefault(robot => robot.Id == id)
-        ?? throw new InputException($"The fleet file has no robot {id}. Its ids are: {string.Join(", ", Robots.Select(robot => robot.Id))}.");
+    public RobotSettings Robot(int id) =>
+        Robots.FirstOrDefault(robot => robot.Id == id)
+        ?? throw new InputException(
+            $"The fleet file has no robot {id}. Its ids are: {string.Join(", ", Robots.Select(robot => robot.Id))}."
+        );
 }

@@ -10,5 +10,9 @@ internal sealed record MarkerDictionary(string Name, int OpenCvNumber, int Side,
 
     /// <summary>Counts cells from the marker's outer corner, so the border is row and column 0.</summary>
     public bool IsWhite(int id, int column, int row) =>
-        column >= 1 && column <= Side && row >= 1 && row <= Side && ((Codes[id] >> ((Side * Side) - ((row - 1) * Side) - column)) & 1) != 0;
+        column >= 1
+        && column <= Side
+        && row >= 1
+        && row <= Side
+        && ((Codes[id] >> ((Side * Side) - ((row - 1) * Side) - column)) & 1) != 0;
 }

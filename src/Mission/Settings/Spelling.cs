@@ -10,14 +10,19 @@ internal static class Spelling
             .Select(candidate => (candidate, distance: Distance(word, candidate.ToLowerInvariant())))
             .Where(match => match.distance <= Math.Max(2, word.Length / 3))
             .OrderBy(match => match.distance)
-            .FirstOrDefault().candidate;
+            .FirstOrDefault()
+            .candidate;
     }
 
     private static int Distance(string typed, string candidate)
     {
         // A key without its unit, or with another one, is as good as a one-letter slip.
         int unit = candidate.LastIndexOf('_');
-        if (typed != candidate && unit > 0 && (typed + "_").StartsWith(candidate[..(unit + 1)], StringComparison.Ordinal))
+        if (
+            typed != candidate
+            && unit > 0
+            && (typed + "_").StartsWith(candidate[..(unit + 1)], StringComparison.Ordinal)
+        )
         {
             return Math.Min(2, EditDistance(typed, candidate));
         }
@@ -33,7 +38,10 @@ internal static class Spelling
             int diagonal = row[0]++;
             for (int column = 1; column < row.Length; column++)
             {
-                int cost = Math.Min(Math.Min(row[column], row[column - 1]) + 1, diagonal + (letter == second[column - 1] ? 0 : 1));
+                int cost = Math.Min(
+                    Math.Min(row[column], row[column - 1]) + 1,
+                    diagonal + (letter == second[column - 1] ? 0 : 1)
+                );
                 (diagonal, row[column]) = (row[column], cost);
             }
         }

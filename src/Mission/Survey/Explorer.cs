@@ -40,10 +40,20 @@ internal sealed class Explorer
     {
         (_briefing, _peers, _maps, _events, _random) = (briefing, peers, maps, events, random);
         (_grid, _method) = (briefing.Fleet.Grid, briefing.Fleet.Method);
-        _footprints = [.. briefing.Fleet.Robots.Select(robot => Sight.FootprintOf(briefing.Fleet, robot, briefing.Camera))];
+        _footprints =
+        [
+            .. briefing.Fleet.Robots.Select(robot => Sight.FootprintOf(briefing.Fleet, robot, briefing.Camera)),
+        ];
         _rank = briefing.Fleet.Robots.Index().First(each => each.Item.Id == briefing.Robot.Id).Index;
-        _shares = _method.Walk == WalkKind.Informed && _method.NeedsMeetings(_grid) ? new Shares(_grid, Sight.NominalFootprints(briefing.Fleet)) : null;
-        (_team, _wanted, _givenUp) = (new Teammate[_footprints.Length], new NodeSet(_grid.NodeCount), new NodeSet(_grid.NodeCount));
+        _shares =
+            _method.Walk == WalkKind.Informed && _method.NeedsMeetings(_grid)
+                ? new Shares(_grid, Sight.NominalFootprints(briefing.Fleet))
+                : null;
+        (_team, _wanted, _givenUp) = (
+            new Teammate[_footprints.Length],
+            new NodeSet(_grid.NodeCount),
+            new NodeSet(_grid.NodeCount)
+        );
     }
 
     public Footprint Footprint => _footprints[_rank];
@@ -71,7 +81,9 @@ internal sealed class Explorer
         _givenUp.Clear();
         _completeSinceS = null;
         _walk = _method.Walk == WalkKind.Informed ? new InformedWalk(_grid, _footprints, _rank, _shares) : null;
-        return _walk is null ? _grid.OpenNodes[_random.NextBelow(_grid.OpenNodes.Count)] : _briefing.Airspace.GateOf(_briefing.Robot);
+        return _walk is null
+            ? _grid.OpenNodes[_random.NextBelow(_grid.OpenNodes.Count)]
+            : _briefing.Airspace.GateOf(_briefing.Robot);
     }
 
     public int Next(int node, double nowS)
@@ -100,7 +112,15 @@ internal sealed class Explorer
         if (_method.CanFinish && (_failedVisits[node] = _failedVisits.GetValueOrDefault(node) + 1) == FailedVisitsLimit)
         {
             _givenUp.Add(node);
-            _events.Record(FlightEvent.Fault(ReasonCode.NodeGivenUp, $"node {node + 1} is left unknown after {FailedVisitsLimit} tries") with { Node = node + 1 });
+            _events.Record(
+                FlightEvent.Fault(
+                    ReasonCode.NodeGivenUp,
+                    $"node {node + 1} is left unknown after {FailedVisitsLimit} tries"
+                ) with
+                {
+                    Node = node + 1,
+                }
+            );
         }
     }
 
@@ -113,7 +133,9 @@ internal sealed class Explorer
             return false;
         }
 
-        return HasWaitedEnough(nowS - sinceS) || _method.Fusion != FusionKind.Evidence || _peers.All.All(peer => NeedsNoMore(peer, nowS));
+        return HasWaitedEnough(nowS - sinceS)
+            || _method.Fusion != FusionKind.Evidence
+            || _peers.All.All(peer => NeedsNoMore(peer, nowS));
     }
 
     private bool HasWaitedEnough(double waitedS)
@@ -144,7 +166,8 @@ internal sealed class Explorer
         return meets ? peer.Status.Has(StatusBits.Complete) : peer.Status.Digest == _maps.Map.Digest;
     }
 
-    private static bool IsAtWork(PeerStatus status) => status.Phase is FlightPhase.Arming or FlightPhase.Climbing or FlightPhase.Surveying;
+    private static bool IsAtWork(PeerStatus status) =>
+        status.Phase is FlightPhase.Arming or FlightPhase.Climbing or FlightPhase.Surveying;
 
     private Teammate Describe(Peer peer, double nowS)
     {

@@ -32,7 +32,10 @@ internal sealed class NodeObserver(Fleet fleet, RobotSettings robot, PeerTable p
         _sightings.Clear();
         foreach (Marker marker in markers)
         {
-            if (!TryPlace(marker, out Vector2 centreM, out float sideM) || (fleet.Markers.AllowedIds is { Length: > 0 } allowed && !allowed.Contains(marker.Id)))
+            if (
+                !TryPlace(marker, out Vector2 centreM, out float sideM)
+                || (fleet.Markers.AllowedIds is { Length: > 0 } allowed && !allowed.Contains(marker.Id))
+            )
             {
                 continue;
             }
@@ -98,7 +101,8 @@ internal sealed class NodeObserver(Fleet fleet, RobotSettings robot, PeerTable p
             centreM += cornersM[corner] / 4;
         }
 
-        sideM = (Vector2.Distance(cornersM[0], cornersM[2]) + Vector2.Distance(cornersM[1], cornersM[3])) / MathF.Sqrt(8);
+        sideM =
+            (Vector2.Distance(cornersM[0], cornersM[2]) + Vector2.Distance(cornersM[1], cornersM[3])) / MathF.Sqrt(8);
         return true;
     }
 
@@ -106,7 +110,10 @@ internal sealed class NodeObserver(Fleet fleet, RobotSettings robot, PeerTable p
     {
         Vector2 nodeM = fleet.Grid.PositionM(node);
         float squareM = Sight.NeededSquareM(fleet);
-        if (_frame.Quality != FrameQuality.Good || !_view.TrySeeSquare(nodeM, squareM, out Vector2 lowPx, out Vector2 highPx, out float squarePx))
+        if (
+            _frame.Quality != FrameQuality.Good
+            || !_view.TrySeeSquare(nodeM, squareM, out Vector2 lowPx, out Vector2 highPx, out float squarePx)
+        )
         {
             return false;
         }
@@ -114,7 +121,8 @@ internal sealed class NodeObserver(Fleet fleet, RobotSettings robot, PeerTable p
         float pxPerM = squarePx / squareM;
         float cellPx = pxPerM * _sizeM / fleet.Markers.Dictionary.SideWithBorder;
         double sweepMS = _pose.VelocityMS.Length() + (_pose.TurnRateRadS * _view.PositionM.Z);
-        bool sharp = sweepMS * fleet.Camera.ExposureS * pxPerM < cellPx / 2 && _frame.BlurPx < Math.Clamp(0.6f * cellPx, 4, 8);
+        bool sharp =
+            sweepMS * fleet.Camera.ExposureS * pxPerM < cellPx / 2 && _frame.BlurPx < Math.Clamp(0.6f * cellPx, 4, 8);
 
         // While the craft swings, a small error in the frame's time would put the view somewhere else.
         bool steady = sweepMS * (0.5 / fleet.Camera.RateHz) < 0.05 * fleet.Grid.SpacingM;
@@ -129,7 +137,8 @@ internal sealed class NodeObserver(Fleet fleet, RobotSettings robot, PeerTable p
             {
                 float heightShare = Math.Max(0, peerM.Z / _view.PositionM.Z);
                 Vector2 sightLineM = Vector2.Lerp(nodeM, _view.PositionM.AsVector2(), heightShare);
-                double reachM = fleet.Safety.CraftRadiusM + Airspace.PositionErrorM + (_sizeM * 0.75 * (1 - heightShare));
+                double reachM =
+                    fleet.Safety.CraftRadiusM + Airspace.PositionErrorM + (_sizeM * 0.75 * (1 - heightShare));
                 if (heightShare < 1 && Vector2.Distance(peerM.AsVector2(), sightLineM) < reachM)
                 {
                     return true;
@@ -138,7 +147,8 @@ internal sealed class NodeObserver(Fleet fleet, RobotSettings robot, PeerTable p
             else if (peer.Settings.AltitudeM < robot.AltitudeM)
             {
                 // With no word of where a lower craft is, anything dark near the node may be it.
-                Vector2 sizePx = new(_view.Model.Width, _view.Model.Height), marginPx = (highPx - lowPx) / 2;
+                Vector2 sizePx = new(_view.Model.Width, _view.Model.Height),
+                    marginPx = (highPx - lowPx) / 2;
                 if (_frame.HasDarkCell((lowPx - marginPx) / sizePx, (highPx + marginPx) / sizePx))
                 {
                     return true;

@@ -10,7 +10,14 @@ using OnboardConsensus.Protocol.Fusion;
 namespace OnboardConsensus.Mission.Survey;
 
 /// <summary>The walk over the grid: hop, settle, look, choose the next node. The informed walk stops only where it has something to see.</summary>
-internal sealed class Surveyor(Briefing briefing, Navigation navigation, MapKeeper maps, NodeObserver observer, Explorer explorer, IEventOutput events)
+internal sealed class Surveyor(
+    Briefing briefing,
+    Navigation navigation,
+    MapKeeper maps,
+    NodeObserver observer,
+    Explorer explorer,
+    IEventOutput events
+)
 {
     private const float SettledMS = 0.25f;
     private const double LookLimitS = 2;
@@ -43,9 +50,13 @@ internal sealed class Surveyor(Briefing briefing, Navigation navigation, MapKeep
 
     public bool MapIsComplete => explorer.IsComplete;
 
-    private float ToleranceM => (float)Math.Min(0.22 * _fleet.Grid.SpacingM, 0.15 * Math.Max(1, briefing.Robot.AltitudeM));
+    private float ToleranceM =>
+        (float)Math.Min(0.22 * _fleet.Grid.SpacingM, 0.15 * Math.Max(1, briefing.Robot.AltitudeM));
 
-    private IEnumerable<int> WantedInView => _fleet.Grid.OpenNodesAround(Node, explorer.Footprint.Columns, explorer.Footprint.Rows).Where(explorer.Wanted.Contains);
+    private IEnumerable<int> WantedInView =>
+        _fleet
+            .Grid.OpenNodesAround(Node, explorer.Footprint.Columns, explorer.Footprint.Rows)
+            .Where(explorer.Wanted.Contains);
 
     public void Begin(double nowS)
     {
@@ -65,14 +76,19 @@ internal sealed class Surveyor(Briefing briefing, Navigation navigation, MapKeep
 
     public void Tick(double nowS)
     {
-        float distanceM = Route.IsOnLastLeg ? Vector3.Distance(navigation.PositionM, Route.EndM) : float.PositiveInfinity;
+        float distanceM = Route.IsOnLastLeg
+            ? Vector3.Distance(navigation.PositionM, Route.EndM)
+            : float.PositiveInfinity;
         if (nowS - _lastGoodFrameS > 10 * briefing.TimeoutScale)
         {
             Ended = new(ReasonCode.NoUsableFrames, "the camera has given no usable frame for 10 s");
         }
         else if (explorer.IsFinished(nowS))
         {
-            Ended = maps.Map.Decided.Count == _fleet.Grid.Open.Count ? new(ReasonCode.MapComplete, "the map is complete") : new(ReasonCode.NodesUnseen, "the map is complete but for nodes that could not be seen");
+            Ended =
+                maps.Map.Decided.Count == _fleet.Grid.Open.Count
+                    ? new(ReasonCode.MapComplete, "the map is complete")
+                    : new(ReasonCode.NodesUnseen, "the map is complete but for nodes that could not be seen");
         }
         else if (IsDoneHere(distanceM, nowS))
         {
@@ -86,11 +102,22 @@ internal sealed class Surveyor(Briefing briefing, Navigation navigation, MapKeep
         }
         else if (_settledAtS is null && nowS > _reachByS)
         {
-            events.Record(FlightEvent.Fault(ReasonCode.NodeLate, $"node {Node + 1} was not reached in time") with { Node = Node + 1 });
-            Ended = ++_missedNodes >= MissedNodesLimit * (_method.CanFinish ? 3 : 1) ? new(ReasonCode.NodesUnreachable, $"{_missedNodes} nodes in a row were not reached") : null;
+            events.Record(
+                FlightEvent.Fault(ReasonCode.NodeLate, $"node {Node + 1} was not reached in time") with
+                {
+                    Node = Node + 1,
+                }
+            );
+            Ended =
+                ++_missedNodes >= MissedNodesLimit * (_method.CanFinish ? 3 : 1)
+                    ? new(ReasonCode.NodesUnreachable, $"{_missedNodes} nodes in a row were not reached")
+                    : null;
             GiveUpHere(nowS);
         }
-        else if (nowS - _settledAtS > LookLimitS + (_fleet.Markers.ConfirmFrames / _fleet.Camera.RateHz * briefing.TimeoutScale))
+        else if (
+            nowS - _settledAtS
+            > LookLimitS + (_fleet.Markers.ConfirmFrames / _fleet.Camera.RateHz * briefing.TimeoutScale)
+        )
         {
             GiveUpHere(nowS);
         }
@@ -99,12 +126,21 @@ internal sealed class Surveyor(Briefing briefing, Navigation navigation, MapKeep
     public void OnFrame(in FrameReport frame, ReadOnlySpan<Marker> markers, double nowS)
     {
         _lastGoodFrameS = frame.Quality == FrameQuality.Good ? nowS : _lastGoodFrameS;
-        if (!WantsFrames || frame.Quality == FrameQuality.Frozen || !navigation.TryPoseAt(frame.CapturedAtS, 0.2 * briefing.TimeoutScale, out Pose pose))
+        if (
+            !WantsFrames
+            || frame.Quality == FrameQuality.Frozen
+            || !navigation.TryPoseAt(frame.CapturedAtS, 0.2 * briefing.TimeoutScale, out Pose pose)
+        )
         {
             return;
         }
 
-        observer.BeginFrame(frame, markers, pose, CameraView.Of(_fleet.Camera.Mount, briefing.Camera, pose.PositionM, pose.BodyToGrid));
+        observer.BeginFrame(
+            frame,
+            markers,
+            pose,
+            CameraView.Of(_fleet.Camera.Mount, briefing.Camera, pose.PositionM, pose.BodyToGrid)
+        );
         if (_method.Sensing == SensingKind.Node)
         {
             Look(Node, nowS);
@@ -112,7 +148,13 @@ internal sealed class Surveyor(Briefing briefing, Navigation navigation, MapKeep
         }
 
         // Between nodes the camera covers more than its planned footprint.
-        foreach (int node in _fleet.Grid.OpenNodesAround(_fleet.Grid.NearestNode(pose.PositionM.AsVector2()), explorer.Footprint.Columns + 1, explorer.Footprint.Rows + 1))
+        foreach (
+            int node in _fleet.Grid.OpenNodesAround(
+                _fleet.Grid.NearestNode(pose.PositionM.AsVector2()),
+                explorer.Footprint.Columns + 1,
+                explorer.Footprint.Rows + 1
+            )
+        )
         {
             Look(node, nowS);
         }
@@ -120,14 +162,20 @@ internal sealed class Surveyor(Briefing briefing, Navigation navigation, MapKeep
 
     private void Look(int node, double nowS)
     {
-        bool tooSoon = _method.Fusion == FusionKind.Evidence && _lookedAtS.TryGetValue(node, out double lastS) && nowS - lastS < LookGapS;
+        bool tooSoon =
+            _method.Fusion == FusionKind.Evidence
+            && _lookedAtS.TryGetValue(node, out double lastS)
+            && nowS - lastS < LookGapS;
         if (tooSoon || !observer.TryConfirm(node, out ushort? markerId))
         {
             return;
         }
 
         // A node that stays in view would otherwise fill the radio with looks that only say the same again.
-        if (_method.Sensing == SensingKind.Node || maps.Map.StateOf(node) != (markerId is null ? NodeState.Empty : NodeState.Occupied))
+        if (
+            _method.Sensing == SensingKind.Node
+            || maps.Map.StateOf(node) != (markerId is null ? NodeState.Empty : NodeState.Occupied)
+        )
         {
             maps.Observe(node, markerId);
         }
@@ -143,7 +191,10 @@ internal sealed class Surveyor(Briefing briefing, Navigation navigation, MapKeep
         }
 
         // It may cut a corner between nodes, unless a keep-out node could be there or it has a meeting to make.
-        float passM = _fleet.Grid.HasKeepOut || (_method.NeedsMeetings(_fleet.Grid) && explorer.ShareDone) ? ToleranceM : 0.6f * (float)_fleet.Grid.SpacingM;
+        float passM =
+            _fleet.Grid.HasKeepOut || (_method.NeedsMeetings(_fleet.Grid) && explorer.ShareDone)
+                ? ToleranceM
+                : 0.6f * (float)_fleet.Grid.SpacingM;
         if (_waiting)
         {
             return nowS - _headedAtS > WaitTurnS && distanceM < passM;

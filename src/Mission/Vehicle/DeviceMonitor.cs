@@ -35,7 +35,10 @@ internal sealed class DeviceMonitor(double timeoutScale)
         else if (elapsedS > RateWindowS * timeoutScale)
         {
             long bytes = host.Link.ReceivedBytes - start.Link.ReceivedBytes;
-            (BytesPerS, NoiseShare) = (bytes / elapsedS, (host.Link.SkippedBytes - start.Link.SkippedBytes) / (double)Math.Max(1, bytes));
+            (BytesPerS, NoiseShare) = (
+                bytes / elapsedS,
+                (host.Link.SkippedBytes - start.Link.SkippedBytes) / (double)Math.Max(1, bytes)
+            );
             (FramesPerS, _windowStart) = ((host.Camera.Frames - start.Camera.Frames) / elapsedS, (host, nowS));
         }
     }

@@ -5,7 +5,13 @@ using OnboardConsensus.Mission.Settings;
 
 namespace OnboardConsensus.Mission.Vehicle;
 
-internal readonly record struct Pose(double TimeS, Vector3 PositionM, Vector3 VelocityMS, Quaternion BodyToGrid, float TurnRateRadS);
+internal readonly record struct Pose(
+    double TimeS,
+    Vector3 PositionM,
+    Vector3 VelocityMS,
+    Quaternion BodyToGrid,
+    float TurnRateRadS
+);
 
 /// <summary>Where the craft is in the grid's frame, now and a moment ago.</summary>
 internal sealed class Navigation(Fleet fleet, RobotSettings robot, VehicleState vehicle, SavedAnchor? saved)
@@ -38,8 +44,13 @@ internal sealed class Navigation(Fleet fleet, RobotSettings robot, VehicleState 
 
     public float PadToleranceM => (float)Math.Max(0.3, fleet.Safety.SeparationM * 0.6);
 
-    public SavedAnchor? ToSave => _unconfirmed
-        ?? (LeftPad && Anchor is { OriginNedM: var origin } anchor ? new(origin.X, origin.Y, origin.Z, anchor.HeadingRad, vehicle.BootMs) : null);
+    public SavedAnchor? ToSave =>
+        _unconfirmed
+        ?? (
+            LeftPad && Anchor is { OriginNedM: var origin } anchor
+                ? new(origin.X, origin.Y, origin.Z, anchor.HeadingRad, vehicle.BootMs)
+                : null
+        );
 
     /// <param name="underWay">Whether a flight has been started, which the heartbeat shows up to a second late.</param>
     public void OnPosition(bool underWay, double nowS)
@@ -57,7 +68,12 @@ internal sealed class Navigation(Fleet fleet, RobotSettings robot, VehicleState 
         _last = (vehicle.BootMs, vehicle.PositionNedM, vehicle.VelocityNedMS);
         ResumeSavedAnchor();
         LeftPad = Anchor is not null && (underWay || (LeftPad && PadDistanceM > PadToleranceM));
-        if (vehicle.AtRest && !underWay && vehicle.AttitudeAtS != Moment.Never && !(LeftPad && fleet.Placement.Frame == FrameKind.Pad))
+        if (
+            vehicle.AtRest
+            && !underWay
+            && vehicle.AttitudeAtS != Moment.Never
+            && !(LeftPad && fleet.Placement.Frame == FrameKind.Pad)
+        )
         {
             Anchor = AnchorAtRest();
         }
@@ -105,8 +121,17 @@ internal sealed class Navigation(Fleet fleet, RobotSettings robot, VehicleState 
     {
         if (Anchor is { } anchor)
         {
-            (PositionM, VelocityMS) = (anchor.PointToGrid(vehicle.PositionNedM), anchor.VectorToGrid(vehicle.VelocityNedMS));
-            _history[_poses % _history.Length] = new Pose(nowS, PositionM, VelocityMS, anchor.NedToGrid * vehicle.BodyToNed, vehicle.TurnRateRadS);
+            (PositionM, VelocityMS) = (
+                anchor.PointToGrid(vehicle.PositionNedM),
+                anchor.VectorToGrid(vehicle.VelocityNedMS)
+            );
+            _history[_poses % _history.Length] = new Pose(
+                nowS,
+                PositionM,
+                VelocityMS,
+                anchor.NedToGrid * vehicle.BodyToNed,
+                vehicle.TurnRateRadS
+            );
             _poses = _poses + 1 < 2 * _history.Length ? _poses + 1 : _history.Length;
         }
     }
@@ -115,7 +140,8 @@ internal sealed class Navigation(Fleet fleet, RobotSettings robot, VehicleState 
     private void FollowJump(GridAnchor anchor, double nowS)
     {
         float elapsedS = unchecked((int)(vehicle.BootMs - _last.BootMs)) / 1000f;
-        Vector3 jump = vehicle.PositionNedM - _last.PositionM - ((vehicle.VelocityNedMS + _last.VelocityMS) / 2 * elapsedS);
+        Vector3 jump =
+            vehicle.PositionNedM - _last.PositionM - ((vehicle.VelocityNedMS + _last.VelocityMS) / 2 * elapsedS);
         if (elapsedS < 1 && jump.Length() > JumpM + (elapsedS * elapsedS))
         {
             Anchor = anchor with { OriginNedM = anchor.OriginNedM + jump };
@@ -131,7 +157,9 @@ internal sealed class Navigation(Fleet fleet, RobotSettings robot, VehicleState 
         }
 
         // An autopilot that has been powered up since then has a new frame, whose origin is where it stands.
-        bool poweredUpHere = vehicle.BootMs < old.AutopilotBootMs || (!vehicle.Armed && vehicle.PositionNedM.AsVector2().Length() < PadToleranceM);
+        bool poweredUpHere =
+            vehicle.BootMs < old.AutopilotBootMs
+            || (!vehicle.Armed && vehicle.PositionNedM.AsVector2().Length() < PadToleranceM);
         _unconfirmed = null;
         if (!poweredUpHere)
         {
@@ -150,11 +178,22 @@ internal sealed class Navigation(Fleet fleet, RobotSettings robot, VehicleState 
             FrameKind.Pad => GridAnchor.Through(
                 new Vector3(robot.PadM, 0),
                 hereM,
-                robot.PadHeadingDeg is { } noseDeg ? vehicle.YawRad - (float)double.DegreesToRadians(noseDeg) : headingRad),
+                robot.PadHeadingDeg is { } noseDeg
+                    ? vehicle.YawRad - (float)double.DegreesToRadians(noseDeg)
+                    : headingRad
+            ),
             FrameKind.Local => new GridAnchor(new Vector3(grid.OriginNorthEastM, hereM.Z), headingRad),
             _ when vehicle.Global is { } global and not { Lat: 0, Lon: 0 } => new GridAnchor(
-                hereM - new Vector3(new Geodesy(grid.LatitudeDeg, grid.LongitudeDeg).NorthEastOf(global.Lat / 1e7, global.Lon / 1e7), 0),
-                headingRad),
+                hereM
+                    - new Vector3(
+                        new Geodesy(grid.LatitudeDeg, grid.LongitudeDeg).NorthEastOf(
+                            global.Lat / 1e7,
+                            global.Lon / 1e7
+                        ),
+                        0
+                    ),
+                headingRad
+            ),
             _ => null,
         };
     }

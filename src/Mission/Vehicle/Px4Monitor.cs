@@ -26,7 +26,10 @@ internal sealed class Px4Monitor(byte systemId, double timeoutScale, IEventOutpu
     public string? LastWarning { get; private set; }
 
     /// <summary>Half of what PX4 allows, so that the agent gives up before PX4's failsafe can start.</summary>
-    public double SilenceLimitS => Parameters.TryGetValue(Px4Parameters.OffboardLossTimeout, out double timeoutS) && double.IsFinite(timeoutS) ? Math.Max(0.25, timeoutS / 2) : 0.5;
+    public double SilenceLimitS =>
+        Parameters.TryGetValue(Px4Parameters.OffboardLossTimeout, out double timeoutS) && double.IsFinite(timeoutS)
+            ? Math.Max(0.25, timeoutS / 2)
+            : 0.5;
 
     public bool Connected(double nowS) => nowS - Vehicle.HeartbeatAtS < 3 * timeoutScale;
 
@@ -36,7 +39,8 @@ internal sealed class Px4Monitor(byte systemId, double timeoutScale, IEventOutpu
     public bool IsDisarmedSince(double timeS) => !Vehicle.Armed && Vehicle.HeartbeatAtS > timeS + (0.5 * timeoutScale);
 
     /// <summary>The latest answer since the command was last sent. A mode change gets two, and only the second is real.</summary>
-    public MavResult? AnswerTo(MavCommand command) => _answers.TryGetValue(command, out MavResult result) ? result : null;
+    public MavResult? AnswerTo(MavCommand command) =>
+        _answers.TryGetValue(command, out MavResult result) ? result : null;
 
     public void Receive(MavlinkFrame frame, double nowS)
     {
@@ -64,10 +68,17 @@ internal sealed class Px4Monitor(byte systemId, double timeoutScale, IEventOutpu
         {
             _answers[(MavCommand)ack.Command] = (MavResult)ack.Result;
         }
-        else if (frame.TryRead(out ParamValueMessage parameter) && MavlinkText.Read(parameter.ParamId) is var name && Px4Parameters.Names.Contains(name))
+        else if (
+            frame.TryRead(out ParamValueMessage parameter)
+            && MavlinkText.Read(parameter.ParamId) is var name
+            && Px4Parameters.Names.Contains(name)
+        )
         {
             // PX4 puts an integer's bytes into the float field.
-            _parameters[name] = parameter.ParamType == Mav.FloatParameter ? parameter.ParamValue : BitConverter.SingleToInt32Bits(parameter.ParamValue);
+            _parameters[name] =
+                parameter.ParamType == Mav.FloatParameter
+                    ? parameter.ParamValue
+                    : BitConverter.SingleToInt32Bits(parameter.ParamValue);
         }
         else if (frame.TryRead(out Statustext chunk) && _texts.Add(chunk) is { } text)
         {

@@ -9,5 +9,6 @@ internal static class Px4Parameters
     public const string StickOverride = "COM_RC_OVERRIDE";
     public const string LowBatteryAction = "COM_LOW_BAT_ACT";
 
-    public static string[] Names { get; } = [OffboardLossAction, OffboardLossTimeout, DisarmAfterLanding, StickOverride, LowBatteryAction];
+    public static string[] Names { get; } =
+    [OffboardLossAction, OffboardLossTimeout, DisarmAfterLanding, StickOverride, LowBatteryAction];
 }

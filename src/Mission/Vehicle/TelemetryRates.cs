@@ -18,14 +18,12 @@ internal sealed class TelemetryRates
     [
         new("LOCAL_POSITION_NED", LocalPositionNed.Info.Id, 30, 10),
         new("ATTITUDE", Attitude.Info.Id, 30, 10),
-
         // PX4 sends this twice a second and at each change, so the rate asked for only bounds how late a change shows.
         new("CURRENT_MODE", CurrentMode.Info.Id, 100, 1.2),
         new("EXTENDED_SYS_STATE", ExtendedSysState.Info.Id, 5, 1),
         new("SYS_STATUS", SysStatus.Info.Id, 2, 0.4),
         new("ESTIMATOR_STATUS", EstimatorStatus.Info.Id, 2, 0.4),
         new("GLOBAL_POSITION_INT", GlobalPositionInt.Info.Id, 2, 0),
-
         // These three fill half of the default onboard link, and nothing here reads them.
         new("HIGHRES_IMU", 105, 1, 0),
         new("ATTITUDE_QUATERNION", AttitudeQuaternion.Info.Id, 1, 0),

@@ -69,7 +69,11 @@ internal sealed class VehicleState
         }
         else if (frame.TryRead(out Attitude attitude) && float.IsFinite(attitude.Roll + attitude.Pitch + attitude.Yaw))
         {
-            (BodyToNed, YawRad, AttitudeAtS) = (GridAnchor.BodyToNed(attitude.Roll, attitude.Pitch, attitude.Yaw), attitude.Yaw, nowS);
+            (BodyToNed, YawRad, AttitudeAtS) = (
+                GridAnchor.BodyToNed(attitude.Roll, attitude.Pitch, attitude.Yaw),
+                attitude.Yaw,
+                nowS
+            );
             TurnRateRadS = new Vector3(attitude.Rollspeed, attitude.Pitchspeed, attitude.Yawspeed).Length();
         }
         else if (frame.TryRead(out Heartbeat heartbeat))
@@ -118,7 +122,8 @@ internal sealed class VehicleState
         }
 
         BootMs = position.TimeBootMs;
-        Vector3 positionM = new(position.X, position.Y, position.Z), velocityMS = new(position.Vx, position.Vy, position.Vz);
+        Vector3 positionM = new(position.X, position.Y, position.Z),
+            velocityMS = new(position.Vx, position.Vy, position.Vz);
         if (float.IsFinite(positionM.LengthSquared() + velocityMS.LengthSquared()))
         {
             (PositionNedM, VelocityNedMS, PositionAtS) = (positionM, velocityMS, nowS);

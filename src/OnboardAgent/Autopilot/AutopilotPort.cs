@@ -22,7 +22,12 @@ internal sealed class AutopilotPort : IDisposable
     public AutopilotPort(AutopilotAddress address, byte systemId, Inbox inbox)
     {
         (_address, _systemId, _inbox) = (address, systemId, inbox);
-        _reader = WorkerThread.Restarting("autopilot", KeepReading, error => (_link, _error) = (null, error), RetryMs / 1000.0);
+        _reader = WorkerThread.Restarting(
+            "autopilot",
+            KeepReading,
+            error => (_link, _error) = (null, error),
+            RetryMs / 1000.0
+        );
     }
 
     public LinkHealth Health => new(_error, _receivedBytes, _parser.SkippedBytes);
@@ -35,7 +40,10 @@ internal sealed class AutopilotPort : IDisposable
     {
         WorkerThread.RaiseOwnPriority();
         var buffer = new byte[4096];
-        using IByteLink link = _address.Kind == LinkKind.Serial ? SerialLink.Open(_address.Target, _address.Number) : new SocketLink(_address);
+        using IByteLink link =
+            _address.Kind == LinkKind.Serial
+                ? SerialLink.Open(_address.Target, _address.Number)
+                : new SocketLink(_address);
         (_link, _error) = (link, null);
         while (!stopping.IsCancellationRequested)
         {

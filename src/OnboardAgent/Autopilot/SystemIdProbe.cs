@@ -13,9 +13,14 @@ internal static class SystemIdProbe
     public static RobotSettings? Find(Fleet fleet, Func<bool> keepWaiting, Action<string> say)
     {
         // Only a wire proves that the autopilot is the one on this craft.
-        if (fleet.Robots.Select(robot => robot.Autopilot).Distinct().ToArray() is not [{ Kind: LinkKind.Serial } address])
+        if (
+            fleet.Robots.Select(robot => robot.Autopilot).Distinct().ToArray()
+            is not [{ Kind: LinkKind.Serial } address]
+        )
         {
-            throw new InputException("--robot is needed, unless every robot has the same serial autopilot address, where the system id tells.");
+            throw new InputException(
+                "--robot is needed, unless every robot has the same serial autopilot address, where the system id tells."
+            );
         }
 
         say($"Listening on {address} for the autopilot's system id, since --robot was not given.");
@@ -25,10 +30,18 @@ internal static class SystemIdProbe
         for (; keepWaiting(); Thread.Sleep(100))
         {
             string? problem = port.Health.Error;
-            for (var inputs = new InputBatch(inbox.DrainWithTick()); inputs.TryRead(out InputKind kind, out _, out ReadOnlySpan<byte> bytes);)
+            for (
+                var inputs = new InputBatch(inbox.DrainWithTick());
+                inputs.TryRead(out InputKind kind, out _, out ReadOnlySpan<byte> bytes);
+
+            )
             {
                 // A heartbeat could be another craft's that PX4 has forwarded, so the attitude stream is what counts.
-                if (kind == InputKind.Mavlink && new MavlinkFrame(bytes) is { ComponentId: Mav.AutopilotComponent, SystemId: var id } frame && frame.MessageId == Attitude.Info.Id)
+                if (
+                    kind == InputKind.Mavlink
+                    && new MavlinkFrame(bytes) is { ComponentId: Mav.AutopilotComponent, SystemId: var id } frame
+                    && frame.MessageId == Attitude.Info.Id
+                )
                 {
                     if (fleet.Robots.FirstOrDefault(robot => robot.Id == id) is { } found)
                     {

@@ -40,9 +40,20 @@ internal sealed class CameraFeed : IDisposable
         _detector = IMarkerDetector.Create(fleet.Markers.Detector, fleet.Markers.Dictionary);
         _guesser = new DictionaryGuesser(fleet.Markers.Dictionary);
         _newest = NewImage();
-        GrayImage reading = NewImage(), inspecting = NewImage();
-        _reader = WorkerThread.Restarting("camera", stopping => KeepReading(ref reading, stopping), OnSourceFailed, 1 / clock.Scale);
-        _inspector = WorkerThread.Restarting("detector", stopping => KeepInspecting(ref inspecting, stopping), error => _detectorError = $"the detector failed: {error}", 1 / clock.Scale);
+        GrayImage reading = NewImage(),
+            inspecting = NewImage();
+        _reader = WorkerThread.Restarting(
+            "camera",
+            stopping => KeepReading(ref reading, stopping),
+            OnSourceFailed,
+            1 / clock.Scale
+        );
+        _inspector = WorkerThread.Restarting(
+            "detector",
+            stopping => KeepInspecting(ref inspecting, stopping),
+            error => _detectorError = $"the detector failed: {error}",
+            1 / clock.Scale
+        );
 
         GrayImage NewImage() => new(fleet.Camera.WidthPx, fleet.Camera.HeightPx);
     }

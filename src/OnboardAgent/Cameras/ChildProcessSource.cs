@@ -19,19 +19,38 @@ internal sealed class ChildProcessSource : IFrameSource
 
     public ChildProcessSource(IReadOnlyList<string> command, FrameLayout layout)
     {
-        (_layout, _name) = (layout, command[0] != "" ? Path.GetFileName(command[0]) : throw new IOException("the camera program's name is empty"));
+        (_layout, _name) = (
+            layout,
+            command[0] != ""
+                ? Path.GetFileName(command[0])
+                : throw new IOException("the camera program's name is empty")
+        );
         try
         {
-            _process = Process.Start(new ProcessStartInfo(command[0], command.Skip(1)) { RedirectStandardInput = true, RedirectStandardOutput = true, RedirectStandardError = true })!;
+            _process = Process.Start(
+                new ProcessStartInfo(command[0], command.Skip(1))
+                {
+                    RedirectStandardInput = true,
+                    RedirectStandardOutput = true,
+                    RedirectStandardError = true,
+                }
+            )!;
         }
         catch (Win32Exception error)
         {
-            throw new IOException($"cannot run {command[0]}: {Marshal.GetPInvokeErrorMessage(error.NativeErrorCode)}", error);
+            throw new IOException(
+                $"cannot run {command[0]}: {Marshal.GetPInvokeErrorMessage(error.NativeErrorCode)}",
+                error
+            );
         }
 
         // The first error names the cause; what follows is usually its consequences.
         _process.ErrorDataReceived += (_, line) =>
-            _complaint = string.IsNullOrWhiteSpace(line.Data) || _complaint?.Contains("error", StringComparison.OrdinalIgnoreCase) == true ? _complaint : line.Data[..Math.Min(200, line.Data.Length)].Trim();
+            _complaint =
+                string.IsNullOrWhiteSpace(line.Data)
+                || _complaint?.Contains("error", StringComparison.OrdinalIgnoreCase) == true
+                    ? _complaint
+                    : line.Data[..Math.Min(200, line.Data.Length)].Trim();
         _process.BeginErrorReadLine();
         Stream output = _process.StandardOutput.BaseStream;
         if (OperatingSystem.IsLinux() && output is System.IO.Pipes.PipeStream pipe)

@@ -10,7 +10,15 @@ internal sealed class DictionaryGuesser(MarkerDictionary chosen) : IDisposable
 {
     private const int SightingsNeeded = 2;
     private static readonly string[] Families =
-        ["DICT_4X4_1000", "DICT_5X5_1000", "DICT_6X6_1000", "DICT_7X7_1000", "DICT_ARUCO_ORIGINAL", "DICT_APRILTAG_36h11", "DICT_ARUCO_MIP_36h12"];
+    [
+        "DICT_4X4_1000",
+        "DICT_5X5_1000",
+        "DICT_6X6_1000",
+        "DICT_7X7_1000",
+        "DICT_ARUCO_ORIGINAL",
+        "DICT_APRILTAG_36h11",
+        "DICT_ARUCO_MIP_36h12",
+    ];
 
     private readonly CellReader?[] _readers = new CellReader?[Families.Length];
     private readonly BuiltinDetector _detector = new(chosen);

@@ -38,7 +38,10 @@ internal sealed record FrameLayout(int Width, int Height, PixelFormat Format, in
         // Red and blue weigh the same, which is close enough for black and white and serves both byte orders.
         for (int x = 0; x < row.Length; x++)
         {
-            row[x] = Format == PixelFormat.Yuyv ? source[2 * x] : (byte)((source[3 * x] + (2 * source[(3 * x) + 1]) + source[(3 * x) + 2]) >> 2);
+            row[x] =
+                Format == PixelFormat.Yuyv
+                    ? source[2 * x]
+                    : (byte)((source[3 * x] + (2 * source[(3 * x) + 1]) + source[(3 * x) + 2]) >> 2);
         }
     }
 }

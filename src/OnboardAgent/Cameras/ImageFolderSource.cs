@@ -17,14 +17,14 @@ internal sealed class ImageFolderSource(string folder, double rateHz) : IFrameSo
         GrayImage loaded = ImageFile.Load(path);
         if ((loaded.Width, loaded.Height) != (image.Width, image.Height))
         {
-            throw new InputException($"{path} is {loaded.Width} x {loaded.Height}, but width_px and height_px say {image.Width} x {image.Height}");
+            throw new InputException(
+                $"{path} is {loaded.Width} x {loaded.Height}, but width_px and height_px say {image.Width} x {image.Height}"
+            );
         }
 
         _clock.SleepUntil(_dueS += 1 / rateHz);
         loaded.Pixels.CopyTo(image.Pixels, 0);
     }
 
-    public void Dispose()
-    {
-    }
+    public void Dispose() { }
 }

@@ -37,7 +37,9 @@ internal sealed class RawSocketSource : IFrameSource
         {
             while (!rest.IsEmpty)
             {
-                rest = _socket.Receive(rest) is > 0 and var count ? rest[count..] : throw new IOException("the frame stream ended");
+                rest = _socket.Receive(rest) is > 0 and var count
+                    ? rest[count..]
+                    : throw new IOException("the frame stream ended");
             }
         }
         catch (Exception error) when (error is SocketException or ObjectDisposedException)

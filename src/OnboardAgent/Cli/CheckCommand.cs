@@ -19,9 +19,22 @@ internal static class CheckCommand
         Option<string> config = CommandLine.ConfigOption();
         Option<int> robot = CommandLine.RobotOption();
         Option<string> records = RunCommand.RecordsOption();
-        Option<double> timeout = CommandLine.Number("--timeout", "Seconds to wait for every check to pass.", 12, 1, 3600);
+        Option<double> timeout = CommandLine.Number(
+            "--timeout",
+            "Seconds to wait for every check to pass.",
+            12,
+            1,
+            3600
+        );
         Option<bool> json = CommandLine.JsonOption();
-        var command = new Command("check", "Run the preflight checks, each with its remedy. It never arms.") { config, robot, records, timeout, json };
+        var command = new Command("check", "Run the preflight checks, each with its remedy. It never arms.")
+        {
+            config,
+            robot,
+            records,
+            timeout,
+            json,
+        };
         command.SetAction(given =>
         {
             Fleet fleet = FleetFile.Load(given.GetValue(config)!);
@@ -35,19 +48,35 @@ internal static class CheckCommand
         return command;
     }
 
-    private static bool AllPass(CheckResult[] results) => results.Length > 0 && results.All(result => result.Level != CheckLevel.Fail);
+    private static bool AllPass(CheckResult[] results) =>
+        results.Length > 0 && results.All(result => result.Level != CheckLevel.Fail);
 
     private static bool IsListening(int port) =>
-        System.Net.NetworkInformation.IPGlobalProperties.GetIPGlobalProperties().GetActiveTcpListeners().Any(listener => listener.Port == port);
+        System
+            .Net.NetworkInformation.IPGlobalProperties.GetIPGlobalProperties()
+            .GetActiveTcpListeners()
+            .Any(listener => listener.Port == port);
 
     // The serial port and the camera have one owner, so a running agent is asked for its own results.
     private static CheckResult[] AskRunningAgent(Fleet fleet, RobotSettings self, double timeoutS)
     {
-        RobotSettings here = self.Address.Loopback is not null ? self : self with { Address = self.Address with { Host = "127.0.0.1" } };
+        RobotSettings here = self.Address.Loopback is not null
+            ? self
+            : self with
+            {
+                Address = self.Address with { Host = "127.0.0.1" },
+            };
         using var client = new FleetClient(fleet with { Robots = [here] }, Console.Error.WriteLine);
         client.WaitUntil(crafts => AllPass(crafts[0].Report?.Checks ?? []), timeoutS);
         return client.Read(crafts => crafts[0].Report?.Checks)
-            ?? [CheckResult.Fail("agent", $"port {self.Address.Port} is taken by a program that does not answer as robot {self.Id} of this fleet", "If it is the agent, restart it so that it reads the present fleet file and key.")];
+            ??
+            [
+                CheckResult.Fail(
+                    "agent",
+                    $"port {self.Address.Port} is taken by a program that does not answer as robot {self.Id} of this fleet",
+                    "If it is the agent, restart it so that it reads the present fleet file and key."
+                ),
+            ];
     }
 
     private static CheckResult[] Measure(Fleet fleet, RobotSettings self, string recordsPath, double timeoutS)
@@ -57,7 +86,14 @@ internal static class CheckCommand
         using var devices = new Devices(fleet, self, clock, Console.Error.WriteLine);
         string? diskError = ProbeDisk(recordsPath);
         using WorkerThread monitor = HostMonitor.Start(self, devices, clock, folder.Path, () => diskError);
-        var boot = new BootInfo(self.Id, 0, Nonce.Next(), 1, devices.CameraModel, diskError is null ? folder.Resume(fleet, Console.Error.WriteLine) : null);
+        var boot = new BootInfo(
+            self.Id,
+            0,
+            Nonce.Next(),
+            1,
+            devices.CameraModel,
+            diskError is null ? folder.Resume(fleet, Console.Error.WriteLine) : null
+        );
         var core = new MissionCore(fleet, boot, new LiveOutput(devices, null, clock, _ => { }));
 
         // A mission that is already stopping refuses every start.
@@ -75,7 +111,12 @@ internal static class CheckCommand
     {
         try
         {
-            File.Create(Path.Combine(Directory.CreateDirectory(recordsPath).FullName, $".probe-{Environment.ProcessId}"), 1, FileOptions.DeleteOnClose).Dispose();
+            File.Create(
+                    Path.Combine(Directory.CreateDirectory(recordsPath).FullName, $".probe-{Environment.ProcessId}"),
+                    1,
+                    FileOptions.DeleteOnClose
+                )
+                .Dispose();
             return null;
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
@@ -88,14 +129,26 @@ internal static class CheckCommand
     {
         if (json)
         {
-            CommandLine.PrintJson(new JsonObject { ["check"] = result.Name, ["level"] = Choices.NameOf(result.Level), ["detail"] = result.Detail, ["remedy"] = result.Remedy });
+            CommandLine.PrintJson(
+                new JsonObject
+                {
+                    ["check"] = result.Name,
+                    ["level"] = Choices.NameOf(result.Level),
+                    ["detail"] = result.Detail,
+                    ["remedy"] = result.Remedy,
+                }
+            );
             return;
         }
 
-        Console.WriteLine(CommandLine.Printable($"{Choices.NameOf(result.Level).ToUpperInvariant()}  {result.Name,-12} {result.Detail}"));
+        Console.WriteLine(
+            CommandLine.Printable(
+                $"{Choices.NameOf(result.Level).ToUpperInvariant()}  {result.Name.PadRight(12)} {result.Detail}"
+            )
+        );
         if (result.Remedy is not null)
         {
-            Console.WriteLine(CommandLine.Printable($"{"",18} {result.Remedy}"));
+            Console.WriteLine(CommandLine.Printable(new string(' ', 19) + result.Remedy));
         }
     }
 }

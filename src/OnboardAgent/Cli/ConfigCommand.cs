@@ -17,7 +17,10 @@ internal static class ConfigCommand
             Fleet fleet = FleetFile.Load(given.GetValue(config)!);
             if (given.GetValue(json))
             {
-                (fleet.InForce["mission_id"], fleet.InForce["grid_id"]) = (fleet.Identity.MissionId, fleet.Identity.GridId);
+                (fleet.InForce["mission_id"], fleet.InForce["grid_id"]) = (
+                    fleet.Identity.MissionId,
+                    fleet.Identity.GridId
+                );
                 CommandLine.PrintJson(fleet.InForce);
                 return;
             }

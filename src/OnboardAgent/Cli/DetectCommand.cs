@@ -14,15 +14,34 @@ internal static class DetectCommand
 {
     public static Command Create()
     {
-        Argument<string[]> images = new("image") { Description = "PNG, JPEG or PGM files.", Arity = ArgumentArity.OneOrMore };
-        Option<MarkerDictionary?> dictionary = CommandLine.Parsed<MarkerDictionary?>("--dictionary", "The marker family. [default: DICT_4X4_50]", MarkerDictionaries.Named, null);
-        Option<DetectorKind> detector = CommandLine.Choice("--detector", "Which detector to use.", DetectorKind.Builtin);
+        Argument<string[]> images = new("image")
+        {
+            Description = "PNG, JPEG or PGM files.",
+            Arity = ArgumentArity.OneOrMore,
+        };
+        Option<MarkerDictionary?> dictionary = CommandLine.Parsed<MarkerDictionary?>(
+            "--dictionary",
+            "The marker family. [default: DICT_4X4_50]",
+            MarkerDictionaries.Named,
+            null
+        );
+        Option<DetectorKind> detector = CommandLine.Choice(
+            "--detector",
+            "Which detector to use.",
+            DetectorKind.Builtin
+        );
         Option<bool> json = CommandLine.JsonOption();
         var command = new Command("detect", "List the markers in image files.") { images, dictionary, detector, json };
         command.SetAction(given =>
         {
-            using IMarkerDetector chosen = IMarkerDetector.Create(given.GetValue(detector), given.GetValue(dictionary) ?? MarkerDictionaries.Named("DICT_4X4_50"));
-            int unreadable = given.GetValue(images)!.Index().Count(image => !TryReport(image.Item, chosen, warmUp: image.Index == 0, given.GetValue(json)));
+            using IMarkerDetector chosen = IMarkerDetector.Create(
+                given.GetValue(detector),
+                given.GetValue(dictionary) ?? MarkerDictionaries.Named("DICT_4X4_50")
+            );
+            int unreadable = given
+                .GetValue(images)!
+                .Index()
+                .Count(image => !TryReport(image.Item, chosen, warmUp: image.Index == 0, given.GetValue(json)));
             return unreadable == 0 ? CommandLine.Success : CommandLine.BadInput;
         });
         return command;
@@ -54,12 +73,23 @@ internal static class DetectCommand
         markers.Sort((first, second) => first.Id.CompareTo(second.Id));
         if (json)
         {
-            CommandLine.PrintJson(new JsonObject { ["image"] = path, ["detect_ms"] = detectMs, ["markers"] = markers.Select(ToJson).ToJsonArray() });
+            CommandLine.PrintJson(
+                new JsonObject
+                {
+                    ["image"] = path,
+                    ["detect_ms"] = detectMs,
+                    ["markers"] = markers.Select(ToJson).ToJsonArray(),
+                }
+            );
         }
         else
         {
             Console.WriteLine($"{path}: {markers.Count} markers in {detectMs:0.0} ms");
-            markers.ForEach(marker => Console.WriteLine($"  id {marker.Id,4}  {string.Join("  ", CornersOf(marker).Select(corner => $"({corner.X:0.0}, {corner.Y:0.0})"))}"));
+            markers.ForEach(marker =>
+                Console.WriteLine(
+                    $"  id {marker.Id.ToString().PadLeft(4)}  {string.Join("  ", CornersOf(marker).Select(corner => $"({corner.X:0.0}, {corner.Y:0.0})"))}"
+                )
+            );
         }
 
         return true;
@@ -67,9 +97,12 @@ internal static class DetectCommand
 
     private static Vector2[] CornersOf(Marker marker) => [.. marker.Corners];
 
-    private static JsonNode ToJson(Marker marker) => new JsonObject
-    {
-        ["id"] = marker.Id,
-        ["corners"] = CornersOf(marker).Select(JsonNode (corner) => new[] { Math.Round(corner.X, 2), Math.Round(corner.Y, 2) }.ToJsonArray()).ToJsonArray(),
-    };
+    private static JsonNode ToJson(Marker marker) =>
+        new JsonObject
+        {
+            ["id"] = marker.Id,
+            ["corners"] = CornersOf(marker)
+                .Select(JsonNode (corner) => new[] { Math.Round(corner.X, 2), Math.Round(corner.Y, 2) }.ToJsonArray())
+                .ToJsonArray(),
+        };
 }

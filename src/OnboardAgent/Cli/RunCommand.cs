@@ -17,27 +17,50 @@ namespace OnboardConsensus.Agent.Cli;
 
 internal static class RunCommand
 {
-    public static Option<string> RecordsOption() => new("--records")
-    {
-        Description = "The folder for maps and flight records.",
-        HelpName = "folder",
-        DefaultValueFactory = _ => Environment.GetEnvironmentVariable("STATE_DIRECTORY") ?? "records",
-    };
+    public static Option<string> RecordsOption() =>
+        new("--records")
+        {
+            Description = "The folder for maps and flight records.",
+            HelpName = "folder",
+            DefaultValueFactory = _ => Environment.GetEnvironmentVariable("STATE_DIRECTORY") ?? "records",
+        };
 
     public static Command Create()
     {
         Option<string> config = CommandLine.ConfigOption();
-        Option<int?> robot = new("--robot") { Description = "This craft's id in the fleet file. Left out, it is the system id of the autopilot on the serial port.", HelpName = "id" };
+        Option<int?> robot = new("--robot")
+        {
+            Description =
+                "This craft's id in the fleet file. Left out, it is the system id of the autopilot on the serial port.",
+            HelpName = "id",
+        };
         Option<string> records = RecordsOption();
         Option<ulong?> seed = new("--seed") { Description = "Fixes the walk. Random if left out." };
-        Option<double> timeScale = CommandLine.Number("--time-scale", "The speed of a sped-up simulator. Never for a real craft.", 1, 0.1, 100);
-        var command = new Command("run", "Wait for a start, fly the mission, and land.") { config, robot, records, seed, timeScale };
+        Option<double> timeScale = CommandLine.Number(
+            "--time-scale",
+            "The speed of a sped-up simulator. Never for a real craft.",
+            1,
+            0.1,
+            100
+        );
+        var command = new Command("run", "Wait for a start, fly the mission, and land.")
+        {
+            config,
+            robot,
+            records,
+            seed,
+            timeScale,
+        };
         command.SetAction(given =>
         {
             Fleet fleet = FleetFile.Load(given.GetValue(config)!);
             using var supervision = new Supervision();
             return (given.GetValue(robot) is { } id ? fleet.Robot(id) : Identify(fleet, supervision)) is { } self
-                ? Run(new RunOptions(fleet, self, given.GetValue(records)!, given.GetValue(seed) ?? Nonce.Next()), new AgentClock(given.GetValue(timeScale)), supervision)
+                ? Run(
+                    new RunOptions(fleet, self, given.GetValue(records)!, given.GetValue(seed) ?? Nonce.Next()),
+                    new AgentClock(given.GetValue(timeScale)),
+                    supervision
+                )
                 : CommandLine.Success;
         });
         return command;
@@ -63,7 +86,10 @@ internal static class RunCommand
         // Behind a queue that drops when full, so that a blocked terminal cannot delay a setpoint.
         using Logger log = new LoggerConfiguration()
             .MinimumLevel.Override("Microsoft", LogEventLevel.Warning)
-            .WriteTo.Async(queued => queued.Console(outputTemplate: "{Level:u3} {Message:lj}{NewLine}{Exception}"), bufferSize: 1000)
+            .WriteTo.Async(
+                queued => queued.Console(outputTemplate: "{Level:u3} {Message:lj}{NewLine}{Exception}"),
+                bufferSize: 1000
+            )
             .CreateLogger();
         using var devices = new Devices(options.Fleet, options.Robot, clock, text => log.Warning("{Problem:l}", text));
         using var worker = new AgentWorker(options, devices, clock, supervision, log);
@@ -75,7 +101,10 @@ internal static class RunCommand
         builder.Services.Configure<HostOptions>(settings => settings.ShutdownTimeout = Timeout.InfiniteTimeSpan);
         using IHost host = builder.Build();
         host.Start();
-        worker.ExecuteTask!.ContinueWith(_ => host.Services.GetRequiredService<IHostApplicationLifetime>().StopApplication(), TaskScheduler.Default);
+        worker.ExecuteTask!.ContinueWith(
+            _ => host.Services.GetRequiredService<IHostApplicationLifetime>().StopApplication(),
+            TaskScheduler.Default
+        );
         host.WaitForShutdown();
         return worker.ExecuteTask is { IsFaulted: true } ? CommandLine.Failed : CommandLine.Success;
     }

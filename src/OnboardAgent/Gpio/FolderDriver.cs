@@ -19,20 +19,35 @@ internal sealed class FolderDriver(string folder) : GpioDriver
 
     protected override bool IsPinModeSupported(int pinNumber, PinMode mode) => true;
 
-    protected override PinValue Read(int pinNumber) => !File.Exists(PathOf(pinNumber)) || !File.ReadAllText(PathOf(pinNumber)).StartsWith('0');
+    protected override PinValue Read(int pinNumber) =>
+        !File.Exists(PathOf(pinNumber)) || !File.ReadAllText(PathOf(pinNumber)).StartsWith('0');
 
     protected override void Write(int pinNumber, PinValue value)
     {
         // In place, so that a reader never finds the file empty.
-        using Microsoft.Win32.SafeHandles.SafeFileHandle file = File.OpenHandle(PathOf(pinNumber), FileMode.OpenOrCreate, FileAccess.Write, FileShare.ReadWrite);
+        using Microsoft.Win32.SafeHandles.SafeFileHandle file = File.OpenHandle(
+            PathOf(pinNumber),
+            FileMode.OpenOrCreate,
+            FileAccess.Write,
+            FileShare.ReadWrite
+        );
         RandomAccess.Write(file, value == PinValue.High ? "1"u8 : "0"u8, 0);
     }
 
-    protected override WaitForEventResult WaitForEvent(int pinNumber, PinEventTypes eventTypes, CancellationToken cancellationToken) => throw Polled();
+    protected override WaitForEventResult WaitForEvent(
+        int pinNumber,
+        PinEventTypes eventTypes,
+        CancellationToken cancellationToken
+    ) => throw Polled();
 
-    protected override void AddCallbackForPinValueChangedEvent(int pinNumber, PinEventTypes eventTypes, PinChangeEventHandler callback) => throw Polled();
+    protected override void AddCallbackForPinValueChangedEvent(
+        int pinNumber,
+        PinEventTypes eventTypes,
+        PinChangeEventHandler callback
+    ) => throw Polled();
 
-    protected override void RemoveCallbackForPinValueChangedEvent(int pinNumber, PinChangeEventHandler callback) => throw Polled();
+    protected override void RemoveCallbackForPinValueChangedEvent(int pinNumber, PinChangeEventHandler callback) =>
+        throw Polled();
 
     private static NotSupportedException Polled() => new("Simulated pins are polled.");
 

@@ -14,10 +14,20 @@ internal static class GpioChip
             return new FolderDriver(path);
         }
 
-        if (!File.Exists(path) || !int.TryParse(Path.GetFileName(File.ResolveLinkTarget(path, returnFinalTarget: true)?.Name ?? path).Split("gpiochip")[^1], out int number))
+        if (
+            !File.Exists(path)
+            || !int.TryParse(
+                Path.GetFileName(File.ResolveLinkTarget(path, returnFinalTarget: true)?.Name ?? path).Split("gpiochip")[
+                    ^1
+                ],
+                out int number
+            )
+        )
         {
             string present = string.Join(", ", Directory.EnumerateFiles("/dev", "gpiochip*").Order());
-            throw new IOException($"there is no GPIO chip at {path}; this computer has {(present == "" ? "none" : present)}");
+            throw new IOException(
+                $"there is no GPIO chip at {path}; this computer has {(present == "" ? "none" : present)}"
+            );
         }
 
         try

@@ -30,23 +30,30 @@ internal sealed class Panel : IDisposable
     public bool Ready { get; set; }
 
     /// <summary>Steady when ready, a slow blink when not, a fast one in flight, and a blip when someone else has the craft.</summary>
-    public static bool LedIsOn(FlightPhase phase, bool ready, double nowS) => phase switch
-    {
-        _ when phase.IsIdle() => ready || nowS % 2 < 1,
-        FlightPhase.HandedOver => nowS % 1 < 0.1,
-        _ => nowS % 0.25 < 0.125,
-    };
+    public static bool LedIsOn(FlightPhase phase, bool ready, double nowS) =>
+        phase switch
+        {
+            _ when phase.IsIdle() => ready || nowS % 2 < 1,
+            FlightPhase.HandedOver => nowS % 1 < 0.1,
+            _ => nowS % 0.25 < 0.125,
+        };
 
     public void Dispose() => _thread.Dispose();
 
     private void Drive(CancellationToken stopping)
     {
         using var controller = new GpioController(GpioChip.Open(_pins.Chip));
-        GpioPin? Output(int? pin) => pin is { } number ? controller.OpenPin(number, PinMode.Output, PinValue.Low) : null;
+        GpioPin? Output(int? pin) =>
+            pin is { } number ? controller.OpenPin(number, PinMode.Output, PinValue.Low) : null;
         (GpioPin? led, GpioPin? buzzer) = (Output(_pins.LedPin), Output(_pins.BuzzerPin));
 
         // Older libgpiod cannot switch the pull-up on, and the button then needs a resistor of its own.
-        GpioPin? button = _pins.ButtonPin is { } line ? controller.OpenPin(line, controller.IsPinModeSupported(line, PinMode.InputPullUp) ? PinMode.InputPullUp : PinMode.Input) : null;
+        GpioPin? button = _pins.ButtonPin is { } line
+            ? controller.OpenPin(
+                line,
+                controller.IsPinModeSupported(line, PinMode.InputPullUp) ? PinMode.InputPullUp : PinMode.Input
+            )
+            : null;
         var hold = new HoldButton();
         for (_error = null; !stopping.IsCancellationRequested; _clock.SleepUntil(_clock.NowS + PollS))
         {

@@ -13,7 +13,13 @@ namespace OnboardConsensus.Agent.Hosting;
 internal sealed record RunOptions(Fleet Fleet, RobotSettings Robot, string RecordsPath, ulong Seed);
 
 /// <summary>Runs the mission on one thread, twenty ticks a second, until a stop is asked for and the craft is no longer the agent's to fly.</summary>
-internal sealed class AgentWorker(RunOptions options, Devices devices, AgentClock clock, Supervision supervision, ILogger log) : BackgroundService
+internal sealed class AgentWorker(
+    RunOptions options,
+    Devices devices,
+    AgentClock clock,
+    Supervision supervision,
+    ILogger log
+) : BackgroundService
 {
     private const int FlushMs = 250;
     private const int FlushesPerSync = 20;
@@ -22,25 +28,35 @@ internal sealed class AgentWorker(RunOptions options, Devices devices, AgentCloc
     private bool _exiting;
 
     protected override Task ExecuteAsync(CancellationToken stoppingToken) =>
-        Task.Factory.StartNew(() => Run(stoppingToken), CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+        Task.Factory.StartNew(
+            () => Run(stoppingToken),
+            CancellationToken.None,
+            TaskCreationOptions.LongRunning,
+            TaskScheduler.Default
+        );
 
     private void Run(CancellationToken stopping)
     {
         var folder = new RecordFolder(options.RecordsPath, options.Robot.Id);
-        using WorkerThread monitor = HostMonitor.Start(options.Robot, devices, clock, folder.Path, () => _recorderError ?? _recorder?.Error);
+        using WorkerThread monitor = HostMonitor.Start(options.Robot, devices, clock, folder.Path, () =>
+            _recorderError ?? _recorder?.Error
+        );
         using CancellationTokenRegistration stop = stopping.Register(() =>
         {
             devices.Inbox.Post(InputKind.StopSignal);
             supervision.Notify(ServiceState.Stopping);
         });
-        log.Information("Robot {Robot} is up, with records in {Records:l}", options.Robot.Id, Path.GetFullPath(folder.Path));
+        log.Information(
+            "Robot {Robot} is up, with records in {Records:l}",
+            options.Robot.Id,
+            Path.GetFullPath(folder.Path)
+        );
         SavedMap? saved = TryDisk(() => folder.Resume(options.Fleet, text => log.Warning("{Problem:l}", text)));
         supervision.Notify(ServiceState.Ready);
         do
         {
             saved = RunOneRecord(folder, saved);
-        }
-        while (!_exiting);
+        } while (!_exiting);
     }
 
     /// <summary>A record that has grown long on the ground is closed, so that a craft left on for days still has room to record its flight.</summary>
@@ -48,9 +64,20 @@ internal sealed class AgentWorker(RunOptions options, Devices devices, AgentCloc
     {
         double tickAtS = clock.NowS;
         var boot = new BootInfo(options.Robot.Id, options.Seed, Nonce.Next(), clock.Scale, devices.CameraModel, saved);
-        using FlightRecorder? recorder = _recorder = TryDisk(() => new FlightRecorder(folder, options.Fleet, boot, tickAtS));
-        using var writer = WorkerThread.Restarting("records", stopping => KeepFlushing(recorder, stopping), error => _recorderError = error);
-        var core = new MissionCore(options.Fleet, boot, new LiveOutput(devices, recorder, clock, flightEvent => EventLog.Write(log, flightEvent)), tickAtS);
+        using FlightRecorder? recorder = _recorder = TryDisk(() =>
+            new FlightRecorder(folder, options.Fleet, boot, tickAtS)
+        );
+        using var writer = WorkerThread.Restarting(
+            "records",
+            stopping => KeepFlushing(recorder, stopping),
+            error => _recorderError = error
+        );
+        var core = new MissionCore(
+            options.Fleet,
+            boot,
+            new LiveOutput(devices, recorder, clock, flightEvent => EventLog.Write(log, flightEvent)),
+            tickAtS
+        );
         WorkerThread.RaiseOwnPriority();
         long longBytes = options.Fleet.RecordsLimitMb * (1L << 20) / 16;
         bool IsIdle() => core.Flight.Phase.IsIdle() && !core.Armed;

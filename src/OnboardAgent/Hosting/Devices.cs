@@ -54,10 +54,17 @@ internal sealed class Devices : IDisposable
     private void PostPeerMessage(PeerEnvelope envelope, ReadOnlySpan<byte> body)
     {
         // Pictures decide nothing, so they bypass the mission and its record. Two a second are all that a mesh can spare.
-        if (envelope.Type == PeerMessageType.Watch && MemoryMarshal.TryRead(body, out WatchRequest watch) && watch.WantsThumbnail != 0 && _clock.NowS >= _nextThumbnailS)
+        if (
+            envelope.Type == PeerMessageType.Watch
+            && MemoryMarshal.TryRead(body, out WatchRequest watch)
+            && watch.WantsThumbnail != 0
+            && _clock.NowS >= _nextThumbnailS
+        )
         {
             _nextThumbnailS = _clock.NowS + (0.5 * _clock.Scale);
-            Camera?.RequestThumbnail(thumbnail => Mesh.Send(new PeerAddress(envelope.Sender, envelope.Session), PeerMessageType.Thumbnail, thumbnail));
+            Camera?.RequestThumbnail(thumbnail =>
+                Mesh.Send(new PeerAddress(envelope.Sender, envelope.Session), PeerMessageType.Thumbnail, thumbnail)
+            );
         }
 
         Inbox.Post(InputKind.Peer, PeerPayload.Write(envelope, body, _peerInput));

@@ -11,7 +11,13 @@ internal static class EventLog
     {
         if (flightEvent.Describe() is { } text)
         {
-            log.Write(flightEvent.Kind == EventKind.Fault ? Serilog.Events.LogEventLevel.Warning : Serilog.Events.LogEventLevel.Information, "{Event:l}", CommandLine.Printable(text));
+            log.Write(
+                flightEvent.Kind == EventKind.Fault
+                    ? Serilog.Events.LogEventLevel.Warning
+                    : Serilog.Events.LogEventLevel.Information,
+                "{Event:l}",
+                CommandLine.Printable(text)
+            );
         }
     }
 }

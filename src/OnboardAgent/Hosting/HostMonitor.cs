@@ -8,25 +8,56 @@ using OnboardConsensus.Mission.Settings;
 namespace OnboardConsensus.Agent.Hosting;
 
 /// <summary>Tells the mission about the computer and its devices, from a thread that is free to wait on the disk.</summary>
-internal sealed class HostMonitor(RobotSettings robot, Devices devices, AgentClock clock, string recordsPath, Func<string?> recordError)
+internal sealed class HostMonitor(
+    RobotSettings robot,
+    Devices devices,
+    AgentClock clock,
+    string recordsPath,
+    Func<string?> recordError
+)
 {
     private const int ReportsPerProbe = 15;
 
-    public static WorkerThread Start(RobotSettings robot, Devices devices, AgentClock clock, string recordsPath, Func<string?> recordError) =>
-        WorkerThread.Restarting("host", new HostMonitor(robot, devices, clock, recordsPath, recordError).Run, error => devices.Warn($"The computer's state cannot be read: {error}"));
+    public static WorkerThread Start(
+        RobotSettings robot,
+        Devices devices,
+        AgentClock clock,
+        string recordsPath,
+        Func<string?> recordError
+    ) =>
+        WorkerThread.Restarting("host", new HostMonitor(robot, devices, clock, recordsPath, recordError).Run, error =>
+            devices.Warn($"The computer's state cannot be read: {error}")
+        );
 
     private void Run(CancellationToken stopping)
     {
         string? console = null;
-        for (int count = 0; !stopping.WaitHandle.WaitOne(TimeSpan.FromSeconds(count == 0 ? 0.1 : Briefing.TimeoutScaleAt(clock.Scale) / clock.Scale)); count++)
+        for (
+            int count = 0;
+            !stopping.WaitHandle.WaitOne(
+                TimeSpan.FromSeconds(count == 0 ? 0.1 : Briefing.TimeoutScaleAt(clock.Scale) / clock.Scale)
+            );
+            count++
+        )
         {
             if (count % ReportsPerProbe == 0 && robot.Autopilot.Kind == LinkKind.Serial)
             {
                 console = ConsoleProbe.Find(robot.Autopilot.Target);
             }
 
-            var report = new HostReport(devices.Autopilot.Health, console, devices.Camera.Health, devices.Mesh.Health, FreeMb(), recordError(), devices.Panel.Error);
-            devices.Inbox.Post(InputKind.Host, JsonSerializer.SerializeToUtf8Bytes(report, MissionJson.Default.HostReport));
+            var report = new HostReport(
+                devices.Autopilot.Health,
+                console,
+                devices.Camera.Health,
+                devices.Mesh.Health,
+                FreeMb(),
+                recordError(),
+                devices.Panel.Error
+            );
+            devices.Inbox.Post(
+                InputKind.Host,
+                JsonSerializer.SerializeToUtf8Bytes(report, MissionJson.Default.HostReport)
+            );
         }
     }
 

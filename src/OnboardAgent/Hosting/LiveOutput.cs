@@ -6,7 +6,8 @@ using OnboardConsensus.Protocol.Peers;
 namespace OnboardConsensus.Agent.Hosting;
 
 /// <summary>Carries out the mission's actions on real devices.</summary>
-internal sealed class LiveOutput(Devices devices, FlightRecorder? recorder, AgentClock clock, Action<FlightEvent> log) : IMissionOutput
+internal sealed class LiveOutput(Devices devices, FlightRecorder? recorder, AgentClock clock, Action<FlightEvent> log)
+    : IMissionOutput
 {
     public void SendMavlink(ReadOnlySpan<byte> frame)
     {
@@ -14,7 +15,8 @@ internal sealed class LiveOutput(Devices devices, FlightRecorder? recorder, Agen
         recorder?.AppendFrame(frame, clock.NowS);
     }
 
-    public void SendPeer(PeerAddress to, PeerMessageType type, ReadOnlySpan<byte> body) => devices.Mesh.Send(to, type, body);
+    public void SendPeer(PeerAddress to, PeerMessageType type, ReadOnlySpan<byte> body) =>
+        devices.Mesh.Send(to, type, body);
 
     public void Record(FlightEvent flightEvent)
     {

@@ -21,7 +21,10 @@ internal sealed class Supervision : IDisposable
         _onReload = PosixSignalRegistration.Create(PosixSignal.SIGHUP, signal => signal.Cancel = _restartWanted = true);
         _feeder = new WorkerThread("watchdog", stopping =>
         {
-            while (long.TryParse(Environment.GetEnvironmentVariable("WATCHDOG_USEC"), out long limitUs) && !stopping.WaitHandle.WaitOne(TimeSpan.FromMicroseconds(limitUs / 4)))
+            while (
+                long.TryParse(Environment.GetEnvironmentVariable("WATCHDOG_USEC"), out long limitUs)
+                && !stopping.WaitHandle.WaitOne(TimeSpan.FromMicroseconds(limitUs / 4))
+            )
             {
                 if (_turned)
                 {

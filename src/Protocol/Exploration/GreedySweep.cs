@@ -42,7 +42,13 @@ internal sealed class GreedySweep(Grid grid)
     /// <summary>Moves every robot once.</summary>
     /// <param name="goals">Receives the node that each is making for.</param>
     /// <param name="noise">How far chance may overrule the preferences.</param>
-    public void Step(Span<int> nodes, ReadOnlySpan<Footprint> footprints, Span<int> goals, double noise, SeededRandom random)
+    public void Step(
+        Span<int> nodes,
+        ReadOnlySpan<Footprint> footprints,
+        Span<int> goals,
+        double noise,
+        SeededRandom random
+    )
     {
         _idle.Clear();
         _claimed.Clear();
@@ -82,8 +88,15 @@ internal sealed class GreedySweep(Grid grid)
         {
             if (Gain(move, footprint) is > 0 and var gain)
             {
-                int around = Gain(move, footprint with { Columns = footprint.Columns + 1 }) + Gain(move, footprint with { Rows = footprint.Rows + 1 }) - (2 * gain);
-                double score = gain - (around / (1.0 + footprint.Columns + footprint.Rows) * 0.4) + (noise * random.NextUnit()) + (0.001 * FromCentre(move));
+                int around =
+                    Gain(move, footprint with { Columns = footprint.Columns + 1 })
+                    + Gain(move, footprint with { Rows = footprint.Rows + 1 })
+                    - (2 * gain);
+                double score =
+                    gain
+                    - (around / (1.0 + footprint.Columns + footprint.Rows) * 0.4)
+                    + (noise * random.NextUnit())
+                    + (0.001 * FromCentre(move));
                 (best, bestScore) = score > bestScore ? (move, score) : (best, bestScore);
             }
         }
@@ -91,7 +104,8 @@ internal sealed class GreedySweep(Grid grid)
         return best;
     }
 
-    private int FromCentre(int node) => Math.Abs((2 * grid.ColumnOf(node)) - grid.Columns + 1) + Math.Abs((2 * grid.RowOf(node)) - grid.Rows + 1);
+    private int FromCentre(int node) =>
+        Math.Abs((2 * grid.ColumnOf(node)) - grid.Columns + 1) + Math.Abs((2 * grid.RowOf(node)) - grid.Rows + 1);
 
     private int? Nearest(int node, double noise, SeededRandom random)
     {
@@ -102,7 +116,10 @@ internal sealed class GreedySweep(Grid grid)
             if (steps < least)
             {
                 // A claimed node is a last resort, which still draws a spare robot toward the work.
-                double cost = steps + (_claimed.Contains(NodeIn(slot)) ? grid.Columns + grid.Rows : 0) + (3 * noise * random.NextUnit());
+                double cost =
+                    steps
+                    + (_claimed.Contains(NodeIn(slot)) ? grid.Columns + grid.Rows : 0)
+                    + (3 * noise * random.NextUnit());
                 (best, least) = cost < least ? (NodeIn(slot), cost) : (best, least);
             }
         }
@@ -115,14 +132,19 @@ internal sealed class GreedySweep(Grid grid)
     private int StepToward(int node, int goal, double noise, SeededRandom random)
     {
         (int right, int up) = (grid.ColumnOf(goal) - grid.ColumnOf(node), grid.RowOf(goal) - grid.RowOf(node));
-        bool sideways = up == 0 || (right != 0 && (noise > 0 ? random.NextChance(0.5) : Math.Abs(right) >= Math.Abs(up)));
+        bool sideways =
+            up == 0 || (right != 0 && (noise > 0 ? random.NextChance(0.5) : Math.Abs(right) >= Math.Abs(up)));
         return sideways ? node + Math.Sign(right) : node + (Math.Sign(up) * grid.Columns);
     }
 
     private int Visit(int node, Footprint footprint, bool cover)
     {
         (int row, int column) = Math.DivRem(node, grid.Columns);
-        (int left, int right, int count) = (Math.Max(0, column - footprint.Columns), Math.Min(grid.Columns - 1, column + footprint.Columns), 0);
+        (int left, int right, int count) = (
+            Math.Max(0, column - footprint.Columns),
+            Math.Min(grid.Columns - 1, column + footprint.Columns),
+            0
+        );
         for (int y = Math.Max(0, row - footprint.Rows); y <= Math.Min(grid.Rows - 1, row + footprint.Rows); y++)
         {
             for (int seen = (y * grid.Columns) + left; seen <= (y * grid.Columns) + right; seen++)

@@ -38,7 +38,14 @@ internal sealed class InformedWalk(Grid grid, IReadOnlyList<Footprint> footprint
     /// <param name="team">Indexed like the footprints. This robot's own entry is ignored.</param>
     /// <param name="occupiedAir">Nodes above or below another craft, to stay off when that costs little.</param>
     /// <param name="step">The fleet's common step count, where robots move in lock-step and could pass each other on an edge.</param>
-    public int Next(int node, NodeSet wanted, ReadOnlySpan<Teammate> team, ReadOnlySpan<int> occupiedAir, int? step, SeededRandom random)
+    public int Next(
+        int node,
+        NodeSet wanted,
+        ReadOnlySpan<Teammate> team,
+        ReadOnlySpan<int> occupiedAir,
+        int? step,
+        SeededRandom random
+    )
     {
         (_stalledSteps, _lastWanted) = (wanted.Count == _lastWanted ? _stalledSteps + 1 : 0, wanted.Count);
         bool stalled = wanted.Count > 0 && _stalledSteps > _sweepSteps + (6 * _crossing) + MostLooksAtANode;
@@ -68,14 +75,19 @@ internal sealed class InformedWalk(Grid grid, IReadOnlyList<Footprint> footprint
         int? junction = null;
         for (int other = 0; other < team.Length; other++)
         {
-            if (other != rank && team[other] is not ({ Contact: Contact.Retired } or { Contact: Contact.InRange, ShareDone: true }))
+            if (
+                other != rank
+                && team[other] is not ({ Contact: Contact.Retired } or { Contact: Contact.InRange, ShareDone: true })
+            )
             {
                 junction = shares!.Junction(junction ?? shares.Exits[other], shares.Exits[other]);
             }
         }
 
         // Once the plan has slipped, the hub is the one place that all still agree on.
-        return junction is not null && (_takingOver || _seekingSteps > (_sweepSteps / 2) + (2 * _crossing)) ? shares!.Hub : junction;
+        return junction is not null && (_takingOver || _seekingSteps > (_sweepSteps / 2) + (2 * _crossing))
+            ? shares!.Hub
+            : junction;
     }
 
     private int Seek(int node, int goal, int? step)
@@ -114,7 +126,10 @@ internal sealed class InformedWalk(Grid grid, IReadOnlyList<Footprint> footprint
         (int next, int goal) = _planner.Next(wanted, nodes[..count], sights[..count], self, endAt);
 
         // The plan leaves a robot idle when others will see the rest. If they do not, it must.
-        goal = goal == node && _stalledSteps > 2 && !wanted.Contains(node) ? wanted.ToNumbers().MinBy(number => grid.CrowSteps(node, number - 1)) - 1 : goal;
+        goal =
+            goal == node && _stalledSteps > 2 && !wanted.Contains(node)
+                ? wanted.ToNumbers().MinBy(number => grid.CrowSteps(node, number - 1)) - 1
+                : goal;
         _detourGoal = goal != next && (grid.HasKeepOut || _stalledSteps > _crossing) ? goal : null;
         next = _detourGoal is not null || (next == node && goal != node) ? grid.StepToward(node, goal) : next;
         return AvoidDownwash(node, next, goal, wanted, occupiedAir);
@@ -132,7 +147,10 @@ internal sealed class InformedWalk(Grid grid, IReadOnlyList<Footprint> footprint
 
         foreach (int move in grid.MovesFrom(node)[1..])
         {
-            if (!occupiedAir.Contains(move) && (wanted.Contains(move) || grid.CrowSteps(move, goal) < grid.CrowSteps(node, goal)))
+            if (
+                !occupiedAir.Contains(move)
+                && (wanted.Contains(move) || grid.CrowSteps(move, goal) < grid.CrowSteps(node, goal))
+            )
             {
                 _yielded = false;
                 return move;

@@ -19,7 +19,18 @@ internal sealed class Shares
         _depth = grid.StepsTo(Hub);
 
         // The last of a node's moves is along its column, so paths join early, in the hub's row.
-        _parent = [.. Enumerable.Range(0, grid.NodeCount).Select(node => grid.MovesFrom(node).ToArray().Where(next => _depth[next] < _depth[node]).OrderBy(next => Math.Abs(next - node)).LastOrDefault(node))];
+        _parent =
+        [
+            .. Enumerable
+                .Range(0, grid.NodeCount)
+                .Select(node =>
+                    grid.MovesFrom(node)
+                        .ToArray()
+                        .Where(next => _depth[next] < _depth[node])
+                        .OrderBy(next => Math.Abs(next - node))
+                        .LastOrDefault(node)
+                ),
+        ];
         Exits = [.. Blocks.Select(block => block.Length == 0 ? Hub : block.MinBy(node => _depth[node]))];
     }
 
@@ -67,9 +78,14 @@ internal sealed class Shares
         }
 
         int Span(Func<int, int> along) => nodes.Length == 0 ? 0 : nodes.Max(along) - nodes.Min(along);
-        double Swath(int from, int robots) => footprints.Skip(from).Take(robots).Sum(footprint => Math.Sqrt(footprint.NodeCount));
-        int[] sorted = Span(grid.ColumnOf) > Span(grid.RowOf) ? [.. nodes.OrderBy(grid.ColumnOf).ThenBy(grid.RowOf)] : [.. nodes.Order()];
-        int half = count / 2, cut = (int)Math.Round(nodes.Length * Swath(first, half) / Swath(first, count));
+        double Swath(int from, int robots) =>
+            footprints.Skip(from).Take(robots).Sum(footprint => Math.Sqrt(footprint.NodeCount));
+        int[] sorted =
+            Span(grid.ColumnOf) > Span(grid.RowOf)
+                ? [.. nodes.OrderBy(grid.ColumnOf).ThenBy(grid.RowOf)]
+                : [.. nodes.Order()];
+        int half = count / 2,
+            cut = (int)Math.Round(nodes.Length * Swath(first, half) / Swath(first, count));
         Split(grid, sorted[..cut], footprints, first, half);
         Split(grid, sorted[cut..], footprints, first + half, count - half);
     }

@@ -21,7 +21,13 @@ internal sealed class SweepPlanner(Grid grid)
 
     /// <param name="endAt">A node at which a lone robot should finish, or null.</param>
     /// <returns>The given robot's next node, and the node that it is making for.</returns>
-    public (int Node, int Goal) Next(NodeSet wanted, ReadOnlySpan<int> nodes, ReadOnlySpan<Footprint> footprints, int robot, int? endAt)
+    public (int Node, int Goal) Next(
+        NodeSet wanted,
+        ReadOnlySpan<int> nodes,
+        ReadOnlySpan<Footprint> footprints,
+        int robot,
+        int? endAt
+    )
     {
         ulong situation = (ulong)wanted.Count;
         foreach (int node in nodes)
@@ -32,8 +38,13 @@ internal sealed class SweepPlanner(Grid grid)
         var random = new SeededRandom(situation);
         long workLimit = _sweep.Work + WorkLimit;
         double best = CostOfStandingPlan(wanted, nodes, footprints, endAt);
-        int floor = footprints.IndexOfAnyExcept(default(Footprint)) < 0 ? (wanted.Count + nodes.Length - 1) / nodes.Length : 1;
-        for (int attempt = 0; attempt < MostTries && best >= floor + 1 && (attempt == 0 || _sweep.Work < workLimit); attempt++)
+        int floor =
+            footprints.IndexOfAnyExcept(default(Footprint)) < 0 ? (wanted.Count + nodes.Length - 1) / nodes.Length : 1;
+        for (
+            int attempt = 0;
+            attempt < MostTries && best >= floor + 1 && (attempt == 0 || _sweep.Work < workLimit);
+            attempt++
+        )
         {
             double cost = Try(wanted, nodes, footprints, endAt, noise: attempt == 0 ? 0 : 0.6, best, workLimit, random);
             if (cost < best || (attempt == 0 && double.IsInfinity(best)))
@@ -45,7 +56,12 @@ internal sealed class SweepPlanner(Grid grid)
         return _plan[robot];
     }
 
-    private double CostOfStandingPlan(NodeSet wanted, ReadOnlySpan<int> nodes, ReadOnlySpan<Footprint> footprints, int? endAt)
+    private double CostOfStandingPlan(
+        NodeSet wanted,
+        ReadOnlySpan<int> nodes,
+        ReadOnlySpan<Footprint> footprints,
+        int? endAt
+    )
     {
         bool holds = _plan.Count >= 2 * nodes.Length && _plan.Count % nodes.Length == 0;
         for (int robot = 0; holds && robot < nodes.Length; robot++)
@@ -70,9 +86,19 @@ internal sealed class SweepPlanner(Grid grid)
         return _sweep.Remaining > 0 ? double.PositiveInfinity : Cost(_plan, nodes.Length, lastLeft, endAt);
     }
 
-    private double Try(NodeSet wanted, ReadOnlySpan<int> from, ReadOnlySpan<Footprint> footprints, int? endAt, double noise, double toBeat, long workLimit, SeededRandom random)
+    private double Try(
+        NodeSet wanted,
+        ReadOnlySpan<int> from,
+        ReadOnlySpan<Footprint> footprints,
+        int? endAt,
+        double noise,
+        double toBeat,
+        long workLimit,
+        SeededRandom random
+    )
     {
-        Span<int> nodes = stackalloc int[from.Length], goals = stackalloc int[from.Length];
+        Span<int> nodes = stackalloc int[from.Length],
+            goals = stackalloc int[from.Length];
         from.CopyTo(nodes);
         _sweep.Reset(wanted);
         _trying.Clear();
@@ -85,13 +111,19 @@ internal sealed class SweepPlanner(Grid grid)
             {
                 _trying.Add((nodes[robot], goals[robot]));
             }
-        }
-        while (_sweep.Remaining > 0 && _sweep.Work < workLimit && _trying.Count / nodes.Length < toBeat - 1 && wanted.Count < MostNodesToPlan);
+        } while (
+            _sweep.Remaining > 0
+            && _sweep.Work < workLimit
+            && _trying.Count / nodes.Length < toBeat - 1
+            && wanted.Count < MostNodesToPlan
+        );
 
         return _sweep.Remaining > 0 ? double.PositiveInfinity : Cost(_trying, nodes.Length, lastLeft, endAt);
     }
 
     /// <summary>The plan's steps. Of two as long, the one with less left for its last step is closer to a shorter one.</summary>
     private double Cost(List<(int Node, int Goal)> plan, int robots, int lastLeft, int? endAt) =>
-        (plan.Count / robots) + (endAt is { } end ? grid.CrowSteps(plan[^1].Node, end) : 0) + (lastLeft / (lastLeft + 10.0));
+        (plan.Count / robots)
+        + (endAt is { } end ? grid.CrowSteps(plan[^1].Node, end) : 0)
+        + (lastLeft / (lastLeft + 10.0));
 }

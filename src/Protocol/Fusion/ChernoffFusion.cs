@@ -36,7 +36,10 @@ internal sealed class ChernoffFusion(int nodeCount, double occupiedValue)
     public double[] FusedPmf(NodeSet own, ReadOnlySpan<Neighbour> neighbours)
     {
         double total = nodeCount + Fuse(own, neighbours);
-        return [.. Enumerable.Range(0, nodeCount).Select(node => (_held.Contains(node) ? 1 + _excess[node] : 1) / total)];
+        return
+        [
+            .. Enumerable.Range(0, nodeCount).Select(node => (_held.Contains(node) ? 1 + _excess[node] : 1) / total),
+        ];
     }
 
     /// <summary>Sets each held node's excess, odds^w - 1, and returns their sum.</summary>

@@ -28,8 +28,21 @@ internal sealed class EvidenceMap : FeatureMap
 
     public override void Observe(int node, byte observer, ushort? markerId)
     {
-        MapEntry own = IndexOf(node, observer) is >= 0 and var index ? _byNode[node][index] : new((ushort)node, observer, 0, 0, MapEntry.NoMarker);
-        Merge(markerId is { } id ? own with { Hits = Raised(own.Hits), MarkerId = id } : own with { Misses = Raised(own.Misses) });
+        MapEntry own = IndexOf(node, observer) is >= 0 and var index
+            ? _byNode[node][index]
+            : new((ushort)node, observer, 0, 0, MapEntry.NoMarker);
+        Merge(
+            markerId is { } id
+                ? own with
+                {
+                    Hits = Raised(own.Hits),
+                    MarkerId = id,
+                }
+                : own with
+                {
+                    Misses = Raised(own.Misses),
+                }
+        );
 
         static byte Raised(byte count) => (byte)Math.Min(count + 1, MapEntry.MaxCount);
     }
@@ -44,7 +57,12 @@ internal sealed class EvidenceMap : FeatureMap
         else
         {
             ref MapEntry held = ref _byNode[entry.Node][index];
-            entry = held with { Hits = Math.Max(held.Hits, entry.Hits), Misses = Math.Max(held.Misses, entry.Misses), MarkerId = Math.Min(held.MarkerId, entry.MarkerId) };
+            entry = held with
+            {
+                Hits = Math.Max(held.Hits, entry.Hits),
+                Misses = Math.Max(held.Misses, entry.Misses),
+                MarkerId = Math.Min(held.MarkerId, entry.MarkerId),
+            };
             if (entry == held)
             {
                 return;
@@ -59,16 +77,31 @@ internal sealed class EvidenceMap : FeatureMap
         Decide(entry.Node);
     }
 
-    public override IEnumerable<MapEntry> Entries() => _byNode.SelectMany(entries => entries.OrderBy(entry => entry.Observer));
+    public override IEnumerable<MapEntry> Entries() =>
+        _byNode.SelectMany(entries => entries.OrderBy(entry => entry.Observer));
 
-    public override NodeSummary Describe(int node) => new(
-        StateOf(node),
-        _byNode[node].Length == 0 ? null : 1 / (1 + Math.Exp(-Math.Abs(LogOdds(node, out _)))),
-        [.. _byNode[node].Where(entry => entry.MarkerId != MapEntry.NoMarker).Select(entry => (int)entry.MarkerId).Distinct().Order()],
-        [.. _byNode[node].Select(entry => (int)entry.Observer).Order()]);
+    public override NodeSummary Describe(int node) =>
+        new(
+            StateOf(node),
+            _byNode[node].Length == 0 ? null : 1 / (1 + Math.Exp(-Math.Abs(LogOdds(node, out _)))),
+            [
+                .. _byNode[node]
+                    .Where(entry => entry.MarkerId != MapEntry.NoMarker)
+                    .Select(entry => (int)entry.MarkerId)
+                    .Distinct()
+                    .Order(),
+            ],
+            [.. _byNode[node].Select(entry => (int)entry.Observer).Order()]
+        );
 
     private static uint HashOf(MapEntry entry) =>
-        Hash(entry.Node | ((ulong)entry.Observer << 16) | ((ulong)entry.Hits << 24) | ((ulong)entry.Misses << 32) | ((ulong)entry.MarkerId << 40));
+        Hash(
+            entry.Node
+                | ((ulong)entry.Observer << 16)
+                | ((ulong)entry.Hits << 24)
+                | ((ulong)entry.Misses << 32)
+                | ((ulong)entry.MarkerId << 40)
+        );
 
     private int IndexOf(int node, byte observer)
     {
@@ -86,7 +119,11 @@ internal sealed class EvidenceMap : FeatureMap
         (int hits, int misses, saturated) = (0, 0, false);
         foreach (MapEntry entry in _byNode[node])
         {
-            (hits, misses, saturated) = (hits + entry.Hits, misses + entry.Misses, saturated || Math.Max(entry.Hits, entry.Misses) == MapEntry.MaxCount);
+            (hits, misses, saturated) = (
+                hits + entry.Hits,
+                misses + entry.Misses,
+                saturated || Math.Max(entry.Hits, entry.Misses) == MapEntry.MaxCount
+            );
         }
 
         return (hits * _hitLogOdds) + (misses * _missLogOdds);

@@ -32,7 +32,9 @@ internal abstract class FeatureMap(int nodeCount)
     public ReadOnlySpan<MapEntry> Changes => CollectionsMarshal.AsSpan(_changes);
 
     public NodeState StateOf(int node) =>
-        Occupied.Contains(node) ? NodeState.Occupied : Decided.Contains(node) ? NodeState.Empty : NodeState.Unknown;
+        Occupied.Contains(node) ? NodeState.Occupied
+        : Decided.Contains(node) ? NodeState.Empty
+        : NodeState.Unknown;
 
     /// <summary>Takes one look at a node: the marker seen there, or null for none.</summary>
     public abstract void Observe(int node, byte observer, ushort? markerId);

@@ -21,10 +21,15 @@ internal static class FeaturePmf
         int neither = first.NodeCount - first.Count - second.Count + both;
 
         // Equal to sqrt(1 - Bhattacharyya), without the cancellation that leaves equal maps 1e-8 apart.
-        return Math.Sqrt(0.5 * ((both * Gap(featureA, featureB))
-            + ((first.Count - both) * Gap(featureA, emptyB))
-            + ((second.Count - both) * Gap(emptyA, featureB))
-            + (neither * Gap(emptyA, emptyB))));
+        return Math.Sqrt(
+            0.5
+                * (
+                    (both * Gap(featureA, featureB))
+                    + ((first.Count - both) * Gap(featureA, emptyB))
+                    + ((second.Count - both) * Gap(emptyA, featureB))
+                    + (neither * Gap(emptyA, emptyB))
+                )
+        );
 
         static double Gap(double p, double q) => Math.Pow(Math.Sqrt(p) - Math.Sqrt(q), 2);
     }

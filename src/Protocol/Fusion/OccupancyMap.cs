@@ -22,11 +22,15 @@ internal sealed class OccupancyMap(int nodeCount) : FeatureMap(nodeCount)
     }
 
     public override IEnumerable<MapEntry> Entries() =>
-        [.. Changes, .. Decided.ToNumbers().Select(number => number - 1).Where(node => !Occupied.Contains(node)).Select(Empty)];
+        [
+            .. Changes,
+            .. Decided.ToNumbers().Select(number => number - 1).Where(node => !Occupied.Contains(node)).Select(Empty),
+        ];
 
-    public override NodeSummary Describe(int node) => _sightings.TryGetValue(node, out MapEntry sighting)
-        ? new(NodeState.Occupied, null, [sighting.MarkerId], [sighting.Observer])
-        : new(StateOf(node), null, [], []);
+    public override NodeSummary Describe(int node) =>
+        _sightings.TryGetValue(node, out MapEntry sighting)
+            ? new(NodeState.Occupied, null, [sighting.MarkerId], [sighting.Observer])
+            : new(StateOf(node), null, [], []);
 
     private static MapEntry Empty(int node) => new((ushort)node, Observer: 0, Hits: 0, Misses: 1, MapEntry.NoMarker);
 }

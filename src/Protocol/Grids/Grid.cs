@@ -26,7 +26,10 @@ internal sealed class Grid
         {
             foreach ((int right, int up) in (ReadOnlySpan<(int, int)>)[(0, 0), (1, 0), (0, 1), (-1, 0), (0, -1)])
             {
-                if (TryNodeAt(ColumnOf(node) + right, RowOf(node) + up, out int next) && (next == node || Open.Contains(next)))
+                if (
+                    TryNodeAt(ColumnOf(node) + right, RowOf(node) + up, out int next)
+                    && (next == node || Open.Contains(next))
+                )
                 {
                     _moves[(node * MovesStride) + _moveCounts[node]++] = next;
                 }
@@ -68,12 +71,14 @@ internal sealed class Grid
     }
 
     /// <summary>The moves between two nodes if nothing were in the way.</summary>
-    public int CrowSteps(int from, int to) => Math.Abs(ColumnOf(from) - ColumnOf(to)) + Math.Abs(RowOf(from) - RowOf(to));
+    public int CrowSteps(int from, int to) =>
+        Math.Abs(ColumnOf(from) - ColumnOf(to)) + Math.Abs(RowOf(from) - RowOf(to));
 
     /// <summary>Every node's number of moves to the goal, or int.MaxValue where there is no way.</summary>
     public int[] StepsTo(int goal)
     {
-        int[] steps = new int[NodeCount], queue = new int[NodeCount];
+        int[] steps = new int[NodeCount],
+            queue = new int[NodeCount];
         Array.Fill(steps, int.MaxValue);
         (steps[goal], queue[0]) = (0, goal);
         for (int head = 0, tail = 1; head < tail; head++)
@@ -117,7 +122,9 @@ internal sealed class Grid
     }
 
     public int NearestOpenNode(Vector2 positionM) =>
-        NearestNode(positionM) is var node && Open.Contains(node) ? node : OpenNodes.MinBy(open => Vector2.DistanceSquared(PositionM(open), positionM));
+        NearestNode(positionM) is var node && Open.Contains(node)
+            ? node
+            : OpenNodes.MinBy(open => Vector2.DistanceSquared(PositionM(open), positionM));
 
     public int NearestNode(Vector2 positionM)
     {

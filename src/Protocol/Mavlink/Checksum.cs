@@ -15,7 +15,8 @@ internal static class Checksum
     public static bool MatchesSomeExtra(MavlinkFrame frame) =>
         Table.AsSpan().Contains((ushort)(Stored(frame) ^ (Accumulate(Covered(frame)) >> 8)));
 
-    private static ReadOnlySpan<byte> Covered(MavlinkFrame frame) => frame.Bytes[1..(frame.HeaderBytes + frame.Payload.Length)];
+    private static ReadOnlySpan<byte> Covered(MavlinkFrame frame) =>
+        frame.Bytes[1..(frame.HeaderBytes + frame.Payload.Length)];
 
     private static ushort Stored(MavlinkFrame frame) =>
         BinaryPrimitives.ReadUInt16LittleEndian(frame.Bytes[(frame.HeaderBytes + frame.Payload.Length)..]);

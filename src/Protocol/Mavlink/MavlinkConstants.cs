@@ -74,19 +74,29 @@ internal static class Mav
     public const ushort RelativePositionValid = 1 << 3;
     public const ushort AbsolutePositionValid = 1 << 4;
 
-    public static CommandLong Command(byte systemId, MavCommand command, float param1 = 0, float param2 = 0) => new()
-    {
-        TargetSystem = systemId,
-        TargetComponent = AutopilotComponent,
-        Command = (ushort)command,
-        Param1 = param1,
-        Param2 = param2,
-    };
+    public static CommandLong Command(byte systemId, MavCommand command, float param1 = 0, float param2 = 0) =>
+        new()
+        {
+            TargetSystem = systemId,
+            TargetComponent = AutopilotComponent,
+            Command = (ushort)command,
+            Param1 = param1,
+            Param2 = param2,
+        };
 
     public static CommandLong SetModeCommand(byte systemId, Px4Mode mode) =>
-        Command(systemId, MavCommand.SetMode, param1: 1, param2: (byte)((uint)mode >> 16)) with { Param3 = (uint)mode >> 24 };
+        Command(systemId, MavCommand.SetMode, param1: 1, param2: (byte)((uint)mode >> 16)) with
+        {
+            Param3 = (uint)mode >> 24,
+        };
 
     /// <summary>NaN means "here, with this heading".</summary>
     public static CommandLong LandHereCommand(byte systemId) =>
-        Command(systemId, MavCommand.Land) with { Param4 = float.NaN, Param5 = float.NaN, Param6 = float.NaN, Param7 = float.NaN };
+        Command(systemId, MavCommand.Land) with
+        {
+            Param4 = float.NaN,
+            Param5 = float.NaN,
+            Param6 = float.NaN,
+            Param7 = float.NaN,
+        };
 }

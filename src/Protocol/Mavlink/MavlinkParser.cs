@@ -44,7 +44,8 @@ internal sealed class MavlinkParser
         for (; _end - _start >= 3; _start++, SkippedBytes++)
         {
             ReadOnlySpan<byte> rest = _buffer.AsSpan(_start.._end);
-            bool starts = rest[0] == MavlinkFrame.Version1Start
+            bool starts =
+                rest[0] == MavlinkFrame.Version1Start
                 || (rest[0] == MavlinkFrame.Version2Start && rest[2] <= MavlinkFrame.SignedFlag);
             if (!starts)
             {
@@ -58,7 +59,10 @@ internal sealed class MavlinkParser
             }
 
             frame = new MavlinkFrame(rest[..length]);
-            bool? genuine = !IsValid(frame) ? false : MessageCatalog.TryFind(frame.MessageId, out _) ? true : !HidesKnownFrame(length);
+            bool? genuine =
+                !IsValid(frame) ? false
+                : MessageCatalog.TryFind(frame.MessageId, out _) ? true
+                : !HidesKnownFrame(length);
             if (genuine is null)
             {
                 break;
@@ -94,7 +98,10 @@ internal sealed class MavlinkParser
                 return null;
             }
 
-            if (MessageCatalog.TryFind(inner.MessageId, out MessageInfo info) && (inner.IsVersion2 || inner.Bytes[1] == info.Version1Bytes))
+            if (
+                MessageCatalog.TryFind(inner.MessageId, out MessageInfo info)
+                && (inner.IsVersion2 || inner.Bytes[1] == info.Version1Bytes)
+            )
             {
                 if (inner.AnnouncedBytes > inner.Bytes.Length)
                 {

@@ -19,9 +19,21 @@ internal sealed class MavlinkWriter(byte systemId, byte componentId)
         payload = payload[..Math.Max(1, payload.TrimEnd((byte)0).Length)];
         uint id = T.Info.Id;
         return Finish(
-            [MavlinkFrame.Version2Start, (byte)payload.Length, 0, 0, NextSequence++, systemId, componentId, (byte)id, (byte)(id >> 8), (byte)(id >> 16)],
+            [
+                MavlinkFrame.Version2Start,
+                (byte)payload.Length,
+                0,
+                0,
+                NextSequence++,
+                systemId,
+                componentId,
+                (byte)id,
+                (byte)(id >> 8),
+                (byte)(id >> 16),
+            ],
             payload,
-            T.Info.CrcExtra);
+            T.Info.CrcExtra
+        );
     }
 
     public ReadOnlySpan<byte> WriteVersion1<T>(in T message)
@@ -29,17 +41,32 @@ internal sealed class MavlinkWriter(byte systemId, byte componentId)
     {
         ReadOnlySpan<byte> payload = MemoryMarshal.AsBytes(new ReadOnlySpan<T>(in message))[..T.Info.Version1Bytes];
         return Finish(
-            [MavlinkFrame.Version1Start, (byte)payload.Length, NextSequence++, systemId, componentId, checked((byte)T.Info.Id)],
+            [
+                MavlinkFrame.Version1Start,
+                (byte)payload.Length,
+                NextSequence++,
+                systemId,
+                componentId,
+                checked((byte)T.Info.Id),
+            ],
             payload,
-            T.Info.CrcExtra);
+            T.Info.CrcExtra
+        );
     }
 
-    private ReadOnlySpan<byte> Finish(scoped ReadOnlySpan<byte> header, scoped ReadOnlySpan<byte> payload, byte crcExtra)
+    private ReadOnlySpan<byte> Finish(
+        scoped ReadOnlySpan<byte> header,
+        scoped ReadOnlySpan<byte> payload,
+        byte crcExtra
+    )
     {
         header.CopyTo(_frame);
         payload.CopyTo(_frame.AsSpan(header.Length));
         int length = header.Length + payload.Length;
-        BinaryPrimitives.WriteUInt16LittleEndian(_frame.AsSpan(length), Checksum.Compute(_frame.AsSpan(1..length), crcExtra));
+        BinaryPrimitives.WriteUInt16LittleEndian(
+            _frame.AsSpan(length),
+            Checksum.Compute(_frame.AsSpan(1..length), crcExtra)
+        );
         return _frame.AsSpan(0, length + MavlinkFrame.ChecksumBytes);
     }
 }

@@ -32,14 +32,25 @@ internal sealed class Link(byte id, ulong session)
 
 /// <param name="Link">Set when the message is to be acted on.</param>
 /// <param name="Greet">Whether to answer with a hello, so that the sender learns this session.</param>
-internal readonly record struct Admission(PeerHeader Header, Rejection Rejection, Link? Link = null, bool Greet = false);
+internal readonly record struct Admission(
+    PeerHeader Header,
+    Rejection Rejection,
+    Link? Link = null,
+    bool Greet = false
+);
 
 /// <summary>
 /// Lets in only messages that are genuine, for this fleet, and new. New means that the message echoes this process's
 /// random session and a recent reading of its clock, under a rising counter. A recording can do neither, even after a restart.
 /// </summary>
 /// <param name="rateScale">Raises the rate limit beside a sped-up simulator.</param>
-internal sealed class LinkGate(PeerCodec codec, byte selfId, ulong session, IReadOnlyCollection<byte> robotIds, double rateScale = 1)
+internal sealed class LinkGate(
+    PeerCodec codec,
+    byte selfId,
+    ulong session,
+    IReadOnlyCollection<byte> robotIds,
+    double rateScale = 1
+)
 {
     public const double FreshS = 10;
     public const int MaxMessagesPerS = 400;
@@ -56,9 +67,20 @@ internal sealed class LinkGate(PeerCodec codec, byte selfId, ulong session, IRea
     public Link? LinkTo(byte id, ulong observerSession) =>
         id == PeerHeader.Observer ? _bySession.GetValueOrDefault(observerSession) : _byRobot.GetValueOrDefault(id);
 
-    public byte[] Seal(PeerMessageType type, ReadOnlySpan<byte> body, ulong echoSession, uint echoMs, double nowS) => codec.Seal(
-        new PeerHeader { Type = type, Sender = selfId, Session = session, Counter = ++_counter, SentMs = ToMs(nowS), EchoSession = echoSession, EchoMs = echoMs },
-        body);
+    public byte[] Seal(PeerMessageType type, ReadOnlySpan<byte> body, ulong echoSession, uint echoMs, double nowS) =>
+        codec.Seal(
+            new PeerHeader
+            {
+                Type = type,
+                Sender = selfId,
+                Session = session,
+                Counter = ++_counter,
+                SentMs = ToMs(nowS),
+                EchoSession = echoSession,
+                EchoMs = echoMs,
+            },
+            body
+        );
 
     public Admission Admit(ReadOnlySpan<byte> message, double nowS, out ReadOnlySpan<byte> body)
     {
@@ -84,9 +106,14 @@ internal sealed class LinkGate(PeerCodec codec, byte selfId, ulong session, IRea
             return new(header, Rejection.Replayed);
         }
 
-        link ??= _bySession[header.Session] = new Link(header.Sender, header.Session) { SentMs = header.SentMs, HeardAtS = double.NegativeInfinity };
+        link ??= _bySession[header.Session] = new Link(header.Sender, header.Session)
+        {
+            SentMs = header.SentMs,
+            HeardAtS = double.NegativeInfinity,
+        };
         return !Accept(link, header, nowS) ? new(header, Rejection.TooMany)
-            : link.Id == PeerHeader.Observer || TryBecomeCurrent(link, nowS, out rejection) ? new(header, Rejection.None, link, Greet: isNew)
+            : link.Id == PeerHeader.Observer || TryBecomeCurrent(link, nowS, out rejection)
+                ? new(header, Rejection.None, link, Greet: isNew)
             : new(header, rejection);
     }
 
@@ -104,7 +131,11 @@ internal sealed class LinkGate(PeerCodec codec, byte selfId, ulong session, IRea
     {
         foreach (Link link in _bySession.Values)
         {
-            if (nowS - link.HeardAtS > FreshS + 1 && _bySession.Remove(link.Session) && _byRobot.GetValueOrDefault(link.Id) == link)
+            if (
+                nowS - link.HeardAtS > FreshS + 1
+                && _bySession.Remove(link.Session)
+                && _byRobot.GetValueOrDefault(link.Id) == link
+            )
             {
                 _byRobot.Remove(link.Id);
             }
@@ -117,7 +148,8 @@ internal sealed class LinkGate(PeerCodec codec, byte selfId, ulong session, IRea
 
     private bool Accept(Link link, PeerHeader header, double nowS)
     {
-        double elapsedS = nowS - link.HeardAtS, perS = MaxMessagesPerS * rateScale;
+        double elapsedS = nowS - link.HeardAtS,
+            perS = MaxMessagesPerS * rateScale;
         link.SenderClockS += unchecked((int)(header.SentMs - link.SentMs)) / 1000.0;
         link.QuickestS = Math.Min(link.QuickestS + (ClockDrift * elapsedS), nowS - link.SenderClockS);
         link.Allowance = Math.Min(perS, link.Allowance + (perS * elapsedS));
@@ -130,7 +162,11 @@ internal sealed class LinkGate(PeerCodec codec, byte selfId, ulong session, IRea
     private bool TryBecomeCurrent(Link link, double nowS, out Rejection rejection)
     {
         rejection = Rejection.None;
-        if (_byRobot.GetValueOrDefault(link.Id) is { } current && current != link && nowS - current.HeardAtS < SupersedeS)
+        if (
+            _byRobot.GetValueOrDefault(link.Id) is { } current
+            && current != link
+            && nowS - current.HeardAtS < SupersedeS
+        )
         {
             // A restarted robot's old session falls silent. One that talks on is a second robot under the same id.
             link.ContestedAtS ??= nowS;

@@ -30,10 +30,25 @@ internal enum CommandResult : byte
 /// <param name="Attempt">Rises with each retry, so that relays pass each on once.</param>
 /// <param name="Ticket">The craft's recent ticket, without which it will not move off.</param>
 [StructLayout(LayoutKind.Sequential, Pack = 1)]
-internal readonly record struct OperatorCommand(ulong Origin, uint Sequence, ushort Attempt, CommandKind Kind, byte Target, ulong Ticket, uint RunId);
+internal readonly record struct OperatorCommand(
+    ulong Origin,
+    uint Sequence,
+    ushort Attempt,
+    CommandKind Kind,
+    byte Target,
+    ulong Ticket,
+    uint RunId
+);
 
 [StructLayout(LayoutKind.Sequential, Pack = 1)]
-internal readonly record struct OperatorAck(ulong Origin, uint Sequence, ushort Attempt, CommandResult Result, byte Robot, ulong Ticket);
+internal readonly record struct OperatorAck(
+    ulong Origin,
+    uint Sequence,
+    ushort Attempt,
+    CommandResult Result,
+    byte Robot,
+    ulong Ticket
+);
 
 /// <summary>An observer's standing request for a craft's status, map and report.</summary>
 [StructLayout(LayoutKind.Sequential, Pack = 1)]

@@ -49,7 +49,11 @@ internal sealed class PeerCodec(FleetIdentity identity, byte[]? key)
             return Rejection.Oversized;
         }
 
-        if (message.Length < PeerHeader.Bytes + TagBytes || !MemoryMarshal.TryRead(message, out header) || header.Magic != PeerHeader.ExpectedMagic)
+        if (
+            message.Length < PeerHeader.Bytes + TagBytes
+            || !MemoryMarshal.TryRead(message, out header)
+            || header.Magic != PeerHeader.ExpectedMagic
+        )
         {
             return Rejection.Malformed;
         }

@@ -1,5 +1,4 @@
 using System.Runtime.InteropServices;
-using OnboardConsensus.Protocol.Mavlink;
 
 namespace OnboardConsensus.Protocol.Peers;
 
@@ -29,7 +28,8 @@ internal readonly record struct PeerHeader(
     uint Counter,
     uint SentMs,
     ulong EchoSession,
-    uint EchoMs)
+    uint EchoMs
+)
 {
     /// <summary>The letters "OC".</summary>
     public const ushort ExpectedMagic = 0x434F;

@@ -96,7 +96,12 @@ internal readonly record struct PeerStatus
     public bool Has(StatusBits bits) => (Bits & bits) == bits;
 
     /// <summary>Reads a status, refusing any value that could not come from this grid.</summary>
-    public static bool TryRead(ReadOnlySpan<byte> body, Grid grid, out PeerStatus status, out ReadOnlySpan<MapEntry> entries)
+    public static bool TryRead(
+        ReadOnlySpan<byte> body,
+        Grid grid,
+        out PeerStatus status,
+        out ReadOnlySpan<MapEntry> entries
+    )
     {
         entries = default;
         if (!MemoryMarshal.TryRead(body, out status))
@@ -105,7 +110,8 @@ internal readonly record struct PeerStatus
         }
 
         entries = MemoryMarshal.Cast<byte, MapEntry>(body[Bytes..]);
-        bool valid = MemoryMarshal.AsBytes(entries).Length == body.Length - Bytes
+        bool valid =
+            MemoryMarshal.AsBytes(entries).Length == body.Length - Bytes
             && entries.Length <= MaxEntries
             && status.Phase <= FlightPhase.HandedOver
             && float.IsFinite(status.PositionM.LengthSquared())
@@ -114,7 +120,10 @@ internal readonly record struct PeerStatus
             && status.ChangesTo <= status.Map.Version;
         foreach (MapEntry entry in entries)
         {
-            valid &= IsOpen(entry.Node) && entry.Observer <= Limits.MaxRobotId && Math.Max(entry.Hits, entry.Misses) <= MapEntry.MaxCount;
+            valid &=
+                IsOpen(entry.Node)
+                && entry.Observer <= Limits.MaxRobotId
+                && Math.Max(entry.Hits, entry.Misses) <= MapEntry.MaxCount;
         }
 
         return valid;
@@ -130,5 +139,6 @@ internal readonly record struct PeerStatus
         return destination[..(Bytes + entryBytes.Length)];
     }
 
-    private static short Centi(float value) => (short)Math.Clamp(MathF.Round(value * 100), short.MinValue, short.MaxValue);
+    private static short Centi(float value) =>
+        (short)Math.Clamp(MathF.Round(value * 100), short.MinValue, short.MaxValue);
 }

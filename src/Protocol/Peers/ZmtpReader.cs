@@ -10,7 +10,9 @@ internal sealed class ZmtpReader
 {
     private const int GreetingBytes = 64;
     private const int LongHeaderBytes = 9;
-    private const byte MoreFlag = 1, LongFlag = 2, CommandFlag = 4;
+    private const byte MoreFlag = 1,
+        LongFlag = 2,
+        CommandFlag = 4;
     private readonly byte[] _buffer = new byte[LongHeaderBytes + Limits.MaxMessageBytes];
     private int _start;
     private int _end;
@@ -18,14 +20,34 @@ internal sealed class ZmtpReader
 
     /// <summary>The greeting and a ROUTER's READY command. Sent together, they save round trips on a lossy link.</summary>
     public static byte[] Opening { get; } =
-        [0xFF, .. new byte[8], 0x7F, 3, 0, .. "NULL"u8, .. new byte[48], CommandFlag, 28, 5, .. "READY"u8, 11, .. "Socket-Type"u8, 0, 0, 0, 6, .. "ROUTER"u8];
+    [
+        0xFF,
+        .. new byte[8],
+        0x7F,
+        3,
+        0,
+        .. "NULL"u8,
+        .. new byte[48],
+        CommandFlag,
+        28,
+        5,
+        .. "READY"u8,
+        11,
+        .. "Socket-Type"u8,
+        0,
+        0,
+        0,
+        6,
+        .. "ROUTER"u8,
+    ];
 
     /// <summary>Why the connection must be closed.</summary>
     public Rejection Fault { get; private set; }
 
-    public static byte[] Frame(ReadOnlySpan<byte> message) => message.Length <= byte.MaxValue
-        ? [0, (byte)message.Length, .. message]
-        : [LongFlag, 0, 0, 0, 0, 0, 0, (byte)(message.Length >> 8), (byte)message.Length, .. message];
+    public static byte[] Frame(ReadOnlySpan<byte> message) =>
+        message.Length <= byte.MaxValue
+            ? [0, (byte)message.Length, .. message]
+            : [LongFlag, 0, 0, 0, 0, 0, 0, (byte)(message.Length >> 8), (byte)message.Length, .. message];
 
     /// <summary>Where to put the next bytes. Never empty once every whole message has been read.</summary>
     public Span<byte> Space()
@@ -40,7 +62,11 @@ internal sealed class ZmtpReader
     public bool TryRead(out ReadOnlySpan<byte> message)
     {
         message = default;
-        while (Fault == Rejection.None && (_greeted || TryTakeGreeting()) && _buffer.AsSpan(_start.._end) is [var flags, _, ..] rest)
+        while (
+            Fault == Rejection.None
+            && (_greeted || TryTakeGreeting())
+            && _buffer.AsSpan(_start.._end) is [var flags, _, ..] rest
+        )
         {
             int headerBytes = (flags & LongFlag) != 0 ? LongHeaderBytes : 2;
             if (rest.Length < headerBytes)
@@ -49,7 +75,10 @@ internal sealed class ZmtpReader
             }
 
             ulong length = headerBytes == 2 ? rest[1] : BinaryPrimitives.ReadUInt64BigEndian(rest[1..]);
-            Fault = (flags & MoreFlag) != 0 || flags > (LongFlag | CommandFlag) ? Rejection.Malformed : length > Limits.MaxMessageBytes ? Rejection.Oversized : Rejection.None;
+            Fault =
+                (flags & MoreFlag) != 0 || flags > (LongFlag | CommandFlag) ? Rejection.Malformed
+                : length > Limits.MaxMessageBytes ? Rejection.Oversized
+                : Rejection.None;
             if (Fault != Rejection.None || rest.Length < headerBytes + (int)length)
             {
                 return false;
@@ -70,8 +99,16 @@ internal sealed class ZmtpReader
     private bool TryTakeGreeting()
     {
         ReadOnlySpan<byte> rest = _buffer.AsSpan(_start.._end);
-        _greeted = rest.Length >= GreetingBytes && rest[0] == 0xFF && (rest[9] & 1) == 1 && rest[10] >= 3 && rest[12..].StartsWith("NULL\0"u8);
-        Fault = !_greeted && (rest.Length >= GreetingBytes || rest is [not 0xFF, ..]) ? Rejection.Malformed : Rejection.None;
+        _greeted =
+            rest.Length >= GreetingBytes
+            && rest[0] == 0xFF
+            && (rest[9] & 1) == 1
+            && rest[10] >= 3
+            && rest[12..].StartsWith("NULL\0"u8);
+        Fault =
+            !_greeted && (rest.Length >= GreetingBytes || rest is [not 0xFF, ..])
+                ? Rejection.Malformed
+                : Rejection.None;
         _start += _greeted ? GreetingBytes : 0;
         return _greeted;
     }

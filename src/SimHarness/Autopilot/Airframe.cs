@@ -50,15 +50,31 @@ internal sealed class Airframe(Vector3 startM, float yawRad, SeededRandom random
     {
         if (OnFloor && wantedMS is not { Z: < 0 })
         {
-            (VelocityMS, _thrustMS2, _integralMS2, AngleRatesRadS, AnglesRad) = (default, default, default, default, AnglesRad with { X = 0, Y = 0 });
+            (VelocityMS, _thrustMS2, _integralMS2, AngleRatesRadS, AnglesRad) = (
+                default,
+                default,
+                default,
+                default,
+                AnglesRad with
+                {
+                    X = 0,
+                    Y = 0,
+                }
+            );
             return;
         }
 
         Vector3 accelerationMS2 = wantedMS is { } wanted ? Control(wanted, stepS) : Vector3.UnitZ * GravityMS2;
         VelocityMS += accelerationMS2 * stepS;
-        VelocityMS = CarriedMS is { } gust ? new Vector3(Vector2.Lerp(VelocityMS.AsVector2(), gust, 8 * stepS), VelocityMS.Z) : VelocityMS;
+        VelocityMS = CarriedMS is { } gust
+            ? new Vector3(Vector2.Lerp(VelocityMS.AsVector2(), gust, 8 * stepS), VelocityMS.Z)
+            : VelocityMS;
         Vector3 nextM = PositionM + (VelocityMS * stepS);
-        if (Obstacle is var (centreM, radiusM) && nextM.AsVector2() - centreM is var outwardM && outwardM.Length() < radiusM)
+        if (
+            Obstacle is var (centreM, radiusM)
+            && nextM.AsVector2() - centreM is var outwardM
+            && outwardM.Length() < radiusM
+        )
         {
             Vector2 normal = outwardM.Length() > 1e-4f ? Vector2.Normalize(outwardM) : Vector2.UnitX;
             VelocityMS += new Vector3(normal * Math.Max(0, 0.3f - Vector2.Dot(VelocityMS.AsVector2(), normal)), 0);
@@ -74,9 +90,17 @@ internal sealed class Airframe(Vector3 startM, float yawRad, SeededRandom random
         var limitMS2 = new Vector3(6);
         Vector3 errorMS = wantedMS - VelocityMS;
         _integralMS2 = Vector3.Clamp(_integralMS2 + (errorMS * IntegralGain * stepS), -limitMS2 / 3, limitMS2 / 3);
-        _thrustMS2 += (Vector3.Clamp((errorMS * ProportionalGain) + _integralMS2, -limitMS2, limitMS2) - _thrustMS2) * (stepS / AttitudeLagS);
-        Vector3 kick = new((float)random.NextBetween(-1, 1), (float)random.NextBetween(-1, 1), (float)random.NextBetween(-1, 1));
-        _turbulenceMS2 += (kick * TurbulenceMS2 * MathF.Sqrt(6 * stepS / TurbulenceLastsS)) - (_turbulenceMS2 * (stepS / TurbulenceLastsS));
+        _thrustMS2 +=
+            (Vector3.Clamp((errorMS * ProportionalGain) + _integralMS2, -limitMS2, limitMS2) - _thrustMS2)
+            * (stepS / AttitudeLagS);
+        Vector3 kick = new(
+            (float)random.NextBetween(-1, 1),
+            (float)random.NextBetween(-1, 1),
+            (float)random.NextBetween(-1, 1)
+        );
+        _turbulenceMS2 +=
+            (kick * TurbulenceMS2 * MathF.Sqrt(6 * stepS / TurbulenceLastsS))
+            - (_turbulenceMS2 * (stepS / TurbulenceLastsS));
 
         // Rotor drag, which also keeps the integrator from overshooting a hop.
         return _thrustMS2 + _turbulenceMS2 + PushMS2 - (VelocityMS * 0.25f);
@@ -84,12 +108,21 @@ internal sealed class Airframe(Vector3 startM, float yawRad, SeededRandom random
 
     private void Tilt(float wantedYawRad, float stepS)
     {
-        float yawRad = AnglesRad.Z + (Math.Clamp(2.8f * MathF.IEEERemainder(wantedYawRad - AnglesRad.Z, MathF.Tau), -3, 3) * stepS);
+        float yawRad =
+            AnglesRad.Z
+            + (Math.Clamp(2.8f * MathF.IEEERemainder(wantedYawRad - AnglesRad.Z, MathF.Tau), -3, 3) * stepS);
         (float sin, float cos) = MathF.SinCos(yawRad);
         Vector3 angles = new(
             MathF.Atan2((_thrustMS2.Y * cos) - (_thrustMS2.X * sin), GravityMS2),
             -MathF.Atan2((_thrustMS2.X * cos) + (_thrustMS2.Y * sin), GravityMS2),
-            yawRad);
-        (AngleRatesRadS, AnglesRad) = ((angles - AnglesRad) / stepS, angles with { Z = MathF.IEEERemainder(yawRad, MathF.Tau) });
+            yawRad
+        );
+        (AngleRatesRadS, AnglesRad) = (
+            (angles - AnglesRad) / stepS,
+            angles with
+            {
+                Z = MathF.IEEERemainder(yawRad, MathF.Tau),
+            }
+        );
     }
 }

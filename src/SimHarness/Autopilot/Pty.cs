@@ -27,7 +27,11 @@ internal sealed partial class Pty : IByteLink
         }
 
         string device = Encoding.ASCII.GetString(name[..name.IndexOf((byte)0)]);
-        (_path, _master, _slave) = (path, new SerialLink(master), new SafeFileHandle(Libc.Open(device, Flags), ownsHandle: true));
+        (_path, _master, _slave) = (
+            path,
+            new SerialLink(master),
+            new SafeFileHandle(Libc.Open(device, Flags), ownsHandle: true)
+        );
         SerialLink.TryMakeRaw(_slave, 921600);
         File.Delete(path);
         File.CreateSymbolicLink(path, device);

@@ -6,10 +6,17 @@ using OnboardConsensus.Protocol.Mavlink;
 namespace OnboardConsensus.Sim.Autopilot;
 
 /// <summary>PX4's arming, modes and failsafes, as v1.16.1 was seen to behave. A new one is a fresh boot.</summary>
-internal sealed class SimulatedCommander(Airframe airframe, Dictionary<string, double> parameters, Action<byte, string> say)
+internal sealed class SimulatedCommander(
+    Airframe airframe,
+    Dictionary<string, double> parameters,
+    Action<byte, string> say
+)
 {
-    private const byte Critical = 2, Info = 6;
-    private const double ReadyAfterS = 5, SpoolUpS = 1.5, IdleDisarmS = 11;
+    private const byte Critical = 2,
+        Info = 6;
+    private const double ReadyAfterS = 5,
+        SpoolUpS = 1.5,
+        IdleDisarmS = 11;
     private const float StickFullMS = 3;
     private double _setpointAtS = Moment.Never;
     private double _sticksAtS = Moment.Never;
@@ -114,16 +121,21 @@ internal sealed class SimulatedCommander(Airframe airframe, Dictionary<string, d
         ChooseMode(estimateM);
         Vector3? wantedMS = Armed ? Wanted(estimateM) : null;
         _thrustFromS = wantedMS is { Z: < 0 } ? Math.Min(_thrustFromS, UptimeS + SpoolUpS) : _thrustFromS;
-        airframe.Step(UptimeS >= _thrustFromS ? wantedMS : null, Mode == Px4Mode.Offboard ? _setpoint.Yaw : airframe.AnglesRad.Z, stepS);
+        airframe.Step(
+            UptimeS >= _thrustFromS ? wantedMS : null,
+            Mode == Px4Mode.Offboard ? _setpoint.Yaw : airframe.AnglesRad.Z,
+            stepS
+        );
         DetectLanding(wantedMS, stepS);
     }
 
-    private bool CanRun(Px4Mode mode) => mode switch
-    {
-        Px4Mode.Offboard => HasStream && !PositionLost,
-        Px4Mode.Position => HasSticks && !PositionLost,
-        _ => mode == Px4Mode.Land || !PositionLost,
-    };
+    private bool CanRun(Px4Mode mode) =>
+        mode switch
+        {
+            Px4Mode.Offboard => HasStream && !PositionLost,
+            Px4Mode.Position => HasSticks && !PositionLost,
+            _ => mode == Px4Mode.Land || !PositionLost,
+        };
 
     private void ChooseMode(Vector3 estimateM)
     {
@@ -133,9 +145,15 @@ internal sealed class SimulatedCommander(Airframe airframe, Dictionary<string, d
             say(Critical, "Failsafe activated\t");
         }
 
-        Px4Mode mode = !failsafe ? Intended
+        Px4Mode mode =
+            !failsafe ? Intended
             : PositionLost || Intended != Px4Mode.Offboard ? Px4Mode.Land
-            : parameters[Px4Parameters.OffboardLossAction] switch { 4 => Px4Mode.Land, 5 => Px4Mode.Hold, _ => Px4Mode.Position };
+            : parameters[Px4Parameters.OffboardLossAction] switch
+            {
+                4 => Px4Mode.Land,
+                5 => Px4Mode.Hold,
+                _ => Px4Mode.Position,
+            };
         _holdM = mode != Mode || Landed ? estimateM + (airframe.VelocityMS * 0.3f) : _holdM;
         (Mode, Failsafe) = (mode, failsafe);
     }
@@ -146,7 +164,11 @@ internal sealed class SimulatedCommander(Airframe airframe, Dictionary<string, d
         switch (Mode)
         {
             case Px4Mode.Offboard when _setpoint.TypeMask == Mav.PositionAndYawMask:
-                return Vector3.Clamp((new Vector3(_setpoint.X, _setpoint.Y, _setpoint.Z) - estimateM) * 0.95f, new Vector3(-2), new Vector3(2));
+                return Vector3.Clamp(
+                    (new Vector3(_setpoint.X, _setpoint.Y, _setpoint.Z) - estimateM) * 0.95f,
+                    new Vector3(-2),
+                    new Vector3(2)
+                );
             case Px4Mode.Offboard:
                 return UptimeS - _setpointAtS < SetpointHoldsS ? SetpointMS : Vector3.Zero;
             case Px4Mode.Land:
@@ -175,7 +197,15 @@ internal sealed class SimulatedCommander(Airframe airframe, Dictionary<string, d
             (Landed, _landedAtS) = (true, UptimeS);
             say(Info, "Landing detected\t");
         }
-        else if (Armed && Landed && (_hasFlown ? UptimeS - _landedAtS > parameters[Px4Parameters.DisarmAfterLanding] : UptimeS - _armedAtS > IdleDisarmS))
+        else if (
+            Armed
+            && Landed
+            && (
+                _hasFlown
+                    ? UptimeS - _landedAtS > parameters[Px4Parameters.DisarmAfterLanding]
+                    : UptimeS - _armedAtS > IdleDisarmS
+            )
+        )
         {
             Armed = false;
             Intended = Intended == Px4Mode.Land ? _modeBeforeLanding : Intended;

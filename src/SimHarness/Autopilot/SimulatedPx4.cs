@@ -1,5 +1,4 @@
 using System.Numerics;
-using OnboardConsensus.Mission.Flight;
 using OnboardConsensus.Mission.Geometry;
 using OnboardConsensus.Mission.Vehicle;
 using OnboardConsensus.Protocol;
@@ -25,7 +24,14 @@ internal sealed class SimulatedPx4
     private ushort _textId;
 
     /// <param name="origin">The place of the local frame's origin.</param>
-    public SimulatedPx4(byte systemId, Airframe airframe, Geodesy origin, SeededRandom random, double speed, Action<ReadOnlySpan<byte>> send)
+    public SimulatedPx4(
+        byte systemId,
+        Airframe airframe,
+        Geodesy origin,
+        SeededRandom random,
+        double speed,
+        Action<ReadOnlySpan<byte>> send
+    )
     {
         (_systemId, Airframe, Origin, _random, _speed, _send) = (systemId, airframe, origin, random, speed, send);
         _writer = new MavlinkWriter(systemId, Mav.AutopilotComponent);
@@ -46,7 +52,12 @@ internal sealed class SimulatedPx4
 
     /// <summary>The settings that the manual asks for.</summary>
     public static Dictionary<string, double> AdvisedParameters { get; } =
-        new() { [Px4Parameters.OffboardLossAction] = 4, [Px4Parameters.StickOverride] = 3, [Px4Parameters.LowBatteryAction] = 2 };
+        new()
+        {
+            [Px4Parameters.OffboardLossAction] = 4,
+            [Px4Parameters.StickOverride] = 3,
+            [Px4Parameters.LowBatteryAction] = 2,
+        };
 
     public Airframe Airframe { get; }
 
@@ -73,7 +84,13 @@ internal sealed class SimulatedPx4
 
     public void Reboot(double takesS = BootTakesS)
     {
-        (Commander, _telemetry, _offForS, _groundStationHeard, CompanionChoseMode) = (NewCommander(), new SimulatedTelemetry(this), takesS, false, false);
+        (Commander, _telemetry, _offForS, _groundStationHeard, CompanionChoseMode) = (
+            NewCommander(),
+            new SimulatedTelemetry(this),
+            takesS,
+            false,
+            false
+        );
     }
 
     public void Receive(ReadOnlySpan<byte> bytes)
@@ -89,15 +106,21 @@ internal sealed class SimulatedPx4
 
     public void Step(float stepS)
     {
-        const float ErrorM = 0.012f, ErrorLastsS = 2;
+        const float ErrorM = 0.012f,
+            ErrorLastsS = 2;
         if ((_offForS -= stepS) > 0)
         {
             Airframe.Step(null, Airframe.AnglesRad.Z, stepS);
             return;
         }
 
-        Vector3 kick = new((float)_random.NextBetween(-1, 1), (float)_random.NextBetween(-1, 1), (float)_random.NextBetween(-1, 1));
-        _estimateErrorM += (kick * ErrorM * MathF.Sqrt(6 * stepS / ErrorLastsS)) - (_estimateErrorM * (stepS / ErrorLastsS));
+        Vector3 kick = new(
+            (float)_random.NextBetween(-1, 1),
+            (float)_random.NextBetween(-1, 1),
+            (float)_random.NextBetween(-1, 1)
+        );
+        _estimateErrorM +=
+            (kick * ErrorM * MathF.Sqrt(6 * stepS / ErrorLastsS)) - (_estimateErrorM * (stepS / ErrorLastsS));
         BatteryPercent = Math.Max(0, BatteryPercent - (Commander.Armed ? 100 * stepS / EnduranceS : 0));
         Commander.Step(EstimateM, stepS);
         _telemetry.SendDue();
@@ -106,9 +129,11 @@ internal sealed class SimulatedPx4
     public void Send<T>(in T message)
         where T : struct, IMavlinkMessage => _send(_writer.Write(message));
 
-    private static bool IsFloat(string parameter) => parameter.EndsWith("_T", StringComparison.Ordinal) || parameter == Px4Parameters.DisarmAfterLanding;
+    private static bool IsFloat(string parameter) =>
+        parameter.EndsWith("_T", StringComparison.Ordinal) || parameter == Px4Parameters.DisarmAfterLanding;
 
-    private SimulatedCommander NewCommander() => new(Airframe, Parameters, Say) { SetpointHoldsS = _speed > 2 ? 0.25 : double.PositiveInfinity };
+    private SimulatedCommander NewCommander() =>
+        new(Airframe, Parameters, Say) { SetpointHoldsS = _speed > 2 ? 0.25 : double.PositiveInfinity };
 
     private void Handle(MavlinkFrame frame, bool onboard)
     {
@@ -143,8 +168,13 @@ internal sealed class SimulatedPx4
         {
             SendParameter(MavlinkText.Read(request.ParamId));
         }
-        else if (frame.TryRead(out ParamSet set) && set.TargetSystem == _systemId && MavlinkText.Read(set.ParamId) is var name
-            && Parameters.ContainsKey(name) && IsFloat(name) == (set.ParamType == Mav.FloatParameter))
+        else if (
+            frame.TryRead(out ParamSet set)
+            && set.TargetSystem == _systemId
+            && MavlinkText.Read(set.ParamId) is var name
+            && Parameters.ContainsKey(name)
+            && IsFloat(name) == (set.ParamType == Mav.FloatParameter)
+        )
         {
             Parameters[name] = IsFloat(name) ? set.ParamValue : BitConverter.SingleToInt32Bits(set.ParamValue);
             SendParameter(name);
@@ -154,22 +184,33 @@ internal sealed class SimulatedPx4
             Send(sync with { Tc1 = (long)(Commander.UptimeS * 1e9) });
         }
 
-        _groundStationHeard |= onboard && frame.TryRead(out Heartbeat heartbeat) && heartbeat.Type == Mav.GroundStationType;
+        _groundStationHeard |=
+            onboard && frame.TryRead(out Heartbeat heartbeat) && heartbeat.Type == Mav.GroundStationType;
     }
 
-    private MavResult Execute(CommandLong command, bool onboard) => (MavCommand)command.Command switch
-    {
-        MavCommand.SetMode => ChangeMode((Px4Mode)(((uint)command.Param2 << 16) | ((uint)command.Param3 << 24)), onboard),
-        MavCommand.Land => ChangeMode(Px4Mode.Land, onboard),
-        MavCommand.ArmDisarm when command.Param1 == 1 => Commander.Arm(),
-        MavCommand.ArmDisarm => Commander.Disarm(forced: command.Param2 == ForceDisarmCode),
-        MavCommand.SetMessageInterval => _telemetry.TrySetInterval((uint)command.Param1, command.Param2) ? MavResult.Accepted : MavResult.Failed,
-        _ => MavResult.Unsupported,
-    };
+    private MavResult Execute(CommandLong command, bool onboard) =>
+        (MavCommand)command.Command switch
+        {
+            MavCommand.SetMode => ChangeMode(
+                (Px4Mode)(((uint)command.Param2 << 16) | ((uint)command.Param3 << 24)),
+                onboard
+            ),
+            MavCommand.Land => ChangeMode(Px4Mode.Land, onboard),
+            MavCommand.ArmDisarm when command.Param1 == 1 => Commander.Arm(),
+            MavCommand.ArmDisarm => Commander.Disarm(forced: command.Param2 == ForceDisarmCode),
+            MavCommand.SetMessageInterval => _telemetry.TrySetInterval((uint)command.Param1, command.Param2)
+                ? MavResult.Accepted
+                : MavResult.Failed,
+            _ => MavResult.Unsupported,
+        };
 
     private MavResult ChangeMode(Px4Mode mode, bool onboard)
     {
-        bool overrules = onboard && Commander.Armed && mode != Commander.Mode && (Commander.Failsafe || (!CompanionChoseMode && Commander.Mode != Px4Mode.Offboard));
+        bool overrules =
+            onboard
+            && Commander.Armed
+            && mode != Commander.Mode
+            && (Commander.Failsafe || (!CompanionChoseMode && Commander.Mode != Px4Mode.Offboard));
         MavResult result = Commander.SetMode(mode);
         if (result == MavResult.Accepted)
         {
@@ -183,7 +224,15 @@ internal sealed class SimulatedPx4
     {
         if (onboard)
         {
-            Send(new CommandAck { Command = (ushort)command, Result = (byte)result, TargetSystem = request.SystemId, TargetComponent = request.ComponentId });
+            Send(
+                new CommandAck
+                {
+                    Command = (ushort)command,
+                    Result = (byte)result,
+                    TargetSystem = request.SystemId,
+                    TargetComponent = request.ComponentId,
+                }
+            );
         }
     }
 
@@ -209,7 +258,12 @@ internal sealed class SimulatedPx4
         _textId++;
         for (int at = 0; _groundStationHeard && at <= text.Length; at += ChunkLetters)
         {
-            var chunk = new Statustext { Severity = severity, Id = text.Length < ChunkLetters ? default : _textId, ChunkSeq = (byte)(at / ChunkLetters) };
+            var chunk = new Statustext
+            {
+                Severity = severity,
+                Id = text.Length < ChunkLetters ? default : _textId,
+                ChunkSeq = (byte)(at / ChunkLetters),
+            };
             MavlinkText.Write(text.AsSpan(at, Math.Min(ChunkLetters, text.Length - at)), chunk.Text);
             Send(chunk);
         }

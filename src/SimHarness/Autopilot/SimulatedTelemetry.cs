@@ -1,5 +1,4 @@
 using System.Numerics;
-using OnboardConsensus.Mission.Flight;
 using OnboardConsensus.Mission.Geometry;
 using OnboardConsensus.Protocol.Mavlink;
 
@@ -42,7 +41,10 @@ internal sealed class SimulatedTelemetry
             return false;
         }
 
-        stream.PeriodS = intervalUs < 0 ? double.PositiveInfinity : intervalUs == 0 ? 1 / stream.DefaultHz : intervalUs / 1e6;
+        stream.PeriodS =
+            intervalUs < 0 ? double.PositiveInfinity
+            : intervalUs == 0 ? 1 / stream.DefaultHz
+            : intervalUs / 1e6;
         stream.DueAtS = intervalUs < 0 ? double.PositiveInfinity : Commander.UptimeS;
         return true;
     }
@@ -59,76 +61,147 @@ internal sealed class SimulatedTelemetry
         }
     }
 
-    private void SendHeartbeat() => _px4.Send(new Heartbeat
-    {
-        Type = Mav.QuadrotorType,
-        Autopilot = Mav.Px4Autopilot,
-        BaseMode = (byte)((Commander.Armed ? Mav.ArmedFlag : 0) | Commander.Mode switch { Px4Mode.Offboard => 17, Px4Mode.Position => 81, _ => 29 }),
-        CustomMode = (uint)Commander.Mode,
-        SystemStatus = (byte)(Commander.Failsafe ? MavState.Critical : Commander.Armed ? MavState.Active : Commander.ReadyToArm ? MavState.Standby : MavState.NotReady),
-        MavlinkVersion = 3,
-    });
+    private void SendHeartbeat() =>
+        _px4.Send(
+            new Heartbeat
+            {
+                Type = Mav.QuadrotorType,
+                Autopilot = Mav.Px4Autopilot,
+                BaseMode = (byte)(
+                    (Commander.Armed ? Mav.ArmedFlag : 0)
+                    | Commander.Mode switch
+                    {
+                        Px4Mode.Offboard => 17,
+                        Px4Mode.Position => 81,
+                        _ => 29,
+                    }
+                ),
+                CustomMode = (uint)Commander.Mode,
+                SystemStatus = (byte)(
+                    Commander.Failsafe ? MavState.Critical
+                    : Commander.Armed ? MavState.Active
+                    : Commander.ReadyToArm ? MavState.Standby
+                    : MavState.NotReady
+                ),
+                MavlinkVersion = 3,
+            }
+        );
 
     // PX4 sends this only when its status has been published anew, which is twice a second and at each change.
     private void SendMode()
     {
-        (Px4Mode, Px4Mode, bool, bool) status = (Commander.Mode, Commander.Intended, Commander.Armed, Commander.Failsafe);
+        (Px4Mode, Px4Mode, bool, bool) status = (
+            Commander.Mode,
+            Commander.Intended,
+            Commander.Armed,
+            Commander.Failsafe
+        );
         if (status != _reportedStatus || Commander.UptimeS - _statusReportedAtS >= 0.5)
         {
             (_reportedStatus, _statusReportedAtS) = (status, Commander.UptimeS);
-            _px4.Send(new CurrentMode { CustomMode = (uint)Commander.Mode, IntendedCustomMode = (uint)Commander.Intended });
+            _px4.Send(
+                new CurrentMode { CustomMode = (uint)Commander.Mode, IntendedCustomMode = (uint)Commander.Intended }
+            );
         }
     }
 
     private void SendAttitude()
     {
         (Vector3 angles, Vector3 rates) = (_px4.Airframe.AnglesRad, _px4.Airframe.AngleRatesRadS);
-        _px4.Send(new Attitude { TimeBootMs = BootMs, Roll = angles.X, Pitch = angles.Y, Yaw = angles.Z, Rollspeed = rates.X, Pitchspeed = rates.Y, Yawspeed = rates.Z });
+        _px4.Send(
+            new Attitude
+            {
+                TimeBootMs = BootMs,
+                Roll = angles.X,
+                Pitch = angles.Y,
+                Yaw = angles.Z,
+                Rollspeed = rates.X,
+                Pitchspeed = rates.Y,
+                Yawspeed = rates.Z,
+            }
+        );
     }
 
     private void SendQuaternion()
     {
         Quaternion turn = _px4.Airframe.BodyToNed;
-        _px4.Send(new AttitudeQuaternion { TimeBootMs = BootMs, Q1 = turn.W, Q2 = turn.X, Q3 = turn.Y, Q4 = turn.Z });
+        _px4.Send(
+            new AttitudeQuaternion
+            {
+                TimeBootMs = BootMs,
+                Q1 = turn.W,
+                Q2 = turn.X,
+                Q3 = turn.Y,
+                Q4 = turn.Z,
+            }
+        );
     }
 
     private void SendLocalPosition()
     {
         (Vector3 at, Vector3 speed) = (_px4.EstimateM, _px4.Airframe.VelocityMS);
-        _px4.Send(new LocalPositionNed { TimeBootMs = BootMs, X = at.X, Y = at.Y, Z = at.Z, Vx = speed.X, Vy = speed.Y, Vz = speed.Z });
+        _px4.Send(
+            new LocalPositionNed
+            {
+                TimeBootMs = BootMs,
+                X = at.X,
+                Y = at.Y,
+                Z = at.Z,
+                Vx = speed.X,
+                Vy = speed.Y,
+                Vz = speed.Z,
+            }
+        );
     }
 
     private void SendGlobalPosition()
     {
         Geodesy place = _px4.Origin.Moved(_px4.EstimateM.AsVector2());
-        _px4.Send(new GlobalPositionInt
-        {
-            TimeBootMs = BootMs,
-            Lat = (int)Math.Round(place.LatitudeDeg * 1e7),
-            Lon = (int)Math.Round(place.LongitudeDeg * 1e7),
-            RelativeAlt = (int)(_px4.Airframe.HeightM * 1000),
-        });
+        _px4.Send(
+            new GlobalPositionInt
+            {
+                TimeBootMs = BootMs,
+                Lat = (int)Math.Round(place.LatitudeDeg * 1e7),
+                Lon = (int)Math.Round(place.LongitudeDeg * 1e7),
+                RelativeAlt = (int)(_px4.Airframe.HeightM * 1000),
+            }
+        );
     }
 
-    private void SendLandedState() => _px4.Send(new ExtendedSysState
-    {
-        LandedState = (byte)(Commander.Landed ? LandedState.OnGround : Commander.Mode == Px4Mode.Land ? LandedState.Landing : LandedState.InAir),
-    });
+    private void SendLandedState() =>
+        _px4.Send(
+            new ExtendedSysState
+            {
+                LandedState = (byte)(
+                    Commander.Landed ? LandedState.OnGround
+                    : Commander.Mode == Px4Mode.Land ? LandedState.Landing
+                    : LandedState.InAir
+                ),
+            }
+        );
 
-    private void SendSystemStatus() => _px4.Send(new SysStatus
-    {
-        OnboardControlSensorsHealth = (Commander.ReadyToArm ? Mav.PreArmCheckSensor : 0) | (Commander.HasSticks ? Mav.RcReceiverSensor : 0),
-        VoltageBattery = (ushort)(14_400 + (24 * _px4.BatteryPercent)),
-        BatteryRemaining = (sbyte)Math.Ceiling(_px4.BatteryPercent),
-    });
+    private void SendSystemStatus() =>
+        _px4.Send(
+            new SysStatus
+            {
+                OnboardControlSensorsHealth =
+                    (Commander.ReadyToArm ? Mav.PreArmCheckSensor : 0)
+                    | (Commander.HasSticks ? Mav.RcReceiverSensor : 0),
+                VoltageBattery = (ushort)(14_400 + (24 * _px4.BatteryPercent)),
+                BatteryRemaining = (sbyte)Math.Ceiling(_px4.BatteryPercent),
+            }
+        );
 
-    private void SendEstimator() => _px4.Send(new EstimatorStatus
-    {
-        TimeUsec = BootMs * 1000UL,
-        Flags = (ushort)(Commander.EstimatorReady ? 0x3F : 0x25),
-        PosHorizAccuracy = Commander.EstimatorReady ? 0.03f : 5,
-        PosVertAccuracy = 0.03f,
-    });
+    private void SendEstimator() =>
+        _px4.Send(
+            new EstimatorStatus
+            {
+                TimeUsec = BootMs * 1000UL,
+                Flags = (ushort)(Commander.EstimatorReady ? 0x3F : 0x25),
+                PosHorizAccuracy = Commander.EstimatorReady ? 0.03f : 5,
+                PosVertAccuracy = 0.03f,
+            }
+        );
 
     private sealed record Stream(uint Id, double DefaultHz, Action Send)
     {

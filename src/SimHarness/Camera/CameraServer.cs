@@ -49,7 +49,11 @@ internal sealed class CameraServer : IDisposable
         try
         {
             agent.SendBufferSize = image.Pixels.Length;
-            for (double dueS = 0; draw(image) != CameraCondition.Gone; clock.SleepUntil(dueS = Math.Max(dueS + (1 / framesPerS), clock.NowS)))
+            for (
+                double dueS = 0;
+                draw(image) != CameraCondition.Gone;
+                clock.SleepUntil(dueS = Math.Max(dueS + (1 / framesPerS), clock.NowS))
+            )
             {
                 agent.Send(image.Pixels);
             }

@@ -1,6 +1,5 @@
 using System.Numerics;
 using OnboardConsensus.Adapters.Vision;
-using OnboardConsensus.Ground.Printing;
 using OnboardConsensus.Mission.Geometry;
 using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Protocol;
@@ -13,7 +12,9 @@ internal sealed class FloorRenderer
     private const int TextureSide = 256;
     private const float TexelsPerM = 80;
     private const float PaperShare = 1.3f;
-    private const byte Ink = 28, Paper = 228, CraftBody = 35;
+    private const byte Ink = 28,
+        Paper = 228,
+        CraftBody = 35;
     private static readonly byte[] Texture = MakeTexture();
 
     private readonly Fleet _fleet;
@@ -35,7 +36,14 @@ internal sealed class FloorRenderer
 
         // Padded, so that the vector loops need no remainder and the blur no edge cases.
         int padded = (_width * _height) + (2 * _width) + (2 * Vector<byte>.Count);
-        (_rayX, _rayY, _floorX, _floorY, _texels, _sharp) = (new float[padded], new float[padded], new float[padded], new float[padded], new int[padded], new byte[padded]);
+        (_rayX, _rayY, _floorX, _floorY, _texels, _sharp) = (
+            new float[padded],
+            new float[padded],
+            new float[padded],
+            new float[padded],
+            new int[padded],
+            new byte[padded]
+        );
         _noise = new byte[padded + 4096];
         for (int index = 0; index < _noise.Length; index++)
         {
@@ -53,7 +61,10 @@ internal sealed class FloorRenderer
     public void Render(Shot shot, GrayImage image)
     {
         // Legs keep the lens off the floor.
-        CameraView view = shot.View with { PositionM = shot.View.PositionM with { Z = Math.Max(shot.View.PositionM.Z, 0.08f) } };
+        CameraView view = shot.View with
+        {
+            PositionM = shot.View.PositionM with { Z = Math.Max(shot.View.PositionM.Z, 0.08f) },
+        };
         DrawFloor(view);
         float sizeM = (float)_fleet.Markers.SizeM;
         foreach (PlacedMarker marker in _floor.MarkersNear(view.PositionM))
@@ -69,24 +80,42 @@ internal sealed class FloorRenderer
         BlurAndAddNoise(image.Pixels);
     }
 
-    private static byte[] MakeTexture() => [.. Enumerable.Range(0, TextureSide * TextureSide).Select(texel =>
-    {
-        (int x, int y) = (texel % TextureSide, texel / TextureSide);
-        return (byte)(108 + Patch(x, y, 1, 14) + Patch(x, y, 4, 12) + Patch(x, y, 32, 10));
+    private static byte[] MakeTexture() =>
+        [
+            .. Enumerable
+                .Range(0, TextureSide * TextureSide)
+                .Select(texel =>
+                {
+                    (int x, int y) = (texel % TextureSide, texel / TextureSide);
+                    return (byte)(108 + Patch(x, y, 1, 14) + Patch(x, y, 4, 12) + Patch(x, y, 32, 10));
 
-        static int Patch(int x, int y, int size, int levels) => (int)(SeededRandom.Mix((ulong)((x / size) + (y / size * TextureSide) + (size << 20))) % (ulong)levels);
-    })];
+                    static int Patch(int x, int y, int size, int levels) =>
+                        (int)(
+                            SeededRandom.Mix((ulong)((x / size) + (y / size * TextureSide) + (size << 20)))
+                            % (ulong)levels
+                        );
+                }),
+        ];
 
     private void DrawFloor(CameraView view)
     {
-        Vector3 right = Vector3.Transform(Vector3.UnitX, view.CameraToGrid), down = Vector3.Transform(Vector3.UnitY, view.CameraToGrid), ahead = Vector3.Transform(Vector3.UnitZ, view.CameraToGrid);
+        Vector3 right = Vector3.Transform(Vector3.UnitX, view.CameraToGrid),
+            down = Vector3.Transform(Vector3.UnitY, view.CameraToGrid),
+            ahead = Vector3.Transform(Vector3.UnitZ, view.CameraToGrid);
         int pixels = _width * _height;
         for (int at = 0; at < pixels; at += Vector<float>.Count)
         {
-            Vector<float> x = new(_rayX, at), y = new(_rayY, at);
-            Vector<float> reach = new Vector<float>(-view.PositionM.Z) / Vector.Min((x * right.Z) + (y * down.Z) + new Vector<float>(ahead.Z), new Vector<float>(-0.01f));
-            Vector<float> floorX = (((x * right.X) + (y * down.X) + new Vector<float>(ahead.X)) * reach) + new Vector<float>(view.PositionM.X);
-            Vector<float> floorY = (((x * right.Y) + (y * down.Y) + new Vector<float>(ahead.Y)) * reach) + new Vector<float>(view.PositionM.Y);
+            Vector<float> x = new(_rayX, at),
+                y = new(_rayY, at);
+            Vector<float> reach =
+                new Vector<float>(-view.PositionM.Z)
+                / Vector.Min((x * right.Z) + (y * down.Z) + new Vector<float>(ahead.Z), new Vector<float>(-0.01f));
+            Vector<float> floorX =
+                (((x * right.X) + (y * down.X) + new Vector<float>(ahead.X)) * reach)
+                + new Vector<float>(view.PositionM.X);
+            Vector<float> floorY =
+                (((x * right.Y) + (y * down.Y) + new Vector<float>(ahead.Y)) * reach)
+                + new Vector<float>(view.PositionM.Y);
             floorX.CopyTo(_floorX, at);
             floorY.CopyTo(_floorY, at);
             (Texel(floorX) + (Texel(floorY) * TextureSide)).CopyTo(_texels, at);
@@ -100,19 +129,27 @@ internal sealed class FloorRenderer
             sharp[at] = texture[texels[at]];
         }
 
-        static Vector<int> Texel(Vector<float> metres) => Vector.ConvertToInt32Native(Vector.Floor(metres * TexelsPerM)) & new Vector<int>(TextureSide - 1);
+        static Vector<int> Texel(Vector<float> metres) =>
+            Vector.ConvertToInt32Native(Vector.Floor(metres * TexelsPerM)) & new Vector<int>(TextureSide - 1);
     }
 
     private void DrawMarker(CameraView view, PlacedMarker marker, float sizeM, Vector2 smearM)
     {
         MarkerDictionary dictionary = _fleet.Markers.Dictionary;
         int cells = dictionary.SideWithBorder;
-        float cellsPerM = cells / sizeM, paperCells = cells * PaperShare / 2;
-        Vector2 quarterPixelM = new(view.PositionM.Z / (float)view.Model.Fx / 4, 0), turnedM = new(0, quarterPixelM.X);
+        float cellsPerM = cells / sizeM,
+            paperCells = cells * PaperShare / 2;
+        Vector2 quarterPixelM = new(view.PositionM.Z / (float)view.Model.Fx / 4, 0),
+            turnedM = new(0, quarterPixelM.X);
 
         // Four samples spread over the pixel and over the exposure.
         ReadOnlySpan<Vector2> samplesM =
-            [-quarterPixelM - turnedM - (smearM * 0.375f), quarterPixelM + turnedM - (smearM * 0.125f), quarterPixelM - turnedM + (smearM * 0.125f), turnedM - quarterPixelM + (smearM * 0.375f)];
+        [
+            -quarterPixelM - turnedM - (smearM * 0.375f),
+            quarterPixelM + turnedM - (smearM * 0.125f),
+            quarterPixelM - turnedM + (smearM * 0.125f),
+            turnedM - quarterPixelM + (smearM * 0.375f),
+        ];
         (int left, int top, int right, int bottom) = PixelBox(view, marker.CentreM, sizeM * PaperShare * 0.56f);
         for (int y = top; y <= bottom; y++)
         {
@@ -122,10 +159,14 @@ internal sealed class FloorRenderer
                 foreach (Vector2 sampleM in samplesM)
                 {
                     Vector2 offsetM = new Vector2(_floorX[at], _floorY[at]) + sampleM - marker.CentreM;
-                    float across = Vector2.Dot(offsetM, marker.Along) * cellsPerM, down = -Vector2.Dot(offsetM, marker.Up) * cellsPerM;
+                    float across = Vector2.Dot(offsetM, marker.Along) * cellsPerM,
+                        down = -Vector2.Dot(offsetM, marker.Up) * cellsPerM;
                     float outward = Math.Max(Math.Abs(across), Math.Abs(down));
-                    sum += outward > paperCells ? _sharp[at]
-                        : outward >= cells / 2f || dictionary.IsWhite(marker.Id, (int)(across + (cells / 2f)), (int)(down + (cells / 2f))) ? Paper
+                    sum +=
+                        outward > paperCells ? _sharp[at]
+                        : outward >= cells / 2f
+                        || dictionary.IsWhite(marker.Id, (int)(across + (cells / 2f)), (int)(down + (cells / 2f)))
+                            ? Paper
                         : Ink;
                 }
 
@@ -141,7 +182,10 @@ internal sealed class FloorRenderer
         {
             for (int at = (y * _width) + left; at <= (y * _width) + right; at++)
             {
-                _sharp[at] = Vector2.DistanceSquared(new Vector2(_floorX[at], _floorY[at]), centreM) < radiusM * radiusM ? CraftBody : _sharp[at];
+                _sharp[at] =
+                    Vector2.DistanceSquared(new Vector2(_floorX[at], _floorY[at]), centreM) < radiusM * radiusM
+                        ? CraftBody
+                        : _sharp[at];
             }
         }
     }
@@ -149,16 +193,27 @@ internal sealed class FloorRenderer
     /// <summary>The pixels that a square on the floor may touch. Empty when left is greater than right.</summary>
     private (int Left, int Top, int Right, int Bottom) PixelBox(CameraView view, Vector2 centreM, float halfSideM)
     {
-        Vector2 low = new(float.MaxValue), high = new(float.MinValue);
+        Vector2 low = new(float.MaxValue),
+            high = new(float.MinValue);
         for (int point = 0; point < 9; point++)
         {
-            if (view.TryPixelOf(new Vector3(centreM + (new Vector2((point % 3) - 1, (point / 3) - 1) * halfSideM), 0), out Vector2 pixel))
+            if (
+                view.TryPixelOf(
+                    new Vector3(centreM + (new Vector2((point % 3) - 1, (point / 3) - 1) * halfSideM), 0),
+                    out Vector2 pixel
+                )
+            )
             {
                 (low, high) = (Vector2.Min(low, pixel), Vector2.Max(high, pixel));
             }
         }
 
-        return (Math.Max(0, (int)(low.X - 2)), Math.Max(0, (int)(low.Y - 2)), Math.Min(_width - 1, (int)(high.X + 2)), Math.Min(_height - 1, (int)(high.Y + 2)));
+        return (
+            Math.Max(0, (int)(low.X - 2)),
+            Math.Max(0, (int)(low.Y - 2)),
+            Math.Min(_width - 1, (int)(high.X + 2)),
+            Math.Min(_height - 1, (int)(high.Y + 2))
+        );
     }
 
     private void BlurAndAddNoise(byte[] pixels)
@@ -167,9 +222,14 @@ internal sealed class FloorRenderer
         var meanNoise = new Vector<byte>(8);
         for (int next = 0; next < pixels.Length; next += Vector<byte>.Count)
         {
-            int at = Math.Min(next, pixels.Length - Vector<byte>.Count), above = at >= _width ? at - _width : at, before = Math.Max(0, at - 1);
+            int at = Math.Min(next, pixels.Length - Vector<byte>.Count),
+                above = at >= _width ? at - _width : at,
+                before = Math.Max(0, at - 1);
             int below = at + _width < pixels.Length ? at + _width : at;
-            Vector<byte> around = Mean(Mean(new(_sharp, before), new(_sharp, at + 1)), Mean(new(_sharp, above), new(_sharp, below)));
+            Vector<byte> around = Mean(
+                Mean(new(_sharp, before), new(_sharp, at + 1)),
+                Mean(new(_sharp, above), new(_sharp, below))
+            );
             (Mean(around, new(_sharp, at)) + new Vector<byte>(_noise, noiseAt + at) - meanNoise).CopyTo(pixels, at);
         }
 

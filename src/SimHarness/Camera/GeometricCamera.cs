@@ -12,7 +12,11 @@ internal sealed class GeometricCamera(Fleet fleet, Floor floor)
 
     public ReadOnlySpan<byte> Inspect(Shot shot, double capturedAtS, bool frozen)
     {
-        var report = new FrameReport { CapturedAtS = capturedAtS, Quality = frozen ? FrameQuality.Frozen : FrameQuality.Good };
+        var report = new FrameReport
+        {
+            CapturedAtS = capturedAtS,
+            Quality = frozen ? FrameQuality.Frozen : FrameQuality.Good,
+        };
         (Vector2 CentreM, float RadiusM)[] shadows = [.. shot.Shadows((float)fleet.Safety.CraftRadiusM)];
         Vector2 sizePx = new(shot.View.Model.Width, shot.View.Model.Height);
         float sizeM = (float)fleet.Markers.SizeM;
@@ -21,8 +25,15 @@ internal sealed class GeometricCamera(Fleet fleet, Floor floor)
             if (shot.View.TryPixelOf(new Vector3(centreM, 0), out Vector2 pixel))
             {
                 var reachPx = new Vector2(0.8f * radiusM / shot.View.PositionM.Z * (float)shot.View.Model.Fx);
-                (int firstRow, int lastRow, ushort columns) = FrameReport.CellsOf((pixel - reachPx) / sizePx, (pixel + reachPx) / sizePx);
-                for (int row = firstRow; row <= lastRow && Vector2.Clamp(pixel, -reachPx, sizePx + reachPx) == pixel; row++)
+                (int firstRow, int lastRow, ushort columns) = FrameReport.CellsOf(
+                    (pixel - reachPx) / sizePx,
+                    (pixel + reachPx) / sizePx
+                );
+                for (
+                    int row = firstRow;
+                    row <= lastRow && Vector2.Clamp(pixel, -reachPx, sizePx + reachPx) == pixel;
+                    row++
+                )
                 {
                     report.DarkCells[row] |= columns;
                 }
@@ -33,11 +44,15 @@ internal sealed class GeometricCamera(Fleet fleet, Floor floor)
         foreach (PlacedMarker placed in floor.MarkersNear(shot.View.PositionM))
         {
             var marker = new Marker { Id = placed.Id };
-            bool seen = !shadows.Any(shadow => Vector2.Distance(shadow.CentreM, placed.CentreM) < shadow.RadiusM + (0.6f * sizeM));
+            bool seen = !shadows.Any(shadow =>
+                Vector2.Distance(shadow.CentreM, placed.CentreM) < shadow.RadiusM + (0.6f * sizeM)
+            );
             for (int corner = 0; seen && corner < 4; corner++)
             {
-                seen = shot.View.TryPixelOf(new Vector3(placed.Corner(corner, sizeM), 0), out marker.Corners[corner])
-                    && Vector2.Clamp(marker.Corners[corner], new Vector2(2), sizePx - new Vector2(3)) == marker.Corners[corner];
+                seen =
+                    shot.View.TryPixelOf(new Vector3(placed.Corner(corner, sizeM), 0), out marker.Corners[corner])
+                    && Vector2.Clamp(marker.Corners[corner], new Vector2(2), sizePx - new Vector2(3))
+                        == marker.Corners[corner];
             }
 
             if (seen)

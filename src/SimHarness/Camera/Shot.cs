@@ -10,9 +10,14 @@ internal sealed record Shot(CameraView View, Vector2 SmearM, Vector3[] OtherCraf
 {
     /// <summary>The disc of floor that each lower craft hides.</summary>
     public IEnumerable<(Vector2 CentreM, float RadiusM)> Shadows(float craftRadiusM) =>
-        OtherCraftM.Where(craft => craft.Z < View.PositionM.Z - 0.1f).Select(craft =>
-        {
-            float enlargement = View.PositionM.Z / (View.PositionM.Z - craft.Z);
-            return ((View.PositionM + ((craft - View.PositionM) * enlargement)).AsVector2(), craftRadiusM * enlargement);
-        });
+        OtherCraftM
+            .Where(craft => craft.Z < View.PositionM.Z - 0.1f)
+            .Select(craft =>
+            {
+                float enlargement = View.PositionM.Z / (View.PositionM.Z - craft.Z);
+                return (
+                    (View.PositionM + ((craft - View.PositionM) * enlargement)).AsVector2(),
+                    craftRadiusM * enlargement
+                );
+            });
 }

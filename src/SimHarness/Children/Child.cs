@@ -18,7 +18,12 @@ internal sealed partial class Child : IDisposable
     private readonly Process _process;
     private readonly StreamWriter _log;
 
-    public Child(IReadOnlyList<string> command, string logPath, IReadOnlyDictionary<string, string>? environment = null, string workingFolder = "")
+    public Child(
+        IReadOnlyList<string> command,
+        string logPath,
+        IReadOnlyDictionary<string, string>? environment = null,
+        string workingFolder = ""
+    )
     {
         var start = new ProcessStartInfo(command[0], command.Skip(1))
         {
@@ -34,10 +39,16 @@ internal sealed partial class Child : IDisposable
         }
         catch (System.ComponentModel.Win32Exception error)
         {
-            throw new IOException($"Cannot run {command[0]}: {Marshal.GetPInvokeErrorMessage(error.NativeErrorCode)}.", error);
+            throw new IOException(
+                $"Cannot run {command[0]}: {Marshal.GetPInvokeErrorMessage(error.NativeErrorCode)}.",
+                error
+            );
         }
 
-        _log = new StreamWriter(new FileStream(logPath, FileMode.Append, FileAccess.Write, FileShare.ReadWrite)) { AutoFlush = true };
+        _log = new StreamWriter(new FileStream(logPath, FileMode.Append, FileAccess.Write, FileShare.ReadWrite))
+        {
+            AutoFlush = true,
+        };
         _process.OutputDataReceived += Append;
         _process.ErrorDataReceived += Append;
         _process.BeginOutputReadLine();

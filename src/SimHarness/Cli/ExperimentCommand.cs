@@ -11,19 +11,69 @@ namespace OnboardConsensus.Sim.Cli;
 internal sealed class ExperimentCommand
 {
     private static readonly int[] PaperFleetSizes = [4, 8, 12, 16];
-    private readonly Option<int[]> _robots = CommandLine.Wholes("--robots", "Fleet sizes, with commas between. [default: 4,8,12,16]", 1, Limits.MaxRobots);
-    private readonly Option<WalkKind> _walk = CommandLine.Choice("--walk", "How robots choose their moves.", WalkKind.Uniform);
-    private readonly Option<FusionKind> _fusion = CommandLine.Choice("--fusion", "How robots merge their maps.", FusionKind.Chernoff);
-    private readonly Option<ExchangeRange> _range = CommandLine.Parsed("--range", "node, mesh, or metres (nodes are 0.7 m apart).", Choices.ParseRange, ExchangeRange.Node);
-    private readonly Option<int> _trials = CommandLine.Whole("--trials", "Trials for each fleet size.", 1000, 1, 10_000_000);
+    private readonly Option<int[]> _robots = CommandLine.Wholes(
+        "--robots",
+        "Fleet sizes, with commas between. [default: 4,8,12,16]",
+        1,
+        Limits.MaxRobots
+    );
+    private readonly Option<WalkKind> _walk = CommandLine.Choice(
+        "--walk",
+        "How robots choose their moves.",
+        WalkKind.Uniform
+    );
+    private readonly Option<FusionKind> _fusion = CommandLine.Choice(
+        "--fusion",
+        "How robots merge their maps.",
+        FusionKind.Chernoff
+    );
+    private readonly Option<ExchangeRange> _range = CommandLine.Parsed(
+        "--range",
+        "node, mesh, or metres (nodes are 0.7 m apart).",
+        Choices.ParseRange,
+        ExchangeRange.Node
+    );
+    private readonly Option<int> _trials = CommandLine.Whole(
+        "--trials",
+        "Trials for each fleet size.",
+        1000,
+        1,
+        10_000_000
+    );
     private readonly Option<ulong> _seed = SharedOptions.Seed();
-    private readonly Option<int> _side = CommandLine.Whole("--side", "Nodes along each side of the grid.", 8, 1, Limits.MaxGridSide);
+    private readonly Option<int> _side = CommandLine.Whole(
+        "--side",
+        "Nodes along each side of the grid.",
+        8,
+        1,
+        Limits.MaxGridSide
+    );
     private readonly Option<int[]> _features = SharedOptions.Features();
-    private readonly Option<double> _miss = CommandLine.Number("--miss", "The chance of missing a marker on a visit.", 0, 0, 0.9);
-    private readonly Option<double> _falseAlarm = CommandLine.Number("--false-alarm", "The chance of a false detection on a visit.", 0, 0, 0.9);
+    private readonly Option<double> _miss = CommandLine.Number(
+        "--miss",
+        "The chance of missing a marker on a visit.",
+        0,
+        0,
+        0.9
+    );
+    private readonly Option<double> _falseAlarm = CommandLine.Number(
+        "--false-alarm",
+        "The chance of a false detection on a visit.",
+        0,
+        0,
+        0.9
+    );
     private readonly Option<int> _threads = SharedOptions.Threads();
-    private readonly Option<int[]> _pmfSteps = CommandLine.Wholes("--pmf-steps", "The steps at which --out plots each robot's PMF.", 0, int.MaxValue);
-    private readonly Option<string?> _out = CommandLine.Folder("--out", "A folder for CSV files and the paper's plots.");
+    private readonly Option<int[]> _pmfSteps = CommandLine.Wholes(
+        "--pmf-steps",
+        "The steps at which --out plots each robot's PMF.",
+        0,
+        int.MaxValue
+    );
+    private readonly Option<string?> _out = CommandLine.Folder(
+        "--out",
+        "A folder for CSV files and the paper's plots."
+    );
     private readonly Option<bool> _json = CommandLine.JsonOption();
 
     public static Command Create()
@@ -31,8 +81,20 @@ internal sealed class ExperimentCommand
         var self = new ExperimentCommand();
         var command = new Command("experiment", "Run point-mass trials, and print a line for each fleet size.")
         {
-            self._robots, self._walk, self._fusion, self._range, self._trials, self._seed, self._side, self._features,
-            self._miss, self._falseAlarm, self._threads, self._pmfSteps, self._out, self._json,
+            self._robots,
+            self._walk,
+            self._fusion,
+            self._range,
+            self._trials,
+            self._seed,
+            self._side,
+            self._features,
+            self._miss,
+            self._falseAlarm,
+            self._threads,
+            self._pmfSteps,
+            self._out,
+            self._json,
         };
         command.SetAction(self.Run);
         return command;
@@ -41,13 +103,27 @@ internal sealed class ExperimentCommand
     private void Run(ParseResult given)
     {
         var grid = new Grid(given.GetValue(_side), given.GetValue(_side), Scenario.PublishedSpacingM);
-        var method = new Method { Walk = given.GetValue(_walk), Fusion = given.GetValue(_fusion), Range = given.GetValue(_range) };
-        var scenario = new Scenario(grid, Features.On(grid, given.IfGiven(_features)), method, 1, given.GetValue(_miss), given.GetValue(_falseAlarm));
+        var method = new Method
+        {
+            Walk = given.GetValue(_walk),
+            Fusion = given.GetValue(_fusion),
+            Range = given.GetValue(_range),
+        };
+        var scenario = new Scenario(
+            grid,
+            Features.On(grid, given.IfGiven(_features)),
+            method,
+            1,
+            given.GetValue(_miss),
+            given.GetValue(_falseAlarm)
+        );
         int[] sizes = given.IfGiven(_robots) ?? PaperFleetSizes;
         string? folder = given.GetValue(_out) is { } path ? SharedOptions.MakeFolder(path) : null;
         if (scenario.Miss + scenario.FalseAlarm >= 1)
         {
-            throw new InputException("--miss and --false-alarm add up to 1 or more, so a look would tell nothing. Lower them.");
+            throw new InputException(
+                "--miss and --false-alarm add up to 1 or more, so a look would tell nothing. Lower them."
+            );
         }
 
         if (sizes.Length == 0)
@@ -61,42 +137,68 @@ internal sealed class ExperimentCommand
         }
 
         Dictionary<(int, FusionKind), Experiment> done = [];
-        List<Experiment> asked = [.. sizes.Select(robots => Print(RunOnce(robots, method.Fusion), given.GetValue(_json)))];
+        List<Experiment> asked =
+        [
+            .. sizes.Select(robots => Print(RunOnce(robots, method.Fusion), given.GetValue(_json))),
+        ];
         if (folder is not null)
         {
             FusionKind fusion = method.Fusion == FusionKind.None ? FusionKind.Chernoff : method.Fusion;
             ExperimentFiles.WriteResults(folder, asked);
             ExperimentFiles.WriteFirstTrial(folder, asked[0].Scenario, given.GetValue(_seed), given.IfGiven(_pmfSteps));
-            ExperimentFiles.WriteComparison(folder, [.. PaperFleetSizes.Select(robots => RunOnce(robots, FusionKind.None))], [.. PaperFleetSizes.Select(robots => RunOnce(robots, fusion))]);
+            ExperimentFiles.WriteComparison(
+                folder,
+                [.. PaperFleetSizes.Select(robots => RunOnce(robots, FusionKind.None))],
+                [.. PaperFleetSizes.Select(robots => RunOnce(robots, fusion))]
+            );
             Console.Error.WriteLine($"CSV files and plots are in {folder}");
         }
 
-        Experiment RunOnce(int robots, FusionKind fusion) => done.GetValueOrDefault((robots, fusion)) ?? (done[(robots, fusion)] = ProgressBar.Show(
-            $"{robots} robots, fusion {Choices.NameOf(fusion)}",
-            given.GetValue(_trials),
-            progress => Experiment.Run(
-                scenario with { Robots = robots, Method = method with { Fusion = fusion } }, given.GetValue(_trials), given.GetValue(_seed), given.GetValue(_threads), progress)));
+        Experiment RunOnce(int robots, FusionKind fusion) =>
+            done.GetValueOrDefault((robots, fusion))
+            ?? (
+                done[(robots, fusion)] = ProgressBar.Show(
+                    $"{robots} robots, fusion {Choices.NameOf(fusion)}",
+                    given.GetValue(_trials),
+                    progress =>
+                        Experiment.Run(
+                            scenario with
+                            {
+                                Robots = robots,
+                                Method = method with { Fusion = fusion },
+                            },
+                            given.GetValue(_trials),
+                            given.GetValue(_seed),
+                            given.GetValue(_threads),
+                            progress
+                        )
+                )
+            );
     }
 
     private static Experiment Print(Experiment result, bool json)
     {
         if (json)
         {
-            CommandLine.PrintJson(new JsonObject
-            {
-                ["robots"] = result.Scenario.Robots,
-                ["trials"] = result.Trials.Length,
-                ["converged"] = result.Converged,
-                ["mean_steps"] = CommandLine.Rounded(result.MeanSteps),
-                ["sd_steps"] = CommandLine.Rounded(result.SdSteps),
-                ["p95_steps"] = result.StepsAtQuantile(0.95),
-                ["mean_complete_steps"] = CommandLine.Rounded(result.MeanCompleteSteps),
-            });
+            CommandLine.PrintJson(
+                new JsonObject
+                {
+                    ["robots"] = result.Scenario.Robots,
+                    ["trials"] = result.Trials.Length,
+                    ["converged"] = result.Converged,
+                    ["mean_steps"] = CommandLine.Rounded(result.MeanSteps),
+                    ["sd_steps"] = CommandLine.Rounded(result.SdSteps),
+                    ["p95_steps"] = result.StepsAtQuantile(0.95),
+                    ["mean_complete_steps"] = CommandLine.Rounded(result.MeanCompleteSteps),
+                }
+            );
         }
         else
         {
-            Console.WriteLine($"{result.Scenario.Robots,6} {result.Trials.Length,8} {result.Converged,9} {Cell(result.MeanSteps),10} "
-                + $"{Cell(result.SdSteps),9} {Cell(result.StepsAtQuantile(0.95)),9} {Cell(result.MeanCompleteSteps),13}");
+            Console.WriteLine(
+                $"{result.Scenario.Robots.ToString().PadLeft(6)} {result.Trials.Length.ToString().PadLeft(8)} {result.Converged.ToString().PadLeft(9)} {Cell(result.MeanSteps).PadLeft(10)} "
+                    + $"{Cell(result.SdSteps).PadLeft(9)} {Cell(result.StepsAtQuantile(0.95)).PadLeft(9)} {Cell(result.MeanCompleteSteps).PadLeft(13)}"
+            );
         }
 
         return result;

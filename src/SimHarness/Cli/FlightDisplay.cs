@@ -11,9 +11,11 @@ namespace OnboardConsensus.Sim.Cli;
 /// <summary>Shows the robots' maps filling in: redrawn in place on a terminal, and printed now and then elsewhere.</summary>
 internal sealed class FlightDisplay(FlightOptions options, IFleetRig rig)
 {
-    private const int MaxWidth = 100, MaxRows = 24;
+    private const int MaxWidth = 100,
+        MaxRows = 24;
     private readonly Stopwatch _sinceDrawn = Stopwatch.StartNew();
-    private readonly bool _inPlace = !Console.IsOutputRedirected && Environment.GetEnvironmentVariable("TERM") != "dumb";
+    private readonly bool _inPlace =
+        !Console.IsOutputRedirected && Environment.GetEnvironmentVariable("TERM") != "dumb";
     private readonly Grid _grid = options.Fleet.Grid;
     private string _shownState = "";
     private int _linesDrawn;
@@ -36,17 +38,35 @@ internal sealed class FlightDisplay(FlightOptions options, IFleetRig rig)
     public void Draw(FlightDirector director)
     {
         _sinceDrawn.Restart();
-        int panelWidth = Math.Max(26, (2 * _grid.Columns) + 4), screenWidth = _inPlace && Console.WindowWidth > 0 ? Console.WindowWidth : MaxWidth;
+        int panelWidth = Math.Max(26, (2 * _grid.Columns) + 4),
+            screenWidth = _inPlace && Console.WindowWidth > 0 ? Console.WindowWidth : MaxWidth;
         bool mapsFit = _grid.Rows <= MaxRows && panelWidth < screenWidth && director.Views.Length <= 8;
-        List<string> lines = [director.ElapsedS is { } elapsedS ? $"Simulated flight, {elapsedS:0} s after the start.  # marker  . empty  ? unknown  1 2 craft" : "Waiting for the start."];
-        foreach (string[][] panels in director.Views.Select((view, index) => Panel(view, rig.Crafts[index], mapsFit)).Chunk(Math.Max(1, (screenWidth - 1) / panelWidth)))
+        List<string> lines =
+        [
+            director.ElapsedS is { } elapsedS
+                ? $"Simulated flight, {elapsedS:0} s after the start.  # marker  . empty  ? unknown  1 2 craft"
+                : "Waiting for the start.",
+        ];
+        foreach (
+            string[][] panels in director
+                .Views.Select((view, index) => Panel(view, rig.Crafts[index], mapsFit))
+                .Chunk(Math.Max(1, (screenWidth - 1) / panelWidth))
+        )
         {
-            lines.AddRange(Enumerable.Range(0, panels[0].Length).Select(row => string.Concat(panels.Select(panel => panel[row].PadRight(panelWidth))).TrimEnd()));
+            lines.AddRange(
+                Enumerable
+                    .Range(0, panels[0].Length)
+                    .Select(row => string.Concat(panels.Select(panel => panel[row].PadRight(panelWidth))).TrimEnd())
+            );
         }
 
-        Console.Write(_inPlace
-            ? (_linesDrawn > 0 ? $"\e[{_linesDrawn}F" : "") + string.Concat(lines.Select(line => $"{line[..Math.Min(line.Length, screenWidth - 1)]}\e[K\n")) + "\e[J"
-            : string.Join('\n', lines) + "\n\n");
+        Console.Write(
+            _inPlace
+                ? (_linesDrawn > 0 ? $"\e[{_linesDrawn}F" : "")
+                    + string.Concat(lines.Select(line => $"{line[..Math.Min(line.Length, screenWidth - 1)]}\e[K\n"))
+                    + "\e[J"
+                : string.Join('\n', lines) + "\n\n"
+        );
         _linesDrawn = lines.Count;
     }
 
@@ -60,11 +80,17 @@ internal sealed class FlightDisplay(FlightOptions options, IFleetRig rig)
             "",
             $"robot {craft.Robot.Id}: {(view.Running ? Choices.NameOf(view.Phase).Replace('_', ' ') : "agent gone")}",
             $"{view.Occupied.CountShared(options.Features)} of {options.Features.Count}, Hellinger {FeaturePmf.Hellinger(view.Occupied, options.Features, options.Fleet.Method.OccupiedValue):0.000}",
-            .. Enumerable.Range(0, withMap ? _grid.Rows : 0).Reverse().Select(row => string.Join(' ', Enumerable.Range(row * _grid.Columns, _grid.Columns).Select(Cell))),
+            .. Enumerable
+                .Range(0, withMap ? _grid.Rows : 0)
+                .Reverse()
+                .Select(row => string.Join(' ', Enumerable.Range(row * _grid.Columns, _grid.Columns).Select(Cell))),
         ];
 
-        char Cell(int node) => node == over ? (char)('0' + (craft.Robot.Id % 10)) : view.Occupied.Contains(node) ? '#'
+        char Cell(int node) =>
+            node == over ? (char)('0' + (craft.Robot.Id % 10))
+            : view.Occupied.Contains(node) ? '#'
             : !_grid.Open.Contains(node) ? ' '
-            : view.Decided.Contains(node) || options.Fleet.Method.Fusion != FusionKind.Evidence ? '.' : '?';
+            : view.Decided.Contains(node) || options.Fleet.Method.Fusion != FusionKind.Evidence ? '.'
+            : '?';
     }
 }

@@ -13,7 +13,10 @@ internal static class FlyCommand
     public static Command Create()
     {
         var arguments = new FlyArguments();
-        Command command = arguments.NewCommand("fly", "Fly a fleet file with real agents against simulated craft, and score the maps.");
+        Command command = arguments.NewCommand(
+            "fly",
+            "Fly a fleet file with real agents against simulated craft, and score the maps."
+        );
         command.SetAction(given => Run(arguments.Read(given)));
         return command;
     }
@@ -53,10 +56,19 @@ internal static class FlyCommand
         FlightOptions options = request.Flight;
         using var stop = new StopRequest();
         using IFleetRig rig = request.Setup is { } setup ? new ProcessRig(options, setup) : new VirtualRig(options);
-        using FleetWatch? watch = request.Watch && rig is ProcessRig live ? new FleetWatch(live.Fleet, live.Client, options.Features, options.Speed) : null;
-        using WatchServer? server = watch is null ? null : new WatchServer(watch, new IPEndPoint(IPAddress.Loopback, 0));
+        using FleetWatch? watch =
+            request.Watch && rig is ProcessRig live
+                ? new FleetWatch(live.Fleet, live.Client, options.Features, options.Speed)
+                : null;
+        using WatchServer? server = watch is null
+            ? null
+            : new WatchServer(watch, new IPEndPoint(IPAddress.Loopback, 0));
         Console.Error.Write(server is null ? "" : $"Watch it at {server.Url}\n");
-        Console.Error.Write(options.WaitsForStart && rig is ProcessRig waiting ? $"To start: onboard-ground start --config {waiting.FleetPath}\n" : "");
+        Console.Error.Write(
+            options.WaitsForStart && rig is ProcessRig waiting
+                ? $"To start: onboard-ground start --config {waiting.FleetPath}\n"
+                : ""
+        );
 
         if (rig is ProcessRig)
         {
@@ -73,10 +85,18 @@ internal static class FlyCommand
 
     private static void PrintSummary(FlightResult result)
     {
-        Console.WriteLine(result.Converged ? $"\nThe maps were all true {result.ConsensusS:0.0} s after the start." : "\nThe maps did not all become true.");
+        Console.WriteLine(
+            result.Converged
+                ? $"\nThe maps were all true {result.ConsensusS:0.0} s after the start."
+                : "\nThe maps did not all become true."
+        );
         foreach (RobotResult robot in result.Robots)
         {
-            Console.WriteLine(CommandLine.Printable($"robot {robot.Id}: nodes {string.Join(' ', robot.Occupied.Take(40))}{(robot.Occupied.Length > 40 ? " ..." : "")}; {(robot.Landed ? "" : "NOT landed; ")}{robot.Remark}"));
+            Console.WriteLine(
+                CommandLine.Printable(
+                    $"robot {robot.Id}: nodes {string.Join(' ', robot.Occupied.Take(40))}{(robot.Occupied.Length > 40 ? " ..." : "")}; {(robot.Landed ? "" : "NOT landed; ")}{robot.Remark}"
+                )
+            );
         }
 
         if (result.Robots.Length > 1)

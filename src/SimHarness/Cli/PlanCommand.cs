@@ -14,17 +14,38 @@ internal static class PlanCommand
     {
         Argument<string> file = SharedOptions.FleetFileArgument();
         Option<int[]> features = SharedOptions.Features();
-        Option<int?> trials = CommandLine.Parsed<int?>("--trials", "How many trials. [default: by the size of the mission]", text => CommandLine.ParseWhole(text, 1, 10_000_000), null);
+        Option<int?> trials = CommandLine.Parsed<int?>(
+            "--trials",
+            "How many trials. [default: by the size of the mission]",
+            text => CommandLine.ParseWhole(text, 1, 10_000_000),
+            null
+        );
         Option<ulong> seed = SharedOptions.Seed();
         Option<int> threads = SharedOptions.Threads();
         Option<bool> json = CommandLine.JsonOption();
-        var command = new Command("plan", "Work out the mission time to allow for 50, 95 and 99% success.") { file, features, trials, seed, threads, json };
+        var command = new Command("plan", "Work out the mission time to allow for 50, 95 and 99% success.")
+        {
+            file,
+            features,
+            trials,
+            seed,
+            threads,
+            json,
+        };
         command.SetAction(given =>
         {
             Fleet fleet = SharedOptions.LoadFlyable(given.GetValue(file)!);
             int count = given.GetValue(trials) ?? MissionPlan.DefaultTrials(fleet);
             MissionPlan plan = ProgressBar.Show("planning", count, progress =>
-                MissionPlan.Make(fleet, Features.On(fleet.Grid, given.IfGiven(features)), count, given.GetValue(seed), given.GetValue(threads), progress));
+                MissionPlan.Make(
+                    fleet,
+                    Features.On(fleet.Grid, given.IfGiven(features)),
+                    count,
+                    given.GetValue(seed),
+                    given.GetValue(threads),
+                    progress
+                )
+            );
             Print(fleet, plan, given.GetValue(json));
         });
         return command;
@@ -34,16 +55,34 @@ internal static class PlanCommand
     {
         double batteryS = (fleet.Safety.EnduranceS * (1 - (fleet.Safety.BatteryReservePercent / 100))) - plan.HomeS;
         double ShareWithin(double limitS) => plan.SortedS.Count(timeS => timeS <= limitS) / (double)plan.SortedS.Length;
-        string[] warnings = [.. new (string What, double LimitS)[] { ("duration_s", fleet.Mission.DurationS), ("the battery, after its reserve and the way home,", batteryS) }
-            .Where(limit => MissionPlan.Quantile(plan.SortedS, 0.99) > limit.LimitS)
-            .Select(limit => $"{limit.What} allows {limit.LimitS:0} s, in which {Math.Floor(100 * ShareWithin(limit.LimitS))}% of missions succeed.")];
+        string[] warnings =
+        [
+            .. new (string What, double LimitS)[]
+            {
+                ("duration_s", fleet.Mission.DurationS),
+                ("the battery, after its reserve and the way home,", batteryS),
+            }
+                .Where(limit => MissionPlan.Quantile(plan.SortedS, 0.99) > limit.LimitS)
+                .Select(limit =>
+                    $"{limit.What} allows {limit.LimitS:0} s, in which {Math.Floor(100 * ShareWithin(limit.LimitS))}% of missions succeed."
+                ),
+        ];
         if (json)
         {
-            var line = new JsonObject { ["trials"] = plan.SortedS.Length, ["step_s"] = CommandLine.Rounded(plan.StepS), ["home_s"] = Math.Round(plan.HomeS) };
+            var line = new JsonObject
+            {
+                ["trials"] = plan.SortedS.Length,
+                ["step_s"] = CommandLine.Rounded(plan.StepS),
+                ["home_s"] = Math.Round(plan.HomeS),
+            };
             foreach (int percent in Percents)
             {
-                line[$"p{percent}_s"] = CommandLine.Rounded(Math.Ceiling(MissionPlan.Quantile(plan.SortedS, percent / 100.0)));
-                line[$"p{percent}_steps"] = CommandLine.Rounded(plan.SortedSteps is { } steps ? MissionPlan.Quantile(steps, percent / 100.0) : null);
+                line[$"p{percent}_s"] = CommandLine.Rounded(
+                    Math.Ceiling(MissionPlan.Quantile(plan.SortedS, percent / 100.0))
+                );
+                line[$"p{percent}_steps"] = CommandLine.Rounded(
+                    plan.SortedSteps is { } steps ? MissionPlan.Quantile(steps, percent / 100.0) : null
+                );
             }
 
             line["success_in_duration"] = CommandLine.Rounded(ShareWithin(fleet.Mission.DurationS));
@@ -52,11 +91,15 @@ internal static class PlanCommand
             return;
         }
 
-        Console.WriteLine($"From {plan.SortedS.Length} simulated {(plan.StepS is { } stepS ? $"trials at {stepS:0.00} s a step" : "flights")}:");
+        Console.WriteLine(
+            $"From {plan.SortedS.Length} simulated {(plan.StepS is { } stepS ? $"trials at {stepS:0.00} s a step" : "flights")}:"
+        );
         foreach (int percent in Percents)
         {
             double timeS = MissionPlan.Quantile(plan.SortedS, percent / 100.0);
-            Console.WriteLine($"  {percent}% success: {(double.IsFinite(timeS) ? $"{Math.Ceiling(timeS)} s" : "not reached in any time")}");
+            Console.WriteLine(
+                $"  {percent}% success: {(double.IsFinite(timeS) ? $"{Math.Ceiling(timeS)} s" : "not reached in any time")}"
+            );
         }
 
         Console.WriteLine($"Flying home and landing takes up to {plan.HomeS:0} s more.");

@@ -15,19 +15,38 @@ internal static class SharedOptions
     public static Fleet LoadFlyable(string path)
     {
         Fleet fleet = FleetFile.Load(path);
-        return new Airspace(fleet).Conflicts().FirstOrDefault() is ({ } problem, { } remedy) ? throw new InputException($"{path}: {problem}. {remedy}") : fleet;
+        return new Airspace(fleet).Conflicts().FirstOrDefault() is ({ } problem, { } remedy)
+            ? throw new InputException($"{path}: {problem}. {remedy}")
+            : fleet;
     }
 
-    public static Option<ulong> Seed() => CommandLine.Parsed(
-        "--seed",
-        "Fixes every random choice.",
-        text => ulong.TryParse(text, out ulong seed) ? seed : throw new FormatException($"'{text}' is not a whole number of zero or more."),
-        1UL);
+    public static Option<ulong> Seed() =>
+        CommandLine.Parsed(
+            "--seed",
+            "Fixes every random choice.",
+            text =>
+                ulong.TryParse(text, out ulong seed)
+                    ? seed
+                    : throw new FormatException($"'{text}' is not a whole number of zero or more."),
+            1UL
+        );
 
-    public static Option<int[]> Features() => CommandLine.Wholes(
-        "--features", "The nodes that hold a marker, from 1, with commas between. [default: the published ring]", 1, Limits.MaxGridSide * Limits.MaxGridSide);
+    public static Option<int[]> Features() =>
+        CommandLine.Wholes(
+            "--features",
+            "The nodes that hold a marker, from 1, with commas between. [default: the published ring]",
+            1,
+            Limits.MaxGridSide * Limits.MaxGridSide
+        );
 
-    public static Option<int> Threads() => CommandLine.Whole("--threads", "How many cores to use. The results are the same for any.", Environment.ProcessorCount, 1, 1024);
+    public static Option<int> Threads() =>
+        CommandLine.Whole(
+            "--threads",
+            "How many cores to use. The results are the same for any.",
+            Environment.ProcessorCount,
+            1,
+            1024
+        );
 
     public static string MakeFolder(string path) => Directory.CreateDirectory(path).FullName;
 }

@@ -11,7 +11,8 @@ internal sealed class ChernoffMeetings(Scenario scenario)
     private readonly Neighbour[] _neighbours = new Neighbour[scenario.Robots];
 
     /// <summary>Each learner's occupied set after the round.</summary>
-    public NodeSet[] Fused { get; } = [.. Enumerable.Range(0, scenario.Robots).Select(_ => new NodeSet(scenario.Grid.NodeCount))];
+    public NodeSet[] Fused { get; } =
+    [.. Enumerable.Range(0, scenario.Robots).Select(_ => new NodeSet(scenario.Grid.NodeCount))];
 
     /// <returns>The robots that may have learnt something.</returns>
     public ulong Fuse(NodeSet[] maps, ulong meeting, ulong[] masks)

@@ -24,7 +24,8 @@ internal sealed class Contacts(Grid grid, ExchangeRange range, int robots)
 
         for (int robot = 0; robot < nodes.Length; robot++)
         {
-            Masks[robot] = (_radiusM < grid.SpacingM ? _onNode[nodes[robot]] : WithinRadius(nodes, robot)) & ~(1UL << robot);
+            Masks[robot] =
+                (_radiusM < grid.SpacingM ? _onNode[nodes[robot]] : WithinRadius(nodes, robot)) & ~(1UL << robot);
             meeting |= Masks[robot];
         }
 
@@ -41,7 +42,10 @@ internal sealed class Contacts(Grid grid, ExchangeRange range, int robots)
         ulong mask = 0;
         for (int other = 0; other < nodes.Length; other++)
         {
-            mask |= range.IsMesh || Vector2.Distance(grid.PositionM(nodes[robot]), grid.PositionM(nodes[other])) <= _radiusM ? 1UL << other : 0;
+            mask |=
+                range.IsMesh || Vector2.Distance(grid.PositionM(nodes[robot]), grid.PositionM(nodes[other])) <= _radiusM
+                    ? 1UL << other
+                    : 0;
         }
 
         return mask;

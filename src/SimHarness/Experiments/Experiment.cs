@@ -21,14 +21,23 @@ internal sealed class Experiment
 
     public double? MeanSteps => Converged == 0 ? null : _sortedSteps.Average();
 
-    public double? SdSteps => MeanSteps is { } mean ? Math.Sqrt(_sortedSteps.Sum(steps => (steps - mean) * (steps - mean)) / Math.Max(1, Converged - 1)) : null;
+    public double? SdSteps =>
+        MeanSteps is { } mean
+            ? Math.Sqrt(_sortedSteps.Sum(steps => (steps - mean) * (steps - mean)) / Math.Max(1, Converged - 1))
+            : null;
 
     public double? MeanCompleteSteps => Trials.Average(trial => trial.CompleteStep);
 
     /// <summary>Each trial has its own random stream, so the results do not depend on how threads share them out.</summary>
     public static SeededRandom RandomOf(ulong seed, int trial) => SeededRandom.ForStream(seed, (ulong)trial);
 
-    public static Experiment Run(Scenario scenario, int trials, ulong seed, int threads, Action<int>? onTrialsDone = null)
+    public static Experiment Run(
+        Scenario scenario,
+        int trials,
+        ulong seed,
+        int threads,
+        Action<int>? onTrialsDone = null
+    )
     {
         var results = new TrialResult[trials];
         int chunk = Math.Clamp(trials / (threads * 50), 1, 500);
@@ -48,9 +57,11 @@ internal sealed class Experiment
                 onTrialsDone?.Invoke(end - (index * chunk));
                 return trial;
             },
-            _ => { });
+            _ => { }
+        );
         return new Experiment(scenario, results);
     }
 
-    public int? StepsAtQuantile(double share) => Converged == 0 ? null : _sortedSteps[Math.Max(0, (int)Math.Ceiling(share * Converged) - 1)];
+    public int? StepsAtQuantile(double share) =>
+        Converged == 0 ? null : _sortedSteps[Math.Max(0, (int)Math.Ceiling(share * Converged) - 1)];
 }

@@ -13,8 +13,15 @@ internal static class ExperimentFiles
         File.WriteAllLines(Path.Combine(folder, "summary.csv"), experiments.Select(SummaryRow).Prepend(SummaryHeader));
         File.WriteAllLines(
             Path.Combine(folder, "trials.csv"),
-            experiments.SelectMany(each => each.Trials.Select((trial, index) => $"{each.Scenario.Robots},{index + 1},{trial.ConsensusStep},{trial.CompleteStep}"))
-                .Prepend("robots,trial,consensus_step,complete_step"));
+            experiments
+                .SelectMany(each =>
+                    each.Trials.Select(
+                        (trial, index) =>
+                            $"{each.Scenario.Robots},{index + 1},{trial.ConsensusStep},{trial.CompleteStep}"
+                    )
+                )
+                .Prepend("robots,trial,consensus_step,complete_step")
+        );
     }
 
     /// <param name="pmfSteps">Null for a third of the way, and the end.</param>
@@ -24,31 +31,48 @@ internal static class ExperimentFiles
         int steps = 0;
         scenario.NewTrial().Run(Experiment.RandomOf(seed, 0), _ => steps++);
         int[] shown = [.. (pmfSteps ?? [steps / 3, steps - 1]).Distinct()];
-        int stride = 1 + (steps / MaxTracedSteps), step = 0;
+        int stride = 1 + (steps / MaxTracedSteps),
+            step = 0;
         List<(int Step, double[] Distances)> trace = [];
         Dictionary<int, double[][]> pmfs = [];
-        scenario.NewTrial().Run(Experiment.RandomOf(seed, 0), maps =>
-        {
-            if (step % stride == 0 || step == steps - 1)
+        scenario
+            .NewTrial()
+            .Run(Experiment.RandomOf(seed, 0), maps =>
             {
-                trace.Add((step, [.. maps.Select(map => FeaturePmf.Hellinger(map, scenario.Features, occupiedValue))]));
-            }
+                if (step % stride == 0 || step == steps - 1)
+                {
+                    trace.Add(
+                        (step, [.. maps.Select(map => FeaturePmf.Hellinger(map, scenario.Features, occupiedValue))])
+                    );
+                }
 
-            // The maps no longer change after the trial's end, so they stand for any later step.
-            foreach (int wanted in shown.Where(wanted => Math.Min(wanted, steps - 1) == step))
-            {
-                pmfs[wanted] = [.. maps.Select(map => FeaturePmf.Of(map, occupiedValue))];
-            }
+                // The maps no longer change after the trial's end, so they stand for any later step.
+                foreach (int wanted in shown.Where(wanted => Math.Min(wanted, steps - 1) == step))
+                {
+                    pmfs[wanted] = [.. maps.Select(map => FeaturePmf.Of(map, occupiedValue))];
+                }
 
-            step++;
-        });
+                step++;
+            });
 
         File.WriteAllLines(
             Path.Combine(folder, "hellinger.csv"),
-            trace.SelectMany(row => row.Distances.Select((distance, robot) => $"{row.Step},{robot + 1},{distance:0.######}")).Prepend("step,robot,hellinger"));
+            trace
+                .SelectMany(row =>
+                    row.Distances.Select((distance, robot) => $"{row.Step},{robot + 1},{distance:0.######}")
+                )
+                .Prepend("step,robot,hellinger")
+        );
         File.WriteAllLines(
             Path.Combine(folder, "pmf.csv"),
-            pmfs.SelectMany(at => at.Value.SelectMany((pmf, robot) => pmf.Select((mass, node) => $"{at.Key},{robot + 1},{node + 1},{mass:0.#########}"))).Prepend("step,robot,node,pmf"));
+            pmfs.SelectMany(at =>
+                    at.Value.SelectMany(
+                        (pmf, robot) =>
+                            pmf.Select((mass, node) => $"{at.Key},{robot + 1},{node + 1},{mass:0.#########}")
+                    )
+                )
+                .Prepend("step,robot,node,pmf")
+        );
         Plots.Hellinger(Path.Combine(folder, "hellinger.png"), trace);
         foreach ((int at, double[][] robots) in pmfs)
         {
@@ -58,14 +82,19 @@ internal static class ExperimentFiles
 
     public static void WriteComparison(string folder, IReadOnlyList<Experiment> without, IReadOnlyList<Experiment> with)
     {
-        File.WriteAllLines(Path.Combine(folder, "time-to-consensus.csv"), without.Concat(with).Select(SummaryRow).Prepend(SummaryHeader));
+        File.WriteAllLines(
+            Path.Combine(folder, "time-to-consensus.csv"),
+            without.Concat(with).Select(SummaryRow).Prepend(SummaryHeader)
+        );
         Plots.Bars(
             Path.Combine(folder, "time-to-consensus.png"),
             "Steps to consensus: mean and standard deviation (simulated)",
-            [("without fusion", without), ($"{Choices.NameOf(with[0].Scenario.Method.Fusion)} fusion", with)]);
+            [("without fusion", without), ($"{Choices.NameOf(with[0].Scenario.Method.Fusion)} fusion", with)]
+        );
     }
 
-    private static string SummaryHeader => "robots,walk,fusion,range,trials,converged,mean_steps,sd_steps,median_steps,p95_steps,mean_complete_steps";
+    private static string SummaryHeader =>
+        "robots,walk,fusion,range,trials,converged,mean_steps,sd_steps,median_steps,p95_steps,mean_complete_steps";
 
     private static string SummaryRow(Experiment experiment) =>
         $"{experiment.Scenario.Robots},{Choices.NameOf(experiment.Scenario.Method.Walk)},{Choices.NameOf(experiment.Scenario.Method.Fusion)},{experiment.Scenario.Method.Range},"

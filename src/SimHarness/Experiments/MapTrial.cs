@@ -25,8 +25,15 @@ internal sealed class MapTrial : ITrial
         (_scenario, _grid) = (scenario, scenario.Grid);
         _footprints = scenario.Footprints ?? new Footprint[scenario.Robots];
         _shares = scenario.Method.NeedsMeetings(_grid) ? new Shares(_grid, _footprints) : null;
-        (_contacts, _chernoff) = (new Contacts(_grid, scenario.Method.Range, scenario.Robots), new ChernoffMeetings(scenario));
-        (_nodes, _team, _wanted) = (new int[scenario.Robots], new Teammate[scenario.Robots], new NodeSet(_grid.NodeCount));
+        (_contacts, _chernoff) = (
+            new Contacts(_grid, scenario.Method.Range, scenario.Robots),
+            new ChernoffMeetings(scenario)
+        );
+        (_nodes, _team, _wanted) = (
+            new int[scenario.Robots],
+            new Teammate[scenario.Robots],
+            new NodeSet(_grid.NodeCount)
+        );
         (_versions, _held) = (new int[scenario.Robots], new int[scenario.Robots, scenario.Robots]);
     }
 
@@ -35,7 +42,10 @@ internal sealed class MapTrial : ITrial
         Method method = _scenario.Method with { MissRate = _scenario.Miss, FalseAlarmRate = _scenario.FalseAlarm };
         FeatureMap[] maps = [.. _nodes.Select(_ => method.NewMap(_grid.NodeCount))];
         NodeSet[] occupied = [.. maps.Select(map => map.Occupied)];
-        InformedWalk[]? walks = method.Walk == WalkKind.Informed ? [.. _nodes.Select((_, rank) => new InformedWalk(_grid, _footprints, rank, _shares))] : null;
+        InformedWalk[]? walks =
+            method.Walk == WalkKind.Informed
+                ? [.. _nodes.Select((_, rank) => new InformedWalk(_grid, _footprints, rank, _shares))]
+                : null;
         Array.Clear(_held);
         for (int robot = 0; robot < _nodes.Length; robot++)
         {
@@ -49,7 +59,11 @@ internal sealed class MapTrial : ITrial
             Meet(maps, occupied);
             afterStep?.Invoke(occupied);
             consensusStep = Array.TrueForAll(occupied, _scenario.Features.SetEquals) ? consensusStep ?? step : null;
-            if (method.CanFinish ? Array.TrueForAll(maps, map => map.Decided.Count == _grid.OpenNodes.Count) : consensusStep is not null)
+            if (
+                method.CanFinish
+                    ? Array.TrueForAll(maps, map => map.Decided.Count == _grid.OpenNodes.Count)
+                    : consensusStep is not null
+            )
             {
                 return new TrialResult(consensusStep, method.CanFinish ? step : null);
             }
@@ -64,7 +78,9 @@ internal sealed class MapTrial : ITrial
     {
         for (int robot = 0; robot < maps.Length; robot++)
         {
-            foreach (int node in _grid.OpenNodesAround(_nodes[robot], _footprints[robot].Columns, _footprints[robot].Rows))
+            foreach (
+                int node in _grid.OpenNodesAround(_nodes[robot], _footprints[robot].Columns, _footprints[robot].Rows)
+            )
             {
                 maps[robot].Observe(node, (byte)(robot + 1), _scenario.Sees(node, random) ? 0 : null);
             }
@@ -116,7 +132,8 @@ internal sealed class MapTrial : ITrial
         {
             foreach (int other in new Bits(_contacts.Masks[robot]))
             {
-                _held[robot, other] = maps[robot].Digest == maps[other].Digest ? maps[other].Version : _held[robot, other];
+                _held[robot, other] =
+                    maps[robot].Digest == maps[other].Digest ? maps[other].Version : _held[robot, other];
             }
         }
     }
@@ -134,10 +151,15 @@ internal sealed class MapTrial : ITrial
         {
             for (int other = 0; other < _nodes.Length; other++)
             {
-                _team[other] = new Teammate(((_contacts.Masks[robot] >> other) & 1) != 0 ? Contact.InRange : Contact.Away, _nodes[other], shareDone[other]);
+                _team[other] = new Teammate(
+                    ((_contacts.Masks[robot] >> other) & 1) != 0 ? Contact.InRange : Contact.Away,
+                    _nodes[other],
+                    shareDone[other]
+                );
             }
 
-            next[robot] = walks?[robot].Next(_nodes[robot], WantedBy(maps[robot]), _team, [], step, random) ?? UniformWalk.Next(_grid, _nodes[robot], random);
+            next[robot] = walks?[robot].Next(_nodes[robot], WantedBy(maps[robot]), _team, [], step, random)
+                ?? UniformWalk.Next(_grid, _nodes[robot], random);
         }
 
         next.CopyTo(_nodes);

@@ -18,61 +18,129 @@ internal sealed record MissionPlan(double[] SortedS, double[]? SortedSteps, doub
     private const double CalibrationFlightS = 240;
 
     /// <summary>Fewer on a large grid, where each takes long.</summary>
-    public static int DefaultTrials(Fleet fleet) => fleet.Method.Walk == WalkKind.Uniform
-        ? (int)Math.Clamp((fleet.Method.CanFinish ? 2e7 : 1e9) / (fleet.Robots.Count * 30.0 * fleet.Grid.NodeCount), 20, 20_000)
-        : Math.Clamp(40_000 / (fleet.Grid.NodeCount * fleet.Robots.Count), 5, 300);
+    public static int DefaultTrials(Fleet fleet) =>
+        fleet.Method.Walk == WalkKind.Uniform
+            ? (int)
+                Math.Clamp(
+                    (fleet.Method.CanFinish ? 2e7 : 1e9) / (fleet.Robots.Count * 30.0 * fleet.Grid.NodeCount),
+                    20,
+                    20_000
+                )
+            : Math.Clamp(40_000 / (fleet.Grid.NodeCount * fleet.Robots.Count), 5, 300);
 
-    public static MissionPlan Make(Fleet fleet, NodeSet features, int trials, ulong seed, int threads, Action<int>? onTrialsDone)
+    public static MissionPlan Make(
+        Fleet fleet,
+        NodeSet features,
+        int trials,
+        ulong seed,
+        int threads,
+        Action<int>? onTrialsDone
+    )
     {
         var airspace = new Airspace(fleet);
-        double homeS = fleet.Robots.Max(robot => (airspace.LongestWayHomeM(robot) / fleet.Safety.SpeedMS) + (robot.AltitudeM / fleet.Safety.ClimbMS)) + 10;
+        double homeS =
+            fleet.Robots.Max(robot =>
+                (airspace.LongestWayHomeM(robot) / fleet.Safety.SpeedMS) + (robot.AltitudeM / fleet.Safety.ClimbMS)
+            ) + 10;
         FlightOptions Flight(double durationS, int trial) =>
-            new(fleet with { Mission = fleet.Mission with { DurationS = durationS } }, features, seed + (ulong)trial) { RendersPixels = false, LandsAtConsensus = false };
+            new(fleet with { Mission = fleet.Mission with { DurationS = durationS } }, features, seed + (ulong)trial)
+            {
+                RendersPixels = false,
+                LandsAtConsensus = false,
+            };
 
         // The informed walk does not stop at every node, so its steps have no one length, and whole flights are flown.
         if (fleet.Method.Walk == WalkKind.Informed)
         {
             double limitS = 600 + (10 * fleet.Grid.NodeCount * (1 + (fleet.Grid.SpacingM / fleet.Safety.SpeedMS)));
-            return new([.. Enumerable.Range(0, trials).AsParallel().WithDegreeOfParallelism(Math.Min(threads, 512)).Select(trial => TimeToFinishS(Flight(limitS, trial), onTrialsDone)).Order()], null, null, homeS);
+            return new(
+                [
+                    .. Enumerable
+                        .Range(0, trials)
+                        .AsParallel()
+                        .WithDegreeOfParallelism(Math.Min(threads, 512))
+                        .Select(trial => TimeToFinishS(Flight(limitS, trial), onTrialsDone))
+                        .Order(),
+                ],
+                null,
+                null,
+                homeS
+            );
         }
 
         (double firstNodeS, double stepS) = TimeSteps(Flight(CalibrationFlightS + (2 * homeS), 0));
         bool evidence = fleet.Method.Fusion == FusionKind.Evidence;
-        var scenario = new Scenario(fleet.Grid, features, fleet.Method, fleet.Robots.Count, evidence ? fleet.Method.MissRate : 0, evidence ? fleet.Method.FalseAlarmRate : 0)
+        var scenario = new Scenario(
+            fleet.Grid,
+            features,
+            fleet.Method,
+            fleet.Robots.Count,
+            evidence ? fleet.Method.MissRate : 0,
+            evidence ? fleet.Method.FalseAlarmRate : 0
+        )
         {
-            Footprints = fleet.Method.Sensing == SensingKind.Node ? null : [.. fleet.Robots.Select(robot => Sight.FootprintOf(fleet, robot, fleet.CameraModelOf(robot)))],
+            Footprints =
+                fleet.Method.Sensing == SensingKind.Node
+                    ? null
+                    : [.. fleet.Robots.Select(robot => Sight.FootprintOf(fleet, robot, fleet.CameraModelOf(robot)))],
         };
-        double[] steps = [.. Experiment.Run(scenario, trials, seed, threads, onTrialsDone).Trials
-            .Select(trial => trial.ConsensusStep is { } step ? trial.CompleteStep ?? step : double.PositiveInfinity)
-            .Order()];
+        double[] steps =
+        [
+            .. Experiment
+                .Run(scenario, trials, seed, threads, onTrialsDone)
+                .Trials.Select(trial =>
+                    trial.ConsensusStep is { } step ? trial.CompleteStep ?? step : double.PositiveInfinity
+                )
+                .Order(),
+        ];
         return new([.. steps.Select(count => firstNodeS + (count * stepS))], steps, stepS, homeS);
     }
 
     /// <summary>The least value that this share of the trials stays within.</summary>
-    public static double Quantile(double[] sorted, double share) => sorted[Math.Max(0, (int)Math.Ceiling(share * sorted.Length) - 1)];
+    public static double Quantile(double[] sorted, double share) =>
+        sorted[Math.Max(0, (int)Math.Ceiling(share * sorted.Length) - 1)];
 
     private static double TimeToFinishS(FlightOptions flight, Action<int>? onDone)
     {
         using var rig = new VirtualRig(flight);
         double surveyedS = 0;
-        FlightResult result = new FlightDirector(flight, rig).Fly(director => surveyedS = director.Views.Any(view => view.Phase == FlightPhase.Surveying) ? director.ElapsedS ?? 0 : surveyedS);
+        FlightResult result = new FlightDirector(flight, rig).Fly(director =>
+            surveyedS = director.Views.Any(view => view.Phase == FlightPhase.Surveying)
+                ? director.ElapsedS ?? 0
+                : surveyedS
+        );
         onDone?.Invoke(1);
-        return result.Problem is { } problem ? throw new InputException(problem) : result.Converged ? surveyedS : double.PositiveInfinity;
+        return result.Problem is { } problem ? throw new InputException(problem)
+            : result.Converged ? surveyedS
+            : double.PositiveInfinity;
     }
 
     /// <summary>From one virtual flight: the time to the first node, and the mean time of a step, stays included.</summary>
     private static (double FirstNodeS, double StepS) TimeSteps(FlightOptions flight)
     {
-        flight = flight with { Fleet = flight.Fleet with { Method = flight.Fleet.Method with { Fusion = FusionKind.None } } };
+        flight = flight with
+        {
+            Fleet = flight.Fleet with { Method = flight.Fleet.Method with { Fusion = FusionKind.None } },
+        };
         using var rig = new VirtualRig(flight);
         FlightResult result = new FlightDirector(flight, rig).Fly();
-        double[][] hopsAtS = [.. rig.Agents.Select(agent => agent.Events.Where(each => each.Kind == EventKind.Target).Skip(1).Select(each => each.TimeS).ToArray())];
+        double[][] hopsAtS =
+        [
+            .. rig.Agents.Select(agent =>
+                agent.Events.Where(each => each.Kind == EventKind.Target).Skip(1).Select(each => each.TimeS).ToArray()
+            ),
+        ];
         if (result.Problem is not null || hopsAtS.Any(times => times.Length < 2))
         {
-            throw new InputException(result.Problem ?? "A simulated craft could not survey this grid. Try it with onboard-sim fly --virtual.");
+            throw new InputException(
+                result.Problem ?? "A simulated craft could not survey this grid. Try it with onboard-sim fly --virtual."
+            );
         }
 
         double startS = rig.Agents[0].Events.First(each => each.Phase == FlightPhase.Arming).TimeS;
-        return (hopsAtS.Average(times => times[0]) - startS, hopsAtS.Average(times => (times[^1] - times[0]) / (times.Length - 1)));
+        return (
+            hopsAtS.Average(times => times[0]) - startS,
+            hopsAtS.Average(times => (times[^1] - times[0]) / (times.Length - 1))
+        );
     }
 }

@@ -6,7 +6,15 @@ namespace OnboardConsensus.Sim.Experiments;
 internal static class Plots
 {
     // Okabe and Ito's colours, which stay apart for colour-blind readers.
-    private static readonly Color[] Colours = Color.FromHex(["#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#000000"]);
+    private static readonly Color[] Colours = Color.FromHex([
+        "#0072B2",
+        "#E69F00",
+        "#009E73",
+        "#CC79A7",
+        "#56B4E9",
+        "#D55E00",
+        "#000000",
+    ]);
 
     public static void Hellinger(string path, IReadOnlyList<(int Step, double[] Distances)> trace)
     {
@@ -15,8 +23,15 @@ internal static class Plots
         for (int robot = 0; robot < robots; robot++)
         {
             ScottPlot.Plottables.Scatter line = plot.Add.ScatterLine(
-                trace.Select(row => (double)row.Step).ToArray(), trace.Select(row => row.Distances[robot]).ToArray(), Colours[robot % Colours.Length]);
-            (line.ConnectStyle, line.LineWidth, line.LegendText) = (ConnectStyle.StepHorizontal, 2, robots <= Colours.Length ? $"robot {robot + 1}" : "");
+                trace.Select(row => (double)row.Step).ToArray(),
+                trace.Select(row => row.Distances[robot]).ToArray(),
+                Colours[robot % Colours.Length]
+            );
+            (line.ConnectStyle, line.LineWidth, line.LegendText) = (
+                ConnectStyle.StepHorizontal,
+                2,
+                robots <= Colours.Length ? $"robot {robot + 1}" : ""
+            );
         }
 
         Label(plot, "Hellinger distance to the true PMF (one simulated trial)", "step", "Hellinger distance");
@@ -25,7 +40,8 @@ internal static class Plots
 
     public static void Pmfs(string path, Grid grid, int step, double[][] pmfs)
     {
-        int columns = Math.Min(pmfs.Length, pmfs.Length > 16 ? 8 : 4), rows = (pmfs.Length + columns - 1) / columns;
+        int columns = Math.Min(pmfs.Length, pmfs.Length > 16 ? 8 : 4),
+            rows = (pmfs.Length + columns - 1) / columns;
         var figure = new Multiplot();
         figure.AddPlots(pmfs.Length);
         figure.Layout = new ScottPlot.MultiplotLayouts.Grid(rows, columns);
@@ -45,25 +61,41 @@ internal static class Plots
     }
 
     /// <summary>A group of bars for each fleet size, with one bar for each series.</summary>
-    public static void Bars(string path, string title, IReadOnlyList<(string Name, IReadOnlyList<Experiment> BySize)> series)
+    public static void Bars(
+        string path,
+        string title,
+        IReadOnlyList<(string Name, IReadOnlyList<Experiment> BySize)> series
+    )
     {
         using var plot = new Plot();
         double width = 0.8 / series.Count;
         foreach ((int index, (string name, IReadOnlyList<Experiment> bySize)) in series.Index())
         {
-            plot.Add.Bars(bySize.Select((experiment, group) => new Bar
-            {
-                Position = group - 0.4 + (width * (index + 0.5)),
-                Size = width * 0.92,
-                Value = experiment.MeanSteps ?? 0,
-                Error = experiment.SdSteps ?? 0,
-                FillColor = Colours[index],
-                LineWidth = 1,
-            }).ToList()).LegendText = name;
+            plot
+                .Add.Bars(
+                    bySize
+                        .Select(
+                            (experiment, group) =>
+                                new Bar
+                                {
+                                    Position = group - 0.4 + (width * (index + 0.5)),
+                                    Size = width * 0.92,
+                                    Value = experiment.MeanSteps ?? 0,
+                                    Error = experiment.SdSteps ?? 0,
+                                    FillColor = Colours[index],
+                                    LineWidth = 1,
+                                }
+                        )
+                        .ToList()
+                )
+                .LegendText = name;
         }
 
         IReadOnlyList<Experiment> sizes = series[0].BySize;
-        plot.Axes.Bottom.SetTicks([.. sizes.Select((_, group) => (double)group)], [.. sizes.Select(each => $"{each.Scenario.Robots}")]);
+        plot.Axes.Bottom.SetTicks(
+            [.. sizes.Select((_, group) => (double)group)],
+            [.. sizes.Select(each => $"{each.Scenario.Robots}")]
+        );
         plot.Axes.Margins(bottom: 0, top: 0.25);
         Label(plot, title, "robots", "steps");
         plot.Legend.Orientation = Orientation.Horizontal;

@@ -7,10 +7,14 @@ namespace OnboardConsensus.Sim.Experiments;
 /// <summary>The uniform walk on occupancy vectors. These robots cannot know when they are done, so the trial ends at consensus.</summary>
 internal sealed class PublishedTrial(Scenario scenario) : ITrial
 {
-    private readonly NodeSet[] _maps = [.. Enumerable.Range(0, scenario.Robots).Select(_ => new NodeSet(scenario.Grid.NodeCount))];
+    private readonly NodeSet[] _maps =
+    [
+        .. Enumerable.Range(0, scenario.Robots).Select(_ => new NodeSet(scenario.Grid.NodeCount)),
+    ];
     private readonly int[] _nodes = new int[scenario.Robots];
     private readonly Contacts _contacts = new(scenario.Grid, scenario.Method.Range, scenario.Robots);
-    private readonly ChernoffMeetings? _meetings = scenario.Method.Fusion == FusionKind.Chernoff && scenario.Robots > 1 ? new(scenario) : null;
+    private readonly ChernoffMeetings? _meetings =
+        scenario.Method.Fusion == FusionKind.Chernoff && scenario.Robots > 1 ? new(scenario) : null;
 
     public TrialResult Run(SeededRandom random, Action<IReadOnlyList<NodeSet>>? afterStep = null)
     {

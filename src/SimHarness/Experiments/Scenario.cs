@@ -6,7 +6,14 @@ namespace OnboardConsensus.Sim.Experiments;
 
 /// <param name="Miss">The chance, per visit, of not seeing a marker that is there.</param>
 /// <param name="FalseAlarm">The chance, per visit, of seeing one that is not.</param>
-internal sealed record Scenario(Grid Grid, NodeSet Features, Method Method, int Robots, double Miss = 0, double FalseAlarm = 0)
+internal sealed record Scenario(
+    Grid Grid,
+    NodeSet Features,
+    Method Method,
+    int Robots,
+    double Miss = 0,
+    double FalseAlarm = 0
+)
 {
     public const double PublishedSpacingM = 0.7;
 
@@ -14,11 +21,21 @@ internal sealed record Scenario(Grid Grid, NodeSet Features, Method Method, int 
     public Footprint[]? Footprints { get; init; }
 
     /// <summary>Far beyond the time that a lone random walk needs to cover the grid.</summary>
-    public int MaxSteps => (int)Math.Min(1e9, 200.0 * Math.Pow(Grid.Columns + Grid.Rows, 2) * (Method.Fusion == FusionKind.Evidence ? 10 : 1) / (1 - Math.Min(Miss, 0.99)));
+    public int MaxSteps =>
+        (int)
+            Math.Min(
+                1e9,
+                200.0
+                    * Math.Pow(Grid.Columns + Grid.Rows, 2)
+                    * (Method.Fusion == FusionKind.Evidence ? 10 : 1)
+                    / (1 - Math.Min(Miss, 0.99))
+            );
 
-    public bool Sees(int node, SeededRandom random) => Features.Contains(node) ? !random.NextChance(Miss) : random.NextChance(FalseAlarm);
+    public bool Sees(int node, SeededRandom random) =>
+        Features.Contains(node) ? !random.NextChance(Miss) : random.NextChance(FalseAlarm);
 
-    public ITrial NewTrial() => Method.CanFinish || Footprints is not null ? new MapTrial(this) : new PublishedTrial(this);
+    public ITrial NewTrial() =>
+        Method.CanFinish || Footprints is not null ? new MapTrial(this) : new PublishedTrial(this);
 }
 
 /// <param name="ConsensusStep">The first step at which every robot's map was true, if the trial also ended so.</param>

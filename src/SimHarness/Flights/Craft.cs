@@ -13,7 +13,15 @@ namespace OnboardConsensus.Sim.Flights;
 /// <param name="SetpointMS">Where the harness can see it.</param>
 /// <param name="Overrulings">How often the agent has changed a mode that someone else chose.</param>
 internal sealed record CraftTruth(
-    Vector3 PositionM, Vector3 VelocityMS, Quaternion BodyToGrid, bool Armed, Px4Mode Mode, bool FlownByAgent, Vector3 SetpointMS = default, int Overrulings = 0)
+    Vector3 PositionM,
+    Vector3 VelocityMS,
+    Quaternion BodyToGrid,
+    bool Armed,
+    Px4Mode Mode,
+    bool FlownByAgent,
+    Vector3 SetpointMS = default,
+    int Overrulings = 0
+)
 {
     public bool Landed => !Armed && PositionM.Z < 0.15f;
 }
@@ -32,13 +40,30 @@ internal abstract class Craft : IDisposable
         GridPlacement grid = fleet.Placement;
         float headingRad = (float)double.DegreesToRadians(grid.HeadingDeg);
         StartYawRad = startsAtAnyYaw ? (float)Random.NextBetween(-Math.PI, Math.PI) : 0;
-        headingRad = grid.Frame == FrameKind.Pad && robot.PadHeadingDeg is { } noseDeg ? StartYawRad - (float)double.DegreesToRadians(noseDeg) : headingRad;
-        Vector3 ownStartM = new((float)Random.NextBetween(-3, 3), (float)Random.NextBetween(-3, 3), (float)Random.NextBetween(-0.5, 0.5));
-        Frame = grid.Frame == FrameKind.Local
-            ? new GridAnchor(new Vector3(grid.OriginNorthEastM, 0), headingRad)
-            : GridAnchor.Through(new Vector3(robot.PadM, 0), ownStartM, headingRad);
-        Origin = (grid.Frame == FrameKind.Global ? new Geodesy(grid.LatitudeDeg, grid.LongitudeDeg) : DefaultSite).Moved(-Frame.OriginNedM.AsVector2());
-        Truth = new CraftTruth(new Vector3(robot.PadM, 0), default, Frame.NedToGrid, Armed: false, Px4Mode.Unknown, FlownByAgent: false);
+        headingRad =
+            grid.Frame == FrameKind.Pad && robot.PadHeadingDeg is { } noseDeg
+                ? StartYawRad - (float)double.DegreesToRadians(noseDeg)
+                : headingRad;
+        Vector3 ownStartM = new(
+            (float)Random.NextBetween(-3, 3),
+            (float)Random.NextBetween(-3, 3),
+            (float)Random.NextBetween(-0.5, 0.5)
+        );
+        Frame =
+            grid.Frame == FrameKind.Local
+                ? new GridAnchor(new Vector3(grid.OriginNorthEastM, 0), headingRad)
+                : GridAnchor.Through(new Vector3(robot.PadM, 0), ownStartM, headingRad);
+        Origin = (
+            grid.Frame == FrameKind.Global ? new Geodesy(grid.LatitudeDeg, grid.LongitudeDeg) : DefaultSite
+        ).Moved(-Frame.OriginNedM.AsVector2());
+        Truth = new CraftTruth(
+            new Vector3(robot.PadM, 0),
+            default,
+            Frame.NedToGrid,
+            Armed: false,
+            Px4Mode.Unknown,
+            FlownByAgent: false
+        );
     }
 
     public RobotSettings Robot { get; }
@@ -82,7 +107,8 @@ internal abstract class Craft : IDisposable
         return new Shot(
             CameraView.Of(Fleet.Camera.Mount, camera, truth.PositionM, truth.BodyToGrid),
             truth.VelocityMS.AsVector2() * (float)Fleet.Camera.ExposureS,
-            [.. fleet.Where(other => other != this).Select(other => other.Truth.PositionM)]);
+            [.. fleet.Where(other => other != this).Select(other => other.Truth.PositionM)]
+        );
     }
 
     /// <param name="active">True as the fault begins, false as it ends.</param>
@@ -101,12 +127,13 @@ internal abstract class Craft : IDisposable
                 Wire.LosesAcks = active;
                 break;
             case FaultKind.CameraFrozen or FaultKind.CameraGone:
-                Camera = !active ? CameraCondition.Working : fault == FaultKind.CameraFrozen ? CameraCondition.Frozen : CameraCondition.Gone;
+                Camera =
+                    !active ? CameraCondition.Working
+                    : fault == FaultKind.CameraFrozen ? CameraCondition.Frozen
+                    : CameraCondition.Gone;
                 break;
         }
     }
 
-    public virtual void Dispose()
-    {
-    }
+    public virtual void Dispose() { }
 }

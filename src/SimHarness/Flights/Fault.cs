@@ -35,9 +35,7 @@ internal enum FaultKind
 internal sealed partial record Fault(FaultKind Kind, double AtS, byte Robot, double LastsS)
 {
     public Fault(FaultKind kind, double atS, byte robot)
-        : this(kind, atS, robot, UsualLengthS(kind))
-    {
-    }
+        : this(kind, atS, robot, UsualLengthS(kind)) { }
 
     public static string NameOf(FaultKind kind) => Choices.NameOf(kind).Replace('_', '-');
 
@@ -52,19 +50,27 @@ internal sealed partial record Fault(FaultKind Kind, double AtS, byte Robot, dou
         var fault = new Fault(
             Choices.Pick(match.Groups[1].Value.Replace('_', '-'), Enum.GetValues<FaultKind>(), NameOf),
             CommandLine.ParseNumber(match.Groups[2].Value, 0, 86_400),
-            (byte)CommandLine.ParseWhole(match.Groups[4].Value, 1, Limits.MaxRobotId));
-        return match.Groups[3].Success ? fault with { LastsS = CommandLine.ParseNumber(match.Groups[3].Value, 0, 86_400) } : fault;
+            (byte)CommandLine.ParseWhole(match.Groups[4].Value, 1, Limits.MaxRobotId)
+        );
+        return match.Groups[3].Success
+            ? fault with
+            {
+                LastsS = CommandLine.ParseNumber(match.Groups[3].Value, 0, 86_400),
+            }
+            : fault;
     }
 
-    public override string ToString() => $"{NameOf(Kind)}@{AtS:0.##}{(LastsS == UsualLengthS(Kind) ? "" : $"+{LastsS:0.##}")}:{Robot}";
+    public override string ToString() =>
+        $"{NameOf(Kind)}@{AtS:0.##}{(LastsS == UsualLengthS(Kind) ? "" : $"+{LastsS:0.##}")}:{Robot}";
 
-    private static double UsualLengthS(FaultKind kind) => kind switch
-    {
-        FaultKind.SerialUnplug or FaultKind.AgentStall => 3,
-        FaultKind.AgentRestart => 5,
-        FaultKind.LineNoise or FaultKind.Wind or FaultKind.NodeUnreachable => 20,
-        _ => double.PositiveInfinity,
-    };
+    private static double UsualLengthS(FaultKind kind) =>
+        kind switch
+        {
+            FaultKind.SerialUnplug or FaultKind.AgentStall => 3,
+            FaultKind.AgentRestart => 5,
+            FaultKind.LineNoise or FaultKind.Wind or FaultKind.NodeUnreachable => 20,
+            _ => double.PositiveInfinity,
+        };
 
     [GeneratedRegex(@"^([^@]+)@([^+:]+)(?:\+([^:]+))?:(.+)$")]
     private static partial Regex Pattern();

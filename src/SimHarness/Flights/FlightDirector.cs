@@ -19,10 +19,15 @@ internal sealed class FlightDirector(FlightOptions options, IFleetRig rig)
     private readonly Fleet _fleet = options.Fleet;
     private readonly Referee _referee = new(options.Fleet);
     private readonly List<ScriptedPilot> _pilots = [];
-    private readonly Queue<(double AtS, Fault Fault, bool Active)> _schedule = new(options.Faults
-        .SelectMany(fault => new[] { (fault.AtS, fault, true), (fault.AtS + fault.LastsS, fault, false) })
-        .OrderBy(entry => entry.Item1));
-    private readonly HashSet<byte> _late = [.. options.Faults.Where(fault => fault.Kind == FaultKind.LateStart).Select(fault => fault.Robot)];
+    private readonly Queue<(double AtS, Fault Fault, bool Active)> _schedule = new(
+        options
+            .Faults.SelectMany(fault => new[] { (fault.AtS, fault, true), (fault.AtS + fault.LastsS, fault, false) })
+            .OrderBy(entry => entry.Item1)
+    );
+    private readonly HashSet<byte> _late =
+    [
+        .. options.Faults.Where(fault => fault.Kind == FaultKind.LateStart).Select(fault => fault.Robot),
+    ];
     private double? _consensusAtS;
     private bool _sentHome;
 
@@ -37,8 +42,17 @@ internal sealed class FlightDirector(FlightOptions options, IFleetRig rig)
     public FlightResult Fly(Action<FlightDirector>? afterStep = null, CancellationToken stopping = default)
     {
         string? problem = AwaitStart(afterStep, stopping);
-        double limitS = _fleet.Mission.DurationS + 240 + _fleet.Robots.Max(robot => (3 * new Airspace(_fleet).LongestWayHomeM(robot) / _fleet.Safety.SpeedMS) + (6 * robot.AltitudeM));
-        for (double? restingSinceS = null; problem is null && !stopping.IsCancellationRequested && (options.WaitsForStart || ElapsedS < limitS);)
+        double limitS =
+            _fleet.Mission.DurationS
+            + 240
+            + _fleet.Robots.Max(robot =>
+                (3 * new Airspace(_fleet).LongestWayHomeM(robot) / _fleet.Safety.SpeedMS) + (6 * robot.AltitudeM)
+            );
+        for (
+            double? restingSinceS = null;
+            problem is null && !stopping.IsCancellationRequested && (options.WaitsForStart || ElapsedS < limitS);
+
+        )
         {
             InjectDueFaults();
             Step(afterStep);
@@ -47,7 +61,14 @@ internal sealed class FlightDirector(FlightOptions options, IFleetRig rig)
 
             // A moment more on the ground lets a restarted agent catch up, and the last maps be saved.
             restingSinceS = IsOver() ? restingSinceS ?? rig.NowS : null;
-            if (rig.NowS - restingSinceS > (_consensusAtS is not null ? 1 : options.InNamespaces ? 45 : 3) * options.Speed)
+            if (
+                rig.NowS - restingSinceS
+                > (
+                    _consensusAtS is not null ? 1
+                    : options.InNamespaces ? 45
+                    : 3
+                ) * options.Speed
+            )
             {
                 break;
             }
@@ -58,11 +79,19 @@ internal sealed class FlightDirector(FlightOptions options, IFleetRig rig)
 
     private string? AwaitStart(Action<FlightDirector>? afterStep, CancellationToken stopping)
     {
-        for (double giveUpAtS = rig.NowS + (ReadyWithinS * options.Speed); !stopping.IsCancellationRequested;)
+        double giveUpAtS = rig.NowS + (ReadyWithinS * options.Speed);
+        while (!stopping.IsCancellationRequested)
         {
             Step(afterStep);
-            (byte Id, AgentView View)[] punctual = [.. _fleet.Robots.Select(robot => robot.Id).Zip(Views).Where(pair => !_late.Contains(pair.First))];
-            if (options.WaitsForStart ? Views.Any(view => view.Phase != FlightPhase.Waiting) : punctual.All(robot => robot.View.Ready))
+            (byte Id, AgentView View)[] punctual =
+            [
+                .. _fleet.Robots.Select(robot => robot.Id).Zip(Views).Where(pair => !_late.Contains(pair.First)),
+            ];
+            if (
+                options.WaitsForStart
+                    ? Views.Any(view => view.Phase != FlightPhase.Waiting)
+                    : punctual.All(robot => robot.View.Ready)
+            )
             {
                 StartedAtS = rig.NowS;
                 InjectDueFaults();
@@ -72,7 +101,12 @@ internal sealed class FlightDirector(FlightOptions options, IFleetRig rig)
 
             if (punctual.Any(robot => !robot.View.Running) || (rig.NowS > giveUpAtS && !options.WaitsForStart))
             {
-                return string.Join('\n', punctual.Where(robot => !robot.View.Ready).Select(robot => $"Robot {robot.Id} is not ready. {robot.View.Remark}"));
+                return string.Join(
+                    '\n',
+                    punctual
+                        .Where(robot => !robot.View.Ready)
+                        .Select(robot => $"Robot {robot.Id} is not ready. {robot.View.Remark}")
+                );
             }
         }
 
@@ -94,7 +128,11 @@ internal sealed class FlightDirector(FlightOptions options, IFleetRig rig)
         {
             _schedule.Dequeue();
             (int index, Craft craft) = rig.Crafts.Index().First(each => each.Item.Robot.Id == next.Fault.Robot);
-            craft.Suffer(next.Fault.Kind, next.Active, Views[index].TargetNode ?? _fleet.Grid.NearestNode(craft.Truth.PositionM.AsVector2()));
+            craft.Suffer(
+                next.Fault.Kind,
+                next.Active,
+                Views[index].TargetNode ?? _fleet.Grid.NearestNode(craft.Truth.PositionM.AsVector2())
+            );
             rig.Disturb(index, next.Fault.Kind, next.Active);
             if (next is { Active: true, Fault.Kind: FaultKind.PilotTakeover })
             {
@@ -120,12 +158,25 @@ internal sealed class FlightDirector(FlightOptions options, IFleetRig rig)
 
     private void Score()
     {
-        bool allTrue = _late.Count == 0 && Views.Any(view => view.Running) && Views.All(view => !view.Running || view.Occupied.SetEquals(options.Features));
+        bool allTrue =
+            _late.Count == 0
+            && Views.Any(view => view.Running)
+            && Views.All(view => !view.Running || view.Occupied.SetEquals(options.Features));
         _consensusAtS = allTrue ? _consensusAtS ?? ElapsedS : null;
-        if (allTrue && options.LandsAtConsensus && !_fleet.Method.CanFinish && !_sentHome && Views.Any(view => view.Phase == FlightPhase.Surveying) && Views.All(view => !view.Running || view.Phase is not (FlightPhase.Arming or FlightPhase.Climbing)))
+        if (
+            allTrue
+            && options.LandsAtConsensus
+            && !_fleet.Method.CanFinish
+            && !_sentHome
+            && Views.Any(view => view.Phase == FlightPhase.Surveying)
+            && Views.All(view => !view.Running || view.Phase is not (FlightPhase.Arming or FlightPhase.Climbing))
+        )
         {
             _sentHome = true;
-            rig.Command(CommandKind.Land, _fleet.Robots.Zip(Views).Where(pair => pair.Second.Running).Select(pair => pair.First.Id));
+            rig.Command(
+                CommandKind.Land,
+                _fleet.Robots.Zip(Views).Where(pair => pair.Second.Running).Select(pair => pair.First.Id)
+            );
         }
     }
 
@@ -134,7 +185,11 @@ internal sealed class FlightDirector(FlightOptions options, IFleetRig rig)
         && !_schedule.Any(entry => entry is { Active: true, Fault.Kind: FaultKind.LateStart })
         && rig.Crafts.All(craft => craft.Truth.Landed)
         && Views.All(view => !view.Running || view.Phase.IsIdle() || view.Phase == FlightPhase.HandedOver)
-        && !_schedule.Any(entry => entry is { Active: false, Fault.Kind: FaultKind.AgentRestart or FaultKind.AgentStall } && entry.Fault.AtS <= ElapsedS && double.IsFinite(entry.AtS));
+        && !_schedule.Any(entry =>
+            entry is { Active: false, Fault.Kind: FaultKind.AgentRestart or FaultKind.AgentStall }
+            && entry.Fault.AtS <= ElapsedS
+            && double.IsFinite(entry.AtS)
+        );
 
     private FlightResult Result(string? problem)
     {
@@ -142,24 +197,48 @@ internal sealed class FlightDirector(FlightOptions options, IFleetRig rig)
         SavedMap?[] maps = rig.Finish();
         if (options.OutFolder is { } folder)
         {
-            var truth = new JsonObject { ["format"] = 1, ["run_ids"] = maps.OfType<SavedMap>().Select(map => (JsonNode)map.RunId).ToJsonArray(), ["features"] = options.Features.ToNumbers().ToJsonArray() };
+            var truth = new JsonObject
+            {
+                ["format"] = 1,
+                ["run_ids"] = maps.OfType<SavedMap>().Select(map => (JsonNode)map.RunId).ToJsonArray(),
+                ["features"] = options.Features.ToNumbers().ToJsonArray(),
+            };
             File.WriteAllText(Path.Combine(folder, Report.TruthName), truth.ToJsonString());
         }
 
-        RobotResult[] robots = [.. rig.Crafts.Select((craft, index) =>
-        {
-            var occupied = new NodeSet(_fleet.Grid.NodeCount, (maps[index]?.Occupied ?? []).Select(number => number - 1));
-            return new RobotResult(
-                craft.Robot.Id,
-                occupied.ToNumbers(),
-                FeaturePmf.Hellinger(occupied, options.Features, _fleet.Method.OccupiedValue),
-                craft.Truth.Landed,
-                Lost: Views.Length <= index || !Views[index].Running,
-                Views.ElementAtOrDefault(index)?.Phase ?? FlightPhase.Waiting,
-                Views.ElementAtOrDefault(index)?.Remark ?? "",
-                Vector2.Distance(craft.Truth.PositionM.AsVector2(), craft.Robot.PadM));
-        })];
-        bool converged = problem is null && robots.Any(robot => !robot.Lost) && robots.All(robot => robot.Lost || robot.Occupied.SequenceEqual(options.Features.ToNumbers()));
-        return new FlightResult(converged, converged ? _consensusAtS ?? flightS : null, flightS, _referee, robots, problem);
+        RobotResult[] robots =
+        [
+            .. rig.Crafts.Select(
+                (craft, index) =>
+                {
+                    var occupied = new NodeSet(
+                        _fleet.Grid.NodeCount,
+                        (maps[index]?.Occupied ?? []).Select(number => number - 1)
+                    );
+                    return new RobotResult(
+                        craft.Robot.Id,
+                        occupied.ToNumbers(),
+                        FeaturePmf.Hellinger(occupied, options.Features, _fleet.Method.OccupiedValue),
+                        craft.Truth.Landed,
+                        Lost: Views.Length <= index || !Views[index].Running,
+                        Views.ElementAtOrDefault(index)?.Phase ?? FlightPhase.Waiting,
+                        Views.ElementAtOrDefault(index)?.Remark ?? "",
+                        Vector2.Distance(craft.Truth.PositionM.AsVector2(), craft.Robot.PadM)
+                    );
+                }
+            ),
+        ];
+        bool converged =
+            problem is null
+            && robots.Any(robot => !robot.Lost)
+            && robots.All(robot => robot.Lost || robot.Occupied.SequenceEqual(options.Features.ToNumbers()));
+        return new FlightResult(
+            converged,
+            converged ? _consensusAtS ?? flightS : null,
+            flightS,
+            _referee,
+            robots,
+            problem
+        );
     }
 }

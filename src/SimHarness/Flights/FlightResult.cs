@@ -7,33 +7,55 @@ namespace OnboardConsensus.Sim.Flights;
 
 /// <param name="Occupied">From the map that the agent saved.</param>
 /// <param name="Lost">Whether its agent was killed or stopped, so that the others had to do without it.</param>
-internal sealed record RobotResult(byte Id, int[] Occupied, double Hellinger, bool Landed, bool Lost, FlightPhase Phase, string Remark, double PadDistanceM);
+internal sealed record RobotResult(
+    byte Id,
+    int[] Occupied,
+    double Hellinger,
+    bool Landed,
+    bool Lost,
+    FlightPhase Phase,
+    string Remark,
+    double PadDistanceM
+);
 
 /// <param name="ConsensusS">From the start command until every map became true for good.</param>
 /// <param name="Problem">Why the fleet never started, or null.</param>
-internal sealed record FlightResult(bool Converged, double? ConsensusS, double FlightS, Referee Safety, RobotResult[] Robots, string? Problem)
+internal sealed record FlightResult(
+    bool Converged,
+    double? ConsensusS,
+    double FlightS,
+    Referee Safety,
+    RobotResult[] Robots,
+    string? Problem
+)
 {
     public bool Succeeded => Converged && Robots.All(robot => robot.Landed);
 
-    public JsonObject ToJson() => new()
-    {
-        ["converged"] = Converged,
-        ["consensus_s"] = CommandLine.Rounded(ConsensusS),
-        ["flight_s"] = CommandLine.Rounded(FlightS),
-        ["min_separation_m"] = CommandLine.Rounded(Safety.MinSeparationM),
-        ["min_agent_separation_m"] = CommandLine.Rounded(Safety.MinAgentSeparationM),
-        ["commanded_fence_exit"] = Safety.CommandedFenceExit,
-        ["fights"] = Safety.Fights,
-        ["problem"] = Problem,
-        ["robots"] = Robots.Select(JsonNode (robot) => new JsonObject
+    public JsonObject ToJson() =>
+        new()
         {
-            ["id"] = robot.Id,
-            ["occupied"] = robot.Occupied.ToJsonArray(),
-            ["hellinger"] = Math.Round(robot.Hellinger, 6),
-            ["landed"] = robot.Landed,
-            ["lost"] = robot.Lost,
-            ["phase"] = Choices.NameOf(robot.Phase),
-            ["remark"] = robot.Remark,
-        }).ToJsonArray(),
-    };
+            ["converged"] = Converged,
+            ["consensus_s"] = CommandLine.Rounded(ConsensusS),
+            ["flight_s"] = CommandLine.Rounded(FlightS),
+            ["min_separation_m"] = CommandLine.Rounded(Safety.MinSeparationM),
+            ["min_agent_separation_m"] = CommandLine.Rounded(Safety.MinAgentSeparationM),
+            ["commanded_fence_exit"] = Safety.CommandedFenceExit,
+            ["fights"] = Safety.Fights,
+            ["problem"] = Problem,
+            ["robots"] = Robots
+                .Select(
+                    JsonNode (robot) =>
+                        new JsonObject
+                        {
+                            ["id"] = robot.Id,
+                            ["occupied"] = robot.Occupied.ToJsonArray(),
+                            ["hellinger"] = Math.Round(robot.Hellinger, 6),
+                            ["landed"] = robot.Landed,
+                            ["lost"] = robot.Lost,
+                            ["phase"] = Choices.NameOf(robot.Phase),
+                            ["remark"] = robot.Remark,
+                        }
+                )
+                .ToJsonArray(),
+        };
 }

@@ -7,7 +7,15 @@ namespace OnboardConsensus.Sim.Flights;
 /// <summary>An agent as it reports itself.</summary>
 /// <param name="Running">False once it has been killed or has exited.</param>
 /// <param name="Remark">Why it is in this phase, or its failed checks.</param>
-internal sealed record AgentView(bool Running, FlightPhase Phase, bool Ready, int? TargetNode, NodeSet Occupied, NodeSet Decided, string Remark);
+internal sealed record AgentView(
+    bool Running,
+    FlightPhase Phase,
+    bool Ready,
+    int? TargetNode,
+    NodeSet Occupied,
+    NodeSet Decided,
+    string Remark
+);
 
 /// <summary>A fleet of agents and their craft, on a clock that the rig keeps.</summary>
 internal interface IFleetRig : IDisposable

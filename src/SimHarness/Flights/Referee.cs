@@ -45,16 +45,23 @@ internal sealed class Referee(Fleet fleet)
 
     private void WatchAuthority(int index, CraftTruth truth)
     {
-        bool offboard = truth.Mode == Px4Mode.Offboard, aloft = truth.Armed && truth.PositionM.Z > 0.1f;
+        bool offboard = truth.Mode == Px4Mode.Offboard,
+            aloft = truth.Armed && truth.PositionM.Z > 0.1f;
         _returnsToOffboard += aloft && offboard && _leftOffboard[index] ? 1 : 0;
-        _leftOffboard[index] = truth.Armed && !offboard && (_leftOffboard[index] || _before[index] is { Armed: true, Mode: Px4Mode.Offboard });
+        _leftOffboard[index] =
+            truth.Armed
+            && !offboard
+            && (_leftOffboard[index] || _before[index] is { Armed: true, Mode: Px4Mode.Offboard });
         _before[index] = truth;
     }
 
     private void WatchFence(Fence fence, CraftTruth truth)
     {
-        Vector3 outsideM = truth.PositionM - Vector3.Clamp(truth.PositionM, new Vector3(fence.LowM, -1), new Vector3(fence.HighM, fence.CeilingM));
-        CommandedFenceExit |= outsideM.Length() > FenceToleranceM && Vector3.Dot(truth.SetpointMS, Vector3.Normalize(outsideM)) > 0.1f;
+        Vector3 outsideM =
+            truth.PositionM
+            - Vector3.Clamp(truth.PositionM, new Vector3(fence.LowM, -1), new Vector3(fence.HighM, fence.CeilingM));
+        CommandedFenceExit |=
+            outsideM.Length() > FenceToleranceM && Vector3.Dot(truth.SetpointMS, Vector3.Normalize(outsideM)) > 0.1f;
     }
 
     private void WatchPair(CraftTruth first, CraftTruth second)
@@ -65,7 +72,9 @@ internal sealed class Referee(Fleet fleet)
         {
             MinAgentSeparationM = Math.Min(MinAgentSeparationM, apartM);
         }
-        else if ((first.FlownByAgent && second.PositionM.Z > 0.05f) || (second.FlownByAgent && first.PositionM.Z > 0.05f))
+        else if (
+            (first.FlownByAgent && second.PositionM.Z > 0.05f) || (second.FlownByAgent && first.PositionM.Z > 0.05f)
+        )
         {
             MinTakenSeparationM = Math.Min(MinTakenSeparationM, apartM);
         }

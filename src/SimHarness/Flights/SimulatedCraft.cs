@@ -16,7 +16,9 @@ internal sealed class SimulatedCraft : Craft
         : base(fleet, robot, seed, startsAtAnyYaw: true)
     {
         _fence = new Airspace(fleet).FenceOf(robot);
-        Px4 = new SimulatedPx4(robot.Id, new Airframe(StartNedM, StartYawRad, Random), Origin, Random, speed, frame => ToAgent(Wire.CarryFrame(frame)))
+        Px4 = new SimulatedPx4(robot.Id, new Airframe(StartNedM, StartYawRad, Random), Origin, Random, speed, frame =>
+            ToAgent(Wire.CarryFrame(frame))
+        )
         {
             // The battery outlasts the mission unless a fault says otherwise, so that slow methods can be flown to their end.
             EnduranceS = Math.Max(fleet.Safety.EnduranceS, 2 * fleet.Mission.DurationS),
@@ -43,7 +45,8 @@ internal sealed class SimulatedCraft : Craft
             commander.Mode,
             offboard || (commander.Armed && Px4.CompanionChoseMode && !commander.Failsafe),
             offboard ? Frame.VectorToGrid(commander.SetpointMS) : default,
-            Px4.Overrulings);
+            Px4.Overrulings
+        );
         airframe.CarriedMS = _fence.Contains(Truth.PositionM) ? airframe.CarriedMS : null;
     }
 
@@ -73,7 +76,12 @@ internal sealed class SimulatedCraft : Craft
                 airframe.PushMS2 = active ? new Vector3(cos, sin, 0) * 0.8f : default;
                 break;
             case FaultKind.NodeUnreachable:
-                airframe.Obstacle = active ? (Frame.PointToNed(new Vector3(Fleet.Grid.PositionM(targetNode), 0)).AsVector2(), 0.45f * (float)Fleet.Grid.SpacingM) : null;
+                airframe.Obstacle = active
+                    ? (
+                        Frame.PointToNed(new Vector3(Fleet.Grid.PositionM(targetNode), 0)).AsVector2(),
+                        0.45f * (float)Fleet.Grid.SpacingM
+                    )
+                    : null;
                 break;
         }
     }

@@ -29,35 +29,73 @@ internal sealed record Px4Build(string Folder)
 
     /// <param name="folder">PX4's source tree, or the build folder in it.</param>
     public static Px4Build Find(string folder) =>
-        new[] { folder, Path.Combine(folder, "build", "px4_sitl_default"), Path.Combine(folder, "build", "px4_sitl_sih") }
+        new[]
+        {
+            folder,
+            Path.Combine(folder, "build", "px4_sitl_default"),
+            Path.Combine(folder, "build", "px4_sitl_sih"),
+        }
             .Where(each => File.Exists(Path.Combine(each, "bin", "px4")) && Directory.Exists(Path.Combine(each, "etc")))
             .Select(each => new Px4Build(Path.GetFullPath(each)))
             .FirstOrDefault()
-        ?? throw new InputException($"--px4: {folder} holds no built PX4. Name the folder with bin/px4 and etc/, or the source tree above it.");
+        ?? throw new InputException(
+            $"--px4: {folder} holds no built PX4. Name the folder with bin/px4 and etc/, or the source tree above it."
+        );
 
     /// <param name="serialPath">A device for the onboard link, or null for its usual UDP port.</param>
-    public Child Start(byte systemId, string workingFolder, string logPath, string? serialPath, double speed, IReadOnlyDictionary<string, double> parameters)
+    public Child Start(
+        byte systemId,
+        string workingFolder,
+        string logPath,
+        string? serialPath,
+        double speed,
+        IReadOnlyDictionary<string, double> parameters
+    )
     {
         int instance = systemId - 1;
         string script = Path.Combine(Directory.CreateDirectory(workingFolder).FullName, "start.sh");
-        File.WriteAllLines(script,
-        [
-            ". etc/init.d-posix/rcS",
-            .. parameters.Select(parameter => $"param set {parameter.Key} {parameter.Value}"),
-
-            // The camera's and the gimbal's links only cost CPU here.
-            $"mavlink stop -u {14280 + instance}",
-            $"mavlink stop -u {13030 + instance}",
-            .. serialPath is null ? [] : new[] { $"mavlink stop -u {14580 + instance}", $"mavlink start -d {new FileInfo(serialPath).LinkTarget} -b 921600 -m onboard -r 80000" },
-            "true",
-        ]);
-        Dictionary<string, string> environment = MotionCapture.ToDictionary(parameter => $"PX4_PARAM_{parameter.Key}", parameter => $"{parameter.Value}");
+        File.WriteAllLines(
+            script,
+            [
+                ". etc/init.d-posix/rcS",
+                .. parameters.Select(parameter => $"param set {parameter.Key} {parameter.Value}"),
+                // The camera's and the gimbal's links only cost CPU here.
+                $"mavlink stop -u {14280 + instance}",
+                $"mavlink stop -u {13030 + instance}",
+                .. serialPath is null
+                    ? []
+                    : new[]
+                    {
+                        $"mavlink stop -u {14580 + instance}",
+                        $"mavlink start -d {new FileInfo(serialPath).LinkTarget} -b 921600 -m onboard -r 80000",
+                    },
+                "true",
+            ]
+        );
+        Dictionary<string, string> environment = MotionCapture.ToDictionary(
+            parameter => $"PX4_PARAM_{parameter.Key}",
+            parameter => $"{parameter.Value}"
+        );
         environment["PX4_SYS_AUTOSTART"] = "10040";
         if (speed != 1)
         {
             environment["PX4_SIM_SPEED_FACTOR"] = $"{speed}";
         }
 
-        return new Child([Path.Combine(Folder, "bin", "px4"), "-d", "-i", $"{instance}", "-w", workingFolder, "-s", script, Path.Combine(Folder, "etc")], logPath, environment);
+        return new Child(
+            [
+                Path.Combine(Folder, "bin", "px4"),
+                "-d",
+                "-i",
+                $"{instance}",
+                "-w",
+                workingFolder,
+                "-s",
+                script,
+                Path.Combine(Folder, "etc"),
+            ],
+            logPath,
+            environment
+        );
     }
 }

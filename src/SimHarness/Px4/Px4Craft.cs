@@ -20,28 +20,52 @@ internal sealed class Px4Craft : Craft
     private bool _groundChoseMode;
 
     /// <param name="build">Null to attach to a running PX4, whose parameters and estimator are then left as they are.</param>
-    public Px4Craft(FlightOptions options, RobotSettings robot, Px4Build? build, string scratch, IReadOnlyDictionary<string, double>? parameters = null)
+    public Px4Craft(
+        FlightOptions options,
+        RobotSettings robot,
+        Px4Build? build,
+        string scratch,
+        IReadOnlyDictionary<string, double>? parameters = null
+    )
         : base(options.Fleet, robot, options.Seed, startsAtAnyYaw: false)
     {
         _truth = new TruthLink(robot.Id, StartNedM, build is null ? null : Origin);
         if (build is not null)
         {
             string? serialPath = options.OverPty ? Path.Combine(scratch, $"px4-tty-{robot.Id}") : null;
-            _onboard = serialPath is null ? new SocketLink(new AutopilotAddress(LinkKind.UdpIn, "127.0.0.1", 14540 + robot.Id - 1)) : new Pty(serialPath);
+            _onboard = serialPath is null
+                ? new SocketLink(new AutopilotAddress(LinkKind.UdpIn, "127.0.0.1", 14540 + robot.Id - 1))
+                : new Pty(serialPath);
             string logPath = Path.Combine(options.OutFolder ?? scratch, $"px4-{robot.Id}.log");
-            _process = build.Start(robot.Id, Path.Combine(scratch, $"px4-{robot.Id}"), logPath, serialPath, options.Speed, parameters ?? SimulatedPx4.AdvisedParameters);
+            _process = build.Start(
+                robot.Id,
+                Path.Combine(scratch, $"px4-{robot.Id}"),
+                logPath,
+                serialPath,
+                options.Speed,
+                parameters ?? SimulatedPx4.AdvisedParameters
+            );
         }
     }
 
     public override AutopilotAddress? DirectAddress => _onboard is null ? Robot.Autopilot : null;
 
     /// <summary>Whether the harness can bring this fault about on a real PX4.</summary>
-    public static bool CanSuffer(FaultKind fault, bool attached) => fault switch
-    {
-        FaultKind.AutopilotReboot or FaultKind.LowBattery or FaultKind.FenceBreach or FaultKind.Wind or FaultKind.NodeUnreachable => false,
-        FaultKind.SerialUnplug or FaultKind.LineNoise or FaultKind.LostAcks or FaultKind.EstimatorJump or FaultKind.PositionLoss => !attached,
-        _ => true,
-    };
+    public static bool CanSuffer(FaultKind fault, bool attached) =>
+        fault switch
+        {
+            FaultKind.AutopilotReboot
+            or FaultKind.LowBattery
+            or FaultKind.FenceBreach
+            or FaultKind.Wind
+            or FaultKind.NodeUnreachable => false,
+            FaultKind.SerialUnplug
+            or FaultKind.LineNoise
+            or FaultKind.LostAcks
+            or FaultKind.EstimatorJump
+            or FaultKind.PositionLoss => !attached,
+            _ => true,
+        };
 
     public override void FromAgent(ReadOnlySpan<byte> bytes) => _onboard?.Write(Wire.Carry(bytes));
 
@@ -61,7 +85,11 @@ internal sealed class Px4Craft : Craft
         while (_onboard?.Read(_buffer, waitMs: 0) is > 0 and var count)
         {
             (_onboard as SocketLink)?.ReplyToLastSender();
-            for (ReadOnlySpan<byte> bytes = _buffer.AsSpan(0, count); _parser.TryRead(ref bytes, out MavlinkFrame frame);)
+            for (
+                ReadOnlySpan<byte> bytes = _buffer.AsSpan(0, count);
+                _parser.TryRead(ref bytes, out MavlinkFrame frame);
+
+            )
             {
                 ToAgent(Wire.CarryFrame(frame.Bytes));
             }
@@ -77,7 +105,8 @@ internal sealed class Px4Craft : Craft
                 Frame.NedToGrid * pose.BodyToNed,
                 state.Armed,
                 state.Mode,
-                FlownByAgent: state.Armed && (state.Mode == Px4Mode.Offboard || agentsLanding));
+                FlownByAgent: state.Armed && (state.Mode == Px4Mode.Offboard || agentsLanding)
+            );
         }
     }
 

@@ -41,7 +41,10 @@ internal sealed class TruthLink : IDisposable
         }
         catch (System.Net.Sockets.SocketException error)
         {
-            throw new IOException($"Cannot listen for PX4's ground truth on UDP port {19410 + systemId - 1}: {error.Message}", error);
+            throw new IOException(
+                $"Cannot listen for PX4's ground truth on UDP port {19410 + systemId - 1}: {error.Message}",
+                error
+            );
         }
 
         _thread = new WorkerThread("truth", Run);
@@ -98,19 +101,25 @@ internal sealed class TruthLink : IDisposable
         else if (frame.MessageId == Heartbeat.Info.Id && State.IntendedMode == Px4Mode.Unknown)
         {
             Send(_writer.Write(Mav.Command(_systemId, MavCommand.SetMessageInterval, CurrentMode.Info.Id, 20_000)));
-            Send(_writer.Write(Mav.Command(_systemId, MavCommand.SetMessageInterval, HilStateQuaternion.Info.Id, 20_000)));
+            Send(
+                _writer.Write(Mav.Command(_systemId, MavCommand.SetMessageInterval, HilStateQuaternion.Info.Id, 20_000))
+            );
             Send(_writer.Write(Mav.Command(_systemId, MavCommand.SetMessageInterval, ActuatorControlsId, -1)));
         }
         else if (frame.MessageId == Heartbeat.Info.Id && _origin is { } place && !_originSet && !State.Armed)
         {
             // Without a global origin PX4 has no Hold mode, and a global grid nothing to go by.
-            Send(_writer.Write(new SetGpsGlobalOrigin
-            {
-                TargetSystem = _systemId,
-                Latitude = (int)Math.Round(place.LatitudeDeg * 1e7),
-                Longitude = (int)Math.Round(place.LongitudeDeg * 1e7),
-                Altitude = _first?.Alt ?? 0,
-            }));
+            Send(
+                _writer.Write(
+                    new SetGpsGlobalOrigin
+                    {
+                        TargetSystem = _systemId,
+                        Latitude = (int)Math.Round(place.LatitudeDeg * 1e7),
+                        Longitude = (int)Math.Round(place.LongitudeDeg * 1e7),
+                        Altitude = _first?.Alt ?? 0,
+                    }
+                )
+            );
         }
     }
 
@@ -120,9 +129,14 @@ internal sealed class TruthLink : IDisposable
         var movedM = new Vector3(
             (float)((truth.Lat - first.Lat) * MetresPerUnit),
             (float)((truth.Lon - first.Lon) * MetresPerUnit * Math.Cos(double.DegreesToRadians(first.Lat / 1e7))),
-            (first.Alt - truth.Alt) / 1000f);
+            (first.Alt - truth.Alt) / 1000f
+        );
         ReadOnlySpan<float> turn = truth.AttitudeQuaternion;
-        TruePose pose = Pose = new TruePose(_startM + movedM, new Vector3(truth.Vx, truth.Vy, truth.Vz) / 100, new Quaternion(turn[1], turn[2], turn[3], turn[0]));
+        TruePose pose = Pose = new TruePose(
+            _startM + movedM,
+            new Vector3(truth.Vx, truth.Vy, truth.Vz) / 100,
+            new Quaternion(turn[1], turn[2], turn[3], turn[0])
+        );
         if (_origin is null || Blind)
         {
             return;

@@ -1,5 +1,4 @@
 using OnboardConsensus.Adapters.Platform;
-using OnboardConsensus.Mission.Geometry;
 using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Protocol;
 using OnboardConsensus.Sim.Children;
@@ -28,7 +27,14 @@ internal sealed class SimulatedMesh : IDisposable
         (_conditions, _random) = (conditions, SeededRandom.ForStream(seed, 4000));
         foreach (RobotSettings robot in fleet.Robots)
         {
-            var port = new Port(robot.Id, new Tap($"tap{robot.Id}"), new Child(["unshare", "--net", "sh", "-c", "echo inside && exec cat"], Path.Combine(scratch, "namespaces.log")));
+            var port = new Port(
+                robot.Id,
+                new Tap($"tap{robot.Id}"),
+                new Child(
+                    ["unshare", "--net", "sh", "-c", "echo inside && exec cat"],
+                    Path.Combine(scratch, "namespaces.log")
+                )
+            );
             _ports.Add(port);
             SpinWait.SpinUntil(() => port.Holder!.LastLine != "" || !port.Holder.IsRunning);
             Run(["ip", "link", "set", $"tap{robot.Id}", "netns", $"{port.Holder!.Id}", "name", InterfaceName]);
@@ -77,10 +83,19 @@ internal sealed class SimulatedMesh : IDisposable
         WorkerThread.RaiseOwnPriority();
         var clock = new AgentClock();
         var frame = new byte[2048];
-        Libc.PollRequest[] requests = [.. _ports.Select(port => new Libc.PollRequest { Descriptor = port.Tap.Descriptor, Events = Libc.PollIn })];
+        Libc.PollRequest[] requests =
+        [
+            .. _ports.Select(port => new Libc.PollRequest { Descriptor = port.Tap.Descriptor, Events = Libc.PollIn }),
+        ];
         while (!stopping.IsCancellationRequested)
         {
-            _ = Libc.Poll(ref requests[0], (nuint)requests.Length, _inTheAir.TryPeek(out _, out double dueS) ? (int)Math.Max(0, Math.Ceiling((dueS - clock.NowS) * 1000)) : 100);
+            _ = Libc.Poll(
+                ref requests[0],
+                (nuint)requests.Length,
+                _inTheAir.TryPeek(out _, out double dueS)
+                    ? (int)Math.Max(0, Math.Ceiling((dueS - clock.NowS) * 1000))
+                    : 100
+            );
             foreach (Port from in _ports.Where((_, index) => requests[index].Returned != 0))
             {
                 while (from.Tap.Read(frame) is > 0 and var length)
@@ -108,7 +123,14 @@ internal sealed class SimulatedMesh : IDisposable
             }
             else if (!from.IsCut && !to.IsCut && !_random.NextChance(_conditions.Loss))
             {
-                _inTheAir.Enqueue((to, frame), nowS + ((_conditions.DelayMs + _random.NextBetween(-_conditions.JitterMs, _conditions.JitterMs)) / 1000));
+                _inTheAir.Enqueue(
+                    (to, frame),
+                    nowS
+                        + (
+                            (_conditions.DelayMs + _random.NextBetween(-_conditions.JitterMs, _conditions.JitterMs))
+                            / 1000
+                        )
+                );
             }
         }
     }

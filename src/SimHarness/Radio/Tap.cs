@@ -10,7 +10,10 @@ namespace OnboardConsensus.Sim.Radio;
 internal sealed partial class Tap : IDisposable
 {
     private const nuint SetInterface = 0x400454CA;
-    private readonly SafeFileHandle _device = new(Libc.Open("/dev/net/tun", Libc.ReadWrite | Libc.NonBlocking | Libc.CloseOnExec), ownsHandle: true);
+    private readonly SafeFileHandle _device = new(
+        Libc.Open("/dev/net/tun", Libc.ReadWrite | Libc.NonBlocking | Libc.CloseOnExec),
+        ownsHandle: true
+    );
 
     public Tap(string name)
     {

@@ -1,6 +1,5 @@
 using System.Text;
 using OnboardConsensus.Adapters.Files;
-using OnboardConsensus.Ground.Printing;
 using OnboardConsensus.Mission.Settings;
 
 namespace OnboardConsensus.Tests;
@@ -38,9 +37,15 @@ public class FleetFileTests
     {
         using var folder = new TempFolder();
         string path = folder.Write("fleet.toml", Paper.Replace("columns", "colums"));
-        Assert.Equal($"{path}:5: grid.colums: unknown key. Did you mean 'columns'?\n", Programs.Agent("run", "--config", path, "--robot", "1").Expect(2).Errors);
+        Assert.Equal(
+            $"{path}:5: grid.colums: unknown key. Did you mean 'columns'?\n",
+            Programs.Agent("run", "--config", path, "--robot", "1").Expect(2).Errors
+        );
         Assert.Contains("no such file", Programs.Sim("fly", folder["none.toml"]).Expect(2).Errors);
-        Assert.Contains("no robot 3", Programs.Agent("run", "--config", Paths.Example("paper.toml"), "--robot", "3").Expect(2).Errors);
+        Assert.Contains(
+            "no robot 3",
+            Programs.Agent("run", "--config", Paths.Example("paper.toml"), "--robot", "3").Expect(2).Errors
+        );
         Assert.Contains("larger than the limit", Programs.Agent("config", "--config", "/dev/zero").Expect(2).Errors);
     }
 
@@ -51,14 +56,29 @@ public class FleetFileTests
     [InlineData("utf-16BE", "\n", true)]
     [InlineData("utf-32", "\n", true)]
     [InlineData("latin1", "\r", false)]
-    public void Other_encodings_line_endings_and_letter_case_read_the_same(string encodingName, string newline, bool byteOrderMark)
+    public void Other_encodings_line_endings_and_letter_case_read_the_same(
+        string encodingName,
+        string newline,
+        bool byteOrderMark
+    )
     {
         using var folder = new TempFolder();
         string plain = Paper.Replace("id = 2", "id = 2\nname = \"café\"");
-        string typed = plain.Replace("[grid]", "[Grid]").Replace("rows", "ROWS").Replace("\"chernoff\"", "\"Chernoff\"").Replace("DICT_4X4", "dict_4x4").Replace("\n", newline);
+        string typed = plain
+            .Replace("[grid]", "[Grid]")
+            .Replace("rows", "ROWS")
+            .Replace("\"chernoff\"", "\"Chernoff\"")
+            .Replace("DICT_4X4", "dict_4x4")
+            .Replace("\n", newline);
         var encoding = Encoding.GetEncoding(encodingName);
-        File.WriteAllBytes(folder["fleet.toml"], [.. byteOrderMark ? encoding.Preamble : [], .. encoding.GetBytes(typed)]);
-        Assert.Equal(Fleets.Parse(plain).InForce.ToJsonString(), FleetFile.Load(folder["fleet.toml"]).InForce.ToJsonString());
+        File.WriteAllBytes(
+            folder["fleet.toml"],
+            [.. byteOrderMark ? encoding.Preamble : [], .. encoding.GetBytes(typed)]
+        );
+        Assert.Equal(
+            Fleets.Parse(plain).InForce.ToJsonString(),
+            FleetFile.Load(folder["fleet.toml"]).InForce.ToJsonString()
+        );
     }
 
     [Fact]
@@ -69,14 +89,20 @@ public class FleetFileTests
         File.WriteAllBytes(folder["comment.toml"], cyrillic.GetBytes(Paper + "# второй"));
         File.WriteAllBytes(folder["value.toml"], cyrillic.GetBytes(Paper + "name = \"второй\""));
         Assert.Equal(2, FleetFile.Load(folder["comment.toml"]).Robots.Count);
-        Assert.Contains("Save the file as UTF-8", Assert.Throws<InputException>(() => FleetFile.Load(folder["value.toml"])).Message);
+        Assert.Contains(
+            "Save the file as UTF-8",
+            Assert.Throws<InputException>(() => FleetFile.Load(folder["value.toml"])).Message
+        );
     }
 
     [Fact]
     public void The_settings_in_force_are_themselves_a_fleet_file()
     {
         using var folder = new TempFolder();
-        string path = folder.Write("fleet.toml", Paper.Replace("id = 2", "id = 2\nname = \"a \\\"b\\\" \\\\ \\u0007 ☂\""));
+        string path = folder.Write(
+            "fleet.toml",
+            Paper.Replace("id = 2", "id = 2\nname = \"a \\\"b\\\" \\\\ \\u0007 ☂\"")
+        );
         string printed = Programs.Agent("config", "--config", path).Expect(0).Output;
         Assert.Contains("confirm_frames = 3", printed);
         Assert.Equal("a \"b\" \\ \a ☂", Fleets.Parse(printed).Robots[1].Name);

@@ -15,11 +15,12 @@ public sealed class ThreadFaultTests : IDisposable
 {
     private readonly TempFolder _folder = new();
 
-    public static TheoryData<string, string, string> Unusable => new()
-    {
-        { "camera = \"command:''\"", "camera", "name is empty" },
-        { $"camera = \"raw:/{new string('x', 200)}\"", "camera", "invalid length" },
-    };
+    public static TheoryData<string, string, string> Unusable =>
+        new()
+        {
+            { "camera = \"command:''\"", "camera", "name is empty" },
+            { $"camera = \"raw:/{new string('x', 200)}\"", "camera", "invalid length" },
+        };
 
     public void Dispose() => _folder.Dispose();
 
@@ -27,8 +28,28 @@ public sealed class ThreadFaultTests : IDisposable
     [MemberData(nameof(Unusable))]
     public void A_device_that_cannot_even_be_opened_fails_its_check(string setting, string check, string detail)
     {
-        string fleet = _folder.Write("fleet.toml", Fleets.Text(robots: 1, robot: $"{setting}\naddress = \"tcp://127.0.0.1:{ProcessRig.FreePort()}\"\nautopilot = \"serial://{_folder["none"]}:57600\""));
-        JsonNode[] checks = Programs.Agent("check", "--config", fleet, "--robot", "1", "--records", _folder["records"], "--timeout", "2", "--json").Expect(1).Lines;
+        string fleet = _folder.Write(
+            "fleet.toml",
+            Fleets.Text(
+                robots: 1,
+                robot: $"{setting}\naddress = \"tcp://127.0.0.1:{ProcessRig.FreePort()}\"\nautopilot = \"serial://{_folder["none"]}:57600\""
+            )
+        );
+        JsonNode[] checks = Programs
+            .Agent(
+                "check",
+                "--config",
+                fleet,
+                "--robot",
+                "1",
+                "--records",
+                _folder["records"],
+                "--timeout",
+                "2",
+                "--json"
+            )
+            .Expect(1)
+            .Lines;
         JsonNode result = checks.Single(line => (string)line["check"] == check);
         Assert.Equal("fail", (string)result["level"]);
         Assert.Contains(detail, (string)result["detail"]);
@@ -37,9 +58,12 @@ public sealed class ThreadFaultTests : IDisposable
     [Fact]
     public void A_fault_on_the_mesh_thread_costs_one_message_and_not_the_mesh()
     {
-        Fleet fleet = Fleets.Parse(Fleets.Text(robots: 1, robot: $"address = \"tcp://127.0.0.1:{ProcessRig.FreePort()}\""));
+        Fleet fleet = Fleets.Parse(
+            Fleets.Text(robots: 1, robot: $"address = \"tcp://127.0.0.1:{ProcessRig.FreePort()}\"")
+        );
         (int delivered, string warning) = (0, null);
-        void Deliver(PeerEnvelope envelope, ReadOnlySpan<byte> body) => _ = ++delivered > 1 ? 0 : throw new InvalidOperationException("a bug");
+        void Deliver(PeerEnvelope envelope, ReadOnlySpan<byte> body) =>
+            _ = ++delivered > 1 ? 0 : throw new InvalidOperationException("a bug");
         using var craft = new MeshEndpoint(fleet, 1, new AgentClock(), Deliver, text => warning ??= text);
         using var watcher = new FleetClient(fleet, _ => { });
 
@@ -52,9 +76,18 @@ public sealed class ThreadFaultTests : IDisposable
     public void A_record_that_the_kernel_refuses_in_mid_flight_is_reported_and_the_craft_still_lands()
     {
         // Past a process's limit on file size, .NET throws no IOException but an ArgumentOutOfRangeException.
-        string agent = _folder.Write("agent", $"#!/bin/sh\ntrap '' XFSZ\nexec '{Programs.PathOf("onboard-agent")}' \"$@\"\n");
+        string agent = _folder.Write(
+            "agent",
+            $"#!/bin/sh\ntrap '' XFSZ\nexec '{Programs.PathOf("onboard-agent")}' \"$@\"\n"
+        );
         Programs.Run("chmod", "+x", agent).Expect(0);
-        using LiveFleet fleet = new LiveFleet(Fleets.Flight(Fleets.Text(robots: 1)) with { Speed = 5 }, new RigSetup { Programs = { [1] = agent } }).Ready();
+        using LiveFleet fleet = new LiveFleet(
+            Fleets.Flight(Fleets.Text(robots: 1)) with
+            {
+                Speed = 5,
+            },
+            new RigSetup { Programs = { [1] = agent } }
+        ).Ready();
         fleet.Rig.Command(CommandKind.Start, [1]);
         fleet.AwaitPhase(FlightPhase.Surveying);
 
@@ -63,7 +96,13 @@ public sealed class ThreadFaultTests : IDisposable
         Programs.Await(() => fleet.Log().Contains("WRN records: "), "the fault", limitS: 10);
         fleet.Rig.Command(CommandKind.Land, [1]);
         fleet.AwaitPhase(FlightPhase.Landed);
-        Programs.Await(() => fleet.Rig.Client.Read(crafts => crafts[0].Report.Checks.Any(check => check is { Name: "disk", Level: CheckLevel.Fail })), "the disk check");
+        Programs.Await(
+            () =>
+                fleet.Rig.Client.Read(crafts =>
+                    crafts[0].Report.Checks.Any(check => check is { Name: "disk", Level: CheckLevel.Fail })
+                ),
+            "the disk check"
+        );
         fleet.Rig.Agents[0].Child.Send(Signal.Terminate);
         Programs.Await(() => !fleet.Rig.Agents[0].Child.IsRunning, "the agent to stop");
         Assert.DoesNotContain("   at ", fleet.Log());

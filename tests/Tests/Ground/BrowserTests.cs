@@ -25,11 +25,22 @@ public sealed class BrowserTests : IAsyncLifetime
         SetDefaultExpectTimeout(60_000);
         _playwright = await Playwright.CreateAsync();
         string[] names = ["chromium", "chromium-browser", "google-chrome"];
-        _browser = await _playwright.Chromium.LaunchAsync(new()
-        {
-            ExecutablePath = Environment.GetEnvironmentVariable("PATH").Split(':').SelectMany(folder => names.Select(name => Path.Combine(folder, name))).First(File.Exists),
-            Args = ["--disable-background-networking", "--disable-quic", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"],
-        });
+        _browser = await _playwright.Chromium.LaunchAsync(
+            new()
+            {
+                ExecutablePath = Environment
+                    .GetEnvironmentVariable("PATH")
+                    .Split(':')
+                    .SelectMany(folder => names.Select(name => Path.Combine(folder, name)))
+                    .First(File.Exists),
+                Args =
+                [
+                    "--disable-background-networking",
+                    "--disable-quic",
+                    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+                ],
+            }
+        );
         _page = await _browser.NewPageAsync();
         _page.PageError += (_, error) => _errors.Add(error);
         _page.Dialog += (_, dialog) => _errors.Add($"a script opened a dialog: {dialog.Message}");
@@ -45,7 +56,15 @@ public sealed class BrowserTests : IAsyncLifetime
     [Fact]
     public async Task An_operator_starts_holds_resumes_and_lands_a_fleet_and_sees_a_killed_agent_go_stale()
     {
-        using LiveFleet fleet = new LiveFleet(Fleets.Flight(Fleets.Text(robot: $"name = \"{Markup}\"", more: "[camera]\nrate_hz = 10"), features: [.. Enumerable.Range(1, 16)]) with { Speed = 2 }).Ready();
+        using LiveFleet fleet = new LiveFleet(
+            Fleets.Flight(
+                Fleets.Text(robot: $"name = \"{Markup}\"", more: "[camera]\nrate_hz = 10"),
+                features: [.. Enumerable.Range(1, 16)]
+            ) with
+            {
+                Speed = 2,
+            }
+        ).Ready();
         using Child station = Watch(fleet, out string url);
         await _page.GotoAsync(url);
         await Expect(Craft(1).Locator(".name")).ToHaveTextAsync(Markup);
@@ -68,7 +87,13 @@ public sealed class BrowserTests : IAsyncLifetime
         await Expect(Craft(2)).ToContainTextAsync("Markers in view");
         await Button("Hold all").ClickAsync();
         await Expect(_page.Locator(".state")).ToHaveTextAsync(["holding", "holding"]);
-        Assert.Equal(["holding", "holding"], Programs.Ground("status", "--config", fleet.Rig.FleetPath, "--json").Expect(0).Lines.Select(line => (string)line["state"]));
+        Assert.Equal(
+            ["holding", "holding"],
+            Programs
+                .Ground("status", "--config", fleet.Rig.FleetPath, "--json")
+                .Expect(0)
+                .Lines.Select(line => (string)line["state"])
+        );
         await Button("Resume robot 2").ClickAsync();
         await Expect(_page.Locator(".state")).ToHaveTextAsync(["holding", "surveying"]);
 
@@ -84,14 +109,25 @@ public sealed class BrowserTests : IAsyncLifetime
         await Expect(_page.Locator("#answers")).ToContainTextAsync("✕ NO ANSWER: 1");
         await Expect(Craft(2).Locator(".state")).ToHaveTextAsync("landed");
         Assert.True(fleet.Rig.Crafts[1].Truth.Landed);
-        Assert.Contains(Markup[..8], Programs.Ground("status", "--config", fleet.Rig.FleetPath, "--timeout", "2").Expect(1).Output);
+        Assert.Contains(
+            Markup[..8],
+            Programs.Ground("status", "--config", fleet.Rig.FleetPath, "--timeout", "2").Expect(1).Output
+        );
         await Expect(_page.Locator("img")).ToHaveCountAsync(0);
     }
 
     [Fact]
     public async Task With_the_ground_station_closed_the_fleet_finishes_and_its_records_replay_and_report()
     {
-        using LiveFleet fleet = new LiveFleet(Fleets.Flight(Fleets.Text(side: 6, mission: RecordTests.Recommended, robot: $"name = \"{Markup}\""), features: [8, 29]) with { Speed = 2 }).Ready();
+        using LiveFleet fleet = new LiveFleet(
+            Fleets.Flight(
+                Fleets.Text(side: 6, mission: RecordTests.Recommended, robot: $"name = \"{Markup}\""),
+                features: [8, 29]
+            ) with
+            {
+                Speed = 2,
+            }
+        ).Ready();
         using (Child station = Watch(fleet, out string url))
         {
             await _page.GotoAsync(url);
@@ -109,13 +145,18 @@ public sealed class BrowserTests : IAsyncLifetime
         Assert.All(new[] { 1, 2 }, id => Assert.Contains("returning: the map is complete", fleet.Log(id)));
         fleet.Rig.Agents.ToList().ForEach(agent => agent.Child.Send(Signal.Terminate));
         Programs.Await(() => fleet.Rig.Agents.All(agent => agent.Child.ExitCode == 0), "the agents to stop");
-        Assert.All(Programs.Ground("replay", fleet.Folder.Path, "--json").Expect(0).Lines, replay => Assert.Equal("[8,29] true", $"{replay["occupied"].ToJsonString()} {replay["map_matches"]}"));
+        Assert.All(Programs.Ground("replay", fleet.Folder.Path, "--json").Expect(0).Lines, replay =>
+            Assert.Equal("[8,29] true", $"{replay["occupied"].ToJsonString()} {replay["map_matches"]}")
+        );
 
         List<string> requests = [];
         await _page.GotoAsync("about:blank");
         _page.Request += (_, request) => requests.Add(request.Url);
-        await _page.GotoAsync($"file://{Programs.Ground("report", fleet.Folder.Path, "--features", "8,29", "--json").Expect(0).Json["report"]}");
-        await Expect(_page.Locator("#verdict")).ToHaveTextAsync(new Regex("Time to consensus: [0-9.]+ s, on 2 markers"));
+        await _page.GotoAsync(
+            $"file://{Programs.Ground("report", fleet.Folder.Path, "--features", "8,29", "--json").Expect(0).Json["report"]}"
+        );
+        await Expect(_page.Locator("#verdict"))
+            .ToHaveTextAsync(new Regex("Time to consensus: [0-9.]+ s, on 2 markers"));
         await Expect(_page.Locator("#maps figure").First).ToContainTextAsync($"1: {Markup}PMF 0.0952 on 2 markers");
         await _page.Locator("#time").FillAsync("0");
         await Expect(_page.Locator("#maps figure").First).ToContainTextAsync("PMF 0.0278 everywhere");
@@ -131,7 +172,13 @@ public sealed class BrowserTests : IAsyncLifetime
         using var http = new HttpClient();
         async Task<HttpStatusCode> Send(string path, string withToken, string withOrigin, string host = null)
         {
-            using var request = new HttpRequestMessage(path.Contains("command") ? HttpMethod.Post : HttpMethod.Get, origin + path) { Headers = { Host = host } };
+            using var request = new HttpRequestMessage(
+                path.Contains("command") ? HttpMethod.Post : HttpMethod.Get,
+                origin + path
+            )
+            {
+                Headers = { Host = host },
+            };
             request.Headers.Add("Authorization", withToken is null ? [] : new[] { $"Bearer {withToken}" });
             request.Headers.Add("Origin", withOrigin is null ? [] : new[] { withOrigin });
             return (await http.SendAsync(request, TestContext.Current.CancellationToken)).StatusCode;
@@ -140,8 +187,12 @@ public sealed class BrowserTests : IAsyncLifetime
         const string Start = "/api/command/start?robot=1";
         HttpStatusCode[] refused =
         [
-            await Send(Start, null, origin), await Send(Start, new string('0', 32), origin), await Send(Start, token, null), await Send(Start, token, "http://127.0.0.1:1"),
-            await Send(Start, token, "http://other.example", host: "other.example"), await Send("/API/state", null, null),
+            await Send(Start, null, origin),
+            await Send(Start, new string('0', 32), origin),
+            await Send(Start, token, null),
+            await Send(Start, token, "http://127.0.0.1:1"),
+            await Send(Start, token, "http://other.example", host: "other.example"),
+            await Send("/API/state", null, null),
         ];
         await _page.GotoAsync(origin);
         await Expect(_page.Locator("#offline")).ToContainTextAsync("with its token");
@@ -154,7 +205,10 @@ public sealed class BrowserTests : IAsyncLifetime
 
     private static Child Watch(LiveFleet fleet, out string url)
     {
-        Child station = new([Programs.PathOf("onboard-ground"), "watch", "--config", fleet.Rig.FleetPath, "--json"], fleet.Folder["ground.log"]);
+        Child station = new(
+            [Programs.PathOf("onboard-ground"), "watch", "--config", fleet.Rig.FleetPath, "--json"],
+            fleet.Folder["ground.log"]
+        );
         Programs.Await(() => station.LastLine != "", "the page's address");
         url = (string)JsonNode.Parse(station.LastLine)["url"];
         return station;

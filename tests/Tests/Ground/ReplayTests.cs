@@ -6,7 +6,8 @@ namespace OnboardConsensus.Tests;
 
 public sealed class ReplayTests : IDisposable
 {
-    private const string Events = "robot-1/0001/events.jsonl", Inputs = "robot-1/0001/inputs.bin";
+    private const string Events = "robot-1/0001/events.jsonl",
+        Inputs = "robot-1/0001/inputs.bin";
     private readonly TempFolder _folder = new();
 
     public void Dispose() => _folder.Dispose();
@@ -16,12 +17,22 @@ public sealed class ReplayTests : IDisposable
     [InlineData(RecordTests.Recommended)]
     public void Replay_reproduces_every_decision_and_the_map_through_faults_and_a_restart(string mission)
     {
-        FlightResult flown = Fly(Fleets.Text(mission: mission), "line-noise@3:1", "estimator-jump@8:1", "agent-restart@11:2");
+        FlightResult flown = Fly(
+            Fleets.Text(mission: mission),
+            "line-noise@3:1",
+            "estimator-jump@8:1",
+            "agent-restart@11:2"
+        );
 
         JsonNode[] replays = Programs.Ground("replay", _folder.Path, "--json").Expect(0).Lines;
 
         Assert.Equal([1, 2, 2], replays.Select(replay => (int)replay["robot"]));
-        Assert.All(replays, replay => Assert.Equal((true, true, File.ReadAllLines(Path.Combine((string)replay["record"], "events.jsonl")).Length), ((bool)replay["identical"], (bool)replay["map_matches"], (int)replay["decisions"])));
+        Assert.All(replays, replay =>
+            Assert.Equal(
+                (true, true, File.ReadAllLines(Path.Combine((string)replay["record"], "events.jsonl")).Length),
+                ((bool)replay["identical"], (bool)replay["map_matches"], (int)replay["decisions"])
+            )
+        );
         Assert.Equal(flown.Robots[0].Occupied, replays[0]["occupied"].Ints());
     }
 
@@ -29,11 +40,23 @@ public sealed class ReplayTests : IDisposable
     public void Replay_names_the_first_decision_that_other_settings_or_an_edited_map_change()
     {
         Fly(Fleets.Text(robots: 1, durationS: 30));
-        JsonNode first = Programs.Ground("replay", _folder.Path, "--config", _folder.Write("other.toml", Fleets.Text(robots: 1, durationS: 10)), "--json").Expect(1).Json["first_difference"];
+        JsonNode first = Programs
+            .Ground(
+                "replay",
+                _folder.Path,
+                "--config",
+                _folder.Write("other.toml", Fleets.Text(robots: 1, durationS: 10)),
+                "--json"
+            )
+            .Expect(1)
+            .Json["first_difference"];
         Assert.Equal("time is up", (string)first["replayed"]["text"]);
 
         string map = Directory.GetFiles(_folder["robot-1/0001"], "map-*.json").Single();
-        File.WriteAllText(map, File.ReadAllText(map).Replace("\"occupied\":[", "\"occupied\":[3,").Replace("[3,]", "[3]"));
+        File.WriteAllText(
+            map,
+            File.ReadAllText(map).Replace("\"occupied\":[", "\"occupied\":[3,").Replace("[3,]", "[3]")
+        );
         Assert.Contains("the saved map differs", Programs.Ground("replay", _folder.Path).Expect(1).Output);
     }
 
@@ -50,7 +73,9 @@ public sealed class ReplayTests : IDisposable
         Assert.Contains("1 torn or damaged lines", Programs.Ground("report", _folder.Path).Expect(0).Errors);
         JsonNode[] replays = Programs.Ground("replay", _folder.Path, "--json").Expect(0).Lines;
         Assert.Equal([false, true], replays.Select(replay => (bool)replay["torn"]));
-        Assert.All(replays, replay => Assert.Equal((false, null), ((bool)replay["identical"], replay["first_difference"])));
+        Assert.All(replays, replay =>
+            Assert.Equal((false, null), ((bool)replay["identical"], replay["first_difference"]))
+        );
     }
 
     [Theory]
@@ -93,7 +118,10 @@ public sealed class ReplayTests : IDisposable
     {
         Fly(Fleets.Text(robots: 1, mission: RecordTests.Recommended));
         EditEvents(pattern, replacement);
-        Assert.Equal(identical, (bool)Programs.Ground("replay", _folder.Path, "--json").Expect(identical ? 0 : 1).Json["identical"]);
+        Assert.Equal(
+            identical,
+            (bool)Programs.Ground("replay", _folder.Path, "--json").Expect(identical ? 0 : 1).Json["identical"]
+        );
     }
 
     [Fact]
@@ -103,7 +131,13 @@ public sealed class ReplayTests : IDisposable
         JsonNode own = Programs.Ground("replay", _folder.Path, "--json").Expect(0).Json;
         string release = (string)own["release"];
         Assert.StartsWith(release, Programs.Agent("--version").Output);
-        Assert.Equal((true, release), ((bool)own["same_release"], (string)JsonNode.Parse(File.ReadAllText(_folder["robot-1/map.json"]))["release"]));
+        Assert.Equal(
+            (true, release),
+            (
+                (bool)own["same_release"],
+                (string)JsonNode.Parse(File.ReadAllText(_folder["robot-1/map.json"]))["release"]
+            )
+        );
 
         EditEvents(Regex.Escape("\"release\":\"") + "[^\"]*", "\"release\":\"7.0.0");
 
@@ -111,30 +145,43 @@ public sealed class ReplayTests : IDisposable
         Assert.Contains("written by release 7.0.0", Programs.Ground("replay", _folder.Path).Output);
     }
 
-    private static byte[] Input(byte kind, int length, int payloadBytes) => [kind, .. BitConverter.GetBytes(0.01), .. BitConverter.GetBytes(length), .. Enumerable.Repeat((byte)1, payloadBytes)];
+    private static byte[] Input(byte kind, int length, int payloadBytes) =>
+        [
+            kind,
+            .. BitConverter.GetBytes(0.01),
+            .. BitConverter.GetBytes(length),
+            .. Enumerable.Repeat((byte)1, payloadBytes),
+        ];
 
     private void Damage(string how)
     {
         byte[] inputs = File.ReadAllBytes(_folder[Inputs]);
-        int bootAt = Array.IndexOf(inputs, (byte)'\n') + 1, afterBoot = bootAt + 13 + BitConverter.ToInt32(inputs, bootAt + 9);
+        int bootAt = Array.IndexOf(inputs, (byte)'\n') + 1,
+            afterBoot = bootAt + 13 + BitConverter.ToInt32(inputs, bootAt + 9);
         byte[] With(byte[] inserted) => [.. inputs[..afterBoot], .. inserted, .. inputs[afterBoot..]];
-        File.WriteAllBytes(_folder[Inputs], how switch
-        {
-            "unknown input first" => With(Input(99, 3, 3)),
-            "unknown input last" => [.. inputs, .. Input(99, 3, 3)],
-            "zeros in the inputs" => With(new byte[64]),
-            "a longer frame report" => With(Input(5, 41, 41)),
-            "a huge length" => With(Input(3, int.MaxValue, 0)),
-            "inputs cut short" => inputs[..afterBoot],
-            _ => inputs,
-        });
+        File.WriteAllBytes(
+            _folder[Inputs],
+            how switch
+            {
+                "unknown input first" => With(Input(99, 3, 3)),
+                "unknown input last" => [.. inputs, .. Input(99, 3, 3)],
+                "zeros in the inputs" => With(new byte[64]),
+                "a longer frame report" => With(Input(5, 41, 41)),
+                "a huge length" => With(Input(3, int.MaxValue, 0)),
+                "inputs cut short" => inputs[..afterBoot],
+                _ => inputs,
+            }
+        );
         string[] events = File.ReadAllLines(_folder[Events]);
-        File.WriteAllLines(_folder[Events], how switch
-        {
-            "events cut short" => events[..1],
-            "unknown event last" => [.. events, "{\"kind\":\"novelty\",\"time_s\":99}"],
-            _ => events,
-        });
+        File.WriteAllLines(
+            _folder[Events],
+            how switch
+            {
+                "events cut short" => events[..1],
+                "unknown event last" => [.. events, "{\"kind\":\"novelty\",\"time_s\":99}"],
+                _ => events,
+            }
+        );
         Array.ForEach(how == "no map" ? Directory.GetFiles(_folder["robot-1/0001"], "map-*") : [], File.Delete);
     }
 
@@ -145,5 +192,6 @@ public sealed class ReplayTests : IDisposable
         File.WriteAllText(_folder[Events], Regex.Replace(text, pattern, replacement));
     }
 
-    private FlightResult Fly(string fleet, params string[] faults) => VirtualRig.Fly(Fleets.Flight(fleet, features: [2, 9], faults: faults) with { OutFolder = _folder.Path });
+    private FlightResult Fly(string fleet, params string[] faults) =>
+        VirtualRig.Fly(Fleets.Flight(fleet, features: [2, 9], faults: faults) with { OutFolder = _folder.Path });
 }

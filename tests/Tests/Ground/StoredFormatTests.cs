@@ -13,7 +13,6 @@ using OnboardConsensus.Mission.Ports;
 using OnboardConsensus.Protocol.Fusion;
 using OnboardConsensus.Protocol.Mavlink;
 using OnboardConsensus.Protocol.Peers;
-using OnboardConsensus.Sim.Experiments;
 
 namespace OnboardConsensus.Tests;
 
@@ -35,27 +34,49 @@ public class StoredFormatTests
         }
 
         Assert.Equal(File.ReadAllBytes(Path.Combine(Folder, RecordFolder.InputsName)), copy.WrittenSpan.ToArray());
-        Assert.Equal("Boot 1, Tick 630, Mavlink 2419, Peer 1, Frame 77, Host 32, StopSignal 1", string.Join(", ", Inputs.CountBy(input => input.Kind).OrderBy(count => count.Key).Select(count => $"{count.Key} {count.Value}")));
+        Assert.Equal(
+            "Boot 1, Tick 630, Mavlink 2419, Peer 1, Frame 77, Host 32, StopSignal 1",
+            string.Join(
+                ", ",
+                Inputs
+                    .CountBy(input => input.Kind)
+                    .OrderBy(count => count.Key)
+                    .Select(count => $"{count.Key} {count.Value}")
+            )
+        );
     }
 
     [Fact]
     public void The_inputs_mean_what_they_did()
     {
-        byte[] Payload(InputKind kind, double fromS) => Inputs.First(input => input.Kind == kind && input.TimeS >= fromS).Payload.ToArray();
+        byte[] Payload(InputKind kind, double fromS) =>
+            Inputs.First(input => input.Kind == kind && input.TimeS >= fromS).Payload.ToArray();
 
         BootInfo boot = JsonSerializer.Deserialize(Payload(InputKind.Boot, 0), RecordJson.Default.BootInfo);
-        Assert.Equal((1, 6654953048204110715UL, 1.0, 640, 492.7567884206665), (boot.Robot, boot.Nonce, boot.TimeScale, boot.Camera.Width, boot.Camera.Fx));
+        Assert.Equal(
+            (1, 6654953048204110715UL, 1.0, 640, 492.7567884206665),
+            (boot.Robot, boot.Nonce, boot.TimeScale, boot.Camera.Width, boot.Camera.Fx)
+        );
 
         HostReport host = JsonSerializer.Deserialize(Payload(InputKind.Host, 6), MissionJson.Default.HostReport);
         Assert.Equal((13827, 61, 10000), (host.Link.ReceivedBytes, host.Camera.Frames, host.DiskFreeMb));
 
-        Assert.Equal(new PeerEnvelope(PeerMessageType.Command, 0, 1, 6100, 0), PeerPayload.Read(Payload(InputKind.Peer, 0), out ReadOnlySpan<byte> body));
-        Assert.Equal(new OperatorCommand(1, 1, 1, CommandKind.Start, 1, boot.Nonce, 975901835), MemoryMarshal.Read<OperatorCommand>(body));
+        Assert.Equal(
+            new PeerEnvelope(PeerMessageType.Command, 0, 1, 6100, 0),
+            PeerPayload.Read(Payload(InputKind.Peer, 0), out ReadOnlySpan<byte> body)
+        );
+        Assert.Equal(
+            new OperatorCommand(1, 1, 1, CommandKind.Start, 1, boot.Nonce, 975901835),
+            MemoryMarshal.Read<OperatorCommand>(body)
+        );
 
         List<Marker> markers = [];
         FrameReport frame = FramePayload.Read(Payload(InputKind.Frame, 11.5), markers);
         Assert.Equal((11.5, FrameQuality.Good, 2.3033707f), (frame.CapturedAtS, frame.Quality, frame.BlurPx));
-        Assert.Equal((2, new Vector2(543.3525f, 308.33704f), new Vector2(638.1054f, 308.6798f)), (Assert.Single(markers).Id, markers[0].Corners[0], markers[0].Corners[3]));
+        Assert.Equal(
+            (2, new Vector2(543.3525f, 308.33704f), new Vector2(638.1054f, 308.6798f)),
+            (Assert.Single(markers).Id, markers[0].Corners[0], markers[0].Corners[3])
+        );
     }
 
     [Fact]
@@ -65,9 +86,14 @@ public class StoredFormatTests
         string[] lines = File.ReadAllLines(Path.Combine(Folder, RecordFolder.EventsName));
         Assert.Equal((76, "0.1.0"), (record.Events.Length, record.Release));
         Assert.All(record.Events, each => Assert.Equal((null, each.Text is null), (each.Unread, each.Code is null)));
-        Assert.All(lines.Zip(record.Events), pair => AssertHolds(pair.First, pair.Second, MissionJson.Default.FlightEvent));
+        Assert.All(lines.Zip(record.Events), pair =>
+            AssertHolds(pair.First, pair.Second, MissionJson.Default.FlightEvent)
+        );
         Assert.Equal(["estimator", "accuracy"], record.Events[1].Checks);
-        Assert.Equal(["started", "armed", "in_lane", "map_complete", "over_pad", "near_ground", "landed"], record.Events.Where(each => each.Phase is not null).Select(each => each.Code));
+        Assert.Equal(
+            ["started", "armed", "in_lane", "map_complete", "over_pad", "near_ground", "landed"],
+            record.Events.Where(each => each.Phase is not null).Select(each => each.Code)
+        );
 
         foreach (string path in Directory.GetFiles(Paths.Data("format-1"), "map*.json", SearchOption.AllDirectories))
         {
@@ -77,7 +103,10 @@ public class StoredFormatTests
             Assert.Equal((record.Fleet.Identity.MissionId, record.Fleet.Identity.GridId), (map.MissionId, map.GridId));
         }
 
-        Assert.Empty(File.ReadAllLines(Path.Combine(Folder, RecordFolder.FleetName)).Except(TomlText.Of(record.Fleet.InForce).Split('\n')));
+        Assert.Empty(
+            File.ReadAllLines(Path.Combine(Folder, RecordFolder.FleetName))
+                .Except(TomlText.Of(record.Fleet.InForce).Split('\n'))
+        );
     }
 
     [Fact]
@@ -87,23 +116,64 @@ public class StoredFormatTests
             where T : struct => Convert.ToHexStringLower(WireStruct.BytesOf(in value));
 
         // Each is what struct.pack gives for the fields 1, 2, 3 and so on, in the order of docs/wire-format.md.
-        Assert.Equal("01000203040000000500000006070000000000000008000000090000000a000000000000000b000000", Hex(new PeerHeader(1, 2, (PeerMessageType)3, 4, 5, 6, 7, 8, 9, 10, 11)));
-        Assert.Equal("01000000000000000200000003000405060000000000000007000000", Hex(new OperatorCommand(1, 2, 3, (CommandKind)4, 5, 6, 7)));
-        Assert.Equal("010000000000000002000000030004050600000000000000", Hex(new OperatorAck(1, 2, 3, (CommandResult)4, 5, 6)));
+        Assert.Equal(
+            "01000203040000000500000006070000000000000008000000090000000a000000000000000b000000",
+            Hex(new PeerHeader(1, 2, (PeerMessageType)3, 4, 5, 6, 7, 8, 9, 10, 11))
+        );
+        Assert.Equal(
+            "01000000000000000200000003000405060000000000000007000000",
+            Hex(new OperatorCommand(1, 2, 3, (CommandKind)4, 5, 6, 7))
+        );
+        Assert.Equal(
+            "010000000000000002000000030004050600000000000000",
+            Hex(new OperatorAck(1, 2, 3, (CommandResult)4, 5, 6))
+        );
         Assert.Equal("010000000200000003", Hex(new WatchRequest(new MapCursor(1, 2), 3)));
         Assert.Equal("01000203040500", Hex(new MapEntry(1, 2, 3, 4, 5)));
-        var status = new PeerStatus { Phase = (FlightPhase)1, Bits = (StatusBits)2, PositionM = new(3, 4, 5), VelocityMS = new(0.06f, 0.07f, 0.08f), Node = 9, Degree = 10, BatteryPercent = 11, RunId = 12, Map = new(13, 14), Digest = 15, Held = new(16, 17), ChangesFrom = 18, ChangesTo = 19 };
-        Assert.Equal("010200004040000080400000a04006000700080009000a0b0c0000000d0000000e0000000f00000010000000110000001200000013000000", Hex(status));
+        var status = new PeerStatus
+        {
+            Phase = (FlightPhase)1,
+            Bits = (StatusBits)2,
+            PositionM = new(3, 4, 5),
+            VelocityMS = new(0.06f, 0.07f, 0.08f),
+            Node = 9,
+            Degree = 10,
+            BatteryPercent = 11,
+            RunId = 12,
+            Map = new(13, 14),
+            Digest = 15,
+            Held = new(16, 17),
+            ChangesFrom = 18,
+            ChangesTo = 19,
+        };
+        Assert.Equal(
+            "010200004040000080400000a04006000700080009000a0b0c0000000d0000000e0000000f00000010000000110000001200000013000000",
+            Hex(status)
+        );
 
         // The stored flight has no bad frame, dark cell or late message, so these fields are pinned here.
-        var report = new FrameReport { CapturedAtS = 1, Quality = FrameQuality.WashedOut, BlurPx = 3 };
+        var report = new FrameReport
+        {
+            CapturedAtS = 1,
+            Quality = FrameQuality.WashedOut,
+            BlurPx = 3,
+        };
         (report.DarkCells[0], report.DarkCells[11]) = (4, 5);
-        Assert.Equal("000000000000f03f0200004040040000000000000000000000000000000000000000000500", Convert.ToHexStringLower(FramePayload.Write(report, [], new byte[100])));
-        Assert.Equal("01020300000000000000040000000000a040", Convert.ToHexStringLower(PeerPayload.Write(new PeerEnvelope(PeerMessageType.Hello, 2, 3, 4, 5), [], new byte[100])));
+        Assert.Equal(
+            "000000000000f03f0200004040040000000000000000000000000000000000000000000500",
+            Convert.ToHexStringLower(FramePayload.Write(report, [], new byte[100]))
+        );
+        Assert.Equal(
+            "01020300000000000000040000000000a040",
+            Convert.ToHexStringLower(
+                PeerPayload.Write(new PeerEnvelope(PeerMessageType.Hello, 2, 3, 4, 5), [], new byte[100])
+            )
+        );
     }
 
     /// <summary>Later releases may add fields, but each stored one must come out as it went in.</summary>
-    private static void AssertHolds<T>(string stored, T decoded, JsonTypeInfo<T> type) => AssertHolds(JsonNode.Parse(stored), JsonSerializer.SerializeToNode(decoded, type));
+    private static void AssertHolds<T>(string stored, T decoded, JsonTypeInfo<T> type) =>
+        AssertHolds(JsonNode.Parse(stored), JsonSerializer.SerializeToNode(decoded, type));
 
     private static void AssertHolds(JsonNode stored, JsonNode decoded)
     {
@@ -130,9 +200,15 @@ public class StoredFormatTests
         {
             InputKind.Boot => Checked(payload, RecordJson.Default.BootInfo),
             InputKind.Host => Checked(payload, MissionJson.Default.HostReport),
-            InputKind.Mavlink => new MavlinkParser().TryRead(ref payload, out MavlinkFrame frame) ? frame.Bytes.ToArray() : [],
-            InputKind.Peer => PeerPayload.Write(PeerPayload.Read(payload, out ReadOnlySpan<byte> body), body, new byte[PeerPayload.MaxBytes]).ToArray(),
-            InputKind.Frame => FramePayload.Write(FramePayload.Read(payload, markers), markers, new byte[FramePayload.MaxBytes]).ToArray(),
+            InputKind.Mavlink => new MavlinkParser().TryRead(ref payload, out MavlinkFrame frame)
+                ? frame.Bytes.ToArray()
+                : [],
+            InputKind.Peer => PeerPayload
+                .Write(PeerPayload.Read(payload, out ReadOnlySpan<byte> body), body, new byte[PeerPayload.MaxBytes])
+                .ToArray(),
+            InputKind.Frame => FramePayload
+                .Write(FramePayload.Read(payload, markers), markers, new byte[FramePayload.MaxBytes])
+                .ToArray(),
             _ => [],
         };
 

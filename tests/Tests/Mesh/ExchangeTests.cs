@@ -3,7 +3,6 @@ using OnboardConsensus.Mission.Peers;
 using OnboardConsensus.Mission.Ports;
 using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Protocol.Peers;
-using OnboardConsensus.Sim.Experiments;
 using OnboardConsensus.Sim.Flights;
 
 namespace OnboardConsensus.Tests;
@@ -13,15 +12,33 @@ public class ExchangeTests
     [Fact]
     public void Meetings_pass_features_on_with_half_of_all_messages_lost()
     {
-        FlightOptions options = Fleets.Flight(Fleets.Text(side: 6, durationS: 3000), features: [1, 6, 31, 36]) with { Radio = new(Loss: 0.5) };
+        FlightOptions options = Fleets.Flight(Fleets.Text(side: 6, durationS: 3000), features: [1, 6, 31, 36]) with
+        {
+            Radio = new(Loss: 0.5),
+        };
         using var rig = new VirtualRig(options);
         Assert.True(new FlightDirector(options, rig).Fly(stopping: TestContext.Current.CancellationToken).Succeeded);
-        Assert.Contains(rig.Agents, agent => agent.Events.Where(each => each is { Kind: EventKind.Observed, MarkerId: not null }).DistinctBy(each => each.Node).Count() < 4);
+        Assert.Contains(rig.Agents, agent =>
+            agent
+                .Events.Where(each => each is { Kind: EventKind.Observed, MarkerId: not null })
+                .DistinctBy(each => each.Node)
+                .Count() < 4
+        );
     }
 
     [Fact]
-    public void A_restarted_agent_and_a_late_joiner_catch_up() => Assert.True(VirtualRig.Fly(
-        Fleets.Flight(Fleets.Text(side: 6, robots: 3, mission: "range = \"mesh\""), features: [8, 17, 36], faults: ["agent-restart@3+20:1", "late-start@40:3"])).Succeeded);
+    public void A_restarted_agent_and_a_late_joiner_catch_up() =>
+        Assert.True(
+            VirtualRig
+                .Fly(
+                    Fleets.Flight(
+                        Fleets.Text(side: 6, robots: 3, mission: "range = \"mesh\""),
+                        features: [8, 17, 36],
+                        faults: ["agent-restart@3+20:1", "late-start@40:3"]
+                    )
+                )
+                .Succeeded
+        );
 
     [Fact]
     public void A_saved_map_is_resumed_only_for_its_own_mission_and_an_unreadable_one_is_kept()
@@ -53,7 +70,10 @@ public class ExchangeTests
         trial.Command(CommandKind.Start, 1);
         trial.Wait(3);
 
-        Assert.Equal((0, trial.Agent(1).Core.Maps.RunId), (trial.Agent(2).Core.Maps.Map.Occupied.Count, trial.Agent(2).Core.Maps.RunId));
+        Assert.Equal(
+            (0, trial.Agent(1).Core.Maps.RunId),
+            (trial.Agent(2).Core.Maps.Map.Occupied.Count, trial.Agent(2).Core.Maps.RunId)
+        );
     }
 
     [Fact]
@@ -72,7 +92,10 @@ public class ExchangeTests
         ViaRobotOne(CommandKind.Resume, sequence: 4, attempt: 3, trial.Agent(3).Nonce);
         ViaRobotOne(CommandKind.Resume, sequence: 6, attempt: 4, ticket: 123);
 
-        Assert.Equal(["start: accepted", "hold: accepted"], trial.Events(EventKind.Command, 3).Select(each => each.Text));
+        Assert.Equal(
+            ["start: accepted", "hold: accepted"],
+            trial.Events(EventKind.Command, 3).Select(each => each.Text)
+        );
         Assert.True(trial.Agent(3).Core.Flight.Holding && !trial.Agent(1).Core.Flight.Holding);
     }
 
@@ -82,7 +105,10 @@ public class ExchangeTests
         Fleet fleet = Fleets.Parse(Fleets.Text());
         var peers = new PeerTable(fleet, fleet.Robots[0], timeoutScale: 1);
         peers.All[0].Hear(new PeerStatus { Bits = StatusBits.Located }, sentAtS: 10, timely: true);
-        Assert.Equal((true, false), (peers.TryLocate(peers.All[0], 10.9, out _), peers.TryLocate(peers.All[0], 11.1, out _)));
+        Assert.Equal(
+            (true, false),
+            (peers.TryLocate(peers.All[0], 10.9, out _), peers.TryLocate(peers.All[0], 11.1, out _))
+        );
         Assert.Equal((true, false), (peers.IsHeard(peers.All[0], 14.9), peers.IsHeard(peers.All[0], 15.1)));
     }
 
@@ -90,7 +116,10 @@ public class ExchangeTests
     public void Sixty_four_robots_on_the_largest_grid_are_accepted_and_one_more_is_refused()
     {
         Assert.Equal(64, Fleets.Parse(Fleets.Text(side: 128, robots: 64)).Robots.Count);
-        Assert.Contains("the limit is 64", Assert.Throws<InputException>(() => Fleets.Parse(Fleets.Text(robots: 65))).Message);
+        Assert.Contains(
+            "the limit is 64",
+            Assert.Throws<InputException>(() => Fleets.Parse(Fleets.Text(robots: 65))).Message
+        );
     }
 
     [Theory]

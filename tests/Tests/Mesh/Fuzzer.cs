@@ -10,7 +10,6 @@ using OnboardConsensus.Protocol.Fusion;
 using OnboardConsensus.Protocol.Mavlink;
 using OnboardConsensus.Protocol.Peers;
 using OnboardConsensus.Sim;
-using OnboardConsensus.Sim.Experiments;
 using OnboardConsensus.Sim.Flights;
 
 namespace OnboardConsensus.Tests;
@@ -26,7 +25,11 @@ internal sealed class Fuzzer : IDisposable
     public Fuzzer(string root, string example, ulong seed)
     {
         (_fleet, _random) = (FleetFile.Load(Path.Combine(root, "examples", example)), new SeededRandom(seed));
-        Frames = [.. File.ReadLines(Path.Combine(root, "tests", "data", "frames.jsonl")).Select(line => Convert.FromHexString((string)JsonNode.Parse(line)["hex"]))];
+        Frames =
+        [
+            .. File.ReadLines(Path.Combine(root, "tests", "data", "frames.jsonl"))
+                .Select(line => Convert.FromHexString((string)JsonNode.Parse(line)["hex"])),
+        ];
     }
 
     public event Action EveryQuarterMillion;
@@ -47,8 +50,19 @@ internal sealed class Fuzzer : IDisposable
             KeepFlying(done);
             (PeerMessageType type, byte sender, byte[] body) = Sample();
             uint nowMs = (uint)(done * 10L);
-            var header = new PeerHeader { Type = type, Sender = sender, Session = 100UL + sender, Counter = (uint)done + 1, SentMs = nowMs, EchoSession = 7, EchoMs = nowMs };
-            byte[] message = _random.NextChance(0.8) ? codec.Seal(header, Mutate(body)) : Mutate(codec.Seal(header, body));
+            var header = new PeerHeader
+            {
+                Type = type,
+                Sender = sender,
+                Session = 100UL + sender,
+                Counter = (uint)done + 1,
+                SentMs = nowMs,
+                EchoSession = 7,
+                EchoMs = nowMs,
+            };
+            byte[] message = _random.NextChance(0.8)
+                ? codec.Seal(header, Mutate(body))
+                : Mutate(codec.Seal(header, body));
             if (gate.Admit(message, (nowMs + 1) / 1000.0, out ReadOnlySpan<byte> opened).Link is { } link)
             {
                 Delivered++;
@@ -69,10 +83,17 @@ internal sealed class Fuzzer : IDisposable
         {
             KeepFlying(done);
             byte[] frame = Mutate(Frames[_random.NextBelow(Frames.Length)]);
-            if (frame is [MavlinkFrame.Version2Start, _, 0, ..] && frame.Length >= 12 + frame[1] && MessageCatalog.TryFind(new MavlinkFrame(frame).MessageId, out MessageInfo info))
+            if (
+                frame is [MavlinkFrame.Version2Start, _, 0, ..]
+                && frame.Length >= 12 + frame[1]
+                && MessageCatalog.TryFind(new MavlinkFrame(frame).MessageId, out MessageInfo info)
+            )
             {
                 (frame[5], frame[6]) = (1, Mav.AutopilotComponent);
-                MemoryMarshal.Write(frame.AsSpan(10 + frame[1]), Checksum.Compute(frame.AsSpan(1, 9 + frame[1]), info.CrcExtra));
+                MemoryMarshal.Write(
+                    frame.AsSpan(10 + frame[1]),
+                    Checksum.Compute(frame.AsSpan(1, 9 + frame[1]), info.CrcExtra)
+                );
                 Delivered++;
             }
 
@@ -87,9 +108,7 @@ internal sealed class Fuzzer : IDisposable
         int count = Math.Min(bytes.Length, stream.Space().Length);
         bytes.AsSpan(0, count).CopyTo(stream.Space());
         stream.Advance(count);
-        while (stream.TryRead(out _))
-        {
-        }
+        while (stream.TryRead(out _)) { }
     }
 
     // Fresh flights for the first stretch, so that mutations meet every phase; then one agent takes the rest, so that growth would show.
@@ -98,7 +117,9 @@ internal sealed class Fuzzer : IDisposable
         if (done % 2000 == 0 && done <= 100_000)
         {
             _rig?.Dispose();
-            _rig = new VirtualRig(new FlightOptions(_fleet, Features.On(_fleet.Grid, null), _random.NextBits()) { RendersPixels = false });
+            _rig = new VirtualRig(
+                new FlightOptions(_fleet, Features.On(_fleet.Grid, null), _random.NextBits()) { RendersPixels = false }
+            );
             for (int tick = 0, ticks = 160 + _random.NextBelow(200); tick < ticks; tick++)
             {
                 _rig.Command(CommandKind.Start, tick == 150 ? [1, 2] : []);
@@ -139,9 +160,19 @@ internal sealed class Fuzzer : IDisposable
             0 => (PeerMessageType.Command, 0, WireStruct.BytesOf(in command).ToArray()),
             1 => (PeerMessageType.CommandAck, 2, WireStruct.BytesOf(in ack).ToArray()),
             2 => (PeerMessageType.Watch, 0, WireStruct.BytesOf(in watch).ToArray()),
-            3 => (PeerMessageType.Report, 2, """{"reason":"a","mode":"b","checks":[{"name":"c","level":"pass","detail":"d"}],"links":[{"peer":1,"quality":1}],"rejected":{"e":1}}"""u8.ToArray()),
+            3 => (
+                PeerMessageType.Report,
+                2,
+                """{"reason":"a","mode":"b","checks":[{"name":"c","level":"pass","detail":"d"}],"links":[{"peer":1,"quality":1}],"rejected":{"e":1}}"""u8.ToArray()
+            ),
             4 => (PeerMessageType.Plan, 2, FleetPlan.Of(_fleet).Bytes),
-            _ => (PeerMessageType.Status, 2, status.Write([new MapEntry(5, 2, 1, 0, 9), new MapEntry(63, 2, 0, 2, MapEntry.NoMarker)], new byte[100]).ToArray()),
+            _ => (
+                PeerMessageType.Status,
+                2,
+                status
+                    .Write([new MapEntry(5, 2, 1, 0, 9), new MapEntry(63, 2, 0, 2, MapEntry.NoMarker)], new byte[100])
+                    .ToArray()
+            ),
         };
     }
 
@@ -150,7 +181,8 @@ internal sealed class Fuzzer : IDisposable
         List<byte> bytes = [.. original];
         for (int edits = 1 + _random.NextBelow(3); edits > 0 && bytes.Count > 0; edits--)
         {
-            int at = _random.NextBelow(bytes.Count), rest = bytes.Count - at;
+            int at = _random.NextBelow(bytes.Count),
+                rest = bytes.Count - at;
             switch (_random.NextBelow(12))
             {
                 case 0:
@@ -161,10 +193,15 @@ internal sealed class Fuzzer : IDisposable
                     break;
                 case 2 or 3:
                     // All ones is -1, the largest count, and a float that is not a number.
-                    CollectionsMarshal.AsSpan(bytes).Slice(at, Math.Min(4, rest)).Fill(_random.NextChance(0.5) ? byte.MaxValue : default);
+                    CollectionsMarshal
+                        .AsSpan(bytes)
+                        .Slice(at, Math.Min(4, rest))
+                        .Fill(_random.NextChance(0.5) ? byte.MaxValue : default);
                     break;
                 default:
-                    bytes[at] = _random.NextChance(0.5) ? (byte)_random.NextBits() : (byte)(bytes[at] ^ (1 << _random.NextBelow(8)));
+                    bytes[at] = _random.NextChance(0.5)
+                        ? (byte)_random.NextBits()
+                        : (byte)(bytes[at] ^ (1 << _random.NextBelow(8)));
                     break;
             }
         }

@@ -37,7 +37,10 @@ public class GateTests
         {
             byte[] altered = [.. message];
             altered[bit / 8] ^= (byte)(1 << (bit % 8));
-            Assert.Contains(_craft.Admit(altered, 1, out _).Rejection, new[] { Rejection.Malformed, Rejection.OtherVersion, Rejection.WrongKey });
+            Assert.Contains(
+                _craft.Admit(altered, 1, out _).Rejection,
+                new[] { Rejection.Malformed, Rejection.OtherVersion, Rejection.WrongKey }
+            );
         });
     }
 
@@ -47,8 +50,14 @@ public class GateTests
         Rejection Verdict(LinkGate sender) => _craft.Admit(From(sender, 1), 1, out _).Rejection;
         Assert.Equal(Rejection.WrongKey, Verdict(new LinkGate(new PeerCodec(Identity, new byte[32]), 2, 5, [])));
         Assert.Equal(Rejection.WrongKey, Verdict(new LinkGate(new PeerCodec(Identity, null), 2, 5, [])));
-        Assert.Equal(Rejection.OtherMission, Verdict(new LinkGate(new PeerCodec(Identity with { MissionId = 1 }, Key), 2, 5, [])));
-        Assert.Equal(Rejection.OtherGrid, Verdict(new LinkGate(new PeerCodec(Identity with { GridId = 1 }, Key), 2, 5, [])));
+        Assert.Equal(
+            Rejection.OtherMission,
+            Verdict(new LinkGate(new PeerCodec(Identity with { MissionId = 1 }, Key), 2, 5, []))
+        );
+        Assert.Equal(
+            Rejection.OtherGrid,
+            Verdict(new LinkGate(new PeerCodec(Identity with { GridId = 1 }, Key), 2, 5, []))
+        );
         Assert.Equal(Rejection.UnknownRobot, Verdict(Gate(9, 5)));
         Assert.Equal(Rejection.DuplicateId, Verdict(Gate(1, 5)));
         Assert.Equal(Rejection.Oversized, _craft.Admit(new byte[8193], 1, out _).Rejection);
@@ -58,11 +67,16 @@ public class GateTests
     public void A_twin_is_rejected_while_the_first_talks_and_a_restart_replaces_it_once_it_is_silent()
     {
         LinkGate twin = Gate(2, session: 201);
-        Admission[] contested = [.. Enumerable.Range(0, 8).Select(turn =>
-        {
-            Assert.NotNull(_craft.Admit(From(_peer, turn * 0.3), turn * 0.3, out _).Link);
-            return _craft.Admit(From(twin, turn * 0.3), turn * 0.3, out _);
-        })];
+        Admission[] contested =
+        [
+            .. Enumerable
+                .Range(0, 8)
+                .Select(turn =>
+                {
+                    Assert.NotNull(_craft.Admit(From(_peer, turn * 0.3), turn * 0.3, out _).Link);
+                    return _craft.Admit(From(twin, turn * 0.3), turn * 0.3, out _);
+                }),
+        ];
         Assert.All(contested, admission => Assert.Null(admission.Link));
         Assert.Equal(Rejection.DuplicateId, contested[^1].Rejection);
         Assert.NotNull(_craft.Admit(From(twin, 4), 4, out _).Link);
@@ -71,7 +85,8 @@ public class GateTests
     [Fact]
     public void A_held_up_message_is_given_its_age_whatever_the_senders_clock_reads()
     {
-        byte[] At(double senderS, double receiverS) => _peer.Seal(PeerMessageType.Status, [], 100, (uint)(receiverS * 1000), senderS);
+        byte[] At(double senderS, double receiverS) =>
+            _peer.Seal(PeerMessageType.Status, [], 100, (uint)(receiverS * 1000), senderS);
         const double NearWrapS = 4_294_966.8;
         _craft.Admit(At(NearWrapS, 10), 10, out _);
         Assert.Equal(3, _craft.Admit(At(NearWrapS + 1, 11), 14, out _).Link.AgeS, 0.02);
@@ -80,11 +95,22 @@ public class GateTests
     [Fact]
     public void Beyond_the_rate_limit_and_the_observer_limit_messages_are_refused()
     {
-        Assert.Equal(LinkGate.MaxMessagesPerS, Enumerable.Range(0, 1000).Count(_ => _craft.Admit(From(_peer, 1), 1, out ReadOnlySpan<byte> _).Link is not null));
-        Assert.Equal(LinkGate.MaxObservers, Enumerable.Range(1, 30).Count(number => _craft.Admit(From(Gate(0, (ulong)number), 1), 1, out _).Link is not null));
+        Assert.Equal(
+            LinkGate.MaxMessagesPerS,
+            Enumerable
+                .Range(0, 1000)
+                .Count(_ => _craft.Admit(From(_peer, 1), 1, out ReadOnlySpan<byte> _).Link is not null)
+        );
+        Assert.Equal(
+            LinkGate.MaxObservers,
+            Enumerable
+                .Range(1, 30)
+                .Count(number => _craft.Admit(From(Gate(0, (ulong)number), 1), 1, out _).Link is not null)
+        );
     }
 
     private static LinkGate Gate(byte id, ulong session) => new(new PeerCodec(Identity, Key), id, session, [1, 2]);
 
-    private static byte[] From(LinkGate sender, double nowS) => sender.Seal(PeerMessageType.Status, [7, 8], echoSession: 100, (uint)(nowS * 1000), nowS);
+    private static byte[] From(LinkGate sender, double nowS) =>
+        sender.Seal(PeerMessageType.Status, [7, 8], echoSession: 100, (uint)(nowS * 1000), nowS);
 }

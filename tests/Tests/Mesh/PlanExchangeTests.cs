@@ -7,7 +7,10 @@ namespace OnboardConsensus.Tests;
 
 public class PlanExchangeTests
 {
-    private static readonly string Text = Fleets.Text(side: 8, mission: "walk = \"informed\"\nfusion = \"evidence\"\nrange = \"node\"\nsensing = \"footprint\"");
+    private static readonly string Text = Fleets.Text(
+        side: 8,
+        mission: "walk = \"informed\"\nfusion = \"evidence\"\nrange = \"node\"\nsensing = \"footprint\""
+    );
 
     [Theory]
     [InlineData("informed", "uniform", "walk is uniform there and informed here")]
@@ -17,12 +20,18 @@ public class PlanExchangeTests
     [InlineData("[mission]", "[camera]\nfov_deg = 100\n[mission]", "footprints is")]
     public void Craft_that_plan_differently_both_refuse_until_the_file_is_mended(string from, string to, string named)
     {
-        FlightOptions options = Fleets.Flight(Text) with { OtherFleets = new() { [2] = Fleets.Parse(Text.Replace(from, to)) }, Radio = new(Loss: 0.3) };
+        FlightOptions options = Fleets.Flight(Text) with
+        {
+            OtherFleets = new() { [2] = Fleets.Parse(Text.Replace(from, to)) },
+            Radio = new(Loss: 0.3),
+        };
         using var trial = new Trial(options);
         trial.Command(CommandKind.Start);
         trial.Wait(3);
         Assert.Contains(named, Peers(trial).Detail);
-        Assert.All(trial.Rig.Agents, agent => Assert.Equal("preflight_failed", agent.Events.Last(each => each.Kind == EventKind.Command).Code));
+        Assert.All(trial.Rig.Agents, agent =>
+            Assert.Equal("preflight_failed", agent.Events.Last(each => each.Kind == EventKind.Command).Code)
+        );
 
         options.OtherFleets.Clear();
         trial.Agent(2).Suffer(FaultKind.AgentRestart, active: false);
@@ -32,7 +41,12 @@ public class PlanExchangeTests
     [Fact]
     public void A_craft_does_not_join_a_flight_that_was_planned_differently()
     {
-        using var trial = new Trial(Fleets.Flight(Text, faults: "late-start@9:1") with { OtherFleets = new() { [2] = Fleets.Parse(Text.Replace("informed", "uniform")) } });
+        using var trial = new Trial(
+            Fleets.Flight(Text, faults: "late-start@9:1") with
+            {
+                OtherFleets = new() { [2] = Fleets.Parse(Text.Replace("informed", "uniform")) },
+            }
+        );
         trial.Command(CommandKind.Start, 2);
         trial.Reach(FlightPhase.Surveying, 2).Agent(1).Suffer(FaultKind.LateStart, active: true);
         trial.Wait(9);
@@ -51,10 +65,18 @@ public class PlanExchangeTests
         trial.Wait(2, () =>
         {
             trial.Agent(1).Hear(2, 7, PeerMessageType.Status, new PeerStatus().Write([], new byte[100]));
-            trial.Agent(1).Hear(2, 7, plan is null ? (PeerMessageType)200 : PeerMessageType.Plan, Encoding.UTF8.GetBytes(plan ?? "a later message"));
+            trial
+                .Agent(1)
+                .Hear(
+                    2,
+                    7,
+                    plan is null ? (PeerMessageType)200 : PeerMessageType.Plan,
+                    Encoding.UTF8.GetBytes(plan ?? "a later message")
+                );
         });
         Assert.Equal(level, $"{Peers(trial).Level}");
     }
 
-    private static CheckResult Peers(Trial trial) => trial.Agent().Core.Preflight.Results.Single(check => check.Name == "peers");
+    private static CheckResult Peers(Trial trial) =>
+        trial.Agent().Core.Preflight.Results.Single(check => check.Name == "peers");
 }

@@ -18,7 +18,8 @@ internal sealed class Relay : IDisposable
         {
             while (true)
             {
-                Socket client = await _listener.AcceptSocketAsync(), target = new(SocketType.Stream, ProtocolType.Tcp);
+                Socket client = await _listener.AcceptSocketAsync(),
+                    target = new(SocketType.Stream, ProtocolType.Tcp);
                 _sockets.AddRange([client, target]);
                 await target.ConnectAsync(IPAddress.Loopback, targetPort);
                 _ = CarryAsync(client, target, _sockets.Count, _recorded);

@@ -1,8 +1,6 @@
-using OnboardConsensus.Mission.Flight;
 using OnboardConsensus.Protocol.Fusion;
 using OnboardConsensus.Protocol.Mavlink;
 using OnboardConsensus.Protocol.Peers;
-using OnboardConsensus.Sim.Experiments;
 using OnboardConsensus.Sim.Flights;
 
 namespace OnboardConsensus.Tests;
@@ -48,7 +46,12 @@ public class RunTests
         trial.Agent(2).Suffer(FaultKind.AgentKill, active: true);
         foreach (StatusBits bits in new[] { StatusBits.None, complete ? StatusBits.Complete : StatusBits.None })
         {
-            var status = new PeerStatus { Phase = FlightPhase.Surveying, Bits = bits, RunId = uint.MaxValue };
+            var status = new PeerStatus
+            {
+                Phase = FlightPhase.Surveying,
+                Bits = bits,
+                RunId = uint.MaxValue,
+            };
             trial.Agent(1).Hear(2, 7, PeerMessageType.Status, status.Write([], new byte[100]));
             trial.Wait(0.1);
         }
@@ -66,8 +69,17 @@ public class RunTests
         trial.Agent(2).Suffer(FaultKind.AgentKill, active: true);
         void Hear(FlightPhase phase, uint runId, uint epoch)
         {
-            var status = new PeerStatus { Phase = phase, Bits = StatusBits.Meeting, RunId = runId, Map = new MapCursor(epoch, 1), ChangesTo = 1 };
-            trial.Agent(1).Hear(2, 7, PeerMessageType.Status, status.Write([new MapEntry(35, 2, 5, 0, 9)], new byte[100]));
+            var status = new PeerStatus
+            {
+                Phase = phase,
+                Bits = StatusBits.Meeting,
+                RunId = runId,
+                Map = new MapCursor(epoch, 1),
+                ChangesTo = 1,
+            };
+            trial
+                .Agent(1)
+                .Hear(2, 7, PeerMessageType.Status, status.Write([new MapEntry(35, 2, 5, 0, 9)], new byte[100]));
             trial.Wait(0.1);
         }
 
@@ -96,6 +108,12 @@ public class RunTests
         trial.Wait(3);
 
         Assert.Equal([1, 2], seenApart.Select(entry => (int)entry.Observer).Distinct());
-        Assert.All(trial.Rig.Agents, agent => Assert.Empty(seenApart.Select(entry => (entry.Node, entry.Observer)).Except(agent.Core.Maps.Map.Entries().Select(entry => (entry.Node, entry.Observer)))));
+        Assert.All(trial.Rig.Agents, agent =>
+            Assert.Empty(
+                seenApart
+                    .Select(entry => (entry.Node, entry.Observer))
+                    .Except(agent.Core.Maps.Map.Entries().Select(entry => (entry.Node, entry.Observer)))
+            )
+        );
     }
 }

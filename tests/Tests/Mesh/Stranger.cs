@@ -7,7 +7,10 @@ namespace OnboardConsensus.Tests;
 /// <summary>A bare TCP client on an agent's loopback port, which sends whatever it is told to.</summary>
 internal sealed class Stranger : IDisposable
 {
-    private readonly Socket _socket = new(AddressFamily.InterNetwork, SocketType.Stream, ProtocolType.Tcp) { SendTimeout = 2000 };
+    private readonly Socket _socket = new(AddressFamily.InterNetwork, SocketType.Stream, ProtocolType.Tcp)
+    {
+        SendTimeout = 2000,
+    };
 
     public Stranger(int port, bool greets = true)
     {

@@ -13,35 +13,59 @@ namespace OnboardConsensus.Tests;
 
 public class MavlinkTests
 {
-    private static readonly JsonNode[] Samples = [.. File.ReadLines(Paths.Data("frames.jsonl")).Select(line => JsonNode.Parse(line))];
+    private static readonly JsonNode[] Samples =
+    [
+        .. File.ReadLines(Paths.Data("frames.jsonl")).Select(line => JsonNode.Parse(line)),
+    ];
 
     public static TheoryData<int> SampleNumbers => [.. Enumerable.Range(0, Samples.Length)];
 
-    internal static byte[][] SampleFrames { get; } = [.. Samples.Select(sample => Convert.FromHexString((string)sample["hex"]))];
+    internal static byte[][] SampleFrames { get; } =
+    [.. Samples.Select(sample => Convert.FromHexString((string)sample["hex"]))];
 
     [Theory]
     [MemberData(nameof(SampleNumbers))]
     public void A_pymavlink_frame_reads_to_its_fields_and_writes_back_byte_for_byte(int number)
     {
         string name = ((string)Samples[number]["message"]).Replace("_", "");
-        Type type = typeof(Heartbeat).Assembly.GetTypes().Single(each => each.IsAssignableTo(typeof(IMavlinkMessage)) && each.Name.Replace("Message", "").Equals(name, StringComparison.OrdinalIgnoreCase));
-        typeof(MavlinkTests).GetMethod(nameof(CheckSample), BindingFlags.NonPublic | BindingFlags.Static).MakeGenericMethod(type)
+        Type type = typeof(Heartbeat)
+            .Assembly.GetTypes()
+            .Single(each =>
+                each.IsAssignableTo(typeof(IMavlinkMessage))
+                && each.Name.Replace("Message", "").Equals(name, StringComparison.OrdinalIgnoreCase)
+            );
+        typeof(MavlinkTests)
+            .GetMethod(nameof(CheckSample), BindingFlags.NonPublic | BindingFlags.Static)
+            .MakeGenericMethod(type)
             .Invoke(null, BindingFlags.DoNotWrapExceptions, null, [Samples[number], SampleFrames[number]], null);
     }
 
     [Fact]
     public void Every_frame_is_found_among_noise_however_the_stream_is_cut() => Property.ForAll(Gen.ULong, seed =>
-    {
-        var random = new SeededRandom(seed);
-        byte[] Noise() => [.. Enumerable.Range(0, random.NextBelow(20)).Select(_ => random.NextChance(0.2) ? (byte)(0xFD + random.NextBelow(2)) : (byte)random.NextBits())];
-        byte[][] sent = [.. Enumerable.Range(0, 30).Select(_ => SampleFrames[random.NextBelow(SampleFrames.Length)])];
-        byte[] stream = [.. sent.SelectMany(frame => Noise().Concat(frame)), .. new byte[MavlinkFrame.MaxBytes]];
+        {
+            var random = new SeededRandom(seed);
+            byte[] Noise() =>
+                [
+                    .. Enumerable
+                        .Range(0, random.NextBelow(20))
+                        .Select(_ =>
+                            random.NextChance(0.2) ? (byte)(0xFD + random.NextBelow(2)) : (byte)random.NextBits()
+                        ),
+                ];
+            byte[][] sent =
+            [
+                .. Enumerable.Range(0, 30).Select(_ => SampleFrames[random.NextBelow(SampleFrames.Length)]),
+            ];
+            byte[] stream = [.. sent.SelectMany(frame => Noise().Concat(frame)), .. new byte[MavlinkFrame.MaxBytes]];
 
-        var parser = new MavlinkParser();
-        List<byte[]> found = [.. stream.Chunk(1 + random.NextBelow(400)).SelectMany(chunk => ReadAll(parser, chunk))];
+            var parser = new MavlinkParser();
+            List<byte[]> found =
+            [
+                .. stream.Chunk(1 + random.NextBelow(400)).SelectMany(chunk => ReadAll(parser, chunk)),
+            ];
 
-        Assert.Equal(sent, found.Where(frame => MessageCatalog.TryFind(new MavlinkFrame(frame).MessageId, out _)));
-    });
+            Assert.Equal(sent, found.Where(frame => MessageCatalog.TryFind(new MavlinkFrame(frame).MessageId, out _)));
+        });
 
     [Fact]
     public void A_damaged_frame_is_counted_and_the_next_is_read()
@@ -63,7 +87,10 @@ public class MavlinkTests
             for (int count = 0; count < frames; count++)
             {
                 ReadOnlySpan<byte> bytes = writer.Write(new LocalPositionNed { X = 1 });
-                sum += parser.TryRead(ref bytes, out MavlinkFrame frame) && frame.TryRead(out LocalPositionNed position) ? position.X : 0;
+                sum +=
+                    parser.TryRead(ref bytes, out MavlinkFrame frame) && frame.TryRead(out LocalPositionNed position)
+                        ? position.X
+                        : 0;
             }
 
             return sum;
@@ -80,20 +107,42 @@ public class MavlinkTests
     {
         using var listener = new TcpListener(IPAddress.Loopback, 0);
         listener.Start();
-        using Process peer = Process.Start("node", [Path.Combine(Paths.Root, "tests", "interop", "mavlink-peer.js"), $"{((IPEndPoint)listener.LocalEndpoint).Port}"]);
-        using Socket socket = await listener.AcceptSocketAsync(TestContext.Current.CancellationToken).AsTask().WaitAsync(TimeSpan.FromSeconds(60), TestContext.Current.CancellationToken);
+        using Process peer = Process.Start(
+            "node",
+            [
+                Path.Combine(Paths.Root, "tests", "interop", "mavlink-peer.js"),
+                $"{((IPEndPoint)listener.LocalEndpoint).Port}",
+            ]
+        );
+        using Socket socket = await listener
+            .AcceptSocketAsync(TestContext.Current.CancellationToken)
+            .AsTask()
+            .WaitAsync(TimeSpan.FromSeconds(60), TestContext.Current.CancellationToken);
         socket.ReceiveTimeout = 60_000;
         (MavlinkParser parser, MavlinkWriter writer) = (new(), new(7, 191));
         for (uint round = 0; round < 50; round++)
         {
             bool version2 = round % 2 == 0;
-            var setpoint = new SetPositionTargetLocalNed { TimeBootMs = round, TargetSystem = 7, Vx = round * 0.25f, Vy = -1.5f, Vz = round % 3, Yaw = 0.5f };
+            var setpoint = new SetPositionTargetLocalNed
+            {
+                TimeBootMs = round,
+                TargetSystem = 7,
+                Vx = round * 0.25f,
+                Vy = -1.5f,
+                Vz = round % 3,
+                Yaw = 0.5f,
+            };
             CommandLong command = Mav.Command(7, MavCommand.ArmDisarm, param1: round % 5);
 
-            LocalPositionNed position = Ask<LocalPositionNed>(version2 ? writer.Write(setpoint) : writer.WriteVersion1(setpoint));
+            LocalPositionNed position = Ask<LocalPositionNed>(
+                version2 ? writer.Write(setpoint) : writer.WriteVersion1(setpoint)
+            );
             CommandAck ack = Ask<CommandAck>(version2 ? writer.Write(command) : writer.WriteVersion1(command));
 
-            Assert.Equal((round, setpoint.Vx, -1.5f, setpoint.Vz, 0.5f), (position.TimeBootMs, position.Vx, position.Vy, position.Vz, position.X));
+            Assert.Equal(
+                (round, setpoint.Vx, -1.5f, setpoint.Vz, 0.5f),
+                (position.TimeBootMs, position.Vx, position.Vy, position.Vz, position.X)
+            );
             Assert.Equal((400, round % 5), (ack.Command, ack.Result));
         }
 
@@ -102,7 +151,8 @@ public class MavlinkTests
         {
             socket.Send(frame);
             List<byte[]> answers = [];
-            for (var buffer = new byte[512]; answers.Count == 0;)
+            var buffer = new byte[512];
+            while (answers.Count == 0)
             {
                 answers = ReadAll(parser, buffer.AsSpan()[..socket.Receive(buffer)]);
             }
@@ -121,7 +171,9 @@ public class MavlinkTests
     {
         JsonNode expected = JsonNode.Parse(File.ReadAllText(Paths.Data("px4/frame-counts.json")))[name];
         expected["bad_frames"] = 0;
-        Assert.True(JsonNode.DeepEquals(expected, Programs.Ground("tlog", Paths.Data($"px4/{name}"), "--json").Expect(0).Json));
+        Assert.True(
+            JsonNode.DeepEquals(expected, Programs.Ground("tlog", Paths.Data($"px4/{name}"), "--json").Expect(0).Json)
+        );
     }
 
     [Fact]
@@ -152,25 +204,42 @@ public class MavlinkTests
         var frame = new MavlinkFrame(Assert.Single(ReadAll(new MavlinkParser(), bytes)));
         string kind = (string)sample["kind"];
         Assert.True(frame.TryRead(out T message));
-        Assert.Equal(((byte)sample["system"], (byte)sample["component"], (byte)sample["sequence"], kind == "v2-signed"), (frame.SystemId, frame.ComponentId, frame.Sequence, frame.IsSigned));
+        Assert.Equal(
+            ((byte)sample["system"], (byte)sample["component"], (byte)sample["sequence"], kind == "v2-signed"),
+            (frame.SystemId, frame.ComponentId, frame.Sequence, frame.IsSigned)
+        );
         foreach ((string name, JsonNode expected) in sample["fields"].AsObject())
         {
-            FieldInfo field = typeof(T).GetField(name.Replace("_", ""), BindingFlags.IgnoreCase | BindingFlags.Public | BindingFlags.Instance);
-            byte[] stored = MemoryMarshal.AsBytes(new Span<T>(ref message))[(int)Marshal.OffsetOf<T>(field.Name)..].ToArray();
-            byte[] wanted = BytesOf(expected, field.FieldType.IsGenericType ? field.FieldType.GenericTypeArguments[0] : field.FieldType);
+            FieldInfo field = typeof(T).GetField(
+                name.Replace("_", ""),
+                BindingFlags.IgnoreCase | BindingFlags.Public | BindingFlags.Instance
+            );
+            byte[] stored = MemoryMarshal
+                .AsBytes(new Span<T>(ref message))[(int)Marshal.OffsetOf<T>(field.Name)..]
+                .ToArray();
+            byte[] wanted = BytesOf(
+                expected,
+                field.FieldType.IsGenericType ? field.FieldType.GenericTypeArguments[0] : field.FieldType
+            );
             Assert.Equal(wanted, stored[..wanted.Length]);
         }
 
         // The agent does not sign, so a signed frame is only read.
         var writer = new MavlinkWriter(frame.SystemId, frame.ComponentId) { NextSequence = frame.Sequence };
-        Assert.True(frame.IsSigned || (kind == "v1" ? writer.WriteVersion1(message) : writer.Write(message)).SequenceEqual(bytes));
+        Assert.True(
+            frame.IsSigned
+                || (kind == "v1" ? writer.WriteVersion1(message) : writer.Write(message)).SequenceEqual(bytes)
+        );
     }
 
-    private static byte[] BytesOf(JsonNode value, Type type) => value switch
-    {
-        JsonArray items => [.. items.SelectMany(item => BytesOf(item, type))],
-        _ when value.GetValueKind() == System.Text.Json.JsonValueKind.String => Encoding.ASCII.GetBytes((string)value),
-        _ when type == typeof(float) => BitConverter.GetBytes((float)value),
-        _ => BitConverter.GetBytes(unchecked((ulong)Int128.Parse(value.ToJsonString())))[..Marshal.SizeOf(type)],
-    };
+    private static byte[] BytesOf(JsonNode value, Type type) =>
+        value switch
+        {
+            JsonArray items => [.. items.SelectMany(item => BytesOf(item, type))],
+            _ when value.GetValueKind() == System.Text.Json.JsonValueKind.String => Encoding.ASCII.GetBytes(
+                (string)value
+            ),
+            _ when type == typeof(float) => BitConverter.GetBytes((float)value),
+            _ => BitConverter.GetBytes(unchecked((ulong)Int128.Parse(value.ToJsonString())))[..Marshal.SizeOf(type)],
+        };
 }

@@ -45,7 +45,12 @@ internal sealed class Companion : IDisposable
         _received.RemoveAll(earlier => earlier.AtS < NowS);
         double untilS = NowS + seconds;
         Until(() => NowS >= untilS, seconds + 1);
-        return [.. _received.Select(each => new MavlinkFrame(each.Frame).TryRead(out T message) ? message : (T?)null).OfType<T>()];
+        return
+        [
+            .. _received
+                .Select(each => new MavlinkFrame(each.Frame).TryRead(out T message) ? message : (T?)null)
+                .OfType<T>(),
+        ];
     }
 
     public void Wait(double seconds) => Listen<Heartbeat>(seconds);
@@ -62,12 +67,26 @@ internal sealed class Companion : IDisposable
         double beganS = NowS;
         for (; !condition(); _steps++)
         {
-            Assert.True(NowS - beganS < limitS, $"Not within {limitS} s; mode {State.Mode}, armed {State.Armed}, {State.Landed}.");
+            Assert.True(
+                NowS - beganS < limitS,
+                $"Not within {limitS} s; mode {State.Mode}, armed {State.Armed}, {State.Landed}."
+            );
             if (_steps % 5 == 0 && GoalM is { } goalM)
             {
                 Vector3 wanted = (goalM - State.PositionNedM) * 1.5f;
                 wanted /= Math.Max(1, wanted.Length());
-                Send(new SetPositionTargetLocalNed { TargetSystem = 1, TargetComponent = 1, CoordinateFrame = Mav.LocalNedFrame, TypeMask = Mav.VelocityAndYawMask, Vx = wanted.X, Vy = wanted.Y, Vz = wanted.Z });
+                Send(
+                    new SetPositionTargetLocalNed
+                    {
+                        TargetSystem = 1,
+                        TargetComponent = 1,
+                        CoordinateFrame = Mav.LocalNedFrame,
+                        TypeMask = Mav.VelocityAndYawMask,
+                        Vx = wanted.X,
+                        Vy = wanted.Y,
+                        Vz = wanted.Z,
+                    }
+                );
             }
 
             _pace();
@@ -97,7 +116,8 @@ internal sealed class Companion : IDisposable
         return this;
     }
 
-    public double Settle() => Until(() => Vector3.Distance(State.PositionNedM, GoalM.Value) < 0.15 && State.VelocityNedMS.Length() < 0.2, 15);
+    public double Settle() =>
+        Until(() => Vector3.Distance(State.PositionNedM, GoalM.Value) < 0.15 && State.VelocityNedMS.Length() < 0.2, 15);
 
     public void Dispose() => Craft.Dispose();
 }

@@ -25,7 +25,12 @@ public sealed class RealPx4Conformance : ConformanceTests, IDisposable
     private protected override Companion Boot()
     {
         FlightOptions options = Fleets.Flight(Fleets.Text(robots: 1));
-        var craft = new Px4Craft(options, options.Fleet.Robots[0], Px4Build.Find(RealPx4Flights.Folder()), _scratch.Path);
+        var craft = new Px4Craft(
+            options,
+            options.Fleet.Robots[0],
+            Px4Build.Find(RealPx4Flights.Folder()),
+            _scratch.Path
+        );
         (AgentClock clock, double dueS) = (new(), 0);
         return new Companion(craft, () => clock.SleepUntil(dueS += 0.01));
     }
@@ -34,7 +39,8 @@ public sealed class RealPx4Conformance : ConformanceTests, IDisposable
 /// <summary>What the agent relies on in PX4. The same tests hold the simulated autopilot to it.</summary>
 public abstract class ConformanceTests
 {
-    private static readonly CommandLong Arm = Mav.Command(1, MavCommand.ArmDisarm, 1), Disarm = Mav.Command(1, MavCommand.ArmDisarm, 0);
+    private static readonly CommandLong Arm = Mav.Command(1, MavCommand.ArmDisarm, 1),
+        Disarm = Mav.Command(1, MavCommand.ArmDisarm, 0);
     private static readonly CommandLong Offboard = Mav.SetModeCommand(1, Px4Mode.Offboard);
 
     [Fact]
@@ -42,7 +48,10 @@ public abstract class ConformanceTests
     {
         using Companion px4 = Boot().Ready();
         Assert.Equal([0, 0], px4.Acks(Offboard));
-        Assert.Equal(((uint)Px4Mode.Offboard, 0), px4.Listen<Heartbeat>(2.2).Select(beat => (beat.CustomMode, (int)beat.SystemStatus)).Last());
+        Assert.Equal(
+            ((uint)Px4Mode.Offboard, 0),
+            px4.Listen<Heartbeat>(2.2).Select(beat => (beat.CustomMode, (int)beat.SystemStatus)).Last()
+        );
         Assert.Equal([1], px4.Acks(Arm));
 
         Assert.Equal([0, 0], px4.Acks(Mav.SetModeCommand(1, Px4Mode.Hold)));
@@ -69,13 +78,21 @@ public abstract class ConformanceTests
 
         List<ParamValueMessage> Read(string name)
         {
-            var request = new ParamRequestRead { TargetSystem = 1, TargetComponent = 1, ParamIndex = -1 };
+            var request = new ParamRequestRead
+            {
+                TargetSystem = 1,
+                TargetComponent = 1,
+                ParamIndex = -1,
+            };
             MavlinkText.Write(name, request.ParamId);
             px4.Send(request);
             return px4.Listen<ParamValueMessage>(0.5);
         }
 
-        Assert.Equal([(6, 1)], Read("MAV_SYS_ID").Select(value => ((int)value.ParamType, BitConverter.SingleToInt32Bits(value.ParamValue))));
+        Assert.Equal(
+            [(6, 1)],
+            Read("MAV_SYS_ID").Select(value => ((int)value.ParamType, BitConverter.SingleToInt32Bits(value.ParamValue)))
+        );
         Assert.Equal([(9, 1f)], Read("COM_OF_LOSS_T").Select(value => ((int)value.ParamType, value.ParamValue)));
         Assert.Empty(Read("NO_SUCH_NAME"));
 
@@ -85,18 +102,25 @@ public abstract class ConformanceTests
         px4.Send(new Heartbeat { Type = Mav.GroundStationType, Autopilot = Mav.NoAutopilot });
         px4.Wait(0.6);
         px4.Send(Arm);
-        Assert.Contains(px4.Listen<Statustext>(1), text => MavlinkText.Read(text.Text) == "Arming denied: Resolve system health failures firs");
+        Assert.Contains(px4.Listen<Statustext>(1), text =>
+            MavlinkText.Read(text.Text) == "Arming denied: Resolve system health failures firs"
+        );
     }
 
     [Fact]
     public void It_hops_in_about_two_seconds_refuses_to_disarm_aloft_and_lands_back_into_offboard()
     {
         using Companion px4 = Boot().Hovering();
-        double[] hopsS = [.. Enumerable.Range(0, 6).Select(hop =>
-        {
-            px4.GoalM += hop % 2 == 0 ? new Vector3(0.7f, 0, 0) : new Vector3(0, 0.7f, 0);
-            return px4.Settle();
-        })];
+        double[] hopsS =
+        [
+            .. Enumerable
+                .Range(0, 6)
+                .Select(hop =>
+                {
+                    px4.GoalM += hop % 2 == 0 ? new Vector3(0.7f, 0, 0) : new Vector3(0, 0.7f, 0);
+                    return px4.Settle();
+                }),
+        ];
         Assert.InRange(hopsS.Average(), 1.5, 2.7);
         float[] northM = [.. px4.Listen<LocalPositionNed>(10).Select(position => position.X)];
         Assert.InRange(northM.Max() - northM.Min(), 0.02, 0.4);

@@ -10,7 +10,10 @@ public class RealPx4Flights(ITestOutputHelper output)
     {
         string folder = Environment.GetEnvironmentVariable("ONBOARD_PX4");
         Assert.SkipWhen(folder is null, "No PX4 was given. Run tools/test-px4 with the folder of a built one.");
-        Assert.True(NetworkNamespace.HasOnlyLoopback, "PX4 listens on every interface. Run these tests with tools/test-px4.");
+        Assert.True(
+            NetworkNamespace.HasOnlyLoopback,
+            "PX4 listens on every interface. Run these tests with tools/test-px4."
+        );
         return folder;
     }
 
@@ -20,10 +23,22 @@ public class RealPx4Flights(ITestOutputHelper output)
     [InlineData("3", "frame = \"global\"\nheading_deg = -100\nlatitude_deg = 33.42\nlongitude_deg = -111.93", "--json")]
     public void Two_agents_take_off_build_the_true_map_land_and_disarm(string seed, string frame, string link)
     {
-        JsonNode result = Fly(Fleets.Text(grid: frame, durationS: 400), "--seed", seed, "--features", "6,7,11,13", link);
+        JsonNode result = Fly(
+            Fleets.Text(grid: frame, durationS: 400),
+            "--seed",
+            seed,
+            "--features",
+            "6,7,11,13",
+            link
+        );
         Assert.True((bool)result["converged"]);
         Assert.InRange((double)result["min_separation_m"], 0.5, 1.5);
-        Assert.All(result["robots"].AsArray(), robot => Assert.Equal("[6,7,11,13] true landed and disarmed", $"{robot["occupied"].ToJsonString()} {robot["landed"]} {robot["remark"]}"));
+        Assert.All(result["robots"].AsArray(), robot =>
+            Assert.Equal(
+                "[6,7,11,13] true landed and disarmed",
+                $"{robot["occupied"].ToJsonString()} {robot["landed"]} {robot["remark"]}"
+            )
+        );
     }
 
     [Theory]
@@ -53,7 +68,9 @@ public class RealPx4Flights(ITestOutputHelper output)
     private JsonNode Fly(string fleet, params string[] more)
     {
         using var folder = new TempFolder();
-        JsonNode result = Programs.Sim(["fly", folder.Write("fleet.toml", fleet), "--px4", Folder(), "--json", .. more]).Json;
+        JsonNode result = Programs
+            .Sim(["fly", folder.Write("fleet.toml", fleet), "--px4", Folder(), "--json", .. more])
+            .Json;
         output.WriteLine(result.ToJsonString());
         return result;
     }

@@ -1,4 +1,3 @@
-using OnboardConsensus.Mission.Flight;
 using OnboardConsensus.Protocol.Mavlink;
 using OnboardConsensus.Protocol.Peers;
 using OnboardConsensus.Sim.Flights;
@@ -7,12 +6,16 @@ namespace OnboardConsensus.Tests;
 
 public class ArmingTests
 {
-    public static MatrixTheoryData<string, bool> Interruptions => new(["mode", "land", "hold", "stop", "stall", "unplug"], [false, true]);
+    public static MatrixTheoryData<string, bool> Interruptions =>
+        new(["mode", "land", "hold", "stop", "stall", "unplug"], [false, true]);
 
     /// <summary>The heartbeat shows an arming up to a second late, so each case is tried at every tick of that second.</summary>
     [Theory]
     [MemberData(nameof(Interruptions))]
-    public void However_a_start_is_cut_short_an_armed_craft_is_never_called_waiting_or_landed(string interruption, bool acksAreLost)
+    public void However_a_start_is_cut_short_an_armed_craft_is_never_called_waiting_or_landed(
+        string interruption,
+        bool acksAreLost
+    )
     {
         for (int ticks = 1; ticks < 40; ticks++)
         {
@@ -22,7 +25,12 @@ public class ArmingTests
             trial.Wait(ticks * 0.05);
             Interrupt(trial, interruption);
 
-            trial.Wait(25, () => Assert.False(trial.Phase().IsIdle() && trial.Craft().Truth.Armed, $"{trial.Phase()} though armed, cut short after {ticks} ticks"));
+            trial.Wait(25, () =>
+                Assert.False(
+                    trial.Phase().IsIdle() && trial.Craft().Truth.Armed,
+                    $"{trial.Phase()} though armed, cut short after {ticks} ticks"
+                )
+            );
         }
     }
 
@@ -34,7 +42,10 @@ public class ArmingTests
         trial.Until(() => trial.Craft().Px4.Commander.Armed);
         trial.SelectMode(Px4Mode.Hold);
         trial.Wait(2);
-        Assert.Equal((false, Px4Mode.Hold, FlightPhase.Waiting), (trial.Craft().Truth.Armed, trial.Craft().Truth.Mode, trial.Phase()));
+        Assert.Equal(
+            (false, Px4Mode.Hold, FlightPhase.Waiting),
+            (trial.Craft().Truth.Armed, trial.Craft().Truth.Mode, trial.Phase())
+        );
     }
 
     [Fact]

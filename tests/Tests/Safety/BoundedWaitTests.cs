@@ -1,5 +1,4 @@
 using System.Numerics;
-using OnboardConsensus.Mission.Flight;
 using OnboardConsensus.Mission.Ports;
 using OnboardConsensus.Mission.Vehicle;
 using OnboardConsensus.Protocol.Mavlink;
@@ -25,14 +24,18 @@ public class BoundedWaitTests
         trial.Reach(phase).Wait(phase == FlightPhase.Descending ? 0 : 2);
         (double jumpAtS, float jumpM) = (trial.Rig.NowS, 0.5f);
 
-        trial.Until(() => trial.Phase() == FlightPhase.Landed, 45, () =>
-        {
-            if (trial.Rig.NowS >= jumpAtS)
+        trial.Until(
+            () => trial.Phase() == FlightPhase.Landed,
+            45,
+            () =>
             {
-                trial.Craft().Px4.EstimateOffsetM += new Vector3(jumpM, 0, 0);
-                (jumpAtS, jumpM) = (jumpAtS + 1.5, -jumpM);
+                if (trial.Rig.NowS >= jumpAtS)
+                {
+                    trial.Craft().Px4.EstimateOffsetM += new Vector3(jumpM, 0, 0);
+                    (jumpAtS, jumpM) = (jumpAtS + 1.5, -jumpM);
+                }
             }
-        });
+        );
 
         Assert.True(trial.Craft().Truth.Landed);
         Assert.InRange(Vector2.Distance(trial.Craft().Truth.PositionM.AsVector2(), trial.Craft().Robot.PadM), 0, 0.6);

@@ -15,7 +15,11 @@ public class CheckCommandTests
     [InlineData("silence", "link", "cross TX and RX")]
     [InlineData("garbage", "link", "baud rates probably differ")]
     [InlineData("system 9", "system_id", "Set MAV_SYS_ID to 1")]
-    public void Check_tells_silence_from_garbage_from_another_craft_on_a_serial_port(string traffic, string check, string remedy)
+    public void Check_tells_silence_from_garbage_from_another_craft_on_a_serial_port(
+        string traffic,
+        string check,
+        string remedy
+    )
     {
         using var folder = new TempFolder();
         using var pty = new Pty(folder["tty"]);
@@ -33,7 +37,13 @@ public class CheckCommandTests
             }
         });
 
-        Assert.Contains(remedy, (string)Check(folder, $"serial://{folder["tty"]}:57600").Single(line => (string)line["check"] == check)["remedy"]);
+        Assert.Contains(
+            remedy,
+            (string)
+                Check(folder, $"serial://{folder["tty"]}:57600").Single(line => (string)line["check"] == check)[
+                    "remedy"
+                ]
+        );
     }
 
     [Fact]
@@ -51,23 +61,51 @@ public class CheckCommandTests
             Assert.Equal(Mav.CompanionComponent, new MavlinkFrame(buffer.AsSpan(0, agent.Receive(buffer))).ComponentId);
         }
 
-        Assert.Equal("PX4, system 1", (string)(await checking).Single(line => (string)line["check"] == "system_id")["detail"]);
+        Assert.Equal(
+            "PX4, system 1",
+            (string)(await checking).Single(line => (string)line["check"] == "system_id")["detail"]
+        );
     }
 
     [Fact]
     public void Check_passes_on_a_sound_craft_whether_or_not_its_agent_is_running()
     {
         using var folder = new TempFolder();
-        using var rig = new ProcessRig(Fleets.Flight(Fleets.Text(robots: 1)) with { OverPty = true, OutFolder = folder.Path }, new RigSetup());
+        using var rig = new ProcessRig(
+            Fleets.Flight(Fleets.Text(robots: 1)) with
+            {
+                OverPty = true,
+                OutFolder = folder.Path,
+            },
+            new RigSetup()
+        );
         void Check()
         {
-            Task<Outcome> checking = Task.Run(() => Programs.Agent("check", "--config", rig.FleetPath, "--robot", "1", "--records", folder.Path, "--timeout", "40"));
+            Task<Outcome> checking = Task.Run(() =>
+                Programs.Agent(
+                    "check",
+                    "--config",
+                    rig.FleetPath,
+                    "--robot",
+                    "1",
+                    "--records",
+                    folder.Path,
+                    "--timeout",
+                    "40"
+                )
+            );
             while (!checking.IsCompleted)
             {
                 rig.Advance();
             }
 
-            Assert.Equal(14, checking.Result.Expect(0).Output.Split('\n').Count(line => line.StartsWith("PASS", StringComparison.Ordinal)));
+            Assert.Equal(
+                14,
+                checking
+                    .Result.Expect(0)
+                    .Output.Split('\n')
+                    .Count(line => line.StartsWith("PASS", StringComparison.Ordinal))
+            );
         }
 
         Programs.Await(() => rig.ViewOf(0).Remark != "Its agent has not answered.", "the agent");
@@ -79,7 +117,27 @@ public class CheckCommandTests
 
     private static JsonNode[] Check(TempFolder folder, string autopilot)
     {
-        string fleet = folder.Write("fleet.toml", Fleets.Text(robots: 1, robot: $"autopilot = \"{autopilot}\"\ncamera = \"raw:{folder["none"]}\"\naddress = \"tcp://127.0.0.1:{ProcessRig.FreePort()}\""));
-        return Programs.Agent("check", "--config", fleet, "--robot", "1", "--records", folder["records"], "--timeout", "3.5", "--json").Expect(1).Lines;
+        string fleet = folder.Write(
+            "fleet.toml",
+            Fleets.Text(
+                robots: 1,
+                robot: $"autopilot = \"{autopilot}\"\ncamera = \"raw:{folder["none"]}\"\naddress = \"tcp://127.0.0.1:{ProcessRig.FreePort()}\""
+            )
+        );
+        return Programs
+            .Agent(
+                "check",
+                "--config",
+                fleet,
+                "--robot",
+                "1",
+                "--records",
+                folder["records"],
+                "--timeout",
+                "3.5",
+                "--json"
+            )
+            .Expect(1)
+            .Lines;
     }
 }

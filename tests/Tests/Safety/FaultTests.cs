@@ -3,7 +3,6 @@ using OnboardConsensus.Mission.Ports;
 using OnboardConsensus.Protocol.Mavlink;
 using OnboardConsensus.Protocol.Peers;
 using OnboardConsensus.Sim.Flights;
-using OnboardConsensus.Sim.Radio;
 
 namespace OnboardConsensus.Tests;
 
@@ -55,7 +54,9 @@ public class FaultTests
     public void The_craft_goes_home_and_lands(string fault, string reason)
     {
         (FlightResult result, List<FlightEvent> events) = Fly(fault);
-        Assert.Contains(events, each => each.Phase == FlightPhase.Returning && each.Text.Contains(reason) && each.TimeS < 45);
+        Assert.Contains(events, each =>
+            each.Phase == FlightPhase.Returning && each.Text.Contains(reason) && each.TimeS < 45
+        );
         Assert.True(result.Robots[0] is { Landed: true, PadDistanceM: < 0.3 });
     }
 
@@ -69,7 +70,12 @@ public class FaultTests
     public void The_craft_is_handed_over_for_good(string fault, string reason)
     {
         (FlightResult result, List<FlightEvent> events) = Fly(fault);
-        FlightEvent[] phases = [.. events.Where(each => each.Kind == EventKind.Phase).SkipWhile(each => each.Phase != FlightPhase.HandedOver)];
+        FlightEvent[] phases =
+        [
+            .. events
+                .Where(each => each.Kind == EventKind.Phase)
+                .SkipWhile(each => each.Phase != FlightPhase.HandedOver),
+        ];
         Assert.Equal([FlightPhase.HandedOver, FlightPhase.Landed], phases.Select(each => each.Phase.Value));
         Assert.Contains(reason, phases[0].Text);
         Assert.True(result.Robots[0] is { Landed: true, PadDistanceM: > 1 });
@@ -79,7 +85,10 @@ public class FaultTests
     public void A_reboot_is_recognised_as_one_when_the_autopilot_comes_back()
     {
         (FlightResult result, List<FlightEvent> events) = Fly("autopilot-reboot@20:1");
-        Assert.Equal(["telemetry_lost", "autopilot_rebooted"], events.Where(each => each.Kind == EventKind.Fault).Select(each => each.Code));
+        Assert.Equal(
+            ["telemetry_lost", "autopilot_rebooted"],
+            events.Where(each => each.Kind == EventKind.Fault).Select(each => each.Code)
+        );
         Assert.True(result.Robots[0] is { Landed: true, Phase: FlightPhase.Landed, PadDistanceM: > 1 });
         Assert.False(Fly("serial-unplug@20:1").Has(ReasonCode.AutopilotRebooted));
     }
@@ -102,7 +111,10 @@ public class FaultTests
     {
         FlightOptions[] plans = [.. Enumerable.Range(1, 40).Select(seed => Campaign.Plan((ulong)seed))];
         Assert.Empty(plans.SelectMany(plan => Campaign.Violations(plan, VirtualRig.Fly(plan))));
-        Assert.Contains(Enumerable.Range(1, 40), seed => VirtualRig.Fly(Campaign.Control(Campaign.Plan((ulong)seed))).Safety.MinAgentSeparationM < Campaign.SeparationM);
+        Assert.Contains(Enumerable.Range(1, 40), seed =>
+            VirtualRig.Fly(Campaign.Control(Campaign.Plan((ulong)seed))).Safety.MinAgentSeparationM
+            < Campaign.SeparationM
+        );
     }
 
     /// <summary>Also checks what holds after every fault: no fight, no close pass, and a saved map with all that was seen before it.</summary>
@@ -111,7 +123,10 @@ public class FaultTests
         FlightOptions options = Fleets.Flight(Fleets.Text(), seed: 3, EveryOtherNode, faults);
         using var rig = new VirtualRig(options);
         var flown = new Flown(rig);
-        FlightResult result = flown.Result = new FlightDirector(options, rig).Fly(flown.Watch, TestContext.Current.CancellationToken);
+        FlightResult result = flown.Result = new FlightDirector(options, rig).Fly(
+            flown.Watch,
+            TestContext.Current.CancellationToken
+        );
         List<FlightEvent> events = rig.Agents[0].Events;
         int[] seenBefore = [.. events.Where(each => each.TimeS < 24).SelectMany(each => each.Occupied ?? [])];
 
@@ -152,9 +167,11 @@ public class FaultTests
         /// <summary>From 25 s to 40 s after the start. The leans of hops cancel out, and a lean into the wind does not.</summary>
         public double MeanLeanRad => _leansRad.Aggregate(Vector2.Zero, Vector2.Add).Length() / _leansRad.Count;
 
-        public bool Has(ReasonCode code, string device = null) => _rig.Agents[0].Events.Any(each => each.Has(code) && each.Device == device);
+        public bool Has(ReasonCode code, string device = null) =>
+            _rig.Agents[0].Events.Any(each => each.Has(code) && each.Device == device);
 
-        public void Deconstruct(out FlightResult result, out List<FlightEvent> events) => (result, events) = (Result, _rig.Agents[0].Events);
+        public void Deconstruct(out FlightResult result, out List<FlightEvent> events) =>
+            (result, events) = (Result, _rig.Agents[0].Events);
 
         public void Watch(FlightDirector director)
         {
@@ -165,7 +182,8 @@ public class FaultTests
             }
         }
 
-        public override string ToString() => $"silent for {LongestSilenceS} s, {DamagedFrames} damaged frames, {AcksInFlight} ACKs, leaning {MeanLeanRad} rad";
+        public override string ToString() =>
+            $"silent for {LongestSilenceS} s, {DamagedFrames} damaged frames, {AcksInFlight} ACKs, leaning {MeanLeanRad} rad";
 
         private void Tap(ReadOnlySpan<byte> bytes)
         {

@@ -26,13 +26,19 @@ public class FlightStateTests
         """;
 
     private const float ForceDisarm = 21196;
-    private static readonly string[][] Rows = [.. Table.Split('\n').Select(row => row.Split(' ', StringSplitOptions.RemoveEmptyEntries))];
+    private static readonly string[][] Rows =
+    [
+        .. Table.Split('\n').Select(row => row.Split(' ', StringSplitOptions.RemoveEmptyEntries)),
+    ];
 
     public static MatrixTheoryData<string, string> Cases => new(Enum.GetNames<FlightState>(), Rows[0][1..]);
 
     [Theory]
     [MemberData(nameof(Cases))]
-    public void The_flight_comes_to_the_stand_that_the_table_gives_and_then_sends_nothing(string state, string happening)
+    public void The_flight_comes_to_the_stand_that_the_table_gives_and_then_sends_nothing(
+        string state,
+        string happening
+    )
     {
         FlightState from = Enum.Parse<FlightState>(state);
         using Trial trial = Reach(from);
@@ -42,7 +48,10 @@ public class FlightStateTests
         string outcome = "-";
         for (double untilS = trial.Rig.NowS + 30; outcome == "-" && trial.Rig.NowS < untilS; trial.Rig.Advance())
         {
-            outcome = flight.State != from && !flight.IsBusy ? $"{flight.State.ToString()[0]}:{Choices.NameOf(flight.Reason.Code)}" : "-";
+            outcome =
+                flight.State != from && !flight.IsBusy
+                    ? $"{flight.State.ToString()[0]}:{Choices.NameOf(flight.Reason.Code)}"
+                    : "-";
         }
 
         Assert.Equal(Rows.Single(row => row[0] == state)[Array.IndexOf(Rows[0], happening)], outcome);
@@ -121,7 +130,9 @@ public class FlightStateTests
                 trial.Agent().Suffer(FaultKind.AgentStall, active: false);
                 break;
             case "disarm":
-                trial.Craft().FromGround(ScriptedPilot.NewWriter().Write(Mav.Command(1, MavCommand.ArmDisarm, 0, ForceDisarm)));
+                trial
+                    .Craft()
+                    .FromGround(ScriptedPilot.NewWriter().Write(Mav.Command(1, MavCommand.ArmDisarm, 0, ForceDisarm)));
                 break;
             default:
                 trial.Agent().Suffer(FaultKind.AgentSigterm, active: true);

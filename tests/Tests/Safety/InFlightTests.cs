@@ -1,5 +1,4 @@
 using System.Numerics;
-using OnboardConsensus.Mission.Flight;
 using OnboardConsensus.Mission.Geometry;
 using OnboardConsensus.Mission.Ports;
 using OnboardConsensus.Mission.Settings;
@@ -19,7 +18,9 @@ public class InFlightTests
     [InlineData("", "", "[camera]\nyaw_deg = 90\ntilt_deg = 8\noffset_m = [0.05, 0, -0.1]")]
     public void Craft_with_their_own_origins_and_yaws_build_the_true_map(string grid, string robot, string more)
     {
-        FlightResult result = VirtualRig.Fly(Fleets.Flight(Fleets.Text(grid: grid, robot: robot, more: more), features: [1, 2, 7, 13]));
+        FlightResult result = VirtualRig.Fly(
+            Fleets.Flight(Fleets.Text(grid: grid, robot: robot, more: more), features: [1, 2, 7, 13])
+        );
         Assert.True(result.Succeeded, result.Problem);
         Assert.All(result.Robots, craft => Assert.InRange(craft.PadDistanceM, 0, 0.3));
     }
@@ -32,28 +33,46 @@ public class InFlightTests
         Assert.InRange(Vector3.Distance(new Vector3(9, 22, -3), facingEast.PointToNed(new Vector3(1, 2, 3))), 0, 1e-4);
 
         // At 45 degrees a degree of latitude is 111,132 m and one of longitude 78,847 m.
-        Assert.InRange(Vector2.Distance(new Vector2(111.132f, -78.847f), new Geodesy(45, 10).NorthEastOf(45.001, 9.999)), 0, 0.002);
+        Assert.InRange(
+            Vector2.Distance(new Vector2(111.132f, -78.847f), new Geodesy(45, 10).NorthEastOf(45.001, 9.999)),
+            0,
+            0.002
+        );
 
         var camera = CameraModel.FromFieldOfView(641, 481, 90);
         Quaternion noseEast = default(GridAnchor).NedToGrid * GridAnchor.BodyToNed(0, 0, MathF.PI / 2);
-        Assert.True(CameraView.Of(new CameraMount(0, 0, default), camera, new Vector3(0, 0, 2), noseEast).TryPixelOf(new Vector3(1, -0.5f, 0), out Vector2 pixel));
+        Assert.True(
+            CameraView
+                .Of(new CameraMount(0, 0, default), camera, new Vector3(0, 0, 2), noseEast)
+                .TryPixelOf(new Vector3(1, -0.5f, 0), out Vector2 pixel)
+        );
         Assert.InRange(Vector2.Distance(new Vector2(320 + 80.125f, 240 - 160.25f), pixel), 0, 0.01);
     }
 
     [Fact]
     public void Setpoints_keep_to_the_speed_and_acceleration_limits()
     {
-        using var trial = new Trial(Fleets.Text(side: 8, robots: 1, durationS: 60, more: "[safety]\nspeed_m_s = 0.6\nclimb_m_s = 0.4\nacceleration_m_s2 = 1"));
+        using var trial = new Trial(
+            Fleets.Text(
+                side: 8,
+                robots: 1,
+                durationS: 60,
+                more: "[safety]\nspeed_m_s = 0.6\nclimb_m_s = 0.4\nacceleration_m_s2 = 1"
+            )
+        );
         Vector3 last = default;
         float fastestMS = 0;
         trial.Command(CommandKind.Start);
-        trial.Until(() => trial.Phase() == FlightPhase.Landing, eachStep: () =>
-        {
-            Vector3 setpoint = trial.Craft().Px4.Commander.SetpointMS;
-            Assert.InRange(Vector3.Distance(setpoint, last), 0, 0.0501);
-            Assert.InRange(setpoint.Z, -0.401, 0.401);
-            (last, fastestMS) = (setpoint, Math.Max(fastestMS, setpoint.AsVector2().Length()));
-        });
+        trial.Until(
+            () => trial.Phase() == FlightPhase.Landing,
+            eachStep: () =>
+            {
+                Vector3 setpoint = trial.Craft().Px4.Commander.SetpointMS;
+                Assert.InRange(Vector3.Distance(setpoint, last), 0, 0.0501);
+                Assert.InRange(setpoint.Z, -0.401, 0.401);
+                (last, fastestMS) = (setpoint, Math.Max(fastestMS, setpoint.AsVector2().Length()));
+            }
+        );
         Assert.InRange(fastestMS, 0.59, 0.601);
     }
 
@@ -72,7 +91,18 @@ public class InFlightTests
     {
         using Trial trial = new Trial(Fleets.Text(side: 5)).Surveying();
         MavlinkWriter ground = ScriptedPilot.NewWriter();
-        void Sticks() => trial.Craft(2).FromGround(ground.Write(new ManualControl { Target = 2, Z = (short)(trial.Craft(2).Truth.PositionM.Z > 1.15f ? 380 : 500) }));
+        void Sticks() =>
+            trial
+                .Craft(2)
+                .FromGround(
+                    ground.Write(
+                        new ManualControl
+                        {
+                            Target = 2,
+                            Z = (short)(trial.Craft(2).Truth.PositionM.Z > 1.15f ? 380 : 500),
+                        }
+                    )
+                );
         Sticks();
         trial.Craft(2).FromGround(ground.Write(Mav.SetModeCommand(2, Px4Mode.Position)));
 
@@ -90,7 +120,13 @@ public class InFlightTests
     [InlineData(true)]
     public void A_marker_hidden_by_the_lower_craft_is_never_called_empty(bool radioDown)
     {
-        FlightOptions options = Fleets.Flight(Fleets.Text(side: 2, mission: "fusion = \"none\""), features: [1, 2, 3, 4]) with { RendersPixels = true };
+        FlightOptions options = Fleets.Flight(
+            Fleets.Text(side: 2, mission: "fusion = \"none\""),
+            features: [1, 2, 3, 4]
+        ) with
+        {
+            RendersPixels = true,
+        };
         using var trial = new Trial(options);
         trial.Agent(1).Suffer(FaultKind.RadioDown, radioDown);
         trial.Surveying().Until(() => trial.Craft(1).Truth.VelocityMS.Length() < 0.2);
@@ -99,8 +135,12 @@ public class InFlightTests
         int under = options.Fleet.Grid.NearestNode(trial.Craft(1).Truth.PositionM.AsVector2()) + 1;
         double heldAtS = trial.Rig.NowS;
 
-        trial.Until(() => trial.Events(EventKind.Target, 2).SkipLast(1).Any(each => each.Node == under && each.TimeS > heldAtS));
+        trial.Until(() =>
+            trial.Events(EventKind.Target, 2).SkipLast(1).Any(each => each.Node == under && each.TimeS > heldAtS)
+        );
 
-        Assert.DoesNotContain(trial.Events(EventKind.Observed, 2), each => each.MarkerId is null || (each.Node == under && each.TimeS > heldAtS));
+        Assert.DoesNotContain(trial.Events(EventKind.Observed, 2), each =>
+            each.MarkerId is null || (each.Node == under && each.TimeS > heldAtS)
+        );
     }
 }

@@ -1,5 +1,4 @@
 using System.Numerics;
-using OnboardConsensus.Mission.Flight;
 using OnboardConsensus.Mission.Geometry;
 using OnboardConsensus.Mission.Ports;
 using OnboardConsensus.Mission.Settings;
@@ -24,10 +23,22 @@ public class NotANumberTests
     [InlineData(0.1f, NaN, 3, "Fail")]
     [InlineData(NaN, NaN, 0.1f, "Warn")]
     [InlineData(0.1f, 0.1f, NaN, "Warn")]
-    public void An_absent_ratio_hides_no_failing_one_and_is_no_pass_by_itself(float velocity, float position, float height, string level)
+    public void An_absent_ratio_hides_no_failing_one_and_is_no_pass_by_itself(
+        float velocity,
+        float position,
+        float height,
+        string level
+    )
     {
         using var trial = new Trial(Fleets.Text(robots: 1));
-        trial.Tamper<EstimatorStatus>(status => status with { VelRatio = velocity, PosHorizRatio = position, PosVertRatio = height });
+        trial.Tamper<EstimatorStatus>(status =>
+            status with
+            {
+                VelRatio = velocity,
+                PosHorizRatio = position,
+                PosVertRatio = height,
+            }
+        );
         trial.Wait(3);
         Assert.Equal(level, $"{trial.Agent().Core.Preflight.Results.Single(check => check.Name == "estimator").Level}");
     }
@@ -68,19 +79,46 @@ public class NotANumberTests
     public void No_telemetry_however_wild_gives_a_setpoint_that_is_not_finite()
     {
         float[] wild = [NaN, float.PositiveInfinity, float.MaxValue, -float.MaxValue, 1.8e19f, -1.8e19f, 1e10f];
-        foreach ((float value, int field) in wild.SelectMany(value => Enumerable.Range(0, 5).Select(field => (value, field))))
+        foreach (
+            (float value, int field) in wild.SelectMany(value => Enumerable.Range(0, 5).Select(field => (value, field)))
+        )
         {
             using Trial trial = new Trial(Fleets.Text(robots: 1)).Surveying();
             (SimulatedCommander px4, int setpoints, float sign) = (trial.Craft().Px4.Commander, 0, 1);
-            px4.SetpointReceived += () => Assert.True(++setpoints > 0 && float.IsFinite(px4.SetpointMS.Length() + px4.SetpointYawRad), $"field {field} = {value}");
-            trial.Tamper<LocalPositionNed>(at => field switch { 0 => at with { X = value * (sign = -sign) }, 1 => at with { Z = value }, 2 => at with { Vy = value }, _ => at });
-            trial.Tamper<Attitude>(turn => field switch { 3 => turn with { Yaw = value }, 4 => turn with { Rollspeed = value }, _ => turn });
+            px4.SetpointReceived += () =>
+                Assert.True(
+                    ++setpoints > 0 && float.IsFinite(px4.SetpointMS.Length() + px4.SetpointYawRad),
+                    $"field {field} = {value}"
+                );
+            trial.Tamper<LocalPositionNed>(at =>
+                field switch
+                {
+                    0 => at with { X = value * (sign = -sign) },
+                    1 => at with { Z = value },
+                    2 => at with { Vy = value },
+                    _ => at,
+                }
+            );
+            trial.Tamper<Attitude>(turn =>
+                field switch
+                {
+                    3 => turn with { Yaw = value },
+                    4 => turn with { Rollspeed = value },
+                    _ => turn,
+                }
+            );
             trial.Wait(3);
             Assert.NotEqual(0, setpoints);
         }
     }
 
-    private static string[] Failing(Trial trial) => [.. trial.Agent().Core.Preflight.Results.Where(check => check.Level == CheckLevel.Fail).Select(check => check.Name)];
+    private static string[] Failing(Trial trial) =>
+        [
+            .. trial
+                .Agent()
+                .Core.Preflight.Results.Where(check => check.Level == CheckLevel.Fail)
+                .Select(check => check.Name),
+        ];
 
     private sealed class BrokenAirspace(Fleet fleet) : Airspace(fleet)
     {

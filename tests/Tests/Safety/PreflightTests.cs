@@ -1,7 +1,4 @@
-using System.Text.Json;
-using System.Text.Json.Nodes;
 using OnboardConsensus.Agent.Autopilot;
-using OnboardConsensus.Mission.Flight;
 using OnboardConsensus.Mission.Ports;
 using OnboardConsensus.Mission.Vehicle;
 using OnboardConsensus.Protocol.Mavlink;
@@ -28,7 +25,10 @@ public class PreflightTests
         ["slow link"] = trial =>
         {
             (Action<ReadOnlySpan<byte>> deliver, int count) = (trial.Craft().ToAgent, 0);
-            trial.Craft().ToAgent = frame => deliver(new MavlinkFrame(frame).MessageId != LocalPositionNed.Info.Id || count++ % 10 == 0 ? frame : []);
+            trial.Craft().ToAgent = frame =>
+                deliver(
+                    new MavlinkFrame(frame).MessageId != LocalPositionNed.Info.Id || count++ % 10 == 0 ? frame : []
+                );
         },
     };
 
@@ -46,7 +46,11 @@ public class PreflightTests
     [InlineData("frozen camera", "camera", "Reconnect")]
     [InlineData("full disk", "disk", "Free some space")]
     [InlineData("off its pad", "pad", "Put it on its pad")]
-    public void A_trouble_fails_its_check_with_a_remedy_and_blocks_the_start(string trouble, string check, string remedy)
+    public void A_trouble_fails_its_check_with_a_remedy_and_blocks_the_start(
+        string trouble,
+        string check,
+        string remedy
+    )
     {
         using var trial = new Trial(Fleets.Text(robots: 1, grid: "frame = \"local\""));
         Assert.True(trial.Agent().View().Ready);
@@ -88,7 +92,10 @@ public class PreflightTests
     {
         using var trial = new Trial(Fleets.Text(robots: 1));
         trial.Agent().Core.Apply(InputKind.Tick, trial.Rig.NowS + 11, []);
-        Assert.Contains(trial.Agent().Core.Preflight.Results, check => check is { Name: "disk", Level: CheckLevel.Fail } && check.Detail.EndsWith("s old", StringComparison.Ordinal));
+        Assert.Contains(trial.Agent().Core.Preflight.Results, check =>
+            check is { Name: "disk", Level: CheckLevel.Fail }
+            && check.Detail.EndsWith("s old", StringComparison.Ordinal)
+        );
     }
 
     [Fact]
@@ -99,11 +106,15 @@ public class PreflightTests
         void Intrude()
         {
             trial.Craft().ToAgent(other.Write(new LocalPositionNed { X = 50 }));
-            trial.Craft().ToAgent(other.Write(new Heartbeat { Autopilot = Mav.Px4Autopilot, CustomMode = (uint)Px4Mode.Land }));
+            trial
+                .Craft()
+                .ToAgent(other.Write(new Heartbeat { Autopilot = Mav.Px4Autopilot, CustomMode = (uint)Px4Mode.Land }));
         }
 
         trial.Wait(2, Intrude);
-        Assert.Contains(trial.Agent().Core.Preflight.Results, result => result is { Level: CheckLevel.Warn, Detail: "system 2 is on this link too, and is ignored" });
+        Assert.Contains(trial.Agent().Core.Preflight.Results, result =>
+            result is { Level: CheckLevel.Warn, Detail: "system 2 is on this link too, and is ignored" }
+        );
         trial.Command(CommandKind.Start);
         trial.Wait(20, Intrude);
         Assert.Equal(FlightPhase.Surveying, trial.Phase());
@@ -112,9 +123,21 @@ public class PreflightTests
     [Theory]
     [InlineData("console=serial0,115200 console=tty1", "bash", "", "", "the kernel console (console=serial0,115200)")]
     [InlineData("console=tty1", "agetty", "/sbin/agetty\0-L\0serial0\0", "", "a login prompt (agetty on serial0)")]
-    [InlineData("console=tty1", "agetty", "/sbin/agetty\0-\0vt220\0", "0::/system.slice/system-serial\\x2dgetty.slice/serial-getty@serial0.service\n", "a login prompt (agetty on serial0)")]
+    [InlineData(
+        "console=tty1",
+        "agetty",
+        "/sbin/agetty\0-\0vt220\0",
+        "0::/system.slice/system-serial\\x2dgetty.slice/serial-getty@serial0.service\n",
+        "a login prompt (agetty on serial0)"
+    )]
     [InlineData("console=tty1", "agetty", "/sbin/agetty\0tty1\0", "0::/system.slice/getty@tty1.service\n", null)]
-    public void A_console_or_getty_on_the_port_is_found(string kernel, string program, string arguments, string controlGroup, string expected)
+    public void A_console_or_getty_on_the_port_is_found(
+        string kernel,
+        string program,
+        string arguments,
+        string controlGroup,
+        string expected
+    )
     {
         using var proc = new TempFolder();
         proc.Write("cmdline", kernel);

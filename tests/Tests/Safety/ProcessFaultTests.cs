@@ -20,11 +20,29 @@ public class ProcessFaultTests
     [InlineData("disk-full@10:1", "No space left on device", "landed and disarmed")]
     public void The_craft_lands_and_its_saved_map_survives(string fault, string logged, string remark)
     {
-        Assert.SkipWhen(fault.StartsWith("disk", StringComparison.Ordinal) && !CanMount(), "Filling a real disk needs the right to mount one.");
+        Assert.SkipWhen(
+            fault.StartsWith("disk", StringComparison.Ordinal) && !CanMount(),
+            "Filling a real disk needs the right to mount one."
+        );
         using var folder = new TempFolder();
         string fleet = folder.Write("fleet.toml", Fleets.Text(side: 3, robots: 1, durationS: 30));
 
-        JsonNode result = Programs.Sim("fly", fleet, "--features", "1,2,3,4,5,6,7,8,9", "--speed", "8", "--full-duration", "--fault", fault, "--out", folder["out"], "--json").Json;
+        JsonNode result = Programs
+            .Sim(
+                "fly",
+                fleet,
+                "--features",
+                "1,2,3,4,5,6,7,8,9",
+                "--speed",
+                "8",
+                "--full-duration",
+                "--fault",
+                fault,
+                "--out",
+                folder["out"],
+                "--json"
+            )
+            .Json;
 
         string log = File.ReadAllText(folder["out/robot-1.log"]);
         Assert.Contains(logged, log);
@@ -32,22 +50,36 @@ public class ProcessFaultTests
         Assert.Equal((true, 0), ((bool)result["robots"][0]["landed"], (int)result["fights"]));
         int[] saved = RecordFolder.ReadMap(folder["out/robot-1/map.json"]).Occupied;
         Assert.NotEmpty(saved);
-        Assert.True(fault.StartsWith("agent-kill", StringComparison.Ordinal) || saved.Length == log.Split("marker at node").Length - 1, log);
+        Assert.True(
+            fault.StartsWith("agent-kill", StringComparison.Ordinal)
+                || saved.Length == log.Split("marker at node").Length - 1,
+            log
+        );
     }
 
     [Fact]
     public void A_reader_never_sees_half_a_map_and_a_draft_left_by_a_power_cut_is_ignored()
     {
         using var folder = new TempFolder();
-        byte[][] versions = [[.. Enumerable.Repeat((byte)'a', 300_000)], [.. Enumerable.Repeat((byte)'b', 100_000)]];
+        byte[][] versions =
+        [
+            [.. Enumerable.Repeat((byte)'a', 300_000)],
+            [.. Enumerable.Repeat((byte)'b', 100_000)],
+        ];
         AtomicFile.Write(folder["map.json"], versions[0]);
-        Task writing = Task.Run(() => Enumerable.Range(0, 100).ToList().ForEach(turn => AtomicFile.Write(folder["map.json"], versions[turn % 2])), TestContext.Current.CancellationToken);
+        Task writing = Task.Run(
+            () =>
+                Enumerable
+                    .Range(0, 100)
+                    .ToList()
+                    .ForEach(turn => AtomicFile.Write(folder["map.json"], versions[turn % 2])),
+            TestContext.Current.CancellationToken
+        );
         do
         {
             byte[] seen = File.ReadAllBytes(folder["map.json"]);
             Assert.Contains(versions, version => version.AsSpan().SequenceEqual(seen));
-        }
-        while (!writing.IsCompleted);
+        } while (!writing.IsCompleted);
 
         FlightOptions flight = Fleets.Flight(Fleets.Text(robots: 1), features: [6]) with { OutFolder = folder.Path };
         VirtualRig.Fly(flight);

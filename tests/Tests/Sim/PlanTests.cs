@@ -12,10 +12,31 @@ public class PlanTests
     public void Uniform_walk_quantiles_match_the_exact_absorbing_chain(int side, int robots, string features)
     {
         using var folder = new TempFolder();
-        JsonNode plan = Programs.Sim("plan", folder.Write("fleet.toml", Fleets.Text(side, robots)), "--features", features, "--trials", "200000", "--json").Expect(0).Json;
-        double[] absorbed = ChanceOfConsensusByStep(side, robots, features.Split(',').Sum(number => 1 << (int.Parse(number) - 1)));
+        JsonNode plan = Programs
+            .Sim(
+                "plan",
+                folder.Write("fleet.toml", Fleets.Text(side, robots)),
+                "--features",
+                features,
+                "--trials",
+                "200000",
+                "--json"
+            )
+            .Expect(0)
+            .Json;
+        double[] absorbed = ChanceOfConsensusByStep(
+            side,
+            robots,
+            features.Split(',').Sum(number => 1 << (int.Parse(number) - 1))
+        );
 
-        Assert.All(new[] { 50, 95, 99 }, percent => Assert.Equal(Array.FindIndex(absorbed, chance => chance >= percent / 100.0), (double)plan[$"p{percent}_steps"], 1.0));
+        Assert.All(new[] { 50, 95, 99 }, percent =>
+            Assert.Equal(
+                Array.FindIndex(absorbed, chance => chance >= percent / 100.0),
+                (double)plan[$"p{percent}_steps"],
+                1.0
+            )
+        );
         Assert.InRange((double)plan["step_s"], 1.2, 2.2);
         Assert.Empty(plan["warnings"].AsArray());
     }
@@ -25,7 +46,11 @@ public class PlanTests
     {
         JsonNode paper = Programs.Sim("plan", Paths.Example("paper.toml"), "--json").Expect(0).Json;
         JsonNode field = Programs.Sim("plan", Paths.Example("field.toml"), "--trials", "10", "--json").Expect(0).Json;
-        Assert.Collection(paper["warnings"].AsArray(), first => Assert.StartsWith("duration_s allows 550 s", (string)first), second => Assert.StartsWith("the battery", (string)second));
+        Assert.Collection(
+            paper["warnings"].AsArray(),
+            first => Assert.StartsWith("duration_s allows 550 s", (string)first),
+            second => Assert.StartsWith("the battery", (string)second)
+        );
         Assert.Empty(field["warnings"].AsArray());
         Assert.InRange((double)field["p99_s"], 20, 60);
     }
@@ -34,31 +59,62 @@ public class PlanTests
     private static double[] ChanceOfConsensusByStep(int side, int robots, int features)
     {
         int nodes = side * side;
-        int[][] moves = [.. Enumerable.Range(0, nodes).Select(from => Enumerable.Range(0, nodes).Where(to => Math.Abs((to % side) - (from % side)) + Math.Abs((to / side) - (from / side)) <= 1).ToArray())];
+        int[][] moves =
+        [
+            .. Enumerable
+                .Range(0, nodes)
+                .Select(from =>
+                    Enumerable
+                        .Range(0, nodes)
+                        .Where(to => Math.Abs((to % side) - (from % side)) + Math.Abs((to / side) - (from / side)) <= 1)
+                        .ToArray()
+                ),
+        ];
 
         // A lone robot is paired with one that stays off the grid and already knows everything.
-        int[] everywhere = [.. Enumerable.Range(0, nodes)], nowhere = [-1];
-        Dictionary<(int A, int B, int MapA, int MapB), double> mass = new() { [(-2, -2, 0, robots == 1 ? features : 0)] = 1 };
-        return [.. Enumerable.Range(0, 400).Select(_ =>
+        int[] everywhere = [.. Enumerable.Range(0, nodes)],
+            nowhere = [-1];
+        Dictionary<(int A, int B, int MapA, int MapB), double> mass = new()
         {
-            Dictionary<(int, int, int, int), double> next = [];
-            foreach (((int fromA, int fromB, int oldA, int oldB), double chance) in mass)
-            {
-                int[] movesA = fromA < 0 ? everywhere : moves[fromA], movesB = robots == 1 ? nowhere : fromB < 0 ? everywhere : moves[fromB];
-                foreach ((int a, int b) in movesA.SelectMany(a => movesB.Select(b => (a, b))))
+            [(-2, -2, 0, robots == 1 ? features : 0)] = 1,
+        };
+        return
+        [
+            .. Enumerable
+                .Range(0, 400)
+                .Select(_ =>
                 {
-                    (int mapA, int mapB) = (oldA | (features & (1 << a)), oldB | (b < 0 ? 0 : features & (1 << b)));
-                    bool passes = a == b && (3 * BitOperations.PopCount((uint)(mapA & mapB))) + BitOperations.PopCount((uint)(mapA ^ mapB)) < nodes;
-                    (mapA, mapB) = passes ? (mapA | mapB, mapA | mapB) : (mapA, mapB);
-                    if ((mapA & mapB) != features)
+                    Dictionary<(int, int, int, int), double> next = [];
+                    foreach (((int fromA, int fromB, int oldA, int oldB), double chance) in mass)
                     {
-                        next[(a, b, mapA, mapB)] = next.GetValueOrDefault((a, b, mapA, mapB)) + (chance / movesA.Length / movesB.Length);
+                        int[] movesA = fromA < 0 ? everywhere : moves[fromA],
+                            movesB = robots == 1 ? nowhere
+                            : fromB < 0 ? everywhere
+                            : moves[fromB];
+                        foreach ((int a, int b) in movesA.SelectMany(a => movesB.Select(b => (a, b))))
+                        {
+                            (int mapA, int mapB) = (
+                                oldA | (features & (1 << a)),
+                                oldB | (b < 0 ? 0 : features & (1 << b))
+                            );
+                            bool passes =
+                                a == b
+                                && (3 * BitOperations.PopCount((uint)(mapA & mapB)))
+                                    + BitOperations.PopCount((uint)(mapA ^ mapB))
+                                    < nodes;
+                            (mapA, mapB) = passes ? (mapA | mapB, mapA | mapB) : (mapA, mapB);
+                            if ((mapA & mapB) != features)
+                            {
+                                next[(a, b, mapA, mapB)] =
+                                    next.GetValueOrDefault((a, b, mapA, mapB))
+                                    + (chance / movesA.Length / movesB.Length);
+                            }
+                        }
                     }
-                }
-            }
 
-            mass = next;
-            return 1 - mass.Values.Sum();
-        })];
+                    mass = next;
+                    return 1 - mass.Values.Sum();
+                }),
+        ];
     }
 }

@@ -10,7 +10,8 @@ public class VirtualFlightTests
     {
         using var folder = new TempFolder();
         string fleet = folder.Write("small.toml", Fleets.Text(side: 2));
-        string Fly(string seed) => Programs.Sim("fly", fleet, "--virtual", "--seed", seed, "--features", "1,4", "--json").Expect(0).Output;
+        string Fly(string seed) =>
+            Programs.Sim("fly", fleet, "--virtual", "--seed", seed, "--features", "1,4", "--json").Expect(0).Output;
         Assert.Equal(Fly("3"), Fly("3"));
         Assert.NotEqual(Fly("3"), Fly("4"));
     }
@@ -18,20 +19,37 @@ public class VirtualFlightTests
     [Fact]
     public void Maps_pass_only_at_meetings_within_half_a_spacing()
     {
-        FlightOptions options = Fleets.Flight(File.ReadAllText(Paths.Example("paper.toml")).Replace("550", "3000"), seed: 2);
+        FlightOptions options = Fleets.Flight(
+            File.ReadAllText(Paths.Example("paper.toml")).Replace("550", "3000"),
+            seed: 2
+        );
         using var rig = new VirtualRig(options);
         List<double> closeAtS = [];
 
-        FlightResult result = new FlightDirector(options, rig).Fly(_ =>
-        {
-            System.Numerics.Vector3 apartM = rig.Crafts[0].Truth.PositionM - rig.Crafts[1].Truth.PositionM;
-            closeAtS.AddRange((apartM with { Z = 0 }).Length() < 0.45 ? [rig.NowS] : []);
-        }, TestContext.Current.CancellationToken);
+        FlightResult result = new FlightDirector(options, rig).Fly(
+            _ =>
+            {
+                System.Numerics.Vector3 apartM = rig.Crafts[0].Truth.PositionM - rig.Crafts[1].Truth.PositionM;
+                closeAtS.AddRange((apartM with { Z = 0 }).Length() < 0.45 ? [rig.NowS] : []);
+            },
+            TestContext.Current.CancellationToken
+        );
 
         Assert.True(result.Succeeded);
-        double[] toldAtS = [.. rig.Agents.SelectMany(agent => agent.Events
-            .Where(change => change.Occupied?.Any(node => !agent.Events.Any(seen => seen.Kind == EventKind.Observed && seen.Node == node && seen.TimeS <= change.TimeS)) == true)
-            .Select(change => change.TimeS))];
+        double[] toldAtS =
+        [
+            .. rig.Agents.SelectMany(agent =>
+                agent
+                    .Events.Where(change =>
+                        change.Occupied?.Any(node =>
+                            !agent.Events.Any(seen =>
+                                seen.Kind == EventKind.Observed && seen.Node == node && seen.TimeS <= change.TimeS
+                            )
+                        ) == true
+                    )
+                    .Select(change => change.TimeS)
+            ),
+        ];
         Assert.NotEmpty(toldAtS);
         Assert.All(toldAtS, timeS => Assert.Contains(closeAtS, closeS => timeS - closeS is > -0.1 and < 1));
     }

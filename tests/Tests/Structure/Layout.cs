@@ -16,10 +16,19 @@ internal sealed class Layout
     public Layout(string page)
     {
         string project = "";
-        foreach ((int line, string text) in Regex.Match(page, "```text\n(.*?)```", RegexOptions.Singleline).Groups[1].Value.Split('\n').Index())
+        foreach (
+            (int line, string text) in Regex
+                .Match(page, "```text\n(.*?)```", RegexOptions.Singleline)
+                .Groups[1]
+                .Value.Split('\n')
+                .Index()
+        )
         {
             project = text.StartsWith("src/", StringComparison.Ordinal) ? text.Split(' ')[0][4..] : project;
-            foreach (string part in text.Split(' ', StringSplitOptions.RemoveEmptyEntries).TakeWhile(word => Regex.IsMatch(word, @"^\w+(/|\.cs)$")))
+            foreach (
+                string part in text.Split(' ', StringSplitOptions.RemoveEmptyEntries)
+                    .TakeWhile(word => Regex.IsMatch(word, @"^\w+(/|\.cs)$"))
+            )
             {
                 _lineOf[$"{project}/{part.TrimEnd('/')}"] = line;
             }
@@ -34,13 +43,19 @@ internal sealed class Layout
     /// <summary>Asks the compiler, because constants leave no trace in an assembly and a parent namespace needs no using line.</summary>
     public static Use[] UsesAmong(IEnumerable<(string Path, string Text)> files)
     {
-        const string ImplicitUsings = "global using System; global using System.IO; global using System.Linq;"
+        const string ImplicitUsings =
+            "global using System; global using System.IO; global using System.Linq;"
             + "global using System.Collections.Generic; global using System.Threading; global using System.Threading.Tasks;";
         SyntaxTree[] trees = [.. files.Select(file => CSharpSyntaxTree.ParseText(file.Text, path: file.Path))];
-        IEnumerable<MetadataReference> libraries = ((string)AppContext.GetData("TRUSTED_PLATFORM_ASSEMBLIES")).Split(Path.PathSeparator)
+        IEnumerable<MetadataReference> libraries = ((string)AppContext.GetData("TRUSTED_PLATFORM_ASSEMBLIES"))
+            .Split(Path.PathSeparator)
             .Where(path => !Path.GetFileName(path).StartsWith("onboard", StringComparison.OrdinalIgnoreCase))
             .Select(path => MetadataReference.CreateFromFile(path));
-        var compilation = CSharpCompilation.Create("all", [.. trees, CSharpSyntaxTree.ParseText(ImplicitUsings)], libraries);
+        var compilation = CSharpCompilation.Create(
+            "all",
+            [.. trees, CSharpSyntaxTree.ParseText(ImplicitUsings)],
+            libraries
+        );
         return [.. trees.AsParallel().SelectMany(tree => UsesIn(compilation.GetSemanticModel(tree))).Distinct()];
     }
 

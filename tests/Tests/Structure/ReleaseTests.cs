@@ -12,7 +12,9 @@ public sealed class ReleaseTests : IDisposable
 {
     private const string ReleasedCommit = "d829c31";
 
-    private static readonly Lazy<string> Built = new(() => Programs.Run(Path.Combine(Paths.Root, "tools", "build-release"), ReleasedCommit).Expect(0).Output.Trim());
+    private static readonly Lazy<string> Built = new(() =>
+        Programs.Run(Path.Combine(Paths.Root, "tools", "build-release"), ReleasedCommit).Expect(0).Output.Trim()
+    );
 
     private readonly TempFolder _folder = new();
 
@@ -24,9 +26,22 @@ public sealed class ReleaseTests : IDisposable
     [MemberData(nameof(BothWays))]
     public void A_laptop_sees_starts_holds_and_lands_a_craft_of_the_other_release(string laptop, string craft)
     {
-        FlightOptions flight = Fleets.Flight(Fleets.Text(side: 3, robots: 1), features: [.. Enumerable.Range(1, 9)]) with { Speed = 4 };
-        using LiveFleet fleet = new LiveFleet(flight, new RigSetup { Programs = { [1] = PathOf("onboard-agent", craft) } }).Ready();
-        JsonNode Ground(string command) => Programs.Run(PathOf("onboard-ground", laptop), command, "--config", fleet.Rig.FleetPath, "--json").Expect(0).Json;
+        FlightOptions flight = Fleets.Flight(
+            Fleets.Text(side: 3, robots: 1),
+            features: [.. Enumerable.Range(1, 9)]
+        ) with
+        {
+            Speed = 4,
+        };
+        using LiveFleet fleet = new LiveFleet(
+            flight,
+            new RigSetup { Programs = { [1] = PathOf("onboard-agent", craft) } }
+        ).Ready();
+        JsonNode Ground(string command) =>
+            Programs
+                .Run(PathOf("onboard-ground", laptop), command, "--config", fleet.Rig.FleetPath, "--json")
+                .Expect(0)
+                .Json;
 
         JsonNode waiting = Ground("status");
         Assert.Equal("ready", (string)waiting["state"]);
@@ -41,27 +56,64 @@ public sealed class ReleaseTests : IDisposable
         Assert.Equal("accepted", (string)Ground("land")["result"]);
         Programs.Await(() => (string)Ground("status")["phase"] == "landed", "the landing");
         Assert.True(fleet.Rig.Crafts[0].Truth.Landed);
-        Assert.Equal(craft == "this", File.ReadAllText(fleet.Folder["robot-1/0001/events.jsonl"]).Contains("\"release\""));
+        Assert.Equal(
+            craft == "this",
+            File.ReadAllText(fleet.Folder["robot-1/0001/events.jsonl"]).Contains("\"release\"")
+        );
     }
 
     [Theory]
     [MemberData(nameof(BothWays))]
-    public void A_mixed_fleet_flies_to_the_true_map_and_either_laptop_reads_all_its_records(string simulator, string guest)
+    public void A_mixed_fleet_flies_to_the_true_map_and_either_laptop_reads_all_its_records(
+        string simulator,
+        string guest
+    )
     {
         string fleet = _folder.Write("fleet.toml", Fleets.Text(side: 6, mission: RecordTests.Recommended));
-        string[] arguments = ["fly", fleet, "--features", "2,9,35", "--speed", "4", "--agent", $"2={PathOf("onboard-agent", guest)}", "--out", _folder["out"], "--json"];
+        string[] arguments =
+        [
+            "fly",
+            fleet,
+            "--features",
+            "2,9,35",
+            "--speed",
+            "4",
+            "--agent",
+            $"2={PathOf("onboard-agent", guest)}",
+            "--out",
+            _folder["out"],
+            "--json",
+        ];
 
         JsonNode result = Programs.Run(PathOf("onboard-sim", simulator), arguments).Expect(0).Json;
 
         Assert.All(result["robots"].AsArray(), robot => Assert.Equal([2, 9, 35], robot["occupied"].Ints()));
-        Assert.All(new[] { 1, 2 }, id => Assert.Equal([1, 2], RecordFolder.ReadMap(_folder[$"out/robot-{id}/map.json"]).Entries.Select(entry => entry[1]).Distinct().Order()));
-        Assert.All(new[] { simulator, guest }, laptop => Assert.Equal("", Programs.Run(PathOf("onboard-ground", laptop), "report", _folder["out"]).Expect(0).Errors));
+        Assert.All(new[] { 1, 2 }, id =>
+            Assert.Equal(
+                [1, 2],
+                RecordFolder
+                    .ReadMap(_folder[$"out/robot-{id}/map.json"])
+                    .Entries.Select(entry => entry[1])
+                    .Distinct()
+                    .Order()
+            )
+        );
+        Assert.All(new[] { simulator, guest }, laptop =>
+            Assert.Equal("", Programs.Run(PathOf("onboard-ground", laptop), "report", _folder["out"]).Expect(0).Errors)
+        );
     }
 
     [Fact]
     public void Every_reason_in_the_released_records_of_troubled_flights_gets_its_code()
     {
-        string fleet = _folder.Write("fleet.toml", Fleets.Text(robots: 3, durationS: 30, more: "[camera]\nwidth_px = 400\nheight_px = 300\nrate_hz = 10\n[markers]\nsize_m = 0.3"));
+        string fleet = _folder.Write(
+            "fleet.toml",
+            Fleets.Text(
+                robots: 3,
+                durationS: 30,
+                more: "[camera]\nwidth_px = 400\nheight_px = 300\nrate_hz = 10\n[markers]\nsize_m = 0.3"
+            )
+        );
         string[][] flights =
         [
             ["serial-unplug@12:1", "estimator-jump@9:2", "low-battery@14:2", "pilot-takeover@12:3"],
@@ -70,10 +122,27 @@ public sealed class ReleaseTests : IDisposable
         ];
         foreach ((int index, string[] faults) in flights.Index())
         {
-            Programs.Run(PathOf("onboard-sim", "released"), ["fly", fleet, "--virtual", "--out", _folder[$"out/{index}"], "--json", .. faults.SelectMany(fault => new[] { "--fault", fault })]);
+            Programs.Run(
+                PathOf("onboard-sim", "released"),
+                [
+                    "fly",
+                    fleet,
+                    "--virtual",
+                    "--out",
+                    _folder[$"out/{index}"],
+                    "--json",
+                    .. faults.SelectMany(fault => new[] { "--fault", fault }),
+                ]
+            );
         }
 
-        FlightEvent[] worded = [.. FlightRecord.FindAll(_folder["out"], Assert.Fail).SelectMany(record => record.Events).Where(each => each.Text is not null)];
+        FlightEvent[] worded =
+        [
+            .. FlightRecord
+                .FindAll(_folder["out"], Assert.Fail)
+                .SelectMany(record => record.Events)
+                .Where(each => each.Text is not null),
+        ];
         Assert.DoesNotContain(worded, each => each.Code is null);
         Assert.InRange(worded.DistinctBy(each => each.Code).Count(), 22, 60);
         Assert.Contains("written by release 0.1.0", Programs.Ground("replay", _folder["out/0"]).Output);

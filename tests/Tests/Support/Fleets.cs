@@ -8,27 +8,45 @@ namespace OnboardConsensus.Tests;
 internal static class Fleets
 {
     /// <summary>Lanes a metre apart, with the pads in a row beside the grid.</summary>
-    public static string Text(int side = 4, int robots = 2, string grid = "", string mission = "", string robot = "", string more = "", double durationS = 600) =>
+    public static string Text(
+        int side = 4,
+        int robots = 2,
+        string grid = "",
+        string mission = "",
+        string robot = "",
+        string more = "",
+        double durationS = 600
+    ) =>
         $"""
-        format = 1
-        [grid]
-        columns = {side}
-        rows = {side}
-        spacing_m = 0.7
-        {grid}
-        [mission]
-        duration_s = {durationS}
-        {mission}
-        {more}
+            format = 1
+            [grid]
+            columns = {side}
+            rows = {side}
+            spacing_m = 0.7
+            {grid}
+            [mission]
+            duration_s = {durationS}
+            {mission}
+            {more}
 
-        """
-        + string.Concat(Enumerable.Range(1, robots).Select(id => $"[[robot]]\nid = {id}\naltitude_m = {id}\npad_m = [-1.5, {1.4 * (id - 1):0.0}]\n{robot}\n"));
+            """
+        + string.Concat(
+            Enumerable
+                .Range(1, robots)
+                .Select(id =>
+                    $"[[robot]]\nid = {id}\naltitude_m = {id}\npad_m = [-1.5, {1.4 * (id - 1):0.0}]\n{robot}\n"
+                )
+        );
 
     public static Fleet Parse(string text) => FleetFile.Parse(text, "fleet.toml");
 
     public static FlightOptions Flight(string text, ulong seed = 1, int[] features = null, params string[] faults)
     {
         Fleet fleet = Parse(text);
-        return new FlightOptions(fleet, Features.On(fleet.Grid, features), seed) { Faults = [.. faults.Select(Fault.Parse)], RendersPixels = false };
+        return new FlightOptions(fleet, Features.On(fleet.Grid, features), seed)
+        {
+            Faults = [.. faults.Select(Fault.Parse)],
+            RendersPixels = false,
+        };
     }
 }

@@ -35,7 +35,8 @@ internal sealed class LiveFleet : IDisposable
 
     public string Log(int id = 1) => File.ReadAllText(Folder[$"robot-{id}.log"]);
 
-    public Dictionary<string, long> Rejected(int id = 1) => Rig.Client.Read(crafts => crafts[id - 1].Report?.Rejected ?? []);
+    public Dictionary<string, long> Rejected(int id = 1) =>
+        Rig.Client.Read(crafts => crafts[id - 1].Report?.Rejected ?? []);
 
     public LiveFleet Ready()
     {
@@ -43,11 +44,19 @@ internal sealed class LiveFleet : IDisposable
         return this;
     }
 
-    public void AwaitPhase(FlightPhase phase, int id = 1) => Programs.Await(() => Rig.ViewOf(id - 1).Phase == phase, $"robot {id} to be {phase}", 120);
+    public void AwaitPhase(FlightPhase phase, int id = 1) =>
+        Programs.Await(() => Rig.ViewOf(id - 1).Phase == phase, $"robot {id} to be {phase}", 120);
 
     /// <summary>A copy of the fleet file in which one robot is at another port.</summary>
     public string FleetVia(int id, int port) =>
-        Folder.Write($"via-{port}.toml", TomlText.Of(FleetFile.Edit(Rig.Fleet, settings => settings["robot"][id - 1]["address"] = $"tcp://127.0.0.1:{port}").InForce));
+        Folder.Write(
+            $"via-{port}.toml",
+            TomlText.Of(
+                FleetFile
+                    .Edit(Rig.Fleet, settings => settings["robot"][id - 1]["address"] = $"tcp://127.0.0.1:{port}")
+                    .InForce
+            )
+        );
 
     public void Dispose()
     {

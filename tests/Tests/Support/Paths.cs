@@ -5,7 +5,8 @@ internal static class Paths
     public static string Root { get; } = FindRoot();
 
     /// <summary>In CI, what a test cannot find is a failure and no reason to skip it.</summary>
-    public static bool RequiresEverything => Environment.GetEnvironmentVariable("ONBOARD_REQUIRE_SHARED_DATA") is not null;
+    public static bool RequiresEverything =>
+        Environment.GetEnvironmentVariable("ONBOARD_REQUIRE_SHARED_DATA") is not null;
 
     public static string Data(string name) => Path.Combine(Root, "tests", "data", name);
 

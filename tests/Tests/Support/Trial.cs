@@ -15,9 +15,7 @@ internal sealed class Trial : IDisposable
     }
 
     public Trial(string fleet, ulong seed = 1, int[] features = null)
-        : this(Fleets.Flight(fleet, seed, features))
-    {
-    }
+        : this(Fleets.Flight(fleet, seed, features)) { }
 
     public VirtualRig Rig { get; }
 
@@ -27,9 +25,11 @@ internal sealed class Trial : IDisposable
 
     public FlightPhase Phase(int id = 1) => Agent(id).Core.Flight.Phase;
 
-    public IEnumerable<FlightEvent> Events(EventKind kind, int id = 1) => Agent(id).Events.Where(each => each.Kind == kind);
+    public IEnumerable<FlightEvent> Events(EventKind kind, int id = 1) =>
+        Agent(id).Events.Where(each => each.Kind == kind);
 
-    public void Command(CommandKind kind, params byte[] robots) => Rig.Command(kind, robots.Length > 0 ? robots : Rig.Agents.Select(agent => agent.Id));
+    public void Command(CommandKind kind, params byte[] robots) =>
+        Rig.Command(kind, robots.Length > 0 ? robots : Rig.Agents.Select(agent => agent.Id));
 
     public void Wait(double seconds, Action eachStep = null)
     {
@@ -43,7 +43,10 @@ internal sealed class Trial : IDisposable
     {
         for (double untilS = Rig.NowS + limitS; !condition(); eachStep?.Invoke())
         {
-            Assert.True(Rig.NowS < untilS, $"Not within {limitS} s. {string.Join("; ", Rig.Agents.Select(agent => $"{agent.View().Phase}: {agent.View().Remark}"))}");
+            Assert.True(
+                Rig.NowS < untilS,
+                $"Not within {limitS} s. {string.Join("; ", Rig.Agents.Select(agent => $"{agent.View().Phase}: {agent.View().Remark}"))}"
+            );
             Rig.Advance();
         }
     }
@@ -59,11 +62,15 @@ internal sealed class Trial : IDisposable
         where T : struct, IMavlinkMessage
     {
         var writer = new MavlinkWriter((byte)id, Mav.AutopilotComponent);
-        Tamper(frame => new MavlinkFrame(frame).TryRead(out T message) ? writer.Write(change(message)).ToArray() : frame, id);
+        Tamper(
+            frame => new MavlinkFrame(frame).TryRead(out T message) ? writer.Write(change(message)).ToArray() : frame,
+            id
+        );
     }
 
     /// <summary>As a pilot or an operator does, on a link of their own.</summary>
-    public void SelectMode(Px4Mode mode, int id = 1) => Craft(id).FromGround(ScriptedPilot.NewWriter().Write(Mav.SetModeCommand((byte)id, mode)));
+    public void SelectMode(Px4Mode mode, int id = 1) =>
+        Craft(id).FromGround(ScriptedPilot.NewWriter().Write(Mav.SetModeCommand((byte)id, mode)));
 
     public Trial Reach(FlightPhase phase, int id = 1)
     {

@@ -11,8 +11,26 @@ namespace OnboardConsensus.Tests;
 
 public class CalibrationTests
 {
-    private static readonly CameraModel Pinhole = new(640, 480, 520, 515, 325, 236, LensModel.Pinhole, [-0.2, 0.08, 0.001, -0.002, 0]);
-    private static readonly CameraModel Fisheye = new(640, 480, 240, 241, 318, 243, LensModel.Fisheye, [0.05, -0.01, 0.003, -0.001]);
+    private static readonly CameraModel Pinhole = new(
+        640,
+        480,
+        520,
+        515,
+        325,
+        236,
+        LensModel.Pinhole,
+        [-0.2, 0.08, 0.001, -0.002, 0]
+    );
+    private static readonly CameraModel Fisheye = new(
+        640,
+        480,
+        240,
+        241,
+        318,
+        243,
+        LensModel.Fisheye,
+        [0.05, -0.01, 0.003, -0.001]
+    );
 
     [Theory]
     [InlineData("camerav2_1280x960.yaml", "999.46 996.96 642.26 474.15 1280 960 pinhole 5 0.164")]
@@ -23,8 +41,11 @@ public class CalibrationTests
     public void Files_from_opencv_and_ros_load(string name, string expected)
     {
         JsonNode json = Programs.Ground("calibration", Paths.Shared($"calibration/{name}"), "--json").Expect(0).Json;
-        Assert.Equal(expected, $"{(double)json["fx"]:0.00} {(double)json["fy"]:0.00} {(double)json["cx"]:0.00} {(double)json["cy"]:0.00} "
-            + $"{json["width"]} {json["height"]} {json["model"]} {json["distortion"].AsArray().Count} {(double)json["distortion"][0]:0.000}");
+        Assert.Equal(
+            expected,
+            $"{(double)json["fx"]:0.00} {(double)json["fy"]:0.00} {(double)json["cx"]:0.00} {(double)json["cy"]:0.00} "
+                + $"{json["width"]} {json["height"]} {json["model"]} {json["distortion"].AsArray().Count} {(double)json["distortion"][0]:0.000}"
+        );
     }
 
     [Theory]
@@ -38,8 +59,14 @@ public class CalibrationTests
     public void A_file_that_does_not_fit_names_the_cause(string from, string to, string expected)
     {
         using var folder = new TempFolder();
-        string path = folder.Write("camera.yaml", from == "" ? CalibrationFile.ToYaml(Pinhole) : CalibrationFile.ToYaml(Pinhole).Replace(from, to));
-        Assert.Contains(expected, Assert.Throws<InputException>(() => CalibrationFile.LoadFor(path, 1280, 720)).Message);
+        string path = folder.Write(
+            "camera.yaml",
+            from == "" ? CalibrationFile.ToYaml(Pinhole) : CalibrationFile.ToYaml(Pinhole).Replace(from, to)
+        );
+        Assert.Contains(
+            expected,
+            Assert.Throws<InputException>(() => CalibrationFile.LoadFor(path, 1280, 720)).Message
+        );
     }
 
     [Theory]
@@ -49,8 +76,21 @@ public class CalibrationTests
     {
         CameraModel model = fisheye ? Fisheye : Pinhole;
         var random = new SeededRandom(1);
-        Point3f[] rays = [.. Enumerable.Range(0, 100).Select(_ => new Point3f((float)random.NextBetween(-0.6, 0.6), (float)random.NextBetween(-0.45, 0.45), fisheye ? 0.4f : 1))];
-        using Mat matrix = MatrixOf(model), distortion = Mat.FromArray(model.Distortion), zero = Mat.FromArray(0.0, 0, 0), points = Mat.FromArray(rays), expected = new();
+        Point3f[] rays =
+        [
+            .. Enumerable
+                .Range(0, 100)
+                .Select(_ => new Point3f(
+                    (float)random.NextBetween(-0.6, 0.6),
+                    (float)random.NextBetween(-0.45, 0.45),
+                    fisheye ? 0.4f : 1
+                )),
+        ];
+        using Mat matrix = MatrixOf(model),
+            distortion = Mat.FromArray(model.Distortion),
+            zero = Mat.FromArray(0.0, 0, 0),
+            points = Mat.FromArray(rays),
+            expected = new();
         if (fisheye)
         {
             Cv2.FishEye.ProjectPoints(points, expected, zero, zero, matrix, distortion);
@@ -64,7 +104,14 @@ public class CalibrationTests
         {
             var ray = new Vector3(each.Item.X, each.Item.Y, each.Item.Z);
             Assert.True(model.TryProject(ray, out Vector2 pixel) & model.TryUnproject(pixel, out Vector3 back));
-            Assert.InRange(Vector2.Distance(pixel, new Vector2(expected.At<Point2f>(each.Index).X, expected.At<Point2f>(each.Index).Y)), 0, 0.01);
+            Assert.InRange(
+                Vector2.Distance(
+                    pixel,
+                    new Vector2(expected.At<Point2f>(each.Index).X, expected.At<Point2f>(each.Index).Y)
+                ),
+                0,
+                0.01
+            );
             Assert.InRange(Vector3.Distance(ray / ray.Z, back), 0, 0.002);
         });
     }
@@ -79,8 +126,17 @@ public class CalibrationTests
         Directory.CreateDirectory(folder["photos"]);
         for (int photo = 0; photo < 12; photo++)
         {
-            var turn = Quaternion.CreateFromYawPitchRoll((float)random.NextBetween(-0.6, 0.6), (float)random.NextBetween(-0.6, 0.6), (float)random.NextBetween(-0.5, 0.5));
-            Vector3 eye = new Vector3(585, 413, 0) - Vector3.Transform(new Vector3((float)random.NextBetween(-200, 200), (float)random.NextBetween(-150, 150), 1050), turn);
+            var turn = Quaternion.CreateFromYawPitchRoll(
+                (float)random.NextBetween(-0.6, 0.6),
+                (float)random.NextBetween(-0.6, 0.6),
+                (float)random.NextBetween(-0.5, 0.5)
+            );
+            Vector3 eye =
+                new Vector3(585, 413, 0)
+                - Vector3.Transform(
+                    new Vector3((float)random.NextBetween(-200, 200), (float)random.NextBetween(-150, 150), 1050),
+                    turn
+                );
             var image = new GrayImage(640, 480);
             for (int pixel = 0; pixel < image.Pixels.Length; pixel++)
             {
@@ -92,14 +148,30 @@ public class CalibrationTests
             File.WriteAllBytes(folder[$"photos/{photo}.pgm"], ImageFile.ToPgm(image));
         }
 
-        JsonNode result = Programs.Ground("calibrate", folder["photos"], "--out", folder["camera.yaml"], "--json").Expect(0).Json;
+        JsonNode result = Programs
+            .Ground("calibrate", folder["photos"], "--out", folder["camera.yaml"], "--json")
+            .Expect(0)
+            .Json;
 
         CameraModel found = CalibrationFile.LoadFor(folder["camera.yaml"], 640, 480);
         Assert.InRange((double)result["error_px"], 0.01, 0.5);
-        Assert.Equal([520, 515, 325, 236], new[] { found.Fx, found.Fy, found.Cx, found.Cy }, (a, b) => Math.Abs(a - b) < 4);
+        Assert.Equal([520, 515, 325, 236], new[] { found.Fx, found.Fy, found.Cx, found.Cy }, (a, b) =>
+            Math.Abs(a - b) < 4
+        );
         Assert.Equal(-0.2, found.Distortion[0], 0.02);
-        Assert.Contains("4 are needed", Programs.Ground("calibrate", folder["photos/1.pgm"], "--out", folder["camera.yaml"]).Expect(2).Errors);
+        Assert.Contains(
+            "4 are needed",
+            Programs.Ground("calibrate", folder["photos/1.pgm"], "--out", folder["camera.yaml"]).Expect(2).Errors
+        );
     }
 
-    private static Mat<double> MatrixOf(CameraModel model) => Mat.FromArray(new[,] { { model.Fx, 0, model.Cx }, { 0, model.Fy, model.Cy }, { 0, 0, 1 } });
+    private static Mat<double> MatrixOf(CameraModel model) =>
+        Mat.FromArray(
+            new[,]
+            {
+                { model.Fx, 0, model.Cx },
+                { 0, model.Fy, model.Cy },
+                { 0, 0, 1 },
+            }
+        );
 }

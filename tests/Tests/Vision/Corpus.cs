@@ -3,7 +3,6 @@ using OnboardConsensus.Adapters.Vision;
 using OnboardConsensus.Mission.Ports;
 using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Protocol;
-using OnboardConsensus.Sim.Camera;
 using OpenCvSharp;
 using OpenCvSharp.Aruco;
 
@@ -17,7 +16,8 @@ internal sealed record Scene(GrayImage Image, List<Marker> Truth, string Floor, 
 /// </summary>
 internal sealed class Corpus(MarkerDictionary dictionary, ulong seed, int number)
 {
-    private const int Width = 640, Height = 480;
+    private const int Width = 640,
+        Height = 480;
     private static readonly string[] Floors = ["carpet", "grass", "tiles", "clutter"];
     private readonly SeededRandom _random = SeededRandom.ForStream(seed, (ulong)number);
     private readonly List<(Vector2 Centre, double RadiusPx)> _taken = [];
@@ -49,7 +49,14 @@ internal sealed class Corpus(MarkerDictionary dictionary, ulong seed, int number
         for (int blade = floor == "grass" ? 9000 : 0; blade > 0; blade--)
         {
             Point root = Anywhere();
-            Cv2.Line(canvas, root, root + new Point(Between(-14, 14), Between(-14, 14)), Scalar.All(Between(25, 200)), 1 + _random.NextBelow(2), LineTypes.AntiAlias);
+            Cv2.Line(
+                canvas,
+                root,
+                root + new Point(Between(-14, 14), Between(-14, 14)),
+                Scalar.All(Between(25, 200)),
+                1 + _random.NextBelow(2),
+                LineTypes.AntiAlias
+            );
         }
 
         if (floor == "tiles")
@@ -59,9 +66,30 @@ internal sealed class Corpus(MarkerDictionary dictionary, ulong seed, int number
 
         for (int item = floor == "clutter" ? 30 : 0; item > 0; item--)
         {
-            Cv2.Circle(canvas, Anywhere(), (int)Between(4, 50), Scalar.All(Between(10, 245)), _random.NextChance(0.5) ? -1 : 2, LineTypes.AntiAlias);
-            Cv2.FillConvexPoly(canvas, Outline(Anywhere(), Between(10, 90), Between(10, 90)).Select(corner => corner.ToPoint()), Scalar.All(Between(10, 245)), LineTypes.AntiAlias);
-            Cv2.PutText(canvas, $"{_random.NextBits():X}"[..6], Anywhere(), HersheyFonts.HersheySimplex, Between(0.4, 1.2), Scalar.All(Between(0, 255)), 2, LineTypes.AntiAlias);
+            Cv2.Circle(
+                canvas,
+                Anywhere(),
+                (int)Between(4, 50),
+                Scalar.All(Between(10, 245)),
+                _random.NextChance(0.5) ? -1 : 2,
+                LineTypes.AntiAlias
+            );
+            Cv2.FillConvexPoly(
+                canvas,
+                Outline(Anywhere(), Between(10, 90), Between(10, 90)).Select(corner => corner.ToPoint()),
+                Scalar.All(Between(10, 245)),
+                LineTypes.AntiAlias
+            );
+            Cv2.PutText(
+                canvas,
+                $"{_random.NextBits():X}"[..6],
+                Anywhere(),
+                HersheyFonts.HersheySimplex,
+                Between(0.4, 1.2),
+                Scalar.All(Between(0, 255)),
+                2,
+                LineTypes.AntiAlias
+            );
         }
 
         for (int label = floor == "clutter" ? 14 : 0; label > 0; label--)
@@ -72,7 +100,12 @@ internal sealed class Corpus(MarkerDictionary dictionary, ulong seed, int number
 
     private void DrawTiles(Mat canvas)
     {
-        (double sidePx, double groutPx, double contrast, double level) = (Between(25, 130), Between(1, 5), _random.NextChance(0.3) ? 80 : 10, Between(100, 170));
+        (double sidePx, double groutPx, double contrast, double level) = (
+            Between(25, 130),
+            Between(1, 5),
+            _random.NextChance(0.3) ? 80 : 10,
+            Between(100, 170)
+        );
         (double sin, double cos) = Math.SinCos(Between(0, Math.PI));
         canvas.SetTo(Scalar.All(_random.NextChance(0.5) ? 45 : 215));
         for (int row = -18; row <= 18; row++)
@@ -80,9 +113,19 @@ internal sealed class Corpus(MarkerDictionary dictionary, ulong seed, int number
             for (int column = -18; column <= 18; column++)
             {
                 IEnumerable<Point> corners = new[] { (0, 0), (1, 0), (1, 1), (0, 1) }
-                    .Select(corner => (X: (column * sidePx) + (corner.Item1 * (sidePx - groutPx)), Y: (row * sidePx) + (corner.Item2 * (sidePx - groutPx))))
+                    .Select(corner =>
+                        (
+                            X: (column * sidePx) + (corner.Item1 * (sidePx - groutPx)),
+                            Y: (row * sidePx) + (corner.Item2 * (sidePx - groutPx))
+                        )
+                    )
                     .Select(at => new Point(320 + (at.X * cos) - (at.Y * sin), 240 + (at.X * sin) + (at.Y * cos)));
-                Cv2.FillConvexPoly(canvas, corners, Scalar.All(level + ((row + column) % 2 == 0 ? contrast : -contrast) + Between(-8, 8)), LineTypes.AntiAlias);
+                Cv2.FillConvexPoly(
+                    canvas,
+                    corners,
+                    Scalar.All(level + ((row + column) % 2 == 0 ? contrast : -contrast) + Between(-8, 8)),
+                    LineTypes.AntiAlias
+                );
             }
         }
 
@@ -97,7 +140,16 @@ internal sealed class Corpus(MarkerDictionary dictionary, ulong seed, int number
         string text = $"{_random.NextBelow(_random.NextChance(0.5) ? 10 : 100)}";
         (double scale, int thickness) = (text.Length == 1 ? Between(2, 3) : Between(1.4, 1.8), (int)Between(5, 14));
         Size size = Cv2.GetTextSize(text, HersheyFonts.HersheySimplex, scale, 1, out _);
-        Cv2.PutText(label, text, new Point(60 - (size.Width / 2), 60 + (size.Height / 2)), HersheyFonts.HersheySimplex, scale, Scalar.All(230), thickness, LineTypes.AntiAlias);
+        Cv2.PutText(
+            label,
+            text,
+            new Point(60 - (size.Width / 2), 60 + (size.Height / 2)),
+            HersheyFonts.HersheySimplex,
+            scale,
+            Scalar.All(230),
+            thickness,
+            LineTypes.AntiAlias
+        );
         double sidePx = Between(24, 100);
         Paste(canvas, label, 12, Outline(Anywhere(), sidePx, sidePx));
     }
@@ -105,16 +157,25 @@ internal sealed class Corpus(MarkerDictionary dictionary, ulong seed, int number
     private void PlaceMarker(Mat canvas, List<Marker> truth)
     {
         const int CellPx = 24;
-        double sidePx = 24 * Math.Pow(200 / 24.0, _random.NextUnit()), marginCells = Between(0.6, 1.5);
+        double sidePx = 24 * Math.Pow(200 / 24.0, _random.NextUnit()),
+            marginCells = Between(0.6, 1.5);
         double radiusPx = sidePx * (0.8 + (1.5 * marginCells / dictionary.SideWithBorder));
-        var centre = new Vector2((float)Between((0.8 * sidePx) + 4, Width - (0.8 * sidePx) - 4), (float)Between((0.8 * sidePx) + 4, Height - (0.8 * sidePx) - 4));
+        var centre = new Vector2(
+            (float)Between((0.8 * sidePx) + 4, Width - (0.8 * sidePx) - 4),
+            (float)Between((0.8 * sidePx) + 4, Height - (0.8 * sidePx) - 4)
+        );
         if (_taken.Any(other => Vector2.Distance(other.Centre, centre) < other.RadiusPx + radiusPx))
         {
             return;
         }
 
         _taken.Add((centre, radiusPx));
-        (int id, int marginPx, double ink, double paper) = (_random.NextBelow(dictionary.Count), (int)(marginCells * CellPx), Between(12, 70), Between(175, 250));
+        (int id, int marginPx, double ink, double paper) = (
+            _random.NextBelow(dictionary.Count),
+            (int)(marginCells * CellPx),
+            Between(12, 70),
+            Between(175, 250)
+        );
         using Dictionary codes = CvAruco.GetPredefinedDictionary((PredefinedDictionaryType)dictionary.OpenCvNumber);
         using var sheet = new Mat();
         codes.GenerateImageMarker(id, CellPx * dictionary.SideWithBorder, sheet, 1);
@@ -129,9 +190,17 @@ internal sealed class Corpus(MarkerDictionary dictionary, ulong seed, int number
     private Point2f[] Outline(Point centre, double widthPx, double heightPx)
     {
         (double sin, double cos) = Math.SinCos(Between(0, Math.Tau));
-        return [.. new[] { (-1, -1), (1, -1), (1, 1), (-1, 1) }
-            .Select(corner => (X: corner.Item1 * widthPx * Between(0.46, 0.54), Y: corner.Item2 * heightPx * Between(0.46, 0.54)))
-            .Select(at => new Point2f((float)(centre.X + (at.X * cos) - (at.Y * sin)), (float)(centre.Y + (at.X * sin) + (at.Y * cos))))];
+        return
+        [
+            .. new[] { (-1, -1), (1, -1), (1, 1), (-1, 1) }
+                .Select(corner =>
+                    (X: corner.Item1 * widthPx * Between(0.46, 0.54), Y: corner.Item2 * heightPx * Between(0.46, 0.54))
+                )
+                .Select(at => new Point2f(
+                    (float)(centre.X + (at.X * cos) - (at.Y * sin)),
+                    (float)(centre.Y + (at.X * sin) + (at.Y * cos))
+                )),
+        ];
     }
 
     /// <summary>Puts the sheet's inner square on these corners. It is first blurred to the size it will have, so that it does not alias.</summary>
@@ -139,8 +208,18 @@ internal sealed class Corpus(MarkerDictionary dictionary, ulong seed, int number
     {
         (float low, float high) = (marginPx - 0.5f, sheet.Width - marginPx - 0.5f);
         Cv2.GaussianBlur(sheet, sheet, default, Math.Max(0.3, 0.4 * (high - low) / corners[0].DistanceTo(corners[1])));
-        using Mat perspective = Cv2.GetPerspectiveTransform([new Point2f(low, low), new(high, low), new(high, high), new(low, high)], corners);
-        Cv2.WarpPerspective(sheet, canvas, perspective, canvas.Size(), InterpolationFlags.Linear, BorderTypes.Transparent);
+        using Mat perspective = Cv2.GetPerspectiveTransform(
+            [new Point2f(low, low), new(high, low), new(high, high), new(low, high)],
+            corners
+        );
+        Cv2.WarpPerspective(
+            sheet,
+            canvas,
+            perspective,
+            canvas.Size(),
+            InterpolationFlags.Linear,
+            BorderTypes.Transparent
+        );
     }
 
     private string Spoil(Mat canvas)
@@ -155,7 +234,11 @@ internal sealed class Corpus(MarkerDictionary dictionary, ulong seed, int number
         using var light = new Mat(Height, Width, MatType.CV_8UC1, Scalar.All(255));
         if (Has("shadow", 0.35))
         {
-            Cv2.FillConvexPoly(light, Outline(Anywhere(), Between(150, 600), Between(80, 400)).Select(corner => corner.ToPoint()), Scalar.All(Between(75, 170)));
+            Cv2.FillConvexPoly(
+                light,
+                Outline(Anywhere(), Between(150, 600), Between(80, 400)).Select(corner => corner.ToPoint()),
+                Scalar.All(Between(75, 170))
+            );
             Cv2.GaussianBlur(light, light, default, Between(1, 12));
         }
 
@@ -213,11 +296,19 @@ internal sealed class Score
         Markers += scene.Truth.Count;
         foreach (Marker truth in scene.Truth)
         {
-            int index = _found.FindIndex(marker => marker.Id == truth.Id && Vector2.Distance(marker.Centre, truth.Centre) < Vector2.Distance(truth.Corners[0], truth.Corners[2]) / 4);
+            int index = _found.FindIndex(marker =>
+                marker.Id == truth.Id
+                && Vector2.Distance(marker.Centre, truth.Centre)
+                    < Vector2.Distance(truth.Corners[0], truth.Corners[2]) / 4
+            );
             if (index >= 0)
             {
                 Marker hit = _found[index];
-                _cornerErrorsPx.AddRange(Enumerable.Range(0, 4).Select(corner => (double)Vector2.Distance(hit.Corners[corner], truth.Corners[corner])));
+                _cornerErrorsPx.AddRange(
+                    Enumerable
+                        .Range(0, 4)
+                        .Select(corner => (double)Vector2.Distance(hit.Corners[corner], truth.Corners[corner]))
+                );
                 _found.RemoveAt(index);
                 Hits++;
             }

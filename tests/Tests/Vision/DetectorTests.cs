@@ -15,7 +15,8 @@ public class DetectorTests
 {
     private static readonly MarkerDictionary Small = MarkerDictionaries.Named("DICT_4X4_50");
 
-    public static TheoryData<string> Dictionaries => [.. MarkerDictionaries.All().Select(dictionary => dictionary.Name)];
+    public static TheoryData<string> Dictionaries =>
+        [.. MarkerDictionaries.All().Select(dictionary => dictionary.Name)];
 
     [Theory]
     [MemberData(nameof(Dictionaries))]
@@ -65,11 +66,19 @@ public class DetectorTests
     [Fact]
     public void The_vector_and_scalar_paths_agree_at_any_size_and_stride()
     {
-        GrayImage[] scenes = [.. Enumerable.Range(0, 8).Select(number => new Corpus(Small, 5, 2 * number).Draw().Image)];
-        using BuiltinDetector vector = new(Small), scalar = new(Small, vectorised: false);
+        GrayImage[] scenes =
+        [
+            .. Enumerable.Range(0, 8).Select(number => new Corpus(Small, 5, 2 * number).Draw().Image),
+        ];
+        using BuiltinDetector vector = new(Small),
+            scalar = new(Small, vectorised: false);
         int markers = 0;
         Property.ForAll(
-            Gen.Select(Gen.Int[0, 7], Gen.OneOf(Gen.Int[1, 70], Gen.Int[400, 640]), Gen.OneOf(Gen.Int[1, 70], Gen.Int[300, 480])),
+            Gen.Select(
+                Gen.Int[0, 7],
+                Gen.OneOf(Gen.Int[1, 70], Gen.Int[400, 640]),
+                Gen.OneOf(Gen.Int[1, 70], Gen.Int[300, 480])
+            ),
             given =>
             {
                 GrayImage cropped = scenes[given.Item1] with { Width = given.Item2, Height = given.Item3 };
@@ -81,7 +90,8 @@ public class DetectorTests
                 Assert.Equal(Describe(Detect(scalar, cropped)), found);
                 markers += found.Length;
             },
-            count: 120);
+            count: 120
+        );
         Assert.True(markers > 20);
     }
 
@@ -92,7 +102,20 @@ public class DetectorTests
         Property.ForAll(Gen.Select(Gen.Int[1, 200], Gen.Int[1, 200], Gen.Int[1, 12], Gen.ULong), given =>
         {
             (int width, int height, int blockPx, ulong seed) = given;
-            byte[] pixels = [.. Enumerable.Range(0, width * height).Select(at => (byte)(255 * (SeededRandom.Mix(seed + (ulong)((at % width / blockPx) + (at / width / blockPx * 999))) & 1)))];
+            byte[] pixels =
+            [
+                .. Enumerable
+                    .Range(0, width * height)
+                    .Select(at =>
+                        (byte)(
+                            255
+                            * (
+                                SeededRandom.Mix(seed + (ulong)((at % width / blockPx) + (at / width / blockPx * 999)))
+                                & 1
+                            )
+                        )
+                    ),
+            ];
             Assert.Empty(Detect(detector, new GrayImage(pixels, width, height, width)));
         });
     }
@@ -122,11 +145,18 @@ public class DetectorTests
     public void A_24_megapixel_photo_gives_the_same_ids()
     {
         using var folder = new TempFolder();
-        using Mat photo = Cv2.ImRead(Paths.Shared("markers/singlemarkersoriginal.jpg")), large = photo.Resize(new OpenCvSharp.Size(5664, 4248), 0, 0, InterpolationFlags.Cubic);
+        using Mat photo = Cv2.ImRead(Paths.Shared("markers/singlemarkersoriginal.jpg")),
+            large = photo.Resize(new OpenCvSharp.Size(5664, 4248), 0, 0, InterpolationFlags.Cubic);
         large.SaveImage(folder["large.jpg"]);
         Assert.Equal(
             [23, 40, 62, 98, 124, 203],
-            Programs.Agent("detect", folder["large.jpg"], "--dictionary", "6x6_250", "--json").Expect(0).Json["markers"].AsArray().Select(marker => (int)marker["id"]));
+            Programs
+                .Agent("detect", folder["large.jpg"], "--dictionary", "6x6_250", "--json")
+                .Expect(0)
+                .Json["markers"]
+                .AsArray()
+                .Select(marker => (int)marker["id"])
+        );
     }
 
     [Fact]
@@ -151,5 +181,6 @@ public class DetectorTests
         return found;
     }
 
-    private static string[] Describe(List<Marker> markers) => [.. markers.Select(marker => $"{marker.Id} {marker.Corners[0]} {marker.Corners[2]}")];
+    private static string[] Describe(List<Marker> markers) =>
+        [.. markers.Select(marker => $"{marker.Id} {marker.Corners[0]} {marker.Corners[2]}")];
 }

@@ -22,15 +22,20 @@ public class ObservationTests
     [InlineData(2, true, "marker 1")]
     [InlineData(1, false, "empty")]
     [InlineData(2, false, "empty")]
-    public void The_same_code_serves_one_and_two_metres(int robot, bool marked, string verdict) => Assert.Equal(verdict, Look(robot, marked ? [1, 2] : [2]));
+    public void The_same_code_serves_one_and_two_metres(int robot, bool marked, string verdict) =>
+        Assert.Equal(verdict, Look(robot, marked ? [1, 2] : [2]));
 
     [Fact]
     public void A_frame_in_which_the_marker_is_lost_to_darkness_or_blur_is_unknown_and_never_empty()
     {
         Assert.Equal("unknown", Look(2, [1], frame => frame.ConvertTo(frame, -1, 0.02)));
         Assert.Equal("unknown", Look(2, [1], frame => frame.ConvertTo(frame, -1, 12)));
-        Assert.All(Enumerable.Range(1, 14), sigma => Assert.NotEqual("empty", Look(2, [1], frame => Cv2.GaussianBlur(frame, frame, default, sigma))));
-        Assert.All(Enumerable.Range(1, 14), length => Assert.NotEqual("empty", Look(2, [1], frame => Cv2.Blur(frame, frame, new Size(4 * length, 1)))));
+        Assert.All(Enumerable.Range(1, 14), sigma =>
+            Assert.NotEqual("empty", Look(2, [1], frame => Cv2.GaussianBlur(frame, frame, default, sigma)))
+        );
+        Assert.All(Enumerable.Range(1, 14), length =>
+            Assert.NotEqual("empty", Look(2, [1], frame => Cv2.Blur(frame, frame, new Size(4 * length, 1))))
+        );
         Assert.Equal("unknown", Look(2, [1], frame => Cv2.GaussianBlur(frame, frame, default, 8)));
     }
 
@@ -44,13 +49,21 @@ public class ObservationTests
     [Theory]
     [InlineData("[markers]\nids = [7, 8]", "")]
     [InlineData("[markers]\nsize_m = 0.1", "")]
-    public void A_marker_with_another_id_or_size_does_not_count(string believed, string laid) => Assert.Equal("empty", Look(1, [1], believed: believed, laid: laid));
+    public void A_marker_with_another_id_or_size_does_not_count(string believed, string laid) =>
+        Assert.Equal("empty", Look(1, [1], believed: believed, laid: laid));
 
     [Fact]
     public void A_marker_seen_in_one_frame_only_is_not_believed()
     {
         int frames = 0;
-        Assert.Equal("empty", Look(1, [1], frame => frame.SubMat(100, 380, 180, 460).SetTo(Scalar.All(120), frames++ == 0 ? new Mat(280, 280, MatType.CV_8UC1, Scalar.All(0)) : null)));
+        Assert.Equal(
+            "empty",
+            Look(1, [1], frame =>
+                frame
+                    .SubMat(100, 380, 180, 460)
+                    .SetTo(Scalar.All(120), frames++ == 0 ? new Mat(280, 280, MatType.CV_8UC1, Scalar.All(0)) : null)
+            )
+        );
     }
 
     [Theory]
@@ -58,18 +71,33 @@ public class ObservationTests
     [InlineData("camerav2_410x308.yaml", 410, 308)]
     public void A_calibrated_lens_puts_an_off_centre_marker_on_its_node(string file, int width, int height)
     {
-        string camera = $"[camera]\nwidth_px = {width}\nheight_px = {height}\ncalibration = \"{Paths.Shared($"calibration/{file}")}\"";
+        string camera =
+            $"[camera]\nwidth_px = {width}\nheight_px = {height}\ncalibration = \"{Paths.Shared($"calibration/{file}")}\"";
         Assert.Equal("marker 1", Look(1, [1], believed: camera, laid: camera, besideM: 0.4f));
     }
 
-    private static string Look(int robot, int[] features, Action<Mat> spoil = null, bool frozen = false, float speedMS = 0, string believed = "", string laid = "", float besideM = 0.03f)
+    private static string Look(
+        int robot,
+        int[] features,
+        Action<Mat> spoil = null,
+        bool frozen = false,
+        float speedMS = 0,
+        string believed = "",
+        string laid = "",
+        float besideM = 0.03f
+    )
     {
         (Fleet fleet, Fleet truth) = (Fleets.Parse(Fleets.Text(more: believed)), Fleets.Parse(Fleets.Text(more: laid)));
         fleet = fleet with { Robots = [fleet.Robot(robot)] };
         CameraModel model = fleet.CameraModelOf(fleet.Robots[0]);
         CameraView view = Sight.LevelView(fleet, fleet.Robots[0], model);
         view = view with { PositionM = view.PositionM + new Vector3(besideM, 0, 0) };
-        var renderer = new FloorRenderer(truth, new Floor(truth, Features.On(truth.Grid, features), 1), model, new SeededRandom(1));
+        var renderer = new FloorRenderer(
+            truth,
+            new Floor(truth, Features.On(truth.Grid, features), 1),
+            model,
+            new SeededRandom(1)
+        );
         var observer = new NodeObserver(fleet, fleet.Robots[0], new PeerTable(fleet, fleet.Robots[0], 1));
         using var detector = new BuiltinDetector(fleet.Markers.Dictionary);
         (FrameInspector inspector, GrayImage image) = (new(detector), new(model.Width, model.Height));

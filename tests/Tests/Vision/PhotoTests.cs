@@ -11,21 +11,44 @@ public class PhotoTests
     public void Detect_finds_the_listed_markers_in_opencvs_photos(string detector)
     {
         string folder = Paths.Shared("markers");
-        ILookup<string, string[]> expected = File.ReadLines(Path.Combine(folder, "expected_corners.csv")).Skip(1).Select(line => line.Split(',')).ToLookup(row => Path.Combine(folder, row[0]));
+        ILookup<string, string[]> expected = File.ReadLines(Path.Combine(folder, "expected_corners.csv"))
+            .Skip(1)
+            .Select(line => line.Split(','))
+            .ToLookup(row => Path.Combine(folder, row[0]));
 
-        JsonNode[] images = Programs.Agent(["detect", .. expected.Select(image => image.Key), "--dictionary", "DICT_6X6_250", "--detector", detector, "--json"]).Expect(0).Lines;
+        JsonNode[] images = Programs
+            .Agent([
+                "detect",
+                .. expected.Select(image => image.Key),
+                "--dictionary",
+                "DICT_6X6_250",
+                "--detector",
+                detector,
+                "--json",
+            ])
+            .Expect(0)
+            .Lines;
 
         Assert.Equal(3, images.Length);
         Assert.All(images, image =>
         {
             string[][] rows = [.. expected[(string)image["image"]].OrderBy(row => int.Parse(row[1]))];
-            Assert.Equal(rows.Select(row => int.Parse(row[1])), image["markers"].AsArray().Select(marker => (int)marker["id"]));
-            Assert.All(rows.Zip(image["markers"].AsArray()), pair => Assert.All(Enumerable.Range(0, 4), corner => Assert.InRange(
-                Vector2.Distance(
-                    new(float.Parse(pair.First[2 + (2 * corner)]), float.Parse(pair.First[3 + (2 * corner)])),
-                    new((float)pair.Second["corners"][corner][0], (float)pair.Second["corners"][corner][1])),
-                0,
-                1.5)));
+            Assert.Equal(
+                rows.Select(row => int.Parse(row[1])),
+                image["markers"].AsArray().Select(marker => (int)marker["id"])
+            );
+            Assert.All(rows.Zip(image["markers"].AsArray()), pair =>
+                Assert.All(Enumerable.Range(0, 4), corner =>
+                    Assert.InRange(
+                        Vector2.Distance(
+                            new(float.Parse(pair.First[2 + (2 * corner)]), float.Parse(pair.First[3 + (2 * corner)])),
+                            new((float)pair.Second["corners"][corner][0], (float)pair.Second["corners"][corner][1])
+                        ),
+                        0,
+                        1.5
+                    )
+                )
+            );
         });
     }
 
@@ -33,8 +56,15 @@ public class PhotoTests
     public void An_unreadable_image_is_named_and_the_others_are_still_read()
     {
         using var folder = new TempFolder();
-        Outcome outcome = Programs.Agent(
-            "detect", folder.Write("text.png", "hello"), folder.Write("huge.pgm", "P5 90000 90000 255 "), folder.Write("plain.PGM", "P2\r\n# grey\r\n2 2 15\r\n0 5 10 15\r\n"), "--json").Expect(2);
+        Outcome outcome = Programs
+            .Agent(
+                "detect",
+                folder.Write("text.png", "hello"),
+                folder.Write("huge.pgm", "P5 90000 90000 255 "),
+                folder.Write("plain.PGM", "P2\r\n# grey\r\n2 2 15\r\n0 5 10 15\r\n"),
+                "--json"
+            )
+            .Expect(2);
         Assert.Contains("text.png: not a readable", outcome.Errors);
         Assert.Contains("100 megapixels", outcome.Errors);
         Assert.Empty(outcome.Json["markers"].AsArray());

@@ -14,15 +14,29 @@ public class PrintingTests
     public void A_printed_sheet_is_detected_at_its_true_size(string dictionary, double sizeM)
     {
         using var folder = new TempFolder();
-        string fleet = folder.Write("fleet.toml", Fleets.Text(more: $"[markers]\ndictionary = \"{dictionary}\"\nsize_m = {sizeM}", robot: "name = \"Zoë (a) \\\\ `b`\""));
+        string fleet = folder.Write(
+            "fleet.toml",
+            Fleets.Text(
+                more: $"[markers]\ndictionary = \"{dictionary}\"\nsize_m = {sizeM}",
+                robot: "name = \"Zoë (a) \\\\ `b`\""
+            )
+        );
         Programs.Ground("markers", "--config", fleet, "--features", "7,11", "--out", folder.Path).Expect(0);
 
         Assert.All(Enum.GetValues<DetectorKind>(), kind =>
         {
             using IMarkerDetector detector = IMarkerDetector.Create(kind, MarkerDictionaries.Named(dictionary));
-            Marker marker = Assert.Single(DetectorTests.Detect(detector, Rasterise(folder["markers.pdf"], dotsPerInch: 127)));
+            Marker marker = Assert.Single(
+                DetectorTests.Detect(detector, Rasterise(folder["markers.pdf"], dotsPerInch: 127))
+            );
             Assert.Equal(7, marker.Id);
-            Assert.All(Enumerable.Range(0, 4), side => Assert.Equal(sizeM * 1000, Vector2.Distance(marker.Corners[side], marker.Corners[(side + 1) % 4]) / 5, 0.5));
+            Assert.All(Enumerable.Range(0, 4), side =>
+                Assert.Equal(
+                    sizeM * 1000,
+                    Vector2.Distance(marker.Corners[side], marker.Corners[(side + 1) % 4]) / 5,
+                    0.5
+                )
+            );
         });
         string plan = Programs.Run("pdftotext", folder["floor-plan.pdf"], "-").Output;
         Assert.Contains("diagonals measure 2.970 m", plan);
@@ -32,7 +46,13 @@ public class PrintingTests
 
     [Fact]
     public void A_marker_too_large_for_the_paper_is_refused_and_never_shrunk() =>
-        Assert.Contains("set size_m to 0.18 or less", Programs.Ground("markers", "--config", Paths.Example("paper.toml"), "--paper", "A4").Expect(2).Errors.Replace("0.179", "0.18"));
+        Assert.Contains(
+            "set size_m to 0.18 or less",
+            Programs
+                .Ground("markers", "--config", Paths.Example("paper.toml"), "--paper", "A4")
+                .Expect(2)
+                .Errors.Replace("0.179", "0.18")
+        );
 
     internal static GrayImage Rasterise(string pdf, int dotsPerInch)
     {

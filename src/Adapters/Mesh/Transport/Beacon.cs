@@ -11,7 +11,11 @@ namespace OnboardConsensus.Adapters.Mesh;
 internal sealed class Beacon : IDisposable
 {
     private const int BodyBytes = 6;
-    private readonly Socket _socket = new(AddressFamily.InterNetwork, SocketType.Dgram, ProtocolType.Udp) { Blocking = false, EnableBroadcast = true };
+    private readonly Socket _socket = new(AddressFamily.InterNetwork, SocketType.Dgram, ProtocolType.Udp)
+    {
+        Blocking = false,
+        EnableBroadcast = true,
+    };
     private readonly byte[] _buffer = new byte[256];
     private readonly int _port;
 
@@ -40,7 +44,11 @@ internal sealed class Beacon : IDisposable
     }
 
     public static MeshAddress? Read(ReadOnlySpan<byte> body) =>
-        body.Length >= BodyBytes && BinaryPrimitives.ReadUInt16LittleEndian(body[4..]) is > 0 and var port && body[0] != 0 ? new MeshAddress($"{new IPAddress(body[..4])}", port) : null;
+        body.Length >= BodyBytes
+        && BinaryPrimitives.ReadUInt16LittleEndian(body[4..]) is > 0 and var port
+        && body[0] != 0
+            ? new MeshAddress($"{new IPAddress(body[..4])}", port)
+            : null;
 
     /// <param name="seal">Makes a whole message of a body. The address is inside it, so that nobody can forge it.</param>
     /// <returns>Why nothing could be sent, or null.</returns>
@@ -48,7 +56,8 @@ internal sealed class Beacon : IDisposable
     {
         try
         {
-            UnicastIPAddressInformation? own = NetworkInterface.GetAllNetworkInterfaces()
+            UnicastIPAddressInformation? own = NetworkInterface
+                .GetAllNetworkInterfaces()
                 .Where(device => device.Name == interfaceName)
                 .SelectMany(device => device.GetIPProperties().UnicastAddresses)
                 .FirstOrDefault(each => each.Address.AddressFamily == AddressFamily.InterNetwork);
@@ -58,8 +67,13 @@ internal sealed class Beacon : IDisposable
             }
 
             byte[] address = own.Address.GetAddressBytes();
-            var everyone = new IPAddress([.. address.Zip(own.IPv4Mask.GetAddressBytes(), (part, mask) => (byte)(part | ~mask))]);
-            _socket.SendTo(seal([.. address, (byte)listeningPort, (byte)(listeningPort >> 8)]), new IPEndPoint(everyone, _port));
+            var everyone = new IPAddress([
+                .. address.Zip(own.IPv4Mask.GetAddressBytes(), (part, mask) => (byte)(part | ~mask)),
+            ]);
+            _socket.SendTo(
+                seal([.. address, (byte)listeningPort, (byte)(listeningPort >> 8)]),
+                new IPEndPoint(everyone, _port)
+            );
             return null;
         }
         catch (Exception error) when (error is SocketException or NetworkInformationException or IOException)

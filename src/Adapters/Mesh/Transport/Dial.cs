@@ -96,7 +96,11 @@ internal sealed class Dial(MeshAddress address, NetMQPoller poller, MessageHandl
         socket.Options.ReconnectInterval = TimeSpan.FromMilliseconds(250);
         socket.ReceiveReady += (_, _) =>
         {
-            for (int count = 0; count < ReadsPerTurn && socket == _socket && socket.TryReceiveFrameBytes(out byte[]? message); count++)
+            for (
+                int count = 0;
+                count < ReadsPerTurn && socket == _socket && socket.TryReceiveFrameBytes(out byte[]? message);
+                count++
+            )
             {
                 onMessage(this, message);
             }

@@ -16,14 +16,23 @@ internal sealed class Listener : IDisposable
     public const int MaxConnections = 128;
     private const double SilenceS = 15;
     private const int MaxUnvouchedMessages = 200;
-    private readonly Socket _socket = new(AddressFamily.InterNetwork, SocketType.Stream, ProtocolType.Tcp) { Blocking = false };
+    private readonly Socket _socket = new(AddressFamily.InterNetwork, SocketType.Stream, ProtocolType.Tcp)
+    {
+        Blocking = false,
+    };
     private readonly List<Connection> _connections = [];
     private readonly NetMQPoller _poller;
     private readonly Func<double> _nowS;
     private readonly MessageHandler _onMessage;
     private readonly Action<Rejection> _onFault;
 
-    public Listener(IPEndPoint endPoint, NetMQPoller poller, Func<double> nowS, MessageHandler onMessage, Action<Rejection> onFault)
+    public Listener(
+        IPEndPoint endPoint,
+        NetMQPoller poller,
+        Func<double> nowS,
+        MessageHandler onMessage,
+        Action<Rejection> onFault
+    )
     {
         (_poller, _nowS, _onMessage, _onFault) = (poller, nowS, onMessage, onFault);
         try
@@ -43,7 +52,9 @@ internal sealed class Listener : IDisposable
     /// <summary>Closes what has fallen silent, half-open connections included. Only here, since the poller may still hold a socket during its turn.</summary>
     public void Maintain()
     {
-        foreach (Connection connection in _connections.FindAll(each => each.Ended || _nowS() - each.VouchedAtS > SilenceS))
+        foreach (
+            Connection connection in _connections.FindAll(each => each.Ended || _nowS() - each.VouchedAtS > SilenceS)
+        )
         {
             End(connection);
             connection.Socket.Dispose();
@@ -65,7 +76,12 @@ internal sealed class Listener : IDisposable
             accepted = _socket.Accept();
 
             // A small buffer, so that after an outage there is little stale news to flush.
-            (accepted.Blocking, accepted.NoDelay, accepted.SendBufferSize, accepted.LingerState) = (false, true, 32 << 10, new LingerOption(true, 0));
+            (accepted.Blocking, accepted.NoDelay, accepted.SendBufferSize, accepted.LingerState) = (
+                false,
+                true,
+                32 << 10,
+                new LingerOption(true, 0)
+            );
             accepted.Send(ZmtpReader.Opening);
         }
         catch (SocketException)
@@ -75,7 +91,10 @@ internal sealed class Listener : IDisposable
         }
 
         // Strangers make room for a newcomer, so they cannot lock a peer out.
-        if (_connections.Count(each => !each.Ended) >= MaxConnections && _connections.Find(each => !each.Ended && !each.IsTrusted) is { } stranger)
+        if (
+            _connections.Count(each => !each.Ended) >= MaxConnections
+            && _connections.Find(each => !each.Ended && !each.IsTrusted) is { } stranger
+        )
         {
             End(stranger);
         }
@@ -111,7 +130,11 @@ internal sealed class Listener : IDisposable
             _onFault(connection.Reader.Fault);
         }
 
-        if ((count == 0 && error != SocketError.WouldBlock) || connection.Reader.Fault != Rejection.None || connection.Unvouched >= MaxUnvouchedMessages)
+        if (
+            (count == 0 && error != SocketError.WouldBlock)
+            || connection.Reader.Fault != Rejection.None
+            || connection.Unvouched >= MaxUnvouchedMessages
+        )
         {
             End(connection);
         }

@@ -2,7 +2,6 @@ using System.Net;
 using System.Net.Sockets;
 using NetMQ;
 using OnboardConsensus.Adapters.Platform;
-using OnboardConsensus.Mission.Geometry;
 using OnboardConsensus.Mission.Ports;
 using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Protocol.Peers;
@@ -39,7 +38,13 @@ internal sealed class MeshEndpoint : IDisposable
     public MeshEndpoint(Fleet fleet, byte selfId, AgentClock clock, PeerHandler deliver, Action<string> warn)
     {
         (_fleet, _clock, _deliver, _rejections) = (fleet, clock, deliver, new RejectionLog(warn));
-        _gate = new LinkGate(new PeerCodec(fleet.Identity, FleetKey.For(fleet)), selfId, Session, [.. fleet.Robots.Select(robot => robot.Id)], clock.Scale);
+        _gate = new LinkGate(
+            new PeerCodec(fleet.Identity, FleetKey.For(fleet)),
+            selfId,
+            Session,
+            [.. fleet.Robots.Select(robot => robot.Id)],
+            clock.Scale
+        );
         _listenOn = selfId == PeerHeader.Observer ? null : fleet.Robot(selfId).Address;
         NetMqGuard.AwaitLoopback(warn);
         NetMqGuard.Install();
@@ -52,12 +57,15 @@ internal sealed class MeshEndpoint : IDisposable
         _outbound.ReceiveReady += (_, _) => SendQueued();
         _poller.Add(_outbound);
         _poller.Add(_timer);
-        _thread = WorkerThread.Restarting("mesh", Run, error => warn($"The mesh failed, and starts again: {_error = error}"));
+        _thread = WorkerThread.Restarting("mesh", Run, error =>
+            warn($"The mesh failed, and starts again: {_error = error}")
+        );
     }
 
     public ulong Session { get; } = Nonce.Next();
 
-    public MeshHealth Health => new(_error ?? NetMqGuard.Failure, _rejections.Counts, _rejections.Conflict(RealS), _offline);
+    public MeshHealth Health =>
+        new(_error ?? NetMqGuard.Failure, _rejections.Counts, _rejections.Conflict(RealS), _offline);
 
     /// <summary>The gate's timeouts are about the network, so they ignore a sped-up mission clock.</summary>
     private double RealS => _clock.NowS / _clock.Scale;
@@ -122,7 +130,9 @@ internal sealed class MeshEndpoint : IDisposable
         if (_listener is not null && _beacon is not null && RealS >= _beaconAtS)
         {
             _beaconAtS = RealS + Math.Max(1, _fleet.Robots.Count / 8.0);
-            _offline = _beacon.Announce(_fleet.Mesh.Interface!, _listenOn!.Port, body => _gate.Seal(PeerMessageType.Beacon, body, 0, 0, RealS));
+            _offline = _beacon.Announce(_fleet.Mesh.Interface!, _listenOn!.Port, body =>
+                _gate.Seal(PeerMessageType.Beacon, body, 0, 0, RealS)
+            );
         }
     }
 
@@ -131,14 +141,22 @@ internal sealed class MeshEndpoint : IDisposable
         try
         {
             // Every interface, unless the address is loopback, so that it works before the network is up.
-            _listener ??= _listenOn is null ? null : new Listener(
-                new IPEndPoint(_listenOn.Loopback ?? IPAddress.Any, _listenOn.Port), _poller, () => RealS, Receive, cause => _rejections.Add(cause, 0, RealS));
+            _listener ??= _listenOn is null
+                ? null
+                : new Listener(
+                    new IPEndPoint(_listenOn.Loopback ?? IPAddress.Any, _listenOn.Port),
+                    _poller,
+                    () => RealS,
+                    Receive,
+                    cause => _rejections.Add(cause, 0, RealS)
+                );
             _beacon ??= _fleet.Mesh.Interface is null ? null : new Beacon(_fleet.Mesh.BeaconPort, _poller, OnBeacon);
             _error = null;
         }
         catch (SocketException error)
         {
-            _error = $"cannot listen on port {(_listener is null && _listenOn is not null ? _listenOn.Port : _fleet.Mesh.BeaconPort)}: {error.Message}";
+            _error =
+                $"cannot listen on port {(_listener is null && _listenOn is not null ? _listenOn.Port : _fleet.Mesh.BeaconPort)}: {error.Message}";
         }
     }
 
@@ -149,7 +167,11 @@ internal sealed class MeshEndpoint : IDisposable
         {
             _rejections.Add(rejection, header.Sender, RealS);
         }
-        else if (rejection == Rejection.None && header.Type == PeerMessageType.Beacon && Beacon.Read(body) is { } address)
+        else if (
+            rejection == Rejection.None
+            && header.Type == PeerMessageType.Beacon
+            && Beacon.Read(body) is { } address
+        )
         {
             _dials.GetValueOrDefault(header.Sender)?.Offer(address);
         }
@@ -175,7 +197,16 @@ internal sealed class MeshEndpoint : IDisposable
             route.Vouch(RealS);
             if (header.Type != PeerMessageType.Hello)
             {
-                _deliver(new PeerEnvelope(header.Type, header.Sender, header.Session, header.SentMs, (float)(link.AgeS * _clock.Scale)), body);
+                _deliver(
+                    new PeerEnvelope(
+                        header.Type,
+                        header.Sender,
+                        header.Session,
+                        header.SentMs,
+                        (float)(link.AgeS * _clock.Scale)
+                    ),
+                    body
+                );
             }
         }
     }

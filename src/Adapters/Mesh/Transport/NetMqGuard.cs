@@ -42,7 +42,9 @@ internal static class NetMqGuard
             ExceptionHandling.SetUnhandledExceptionHandler(error =>
             {
                 bool fromNetMq = Thread.CurrentThread.Name?.StartsWith("iothread", StringComparison.Ordinal) == true;
-                Failure = fromNetMq ? $"the outgoing links have failed ({error.GetType().Name}), and only a restart of the agent brings them back" : Failure;
+                Failure = fromNetMq
+                    ? $"the outgoing links have failed ({error.GetType().Name}), and only a restart of the agent brings them back"
+                    : Failure;
                 return fromNetMq;
             });
         }

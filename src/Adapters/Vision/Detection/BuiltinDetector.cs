@@ -42,16 +42,17 @@ internal sealed class BuiltinDetector(MarkerDictionary dictionary, bool vectoris
         }
     }
 
-    public void Dispose()
-    {
-    }
+    public void Dispose() { }
 
     private void TryRead(GrayImage image, GrayImage level, Quad quad, int scale, List<Marker> found)
     {
         Quad full = quad.Enlarged(scale);
         foreach (Marker known in found)
         {
-            if (Vector2.Distance(known.Centre, full.Centre) < 0.25f * full.MeanSidePx && Vector2.Distance(known.Corners[0], known.Corners[2]) > full.MeanSidePx)
+            if (
+                Vector2.Distance(known.Centre, full.Centre) < 0.25f * full.MeanSidePx
+                && Vector2.Distance(known.Corners[0], known.Corners[2]) > full.MeanSidePx
+            )
             {
                 return;
             }
@@ -68,7 +69,14 @@ internal sealed class BuiltinDetector(MarkerDictionary dictionary, bool vectoris
         if (full.IsInside(image) && Reader.TryRead(image, full, out Marker marker))
         {
             full.Corners = marker.Corners;
-            if (EdgeRefiner.TryRefine(image, ref full, Math.Clamp(0.6f * full.MeanSidePx / cells, 1.6f, 3 * scale), mostProbes: 24))
+            if (
+                EdgeRefiner.TryRefine(
+                    image,
+                    ref full,
+                    Math.Clamp(0.6f * full.MeanSidePx / cells, 1.6f, 3 * scale),
+                    mostProbes: 24
+                )
+            )
             {
                 marker.Corners = full.Corners;
             }

@@ -54,14 +54,21 @@ internal sealed class CellReader(MarkerDictionary dictionary)
         return true;
     }
 
-    private static bool[] BorderOf(int cells) => [.. Enumerable.Range(0, cells * cells).Select(cell => cell < cells || cell >= cells * (cells - 1) || (cell + 1) % cells < 2)];
+    private static bool[] BorderOf(int cells) =>
+        [
+            .. Enumerable
+                .Range(0, cells * cells)
+                .Select(cell => cell < cells || cell >= cells * (cells - 1) || (cell + 1) % cells < 2),
+        ];
 
     /// <returns>False if nothing inside is lighter than the border.</returns>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private bool SampleCells(GrayImage image, in SquareMap map, float cellPx)
     {
         // In a small cell only the middle is clear of the neighbours' blur.
-        float spread = Math.Clamp(0.5f - (1.3f / cellPx), 0.1f, 0.3f), border = 0, brightest = 0;
+        float spread = Math.Clamp(0.5f - (1.3f / cellPx), 0.1f, 0.3f),
+            border = 0,
+            brightest = 0;
         for (int cell = 0; cell < _cells * _cells; cell++)
         {
             (float column, float row) = ((cell % _cells) + 0.5f, (cell / _cells) + 0.5f);
@@ -72,7 +79,9 @@ internal sealed class CellReader(MarkerDictionary dictionary)
             samples[3] = image.Sample(map.PixelOf(column - spread, row + spread));
             samples[4] = image.Sample(map.PixelOf(column + spread, row + spread));
             float level = _levels[cell] = ((2 * samples[0]) + samples[1] + samples[2] + samples[3] + samples[4]) / 6;
-            (border, brightest) = _isBorder[cell] ? (border + level, brightest) : (border, float.MaxNative(brightest, level));
+            (border, brightest) = _isBorder[cell]
+                ? (border + level, brightest)
+                : (border, float.MaxNative(brightest, level));
         }
 
         return brightest > (border / (4 * (_cells - 1))) + LeastContrast;
@@ -94,7 +103,8 @@ internal sealed class CellReader(MarkerDictionary dictionary)
             (float split, Vector2 dark, Vector2 light) = ((black + white) / 2, default, default);
             foreach (float level in levels)
             {
-                (dark, light) = level <= split ? (dark + new Vector2(level, 1), light) : (dark, light + new Vector2(level, 1));
+                (dark, light) =
+                    level <= split ? (dark + new Vector2(level, 1), light) : (dark, light + new Vector2(level, 1));
             }
 
             (black, white) = (dark.X / dark.Y, light.X / light.Y);
@@ -115,7 +125,9 @@ internal sealed class CellReader(MarkerDictionary dictionary)
             int edge = side % 2 == 0 ? 0 : _cells - 1;
             float beyond = side % 2 == 0 ? -0.45f : _cells + 0.45f;
             (int column, int row) = side < 2 ? (along, edge) : (edge, along);
-            float margin = image.Sample(side < 2 ? map.PixelOf(along + 0.5f, beyond) : map.PixelOf(beyond, along + 0.5f));
+            float margin = image.Sample(
+                side < 2 ? map.PixelOf(along + 0.5f, beyond) : map.PixelOf(beyond, along + 0.5f)
+            );
             ring[index] = (new Vector2(column, row), new Vector3(_levels[(row * _cells) + column], margin, 1));
         }
 
@@ -139,17 +151,24 @@ internal sealed class CellReader(MarkerDictionary dictionary)
         for (int cell = 0; cell < _cells * _cells; cell++)
         {
             uint light = _levels[cell] > (_black[cell] + _white[cell]) / 2 ? 1u : 0;
-            (read, lightBorderCells) = _isBorder[cell] ? (read, lightBorderCells + (int)light) : ((read << 1) | light, lightBorderCells);
+            (read, lightBorderCells) = _isBorder[cell]
+                ? (read, lightBorderCells + (int)light)
+                : ((read << 1) | light, lightBorderCells);
         }
 
         (id, quarterTurns) = (0, 0);
-        if (lightBorderCells > dictionary.Side || _codes.Nearest(read, out id, out quarterTurns, out ulong code) is var errors && errors > _codes.AllowedErrors)
+        if (
+            lightBorderCells > dictionary.Side
+            || _codes.Nearest(read, out id, out quarterTurns, out ulong code) is var errors
+                && errors > _codes.AllowedErrors
+        )
         {
             return false;
         }
 
         // The less likely a match is to be chance, the worse it may look. Cells that the code corrects are excused.
-        return Mismatch(code) < 0.015f + (0.012f * _codes.Rarity(code, errors)) + (0.8f * errors / (dictionary.Side * dictionary.Side));
+        return Mismatch(code)
+            < 0.015f + (0.012f * _codes.Rarity(code, errors)) + (0.8f * errors / (dictionary.Side * dictionary.Side));
     }
 
     /// <summary>The share of samples that disagree with the code, weighted by how wrong they are.</summary>
@@ -159,12 +178,14 @@ internal sealed class CellReader(MarkerDictionary dictionary)
         (float total, int bit) = (0, dictionary.Side * dictionary.Side);
         for (int cell = 0; cell < _cells * _cells; cell++)
         {
-            bool border = _isBorder[cell], white = !border && ((code >> --bit) & 1) != 0;
+            bool border = _isBorder[cell],
+                white = !border && ((code >> --bit) & 1) != 0;
             foreach (float sample in _samples.AsSpan(cell * 5, 5))
             {
                 // Nothing is counted until a sample is over a third of the way to the wrong colour.
                 float lightness = (sample - _black[cell]) / (_white[cell] - _black[cell]);
-                total += float.ClampNative(((white ? 1 - lightness : lightness) - 0.35f) * 2, 0, 1) * (border ? 0.5f : 1);
+                total +=
+                    float.ClampNative(((white ? 1 - lightness : lightness) - 0.35f) * 2, 0, 1) * (border ? 0.5f : 1);
             }
         }
 

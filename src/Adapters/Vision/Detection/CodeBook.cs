@@ -23,9 +23,11 @@ internal sealed class CodeBook(MarkerDictionary dictionary)
             patterns *= (bits - flipped + 1.0) / flipped;
         }
 
-        int edges = BitOperations.PopCount((code ^ (code >> dictionary.Side)) & ((1UL << (bits - dictionary.Side)) - 1))
+        int edges =
+            BitOperations.PopCount((code ^ (code >> dictionary.Side)) & ((1UL << (bits - dictionary.Side)) - 1))
             + BitOperations.PopCount((code ^ (code >> 1)) & ((1UL << (bits - 1)) - 1));
-        return (float)((bits * Math.Log10(2)) - Math.Log10(patterns)) * MathF.Pow(Math.Min(1, edges / (0.8f * bits)), 2);
+        return (float)((bits * Math.Log10(2)) - Math.Log10(patterns))
+            * MathF.Pow(Math.Min(1, edges / (0.8f * bits)), 2);
     }
 
     /// <param name="quarterTurns">How far clockwise the marker is turned.</param>
@@ -33,7 +35,8 @@ internal sealed class CodeBook(MarkerDictionary dictionary)
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public int Nearest(ulong cells, out int id, out int quarterTurns, out ulong code)
     {
-        int best = Array.IndexOf(_turned, cells), fewest = best >= 0 ? 0 : int.MaxValue;
+        int best = Array.IndexOf(_turned, cells),
+            fewest = best >= 0 ? 0 : int.MaxValue;
         for (int index = 0; index < _turned.Length && fewest > 0 && AllowedErrors > 0; index++)
         {
             if (BitOperations.PopCount(_turned[index] ^ cells) is var errors && errors < fewest)

@@ -32,7 +32,8 @@ internal sealed class DarkMask(bool vectorised)
         (Width, Height) = (image.Width, image.Height);
         int padded = Width + WindowPx + (2 * Vector<byte>.Count);
         Pixels = Pixels.Length >= Width * Height ? Pixels : new byte[Width * Height];
-        (_columnSums, _tripleSums) = _columnSums.Length >= padded ? (_columnSums, _tripleSums) : (new ushort[padded], new ushort[padded]);
+        (_columnSums, _tripleSums) =
+            _columnSums.Length >= padded ? (_columnSums, _tripleSums) : (new ushort[padded], new ushort[padded]);
 
         // Rows beyond the top and bottom count as copies of the nearest one. The first row of the mask is the blank subtrahend.
         Span<byte> blank = Pixels.AsSpan(0, Width);
@@ -64,7 +65,8 @@ internal sealed class DarkMask(bool vectorised)
         {
             Vector.Widen(Load(entering, x), out Vector<ushort> addLow, out Vector<ushort> addHigh);
             Vector.Widen(Load(leaving, x), out Vector<ushort> dropLow, out Vector<ushort> dropHigh);
-            nuint low = (nuint)x, high = low + (nuint)Vector<ushort>.Count;
+            nuint low = (nuint)x,
+                high = low + (nuint)Vector<ushort>.Count;
             (Vector.LoadUnsafe(ref first, low) + addLow - dropLow).StoreUnsafe(ref first, low);
             (Vector.LoadUnsafe(ref first, high) + addHigh - dropHigh).StoreUnsafe(ref first, high);
         }
@@ -89,13 +91,20 @@ internal sealed class DarkMask(bool vectorised)
             ref ushort triples = ref _tripleSums[0];
             for (nuint at = 0; at < (nuint)(pixels.Length + WindowPx); at += (nuint)Vector<ushort>.Count)
             {
-                (Vector.LoadUnsafe(ref columns, at) + Vector.LoadUnsafe(ref columns, at + 1) + Vector.LoadUnsafe(ref columns, at + 2)).StoreUnsafe(ref triples, at);
+                (
+                    Vector.LoadUnsafe(ref columns, at)
+                    + Vector.LoadUnsafe(ref columns, at + 1)
+                    + Vector.LoadUnsafe(ref columns, at + 2)
+                ).StoreUnsafe(ref triples, at);
             }
 
             for (; x + Vector<byte>.Count <= pixels.Length; x += Vector<byte>.Count)
             {
                 Vector.Widen(Load(pixels, x), out Vector<ushort> low, out Vector<ushort> high);
-                Vector<byte> dark = Vector.Narrow(IsDark(low, ref triples, (nuint)x), IsDark(high, ref triples, (nuint)(x + Vector<ushort>.Count)));
+                Vector<byte> dark = Vector.Narrow(
+                    IsDark(low, ref triples, (nuint)x),
+                    IsDark(high, ref triples, (nuint)(x + Vector<ushort>.Count))
+                );
                 (dark & Vector<byte>.One).StoreUnsafe(ref MemoryMarshal.GetReference(mask), (nuint)x);
             }
         }
@@ -115,10 +124,17 @@ internal sealed class DarkMask(bool vectorised)
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Vector<ushort> IsDark(Vector<ushort> pixels, ref ushort triples, nuint at)
     {
-        Vector<ushort> sum = Vector.LoadUnsafe(ref triples, at) + Vector.LoadUnsafe(ref triples, at + 3) + Vector.LoadUnsafe(ref triples, at + 6);
-        return Vector.LessThan((pixels + new Vector<ushort>(MarginLevels)) * new Vector<ushort>(Area), sum - (sum >>> 4));
+        Vector<ushort> sum =
+            Vector.LoadUnsafe(ref triples, at)
+            + Vector.LoadUnsafe(ref triples, at + 3)
+            + Vector.LoadUnsafe(ref triples, at + 6);
+        return Vector.LessThan(
+            (pixels + new Vector<ushort>(MarginLevels)) * new Vector<ushort>(Area),
+            sum - (sum >>> 4)
+        );
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Vector<byte> Load(ReadOnlySpan<byte> row, int x) => Vector.LoadUnsafe(ref MemoryMarshal.GetReference(row), (nuint)x);
+    private static Vector<byte> Load(ReadOnlySpan<byte> row, int x) =>
+        Vector.LoadUnsafe(ref MemoryMarshal.GetReference(row), (nuint)x);
 }

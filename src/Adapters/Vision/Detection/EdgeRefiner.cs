@@ -23,8 +23,12 @@ internal static class EdgeRefiner
         float furthestPx = (2 * reachPx) + (0.15f * quad.MeanSidePx);
         for (int corner = 0; corner < 4; corner++)
         {
-            ((Vector2 point, Vector2 direction), (Vector2 next, Vector2 nextDirection)) = (lines[(corner + 3) & 3], lines[corner]);
-            Vector2 crossing = point + (direction * (Quad.Cross(next - point, nextDirection) / Quad.Cross(direction, nextDirection)));
+            ((Vector2 point, Vector2 direction), (Vector2 next, Vector2 nextDirection)) = (
+                lines[(corner + 3) & 3],
+                lines[corner]
+            );
+            Vector2 crossing =
+                point + (direction * (Quad.Cross(next - point, nextDirection) / Quad.Cross(direction, nextDirection)));
             if (!(Vector2.Distance(crossing, quad.Corners[corner]) < furthestPx))
             {
                 return false;
@@ -37,9 +41,17 @@ internal static class EdgeRefiner
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static bool TryFitSide(GrayImage image, Vector2 start, Vector2 side, float reachPx, int mostProbes, out (Vector2 Point, Vector2 Direction) line)
+    private static bool TryFitSide(
+        GrayImage image,
+        Vector2 start,
+        Vector2 side,
+        float reachPx,
+        int mostProbes,
+        out (Vector2 Point, Vector2 Direction) line
+    )
     {
-        float lengthPx = side.Length(), stepPx = 2 * reachPx / (Samples - 1);
+        float lengthPx = side.Length(),
+            stepPx = 2 * reachPx / (Samples - 1);
         Vector2 outward = new Vector2(side.Y, -side.X) / lengthPx;
         int probes = Math.Clamp((int)(lengthPx / 2.5f), 5, mostProbes);
         Span<Probe> found = stackalloc Probe[probes];
@@ -48,11 +60,20 @@ internal static class EdgeRefiner
             // The ends are left out, because blur rounds the corners.
             float share = 0.12f + (0.76f * index / (probes - 1));
             Vector2 inner = start + (side * share) - (outward * reachPx);
-            float last = image.Sample(inner), weight = 0, moment = 0, total = 0;
+            float last = image.Sample(inner),
+                weight = 0,
+                moment = 0,
+                total = 0;
             for (int sample = 1; sample < Samples; sample++)
             {
-                float level = image.Sample(inner + (outward * (sample * stepPx))), rise = float.MaxNative(0, level - last);
-                (weight, moment, total, last) = (weight + (rise * rise), moment + (rise * rise * (sample - 0.5f)), total + rise, level);
+                float level = image.Sample(inner + (outward * (sample * stepPx))),
+                    rise = float.MaxNative(0, level - last);
+                (weight, moment, total, last) = (
+                    weight + (rise * rise),
+                    moment + (rise * rise * (sample - 0.5f)),
+                    total + rise,
+                    level
+                );
             }
 
             found[index] = new Probe(share, weight > 0 ? (moment / weight * stepPx) - reachPx : 0, total);
@@ -66,13 +87,29 @@ internal static class EdgeRefiner
 
     /// <summary>Weighted least squares, in which probes far from an earlier fit count for less.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static (float OffsetPx, float SlopePx) Fit(ReadOnlySpan<Probe> probes, float offsetPx, float slopePx, float tolerancePx)
+    private static (float OffsetPx, float SlopePx) Fit(
+        ReadOnlySpan<Probe> probes,
+        float offsetPx,
+        float slopePx,
+        float tolerancePx
+    )
     {
-        float sum = 0, sumX = 0, sumY = 0, sumXX = 0, sumXY = 0;
+        float sum = 0,
+            sumX = 0,
+            sumY = 0,
+            sumXX = 0,
+            sumXY = 0;
         foreach ((float x, float y, float contrast) in probes)
         {
-            float stray = (y - offsetPx - (slopePx * x)) / tolerancePx, weight = contrast / (1 + (4 * stray * stray));
-            (sum, sumX, sumY, sumXX, sumXY) = (sum + weight, sumX + (weight * x), sumY + (weight * y), sumXX + (weight * x * x), sumXY + (weight * x * y));
+            float stray = (y - offsetPx - (slopePx * x)) / tolerancePx,
+                weight = contrast / (1 + (4 * stray * stray));
+            (sum, sumX, sumY, sumXX, sumXY) = (
+                sum + weight,
+                sumX + (weight * x),
+                sumY + (weight * y),
+                sumXX + (weight * x * x),
+                sumXY + (weight * x * y)
+            );
         }
 
         float slope = ((sum * sumXY) - (sumX * sumY)) / ((sum * sumXX) - (sumX * sumX));

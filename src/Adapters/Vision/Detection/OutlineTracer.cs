@@ -28,23 +28,39 @@ internal sealed class OutlineTracer
         int longest = 4 * (mask.Width + mask.Height);
         (_path, _points) = _path.Length >= longest ? (_path, _points) : (new int[longest], new Vector2[longest]);
         byte[] pixels = mask.Pixels;
-        int width = mask.Width, lanes = Vector128<byte>.Count;
+        int width = mask.Width,
+            lanes = Vector128<byte>.Count;
         for (int y = SeedRowStep / 2; y < mask.Height - 2; y += SeedRowStep)
         {
             for (int x = 1; x < width && ((y + 2) * width) + x + 1 + lanes <= width * mask.Height; x += lanes)
             {
                 // A seed is the left end of a dark run with some bulk, where the image drops by 30% of its level.
-                int at = (y * width) + x, inImage = (y * image.Stride) + x;
-                Vector128<byte> before = Vector128.Max(Vector128.Create(image.Pixels, inImage - 2), Vector128.Create(image.Pixels, inImage - 3));
-                Vector128<byte> steep = Vector128.LessThan(Vector128.Create(image.Pixels, inImage + 1), before - (before >>> 2) - (before >>> 4));
-                Vector128<byte> bulk = Load(at) & Load(at + 1) & (Load(at + width) | Load(at + width + 1)) & (Load(at - width) | Load(at - width + 1));
+                int at = (y * width) + x,
+                    inImage = (y * image.Stride) + x;
+                Vector128<byte> before = Vector128.Max(
+                    Vector128.Create(image.Pixels, inImage - 2),
+                    Vector128.Create(image.Pixels, inImage - 3)
+                );
+                Vector128<byte> steep = Vector128.LessThan(
+                    Vector128.Create(image.Pixels, inImage + 1),
+                    before - (before >>> 2) - (before >>> 4)
+                );
+                Vector128<byte> bulk =
+                    Load(at)
+                    & Load(at + 1)
+                    & (Load(at + width) | Load(at + width + 1))
+                    & (Load(at - width) | Load(at - width + 1));
                 uint seeds = (Vector128.AndNot(bulk & steep, Load(at - 1)) << 7).ExtractMostSignificantBits();
                 for (; seeds != 0; seeds &= seeds - 1)
                 {
                     int column = x + BitOperations.TrailingZeroCount(seeds);
-                    if (column < width && pixels[(y * width) + column] == DarkMask.Dark && StartsStraight(pixels, width, (y * width) + column)
+                    if (
+                        column < width
+                        && pixels[(y * width) + column] == DarkMask.Dark
+                        && StartsStraight(pixels, width, (y * width) + column)
                         && Trace(pixels, width, (y * width) + column, longest) is >= ShortestOutline and var length
-                        && Quad.TryFit(ToPoints(length, width), out Quad quad))
+                        && Quad.TryFit(ToPoints(length, width), out Quad quad)
+                    )
                     {
                         quads.Add(quad);
                     }
@@ -60,7 +76,8 @@ internal sealed class OutlineTracer
     private static bool StartsStraight(byte[] mask, int width, int seed)
     {
         ref byte pixels = ref MemoryMarshal.GetArrayDataReference(mask);
-        ReadOnlySpan<int> steps = [-width, 1, width, -1], aheadRight = [-width, 0, -1, -width - 1];
+        ReadOnlySpan<int> steps = [-width, 1, width, -1],
+            aheadRight = [-width, 0, -1, -width - 1];
         for (int length = 0, corner = seed + width, heading = 0, used = 0; (used & (used >> 2)) == 0; length++)
         {
             if (length == StraightStartSteps)
@@ -80,7 +97,8 @@ internal sealed class OutlineTracer
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static int TurnAt(ref byte corner, ReadOnlySpan<int> aheadRight, int heading)
     {
-        int right = Unsafe.Add(ref corner, aheadRight[heading]) & 1, left = Unsafe.Add(ref corner, aheadRight[(heading + 3) & 3]) & 1;
+        int right = Unsafe.Add(ref corner, aheadRight[heading]) & 1,
+            left = Unsafe.Add(ref corner, aheadRight[(heading + 3) & 3]) & 1;
         return 1 - right - (right & left);
     }
 
@@ -89,16 +107,24 @@ internal sealed class OutlineTracer
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private int Trace(byte[] mask, int width, int seed, int longest)
     {
-        const int Up = 0, MostBends = 7;
+        const int Up = 0,
+            MostBends = 7;
 
         // By heading (up, right, down, left): the step, and the pixel ahead on the right. The one ahead on the left is the previous entry.
-        ReadOnlySpan<int> steps = [-width, 1, width, -1], aheadRight = [-width, 0, -1, -width - 1];
+        ReadOnlySpan<int> steps = [-width, 1, width, -1],
+            aheadRight = [-width, 0, -1, -width - 1];
 
         // The mask's clear rim keeps the walk inside it, so it is read unchecked.
         ref byte pixels = ref MemoryMarshal.GetArrayDataReference(mask);
         Span<int> path = _path.AsSpan(0, longest);
-        int start = seed + width, corner = start, heading = Up, turns = 0, bends = 0, used = 0;
-        for (int length = 0; length < path.Length;)
+        int start = seed + width,
+            corner = start,
+            heading = Up,
+            turns = 0,
+            bends = 0,
+            used = 0;
+        int length = 0;
+        while (length < path.Length)
         {
             // Each left edge is walked upward exactly once. Meeting a marked one means that this outline has been tried.
             ref byte beside = ref Unsafe.Add(ref pixels, corner - width);
@@ -131,7 +157,8 @@ internal sealed class OutlineTracer
     private ReadOnlySpan<Vector2> ToPoints(int length, int width)
     {
         // A long outline has more points than the fit needs.
-        int stride = 1 + (length / 200), count = 0;
+        int stride = 1 + (length / 200),
+            count = 0;
         for (int index = 0; index < length; index += stride)
         {
             (int y, int x) = Math.DivRem(_path[index], width);

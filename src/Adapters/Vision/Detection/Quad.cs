@@ -14,7 +14,11 @@ internal struct Quad
 
     public readonly float MeanSidePx => (Side(0).Length() + Side(1).Length() + Side(2).Length() + Side(3).Length()) / 4;
 
-    public readonly bool IsConvex => Cross(Side(0), Side(1)) > 0 && Cross(Side(1), Side(2)) > 0 && Cross(Side(2), Side(3)) > 0 && Cross(Side(3), Side(0)) > 0;
+    public readonly bool IsConvex =>
+        Cross(Side(0), Side(1)) > 0
+        && Cross(Side(1), Side(2)) > 0
+        && Cross(Side(2), Side(3)) > 0
+        && Cross(Side(3), Side(0)) > 0;
 
     public static float Cross(Vector2 a, Vector2 b) => (a.X * b.Y) - (a.Y * b.X);
 
@@ -22,8 +26,10 @@ internal struct Quad
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static bool TryFit(ReadOnlySpan<Vector2> outline, out Quad quad)
     {
-        int first = FurthestFrom(outline, outline[0]), third = FurthestFrom(outline, outline[first]);
-        int second = Bulge(outline, first, third, out _), fourth = Bulge(outline, third, first, out _);
+        int first = FurthestFrom(outline, outline[0]),
+            third = FurthestFrom(outline, outline[first]);
+        int second = Bulge(outline, first, third, out _),
+            fourth = Bulge(outline, third, first, out _);
 
         // In a steep view the longest chord may be a side, or miss the corners; a second round finds them.
         (first, third) = (Bulge(outline, fourth, second, out _), Bulge(outline, second, fourth, out _));
@@ -89,7 +95,8 @@ internal struct Quad
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static int Bulge(ReadOnlySpan<Vector2> outline, int from, int to, out float strayPx)
     {
-        Vector2 origin = outline[from], chord = outline[to] - origin;
+        Vector2 origin = outline[from],
+            chord = outline[to] - origin;
         (int best, float most, float least) = (from, 0, 0);
         for (int index = from; index != to; index = index + 1 == outline.Length ? 0 : index + 1)
         {

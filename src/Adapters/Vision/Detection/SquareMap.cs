@@ -12,10 +12,21 @@ internal readonly struct SquareMap
 
     public SquareMap(in Quad quad, int cells)
     {
-        (Vector2 a, Vector2 b, Vector2 c, Vector2 d) = (quad.Corners[0], quad.Corners[1], quad.Corners[2], quad.Corners[3]);
+        (Vector2 a, Vector2 b, Vector2 c, Vector2 d) = (
+            quad.Corners[0],
+            quad.Corners[1],
+            quad.Corners[2],
+            quad.Corners[3]
+        );
         Vector2 skew = a - b + c - d;
-        float area = Quad.Cross(b - c, d - c), across = Quad.Cross(skew, d - c) / area, down = Quad.Cross(b - c, skew) / area;
-        (_origin, _perColumn, _perRow) = (new Vector3(a, 1), new Vector3(b - a + (b * across), across) / cells, new Vector3(d - a + (d * down), down) / cells);
+        float area = Quad.Cross(b - c, d - c),
+            across = Quad.Cross(skew, d - c) / area,
+            down = Quad.Cross(b - c, skew) / area;
+        (_origin, _perColumn, _perRow) = (
+            new Vector3(a, 1),
+            new Vector3(b - a + (b * across), across) / cells,
+            new Vector3(d - a + (d * down), down) / cells
+        );
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

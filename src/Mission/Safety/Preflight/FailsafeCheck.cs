@@ -9,14 +9,22 @@ namespace OnboardConsensus.Mission.Safety.Preflight;
 internal static class FailsafeCheck
 {
     private const string Name = "failsafes";
-    private const int PositionAction = 0, LandAction = 4, HoldAction = 5, ReturnOnLowBattery = 3, OverrideInOffboard = 2;
+    private const int PositionAction = 0,
+        LandAction = 4,
+        HoldAction = 5,
+        ReturnOnLowBattery = 3,
+        OverrideInOffboard = 2;
 
     public static CheckResult Run(Situation situation)
     {
         IReadOnlyDictionary<string, double> parameters = situation.Px4.Parameters;
         if (Px4Parameters.Names.FirstOrDefault(name => !parameters.ContainsKey(name)) is { } missing)
         {
-            return Fail(Name, $"PX4 has not answered the request for {missing}", "Wait a few seconds; if it stays so, check the wire from this computer's TX.");
+            return Fail(
+                Name,
+                $"PX4 has not answered the request for {missing}",
+                "Wait a few seconds; if it stays so, check the wire from this computer's TX."
+            );
         }
 
         int action = (int)parameters[Px4Parameters.OffboardLossAction];
@@ -27,7 +35,8 @@ internal static class FailsafeCheck
             return Fail(
                 Name,
                 $"COM_OBL_RC_ACT is {action}, which {(action == PositionAction ? "needs an RC pilot, and none is connected" : "does not keep the craft in place")}",
-                "Set COM_OBL_RC_ACT to 4 (Land) or 5 (Hold).");
+                "Set COM_OBL_RC_ACT to 4 (Land) or 5 (Hold)."
+            );
         }
 
         if (!(timeoutS >= 0.5 && timeoutS <= 2 * situation.Briefing.TimeScale))
@@ -42,12 +51,20 @@ internal static class FailsafeCheck
 
         if (parameters[Px4Parameters.LowBatteryAction] == ReturnOnLowBattery)
         {
-            return Warn(Name, "on a critical battery PX4 would climb and return through the other lanes", "Set COM_LOW_BAT_ACT to 2 (Land).");
+            return Warn(
+                Name,
+                "on a critical battery PX4 would climb and return through the other lanes",
+                "Set COM_LOW_BAT_ACT to 2 (Land)."
+            );
         }
 
         if (((int)parameters[Px4Parameters.StickOverride] & OverrideInOffboard) == 0)
         {
-            return Warn(Name, "moving the sticks will not take over; only the mode switch will", "Set COM_RC_OVERRIDE to 3.");
+            return Warn(
+                Name,
+                "moving the sticks will not take over; only the mode switch will",
+                "Set COM_RC_OVERRIDE to 3."
+            );
         }
 
         return Pass(Name, $"COM_OBL_RC_ACT {action} after {timeoutS:0.#} s without setpoints");

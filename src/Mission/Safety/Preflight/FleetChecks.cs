@@ -10,16 +10,22 @@ internal static class FleetChecks
     public const int LeastDiskMb = 100;
     private const double HostSilenceS = 10;
 
-    public static CheckResult LanesAndPads(Situation situation) => situation.Airspace.Conflicts().FirstOrDefault() is ({ } problem, { } remedy)
-        ? Fail("lanes", problem, remedy)
-        : Pass("lanes", "no craft's climb or path comes near another's");
+    public static CheckResult LanesAndPads(Situation situation) =>
+        situation.Airspace.Conflicts().FirstOrDefault() is ({ } problem, { } remedy)
+            ? Fail("lanes", problem, remedy)
+            : Pass("lanes", "no craft's climb or path comes near another's");
 
     public static CheckResult Peers(Situation situation, double nowS)
     {
         const string Name = "peers";
         HostReport? host = situation.Devices.Host;
-        string silent = string.Join(", ", situation.Peers.All.Where(peer => !situation.Peers.IsHeard(peer, nowS)).Select(peer => peer.Settings.Id));
-        string rejected = host?.Mesh.Rejected is { Count: > 0 } counts ? $"; messages were rejected as {string.Join(", ", counts.Keys)}" : "";
+        string silent = string.Join(
+            ", ",
+            situation.Peers.All.Where(peer => !situation.Peers.IsHeard(peer, nowS)).Select(peer => peer.Settings.Id)
+        );
+        string rejected = host?.Mesh.Rejected is { Count: > 0 } counts
+            ? $"; messages were rejected as {string.Join(", ", counts.Keys)}"
+            : "";
 
         // Lanes keep the craft apart without the radio, so a missing peer does not ground this one.
         if (host?.Mesh.Conflict is { } conflict)
@@ -37,7 +43,11 @@ internal static class FleetChecks
         {
             if (situation.Peers.OwnPlan.DifferenceFrom(peer.Plan ?? FleetPlan.Unstated) is { } difference)
             {
-                return Fail(Name, $"robot {peer.Settings.Id} plans differently: {difference}", "Give every craft the same release and the same fleet file.");
+                return Fail(
+                    Name,
+                    $"robot {peer.Settings.Id} plans differently: {difference}",
+                    "Give every craft the same release and the same fleet file."
+                );
             }
         }
 
@@ -48,23 +58,38 @@ internal static class FleetChecks
 
         if (silent != "")
         {
-            return Warn(Name, $"robot {silent} not heard{rejected}", "Check its power and the network, and that it has the same fleet file and key.");
+            return Warn(
+                Name,
+                $"robot {silent} not heard{rejected}",
+                "Check its power and the network, and that it has the same fleet file and key."
+            );
         }
 
         if (Array.Find(heard, peer => peer.Plan is null) is { } unstated)
         {
-            return Warn(Name, $"robot {unstated.Settings.Id} has not said how it plans, so a difference would go unnoticed", $"If it runs release {Release.First}, upgrade it, or make sure that it has this fleet file.");
+            return Warn(
+                Name,
+                $"robot {unstated.Settings.Id} has not said how it plans, so a difference would go unnoticed",
+                $"If it runs release {Release.First}, upgrade it, or make sure that it has this fleet file."
+            );
         }
 
         return Pass(Name, $"{heard.Length} heard");
     }
 
-    public static CheckResult[] Gpio(Situation situation) => !situation.Fleet.Gpio.AnyPin ? [] :
-    [
-        situation.Devices.Host?.GpioError is { } error
-            ? Warn("gpio", error, "The LED, buzzer and button will not work. Set chip under [gpio] to the one that gpiodetect lists for the header, and put this user in its group.")
-            : Pass("gpio", "working"),
-    ];
+    public static CheckResult[] Gpio(Situation situation) =>
+        !situation.Fleet.Gpio.AnyPin
+            ? []
+            :
+            [
+                situation.Devices.Host?.GpioError is { } error
+                    ? Warn(
+                        "gpio",
+                        error,
+                        "The LED, buzzer and button will not work. Set chip under [gpio] to the one that gpiodetect lists for the header, and put this user in its group."
+                    )
+                    : Pass("gpio", "working"),
+            ];
 
     public static CheckResult Disk(Situation situation, double nowS)
     {
@@ -72,12 +97,20 @@ internal static class FleetChecks
         HostReport? host = situation.Devices.Host;
         if (host is not null && nowS - situation.Devices.HostAtS > HostSilenceS * situation.TimeoutScale)
         {
-            return Fail(Name, $"its state is {nowS - situation.Devices.HostAtS:0} s old", "The disk may have hung. Read the agent's log, and restart the computer.");
+            return Fail(
+                Name,
+                $"its state is {nowS - situation.Devices.HostAtS:0} s old",
+                "The disk may have hung. Read the agent's log, and restart the computer."
+            );
         }
 
         if (host?.DiskError is { } error)
         {
-            return Fail(Name, error, "Free some space, or name a writable folder with --records, then restart the agent.");
+            return Fail(
+                Name,
+                error,
+                "Free some space, or name a writable folder with --records, then restart the agent."
+            );
         }
 
         if (host?.DiskFreeMb >= LeastDiskMb)
@@ -85,6 +118,10 @@ internal static class FleetChecks
             return Pass(Name, $"{host.DiskFreeMb} MB free");
         }
 
-        return Fail(Name, $"{host?.DiskFreeMb ?? 0} MB free, and a flight needs {LeastDiskMb}", "Collect and delete old records.");
+        return Fail(
+            Name,
+            $"{host?.DiskFreeMb ?? 0} MB free, and a flight needs {LeastDiskMb}",
+            "Collect and delete old records."
+        );
     }
 }

@@ -1,7 +1,6 @@
 using OnboardConsensus.Mission.Ports;
 using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Mission.Vehicle;
-using OnboardConsensus.Protocol.Peers;
 using static OnboardConsensus.Mission.Ports.CheckResult;
 
 namespace OnboardConsensus.Mission.Safety.Preflight;
@@ -17,41 +16,68 @@ internal static class LinkChecks
         bool serial = address.Kind == LinkKind.Serial;
         if (devices.Host?.Link.Error is { } error)
         {
-            return Fail(Name, $"cannot open {address}: {error}", serial
-                ? "Check the cable and the device's name, that this user is in the dialout group, and that no other program uses the port."
-                : "Check the address, and that no other program uses the port.");
+            return Fail(
+                Name,
+                $"cannot open {address}: {error}",
+                serial
+                    ? "Check the cable and the device's name, that this user is in the dialout group, and that no other program uses the port."
+                    : "Check the address, and that no other program uses the port."
+            );
         }
 
         if (situation.Px4.Connected(nowS))
         {
             return devices.NoiseShare > 0.05
-                ? Fail(Name, $"{devices.NoiseShare:P0} of the bytes on {address} are noise", "Shorten the wires, join the grounds, and keep them away from the motor leads.")
+                ? Fail(
+                    Name,
+                    $"{devices.NoiseShare:P0} of the bytes on {address} are noise",
+                    "Shorten the wires, join the grounds, and keep them away from the motor leads."
+                )
                 : Pass(Name, $"{address}, {devices.BytesPerS / 1000:0.0} kB/s");
         }
 
         if (situation.Px4.OtherSystems.Count > 0)
         {
-            return Fail("system_id", $"the autopilot on this link is system {string.Join(" or ", situation.Px4.OtherSystems)}, not {situation.Robot.Id}", $"Set MAV_SYS_ID to {situation.Robot.Id} and reboot it, or start the agent as that robot.");
+            return Fail(
+                "system_id",
+                $"the autopilot on this link is system {string.Join(" or ", situation.Px4.OtherSystems)}, not {situation.Robot.Id}",
+                $"Set MAV_SYS_ID to {situation.Robot.Id} and reboot it, or start the agent as that robot."
+            );
         }
 
         if (devices.BytesPerS > 0 && devices.NoiseShare > 0.5)
         {
-            return Fail(Name, $"bytes arrive on {address} but they are not MAVLink", serial
-                ? $"The baud rates probably differ. Match {address.Number} to SER_TEL2_BAUD, which is usually {(address.Number == 921600 ? "57600 or 115200 if it is not 921600" : "921600")}."
-                : "Check that this is the autopilot's MAVLink port.");
+            return Fail(
+                Name,
+                $"bytes arrive on {address} but they are not MAVLink",
+                serial
+                    ? $"The baud rates probably differ. Match {address.Number} to SER_TEL2_BAUD, which is usually {(address.Number == 921600 ? "57600 or 115200 if it is not 921600" : "921600")}."
+                    : "Check that this is the autopilot's MAVLink port."
+            );
         }
 
-        return Fail(Name, $"no heartbeat on {address}", serial
+        return Fail(
+            Name,
+            $"no heartbeat on {address}",
+            serial
                 ? "Power the autopilot, cross TX and RX, and set MAV_1_CONFIG to the port that is wired (TELEM 2) with MAV_1_MODE = Onboard."
-                : "Start the autopilot, and check that it sends to this address.");
+                : "Start the autopilot, and check that it sends to this address."
+        );
     }
 
-    public static CheckResult[] Console(Situation situation) => situation.Robot.Autopilot.Kind != LinkKind.Serial ? [] :
-    [
-        situation.Devices.Host?.ConsoleOnPort is { } user
-            ? Fail("console", $"{user} shares the autopilot's port", "On a Pi, turn the serial login shell off in raspi-config and reboot. On a Jetson, run: systemctl disable --now nvgetty.")
-            : Pass("console", "no login prompt or kernel console on the port"),
-    ];
+    public static CheckResult[] Console(Situation situation) =>
+        situation.Robot.Autopilot.Kind != LinkKind.Serial
+            ? []
+            :
+            [
+                situation.Devices.Host?.ConsoleOnPort is { } user
+                    ? Fail(
+                        "console",
+                        $"{user} shares the autopilot's port",
+                        "On a Pi, turn the serial login shell off in raspi-config and reboot. On a Jetson, run: systemctl disable --now nvgetty."
+                    )
+                    : Pass("console", "no login prompt or kernel console on the port"),
+            ];
 
     public static CheckResult SystemId(Situation situation, double nowS)
     {
@@ -63,12 +89,20 @@ internal static class LinkChecks
 
         if (nowS - situation.Px4.TwinHeardAtS < 5)
         {
-            return Fail(Name, $"two autopilots answer as system {situation.Robot.Id}", "Give each craft its own MAV_SYS_ID.");
+            return Fail(
+                Name,
+                $"two autopilots answer as system {situation.Robot.Id}",
+                "Give each craft its own MAV_SYS_ID."
+            );
         }
 
         if (situation.Px4.OtherSystems.Count > 0)
         {
-            return Warn(Name, $"system {string.Join(", ", situation.Px4.OtherSystems)} is on this link too, and is ignored", "Give each craft its own link.");
+            return Warn(
+                Name,
+                $"system {string.Join(", ", situation.Px4.OtherSystems)} is on this link too, and is ignored",
+                "Give each craft its own link."
+            );
         }
 
         return Pass(Name, $"PX4, system {situation.Robot.Id}");
@@ -78,20 +112,39 @@ internal static class LinkChecks
     {
         const string Name = "rates";
         TelemetryRates rates = situation.Px4.Rates;
-        string slow = string.Join(", ", rates.TooSlow().Select(found => $"{found.Stream.Name} comes at {found.MeasuredHz:0.0} Hz and needs {found.Stream.LeastHz}"));
+        string slow = string.Join(
+            ", ",
+            rates
+                .TooSlow()
+                .Select(found =>
+                    $"{found.Stream.Name} comes at {found.MeasuredHz:0.0} Hz and needs {found.Stream.LeastHz}"
+                )
+        );
         if (rates.ClockRatio is not { } ratio)
         {
-            return Fail(Name, "no local position has been measured yet", "Wait a few seconds; if it stays so, PX4's estimator has not started.");
+            return Fail(
+                Name,
+                "no local position has been measured yet",
+                "Wait a few seconds; if it stays so, PX4's estimator has not started."
+            );
         }
 
         if (slow != "")
         {
-            return Fail(Name, slow, "Use 921600 baud, and set this link's MAV_x_RATE to 0 and MAV_x_MODE to Onboard. CURRENT_MODE needs PX4 v1.15 or later.");
+            return Fail(
+                Name,
+                slow,
+                "Use 921600 baud, and set this link's MAV_x_RATE to 0 and MAV_x_MODE to Onboard. CURRENT_MODE needs PX4 v1.15 or later."
+            );
         }
 
         if (ratio is < 0.6 or > 1.6)
         {
-            return Fail(Name, $"the autopilot's clock runs at {ratio:0.00} times the agent's", "Leave out --time-scale, or match it to the simulator's speed.");
+            return Fail(
+                Name,
+                $"the autopilot's clock runs at {ratio:0.00} times the agent's",
+                "Leave out --time-scale, or match it to the simulator's speed."
+            );
         }
 
         return Pass(Name, $"position at {rates.MeasuredHz(0):0} Hz, attitude at {rates.MeasuredHz(1):0} Hz");

@@ -43,20 +43,29 @@ internal sealed class PreflightMonitor(Situation situation, IEventOutput events)
         if (!names.SequenceEqual(_recorded) && (Passed || nowS > 5 * situation.TimeoutScale))
         {
             _recorded = names;
-            events.Record(Passed
-                ? FlightEvent.Of(EventKind.Preflight, ReasonCode.Ready, "ready")
-                : FlightEvent.Of(EventKind.Preflight, ReasonCode.NotReady, string.Join(' ', failures.AsEnumerable())) with { Checks = names });
+            events.Record(
+                Passed
+                    ? FlightEvent.Of(EventKind.Preflight, ReasonCode.Ready, "ready")
+                    : FlightEvent.Of(
+                        EventKind.Preflight,
+                        ReasonCode.NotReady,
+                        string.Join(' ', failures.AsEnumerable())
+                    ) with
+                    {
+                        Checks = names,
+                    }
+            );
         }
     }
 
     private CheckResult[] AutopilotResults(double nowS) =>
-    [
-        LinkChecks.SystemId(situation, nowS),
-        LinkChecks.Rates(situation),
-        VehicleChecks.Estimator(situation),
-        VehicleChecks.Accuracy(situation),
-        VehicleChecks.OnPad(situation),
-        FailsafeCheck.Run(situation),
-        VehicleChecks.Battery(situation),
-    ];
+        [
+            LinkChecks.SystemId(situation, nowS),
+            LinkChecks.Rates(situation),
+            VehicleChecks.Estimator(situation),
+            VehicleChecks.Accuracy(situation),
+            VehicleChecks.OnPad(situation),
+            FailsafeCheck.Run(situation),
+            VehicleChecks.Battery(situation),
+        ];
 }

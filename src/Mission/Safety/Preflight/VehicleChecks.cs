@@ -13,30 +13,56 @@ internal static class VehicleChecks
     {
         const string Name = "estimator";
         VehicleState vehicle = situation.Vehicle;
-        int needed = Mav.HorizontalVelocityValid | (situation.Fleet.Placement.Frame == FrameKind.Global ? Mav.AbsolutePositionValid : Mav.RelativePositionValid);
+        int needed =
+            Mav.HorizontalVelocityValid
+            | (
+                situation.Fleet.Placement.Frame == FrameKind.Global
+                    ? Mav.AbsolutePositionValid
+                    : Mav.RelativePositionValid
+            );
 
         // PX4's own verdict depends on the mode it is in: Offboard fails until a stream starts, and Hold needs a global position.
-        bool verdictApplies = vehicle.Mode != Px4Mode.Offboard && (vehicle.Estimator?.Flags & Mav.AbsolutePositionValid) != 0;
+        bool verdictApplies =
+            vehicle.Mode != Px4Mode.Offboard && (vehicle.Estimator?.Flags & Mav.AbsolutePositionValid) != 0;
         if (vehicle.Estimator is not { } estimator || (estimator.Flags & needed) != needed)
         {
-            return Fail(Name, "PX4 has no valid position estimate", "Wait for a GPS fix, or start motion capture or optical flow.");
+            return Fail(
+                Name,
+                "PX4 has no valid position estimate",
+                "Wait for a GPS fix, or start motion capture or optical flow."
+            );
         }
 
         // A ratio is NaN while PX4 fuses no measurement of that kind, so each is judged alone.
         if (estimator.VelRatio > 1 || estimator.PosHorizRatio > 1 || estimator.PosVertRatio > 1)
         {
-            return Fail(Name, "the estimator is rejecting its sensors", "Keep the craft still; if it stays so, recalibrate and check the position source.");
+            return Fail(
+                Name,
+                "the estimator is rejecting its sensors",
+                "Keep the craft still; if it stays so, recalibrate and check the position source."
+            );
         }
 
         // No failure, because optical flow is fused only once the craft is off the ground.
-        if ((float.IsNaN(estimator.VelRatio) && float.IsNaN(estimator.PosHorizRatio)) || float.IsNaN(estimator.PosVertRatio))
+        if (
+            (float.IsNaN(estimator.VelRatio) && float.IsNaN(estimator.PosHorizRatio))
+            || float.IsNaN(estimator.PosVertRatio)
+        )
         {
-            return Warn(Name, "no sensor backs PX4's position or height yet", "Expect this only with optical flow. Otherwise check the position source.");
+            return Warn(
+                Name,
+                "no sensor backs PX4's position or height yet",
+                "Expect this only with optical flow. Otherwise check the position source."
+            );
         }
 
         if (verdictApplies && (vehicle.System?.OnboardControlSensorsHealth & Mav.PreArmCheckSensor) is null or 0)
         {
-            return Warn(Name, $"PX4's own checks do not pass in {vehicle.Mode} mode, so it may refuse to arm", "QGroundControl lists them.");
+            return Warn(
+                Name,
+                $"PX4's own checks do not pass in {vehicle.Mode} mode, so it may refuse to arm",
+                "QGroundControl lists them."
+            );
         }
 
         return Pass(Name, "position and velocity are valid");
@@ -51,7 +77,8 @@ internal static class VehicleChecks
             : Fail(
                 Name,
                 $"position is known to {situation.Vehicle.Estimator?.PosHorizAccuracy ?? float.PositiveInfinity:0.00} m, and this spacing needs {limitM:0.00} m",
-                "Use RTK or motion capture, or widen spacing_m.");
+                "Use RTK or motion capture, or widen spacing_m."
+            );
     }
 
     public static CheckResult OnPad(Situation situation)
@@ -73,10 +100,18 @@ internal static class VehicleChecks
             return Fail(
                 Name,
                 $"the craft is at [{navigation.PositionM.X:0.00}, {navigation.PositionM.Y:0.00}], {navigation.PadDistanceM:0.00} m from its pad",
-                situation.Fleet.Placement.Frame == FrameKind.Pad ? "Carry it to its pad, and reboot the autopilot there if this stays." : "Put it on its pad, or correct pad_m or the grid's origin and heading.");
+                situation.Fleet.Placement.Frame == FrameKind.Pad
+                    ? "Carry it to its pad, and reboot the autopilot there if this stays."
+                    : "Put it on its pad, or correct pad_m or the grid's origin and heading."
+            );
         }
 
-        return Pass(Name, situation.Fleet.Placement.Frame == FrameKind.Pad ? "taken to be on its pad" : $"{navigation.PadDistanceM:0.00} m from its pad's centre");
+        return Pass(
+            Name,
+            situation.Fleet.Placement.Frame == FrameKind.Pad
+                ? "taken to be on its pad"
+                : $"{navigation.PadDistanceM:0.00} m from its pad's centre"
+        );
     }
 
     public static CheckResult Battery(Situation situation)
@@ -85,7 +120,11 @@ internal static class VehicleChecks
         double leastPercent = situation.Fleet.Safety.BatteryReservePercent + 15;
         if (situation.Vehicle.BatteryPercent is not { } percent)
         {
-            return Fail(Name, "PX4 reports no charge level", "Connect the flight battery, and set BAT1_SOURCE and BAT1_N_CELLS.");
+            return Fail(
+                Name,
+                "PX4 reports no charge level",
+                "Connect the flight battery, and set BAT1_SOURCE and BAT1_N_CELLS."
+            );
         }
 
         if (percent < leastPercent)

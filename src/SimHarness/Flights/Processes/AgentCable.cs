@@ -18,8 +18,12 @@ internal sealed class AgentCable : IDisposable
     public AgentCable(Craft craft, string? ptyPath)
     {
         (_craft, _ptyPath) = (craft, ptyPath);
-        _link = ptyPath is null ? new SocketLink(new AutopilotAddress(LinkKind.UdpIn, "127.0.0.1", 0)) : new Pty(ptyPath);
-        Address = _link is SocketLink socket ? new(LinkKind.UdpOut, "127.0.0.1", socket.LocalPort) : new(LinkKind.Serial, ptyPath!, 921600);
+        _link = ptyPath is null
+            ? new SocketLink(new AutopilotAddress(LinkKind.UdpIn, "127.0.0.1", 0))
+            : new Pty(ptyPath);
+        Address = _link is SocketLink socket
+            ? new(LinkKind.UdpOut, "127.0.0.1", socket.LocalPort)
+            : new(LinkKind.Serial, ptyPath!, 921600);
         craft.ToAgent = Queue;
     }
 

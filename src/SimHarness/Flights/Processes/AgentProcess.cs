@@ -14,11 +14,31 @@ internal sealed class AgentProcess : IDisposable
     private readonly FakeDate? _date;
 
     /// <param name="program">The agent's executable, behind any wrapper such as an emulator.</param>
-    public AgentProcess(FlightOptions options, byte robot, IEnumerable<string> program, string fleetPath, string scratch)
+    public AgentProcess(
+        FlightOptions options,
+        byte robot,
+        IEnumerable<string> program,
+        string fleetPath,
+        string scratch
+    )
     {
         _folder = new RecordFolder(options.OutFolder!, robot);
         _logPath = Path.Combine(options.OutFolder!, $"robot-{robot}.log");
-        _command = [.. program, "run", "--config", fleetPath, "--robot", $"{robot}", "--records", options.OutFolder!, "--seed", $"{options.Seed}", "--time-scale", $"{options.Speed}"];
+        _command =
+        [
+            .. program,
+            "run",
+            "--config",
+            fleetPath,
+            "--robot",
+            $"{robot}",
+            "--records",
+            options.OutFolder!,
+            "--seed",
+            $"{options.Seed}",
+            "--time-scale",
+            $"{options.Speed}",
+        ];
 
         // A map left by an earlier flight into this folder would be resumed, and scored as if it were new.
         Directory.CreateDirectory(_folder.Path);
@@ -31,9 +51,19 @@ internal sealed class AgentProcess : IDisposable
     public static string DefaultProgram => Path.Combine(AppContext.BaseDirectory, "onboard-agent");
 
     /// <summary>Installed as a .NET tool, the agent's launcher is missing or may not be run, so dotnet runs its library.</summary>
-    public static string[] DefaultCommand => !OperatingSystem.IsWindows() && File.Exists(DefaultProgram) && File.GetUnixFileMode(DefaultProgram).HasFlag(UnixFileMode.UserExecute)
-        ? [DefaultProgram]
-        : [Path.GetFullPath("../../../dotnet", System.Runtime.InteropServices.RuntimeEnvironment.GetRuntimeDirectory()), DefaultProgram + ".dll"];
+    public static string[] DefaultCommand =>
+        !OperatingSystem.IsWindows()
+        && File.Exists(DefaultProgram)
+        && File.GetUnixFileMode(DefaultProgram).HasFlag(UnixFileMode.UserExecute)
+            ? [DefaultProgram]
+            :
+            [
+                Path.GetFullPath(
+                    "../../../dotnet",
+                    System.Runtime.InteropServices.RuntimeEnvironment.GetRuntimeDirectory()
+                ),
+                DefaultProgram + ".dll",
+            ];
 
     /// <summary>Null until a late start.</summary>
     public Child? Child { get; private set; }

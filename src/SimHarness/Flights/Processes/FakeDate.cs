@@ -14,7 +14,8 @@ internal sealed class FakeDate
         SetYearsBack(0);
         Environment = new()
         {
-            ["LD_PRELOAD"] = Library ?? throw new InputException("--fault clock-jump needs libfaketime. Install that package."),
+            ["LD_PRELOAD"] = Library
+                ?? throw new InputException("--fault clock-jump needs libfaketime. Install that package."),
             ["FAKETIME_TIMESTAMP_FILE"] = path,
             ["FAKETIME_CACHE_DURATION"] = "1",
             ["FAKETIME_DONT_FAKE_MONOTONIC"] = "1",
@@ -22,9 +23,13 @@ internal sealed class FakeDate
         };
     }
 
-    public static string? Library => Directory.EnumerateDirectories("/usr/lib").Append("/usr/lib").Append("/usr/lib64")
-        .Select(folder => Path.Combine(folder, "faketime", "libfaketimeMT.so.1"))
-        .FirstOrDefault(File.Exists);
+    public static string? Library =>
+        Directory
+            .EnumerateDirectories("/usr/lib")
+            .Append("/usr/lib")
+            .Append("/usr/lib64")
+            .Select(folder => Path.Combine(folder, "faketime", "libfaketimeMT.so.1"))
+            .FirstOrDefault(File.Exists);
 
     public Dictionary<string, string> Environment { get; }
 

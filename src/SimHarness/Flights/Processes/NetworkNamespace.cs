@@ -17,23 +17,33 @@ internal static class NetworkNamespace
     /// <summary>Whether <see cref="RunSelfInside"/> started this process.</summary>
     public static bool IsInside => Environment.GetEnvironmentVariable(InsideVariable) is not null;
 
-    private static string[] Unshare => [.. Environment.IsPrivilegedProcess ? [] : new[] { "--map-root-user" }, "--net", "sh", "-c", EnterScript, "sh"];
+    private static string[] Unshare =>
+        [.. Environment.IsPrivilegedProcess ? [] : new[] { "--map-root-user" }, "--net", "sh", "-c", EnterScript, "sh"];
 
-    public static bool HasOnlyLoopback => NetworkInterface.GetAllNetworkInterfaces().All(device =>
-        device.NetworkInterfaceType == NetworkInterfaceType.Loopback || device.GetIPProperties().UnicastAddresses.Count == 0);
+    public static bool HasOnlyLoopback =>
+        NetworkInterface
+            .GetAllNetworkInterfaces()
+            .All(device =>
+                device.NetworkInterfaceType == NetworkInterfaceType.Loopback
+                || device.GetIPProperties().UnicastAddresses.Count == 0
+            );
 
     /// <summary>Runs this same command again in a new namespace, and returns its exit code.</summary>
     public static int RunSelfInside()
     {
         if (!IsAvailable)
         {
-            throw new InputException("This flight runs in a network namespace of its own, which needs unshare, ip, and either root or user namespaces. "
-                + "With --px4 alone, --no-isolation lets PX4 listen on this computer's networks instead.");
+            throw new InputException(
+                "This flight runs in a network namespace of its own, which needs unshare, ip, and either root or user namespaces. "
+                    + "With --px4 alone, --no-isolation lets PX4 listen on this computer's networks instead."
+            );
         }
 
         bool hostedByDotnet = Path.GetFileName(Environment.ProcessPath) == "dotnet";
         string[] self = [Environment.ProcessPath!, .. Environment.GetCommandLineArgs().Skip(hostedByDotnet ? 0 : 1)];
-        using Process inner = Process.Start(new ProcessStartInfo("unshare", [.. Unshare, .. self]) { Environment = { [InsideVariable] = "1" } })!;
+        using Process inner = Process.Start(
+            new ProcessStartInfo("unshare", [.. Unshare, .. self]) { Environment = { [InsideVariable] = "1" } }
+        )!;
         using var stop = new StopRequest();
         stop.Token.Register(() => Child.Send(inner.Id, Signal.Terminate));
         inner.WaitForExit();

@@ -51,12 +51,38 @@ internal sealed class ProcessRig : IFleetRig
         _options = options with { OutFolder = options.OutFolder ?? Path.Combine(_scratch, "records") };
         try
         {
-            _crafts.AddRange(options.Fleet.Robots.Select(robot => Own(setup.NewCraft?.Invoke(robot, _scratch) ?? new SimulatedCraft(options.Fleet, robot, options.Seed, options.Speed))));
-            _mesh = options.InNamespaces ? Own(new SimulatedMesh(options.Fleet, options.Radio, options.Seed, _scratch)) : null;
+            _crafts.AddRange(
+                options.Fleet.Robots.Select(robot =>
+                    Own(
+                        setup.NewCraft?.Invoke(robot, _scratch)
+                            ?? new SimulatedCraft(options.Fleet, robot, options.Seed, options.Speed)
+                    )
+                )
+            );
+            _mesh = options.InNamespaces
+                ? Own(new SimulatedMesh(options.Fleet, options.Radio, options.Seed, _scratch))
+                : null;
             FleetPath = Path.Combine(Directory.CreateDirectory(_options.OutFolder).FullName, "simulated-fleet.toml");
             Fleet = FleetFile.Edit(options.Fleet, settings => Rewire(settings, setup));
             File.WriteAllText(FleetPath, TomlText.Of(Fleet.InForce));
-            _agents.AddRange(Fleet.Robots.Select(robot => Own(new AgentProcess(_options, robot.Id, [.. _mesh?.Enter(robot.Id) ?? [], .. setup.Programs.TryGetValue(robot.Id, out string? program) ? [program] : AgentProcess.DefaultCommand], FleetPath, _scratch))));
+            _agents.AddRange(
+                Fleet.Robots.Select(robot =>
+                    Own(
+                        new AgentProcess(
+                            _options,
+                            robot.Id,
+                            [
+                                .. _mesh?.Enter(robot.Id) ?? [],
+                                .. setup.Programs.TryGetValue(robot.Id, out string? program)
+                                    ? [program]
+                                    : AgentProcess.DefaultCommand,
+                            ],
+                            FleetPath,
+                            _scratch
+                        )
+                    )
+                )
+            );
             Client = Own(new FleetClient(Fleet, _ => { }));
             _clock = new AgentClock(options.Speed);
         }
@@ -89,7 +115,8 @@ internal sealed class ProcessRig : IFleetRig
 
     public void Advance()
     {
-        for (double untilS = _steppedToS + InputBatch.TickS; _steppedToS < untilS;)
+        double untilS = _steppedToS + InputBatch.TickS;
+        while (_steppedToS < untilS)
         {
             _clock.SleepUntil(_steppedToS + StepS);
             _cables.ForEach(cable => cable.Pump());
@@ -102,21 +129,32 @@ internal sealed class ProcessRig : IFleetRig
         }
     }
 
-    public AgentView ViewOf(int index) => Client.Read(crafts =>
-    {
-        CraftView craft = crafts[index];
-        Child? child = _agents[index].Child;
-        PeerStatus status = craft.Status ?? default;
-        string remark = child is null ? "Its agent has not been started."
-            : !child.IsRunning ? $"Its agent has exited, after: {child.LastLine}"
-            : craft.Report is not { } report ? "Its agent has not answered."
-            : status.Phase == FlightPhase.Waiting && !status.Has(StatusBits.Ready) ? string.Join(' ', report.Checks.Where(check => check.Level == CheckLevel.Fail))
-            : report.Reason;
-        return new AgentView(
-            child?.IsRunning == true, status.Phase, status.Has(StatusBits.Ready), status.Phase == FlightPhase.Surveying ? status.Node : null, craft.Map.Occupied.Clone(), craft.Map.Decided.Clone(), remark);
-    });
+    public AgentView ViewOf(int index) =>
+        Client.Read(crafts =>
+        {
+            CraftView craft = crafts[index];
+            Child? child = _agents[index].Child;
+            PeerStatus status = craft.Status ?? default;
+            string remark =
+                child is null ? "Its agent has not been started."
+                : !child.IsRunning ? $"Its agent has exited, after: {child.LastLine}"
+                : craft.Report is not { } report ? "Its agent has not answered."
+                : status.Phase == FlightPhase.Waiting && !status.Has(StatusBits.Ready)
+                    ? string.Join(' ', report.Checks.Where(check => check.Level == CheckLevel.Fail))
+                : report.Reason;
+            return new AgentView(
+                child?.IsRunning == true,
+                status.Phase,
+                status.Has(StatusBits.Ready),
+                status.Phase == FlightPhase.Surveying ? status.Node : null,
+                craft.Map.Occupied.Clone(),
+                craft.Map.Decided.Clone(),
+                remark
+            );
+        });
 
-    public void Command(CommandKind kind, IEnumerable<byte> robots) => Client.Command(kind, robots, timeoutS: kind == CommandKind.Land ? 120 : 30);
+    public void Command(CommandKind kind, IEnumerable<byte> robots) =>
+        Client.Command(kind, robots, timeoutS: kind == CommandKind.Land ? 120 : 30);
 
     public void Disturb(int index, FaultKind fault, bool active)
     {
@@ -130,7 +168,11 @@ internal sealed class ProcessRig : IFleetRig
     public SavedMap?[] Finish()
     {
         _agents.ForEach(agent => agent.Child?.Send(Signal.Terminate));
-        for (double untilS = NowS + (5 * _options.Speed); NowS < untilS && _agents.Any(agent => agent.Child?.IsRunning == true);)
+        for (
+            double untilS = NowS + (5 * _options.Speed);
+            NowS < untilS && _agents.Any(agent => agent.Child?.IsRunning == true);
+
+        )
         {
             Advance();
         }
@@ -154,7 +196,9 @@ internal sealed class ProcessRig : IFleetRig
         string keyPath = Path.ChangeExtension(FleetPath, "key");
         File.Delete(keyPath);
         FleetKey.Create(keyPath);
-        settings["mesh"] = _mesh is null ? new JsonObject { ["key_file"] = keyPath } : new JsonObject { ["key_file"] = keyPath, ["interface"] = SimulatedMesh.InterfaceName };
+        settings["mesh"] = _mesh is null
+            ? new JsonObject { ["key_file"] = keyPath }
+            : new JsonObject { ["key_file"] = keyPath, ["interface"] = SimulatedMesh.InterfaceName };
         var floor = new Floor(_options.Fleet, _options.Features, _options.Seed);
         foreach ((Craft craft, JsonNode? robot) in _crafts.Zip(settings["robot"]!.AsArray()))
         {
@@ -162,7 +206,9 @@ internal sealed class ProcessRig : IFleetRig
             robot["address"] = _mesh is null ? $"tcp://127.0.0.1:{FreePort()}" : "tcp://*:5600";
             if (_options.Fleet.Gpio.AnyPin)
             {
-                robot["gpio_chip"] = Directory.CreateDirectory(Path.Combine(_options.OutFolder!, $"gpio-{craft.Robot.Id}")).FullName;
+                robot["gpio_chip"] = Directory
+                    .CreateDirectory(Path.Combine(_options.OutFolder!, $"gpio-{craft.Robot.Id}"))
+                    .FullName;
             }
 
             if (!setup.OwnCameras)
@@ -193,17 +239,25 @@ internal sealed class ProcessRig : IFleetRig
     {
         string path = Path.Combine(_scratch, $"camera-{craft.Robot.Id}");
         CameraModel model = _options.Fleet.CameraModelOf(craft.Robot);
-        var renderer = new FloorRenderer(_options.Fleet, floor, model, SeededRandom.ForStream(_options.Seed, 5000UL + craft.Robot.Id));
-        double framesPerS = Math.Min(_options.Fleet.Camera.RateHz * _options.Speed, Math.Max(_options.Fleet.Camera.RateHz, 2 * MaxFramesPerS / Math.Max(2, _crafts.Count)));
+        var renderer = new FloorRenderer(
+            _options.Fleet,
+            floor,
+            model,
+            SeededRandom.ForStream(_options.Seed, 5000UL + craft.Robot.Id)
+        );
+        double framesPerS = Math.Min(
+            _options.Fleet.Camera.RateHz * _options.Speed,
+            Math.Max(_options.Fleet.Camera.RateHz, 2 * MaxFramesPerS / Math.Max(2, _crafts.Count))
+        );
         Own(new CameraServer(path, new GrayImage(model.Width, model.Height), framesPerS, image =>
-        {
-            if (craft.Camera == CameraCondition.Working)
             {
-                renderer.Render(craft.Shoot(model, _crafts), image);
-            }
+                if (craft.Camera == CameraCondition.Working)
+                {
+                    renderer.Render(craft.Shoot(model, _crafts), image);
+                }
 
-            return craft.Camera;
-        }));
+                return craft.Camera;
+            }));
         return path;
     }
 

@@ -15,7 +15,9 @@ internal sealed class SmallDisk : IDisposable
         (_folder, _keep) = (folder, Path.Combine(scratch, Path.GetFileName(folder)));
         if (!Tool.TryRun("mount", "-t", "tmpfs", "-o", $"size={FleetChecks.LeastDiskMb + 40}m", "tmpfs", folder))
         {
-            throw new InputException("--fault disk-full mounts a small file system, which needs root. Run it with sudo, or add --virtual.");
+            throw new InputException(
+                "--fault disk-full mounts a small file system, which needs root. Run it with sudo, or add --virtual."
+            );
         }
     }
 

@@ -1,8 +1,6 @@
 using System.Buffers;
 using System.Text.Json;
-using OnboardConsensus.Adapters.Platform;
 using OnboardConsensus.Adapters.Records;
-using OnboardConsensus.Ground.Reports;
 using OnboardConsensus.Mission;
 using OnboardConsensus.Mission.Ports;
 using OnboardConsensus.Mission.Settings;
@@ -115,10 +113,19 @@ internal sealed class VirtualAgent : IMissionOutput, IDisposable
     public AgentView View()
     {
         bool ready = _running && Core.Flight.Phase.IsIdle() && Core.Preflight.Passed;
-        string remark = Core.Flight.Phase == FlightPhase.Waiting && !ready
-            ? string.Join(' ', Core.Preflight.Results.Where(check => check.Level == CheckLevel.Fail))
-            : Core.Flight.Reason.Text;
-        return new AgentView(_running, Core.Flight.Phase, ready, Core.TargetNode, Core.Maps.Map.Occupied, Core.Maps.Map.Decided, remark);
+        string remark =
+            Core.Flight.Phase == FlightPhase.Waiting && !ready
+                ? string.Join(' ', Core.Preflight.Results.Where(check => check.Level == CheckLevel.Fail))
+                : Core.Flight.Reason.Text;
+        return new AgentView(
+            _running,
+            Core.Flight.Phase,
+            ready,
+            Core.TargetNode,
+            Core.Maps.Map.Occupied,
+            Core.Maps.Map.Decided,
+            remark
+        );
     }
 
     public SavedMap? Finish()
@@ -141,7 +148,8 @@ internal sealed class VirtualAgent : IMissionOutput, IDisposable
         _craft.FromAgent(frame);
     }
 
-    void IPeerOutput.SendPeer(PeerAddress to, PeerMessageType type, ReadOnlySpan<byte> body) => _radio(this, to, type, body);
+    void IPeerOutput.SendPeer(PeerAddress to, PeerMessageType type, ReadOnlySpan<byte> body) =>
+        _radio(this, to, type, body);
 
     void IEventOutput.Record(FlightEvent flightEvent)
     {
@@ -165,7 +173,9 @@ internal sealed class VirtualAgent : IMissionOutput, IDisposable
         var boot = new BootInfo(Id, _options.Seed, Nonce, TimeScale: 1, _camera.Model, _saved);
         Fleet fleet = _options.OtherFleets.GetValueOrDefault(Id, _options.Fleet);
         _recorder?.Dispose();
-        _recorder = _options.OutFolder is { } folder ? new FlightRecorder(new RecordFolder(folder, Id), fleet, boot, NowS) : null;
+        _recorder = _options.OutFolder is { } folder
+            ? new FlightRecorder(new RecordFolder(folder, Id), fleet, boot, NowS)
+            : null;
         return new MissionCore(fleet, boot, this, NowS, _options.Airspace);
     }
 
@@ -185,13 +195,23 @@ internal sealed class VirtualAgent : IMissionOutput, IDisposable
         }
     }
 
-    private HostReport Report() => new(
-        new LinkHealth(_craft.Wire.Unplugged ? "the device went away" : null, _received.Bytes, _parser.SkippedBytes),
-        ConsoleOnPort: null,
-        new CameraHealth(_craft.Camera == CameraCondition.Gone ? "the frame stream ended" : null, _received.Frames, null),
-        new MeshHealth(null, [], null),
-        DiskFreeMb: _diskFull ? 0 : 10_000,
-        _diskFull ? "No space left on device" : null);
+    private HostReport Report() =>
+        new(
+            new LinkHealth(
+                _craft.Wire.Unplugged ? "the device went away" : null,
+                _received.Bytes,
+                _parser.SkippedBytes
+            ),
+            ConsoleOnPort: null,
+            new CameraHealth(
+                _craft.Camera == CameraCondition.Gone ? "the frame stream ended" : null,
+                _received.Frames,
+                null
+            ),
+            new MeshHealth(null, [], null),
+            DiskFreeMb: _diskFull ? 0 : 10_000,
+            _diskFull ? "No space left on device" : null
+        );
 
     private void OnBytes(ReadOnlySpan<byte> bytes)
     {

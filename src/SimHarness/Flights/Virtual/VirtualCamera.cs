@@ -23,9 +23,15 @@ internal sealed class VirtualCamera : IDisposable
         {
             _detector = IMarkerDetector.Create(options.Fleet.Markers.Detector, options.Fleet.Markers.Dictionary);
             _pixels = (
-                new FloorRenderer(options.Fleet, floor, Model, SeededRandom.ForStream(options.Seed, 5000UL + craft.Robot.Id)),
+                new FloorRenderer(
+                    options.Fleet,
+                    floor,
+                    Model,
+                    SeededRandom.ForStream(options.Seed, 5000UL + craft.Robot.Id)
+                ),
                 new FrameInspector(_detector),
-                new GrayImage(Model.Width, Model.Height));
+                new GrayImage(Model.Width, Model.Height)
+            );
         }
     }
 

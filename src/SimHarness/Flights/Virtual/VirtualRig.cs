@@ -19,8 +19,19 @@ internal sealed class VirtualRig : IFleetRig
     {
         (_options, _radioRandom) = (options, SeededRandom.ForStream(options.Seed, 4000));
         var floor = new Floor(options.Fleet, options.Features, options.Seed);
-        Crafts = [.. options.Fleet.Robots.Select(robot => new SimulatedCraft(options.Fleet, robot, options.Seed, speed: 1))];
-        Agents = [.. Crafts.Select(craft => new VirtualAgent(options, craft, new VirtualCamera(options, floor, craft, Crafts), Transmit))];
+        Crafts =
+        [
+            .. options.Fleet.Robots.Select(robot => new SimulatedCraft(options.Fleet, robot, options.Seed, speed: 1)),
+        ];
+        Agents =
+        [
+            .. Crafts.Select(craft => new VirtualAgent(
+                options,
+                craft,
+                new VirtualCamera(options, floor, craft, Crafts),
+                Transmit
+            )),
+        ];
     }
 
     public double NowS => _steps * InputBatch.TickS / StepsPerTick;
@@ -63,7 +74,15 @@ internal sealed class VirtualRig : IFleetRig
         _commands++;
         foreach (VirtualAgent agent in robots.Select(AgentOf))
         {
-            var command = new OperatorCommand(Origin: 1, _commands, Attempt: 1, kind, agent.Id, agent.Nonce, RunId: (uint)SeededRandom.Mix(_options.Seed + _commands) | 1);
+            var command = new OperatorCommand(
+                Origin: 1,
+                _commands,
+                Attempt: 1,
+                kind,
+                agent.Id,
+                agent.Nonce,
+                RunId: (uint)SeededRandom.Mix(_options.Seed + _commands) | 1
+            );
             agent.Hear(PeerHeader.Observer, 1, PeerMessageType.Command, WireStruct.BytesOf(in command));
         }
     }
@@ -90,7 +109,11 @@ internal sealed class VirtualRig : IFleetRig
         }
 
         RadioBytes += PeerHeader.Bytes + body.Length + PeerCodec.TagBytes;
-        if (AgentOf(to.Id) is { RadioDown: false } receiver && !from.RadioDown && !_radioRandom.NextChance(_options.Radio.Loss))
+        if (
+            AgentOf(to.Id) is { RadioDown: false } receiver
+            && !from.RadioDown
+            && !_radioRandom.NextChance(_options.Radio.Loss)
+        )
         {
             receiver.Hear(from.Id, from.Nonce, type, body);
         }
