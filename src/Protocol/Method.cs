@@ -1,3 +1,4 @@
+using OnboardConsensus.Protocol.Exploration;
 using OnboardConsensus.Protocol.Fusion;
 using OnboardConsensus.Protocol.Grids;
 

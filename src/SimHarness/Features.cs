@@ -1,3 +1,4 @@
+using System.Numerics;
 using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Protocol;
 using OnboardConsensus.Protocol.Grids;
@@ -26,6 +27,9 @@ internal static class Features
                 ? throw new InputException($"--features: node {closed} is in keep_out, so no craft will map it.")
             : new NodeSet(grid.NodeCount, numbers.Select(number => number - 1));
     }
+
+    /// <summary>The open nodes in whose cells these markers lie.</summary>
+    public static NodeSet Under(Grid grid, IEnumerable<Vector2> markersM) => new(grid.NodeCount, markersM.Select(grid.CellOf).OfType<int>().Where(grid.Open.Contains));
 
     private static int[] Scatter(Grid grid) =>
         [

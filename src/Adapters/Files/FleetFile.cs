@@ -9,6 +9,7 @@ using OnboardConsensus.Protocol.Grids;
 namespace OnboardConsensus.Adapters.Files;
 
 /// <summary>Every key of the fleet file, with its default and range. docs/fleet-file.md explains them.</summary>
+/// <remarks>Keys added since 0.1.0 are optional, so that a file or record which does not use them still opens there.</remarks>
 internal static class FleetFile
 {
     public const int Format = 1;
@@ -39,7 +40,9 @@ internal static class FleetFile
         SettingsTable mission = root.Table("mission");
         Grid grid = ReadGrid(gridTable);
         GridPlacement placement = ReadPlacement(gridTable);
-        MarkerSettings markers = ReadMarkers(root.Table("markers"), grid);
+        SettingsTable markersTable = root.Table("markers");
+        MarkerSettings markers = ReadMarkers(markersTable, grid);
+        bool padMarkers = markersTable.OptionalFlag("on_pads") ?? false;
         CameraSettings camera = ReadCamera(root.Table("camera"));
         SafetySettings safety = ReadSafety(root.Table("safety"));
         MeshSettings mesh = ReadMesh(root.Table("mesh"));
@@ -73,7 +76,7 @@ internal static class FleetFile
             "address",
             [.. fleet.Robots.Select(robot => robot.Address.IsDiscovered ? $"{robot.Id}" : $"{robot.Address}")]
         );
-        return fleet;
+        return PadMarkers.Assign(fleet, padMarkers, robots);
     }
 
     /// <summary>Reads the calibration only now, because each craft need hold no file but its own.</summary>
@@ -121,8 +124,7 @@ internal static class FleetFile
             grid.Number("heading_deg", 0, -360, 360),
             ToVector(grid.Numbers("origin_m", [0, 0], -10_000, 10_000)),
             grid.OptionalNumber("latitude_deg", -85, 85) ?? 0,
-            grid.OptionalNumber("longitude_deg", -180, 180) ?? 0
-        );
+            grid.OptionalNumber("longitude_deg", -180, 180) ?? 0) { ReliefM = grid.OptionalNumber("relief_m", 0, 100) ?? 0 };
     }
 
     private static Method ReadMethod(SettingsTable mission) =>
@@ -169,8 +171,7 @@ internal static class FleetFile
             sizeM,
             markers.Wholes("ids", 0, dictionary.Count - 1),
             markers.Whole("confirm_frames", 3, 2, 30),
-            markers.Choice("detector", DetectorKind.Builtin)
-        );
+            markers.Choice("detector", DetectorKind.Builtin), markers.OptionalChoice<MarkerPlacement>("placement") ?? MarkerPlacement.Nodes, PadIds: []);
     }
 
     private static CameraSettings ReadCamera(SettingsTable camera)
@@ -193,9 +194,7 @@ internal static class FleetFile
             new CameraMount(
                 camera.Number("yaw_deg", 0, -360, 360),
                 camera.Number("tilt_deg", 0, -45, 45),
-                Vector3.Create([.. camera.Numbers("offset_m", [0, 0, 0], -1, 1).Select(value => (float)value)])
-            )
-        );
+                Vector3.Create([.. camera.Numbers("offset_m", [0, 0, 0], -1, 1).Select(value => (float)value)])), camera.OptionalFlag("mirrored") ?? false);
     }
 
     private static SafetySettings ReadSafety(SettingsTable safety) =>
@@ -263,8 +262,7 @@ internal static class FleetFile
                 : address,
             camera,
             robot.OptionalPath("calibration"),
-            robot.OptionalPath("gpio_chip")
-        );
+            robot.OptionalPath("gpio_chip")) { PadMarkerId = robot.OptionalWhole("pad_marker_id", 0, ushort.MaxValue) };
     }
 
     private static void RejectRepeats(List<SettingsTable> robots, string key, string[] values)

@@ -1,10 +1,11 @@
+using System.Numerics;
 using System.Text.Json.Nodes;
 using OnboardConsensus.Mission.Settings;
 
 namespace OnboardConsensus.Adapters.Files;
 
 /// <summary>
-/// Reads one table of a fleet file. Asking for a key is what declares it, so the list of valid keys,
+/// Reads one table of a settings file. Asking for a key is what declares it, so the list of valid keys,
 /// their defaults and the settings in force cannot drift apart.
 /// </summary>
 internal sealed class SettingsTable
@@ -97,6 +98,32 @@ internal sealed class SettingsTable
         return Keep(key, values, new JsonArray([.. values.Select(value => JsonValue.Create(value))]));
     }
 
+    /// <summary>A list of [x, y] pairs.</summary>
+    public Vector2[]? OptionalPoints(string key, double furthest, int maxCount)
+    {
+        InputException Malformed() => Error(key, "expected a list of points. Write it like [[1.2, 3.4], [0.7, 0.0]].");
+        Vector2 ToPoint(TomlNode node) => node.Value is List<TomlNode> and [var x, var y]
+            ? new Vector2((float)ToNumber(key, x, -furthest, furthest), (float)ToNumber(key, y, -furthest, furthest))
+            : throw Malformed();
+        return Find(key)?.Value switch
+        {
+            null => null,
+            List<TomlNode> points when points.Count > maxCount => throw Error(key, $"{points.Count} are listed and the limit is {maxCount}. Remove some."),
+            List<TomlNode> points => [.. points.Select(ToPoint)],
+            _ => throw Malformed(),
+        };
+    }
+
+    public bool? OptionalFlag(string key) => Find(key)?.Value switch
+    {
+        null => null,
+        bool flag => Keep(key, flag, flag),
+        _ => throw Error(key, "expected true or false. Write it without quotes."),
+    };
+
+    public T? OptionalChoice<T>(string key)
+        where T : struct, Enum => Find(key) is null ? null : Choice(key, default(T));
+
     public string Text(string key, string fallback) => OptionalText(key) ?? Keep(key, fallback, fallback);
 
     public string? OptionalText(string key) =>
@@ -171,7 +198,11 @@ internal sealed class SettingsTable
 
     private TomlNode? Find(string key)
     {
-        _known.Add(key);
+        if (!_known.Contains(key))
+        {
+            _known.Add(key);
+        }
+
         return _given.GetValueOrDefault(key);
     }
 

@@ -1,4 +1,5 @@
 using System.Text.Json;
+using OnboardConsensus.Adapters.Vision;
 using OnboardConsensus.Mission.Ports;
 using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Protocol.Fusion;

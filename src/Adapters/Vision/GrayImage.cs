@@ -11,6 +11,15 @@ internal sealed record GrayImage(byte[] Pixels, int Width, int Height, int Strid
 
     public Span<byte> Row(int y) => Pixels.AsSpan(y * Stride, Width);
 
+    /// <summary>Swaps left and right.</summary>
+    public void Mirror()
+    {
+        for (int y = 0; y < Height; y++)
+        {
+            Row(y).Reverse();
+        }
+    }
+
     /// <summary>The level between pixels, or at the nearest edge for a point outside. The image must be at least 2 by 2.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public float Sample(Vector2 point)

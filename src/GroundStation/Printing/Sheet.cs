@@ -1,4 +1,5 @@
 using System.Numerics;
+using OnboardConsensus.Mission.Ports;
 using OnboardConsensus.Mission.Settings;
 using UglyToad.PdfPig.Core;
 using UglyToad.PdfPig.Fonts.Standard14Fonts;

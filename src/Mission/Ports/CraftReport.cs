@@ -1,3 +1,5 @@
+using OnboardConsensus.Mission.Peers;
+
 namespace OnboardConsensus.Mission.Ports;
 
 /// <param name="Quality">The share of the peer's recent statuses that came in time.</param>

@@ -1,6 +1,7 @@
 using System.Numerics;
 using System.Text.Json;
 using System.Text.Json.Serialization;
+using OnboardConsensus.Mission.Peers;
 using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Protocol.Peers;
 

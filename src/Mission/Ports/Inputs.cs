@@ -1,3 +1,4 @@
+using OnboardConsensus.Mission.Peers;
 using OnboardConsensus.Protocol.Peers;
 
 namespace OnboardConsensus.Mission.Ports;

@@ -30,9 +30,13 @@ internal static class PixelFormats
 /// <param name="OffsetM">Forward, right and down from the point on the floor below the standing craft.</param>
 internal sealed record CameraMount(double YawDeg, double TiltDeg, Vector3 OffsetM)
 {
+    /// <summary>About the picture's upright axis. No setting gives it; the pad check measures it.</summary>
+    public double RollDeg { get; init; }
+
     public Quaternion CameraToBody =>
         Quaternion.CreateFromAxisAngle(Vector3.UnitZ, (float)double.DegreesToRadians(90 + YawDeg))
-        * Quaternion.CreateFromAxisAngle(Vector3.UnitX, (float)double.DegreesToRadians(TiltDeg));
+        * Quaternion.CreateFromAxisAngle(Vector3.UnitX, (float)double.DegreesToRadians(TiltDeg))
+        * Quaternion.CreateFromAxisAngle(Vector3.UnitY, (float)double.DegreesToRadians(RollDeg));
 }
 
 internal sealed record CameraSettings(
@@ -45,5 +49,4 @@ internal sealed record CameraSettings(
     int? StrideBytes,
     double LatencyS,
     double ExposureS,
-    CameraMount Mount
-);
+    CameraMount Mount, bool Mirrored);

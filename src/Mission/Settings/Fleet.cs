@@ -13,12 +13,6 @@ internal enum FrameKind
     Global,
 }
 
-internal enum DetectorKind
-{
-    Builtin,
-    Opencv,
-}
-
 internal enum StartKind
 {
     Command,
@@ -31,24 +25,13 @@ internal sealed record GridPlacement(
     double HeadingDeg,
     Vector2 OriginNorthEastM,
     double LatitudeDeg,
-    double LongitudeDeg
-);
+    double LongitudeDeg)
+{
+    /// <summary>How far the ground may lie above or below a pad.</summary>
+    public double ReliefM { get; init; }
+}
 
 internal sealed record MissionSettings(string Name, double DurationS, StartKind Start);
-
-/// <param name="AllowedIds">Empty to allow every id in the dictionary.</param>
-internal sealed record MarkerSettings(
-    MarkerDictionary Dictionary,
-    double SizeM,
-    int[] AllowedIds,
-    int ConfirmFrames,
-    DetectorKind Detector
-)
-{
-    /// <summary>The marker that a floor plan or the simulator puts on a node. In flight any allowed id counts on any node.</summary>
-    public int IdFor(int node) =>
-        AllowedIds.Length > 0 ? AllowedIds[node % AllowedIds.Length] : (node + 1) % Dictionary.Count;
-}
 
 /// <param name="KeyIsNamed">Whether the fleet file gave the key's path, so that its absence is a mistake.</param>
 /// <param name="Interface">Where beacons go. Null for none.</param>
@@ -91,6 +74,9 @@ internal sealed record RobotSettings(
     string? GpioChip
 )
 {
+    /// <summary>The marker on its pad, or null for none.</summary>
+    public int? PadMarkerId { get; init; }
+
     public Vector3 AbovePadM => new(PadM, AltitudeM);
 }
 

@@ -126,6 +126,16 @@ internal sealed class Grid
             ? node
             : OpenNodes.MinBy(open => Vector2.DistanceSquared(PositionM(open), positionM));
 
+    /// <summary>How far a point is from a node along the axis on which it is further, in spacings. A node's cell ends at one half.</summary>
+    public float SpacingsFrom(int node, Vector2 positionM)
+    {
+        Vector2 apartM = Vector2.Abs(positionM - PositionM(node));
+        return Math.Max(apartM.X, apartM.Y) / (float)SpacingM;
+    }
+
+    /// <summary>The node in whose cell a point lies, or null beyond the outer cells.</summary>
+    public int? CellOf(Vector2 positionM) => NearestNode(positionM) is var node && SpacingsFrom(node, positionM) <= 0.5001f ? node : null;
+
     public int NearestNode(Vector2 positionM)
     {
         int column = (int)Math.Clamp(Math.Round(positionM.X / SpacingM), 0, Columns - 1);

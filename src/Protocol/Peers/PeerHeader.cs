@@ -1,4 +1,5 @@
 using System.Runtime.InteropServices;
+using OnboardConsensus.Protocol.Mavlink;
 
 namespace OnboardConsensus.Protocol.Peers;
 

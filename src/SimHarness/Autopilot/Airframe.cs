@@ -16,7 +16,7 @@ internal sealed class Airframe(Vector3 startM, float yawRad, SeededRandom random
     // Chosen so that a hover wanders by about 4 cm, as PX4 SITL does under motion capture.
     private static readonly Vector3 TurbulenceMS2 = new(0.11f, 0.11f, 0.15f);
 
-    private readonly float _floorDownM = startM.Z;
+    private readonly Vector3 _startM = startM;
     private Vector3 _thrustMS2;
     private Vector3 _integralMS2;
     private Vector3 _turbulenceMS2;
@@ -32,7 +32,10 @@ internal sealed class Airframe(Vector3 startM, float yawRad, SeededRandom random
 
     public Quaternion BodyToNed => GridAnchor.BodyToNed(AnglesRad.X, AnglesRad.Y, AnglesRad.Z);
 
-    public float HeightM => _floorDownM - PositionM.Z;
+    /// <summary>The ground's rise for each metre north and east.</summary>
+    public Vector2 Slope { get; init; }
+
+    public float HeightM => FloorDownM(PositionM) - PositionM.Z;
 
     public bool OnFloor => HeightM <= 0;
 
@@ -81,9 +84,11 @@ internal sealed class Airframe(Vector3 startM, float yawRad, SeededRandom random
             nextM = PositionM + (VelocityMS * stepS);
         }
 
-        PositionM = nextM with { Z = Math.Min(nextM.Z, _floorDownM) };
+        PositionM = nextM with { Z = Math.Min(nextM.Z, FloorDownM(nextM)) };
         Tilt(wantedYawRad, stepS);
     }
+
+    private float FloorDownM(Vector3 aboveM) => _startM.Z - Vector2.Dot(Slope, (aboveM - _startM).AsVector2());
 
     private Vector3 Control(Vector3 wantedMS, float stepS)
     {

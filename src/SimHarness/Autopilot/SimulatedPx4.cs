@@ -1,4 +1,5 @@
 using System.Numerics;
+using OnboardConsensus.Mission.Flight;
 using OnboardConsensus.Mission.Geometry;
 using OnboardConsensus.Mission.Vehicle;
 using OnboardConsensus.Protocol;
@@ -19,6 +20,7 @@ internal sealed class SimulatedPx4
     private readonly double _speed;
     private SimulatedTelemetry _telemetry;
     private Vector3 _estimateErrorM;
+    private Vector3 _driftM;
     private double _offForS;
     private bool _groundStationHeard;
     private ushort _textId;
@@ -74,7 +76,9 @@ internal sealed class SimulatedPx4
     /// <summary>How far the estimate has jumped from the truth.</summary>
     public Vector3 EstimateOffsetM { get; set; }
 
-    public Vector3 EstimateM => Airframe.PositionM + _estimateErrorM + EstimateOffsetM;
+    public Vector3 EstimateM => Airframe.PositionM + _estimateErrorM + EstimateOffsetM + _driftM;
+
+    public Drift Drift { get; init; } = new(default, new SeededRandom(0));
 
     /// <summary>The companion's requests that changed the mode or the arming state after someone else had chosen a mode.</summary>
     public int Overrulings { get; private set; }
@@ -122,6 +126,7 @@ internal sealed class SimulatedPx4
         _estimateErrorM +=
             (kick * ErrorM * MathF.Sqrt(6 * stepS / ErrorLastsS)) - (_estimateErrorM * (stepS / ErrorLastsS));
         BatteryPercent = Math.Max(0, BatteryPercent - (Commander.Armed ? 100 * stepS / EnduranceS : 0));
+        _driftM = Drift.At(Commander.UptimeS);
         Commander.Step(EstimateM, stepS);
         _telemetry.SendDue();
     }

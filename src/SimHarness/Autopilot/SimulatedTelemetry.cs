@@ -1,4 +1,5 @@
 using System.Numerics;
+using OnboardConsensus.Mission.Flight;
 using OnboardConsensus.Mission.Geometry;
 using OnboardConsensus.Protocol.Mavlink;
 
@@ -198,8 +199,8 @@ internal sealed class SimulatedTelemetry
             {
                 TimeUsec = BootMs * 1000UL,
                 Flags = (ushort)(Commander.EstimatorReady ? 0x3F : 0x25),
-                PosHorizAccuracy = Commander.EstimatorReady ? 0.03f : 5,
-                PosVertAccuracy = 0.03f,
+                PosHorizAccuracy = Commander.EstimatorReady ? Math.Max(0.03f, _px4.Drift.SdM.X) : 5,
+                PosVertAccuracy = Math.Max(0.03f, _px4.Drift.SdM.Z),
             }
         );
 

@@ -2,6 +2,7 @@ using System.Numerics;
 using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Protocol;
 using OnboardConsensus.Protocol.Grids;
+using OnboardConsensus.Sim.Worlds;
 
 namespace OnboardConsensus.Sim.Camera;
 
@@ -15,45 +16,74 @@ internal readonly record struct PlacedMarker(int Id, Vector2 CentreM, Vector2 Al
         CentreM + (((Along * (index is 1 or 2 ? 1 : -1)) + (Up * (index < 2 ? 1 : -1))) * sideM / 2);
 }
 
-/// <summary>The ground truth: a marker on each feature, laid by hand, so a little off centre and turned any way.</summary>
+/// <summary>The ground truth: the markers, laid by hand, so a little off centre and turned any way.</summary>
 internal sealed class Floor
 {
+    // A pad's marker is lined up with a string or a floor joint, and so is laid with more care.
+    private const double PadTurnSdDeg = 0.2;
+    private const float PadOffSdM = 0.005f;
     private readonly Grid _grid;
-    private readonly PlacedMarker?[] _byNode;
+    private readonly ILookup<int, PlacedMarker> _byNode;
 
-    public Floor(Fleet fleet, NodeSet features, ulong seed)
+    public Floor(Fleet fleet, NodeSet features, ulong seed, World? world = null)
     {
-        (_grid, _byNode) = (fleet.Grid, new PlacedMarker?[fleet.Grid.NodeCount]);
+        world ??= new World();
+        (_grid, SizeM) = (fleet.Grid, (float)(world.MarkerSizeM ?? fleet.Markers.SizeM));
         var random = SeededRandom.ForStream(seed, 1000);
-        foreach (int node in features)
+        Features = world.MarkersAtM is { } placesM ? LayAnywhere(fleet.Markers, placesM, random) : LayOnNodes(fleet.Markers, features, random);
+        IEnumerable<PlacedMarker> pads = fleet.Robots.Where(robot => robot.PadMarkerId is not null).Select(robot =>
         {
-            (float sin, float cos) = MathF.SinCos(
-                (float)((random.NextBelow(4) * Math.PI / 2) + (0.05 * random.NextGaussian()))
-            );
-            var errorM = new Vector2((float)random.NextGaussian(), (float)random.NextGaussian()) * 0.01f;
-            _byNode[node] = new PlacedMarker(
-                fleet.Markers.IdFor(node),
-                _grid.PositionM(node) + errorM,
-                new Vector2(cos, sin)
-            );
-        }
+            Vector2 along = Direction(-double.DegreesToRadians(world.PadMarkerTurnDeg + (PadTurnSdDeg * random.NextGaussian())));
+            return new PlacedMarker(robot.PadMarkerId!.Value, robot.PadM + Scatter(PadOffSdM, random), along);
+        });
+        _byNode = Features.Concat(pads).ToLookup(marker => _grid.NearestNode(marker.CentreM));
     }
+
+    public float SizeM { get; }
+
+    /// <summary>Every marker but the pads'.</summary>
+    public PlacedMarker[] Features { get; }
 
     /// <summary>Every marker that a camera at this place could have in view.</summary>
     public IEnumerable<PlacedMarker> MarkersNear(Vector3 cameraM)
     {
         var reachM = new Vector2((3 * cameraM.Z) + (float)_grid.SpacingM);
-        int low = _grid.NearestNode(cameraM.AsVector2() - reachM),
-            high = _grid.NearestNode(cameraM.AsVector2() + reachM);
+        int low = _grid.NearestNode(cameraM.AsVector2() - reachM), high = _grid.NearestNode(cameraM.AsVector2() + reachM);
         for (int row = _grid.RowOf(low); row <= _grid.RowOf(high); row++)
         {
             for (int column = _grid.ColumnOf(low); column <= _grid.ColumnOf(high); column++)
             {
-                if (_byNode[column + (row * _grid.Columns)] is { } marker)
+                foreach (PlacedMarker marker in _byNode[column + (row * _grid.Columns)])
                 {
                     yield return marker;
                 }
             }
         }
+    }
+
+    private static Vector2 Direction(double angleRad) => new(MathF.Cos((float)angleRad), MathF.Sin((float)angleRad));
+
+    private static Vector2 Scatter(float sdM, SeededRandom random) => new Vector2((float)random.NextGaussian(), (float)random.NextGaussian()) * sdM;
+
+    private static Vector2 RoughlySquare(SeededRandom random) => Direction((random.NextBelow(4) * Math.PI / 2) + (0.05 * random.NextGaussian()));
+
+    private PlacedMarker[] LayOnNodes(MarkerSettings markers, NodeSet features, SeededRandom random) => [.. features.ToNumbers().Select(number =>
+    {
+        Vector2 along = RoughlySquare(random);
+        return new PlacedMarker(markers.IdFor(number - 1), _grid.PositionM(number - 1) + Scatter(0.01f, random), along);
+    })];
+
+    /// <summary>Each gets an id of its own while they last, and by choice the one that the floor plan gives its cell.</summary>
+    private PlacedMarker[] LayAnywhere(MarkerSettings markers, Vector2[] placesM, SeededRandom random)
+    {
+        SortedSet<int> unused = [.. markers.FeatureIds];
+        bool enough = placesM.Length <= unused.Count;
+        return [.. placesM.Select(placeM =>
+        {
+            int id = markers.IdFor(_grid.NearestNode(placeM));
+            id = enough && !unused.Contains(id) ? unused.Min : id;
+            unused.Remove(id);
+            return new PlacedMarker(id, placeM, markers.Placement == MarkerPlacement.Nodes ? RoughlySquare(random) : Direction(random.NextBetween(0, Math.Tau)));
+        })];
     }
 }

@@ -1,8 +1,10 @@
 using System.Numerics;
 using OnboardConsensus.Adapters.Vision;
+using OnboardConsensus.Ground.Printing;
 using OnboardConsensus.Mission.Geometry;
 using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Protocol;
+using OnboardConsensus.Sim.Worlds;
 
 namespace OnboardConsensus.Sim.Camera;
 
@@ -58,6 +60,8 @@ internal sealed class FloorRenderer
         }
     }
 
+    public RealCamera Faults { get; init; } = new();
+
     public void Render(Shot shot, GrayImage image)
     {
         // Legs keep the lens off the floor.
@@ -66,7 +70,7 @@ internal sealed class FloorRenderer
             PositionM = shot.View.PositionM with { Z = Math.Max(shot.View.PositionM.Z, 0.08f) },
         };
         DrawFloor(view);
-        float sizeM = (float)_fleet.Markers.SizeM;
+        float sizeM = _floor.SizeM;
         foreach (PlacedMarker marker in _floor.MarkersNear(view.PositionM))
         {
             DrawMarker(view, marker, sizeM, shot.SmearM);
@@ -77,7 +81,12 @@ internal sealed class FloorRenderer
             DrawDisc(view, centreM, radiusM);
         }
 
+        AddGlare();
         BlurAndAddNoise(image.Pixels);
+        if (Faults.Mirrored ?? _fleet.Camera.Mirrored)
+        {
+            image.Mirror();
+        }
     }
 
     private static byte[] MakeTexture() =>
@@ -214,6 +223,23 @@ internal sealed class FloorRenderer
             Math.Min(_width - 1, (int)(high.X + 2)),
             Math.Min(_height - 1, (int)(high.Y + 2))
         );
+    }
+
+    /// <summary>Stray light lifts ink to the black level, and paper most of the way from there to white.</summary>
+    private void AddGlare()
+    {
+        if (Faults.BlackLevel <= Ink)
+        {
+            return;
+        }
+
+        const int Brightest = 247;
+        int paper = Math.Max(Paper, Faults.BlackLevel + ((byte.MaxValue - Faults.BlackLevel) * 7 / 10));
+        byte[] lifted = [.. Enumerable.Range(0, 256).Select(level => (byte)Math.Clamp(Faults.BlackLevel + ((level - Ink) * (paper - Faults.BlackLevel) / (Paper - Ink)), 0, Brightest))];
+        foreach (ref byte level in _sharp.AsSpan(0, _width * _height))
+        {
+            level = lifted[level];
+        }
     }
 
     private void BlurAndAddNoise(byte[] pixels)

@@ -19,7 +19,7 @@ internal sealed class GeometricCamera(Fleet fleet, Floor floor)
         };
         (Vector2 CentreM, float RadiusM)[] shadows = [.. shot.Shadows((float)fleet.Safety.CraftRadiusM)];
         Vector2 sizePx = new(shot.View.Model.Width, shot.View.Model.Height);
-        float sizeM = (float)fleet.Markers.SizeM;
+        float sizeM = floor.SizeM;
         foreach ((Vector2 centreM, float radiusM) in shadows)
         {
             if (shot.View.TryPixelOf(new Vector3(centreM, 0), out Vector2 pixel))

@@ -1,10 +1,13 @@
 using System.CommandLine;
 using OnboardConsensus.Adapters.Cli;
 using OnboardConsensus.Adapters.Files;
+using OnboardConsensus.Ground.Reports;
 using OnboardConsensus.Mission.Settings;
+using OnboardConsensus.Protocol.Grids;
 using OnboardConsensus.Sim.Flights;
 using OnboardConsensus.Sim.Px4;
 using OnboardConsensus.Sim.Radio;
+using OnboardConsensus.Sim.Worlds;
 
 namespace OnboardConsensus.Sim.Cli;
 
@@ -24,6 +27,7 @@ internal sealed class FlyArguments
     private readonly Argument<string> _file = SharedOptions.FleetFileArgument();
     private readonly Option<ulong> _seed = SharedOptions.Seed();
     private readonly Option<int[]> _features = SharedOptions.Features();
+    private readonly Option<string?> _world = new("--world") { Description = "How the simulated world differs from the fleet file. The agents never see it.", HelpName = "file" };
     private readonly Option<double?> _duration = CommandLine.Parsed<double?>(
         "--duration",
         "Seconds to fly, in place of the file's duration_s.",
@@ -123,8 +127,7 @@ internal sealed class FlyArguments
         {
             _file,
             _seed,
-            _features,
-            _duration,
+            _features, _world, _duration,
             _speed,
             _virtual,
             _faults,
@@ -219,8 +222,11 @@ internal sealed class FlyArguments
             RejectWhatPx4CannotDo(fleet, given.GetValue(_speed) ?? 1, given.GetValue(_attach));
         }
 
-        return new FlightOptions(fleet, Features.On(fleet.Grid, given.IfGiven(_features)), given.GetValue(_seed))
+        World world = ReadWorld(fleet, given);
+        NodeSet features = world.MarkersAtM is { } markersM ? Features.Under(fleet.Grid, markersM) : Features.On(fleet.Grid, given.IfGiven(_features));
+        return new FlightOptions(fleet, features, given.GetValue(_seed))
         {
+            World = world,
             Faults = [.. (given.GetValue(_faults) ?? []).Select(text => ReadFault(text, fleet, given))],
             OutFolder = given.GetValue(_out) is { } folder ? SharedOptions.MakeFolder(folder) : null,
             Speed = given.GetValue(_speed) ?? 1,
@@ -230,6 +236,26 @@ internal sealed class FlyArguments
             WaitsForStart = given.GetValue(_wait),
             LandsAtConsensus = !given.GetValue(_fullDuration),
         };
+    }
+
+    private World ReadWorld(Fleet fleet, ParseResult given)
+    {
+        if (given.GetValue(_world) is not { } path)
+        {
+            return new World();
+        }
+
+        RejectClash(given, _world, _ownCameras);
+        World world = WorldFile.Load(path, fleet);
+        if (world.MarkersAtM is not null && given.IfGiven(_features) is not null)
+        {
+            throw new InputException($"{path}: markers.at_m takes the place of --features. Leave one out.");
+        }
+
+        bool onPx4 = given.GetValue(_px4) is not null || given.GetValue(_attach);
+        return onPx4 && (world.Slope, world.DriftM, world.HeightDriftM) != (0, 0, 0)
+            ? throw new InputException($"{path}: slope and [position] need the simulated autopilot. Leave them out with PX4.")
+            : world;
     }
 
     private static void RejectClash(ParseResult given, Option option, params Option[] others)

@@ -1,4 +1,5 @@
 using OnboardConsensus.Adapters.Files;
+using OnboardConsensus.Mission.Geometry;
 using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Protocol;
 using OnboardConsensus.Protocol.Peers;

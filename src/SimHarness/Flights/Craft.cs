@@ -5,6 +5,7 @@ using OnboardConsensus.Protocol;
 using OnboardConsensus.Protocol.Mavlink;
 using OnboardConsensus.Sim.Autopilot;
 using OnboardConsensus.Sim.Camera;
+using OnboardConsensus.Sim.Worlds;
 
 namespace OnboardConsensus.Sim.Flights;
 
@@ -23,16 +24,22 @@ internal sealed record CraftTruth(
     int Overrulings = 0
 )
 {
-    public bool Landed => !Armed && PositionM.Z < 0.15f;
+    /// <summary>Above the ground below it.</summary>
+    public float HeightM { get; init; }
+
+    public bool Landed => !Armed && HeightM < 0.15f;
 }
 
 /// <summary>Everything on the far side of one agent's adapters: an autopilot, its cable, and the state of the camera.</summary>
 internal abstract class Craft : IDisposable
 {
     private static readonly Geodesy DefaultSite = new(47.397742, 8.545594);
+    private readonly CameraMount _mount;
 
-    protected Craft(Fleet fleet, RobotSettings robot, ulong seed, bool startsAtAnyYaw)
+    protected Craft(FlightOptions options, RobotSettings robot, bool startsAtAnyYaw)
     {
+        (Fleet fleet, ulong seed) = (options.Fleet, options.Seed);
+        (World, StandM, _mount) = (options.World, options.World.StandM(fleet, robot), options.World.MountOf(fleet));
         (Fleet, Robot, Random) = (fleet, robot, SeededRandom.ForStream(seed, 2000UL + robot.Id));
         Wire = new Wire(SeededRandom.ForStream(seed, 3000UL + robot.Id));
 
@@ -44,6 +51,7 @@ internal abstract class Craft : IDisposable
             grid.Frame == FrameKind.Pad && robot.PadHeadingDeg is { } noseDeg
                 ? StartYawRad - (float)double.DegreesToRadians(noseDeg)
                 : headingRad;
+        headingRad += (float)double.DegreesToRadians(World.HeadingErrorDeg);
         Vector3 ownStartM = new(
             (float)Random.NextBetween(-3, 3),
             (float)Random.NextBetween(-3, 3),
@@ -52,12 +60,11 @@ internal abstract class Craft : IDisposable
         Frame =
             grid.Frame == FrameKind.Local
                 ? new GridAnchor(new Vector3(grid.OriginNorthEastM, 0), headingRad)
-                : GridAnchor.Through(new Vector3(robot.PadM, 0), ownStartM, headingRad);
+                : GridAnchor.Through(StandM, ownStartM, headingRad);
         Origin = (
             grid.Frame == FrameKind.Global ? new Geodesy(grid.LatitudeDeg, grid.LongitudeDeg) : DefaultSite
         ).Moved(-Frame.OriginNedM.AsVector2());
-        Truth = new CraftTruth(
-            new Vector3(robot.PadM, 0),
+        Truth = new CraftTruth(StandM,
             default,
             Frame.NedToGrid,
             Armed: false,
@@ -71,7 +78,10 @@ internal abstract class Craft : IDisposable
     public Wire Wire { get; }
 
     /// <summary>Replaced whole at each step, so that other threads can read it.</summary>
-    public CraftTruth Truth { get; protected set; }
+    public CraftTruth Truth { get; protected set => field = value with { HeightM = value.PositionM.Z - World.GroundM(value.PositionM.AsVector2()) }; }
+
+    /// <summary>Where it really stood before the flight.</summary>
+    public Vector3 StandM { get; }
 
     public CameraCondition Camera { get; set; }
 
@@ -83,6 +93,8 @@ internal abstract class Craft : IDisposable
 
     protected Fleet Fleet { get; }
 
+    protected World World { get; }
+
     protected SeededRandom Random { get; }
 
     /// <summary>Where the grid truly lies in this autopilot's frame.</summary>
@@ -92,7 +104,7 @@ internal abstract class Craft : IDisposable
 
     protected float StartYawRad { get; }
 
-    protected Vector3 StartNedM => Frame.PointToNed(new Vector3(Robot.PadM, 0));
+    protected Vector3 StartNedM => Frame.PointToNed(StandM);
 
     public abstract void FromAgent(ReadOnlySpan<byte> bytes);
 
@@ -105,9 +117,9 @@ internal abstract class Craft : IDisposable
     {
         CraftTruth truth = Truth;
         return new Shot(
-            CameraView.Of(Fleet.Camera.Mount, camera, truth.PositionM, truth.BodyToGrid),
+            World.OverGround(CameraView.Of(_mount, camera, truth.PositionM, truth.BodyToGrid)),
             truth.VelocityMS.AsVector2() * (float)Fleet.Camera.ExposureS,
-            [.. fleet.Where(other => other != this).Select(other => other.Truth.PositionM)]
+            [.. fleet.Where(other => other != this).Select(other => World.OverGround(other.Truth.PositionM))]
         );
     }
 

@@ -217,8 +217,7 @@ internal sealed class FlightDirector(FlightOptions options, IFleetRig rig)
                     );
                     return new RobotResult(
                         craft.Robot.Id,
-                        occupied.ToNumbers(),
-                        FeaturePmf.Hellinger(occupied, options.Features, _fleet.Method.OccupiedValue),
+                        occupied.ToNumbers(), maps[index]?.Empty ?? [], FeaturePmf.Hellinger(occupied, options.Features, _fleet.Method.OccupiedValue),
                         craft.Truth.Landed,
                         Lost: Views.Length <= index || !Views[index].Running,
                         Views.ElementAtOrDefault(index)?.Phase ?? FlightPhase.Waiting,

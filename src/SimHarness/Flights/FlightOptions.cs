@@ -2,12 +2,15 @@ using OnboardConsensus.Mission.Geometry;
 using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Protocol.Grids;
 using OnboardConsensus.Sim.Radio;
+using OnboardConsensus.Sim.Worlds;
 
 namespace OnboardConsensus.Sim.Flights;
 
 /// <summary>One simulated flight.</summary>
 internal sealed record FlightOptions(Fleet Fleet, NodeSet Features, ulong Seed)
 {
+    public World World { get; init; } = new();
+
     public IReadOnlyList<Fault> Faults { get; init; } = [];
 
     /// <summary>Where the agents keep their records. A virtual flight keeps none without it.</summary>

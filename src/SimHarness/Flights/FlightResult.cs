@@ -9,7 +9,7 @@ namespace OnboardConsensus.Sim.Flights;
 /// <param name="Lost">Whether its agent was killed or stopped, so that the others had to do without it.</param>
 internal sealed record RobotResult(
     byte Id,
-    int[] Occupied,
+    int[] Occupied, int[] Empty,
     double Hellinger,
     bool Landed,
     bool Lost,
@@ -40,7 +40,7 @@ internal sealed record FlightResult(
             ["min_separation_m"] = CommandLine.Rounded(Safety.MinSeparationM),
             ["min_agent_separation_m"] = CommandLine.Rounded(Safety.MinAgentSeparationM),
             ["commanded_fence_exit"] = Safety.CommandedFenceExit,
-            ["fights"] = Safety.Fights,
+            ["outside_fence_m"] = CommandLine.Rounded(Safety.OutsideFenceM), ["fights"] = Safety.Fights,
             ["problem"] = Problem,
             ["robots"] = Robots
                 .Select(
@@ -49,7 +49,7 @@ internal sealed record FlightResult(
                         {
                             ["id"] = robot.Id,
                             ["occupied"] = robot.Occupied.ToJsonArray(),
-                            ["hellinger"] = Math.Round(robot.Hellinger, 6),
+                            ["empty"] = robot.Empty.ToJsonArray(), ["hellinger"] = Math.Round(robot.Hellinger, 6),
                             ["landed"] = robot.Landed,
                             ["lost"] = robot.Lost,
                             ["phase"] = Choices.NameOf(robot.Phase),

@@ -26,6 +26,9 @@ internal sealed class Referee(Fleet fleet)
     /// <summary>Whether a setpoint ever led further out from outside the fence.</summary>
     public bool CommandedFenceExit { get; private set; }
 
+    /// <summary>The furthest that an armed craft ever was outside the real fence.</summary>
+    public double OutsideFenceM { get; private set; }
+
     /// <summary>How often an agent took a craft back, or changed a mode that someone else had chosen.</summary>
     public int Fights => _returnsToOffboard + _before.Sum(truth => truth?.Overrulings ?? 0);
 
@@ -35,7 +38,7 @@ internal sealed class Referee(Fleet fleet)
         {
             CraftTruth truth = crafts[index].Truth;
             WatchAuthority(index, truth);
-            WatchFence(_fences[index], truth);
+            WatchFence(_fences[index], truth, truth.PositionM - (Vector3.UnitZ * crafts[index].StandM.Z));
             for (int other = 0; other < index; other++)
             {
                 WatchPair(truth, crafts[other].Truth);
@@ -46,7 +49,7 @@ internal sealed class Referee(Fleet fleet)
     private void WatchAuthority(int index, CraftTruth truth)
     {
         bool offboard = truth.Mode == Px4Mode.Offboard,
-            aloft = truth.Armed && truth.PositionM.Z > 0.1f;
+            aloft = truth.Armed && truth.HeightM > 0.1f;
         _returnsToOffboard += aloft && offboard && _leftOffboard[index] ? 1 : 0;
         _leftOffboard[index] =
             truth.Armed
@@ -55,11 +58,11 @@ internal sealed class Referee(Fleet fleet)
         _before[index] = truth;
     }
 
-    private void WatchFence(Fence fence, CraftTruth truth)
+    private void WatchFence(Fence fence, CraftTruth truth, Vector3 positionM)
     {
         Vector3 outsideM =
-            truth.PositionM
-            - Vector3.Clamp(truth.PositionM, new Vector3(fence.LowM, -1), new Vector3(fence.HighM, fence.CeilingM));
+            positionM - Vector3.Clamp(positionM, new Vector3(fence.LowM, float.MinValue), new Vector3(fence.HighM, fence.CeilingM));
+        OutsideFenceM = Math.Max(OutsideFenceM, truth.Armed ? outsideM.Length() : 0);
         CommandedFenceExit |=
             outsideM.Length() > FenceToleranceM && Vector3.Dot(truth.SetpointMS, Vector3.Normalize(outsideM)) > 0.1f;
     }
@@ -73,7 +76,7 @@ internal sealed class Referee(Fleet fleet)
             MinAgentSeparationM = Math.Min(MinAgentSeparationM, apartM);
         }
         else if (
-            (first.FlownByAgent && second.PositionM.Z > 0.05f) || (second.FlownByAgent && first.PositionM.Z > 0.05f)
+            (first.FlownByAgent && second.HeightM > 0.05f) || (second.FlownByAgent && first.HeightM > 0.05f)
         )
         {
             MinTakenSeparationM = Math.Min(MinTakenSeparationM, apartM);

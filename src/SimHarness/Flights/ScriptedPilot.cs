@@ -31,7 +31,7 @@ internal sealed class ScriptedPilot(Craft craft, double beganAtS)
                         X = (short)(elapsedS is > SwitchAtS + 0.2 and < DriftUntilS ? 170 : 0),
                         Z =
                             elapsedS < HoverUntilS ? Centred
-                            : craft.Truth.PositionM.Z > 0.1f ? Descend
+                            : craft.Truth.HeightM > 0.1f ? Descend
                             : Idle,
                     }
                 )

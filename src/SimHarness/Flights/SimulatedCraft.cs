@@ -1,8 +1,10 @@
 using System.Numerics;
 using OnboardConsensus.Mission.Geometry;
 using OnboardConsensus.Mission.Settings;
+using OnboardConsensus.Protocol;
 using OnboardConsensus.Protocol.Mavlink;
 using OnboardConsensus.Sim.Autopilot;
+using OnboardConsensus.Sim.Worlds;
 
 namespace OnboardConsensus.Sim.Flights;
 
@@ -12,16 +14,20 @@ internal sealed class SimulatedCraft : Craft
     private const float GustMS = 2;
     private readonly Fence _fence;
 
-    public SimulatedCraft(Fleet fleet, RobotSettings robot, ulong seed, double speed)
-        : base(fleet, robot, seed, startsAtAnyYaw: true)
+    public SimulatedCraft(FlightOptions options, RobotSettings robot)
+        : base(options, robot, startsAtAnyYaw: true)
     {
+        (Fleet fleet, double speed) = (options.Fleet, options.Speed);
+        Vector2 slope = Frame.VectorToNed(Vector3.UnitX * (float)World.Slope).AsVector2();
+        var driftM = new Vector3((float)World.DriftM, (float)World.DriftM, (float)World.HeightDriftM);
         _fence = new Airspace(fleet).FenceOf(robot);
-        Px4 = new SimulatedPx4(robot.Id, new Airframe(StartNedM, StartYawRad, Random), Origin, Random, speed, frame =>
+        Px4 = new SimulatedPx4(robot.Id, new Airframe(StartNedM, StartYawRad, Random) { Slope = slope }, Origin, Random, speed, frame =>
             ToAgent(Wire.CarryFrame(frame))
         )
         {
             // The battery outlasts the mission unless a fault says otherwise, so that slow methods can be flown to their end.
             EnduranceS = Math.Max(fleet.Safety.EnduranceS, 2 * fleet.Mission.DurationS),
+            Drift = new Drift(driftM, SeededRandom.ForStream(options.Seed, 7000UL + robot.Id)),
         };
         SimulatedPx4.AdvisedParameters.ToList().ForEach(advised => Px4.Parameters[advised.Key] = advised.Value);
     }

@@ -27,7 +27,7 @@ internal sealed class Px4Craft : Craft
         string scratch,
         IReadOnlyDictionary<string, double>? parameters = null
     )
-        : base(options.Fleet, robot, options.Seed, startsAtAnyYaw: false)
+        : base(options, robot, startsAtAnyYaw: false)
     {
         _truth = new TruthLink(robot.Id, StartNedM, build is null ? null : Origin);
         if (build is not null)

@@ -10,6 +10,7 @@ using OnboardConsensus.Protocol.Fusion;
 using OnboardConsensus.Protocol.Mavlink;
 using OnboardConsensus.Protocol.Peers;
 using OnboardConsensus.Sim;
+using OnboardConsensus.Sim.Experiments;
 using OnboardConsensus.Sim.Flights;
 
 namespace OnboardConsensus.Tests;

@@ -1,6 +1,8 @@
+using OnboardConsensus.Mission.Flight;
 using OnboardConsensus.Protocol.Fusion;
 using OnboardConsensus.Protocol.Mavlink;
 using OnboardConsensus.Protocol.Peers;
+using OnboardConsensus.Sim.Experiments;
 using OnboardConsensus.Sim.Flights;
 
 namespace OnboardConsensus.Tests;

@@ -1,3 +1,4 @@
+using OnboardConsensus.Mission.Flight;
 using OnboardConsensus.Protocol.Mavlink;
 using OnboardConsensus.Protocol.Peers;
 using OnboardConsensus.Sim.Flights;

@@ -7,7 +7,7 @@ namespace OnboardConsensus.Adapters.Vision;
 /// <summary>A dictionary's codes in all four turns, for looking up what was read.</summary>
 internal sealed class CodeBook(MarkerDictionary dictionary)
 {
-    private readonly ulong[] _turned = [.. dictionary.Codes.SelectMany(code => Turns(code, dictionary.Side))];
+    private readonly ulong[] _turned = [.. dictionary.Codes.SelectMany(code => Turns(code, dictionary))];
 
     /// <summary>OpenCV's 60% of what the code can correct, and less for large codes, where that would let noise in.</summary>
     public int AllowedErrors { get; } = Math.Min(dictionary.CorrectableBits * 6 / 10, dictionary.Side - 3);
@@ -49,19 +49,12 @@ internal sealed class CodeBook(MarkerDictionary dictionary)
         return fewest;
     }
 
-    private static IEnumerable<ulong> Turns(ulong code, int side)
+    private static IEnumerable<ulong> Turns(ulong code, MarkerDictionary dictionary)
     {
         for (int turn = 0; turn < 4; turn++)
         {
             yield return code;
-            ulong turned = 0;
-            for (int cell = 0; cell < side * side; cell++)
-            {
-                int from = ((side - 1 - (cell % side)) * side) + (cell / side);
-                turned = (turned << 1) | ((code >> ((side * side) - 1 - from)) & 1);
-            }
-
-            code = turned;
+            code = dictionary.Turned(code);
         }
     }
 }

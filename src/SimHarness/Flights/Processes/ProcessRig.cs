@@ -55,7 +55,7 @@ internal sealed class ProcessRig : IFleetRig
                 options.Fleet.Robots.Select(robot =>
                     Own(
                         setup.NewCraft?.Invoke(robot, _scratch)
-                            ?? new SimulatedCraft(options.Fleet, robot, options.Seed, options.Speed)
+                            ?? new SimulatedCraft(options, robot)
                     )
                 )
             );
@@ -199,7 +199,7 @@ internal sealed class ProcessRig : IFleetRig
         settings["mesh"] = _mesh is null
             ? new JsonObject { ["key_file"] = keyPath }
             : new JsonObject { ["key_file"] = keyPath, ["interface"] = SimulatedMesh.InterfaceName };
-        var floor = new Floor(_options.Fleet, _options.Features, _options.Seed);
+        var floor = new Floor(_options.Fleet, _options.Features, _options.Seed, _options.World);
         foreach ((Craft craft, JsonNode? robot) in _crafts.Zip(settings["robot"]!.AsArray()))
         {
             robot!["autopilot"] = $"{craft.DirectAddress ?? Connect(craft).Address}";
@@ -238,13 +238,12 @@ internal sealed class ProcessRig : IFleetRig
     private string ServeCamera(Craft craft, Floor floor)
     {
         string path = Path.Combine(_scratch, $"camera-{craft.Robot.Id}");
-        CameraModel model = _options.Fleet.CameraModelOf(craft.Robot);
+        CameraModel model = _options.World.LensOf(_options.Fleet, craft.Robot);
         var renderer = new FloorRenderer(
             _options.Fleet,
             floor,
             model,
-            SeededRandom.ForStream(_options.Seed, 5000UL + craft.Robot.Id)
-        );
+            SeededRandom.ForStream(_options.Seed, 5000UL + craft.Robot.Id)) { Faults = _options.World.Camera };
         double framesPerS = Math.Min(
             _options.Fleet.Camera.RateHz * _options.Speed,
             Math.Max(_options.Fleet.Camera.RateHz, 2 * MaxFramesPerS / Math.Max(2, _crafts.Count))

@@ -1,6 +1,8 @@
 using System.Buffers;
 using System.Text.Json;
+using OnboardConsensus.Adapters.Platform;
 using OnboardConsensus.Adapters.Records;
+using OnboardConsensus.Ground.Reports;
 using OnboardConsensus.Mission;
 using OnboardConsensus.Mission.Ports;
 using OnboardConsensus.Mission.Settings;

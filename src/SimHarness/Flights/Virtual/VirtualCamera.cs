@@ -12,36 +12,35 @@ internal sealed class VirtualCamera : IDisposable
     private readonly Craft _craft;
     private readonly IReadOnlyList<Craft> _fleet;
     private readonly GeometricCamera _geometric;
+    private readonly CameraModel _lens;
     private readonly IMarkerDetector? _detector;
     private readonly (FloorRenderer Renderer, FrameInspector Inspector, GrayImage Image)? _pixels;
 
     public VirtualCamera(FlightOptions options, Floor floor, Craft craft, IReadOnlyList<Craft> fleet)
     {
         (_craft, _fleet, _geometric) = (craft, fleet, new GeometricCamera(options.Fleet, floor));
-        Model = options.Fleet.CameraModelOf(craft.Robot);
+        (Model, _lens) = (options.Fleet.CameraModelOf(craft.Robot), options.World.LensOf(options.Fleet, craft.Robot));
         if (options.RendersPixels)
         {
             _detector = IMarkerDetector.Create(options.Fleet.Markers.Detector, options.Fleet.Markers.Dictionary);
             _pixels = (
                 new FloorRenderer(
                     options.Fleet,
-                    floor,
-                    Model,
-                    SeededRandom.ForStream(options.Seed, 5000UL + craft.Robot.Id)
-                ),
+                    floor, _lens, SeededRandom.ForStream(options.Seed, 5000UL + craft.Robot.Id)) { Faults = options.World.Camera },
                 new FrameInspector(_detector),
                 new GrayImage(Model.Width, Model.Height)
             );
         }
     }
 
+    /// <summary>What the agent believes of it.</summary>
     public CameraModel Model { get; }
 
     /// <returns>The mission's input for a frame taken now.</returns>
     public ReadOnlySpan<byte> Capture(double nowS)
     {
         bool frozen = _craft.Camera == CameraCondition.Frozen;
-        Shot shot = _craft.Shoot(Model, _fleet);
+        Shot shot = _craft.Shoot(_lens, _fleet);
         if (_pixels is not var (renderer, inspector, image))
         {
             return _geometric.Inspect(shot, nowS, frozen);

@@ -18,10 +18,10 @@ internal sealed class VirtualRig : IFleetRig
     public VirtualRig(FlightOptions options)
     {
         (_options, _radioRandom) = (options, SeededRandom.ForStream(options.Seed, 4000));
-        var floor = new Floor(options.Fleet, options.Features, options.Seed);
+        var floor = new Floor(options.Fleet, options.Features, options.Seed, options.World);
         Crafts =
         [
-            .. options.Fleet.Robots.Select(robot => new SimulatedCraft(options.Fleet, robot, options.Seed, speed: 1)),
+            .. options.Fleet.Robots.Select(robot => new SimulatedCraft(options, robot)),
         ];
         Agents =
         [

@@ -1,0 +1,25 @@
+namespace OnboardConsensus.Mission.Settings;
+
+internal enum DetectorKind
+{
+    Builtin,
+    Opencv,
+}
+
+internal enum MarkerPlacement
+{
+    /// <summary>Within a quarter of the spacing of a node, along each axis.</summary>
+    Nodes,
+    Anywhere,
+}
+
+/// <param name="AllowedIds">Empty to allow every id in the dictionary.</param>
+/// <param name="PadIds">The ids on the pads, which are never features.</param>
+internal sealed record MarkerSettings(MarkerDictionary Dictionary, double SizeM, int[] AllowedIds, int ConfirmFrames, DetectorKind Detector, MarkerPlacement Placement, int[] PadIds)
+{
+    /// <summary>The ids that a feature may have.</summary>
+    public int[] FeatureIds => AllowedIds.Length > 0 ? AllowedIds : [.. Enumerable.Range(0, Dictionary.Count).Except(PadIds)];
+
+    /// <summary>The marker that a floor plan or the simulator puts on a node. In flight any allowed id counts on any node.</summary>
+    public int IdFor(int node) => FeatureIds is var ids && AllowedIds.Length > 0 ? ids[node % ids.Length] : ids[(node + 1) % ids.Length];
+}

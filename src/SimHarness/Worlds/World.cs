@@ -1,0 +1,71 @@
+using System.Numerics;
+using OnboardConsensus.Adapters.Files;
+using OnboardConsensus.Mission.Geometry;
+using OnboardConsensus.Mission.Settings;
+
+namespace OnboardConsensus.Sim.Worlds;
+
+/// <summary>The real camera of every craft. Null stands for what the fleet file says.</summary>
+/// <param name="BlackLevel">The grey to which glare lifts black; zero for no glare.</param>
+internal sealed record RealCamera(double? FovDeg = null, double? YawDeg = null, double? TiltDeg = null, bool? Mirrored = null, int BlackLevel = 0);
+
+/// <summary>How the simulated world differs from the fleet file. No agent ever sees it. Places are in the real grid's frame.</summary>
+internal sealed record World
+{
+    /// <summary>The real grid, with its pads, is turned this far clockwise from heading_deg.</summary>
+    public double HeadingErrorDeg { get; init; }
+
+    /// <summary>Two craft that stand on each other's pads, or none.</summary>
+    public byte[] SwapPads { get; init; } = [];
+
+    /// <summary>The ground's rise for each metre along x.</summary>
+    public double Slope { get; init; }
+
+    /// <summary>As really printed. The pads' markers come from the same printer.</summary>
+    public double? MarkerSizeM { get; init; }
+
+    /// <summary>Null for a marker on each feature's node.</summary>
+    public Vector2[]? MarkersAtM { get; init; }
+
+    /// <summary>How far clockwise the pads' markers were laid from the grid's y axis.</summary>
+    public double PadMarkerTurnDeg { get; init; }
+
+    public RealCamera Camera { get; init; } = new();
+
+    /// <summary>The standard deviation, along each level axis, of a slow error that differs for each craft.</summary>
+    public double DriftM { get; init; }
+
+    public double HeightDriftM { get; init; }
+
+    public Dictionary<byte, Vector2> OffPadM { get; init; } = [];
+
+    public float GroundM(Vector2 pointM) => (float)Slope * pointM.X;
+
+    /// <summary>Where a craft really stands before its flight.</summary>
+    public Vector3 StandM(Fleet fleet, RobotSettings robot)
+    {
+        RobotSettings owner = SwapPads.Contains(robot.Id) ? fleet.Robot(SwapPads.First(id => id != robot.Id)) : robot;
+        Vector2 standM = owner.PadM + OffPadM.GetValueOrDefault(robot.Id);
+        return new Vector3(standM, GroundM(standM));
+    }
+
+    public CameraModel LensOf(Fleet fleet, RobotSettings robot) => Camera.FovDeg is { } fovDeg
+        ? CameraModel.FromFieldOfView(fleet.Camera.WidthPx, fleet.Camera.HeightPx, fovDeg)
+        : fleet.CameraModelOf(robot);
+
+    public CameraMount MountOf(Fleet fleet) => fleet.Camera.Mount with { YawDeg = Camera.YawDeg ?? fleet.Camera.Mount.YawDeg, TiltDeg = Camera.TiltDeg ?? fleet.Camera.Mount.TiltDeg };
+
+    /// <summary>A point by the foot and the length of its perpendicular to the ground, so that a camera can take the ground as level.</summary>
+    public Vector3 OverGround(Vector3 pointM)
+    {
+        (float slope, float heightM) = ((float)Slope, pointM.Z - GroundM(pointM.AsVector2()));
+        float cosSquared = 1 / (1 + (slope * slope));
+        return new Vector3(pointM.X + (slope * heightM * cosSquared), pointM.Y, heightM * MathF.Sqrt(cosSquared));
+    }
+
+    public CameraView OverGround(CameraView view) => view with
+    {
+        PositionM = OverGround(view.PositionM),
+        CameraToGrid = Quaternion.CreateFromAxisAngle(Vector3.UnitY, MathF.Atan((float)Slope)) * view.CameraToGrid,
+    };
+}
