@@ -33,12 +33,13 @@ internal sealed class MissionCore
     private readonly PlanExchange _plans;
     private readonly CommandRelay _relay;
     private readonly Explorer _explorer;
+    private readonly PadCheck _padCheck;
     private readonly Surveyor _survey;
     private readonly Px4Controls _controls;
     private readonly Commander _commander;
     private readonly Logbook _logbook;
     private readonly Func<CraftReport> _report;
-    private readonly List<Marker> _markers = [];
+    private readonly SeenFrame _frame = new();
 
     /// <param name="airspace">Null for the fleet file's own.</param>
     public MissionCore(Fleet fleet, BootInfo boot, IMissionOutput output, double nowS = 0, Airspace? airspace = null)
@@ -59,10 +60,11 @@ internal sealed class MissionCore
         _plans = new PlanExchange(peers, _output);
         Preflight = new PreflightMonitor(_situation, _output);
         _explorer = new Explorer(briefing, peers, Maps, _output, SeededRandom.ForStream(boot.Seed, boot.Robot));
-        _survey = new Surveyor(briefing, navigation, Maps, new NodeObserver(fleet, robot, peers), _explorer, _output);
+        _survey = new Surveyor(briefing, navigation, Maps, peers, _explorer, _output);
 
+        _padCheck = new PadCheck(briefing, navigation, Maps);
         _controls = new Px4Controls(robot.Id, px4, _output);
-        Flight = new FlightMachine(_situation, _controls, _survey, _output);
+        Flight = new FlightMachine(_situation, _controls, _padCheck, _survey, _output);
         _commander = new Commander(_situation, _output, Flight, Maps, Preflight);
         _relay = new CommandRelay(briefing, peers, _output, boot.Nonce, command =>
             _commander.Execute(command, _output.NowS)
@@ -92,7 +94,13 @@ internal sealed class MissionCore
     public bool Armed => _situation.Vehicle.Armed;
 
     /// <summary>Whether every frame matters now. Otherwise one or two a second are enough to show that the camera works.</summary>
-    public bool WantsFrames => Flight.Phase == FlightPhase.Surveying && _survey.WantsFrames;
+    public bool WantsFrames =>
+        Flight.Phase == FlightPhase.Surveying
+            ? _survey.WantsFrames
+            : Flight.Phase == FlightPhase.Climbing && _padCheck.IsNeeded;
+
+    /// <summary>Whether the camera's pictures are to have left and right swapped before they are read.</summary>
+    public bool WantsFlip => _padCheck.WantsFlip;
 
     /// <summary>A stop was asked for, and the agent has nothing left to see to its end.</summary>
     public bool MayExit => _commander.Stopping && !Flight.IsBusy;
@@ -126,14 +134,9 @@ internal sealed class MissionCore
             case InputKind.Peer:
                 OnPeer(PeerPayload.Read(payload, out ReadOnlySpan<byte> body), body, nowS);
                 break;
-            case InputKind.Frame:
-                FrameReport report = FramePayload.Read(payload, _markers);
-                _situation.Devices.OnFrame(report, nowS);
-                if (Flight.Phase == FlightPhase.Surveying)
-                {
-                    _survey.OnFrame(report, CollectionsMarshal.AsSpan(_markers), nowS);
-                }
-
+            case InputKind.Frame or InputKind.FrameWithSquares:
+                FramePayload.Read(kind, payload, _frame);
+                OnFrame(nowS);
                 break;
             case InputKind.Host:
                 HostReport host = JsonSerializer.Deserialize(payload, MissionJson.Default.HostReport)!;
@@ -172,6 +175,56 @@ internal sealed class MissionCore
         }
     }
 
+    private void OnFrame(double nowS)
+    {
+        const double PoseGapS = 0.2;
+        _situation.Devices.OnFrame(_frame.Report, nowS);
+        bool isUsable = _frame.Report.Quality != FrameQuality.Frozen && _frame.Flipped == WantsFlip;
+        Pose? pose =
+            isUsable
+            && _situation.Navigation.TryPoseAt(
+                _frame.Report.CapturedAtS,
+                PoseGapS * _situation.TimeoutScale,
+                out Pose at
+            )
+                ? at
+                : null;
+        if (Flight.Phase == FlightPhase.Surveying)
+        {
+            _survey.OnFrame(_frame, pose, nowS);
+        }
+        else if (Flight.Phase == FlightPhase.Climbing && _padCheck.IsNeeded && pose is { } seenFrom)
+        {
+            _padCheck.OnFrame(_frame, seenFrom);
+        }
+    }
+
+    private void OnStatus(Peer peer, PeerEnvelope from, ReadOnlySpan<byte> body, double nowS)
+    {
+        bool hasFindings = from.Type == PeerMessageType.StatusWithFindings;
+        (FindingsHeader header, Finding?[] findings) = (default, []);
+        if (
+            (hasFindings && !FindingsHeader.TryRead(body, out header, out findings, out body))
+            || !PeerStatus.TryRead(
+                body,
+                _situation.Fleet.Grid,
+                out PeerStatus status,
+                out ReadOnlySpan<MapEntry> changes
+            )
+        )
+        {
+            return;
+        }
+
+        peer.Hear(status, nowS - from.AgeS, _situation.Peers.IsTimely(from.AgeS));
+        _logbook.OnStatus(peer, from);
+        _commander.FollowRun(status);
+        if (!hasFindings || _exchange.Receive(peer, header, findings))
+        {
+            _exchange.Receive(peer, changes, nowS);
+        }
+    }
+
     private void OnPeer(PeerEnvelope from, ReadOnlySpan<byte> body, double nowS)
     {
         Peer? peer = _situation.Peers.Find(from.Sender);
@@ -180,21 +233,9 @@ internal sealed class MissionCore
             _plans.OnMessage(peer, from, body);
         }
 
-        if (
-            from.Type == PeerMessageType.Status
-            && peer is not null
-            && PeerStatus.TryRead(
-                body,
-                _situation.Fleet.Grid,
-                out PeerStatus status,
-                out ReadOnlySpan<MapEntry> changes
-            )
-        )
+        if (peer is not null && from.Type is PeerMessageType.Status or PeerMessageType.StatusWithFindings)
         {
-            peer.Hear(status, nowS - from.AgeS, _situation.Peers.IsTimely(from.AgeS));
-            _logbook.OnStatus(peer, from);
-            _commander.FollowRun(status);
-            _exchange.Receive(peer, changes, nowS);
+            OnStatus(peer, from, body, nowS);
         }
         else if (from.Type == PeerMessageType.Command && MemoryMarshal.TryRead(body, out OperatorCommand command))
         {
@@ -254,7 +295,9 @@ internal sealed class MissionCore
                 )),
             ],
             _situation.Devices.Host?.Mesh.Rejected ?? [],
-            Release.Current
+            Release.Current,
+            Maps.Assessment.Verdict,
+            Maps.Assessment.Cause
         );
 
     private sealed class StampedOutput(IMissionOutput inner) : IMissionOutput

@@ -1,4 +1,3 @@
-using OnboardConsensus.Protocol.Exploration;
 using OnboardConsensus.Protocol.Fusion;
 using OnboardConsensus.Protocol.Grids;
 

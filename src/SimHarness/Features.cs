@@ -29,7 +29,8 @@ internal static class Features
     }
 
     /// <summary>The open nodes in whose cells these markers lie.</summary>
-    public static NodeSet Under(Grid grid, IEnumerable<Vector2> markersM) => new(grid.NodeCount, markersM.Select(grid.CellOf).OfType<int>().Where(grid.Open.Contains));
+    public static NodeSet Under(Grid grid, IEnumerable<Vector2> markersM) =>
+        new(grid.NodeCount, markersM.Select(grid.CellOf).OfType<int>().Where(grid.Open.Contains));
 
     private static int[] Scatter(Grid grid) =>
         [

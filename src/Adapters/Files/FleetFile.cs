@@ -124,7 +124,11 @@ internal static class FleetFile
             grid.Number("heading_deg", 0, -360, 360),
             ToVector(grid.Numbers("origin_m", [0, 0], -10_000, 10_000)),
             grid.OptionalNumber("latitude_deg", -85, 85) ?? 0,
-            grid.OptionalNumber("longitude_deg", -180, 180) ?? 0) { ReliefM = grid.OptionalNumber("relief_m", 0, 100) ?? 0 };
+            grid.OptionalNumber("longitude_deg", -180, 180) ?? 0
+        )
+        {
+            ReliefM = grid.OptionalNumber("relief_m", 0, 100) ?? 0,
+        };
     }
 
     private static Method ReadMethod(SettingsTable mission) =>
@@ -171,7 +175,10 @@ internal static class FleetFile
             sizeM,
             markers.Wholes("ids", 0, dictionary.Count - 1),
             markers.Whole("confirm_frames", 3, 2, 30),
-            markers.Choice("detector", DetectorKind.Builtin), markers.OptionalChoice<MarkerPlacement>("placement") ?? MarkerPlacement.Nodes, PadIds: []);
+            markers.Choice("detector", DetectorKind.Builtin),
+            markers.OptionalChoice<MarkerPlacement>("placement") ?? MarkerPlacement.Nodes,
+            PadIds: []
+        );
     }
 
     private static CameraSettings ReadCamera(SettingsTable camera)
@@ -194,7 +201,10 @@ internal static class FleetFile
             new CameraMount(
                 camera.Number("yaw_deg", 0, -360, 360),
                 camera.Number("tilt_deg", 0, -45, 45),
-                Vector3.Create([.. camera.Numbers("offset_m", [0, 0, 0], -1, 1).Select(value => (float)value)])), camera.OptionalFlag("mirrored") ?? false);
+                Vector3.Create([.. camera.Numbers("offset_m", [0, 0, 0], -1, 1).Select(value => (float)value)])
+            ),
+            camera.OptionalFlag("mirrored") ?? false
+        );
     }
 
     private static SafetySettings ReadSafety(SettingsTable safety) =>
@@ -262,7 +272,11 @@ internal static class FleetFile
                 : address,
             camera,
             robot.OptionalPath("calibration"),
-            robot.OptionalPath("gpio_chip")) { PadMarkerId = robot.OptionalWhole("pad_marker_id", 0, ushort.MaxValue) };
+            robot.OptionalPath("gpio_chip")
+        )
+        {
+            PadMarkerId = robot.OptionalWhole("pad_marker_id", 0, ushort.MaxValue),
+        };
     }
 
     private static void RejectRepeats(List<SettingsTable> robots, string key, string[] values)

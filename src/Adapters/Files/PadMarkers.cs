@@ -11,7 +11,8 @@ internal static class PadMarkers
     {
         const string Key = "pad_marker_id";
         MarkerDictionary dictionary = fleet.Markers.Dictionary;
-        bool Suits(int id) => id < dictionary.Count && !fleet.Markers.AllowedIds.Contains(id) && dictionary.ShowsMirroring(id);
+        bool Suits(int id) =>
+            id < dictionary.Count && !fleet.Markers.AllowedIds.Contains(id) && dictionary.ShowsMirroring(id);
 
         // Counted from the top by the robot's own id, so that adding a robot changes no sheet that is already printed.
         IEnumerable<int> suitable = Enumerable.Range(0, dictionary.Count).Reverse().Where(Suits);
@@ -19,17 +20,25 @@ internal static class PadMarkers
         List<RobotSettings> robots = [];
         foreach ((RobotSettings robot, SettingsTable table) in fleet.Robots.Zip(tables))
         {
-            int? id = robot.PadMarkerId ?? (onEveryPad ? suitable.Select(each => (int?)each).ElementAtOrDefault(robot.Id - 1) ?? -1 : null);
+            int? id = robot.PadMarkerId
+                ?? (onEveryPad ? suitable.Select(each => (int?)each).ElementAtOrDefault(robot.Id - 1) ?? -1 : null);
             if (id is { } chosen && (chosen < 0 || !Suits(chosen) || taken.Contains(chosen)))
             {
                 string free = string.Join(", ", suitable.Except(taken).Take(3));
-                throw table.Error(Key, $"a pad needs an id of its own in {dictionary.Name} that is not in markers.ids and reads as no other in a mirror. {(free == "" ? "None is left, so use a larger dictionary" : $"Give it one of: {free}")}.");
+                throw table.Error(
+                    Key,
+                    $"a pad needs an id of its own in {dictionary.Name} that is not in markers.ids and reads as no other in a mirror. {(free == "" ? "None is left, so use a larger dictionary" : $"Give it one of: {free}")}."
+                );
             }
 
             taken.AddRange(id is null ? [] : [id.Value]);
             robots.Add(robot with { PadMarkerId = id });
         }
 
-        return fleet with { Robots = robots, Markers = fleet.Markers with { PadIds = [.. taken] } };
+        return fleet with
+        {
+            Robots = robots,
+            Markers = fleet.Markers with { PadIds = [.. taken] },
+        };
     }
 }

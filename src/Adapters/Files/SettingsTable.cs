@@ -102,24 +102,32 @@ internal sealed class SettingsTable
     public Vector2[]? OptionalPoints(string key, double furthest, int maxCount)
     {
         InputException Malformed() => Error(key, "expected a list of points. Write it like [[1.2, 3.4], [0.7, 0.0]].");
-        Vector2 ToPoint(TomlNode node) => node.Value is List<TomlNode> and [var x, var y]
-            ? new Vector2((float)ToNumber(key, x, -furthest, furthest), (float)ToNumber(key, y, -furthest, furthest))
-            : throw Malformed();
+        Vector2 ToPoint(TomlNode node) =>
+            node.Value is List<TomlNode> and [var x, var y]
+                ? new Vector2(
+                    (float)ToNumber(key, x, -furthest, furthest),
+                    (float)ToNumber(key, y, -furthest, furthest)
+                )
+                : throw Malformed();
         return Find(key)?.Value switch
         {
             null => null,
-            List<TomlNode> points when points.Count > maxCount => throw Error(key, $"{points.Count} are listed and the limit is {maxCount}. Remove some."),
+            List<TomlNode> points when points.Count > maxCount => throw Error(
+                key,
+                $"{points.Count} are listed and the limit is {maxCount}. Remove some."
+            ),
             List<TomlNode> points => [.. points.Select(ToPoint)],
             _ => throw Malformed(),
         };
     }
 
-    public bool? OptionalFlag(string key) => Find(key)?.Value switch
-    {
-        null => null,
-        bool flag => Keep(key, flag, flag),
-        _ => throw Error(key, "expected true or false. Write it without quotes."),
-    };
+    public bool? OptionalFlag(string key) =>
+        Find(key)?.Value switch
+        {
+            null => null,
+            bool flag => Keep(key, flag, flag),
+            _ => throw Error(key, "expected true or false. Write it without quotes."),
+        };
 
     public T? OptionalChoice<T>(string key)
         where T : struct, Enum => Find(key) is null ? null : Choice(key, default(T));

@@ -1,6 +1,5 @@
 using System.Runtime.InteropServices;
 using OnboardConsensus.Adapters.Platform;
-using OnboardConsensus.Adapters.Vision;
 using OnboardConsensus.Mission.Peers;
 using OnboardConsensus.Mission.Ports;
 using OnboardConsensus.Mission.Settings;

@@ -66,6 +66,7 @@ internal sealed class InputLog
             InputKind.Mavlink => length is > 0 and <= MaxMavlinkBytes,
             InputKind.Peer => PeerPayload.Fits(length),
             InputKind.Frame => FramePayload.Fits(length),
+            InputKind.FrameWithSquares => FramePayload.FitsWithSquares(length),
             InputKind.Host => length is > 0 and <= MaxHostBytes,
             _ => false,
         };

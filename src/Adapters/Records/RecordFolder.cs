@@ -41,7 +41,7 @@ internal sealed class RecordFolder(string root, int robotId)
             SavedMap? map = File.Exists(MapPath) ? ReadMap(MapPath) : null;
             return map?.GridId != fleet.Identity.GridId || map.Columns * map.Rows != fleet.Grid.NodeCount ? null
                 : map.MissionId == fleet.Identity.MissionId ? map
-                : map with { RunId = 0, Occupied = [], Empty = [], Entries = [] };
+                : map with { RunId = 0, Occupied = [], Empty = [], Entries = [], Findings = [] };
         }
         catch (InputException error)
         {

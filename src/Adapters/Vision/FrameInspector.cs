@@ -1,25 +1,35 @@
 using System.Numerics;
 using OnboardConsensus.Mission.Ports;
+using OnboardConsensus.Mission.Settings;
 
 namespace OnboardConsensus.Adapters.Vision;
 
 /// <summary>Turns a frame into a report: its markers, and whether the lack of one means anything.</summary>
-internal sealed class FrameInspector(IMarkerDetector detector)
+internal sealed class FrameInspector(IMarkerDetector detector, MarkerDictionary dictionary)
 {
     private const int DarkLevel = 24;
-    private const int WashedOutLevel = 250;
     private const int EdgeSpanPx = 16;
     private const int FaintestEdge = 10;
     private readonly byte[] _payload = new byte[FramePayload.MaxBytes];
+    private readonly SquareFinder _squares = new(dictionary);
+    private readonly SeenFrame _frame = new();
     private ulong _lastFingerprint;
 
     /// <summary>Those of the latest frame.</summary>
-    public List<Marker> Markers { get; } = [];
+    public List<Marker> Markers => _frame.Markers;
 
+    /// <param name="image">It is left flipped, and cleared of glare.</param>
     /// <returns>The mission's input for this frame, valid until the next call.</returns>
-    public ReadOnlySpan<byte> Inspect(GrayImage image, double capturedAtS)
+    public ReadOnlySpan<byte> Inspect(GrayImage image, double capturedAtS, bool flip = false)
     {
+        if (flip)
+        {
+            image.Mirror();
+        }
+
+        int darkest = Glare.Remove(image);
         detector.Detect(image, Markers);
+        _squares.Find(image, detector.Rejected, Markers, _frame.Squares);
         var report = new FrameReport { CapturedAtS = capturedAtS };
         Span<int> cells = stackalloc int[FrameReport.CellColumns * FrameReport.CellRows];
         ulong fingerprint = SampleCells(image, cells);
@@ -31,7 +41,7 @@ internal sealed class FrameInspector(IMarkerDetector detector)
         // A black floor with bright paper on it is well lit, so darkness goes by the brightest part.
         report.Quality =
             sorted[^1] < DarkLevel ? FrameQuality.Dark
-            : sorted[0] > WashedOutLevel ? FrameQuality.WashedOut
+            : darkest > Glare.HopelessLevel ? FrameQuality.WashedOut
             : fingerprint == _lastFingerprint ? FrameQuality.Frozen
             : FrameQuality.Good;
         _lastFingerprint = fingerprint;
@@ -44,7 +54,8 @@ internal sealed class FrameInspector(IMarkerDetector detector)
         }
 
         ClearMarkerCells(ref report, new Vector2(image.Width, image.Height));
-        return FramePayload.Write(report, Markers, _payload);
+        (_frame.Report, _frame.Flipped) = (report, flip);
+        return FramePayload.WriteWithSquares(_frame, _payload);
     }
 
     /// <summary>Fills in each cell's mean level. Sensor noise makes the returned fingerprint differ between live frames.</summary>

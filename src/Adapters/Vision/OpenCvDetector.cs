@@ -51,10 +51,19 @@ internal sealed class OpenCvDetector : IMarkerDetector
     public static Mat ToMat(GrayImage image) =>
         Mat.FromPixelData(image.Height, image.Width, MatType.CV_8UC1, image.Pixels, image.Stride);
 
+    public List<Quad> Rejected { get; } = [];
+
     public void Detect(GrayImage image, List<Marker> found)
     {
         using Mat pixels = ToMat(image);
-        _detector.DetectMarkers(pixels, out Point2f[][] corners, out int[] ids, out _);
+        _detector.DetectMarkers(pixels, out Point2f[][] corners, out int[] ids, out Point2f[][] rejected);
+        Rejected.Clear();
+        Rejected.AddRange(
+            rejected.Select(points => new Quad
+            {
+                Corners = new Marker(0, [.. points.Select(point => new Vector2(point.X, point.Y))]).Corners,
+            })
+        );
         found.Clear();
         found.AddRange(
             ids.Zip(corners, (id, points) => new Marker(id, [.. points.Select(point => new Vector2(point.X, point.Y))]))

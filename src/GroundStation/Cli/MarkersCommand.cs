@@ -66,9 +66,16 @@ internal static class MarkersCommand
                 sheets,
                 fleet.Markers,
                 chosen,
-                nodes.Length > 0
-                    ? nodes.Select(node => (fleet.Markers.IdFor(node), $"Node {node + 1}. "))
-                    : Enumerable.Range(0, given.GetValue(count)).Select(index => (fleet.Markers.IdFor(index), ""))
+                [
+                    .. nodes.Length > 0
+                        ? nodes.Select(node => new MarkerPage(fleet.Markers.IdFor(node), $"Node {node + 1}. "))
+                        : Enumerable
+                            .Range(0, given.GetValue(count))
+                            .Select(index => new MarkerPage(fleet.Markers.IdFor(index), "")),
+                    .. fleet
+                        .Robots.Where(robot => robot.PadMarkerId is not null)
+                        .Select(robot => new MarkerPage(robot.PadMarkerId!.Value, $"Pad {robot.Id}. ", IsPad: true)),
+                ]
             );
             Board.Standard.Write(board);
             FloorPlan.Write(plan, fleet, nodes);

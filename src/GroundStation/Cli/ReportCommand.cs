@@ -2,6 +2,7 @@ using System.CommandLine;
 using System.Globalization;
 using System.Text.Json.Nodes;
 using OnboardConsensus.Adapters.Cli;
+using OnboardConsensus.Ground.Records;
 using OnboardConsensus.Ground.Reports;
 
 namespace OnboardConsensus.Ground.Cli;
@@ -31,17 +32,28 @@ internal static class ReportCommand
         };
         command.SetAction(given =>
         {
-            (string path, List<string> notes) = Report.Write(
+            (string path, RecordedRun flown) = Report.Write(
                 given.GetValue(folder)!,
                 given.IfGiven(features),
                 given.GetValue(run)
             );
-            notes.ForEach(note => Console.Error.WriteLine(CommandLine.Printable(note)));
+            flown.Notes.ForEach(note => Console.Error.WriteLine(CommandLine.Printable(note)));
             string maps = Path.Combine(Path.GetDirectoryName(path)!, "maps");
             Console.WriteLine(
                 given.GetValue(json)
-                    ? new JsonObject { ["report"] = path, ["maps"] = maps }.ToJsonString()
-                    : $"{path}\nThe maps are in {maps}"
+                    ? ResultJson
+                        .AddTo(
+                            new JsonObject
+                            {
+                                ["report"] = path,
+                                ["maps"] = maps,
+                                ["unknown_nodes"] = flown.UnknownNodes,
+                            },
+                            flown.Fleet,
+                            flown.Result
+                        )
+                        .ToJsonString()
+                    : $"{path}\nThe maps are in {maps}\n{CommandLine.Printable(ResultJson.InWords(flown.Result.Verdict, flown.Result.Cause))}"
             );
         });
         return command;

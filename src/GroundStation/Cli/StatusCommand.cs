@@ -4,6 +4,7 @@ using OnboardConsensus.Adapters.Files;
 using OnboardConsensus.Adapters.Mesh;
 using OnboardConsensus.Adapters.Platform;
 using OnboardConsensus.Ground.Live;
+using OnboardConsensus.Mission.Ports;
 using OnboardConsensus.Mission.Settings;
 using Spectre.Console;
 
@@ -45,7 +46,13 @@ internal static class StatusCommand
                             given.GetValue(json)
                                 ? string.Concat(
                                     crafts.Select(craft =>
-                                        CraftSummary.ToJson(craft, client.NowS).ToJsonString() + "\n"
+                                        CraftSummary
+                                            .AddClaim(
+                                                CraftSummary.ToJson(craft, client.NowS),
+                                                CraftSummary.FleetClaim(crafts, client.NowS)
+                                                    ?? (Verdict.Incomplete, null)
+                                            )
+                                            .ToJsonString() + "\n"
                                     )
                                 )
                                 : Table(crafts, client.NowS)
@@ -90,7 +97,11 @@ internal static class StatusCommand
         );
         plain.Profile.Width = Console.IsOutputRedirected || Console.WindowWidth < 40 ? 160 : Console.WindowWidth;
         plain.Write(table);
+        string claim = CraftSummary.FleetClaim(crafts, nowS) is var (verdict, cause)
+            ? CommandLine.Printable(ResultJson.InWords(verdict, cause)) + "\n"
+            : "";
         return text
+            + claim
             + string.Concat(
                 crafts.SelectMany(craft =>
                     CraftSummary

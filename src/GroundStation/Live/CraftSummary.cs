@@ -2,6 +2,7 @@ using System.Text.Json;
 using System.Text.Json.Nodes;
 using OnboardConsensus.Adapters.Cli;
 using OnboardConsensus.Adapters.Mesh;
+using OnboardConsensus.Mission.Mapping;
 using OnboardConsensus.Mission.Ports;
 using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Protocol.Peers;
@@ -27,6 +28,37 @@ internal static class CraftSummary
             { } status when status.Has(StatusBits.Holding) => "holding",
             { } status => Choices.NameOf(status.Phase).Replace('_', ' '),
         };
+
+    /// <summary>Of the craft that are heard and on a run, or else of those last heard. Null before any run.</summary>
+    public static (Verdict Verdict, Warning? Cause)? FleetClaim(IReadOnlyList<CraftView> crafts, double nowS)
+    {
+        CraftView[] flown = [.. crafts.Where(craft => craft is { Status.RunId: not 0, Report: not null })];
+        CraftView[] judged = flown.Any(craft => craft.IsLive(nowS))
+            ? [.. flown.Where(craft => craft.IsLive(nowS))]
+            : flown;
+
+        // A copy of a map that is still on its way would look like a disagreement.
+        bool whole = judged.All(craft => craft.Held == craft.Status!.Value.Map);
+        return judged.Length == 0
+            ? null
+            : FleetVerdict.Of([
+                .. judged.Select(craft => new CraftClaim(
+                    craft.Settings.Id,
+                    craft.Report!.Verdict,
+                    craft.Report.Cause,
+                    whole ? craft.Map.Occupied.ToNumbers() : []
+                )),
+            ]);
+    }
+
+    public static JsonObject AddClaim(JsonObject json, (Verdict Verdict, Warning? Cause)? claim)
+    {
+        (json["verdict"], json["cause"]) = (
+            claim is var (verdict, _) ? Choices.NameOf(verdict) : null,
+            ResultJson.Of(claim?.Cause)
+        );
+        return json;
+    }
 
     public static JsonObject ToJson(CraftView craft, double nowS) =>
         new()

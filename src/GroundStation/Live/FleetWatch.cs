@@ -71,7 +71,12 @@ internal sealed class FleetWatch : IDisposable
         });
 
     public JsonObject State() =>
-        Client.Read(crafts => new JsonObject
+        Client.Read(crafts => CraftSummary.AddClaim(StateOf(crafts), CraftSummary.FleetClaim(crafts, Client.NowS)));
+
+    public void Dispose() => _sampler.Dispose();
+
+    private JsonObject StateOf(IReadOnlyList<CraftView> crafts) =>
+        new()
         {
             ["craft"] = crafts
                 .Select(
@@ -116,9 +121,7 @@ internal sealed class FleetWatch : IDisposable
                         )
                         .ToJsonArray(),
                 },
-        });
-
-    public void Dispose() => _sampler.Dispose();
+        };
 
     private bool Sample(IReadOnlyList<CraftView> crafts)
     {

@@ -81,6 +81,11 @@ internal static class FloorPlan
         foreach (RobotSettings robot in fleet.Robots)
         {
             sheet.Box(OnPage(robot.PadM) - new Vector2(3), new Vector2(6), filled: false);
+            if (robot.PadMarkerId is { } id)
+            {
+                sheet.Marker(fleet.Markers.Dictionary, id, OnPage(robot.PadM) - new Vector2(2.2f), 4.4f);
+            }
+
             sheet.Line(OnPage(robot.PadM), OnPage(grid.PositionM(airspace.GateOf(robot))), 0.7);
             sheet.Text(OnPage(robot.PadM) + new Vector2(-4, 4), 8, $"pad {robot.Id}");
         }
@@ -99,6 +104,7 @@ internal static class FloorPlan
             $"Keep everything inside the fence clear: from {At(fence.LowM)} to {At(fence.HighM)}.",
             .. fleet.Robots.Select(robot =>
                 $"Pad {robot.Id} ({robot.Name}): {At(robot.PadM)}, lane at {robot.AltitudeM} m"
+                + (robot.PadMarkerId is { } id ? $", marker id {id} with its arrow along y" : "")
                 + (robot.PadHeadingDeg is { } noseDeg ? $", nose {noseDeg} degrees clockwise from the y axis." : ".")
             ),
             .. markerNodes

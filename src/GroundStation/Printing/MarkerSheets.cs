@@ -3,6 +3,9 @@ using OnboardConsensus.Mission.Settings;
 
 namespace OnboardConsensus.Ground.Printing;
 
+/// <param name="IsPad">A pad's marker gives the grid's heading, so its page shows which way to lay it.</param>
+internal sealed record MarkerPage(int Id, string Label, bool IsPad = false);
+
 /// <summary>One marker a page, at its true size, with ticks for centring it on its node.</summary>
 internal static class MarkerSheets
 {
@@ -24,17 +27,12 @@ internal static class MarkerSheets
             );
     }
 
-    public static void Write(
-        string path,
-        MarkerSettings markers,
-        Paper paper,
-        IEnumerable<(int Id, string Label)> pages
-    )
+    public static void Write(string path, MarkerSettings markers, Paper paper, IEnumerable<MarkerPage> pages)
     {
         using var sheet = new Sheet();
         float sizeMm = (float)markers.SizeM * 1000;
         var middleMm = new Vector2(paper.WidthMm, paper.HeightMm) / 2;
-        foreach ((int id, string label) in pages)
+        foreach ((int id, string label, bool isPad) in pages)
         {
             sheet.NewPage(paper);
             sheet.Marker(markers.Dictionary, id, middleMm - new Vector2(sizeMm / 2), sizeMm);
@@ -45,6 +43,13 @@ internal static class MarkerSheets
             );
             sheet.Line(middleMm with { Y = paper.HeightMm - 6 }, middleMm with { Y = paper.HeightMm - 14 });
             sheet.Line(middleMm with { Y = 13 }, middleMm with { Y = 18 });
+            if (isPad)
+            {
+                Vector2 tipMm = middleMm with { Y = paper.HeightMm - 6 };
+                sheet.Line(tipMm, tipMm + new Vector2(-2, -4));
+                sheet.Line(tipMm, tipMm + new Vector2(2, -4));
+                sheet.Text(tipMm + new Vector2(5, -6), 9, "Point this arrow exactly along the grid's y axis.");
+            }
         }
 
         sheet.Save(path);

@@ -1,5 +1,4 @@
 using System.Numerics;
-using OnboardConsensus.Mission.Ports;
 using OnboardConsensus.Mission.Settings;
 using UglyToad.PdfPig.Core;
 using UglyToad.PdfPig.Fonts.Standard14Fonts;

@@ -1,17 +1,39 @@
 using OnboardConsensus.Adapters.Records;
+using OnboardConsensus.Mission.Mapping;
 using OnboardConsensus.Mission.Ports;
 using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Protocol.Fusion;
+using OnboardConsensus.Protocol.Peers;
 
 namespace OnboardConsensus.Ground.Records;
 
 /// <param name="Events">In seconds from the first craft's start.</param>
 /// <param name="Map">As it was last saved.</param>
-internal sealed record RobotRun(RobotSettings Settings, FlightEvent[] Events, FeatureMap Map);
+internal sealed record RobotRun(RobotSettings Settings, FlightEvent[] Events, FeatureMap Map, SavedMap? Saved)
+{
+    /// <summary>Its record stops in mid-flight, so its map merely stopped growing.</summary>
+    public bool IsLost => Events.LastOrDefault(each => each.Phase is not null)?.Phase?.IsIdle() == false;
+
+    /// <summary>As in its saved map, where a suspect one calls no node empty.</summary>
+    public NodeState StateOf(int node) =>
+        Map.StateOf(node) == NodeState.Empty && Saved?.Verdict == Verdict.Suspect
+            ? NodeState.Unknown
+            : Map.StateOf(node);
+}
 
 /// <summary>One flying of a mission, gathered from all the craft's records.</summary>
 internal sealed record RecordedRun(uint RunId, Fleet Fleet, RobotRun[] Robots, List<string> Notes)
 {
+    public FleetResult Result =>
+        FleetResult.Of(
+            [.. Robots.Select(robot => robot.Saved).OfType<SavedMap>()],
+            [.. Robots.Where(robot => robot.IsLost).Select(robot => (int)robot.Settings.Id)]
+        );
+
+    /// <summary>How many open nodes no craft has decided.</summary>
+    public int UnknownNodes =>
+        Fleet.Grid.OpenNodes.Count(node => Robots.All(robot => robot.StateOf(node) == NodeState.Unknown));
+
     /// <param name="runId">Null for the one that most craft flew last.</param>
     public static RecordedRun Gather(string folder, uint? runId)
     {
@@ -74,17 +96,19 @@ internal sealed record RecordedRun(uint RunId, Fleet Fleet, RobotRun[] Robots, L
                     )
                     .OrderBy(one => one.TimeS),
             ];
-            return new RobotRun(
-                robot,
-                events,
-                LastMap(fleet, own.Select(each => Path.Combine(each.Record.Folder, $"map-{chosen:x8}.json")), notes)
+            (FeatureMap map, SavedMap? last) = LastMap(
+                fleet,
+                own.Select(each => Path.Combine(each.Record.Folder, $"map-{chosen:x8}.json")),
+                notes
             );
+            return new RobotRun(robot, events, map, last);
         }
     }
 
-    private static FeatureMap LastMap(Fleet fleet, IEnumerable<string> paths, List<string> notes)
+    private static (FeatureMap Map, SavedMap? Last) LastMap(Fleet fleet, IEnumerable<string> paths, List<string> notes)
     {
         FeatureMap map = fleet.Method.NewMap(fleet.Grid.NodeCount);
+        SavedMap? last = null;
         foreach (string path in paths.Where(File.Exists))
         {
             try
@@ -96,6 +120,7 @@ internal sealed record RecordedRun(uint RunId, Fleet Fleet, RobotRun[] Robots, L
                         ? saved
                         : throw new InputException($"{path}: it is of another grid.")
                 ).MergeInto(map);
+                last = saved;
             }
             catch (InputException error)
             {
@@ -103,7 +128,7 @@ internal sealed record RecordedRun(uint RunId, Fleet Fleet, RobotRun[] Robots, L
             }
         }
 
-        return map;
+        return (map, last);
     }
 
     // A craft that takes over its peers' id in the air is still on the same flight.

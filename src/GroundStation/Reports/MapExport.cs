@@ -4,6 +4,7 @@ using OnboardConsensus.Adapters.Cli;
 using OnboardConsensus.Adapters.Vision;
 using OnboardConsensus.Ground.Records;
 using OnboardConsensus.Mission.Geometry;
+using OnboardConsensus.Mission.Mapping;
 using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Protocol.Fusion;
 using OnboardConsensus.Protocol.Grids;
@@ -37,6 +38,12 @@ internal sealed class MapExport(Fleet fleet, RobotRun robot)
                 ["rows"] = _grid.Rows,
                 ["spacing_m"] = _grid.SpacingM,
                 ["occupied"] = robot.Map.Occupied.ToNumbers().ToJsonArray(),
+                ["verdict"] = robot.Saved?.Verdict is { } verdict ? Choices.NameOf(verdict) : null,
+                ["cause"] = ResultJson.Of(robot.Saved?.Cause),
+                ["found"] = FindingLog
+                    .Of(robot.Saved?.Findings ?? [])
+                    .Markers.Select(JsonNode (marker) => ResultJson.Of(fleet, marker))
+                    .ToJsonArray(),
                 ["nodes"] = Nodes.Select(Properties).ToJsonArray(),
             }.ToJsonString()
         );
@@ -54,8 +61,7 @@ internal sealed class MapExport(Fleet fleet, RobotRun robot)
         }
     }
 
-    private string StateOf(int node) =>
-        _grid.Open.Contains(node) ? Choices.NameOf(robot.Map.StateOf(node)) : "keep_out";
+    private string StateOf(int node) => _grid.Open.Contains(node) ? Choices.NameOf(robot.StateOf(node)) : "keep_out";
 
     private string CsvRow(int node)
     {
@@ -85,11 +91,7 @@ internal sealed class MapExport(Fleet fleet, RobotRun robot)
 
     private JsonNode Feature(int node)
     {
-        GridPlacement place = fleet.Placement;
-        Vector3 nedM = new GridAnchor(default, (float)double.DegreesToRadians(place.HeadingDeg)).PointToNed(
-            new Vector3(_grid.PositionM(node), 0)
-        );
-        Geodesy at = new Geodesy(place.LatitudeDeg, place.LongitudeDeg).Moved(nedM.AsVector2());
+        Geodesy at = Geodesy.Of(fleet.Placement, _grid.PositionM(node));
         return new JsonObject
         {
             ["type"] = "Feature",
@@ -108,7 +110,7 @@ internal sealed class MapExport(Fleet fleet, RobotRun robot)
         var image = new GrayImage(_grid.Columns, _grid.Rows);
         foreach (int node in Nodes)
         {
-            image.Row(_grid.Rows - 1 - _grid.RowOf(node))[_grid.ColumnOf(node)] = robot.Map.StateOf(node) switch
+            image.Row(_grid.Rows - 1 - _grid.RowOf(node))[_grid.ColumnOf(node)] = robot.StateOf(node) switch
             {
                 NodeState.Occupied => 0,
                 NodeState.Empty => 254,

@@ -15,13 +15,14 @@ internal static class Report
     public const string TruthName = "truth.json";
 
     /// <param name="features">The true markers, if the user knows them.</param>
-    /// <returns>The report's path, and what the reader should know about the records.</returns>
-    public static (string Path, List<string> Notes) Write(string folder, int[]? features, uint? runId)
+    /// <returns>The report's path, and the run that it is of.</returns>
+    public static (string Path, RecordedRun Run) Write(string folder, int[]? features, uint? runId)
     {
         var run = RecordedRun.Gather(folder, runId);
         int[]? simulatedTruth = ReadTruth(Path.Combine(folder, TruthName), run.RunId);
         string maps = Directory.CreateDirectory(Path.Combine(folder, "maps")).FullName;
         Array.ForEach(run.Robots, robot => new MapExport(run.Fleet, robot).WriteAll(maps));
+        FoundExport.WriteAll(folder, run.Fleet, run.Result.Found);
         Csv.Write(
             Path.Combine(folder, "events.csv"),
             "time_s,robot,name,kind,text",
@@ -47,6 +48,7 @@ internal static class Report
             ["fleet"] = FleetJson.Describe(run.Fleet, FleetJson.Truth(run.Fleet, features ?? simulatedTruth)),
             ["run"] = $"{run.RunId:x8}",
             ["simulated"] = simulatedTruth is not null,
+            ["result"] = ResultJson.AddTo([], run.Fleet, run.Result),
             ["notes"] = run.Notes.Select(note => (JsonNode)note).ToJsonArray(),
             ["events"] = run
                 .Robots.Select(
@@ -69,7 +71,7 @@ internal static class Report
                 .Replace("/* script */", Assets.Read("draw.js") + Assets.Read("report.js"), StringComparison.Ordinal)
                 .Replace("\"data\"</script>", data.ToJsonString() + "</script>", StringComparison.Ordinal)
         );
-        return (path, run.Notes);
+        return (path, run);
     }
 
     private static JsonNode ToJson(FlightEvent flightEvent)

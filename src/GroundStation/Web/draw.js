@@ -157,3 +157,10 @@ function drawRobotMaps(holder, fleet, entries, merged) {
     figure.lastChild.replaceChildren(html('b', {}, titleOf(fleet.robots[index])), html('br'), html('small', {}, entry.caption));
   });
 }
+
+const warningText = (warning) => `${warning.robot ? `robot ${warning.robot}: ` : ''}${warning.text}`;
+
+function showClaim(element, { verdict, cause }) {
+  element.textContent = `The map is ${verdict}${cause ? `: ${warningText(cause)}` : ''}.`;
+  element.className = verdict === 'suspect' ? 'alarm' : '';
+}

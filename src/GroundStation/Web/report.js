@@ -1,4 +1,4 @@
-const { fleet, events, notes, run, simulated } = JSON.parse(byId('data').textContent);
+const { fleet, events, result, notes, run, simulated } = JSON.parse(byId('data').textContent);
 const nodeCount = fleet.columns * fleet.rows;
 const lastOf = (kinds) => events.flat().reduce((most, event) => (kinds.includes(event.kind) ? Math.max(most, event.time_s) : most), 1);
 const endS = Math.ceil(10 * lastOf(['track', 'map', 'phase'])) / 10;
@@ -56,6 +56,13 @@ function showSummary() {
     return row('td', [titleOf(robot), countOf(finalMaps[index], '#'), rightSinceS[index] === null ? 'never' : `${rightSinceS[index].toFixed(1)} s`,
       count('meeting'), count('fault'), end?.phase === 'landed' ? end.text : end ? `the record ends while ${end.phase.replace('_', ' ')}` : 'did not fly']);
   }));
+  showClaim(byId('claim'), result);
+  const others = result.warnings.filter((each) => each.code !== result.cause?.code || each.robot !== result.cause.robot);
+  byId('warnings').append(...others.map((warning) => html('li', {}, warningText(warning))));
+  const global = result.found.some((marker) => 'latitude_deg' in marker);
+  byId('found').append(row('th', ['id', 'node', 'x, m', 'y, m', '± m', ...(global ? ['latitude', 'longitude'] : []), 'seen by']),
+    ...result.found.map((marker) => row('td', [marker.id, marker.node ?? 'outside', ...[...marker.position_m, marker.sd_m].map((value) => value.toFixed(2)),
+      ...(global ? [marker.latitude_deg.toFixed(7), marker.longitude_deg.toFixed(7)] : []), marker.observers.join(', ')])));
   byId('notes').append(...notes.map((note) => html('li', {}, note)));
   byId('log').append(...log.map((event) => {
     const jump = html('button', {}, `${event.time_s.toFixed(1)} s`);

@@ -78,6 +78,8 @@ function show(state) {
   byId('start').disabled = grounded.length === 0 || grounded.some((each) => !each.ready);
   showAnswers();
   showTally(craft);
+  byId('claim').hidden = !state.verdict;
+  if (state.verdict) showClaim(byId('claim'), state);
   drawField(byId('field'), fleet, merged, craft.map((each) => ({ id: each.robot, at: each.position_m, trail: each.trail, stale: !each.live })));
   drawRobotMaps(byId('maps'), fleet, craft.map((each) => ({ map: each.map, stale: !each.live, caption: `${each.occupied.length} markers${each.live ? '' : ', STALE'}` })), merged);
   const disputed = countOf(merged, '!');

@@ -11,7 +11,13 @@ using OnboardConsensus.Protocol.Peers;
 namespace OnboardConsensus.Mission.Flight;
 
 /// <summary>The flight's state machine. docs/safety.md draws it, with the limit on each state's time.</summary>
-internal sealed class FlightMachine(Situation situation, Px4Controls controls, Surveyor survey, IEventOutput events)
+internal sealed class FlightMachine(
+    Situation situation,
+    Px4Controls controls,
+    PadCheck padCheck,
+    Surveyor survey,
+    IEventOutput events
+)
 {
     private const float HandToPx4BelowM = 0.4f;
     private const float SinkAheadM = 0.3f;
@@ -47,7 +53,7 @@ internal sealed class FlightMachine(Situation situation, Px4Controls controls, S
 
     /// <summary>Whether this flight has still to add to its map.</summary>
     public bool IsAtWork =>
-        State is FlightState.Arming or FlightState.Climbing or FlightState.Surveying && !survey.MapIsComplete;
+        State is FlightState.Arming or (>= FlightState.Climbing and <= FlightState.Surveying) && !survey.MapIsComplete;
 
     public void Arm(double nowS)
     {
@@ -61,6 +67,8 @@ internal sealed class FlightMachine(Situation situation, Px4Controls controls, S
         _authority.Grant(nowS);
         _hazards.Begin(nowS);
         _hover.Begin(nowS);
+        padCheck.Begin();
+        Guidance.CameraYawDeg = padCheck.Setup.Mount.YawDeg;
         _jumpsNoted = _navigation.Jumps;
         Enter(FlightState.Climbing, reason, nowS);
     }
@@ -85,7 +93,7 @@ internal sealed class FlightMachine(Situation situation, Px4Controls controls, S
             case FlightState.Arming:
                 CallOffStart(reason, nowS);
                 break;
-            case FlightState.Climbing:
+            case FlightState.Climbing or FlightState.CheckingPad:
                 Enter(FlightState.Descending, reason, nowS);
                 break;
             case FlightState.Surveying:
@@ -112,7 +120,16 @@ internal sealed class FlightMachine(Situation situation, Px4Controls controls, S
                 break;
             case FlightState.RequestingLand
             or FlightState.Px4Landing when _arming.IsSeenAtRest(nowS) && !_authority.HasRebooted:
-                Enter(FlightState.Landed, new(ReasonCode.Landed, "landed and disarmed"), nowS);
+                Enter(
+                    FlightState.Landed,
+                    new(
+                        ReasonCode.Landed,
+                        padCheck.Refusal is { } refusal
+                            ? $"landed and disarmed, because {refusal.Text}"
+                            : "landed and disarmed"
+                    ),
+                    nowS
+                );
                 break;
             case FlightState.RequestingLand when _vehicle.Mode == Px4Mode.Land && _landAskedAtS != Moment.Never:
                 Enter(FlightState.Px4Landing, Reason, nowS);
@@ -270,6 +287,7 @@ internal sealed class FlightMachine(Situation situation, Px4Controls controls, S
         return State switch
         {
             FlightState.Climbing => Climb(nowS),
+            FlightState.CheckingPad => CheckPad(nowS),
             FlightState.Surveying => Explore(nowS),
             FlightState.Returning => Return(nowS),
             FlightState.Descending => Descend(nowS),
@@ -279,13 +297,46 @@ internal sealed class FlightMachine(Situation situation, Px4Controls controls, S
 
     private Vector3 Climb(double nowS)
     {
+        if (padCheck.Refusal is not null)
+        {
+            return CheckPad(nowS);
+        }
+
         if (situation.Airspace.MayLeavePad(_robot, _navigation.PositionM))
         {
-            survey.Begin(nowS);
-            Enter(FlightState.Surveying, new(ReasonCode.InLane, "in its lane"), nowS);
+            if (padCheck.IsNeeded)
+            {
+                Enter(FlightState.CheckingPad, new(ReasonCode.InLane, "checking its set-up over its pad"), nowS);
+            }
+            else
+            {
+                BeginSurvey(nowS);
+            }
         }
 
         return _robot.AbovePadM;
+    }
+
+    private Vector3 CheckPad(double nowS)
+    {
+        Vector3 goalM = padCheck.Refusal is null ? padCheck.Sway(nowS) : _navigation.PositionM;
+        if (padCheck.Refusal is { } refusal)
+        {
+            Answer(new(Response.GoHome, refusal.Code, refusal.Text), nowS);
+        }
+        else if (padCheck.Setup.IsVerified)
+        {
+            BeginSurvey(nowS);
+        }
+
+        return goalM;
+    }
+
+    private void BeginSurvey(double nowS)
+    {
+        Guidance.CameraYawDeg = padCheck.Setup.Mount.YawDeg;
+        survey.Begin(padCheck.Setup, nowS);
+        Enter(FlightState.Surveying, new(ReasonCode.InLane, "in its lane"), nowS);
     }
 
     private Vector3 Explore(double nowS)
@@ -349,6 +400,11 @@ internal sealed class FlightMachine(Situation situation, Px4Controls controls, S
 
     private void Enter(FlightState state, Reason reason, double nowS)
     {
+        if (State == FlightState.Surveying)
+        {
+            survey.End(nowS);
+        }
+
         if (state.Phase() != Phase)
         {
             events.Record(FlightEvent.Of(EventKind.Phase, reason.Code, reason.Text) with { Phase = state.Phase() });

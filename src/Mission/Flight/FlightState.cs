@@ -10,6 +10,9 @@ internal enum FlightState
     /// <summary>A start was called off after the request to arm, and the motors are not yet seen to have stopped.</summary>
     Disarming,
     Climbing,
+
+    /// <summary>In its lane over its pad, measuring its set-up by the pad's marker.</summary>
+    CheckingPad,
     Surveying,
     Returning,
     Descending,
@@ -31,7 +34,7 @@ internal static class FlightStates
         {
             FlightState.Waiting => FlightPhase.Waiting,
             FlightState.Arming or FlightState.Disarming => FlightPhase.Arming,
-            FlightState.Climbing => FlightPhase.Climbing,
+            FlightState.Climbing or FlightState.CheckingPad => FlightPhase.Climbing,
             FlightState.Surveying => FlightPhase.Surveying,
             FlightState.Returning => FlightPhase.Returning,
             FlightState.Descending => FlightPhase.Descending,

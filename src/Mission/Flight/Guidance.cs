@@ -18,6 +18,9 @@ internal sealed class Guidance(Situation situation, Px4Controls controls)
 
     public Vector3 SetpointMS { get; private set; }
 
+    /// <summary>How the camera is turned on the craft, as stated or as measured.</summary>
+    public double CameraYawDeg { get; set; }
+
     public double SentAtS { get; private set; }
 
     /// <summary>The peer that this craft is holding for or moving away from.</summary>
@@ -72,7 +75,7 @@ internal sealed class Guidance(Situation situation, Px4Controls controls)
     {
         if (situation.Navigation.PositionM.Z > TurnAboveM)
         {
-            float facingRad = anchor.HeadingRad - (float)double.DegreesToRadians(situation.Fleet.Camera.Mount.YawDeg);
+            float facingRad = anchor.HeadingRad - (float)double.DegreesToRadians(CameraYawDeg);
             float turnRad = Math.Clamp(
                 MathF.IEEERemainder(facingRad - _yawRad, MathF.PI),
                 -TurnRadS * elapsedS,

@@ -1,3 +1,4 @@
+using System.Numerics;
 using OnboardConsensus.Mission.Settings;
 
 namespace OnboardConsensus.Mission.Geometry;
@@ -12,7 +13,13 @@ internal sealed record Briefing(
     double TimeScale
 )
 {
+    public Setup StatedSetup { get; } = Setup.AsStated(Fleet, Camera);
+
     public double TimeoutScale => TimeoutScaleAt(TimeScale);
+
+    /// <summary>From the pad to the furthest corner of the grid, which is how far an error of heading carries.</summary>
+    public float FurthestNodeM =>
+        Vector2.Max(Vector2.Abs(Robot.PadM), Vector2.Abs(Fleet.Grid.ExtentM - Robot.PadM)).Length();
 
     /// <summary>Between the pad and the lane, at half of the allowed rate.</summary>
     public double SlowClimbS => 2 * Robot.AltitudeM / Fleet.Safety.ClimbMS;

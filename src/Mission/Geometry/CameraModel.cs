@@ -23,6 +23,8 @@ internal sealed record CameraModel(
 {
     private const double AgreementPx = 0.05;
 
+    public double FieldOfViewDeg() => double.RadiansToDegrees(2 * Math.Atan(Width / 2.0 / Fx));
+
     public static CameraModel FromFieldOfView(int width, int height, double horizontalDeg)
     {
         double focalPx = width / 2.0 / Math.Tan(double.DegreesToRadians(horizontalDeg) / 2);

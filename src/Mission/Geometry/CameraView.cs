@@ -1,4 +1,5 @@
 using System.Numerics;
+using OnboardConsensus.Mission.Ports;
 using OnboardConsensus.Mission.Settings;
 
 namespace OnboardConsensus.Mission.Geometry;
@@ -21,20 +22,23 @@ internal readonly record struct CameraView(CameraModel Model, Vector3 PositionM,
         return ray.Z < -0.05f && PositionM.Z > 0;
     }
 
-    /// <summary>The image's box around a square on the floor, and its shortest side, if all of the square is in the image.</summary>
-    public bool TrySeeSquare(
+    /// <summary>Whether all of a rectangle of ground is in the image, however high within the relief it lies.</summary>
+    /// <param name="lowPx">With the next, the image's box around it.</param>
+    /// <param name="pxPerM">The scale along its most foreshortened side, where the ground is lowest.</param>
+    public bool TrySeeGround(
         Vector2 centreM,
-        float sideM,
+        Vector2 halfSidesM,
+        float reliefM,
         out Vector2 lowPx,
         out Vector2 highPx,
-        out float shortestSidePx
+        out float pxPerM
     )
     {
-        (lowPx, highPx, shortestSidePx) = (new Vector2(float.MaxValue), new Vector2(float.MinValue), float.MaxValue);
+        (lowPx, highPx, pxPerM) = (new Vector2(float.MaxValue), new Vector2(float.MinValue), 0);
         Span<Vector2> corners = [new(-1, 1), new(1, 1), new(1, -1), new(-1, -1)];
         foreach (ref Vector2 corner in corners)
         {
-            if (!TryPixelOf(new Vector3(centreM + (corner * sideM / 2), 0), out corner))
+            if (!TryPixelOf(new Vector3(centreM + (corner * halfSidesM), reliefM), out corner))
             {
                 return false;
             }
@@ -42,11 +46,33 @@ internal readonly record struct CameraView(CameraModel Model, Vector3 PositionM,
             (lowPx, highPx) = (Vector2.Min(lowPx, corner), Vector2.Max(highPx, corner));
         }
 
-        for (int index = 0; index < 4; index++)
+        float acrossPx = Math.Min(Vector2.Distance(corners[0], corners[1]), Vector2.Distance(corners[2], corners[3]));
+        float aheadPx = Math.Min(Vector2.Distance(corners[1], corners[2]), Vector2.Distance(corners[3], corners[0]));
+        pxPerM =
+            Math.Min(acrossPx / halfSidesM.X, aheadPx / halfSidesM.Y)
+            / 2
+            * (PositionM.Z - reliefM)
+            / (PositionM.Z + reliefM);
+        return lowPx.X >= 0 && lowPx.Y >= 0 && highPx.X <= Model.Width - 1 && highPx.Y <= Model.Height - 1;
+    }
+
+    /// <summary>Where a marker lies and how large it is, if it lies at the height of the pad.</summary>
+    public bool TryPlace(in Marker marker, out Vector2 centreM, out float sideM)
+    {
+        (centreM, sideM) = (default, 0);
+        Span<Vector2> cornersM = stackalloc Vector2[4];
+        for (int corner = 0; corner < 4; corner++)
         {
-            shortestSidePx = Math.Min(shortestSidePx, Vector2.Distance(corners[index], corners[(index + 1) % 4]));
+            if (!TryFloorPointOf(marker.Corners[corner], out cornersM[corner]))
+            {
+                return false;
+            }
+
+            centreM += cornersM[corner] / 4;
         }
 
-        return lowPx.X >= 0 && lowPx.Y >= 0 && highPx.X <= Model.Width - 1 && highPx.Y <= Model.Height - 1;
+        sideM =
+            (Vector2.Distance(cornersM[0], cornersM[2]) + Vector2.Distance(cornersM[1], cornersM[3])) / MathF.Sqrt(8);
+        return sideM > 0;
     }
 }

@@ -1,4 +1,5 @@
 using System.Numerics;
+using OnboardConsensus.Mission.Settings;
 
 namespace OnboardConsensus.Mission.Geometry;
 
@@ -17,6 +18,15 @@ internal readonly record struct Geodesy(double LatitudeDeg, double LongitudeDeg)
     private double EastMPerDeg =>
         double.DegreesToRadians(EquatorRadiusM / Math.Sqrt(Flattening))
         * Math.Cos(double.DegreesToRadians(LatitudeDeg));
+
+    /// <summary>Where a point of a global grid is.</summary>
+    public static Geodesy Of(GridPlacement grid, Vector2 pointM)
+    {
+        Vector3 nedM = new GridAnchor(default, (float)double.DegreesToRadians(grid.HeadingDeg)).PointToNed(
+            new Vector3(pointM, 0)
+        );
+        return new Geodesy(grid.LatitudeDeg, grid.LongitudeDeg).Moved(nedM.AsVector2());
+    }
 
     public Vector2 NorthEastOf(double latitudeDeg, double longitudeDeg) =>
         new(

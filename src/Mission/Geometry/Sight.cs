@@ -6,55 +6,154 @@ using OnboardConsensus.Protocol.Exploration;
 namespace OnboardConsensus.Mission.Geometry;
 
 /// <summary>What a craft's camera can make out from its lane.</summary>
-internal static class Sight
+internal sealed class Sight(Fleet fleet, RobotSettings robot, Setup setup)
 {
     /// <summary>The fewest pixels across one cell of a marker at which it is surely read.</summary>
     public const double LeastCellPx = 3;
 
-    /// <summary>The square that must be in view: the marker, some white around it, and room for position error.</summary>
-    public static float NeededSquareM(Fleet fleet) =>
-        (float)((fleet.Markers.SizeM * 1.2) + (0.1 * fleet.Grid.SpacingM));
+    /// <summary>In spacings: how far off its node a marker may be laid, and how far off it may seem and still count as that node's.</summary>
+    public const float LaidWithin = 0.25f,
+        CountsWithin = 0.42f;
 
-    /// <summary>The view from this robot's lane over the origin, facing as it does in flight.</summary>
-    public static CameraView LevelView(Fleet fleet, RobotSettings robot, CameraModel camera)
-    {
-        float yawRad = -(float)double.DegreesToRadians(fleet.Camera.Mount.YawDeg);
-        Quaternion bodyToGrid = default(GridAnchor).NedToGrid * GridAnchor.BodyToNed(0, 0, yawRad);
-        return CameraView.Of(fleet.Camera.Mount, camera, new Vector3(0, 0, robot.AltitudeM), bodyToGrid);
-    }
+    // In spacings: the published walk, which stops on each node, allows only for its own error.
+    private const float OnNode = 0.05f;
 
-    /// <summary>From the fleet file alone, so that craft with different calibrations still agree on them.</summary>
+    // A marker with its white margin, in its own sizes: lying square to the grid, and turned any way.
+    private const float SquareSpan = 1.2f,
+        TurnedSpan = 1.5f;
+
+    private readonly float _spacingM = (float)fleet.Grid.SpacingM;
+
+    /// <summary>The side of the ground that must be in view for one marker to be read.</summary>
+    public float MarkerSpanM => setup.MarkerSizeM * (IsAnywhere ? TurnedSpan : SquareSpan);
+
+    /// <summary>From its lane, the whole of a marker on the node below is in the picture.</summary>
+    public bool SeesNodeBelow => Sees(Vector2.Zero, new Vector2(OnNode * _spacingM), out _);
+
+    /// <summary>The size of a marker below, where the ground is lowest.</summary>
+    public double MarkerPx => PxPerM(Vector2.Zero) * setup.MarkerSizeM;
+
+    /// <summary>A fifth more than the least that counts in flight, where height and tilt vary.</summary>
+    public double NeededMarkerPx => 1.2 * LeastCellPx * fleet.Markers.Dictionary.SideWithBorder;
+
+    private bool IsAnywhere => fleet.Markers.Placement == MarkerPlacement.Anywhere;
+
+    // A hovering craft is a little off its node, and leans.
+    private float WanderM => 0.05f + (0.03f * robot.AltitudeM);
+
+    /// <summary>From the fleet file alone and as release 0.1.0 reckons them, so that all craft split the grid into the same blocks.</summary>
     public static Footprint[] NominalFootprints(Fleet fleet)
     {
-        var nominal = CameraModel.FromFieldOfView(fleet.Camera.WidthPx, fleet.Camera.HeightPx, fleet.Camera.FovDeg);
-        return [.. fleet.Robots.Select(robot => FootprintOf(fleet, robot, nominal))];
+        var stated = Setup.AsStated(
+            fleet,
+            CameraModel.FromFieldOfView(fleet.Camera.WidthPx, fleet.Camera.HeightPx, fleet.Camera.FovDeg)
+        );
+        return
+        [
+            .. fleet.Robots.Select(robot =>
+                new Sight(fleet, robot, stated).FootprintFor(new Vector2(OnNode * (float)fleet.Grid.SpacingM))
+            ),
+        ];
     }
 
-    /// <summary>The largest block of nodes around the one below that a level craft sees whole and large enough.</summary>
-    public static Footprint FootprintOf(Fleet fleet, RobotSettings robot, CameraModel camera)
+    /// <summary>The view from this robot's lane over the origin, facing as it does in flight.</summary>
+    public CameraView LevelView()
+    {
+        float yawRad = -(float)double.DegreesToRadians(setup.Mount.YawDeg);
+        Quaternion bodyToGrid = default(GridAnchor).NedToGrid * GridAnchor.BodyToNed(0, 0, yawRad);
+        return CameraView.Of(setup.Mount, setup.Camera, new Vector3(0, 0, robot.AltitudeM), bodyToGrid);
+    }
+
+    /// <summary>How far to each side of a node the ground must be seen to hold no marker's centre, before the node is called empty.</summary>
+    /// <param name="positionSdM">The error of the craft's position, which may hide a strip between two passes.</param>
+    public Vector2 ReachM(float positionSdM = 0)
+    {
+        if (IsAnywhere)
+        {
+            return new Vector2((_spacingM / 2) + (2 * positionSdM));
+        }
+
+        var leastM = new Vector2(OnNode * _spacingM);
+        if (!fleet.Method.CanFinish)
+        {
+            return leastM;
+        }
+
+        // As much of the cell as the craft can see from over the node.
+        const int Steps = 20;
+        IEnumerable<float> reachesM = Enumerable
+            .Range(0, Steps)
+            .Select(step => float.Lerp(CountsWithin, OnNode, step / (float)Steps) * _spacingM);
+        float acrossM = reachesM.FirstOrDefault(
+            reachM => Sees(Vector2.Zero, new Vector2(reachM + WanderM, 0), out _),
+            leastM.X
+        );
+        float aheadM = reachesM.FirstOrDefault(
+            reachM => Sees(Vector2.Zero, new Vector2(acrossM, reachM) + new Vector2(WanderM), out _),
+            leastM.Y
+        );
+        return new Vector2(acrossM, aheadM);
+    }
+
+    /// <summary>The largest block of nodes around the one below that a level craft sees well enough to call empty.</summary>
+    /// <remarks>It allows less for wander, since the craft sees those nodes on its way there and away too.</remarks>
+    public Footprint Footprint(float positionSdM = 0) =>
+        FootprintFor(ReachM(positionSdM) + new Vector2(fleet.Method.CanFinish ? WanderM / 3 : 0));
+
+    /// <returns>How this craft's view falls short of what the fleet file promises, with the remedy, or null.</returns>
+    public (string Problem, string Remedy)? Shortfall(float positionSdM = 0)
+    {
+        Vector2 reachM = ReachM(positionSdM);
+        if (IsAnywhere && !Sees(Vector2.Zero, reachM + new Vector2(WanderM), out _))
+        {
+            return (
+                $"from {robot.AltitudeM} m robot {robot.Id} cannot see a whole cell of {_spacingM} m, so it can call none empty",
+                "Raise altitude_m, use a wider lens, or reduce spacing_m."
+            );
+        }
+
+        float shortestM = Math.Min(reachM.X, reachM.Y);
+        return fleet.Method.CanFinish && shortestM < LaidWithin * _spacingM
+            ? (
+                $"from {robot.AltitudeM} m robot {robot.Id} finds only markers within {shortestM:0.00} m of a node",
+                "Lay them that close, or raise altitude_m."
+            )
+            : null;
+    }
+
+    private Footprint FootprintFor(Vector2 reachM)
     {
         const int Furthest = 8;
-        CameraView view = LevelView(fleet, robot, camera);
-        float squareM = NeededSquareM(fleet);
-        bool Sees(int column, int row) =>
-            view.TrySeeSquare(
-                new Vector2(column, row) * (float)fleet.Grid.SpacingM,
-                squareM,
-                out _,
-                out _,
-                out float squarePx
-            )
-            && squarePx * fleet.Markers.SizeM / squareM >= 1.1 * LeastCellPx * fleet.Markers.Dictionary.SideWithBorder;
+        double leastPxPerM = 1.1 * LeastCellPx * fleet.Markers.Dictionary.SideWithBorder / setup.MarkerSizeM;
+        bool Covers(int column, int row) =>
+            Sees(new Vector2(column, row) * _spacingM, reachM, out float pxPerM) && pxPerM >= leastPxPerM;
         return Enumerable
             .Range(0, fleet.Method.Sensing == SensingKind.Footprint ? Furthest * Furthest : 0)
             .Select(index => new Footprint(index % Furthest, index / Furthest))
             .Where(each =>
-                Sees(each.Columns, each.Rows)
-                && Sees(-each.Columns, each.Rows)
-                && Sees(each.Columns, -each.Rows)
-                && Sees(-each.Columns, -each.Rows)
+                Covers(each.Columns, each.Rows)
+                && Covers(-each.Columns, each.Rows)
+                && Covers(each.Columns, -each.Rows)
+                && Covers(-each.Columns, -each.Rows)
             )
             .DefaultIfEmpty()
             .MaxBy(each => each.NodeCount);
     }
+
+    private float PxPerM(Vector2 atM)
+    {
+        Sees(atM, new Vector2(OnNode * _spacingM), out float pxPerM);
+        return pxPerM;
+    }
+
+    private bool Sees(Vector2 centreM, Vector2 reachM, out float pxPerM) =>
+        LevelView()
+            .TrySeeGround(
+                centreM,
+                reachM + new Vector2(MarkerSpanM / 2),
+                (float)fleet.Placement.ReliefM,
+                out _,
+                out _,
+                out pxPerM
+            );
 }

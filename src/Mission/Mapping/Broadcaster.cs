@@ -51,8 +51,8 @@ internal sealed class Broadcaster(
                 peer.AgeLinkQuality();
             }
 
-            PeerStatus addressed = exchange.Address(status, peer, nowS, out ReadOnlySpan<MapEntry> changes);
-            output.SendPeer(new PeerAddress(peer.Settings.Id), PeerMessageType.Status, addressed.Write(changes, _body));
+            ReadOnlySpan<byte> body = exchange.Address(status, peer, nowS, _body, out PeerMessageType type);
+            output.SendPeer(new PeerAddress(peer.Settings.Id), type, body);
         }
 
         byte[]? json = null;

@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.InteropServices;
 using OnboardConsensus.Mission.Geometry;
 using OnboardConsensus.Mission.Peers;
 using OnboardConsensus.Mission.Ports;
@@ -79,13 +80,26 @@ internal sealed class MapExchange(
         }
     }
 
-    public PeerStatus Address(PeerStatus status, Peer peer, double nowS, out ReadOnlySpan<MapEntry> changes)
+    /// <summary>The status for one peer, with what it lacks of the map.</summary>
+    public ReadOnlySpan<byte> Address(
+        PeerStatus status,
+        Peer peer,
+        double nowS,
+        Span<byte> body,
+        out PeerMessageType type
+    )
     {
+        ResetIfMapIsNew();
         Partner partner = _partners[peer.Settings.Id];
+        bool meeting = nowS - partner.MetAtS < LingerS * briefing.TimeoutScale && peer.Status.RunId == maps.RunId;
+        type = peer.Plan?.KnowsFindings == true ? PeerMessageType.StatusWithFindings : PeerMessageType.Status;
+        (int statusAt, bool hasAllFindings) =
+            type == PeerMessageType.Status ? (0, true) : WriteFindings(peer, meeting, body);
         status = status with { Held = partner.Held };
-        changes = default;
-        return nowS - partner.MetAtS < LingerS * briefing.TimeoutScale && peer.Status.RunId == maps.RunId
-            ? WithChanges(
+        ReadOnlySpan<MapEntry> changes = default;
+        if (meeting && hasAllFindings)
+        {
+            status = WithChanges(
                 status with
                 {
                     Bits = status.Bits | StatusBits.Meeting,
@@ -94,8 +108,33 @@ internal sealed class MapExchange(
                 HasItAll(peer) ? 0 : partner.VersionAtMeeting,
                 maps.Map,
                 out changes
-            )
-            : status;
+            );
+        }
+
+        return body[..(statusAt + status.Write(changes, body[statusAt..]).Length)];
+    }
+
+    /// <summary>Takes the findings that came with a peer's latest status.</summary>
+    /// <returns>Whether this craft now has all that the peer had, so that the status's looks may be taken too.</returns>
+    public bool Receive(Peer peer, FindingsHeader header, Finding?[] findings)
+    {
+        ResetIfMapIsNew();
+        Partner partner = _partners[peer.Settings.Id];
+        partner.TheirFindings = header;
+        if (peer.Status.RunId != maps.RunId || _method.Fusion == FusionKind.None)
+        {
+            return false;
+        }
+
+        FollowEpoch(peer);
+        if (header.From <= partner.HeldFindings)
+        {
+            Array.ForEach(findings, maps.Findings.Merge);
+            partner.HeldFindings = Math.Max(partner.HeldFindings, header.From + (uint)findings.Length);
+        }
+
+        partner.HeldFindings = header.Digest == maps.Findings.Digest ? header.Version : partner.HeldFindings;
+        return partner.HeldFindings >= header.Version;
     }
 
     public void Receive(Peer peer, ReadOnlySpan<MapEntry> changes, double nowS)
@@ -119,11 +158,7 @@ internal sealed class MapExchange(
             Meet(peer, nowS);
         }
 
-        if (partner.Held.Epoch != status.Map.Epoch)
-        {
-            (partner.Held, partner.Replica) = (new MapCursor(status.Map.Epoch, 0), null);
-        }
-
+        FollowEpoch(peer);
         if (status.ChangesFrom > partner.Held.Version)
         {
             return;
@@ -158,6 +193,29 @@ internal sealed class MapExchange(
             {
                 (partner.CurrentAtS, _hasNews) = (nowS, true);
             }
+        }
+    }
+
+    private (int Bytes, bool HasAll) WriteFindings(Peer peer, bool meeting, Span<byte> body)
+    {
+        (Partner partner, FindingLog log) = (_partners[peer.Settings.Id], maps.Findings);
+        int held = peer.Status.Held.Epoch == maps.Epoch ? (int)Math.Min(partner.TheirFindings.Held, log.Version) : 0;
+        bool hasThemAll = peer.Status.RunId == maps.RunId && partner.TheirFindings.Digest == log.Digest;
+        (byte[] json, int count) = FindingsHeader.Pack(meeting && !hasThemAll ? log.Changes[held..] : []);
+        MemoryMarshal.Write(
+            body,
+            new FindingsHeader(partner.HeldFindings, (uint)log.Version, log.Digest, (uint)held, (ushort)json.Length)
+        );
+        json.CopyTo(body[FindingsHeader.Bytes..]);
+        return (FindingsHeader.Bytes + json.Length, hasThemAll || held + count == log.Version);
+    }
+
+    private void FollowEpoch(Peer peer)
+    {
+        Partner partner = _partners[peer.Settings.Id];
+        if (partner.Held.Epoch != peer.Status.Map.Epoch)
+        {
+            (partner.Held, partner.HeldFindings, partner.Replica) = (new MapCursor(peer.Status.Map.Epoch, 0), 0, null);
         }
     }
 
@@ -242,6 +300,11 @@ internal sealed class MapExchange(
     private sealed class Partner
     {
         public MapCursor Held { get; set; }
+
+        public uint HeldFindings { get; set; }
+
+        /// <summary>As of its latest status.</summary>
+        public FindingsHeader TheirFindings { get; set; }
 
         /// <summary>The peer's occupancy vector, which Chernoff fusion needs whole.</summary>
         public OccupancyMap? Replica { get; set; }

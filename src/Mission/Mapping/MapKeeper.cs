@@ -1,5 +1,6 @@
 using OnboardConsensus.Mission.Geometry;
 using OnboardConsensus.Mission.Ports;
+using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Mission.Vehicle;
 using OnboardConsensus.Protocol;
 using OnboardConsensus.Protocol.Fusion;
@@ -21,7 +22,9 @@ internal sealed class MapKeeper
     private readonly SeededRandom _ids;
     private readonly NodeState[] _recorded;
     private (uint Epoch, int Version, int Decided) _lastRecorded;
-    private (uint Epoch, uint RunId, int Version, int Decided, bool LeftPad, int Jumps) _lastSaved;
+    private (uint Epoch, uint RunId, int Changes, bool LeftPad, int Moves) _lastSaved;
+    private ((uint Epoch, int Changes) Of, Assessment? Value) _assessed;
+    private int _flights;
     private double _nextSaveS;
 
     public MapKeeper(
@@ -40,13 +43,31 @@ internal sealed class MapKeeper
         if (saved is not null)
         {
             saved.MergeInto(Map);
-            RunId = saved.RunId;
+            (RunId, Findings) = (saved.RunId, FindingLog.Of(saved.Findings ?? []));
         }
 
         _lastSaved = SaveKey with { LeftPad = saved?.Anchor is not null };
     }
 
     public FeatureMap Map { get; private set; }
+
+    public FindingLog Findings { get; private set; } = new();
+
+    public Assessment Assessment
+    {
+        get
+        {
+            if (_assessed.Of != (Epoch, Changes) || _assessed.Value is null)
+            {
+                _assessed = (
+                    (Epoch, Changes),
+                    new MapAudit(_briefing.Fleet, _briefing.Robot.Id, Map, Findings).Assess()
+                );
+            }
+
+            return _assessed.Value;
+        }
+    }
 
     /// <summary>Names one flying of the mission. Only maps of one run are fused.</summary>
     public uint RunId { get; private set; }
@@ -57,8 +78,12 @@ internal sealed class MapKeeper
     /// <summary>Names this life of the agent in its own record and in its peers'.</summary>
     public uint Life => Epoch >> EpochCountBits;
 
-    private (uint, uint, int, int, bool LeftPad, int) SaveKey =>
-        (Epoch, RunId, Map.Version, Map.Decided.Count, _navigation.ToSave is not null, _navigation.Jumps);
+    /// <summary>Rises with every change. An occupancy map notes its empty nodes without logging them.</summary>
+    private int Changes =>
+        Map.Version + Findings.Version + (_briefing.Fleet.Method.Fusion == FusionKind.Evidence ? 0 : Map.Decided.Count);
+
+    private (uint, uint, int, bool LeftPad, int) SaveKey =>
+        (Epoch, RunId, Changes, _navigation.ToSave is not null, _navigation.Jumps + _navigation.Realignments);
 
     /// <summary>Never zero, which stands for "none".</summary>
     public uint NewId() => (uint)_ids.NextBits() | 1;
@@ -68,6 +93,7 @@ internal sealed class MapKeeper
         RunId = runId;
         if (!keepMap)
         {
+            Findings = new FindingLog();
             (Map, Epoch) = (
                 _briefing.Fleet.Method.NewMap(_recorded.Length),
                 (Life << EpochCountBits) | (byte)(Epoch + 1)
@@ -84,6 +110,39 @@ internal sealed class MapKeeper
     {
         Map.Observe(node, _briefing.Robot.Id, markerId);
         _events.Record(new FlightEvent(EventKind.Observed) { Node = node + 1, MarkerId = markerId });
+    }
+
+    /// <summary>Keeps the findings of a new flight apart from those of earlier ones on the same map, which it cannot take back.</summary>
+    public void BeginFlight() => _flights++;
+
+    public void Locate(int sighting, FoundMarker marker) =>
+        Revise($"{sighting}", Clue.Marker, finding => finding with { Marker = marker });
+
+    /// <summary>Adds this flight's note of that kind, or rewords it.</summary>
+    public void Note(Clue clue, string? text, bool doubt = false)
+    {
+        bool isNews = Findings.Find(_briefing.Robot.Id, KeyOf(Choices.NameOf(clue))) is null or { Withdrawn: true };
+        text = text?[..Math.Min(text.Length, Finding.MaxTextLetters)];
+        Revise(Choices.NameOf(clue), clue, finding =>
+            finding with
+            {
+                Text = text,
+                Doubt = doubt ? true : null,
+                Withdrawn = null,
+            }
+        );
+        if (isNews && (doubt || clue == Clue.SetupCorrected))
+        {
+            _events.Record(new FlightEvent(EventKind.Fault) { Code = Choices.NameOf(clue), Text = text });
+        }
+    }
+
+    public void Withdraw(Clue clue)
+    {
+        if (Findings.Find(_briefing.Robot.Id, KeyOf(Choices.NameOf(clue))) is not null)
+        {
+            Revise(Choices.NameOf(clue), clue, finding => finding with { Withdrawn = true });
+        }
     }
 
     public void Tick(double nowS)
@@ -120,12 +179,35 @@ internal sealed class MapKeeper
             _briefing.Fleet.Grid.Columns,
             _briefing.Fleet.Grid.Rows,
             Map.Occupied.ToNumbers(),
-            [.. Map.Decided.ToNumbers().Where(number => !Map.Occupied.Contains(number - 1))],
+            EmptyNodes(),
             [.. Map.Entries().Select(SavedMap.ToRow)],
             _navigation.ToSave,
             [.. Map.Occupied.ToNumbers().Select(MarkerAt)],
-            Release.Current
+            Release.Current,
+            Assessment.Verdict,
+            Assessment.Cause,
+            Assessment.Warnings,
+            Findings.Markers,
+            [.. Findings.Latest]
         );
+
+    /// <summary>A suspect map calls no node empty, so that a script which knows nothing of verdicts is not misled. Its entries keep the looks.</summary>
+    private int[] EmptyNodes() =>
+        Assessment.Verdict == Verdict.Suspect
+            ? []
+            : [.. Map.Decided.ToNumbers().Where(number => !Map.Occupied.Contains(number - 1))];
+
+    private string KeyOf(string name) => $"{Life:x}.{_flights}.{name}";
+
+    private void Revise(string name, Clue clue, Func<Finding, Finding> change)
+    {
+        Finding held = Findings.Find(_briefing.Robot.Id, KeyOf(name))
+            ?? new Finding(_briefing.Robot.Id, KeyOf(name), Revision: -1, Choices.NameOf(clue));
+        if (change(held) is var changed && (changed != held || held.Revision < 0))
+        {
+            Findings.Merge(changed with { Revision = held.Revision + 1 });
+        }
+    }
 
     private SavedMarker MarkerAt(int number)
     {

@@ -18,6 +18,9 @@ internal sealed class FleetPlan(Dictionary<string, string> terms)
 
     public byte[] Bytes => JsonSerializer.SerializeToUtf8Bytes(terms, MissionJson.Default.PlanTerms);
 
+    /// <summary>Whether its craft reads a status with findings.</summary>
+    public bool KnowsFindings => terms.ContainsKey("findings");
+
     private Dictionary<string, string> Terms => terms;
 
     public static FleetPlan Of(Fleet fleet)
@@ -26,6 +29,9 @@ internal sealed class FleetPlan(Dictionary<string, string> terms)
         var terms = new Dictionary<string, string>
         {
             ["planner"] = $"{Planner}",
+            ["findings"] = "1",
+            ["placement"] = Choices.NameOf(fleet.Markers.Placement),
+            ["pad_markers"] = Digest(fleet.Markers.PadIds.Order().Select(id => $"{id}")),
             ["walk"] = Choices.NameOf(method.Walk),
             ["range"] = $"{method.Range}",
             ["sensing"] = Choices.NameOf(method.Sensing),

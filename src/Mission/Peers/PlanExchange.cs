@@ -1,13 +1,15 @@
 using OnboardConsensus.Mission.Ports;
+using OnboardConsensus.Protocol;
 using OnboardConsensus.Protocol.Peers;
 
 namespace OnboardConsensus.Mission.Peers;
 
-/// <summary>Tells each peer how this craft plans: when it is first heard, and then every second for as long as it could be started.</summary>
+/// <summary>Tells each peer how this craft plans: when it is first heard, and then every second while it could be started or seems not to know.</summary>
 internal sealed class PlanExchange(PeerTable peers, IPeerOutput output)
 {
     private const double PeriodS = 1;
     private readonly byte[] _own = peers.OwnPlan.Bytes;
+    private readonly bool[] _lacksOurs = new bool[Limits.MaxRobotId + 1];
     private double _nextS;
 
     /// <summary>For every message of a peer, before its body is read.</summary>
@@ -19,6 +21,10 @@ internal sealed class PlanExchange(PeerTable peers, IPeerOutput output)
             SendTo(peer);
         }
 
+        // Every release that sends a plan sends findings to those who have sent theirs.
+        _lacksOurs[peer.Settings.Id] =
+            from.Type == PeerMessageType.Status
+            || (from.Type != PeerMessageType.StatusWithFindings && _lacksOurs[peer.Settings.Id]);
         if (from.Type == PeerMessageType.Plan)
         {
             peer.Plan = FleetPlan.Read(body) ?? peer.Plan;
@@ -33,7 +39,11 @@ internal sealed class PlanExchange(PeerTable peers, IPeerOutput output)
         }
 
         _nextS = nowS + PeriodS;
-        foreach (Peer peer in peers.All.Where(peer => peers.IsHeard(peer, nowS) && peer.Status.Phase.IsIdle()))
+        foreach (
+            Peer peer in peers.All.Where(peer =>
+                peers.IsHeard(peer, nowS) && (peer.Status.Phase.IsIdle() || _lacksOurs[peer.Settings.Id])
+            )
+        )
         {
             SendTo(peer);
         }

@@ -1,5 +1,3 @@
-using OnboardConsensus.Mission.Peers;
-
 namespace OnboardConsensus.Mission.Ports;
 
 /// <param name="Quality">The share of the peer's recent statuses that came in time.</param>
@@ -15,5 +13,7 @@ internal sealed record CraftReport(
     CheckResult[] Checks,
     LinkReport[] Links,
     Dictionary<string, long> Rejected,
-    string Release = Ports.Release.First
+    string Release = Ports.Release.First,
+    Verdict? Verdict = null,
+    Warning? Cause = null
 );

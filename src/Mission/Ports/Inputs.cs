@@ -1,4 +1,3 @@
-using OnboardConsensus.Mission.Peers;
 using OnboardConsensus.Protocol.Peers;
 
 namespace OnboardConsensus.Mission.Ports;
@@ -14,13 +13,16 @@ internal enum InputKind : byte
     /// <summary>A <see cref="PeerPayload"/>.</summary>
     Peer = 4,
 
-    /// <summary>A <see cref="FramePayload"/>.</summary>
+    /// <summary>A <see cref="FramePayload"/>. Only records of release 0.1.0 hold these.</summary>
     Frame = 5,
 
     /// <summary>A <see cref="HostReport"/> as JSON.</summary>
     Host = 6,
     StopSignal = 7,
     StartButton = 8,
+
+    /// <summary>A frame with its unread squares, as <see cref="FramePayload.WriteWithSquares"/> lays it out.</summary>
+    FrameWithSquares = 9,
 }
 
 /// <summary>A robot by its id, or an observer by its session.</summary>

@@ -15,5 +15,8 @@ internal struct Marker
         corners.CopyTo(Corners);
     }
 
+    public readonly float SidePx =>
+        (Vector2.Distance(Corners[0], Corners[2]) + Vector2.Distance(Corners[1], Corners[3])) / MathF.Sqrt(8);
+
     public readonly Vector2 Centre => (Corners[0] + Corners[1] + Corners[2] + Corners[3]) / 4;
 }

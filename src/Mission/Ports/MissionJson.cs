@@ -15,11 +15,13 @@ internal sealed class SnakeCaseEnum<T>() : JsonStringEnumConverter<T>(JsonNaming
         typeof(SnakeCaseEnum<EventKind>),
         typeof(SnakeCaseEnum<FlightPhase>),
         typeof(SnakeCaseEnum<CheckLevel>),
+        typeof(SnakeCaseEnum<Verdict>),
     ]
 )]
 [JsonSerializable(typeof(FlightEvent))]
 [JsonSerializable(typeof(SavedMap))]
 [JsonSerializable(typeof(HostReport))]
 [JsonSerializable(typeof(CraftReport))]
+[JsonSerializable(typeof(Finding[]))]
 [JsonSerializable(typeof(Dictionary<string, string>), TypeInfoPropertyName = "PlanTerms")]
 internal sealed partial class MissionJson : JsonSerializerContext;

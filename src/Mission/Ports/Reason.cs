@@ -30,6 +30,8 @@ internal enum ReasonCode
     LaneUnreachable,
     NodesUnreachable,
     NodesUnseen,
+    MapSuspect,
+    PadCheckFailed,
     NoUsableFrames,
 
     // It lands where it is.

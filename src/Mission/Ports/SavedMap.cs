@@ -10,6 +10,7 @@ internal sealed record SavedMarker(int Node, double? Confidence, int[] MarkerIds
 
 /// <summary>map.json: a robot's result, and what it resumes from after a restart. Nodes are numbered from 1.</summary>
 /// <param name="Entries">Each is node, observer, hits, misses and marker id, or -1 for none.</param>
+/// <param name="Found">Each marker once, fused from the findings. A restart reads only those.</param>
 internal sealed record SavedMap(
     int Format,
     byte Robot,
@@ -23,7 +24,12 @@ internal sealed record SavedMap(
     int[][] Entries,
     SavedAnchor? Anchor = null,
     SavedMarker[]? Markers = null,
-    string? Release = null
+    string? Release = null,
+    Verdict? Verdict = null,
+    Warning? Cause = null,
+    Warning[]? Warnings = null,
+    FoundMarker[]? Found = null,
+    Finding[]? Findings = null
 )
 {
     public const int CurrentFormat = 1;

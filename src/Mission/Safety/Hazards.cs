@@ -33,6 +33,7 @@ internal sealed class Hazards(Situation situation)
 
     // What each phase may take beyond its distance at half speed. The way home may have to wait for other craft.
     private const double ClimbSlackS = 20;
+    private const double PadCheckSlackS = 40;
     private const double HomewardSlackS = 60;
     private const double LandingSlackS = 30;
 
@@ -117,7 +118,13 @@ internal sealed class Hazards(Situation situation)
             return new(Response.GoHome, ReasonCode.EstimateUnreliable, "the position estimate is unreliable");
         }
 
-        if (flight.Phase == FlightPhase.Climbing && flight.InPhaseS > ClimbSlackS + situation.Briefing.SlowClimbS)
+        if (
+            flight.Phase == FlightPhase.Climbing
+            && flight.InPhaseS
+                > ClimbSlackS
+                    + situation.Briefing.SlowClimbS
+                    + (situation.Robot.PadMarkerId is null ? 0 : PadCheckSlackS)
+        )
         {
             return new(Response.GoHome, ReasonCode.LaneUnreachable, "it could not reach its lane");
         }

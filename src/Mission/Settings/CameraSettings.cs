@@ -49,4 +49,6 @@ internal sealed record CameraSettings(
     int? StrideBytes,
     double LatencyS,
     double ExposureS,
-    CameraMount Mount, bool Mirrored);
+    CameraMount Mount,
+    bool Mirrored
+);

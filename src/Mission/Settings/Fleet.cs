@@ -25,7 +25,8 @@ internal sealed record GridPlacement(
     double HeadingDeg,
     Vector2 OriginNorthEastM,
     double LatitudeDeg,
-    double LongitudeDeg)
+    double LongitudeDeg
+)
 {
     /// <summary>How far the ground may lie above or below a pad.</summary>
     public double ReliefM { get; init; }

@@ -15,11 +15,21 @@ internal enum MarkerPlacement
 
 /// <param name="AllowedIds">Empty to allow every id in the dictionary.</param>
 /// <param name="PadIds">The ids on the pads, which are never features.</param>
-internal sealed record MarkerSettings(MarkerDictionary Dictionary, double SizeM, int[] AllowedIds, int ConfirmFrames, DetectorKind Detector, MarkerPlacement Placement, int[] PadIds)
+internal sealed record MarkerSettings(
+    MarkerDictionary Dictionary,
+    double SizeM,
+    int[] AllowedIds,
+    int ConfirmFrames,
+    DetectorKind Detector,
+    MarkerPlacement Placement,
+    int[] PadIds
+)
 {
     /// <summary>The ids that a feature may have.</summary>
-    public int[] FeatureIds => AllowedIds.Length > 0 ? AllowedIds : [.. Enumerable.Range(0, Dictionary.Count).Except(PadIds)];
+    public int[] FeatureIds =>
+        AllowedIds.Length > 0 ? AllowedIds : [.. Enumerable.Range(0, Dictionary.Count).Except(PadIds)];
 
     /// <summary>The marker that a floor plan or the simulator puts on a node. In flight any allowed id counts on any node.</summary>
-    public int IdFor(int node) => FeatureIds is var ids && AllowedIds.Length > 0 ? ids[node % ids.Length] : ids[(node + 1) % ids.Length];
+    public int IdFor(int node) =>
+        FeatureIds is var ids && AllowedIds.Length > 0 ? ids[node % ids.Length] : ids[(node + 1) % ids.Length];
 }

@@ -40,10 +40,7 @@ internal sealed class Explorer
     {
         (_briefing, _peers, _maps, _events, _random) = (briefing, peers, maps, events, random);
         (_grid, _method) = (briefing.Fleet.Grid, briefing.Fleet.Method);
-        _footprints =
-        [
-            .. briefing.Fleet.Robots.Select(robot => Sight.FootprintOf(briefing.Fleet, robot, briefing.Camera)),
-        ];
+        _footprints = new Footprint[briefing.Fleet.Robots.Count];
         _rank = briefing.Fleet.Robots.Index().First(each => each.Item.Id == briefing.Robot.Id).Index;
         _shares =
             _method.Walk == WalkKind.Informed && _method.NeedsMeetings(_grid)
@@ -75,8 +72,13 @@ internal sealed class Explorer
     public bool ShareDone => _walk?.ShareIsDone(Wanted) == true;
 
     /// <returns>The first node. The published walk starts on a uniformly random one.</returns>
-    public int Begin()
+    public int Begin(Setup setup, float accuracyM)
     {
+        // The others are taken to have the same camera.
+        _briefing
+            .Fleet.Robots.Select(robot => new Sight(_briefing.Fleet, robot, setup).Footprint(accuracyM))
+            .ToArray()
+            .CopyTo(_footprints, 0);
         _failedVisits.Clear();
         _givenUp.Clear();
         _completeSinceS = null;

@@ -4,160 +4,219 @@ using OnboardConsensus.Mission.Peers;
 using OnboardConsensus.Mission.Ports;
 using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Mission.Vehicle;
+using OnboardConsensus.Protocol;
+using OnboardConsensus.Protocol.Grids;
 
 namespace OnboardConsensus.Mission.Survey;
 
 /// <summary>
-/// Decides, over several frames, whether a node holds a marker. A frame counts against a marker only if one
-/// would have been read in it: whole in view, large and sharp enough, and with no craft in the way.
+/// Turns frames into looks at nodes. The ground on which a node's marker could lie is split into tiles, and a frame counts
+/// for a tile only if a marker there would have been read: whole in view, large and sharp enough, with no craft in the way
+/// and nothing unclear nearby. A look that finds no marker is as many such frames of every tile.
 /// </summary>
-internal sealed class NodeObserver(Fleet fleet, RobotSettings robot, PeerTable peers)
+internal sealed class NodeObserver
 {
-    // In spacings from the node: how far off a marker may lie and be the node's, and beyond which it is nobody's.
-    private const double OnNode = 0.4;
-    private const double OffGrid = 0.75;
+    // Where something unclear has shown, this many times the frames are needed: one stray square passes, and one that flickers does not.
+    private const int WaryFactor = 5;
 
+    private readonly Fleet _fleet;
+    private readonly Grid _grid;
+    private readonly Sightings _sightings;
+    private readonly Cover _cover;
+    private readonly Vector2[] _tilesM;
+    private readonly Vector2 _halfTileM;
+    private readonly float _markerSpanM;
+    private readonly float _markerSizeM;
+    private readonly double _lookGapS;
     private readonly Dictionary<int, Tally> _tallies = [];
-    private readonly List<(int Node, ushort? MarkerId)> _sightings = [];
-    private readonly float _sizeM = (float)fleet.Markers.SizeM;
     private FrameReport _frame;
-    private Pose _pose;
     private CameraView _view;
+    private double _sweepMS;
+    private float _positionSdM;
 
-    public void Forget() => _tallies.Clear();
-
-    public void BeginFrame(in FrameReport frame, ReadOnlySpan<Marker> markers, Pose pose, CameraView view)
+    public NodeObserver(Briefing briefing, Setup setup, Sightings sightings, PeerTable peers, float positionSdM)
     {
-        (_frame, _pose, _view) = (frame, pose, view);
-        _sightings.Clear();
-        foreach (Marker marker in markers)
-        {
-            if (
-                !TryPlace(marker, out Vector2 centreM, out float sideM)
-                || (fleet.Markers.AllowedIds is { Length: > 0 } allowed && !allowed.Contains(marker.Id))
-            )
-            {
-                continue;
-            }
+        (_fleet, _grid, _sightings, _cover) = (
+            briefing.Fleet,
+            briefing.Fleet.Grid,
+            sightings,
+            new Cover(briefing.Fleet, peers)
+        );
+        var sight = new Sight(_fleet, briefing.Robot, setup);
+        Vector2 reachM = sight.ReachM(positionSdM);
+        int side = Math.Max(reachM.X, reachM.Y) > 0.1 * _grid.SpacingM ? 3 : 1;
+        (_halfTileM, _markerSpanM, _markerSizeM) = (reachM / side, sight.MarkerSpanM, setup.MarkerSizeM);
+        _tilesM =
+        [
+            .. Enumerable
+                .Range(0, side * side)
+                .Select(tile => (_halfTileM * new Vector2((2 * (tile % side)) + 1, (2 * (tile / side)) + 1)) - reachM),
+        ];
+        _lookGapS = _fleet.Method.Fusion == FusionKind.Evidence ? Sightings.LookGapS : 0;
+    }
 
-            int node = fleet.Grid.NearestNode(centreM);
-            double offset = Vector2.Distance(centreM, fleet.Grid.PositionM(node)) / fleet.Grid.SpacingM;
-            if (sideM > 0.6f * _sizeM && sideM < 1.6f * _sizeM && offset < OffGrid)
-            {
-                // Between nodes it is not this node's marker, but the node cannot be called empty either.
-                _sightings.Add((node, offset < OnNode ? (ushort)marker.Id : null));
-            }
+    private bool OnNodes => _fleet.Markers.Placement == MarkerPlacement.Nodes;
+
+    /// <summary>Starts each node's count afresh. What made a node unclear is not forgotten.</summary>
+    public void Forget()
+    {
+        foreach (Tally tally in _tallies.Values)
+        {
+            tally.Restart();
         }
     }
 
-    /// <summary>Counts the current frame toward a node. True once that decides it, with the marker or null for empty.</summary>
-    public bool TryConfirm(int node, out ushort? markerId)
+    public void BeginFrame(SeenFrame frame, Pose pose, CameraView view, float positionSdM)
     {
-        Tally tally = _tallies.GetValueOrDefault(node);
-        bool sighted = TryFindSighting(node, out ushort? seen);
-        if (seen is { } id)
-        {
-            tally = tally with { Hits = id == tally.MarkerId ? tally.Hits + 1 : 1, MarkerId = id };
-        }
-        else if (!sighted && WouldShowMarker(node))
-        {
-            tally = tally with { Misses = tally.Misses + 1 };
-        }
-
-        // One stray hit is outweighed by many clean frames; a marker that flickers is not.
-        int needed = fleet.Markers.ConfirmFrames;
-        bool decided = tally.Hits >= needed || tally.Misses >= needed * (1 + (4 * tally.Hits));
-        markerId = tally.Hits >= needed ? tally.MarkerId : null;
-        _tallies[node] = decided ? default : tally;
-        return decided;
+        (_frame, _view, _positionSdM) = (frame.Report, view, positionSdM);
+        _sweepMS = pose.VelocityMS.Length() + (pose.TurnRateRadS * view.PositionM.Z);
+        _sightings.Take(frame, view, positionSdM);
     }
 
-    private bool TryFindSighting(int node, out ushort? markerId)
+    /// <summary>Counts the current frame toward a node. True once that makes a look, with the marker on the node or null for none.</summary>
+    /// <param name="wantsMiss">False to spare the work of proving a node empty.</param>
+    public bool TryLook(int node, bool wantsMiss, out ushort? markerId)
     {
-        bool sighted = false;
-        markerId = null;
-        foreach ((int at, ushort? id) in _sightings)
+        MarkerTrack? own = OnNodes
+            ? _sightings.InView.Find(track => _sightings.IsOnNode(track, out int at) && at == node)
+            : null;
+        markerId = (ushort?)own?.Id;
+        if (own is not null)
         {
-            if (at == node)
+            return TallyOf(node).CountHit(own.Id, _fleet.Markers.ConfirmFrames, _frame.CapturedAtS, _lookGapS);
+        }
+
+        if (IsUnclear(node))
+        {
+            TallyOf(node).BecomeWary();
+            return false;
+        }
+
+        // A marker that is not yet confirmed may be on its way to be listed.
+        bool pending =
+            !OnNodes && _sightings.InView.Any(track => !_sightings.IsConfirmed(track) && MayBeIn(node, track.CentreM));
+        return wantsMiss && !pending && IsSteady() && CountTiles(node);
+    }
+
+    private Tally TallyOf(int node) => _tallies.GetValueOrDefault(node) ?? (_tallies[node] = new Tally(_tilesM.Length));
+
+    private bool MayBeIn(int node, Vector2 pointM) =>
+        _grid.SpacingsFrom(node, pointM) < 1 - Sight.CountsWithin + (_positionSdM / _grid.SpacingM);
+
+    private bool IsUnclear(int node) =>
+        _sightings.UnclearM.Exists(pointM => MayBeIn(node, pointM))
+        || (
+            OnNodes
+            && _sightings.InView.Exists(track => !_sightings.IsOnNode(track, out _) && MayBeIn(node, track.CentreM))
+        );
+
+    // While the craft swings, a small error in the frame's time would put the view somewhere else.
+    private bool IsSteady() =>
+        _frame.Quality == FrameQuality.Good && _sweepMS * (0.5 / _fleet.Camera.RateHz) < 0.05 * _grid.SpacingM;
+
+    private bool CountTiles(int node)
+    {
+        Tally? tally = null;
+        for (int tile = 0; tile < _tilesM.Length; tile++)
+        {
+            if (WouldShowMarker(_grid.PositionM(node) + _tilesM[tile]))
             {
-                (sighted, markerId) = (true, markerId ?? id);
+                tally ??= TallyOf(node);
+                tally.CountClean(
+                    tile,
+                    _fleet.Markers.ConfirmFrames * (tally.IsWary ? WaryFactor : 1),
+                    _frame.CapturedAtS,
+                    _lookGapS
+                );
             }
         }
 
-        return sighted;
+        return tally?.TryTakeMiss() == true;
     }
 
-    private bool TryPlace(Marker marker, out Vector2 centreM, out float sideM)
+    private bool WouldShowMarker(Vector2 tileM)
     {
-        (centreM, sideM) = (default, 0);
-        Span<Vector2> cornersM = stackalloc Vector2[4];
-        for (int corner = 0; corner < 4; corner++)
-        {
-            if (!_view.TryFloorPointOf(marker.Corners[corner], out cornersM[corner]))
-            {
-                return false;
-            }
-
-            centreM += cornersM[corner] / 4;
-        }
-
-        sideM =
-            (Vector2.Distance(cornersM[0], cornersM[2]) + Vector2.Distance(cornersM[1], cornersM[3])) / MathF.Sqrt(8);
-        return true;
-    }
-
-    private bool WouldShowMarker(int node)
-    {
-        Vector2 nodeM = fleet.Grid.PositionM(node);
-        float squareM = Sight.NeededSquareM(fleet);
+        Vector2 halfSidesM = _halfTileM + new Vector2(_markerSpanM / 2);
         if (
-            _frame.Quality != FrameQuality.Good
-            || !_view.TrySeeSquare(nodeM, squareM, out Vector2 lowPx, out Vector2 highPx, out float squarePx)
+            !_view.TrySeeGround(
+                tileM,
+                halfSidesM,
+                (float)_fleet.Placement.ReliefM,
+                out Vector2 lowPx,
+                out Vector2 highPx,
+                out float pxPerM
+            )
         )
         {
             return false;
         }
 
-        float pxPerM = squarePx / squareM;
-        float cellPx = pxPerM * _sizeM / fleet.Markers.Dictionary.SideWithBorder;
-        double sweepMS = _pose.VelocityMS.Length() + (_pose.TurnRateRadS * _view.PositionM.Z);
+        float cellPx = pxPerM * _markerSizeM / _fleet.Markers.Dictionary.SideWithBorder;
         bool sharp =
-            sweepMS * fleet.Camera.ExposureS * pxPerM < cellPx / 2 && _frame.BlurPx < Math.Clamp(0.6f * cellPx, 4, 8);
-
-        // While the craft swings, a small error in the frame's time would put the view somewhere else.
-        bool steady = sweepMS * (0.5 / fleet.Camera.RateHz) < 0.05 * fleet.Grid.SpacingM;
-        return cellPx >= Sight.LeastCellPx && sharp && steady && !MayBeBlocked(nodeM, lowPx, highPx);
+            _sweepMS * _fleet.Camera.ExposureS * pxPerM < cellPx / 2 && _frame.BlurPx < Math.Clamp(0.6f * cellPx, 4, 8);
+        return cellPx >= Sight.LeastCellPx
+            && sharp
+            && !_cover.MayHide(tileM, Math.Max(halfSidesM.X, halfSidesM.Y), (lowPx, highPx), _view, _frame);
     }
 
-    private bool MayBeBlocked(Vector2 nodeM, Vector2 lowPx, Vector2 highPx)
+    /// <summary>The frames that one node has had toward its next look.</summary>
+    private sealed class Tally(int tiles)
     {
-        foreach (Peer peer in peers.All)
+        private readonly (int Frames, int Looks, double NextS)[] _tiles = new (int, int, double)[tiles];
+        private (int MarkerId, int Frames, double NextS) _hit;
+
+        public bool IsWary { get; private set; }
+
+        public void Restart()
         {
-            if (peers.TryLocate(peer, _frame.CapturedAtS, out Vector3 peerM))
+            _hit.Frames = 0;
+            foreach (ref (int Frames, int Looks, double NextS) tile in _tiles.AsSpan())
             {
-                float heightShare = Math.Max(0, peerM.Z / _view.PositionM.Z);
-                Vector2 sightLineM = Vector2.Lerp(nodeM, _view.PositionM.AsVector2(), heightShare);
-                double reachM =
-                    fleet.Safety.CraftRadiusM + Airspace.PositionErrorM + (_sizeM * 0.75 * (1 - heightShare));
-                if (heightShare < 1 && Vector2.Distance(peerM.AsVector2(), sightLineM) < reachM)
-                {
-                    return true;
-                }
-            }
-            else if (peer.Settings.AltitudeM < robot.AltitudeM)
-            {
-                // With no word of where a lower craft is, anything dark near the node may be it.
-                Vector2 sizePx = new(_view.Model.Width, _view.Model.Height),
-                    marginPx = (highPx - lowPx) / 2;
-                if (_frame.HasDarkCell((lowPx - marginPx) / sizePx, (highPx + marginPx) / sizePx))
-                {
-                    return true;
-                }
+                (tile.Frames, tile.Looks) = (0, 0);
             }
         }
 
-        return false;
-    }
+        public void BecomeWary()
+        {
+            IsWary = true;
+            Array.Clear(_tiles);
+        }
 
-    private readonly record struct Tally(int Hits, int Misses, ushort MarkerId);
+        public bool CountHit(int markerId, int needed, double nowS, double gapS)
+        {
+            BecomeWary();
+            if (nowS < _hit.NextS)
+            {
+                return false;
+            }
+
+            int frames = markerId == _hit.MarkerId ? _hit.Frames + 1 : 1;
+            _hit = frames >= needed ? (markerId, 0, nowS + gapS) : (markerId, frames, _hit.NextS);
+            return frames >= needed;
+        }
+
+        public void CountClean(int index, int needed, double nowS, double gapS)
+        {
+            ref (int Frames, int Looks, double NextS) tile = ref _tiles[index];
+            if (nowS >= tile.NextS && ++tile.Frames >= needed)
+            {
+                tile = (0, tile.Looks + 1, nowS + gapS);
+            }
+        }
+
+        public bool TryTakeMiss()
+        {
+            if (Array.Exists(_tiles, tile => tile.Looks == 0))
+            {
+                return false;
+            }
+
+            foreach (ref (int Frames, int Looks, double NextS) tile in _tiles.AsSpan())
+            {
+                tile.Looks--;
+            }
+
+            return true;
+        }
+    }
 }

@@ -1,11 +1,11 @@
 using System.Numerics;
 using OnboardConsensus.Mission.Geometry;
 using OnboardConsensus.Mission.Mapping;
+using OnboardConsensus.Mission.Peers;
 using OnboardConsensus.Mission.Ports;
 using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Mission.Vehicle;
 using OnboardConsensus.Protocol;
-using OnboardConsensus.Protocol.Fusion;
 
 namespace OnboardConsensus.Mission.Survey;
 
@@ -14,7 +14,7 @@ internal sealed class Surveyor(
     Briefing briefing,
     Navigation navigation,
     MapKeeper maps,
-    NodeObserver observer,
+    PeerTable peers,
     Explorer explorer,
     IEventOutput events
 )
@@ -24,17 +24,15 @@ internal sealed class Surveyor(
     private const double WaitTurnS = 1;
     private const int MissedNodesLimit = 3;
 
-    // Frames closer than this show the same glare and the same blur, so they make one look and not two.
-    private const double LookGapS = 0.2;
-
     private readonly Fleet _fleet = briefing.Fleet;
     private readonly Method _method = briefing.Fleet.Method;
-    private readonly Dictionary<int, double> _lookedAtS = [];
+    private Lookout _lookout = new(briefing, briefing.StatedSetup, navigation, peers, maps);
     private double _headedAtS;
     private double _reachByS;
     private double? _settledAtS;
     private bool _looked;
     private bool _waiting;
+    private bool _reviewedWhole;
     private int _missedNodes;
     private double _lastGoodFrameS;
 
@@ -58,12 +56,11 @@ internal sealed class Surveyor(
             .Grid.OpenNodesAround(Node, explorer.Footprint.Columns, explorer.Footprint.Rows)
             .Where(explorer.Wanted.Contains);
 
-    public void Begin(double nowS)
+    public void Begin(Setup setup, double nowS)
     {
         (_missedNodes, Ended, _lastGoodFrameS) = (0, null, nowS);
-        observer.Forget();
-        _waiting = false;
-        int first = explorer.Begin();
+        (_lookout, _waiting, _reviewedWhole) = (new Lookout(briefing, setup, navigation, peers, maps), false, false);
+        int first = explorer.Begin(setup, navigation.AccuracyM);
         Head(first, briefing.Airspace.RouteOut(briefing.Robot, first), nowS);
     }
 
@@ -73,6 +70,9 @@ internal sealed class Surveyor(
         AllowTime(nowS);
         _settledAtS = null;
     }
+
+    /// <summary>However the survey ends, the last frames still have their say.</summary>
+    public void End(double nowS) => _lookout.Review(nowS);
 
     public void Tick(double nowS)
     {
@@ -85,10 +85,8 @@ internal sealed class Surveyor(
         }
         else if (explorer.IsFinished(nowS))
         {
-            Ended =
-                maps.Map.Decided.Count == _fleet.Grid.Open.Count
-                    ? new(ReasonCode.MapComplete, "the map is complete")
-                    : new(ReasonCode.NodesUnseen, "the map is complete but for nodes that could not be seen");
+            _lookout.Review(nowS);
+            Ended = Outcome();
         }
         else if (IsDoneHere(distanceM, nowS))
         {
@@ -98,7 +96,10 @@ internal sealed class Surveyor(
         else if (_settledAtS is null && distanceM < ToleranceM && navigation.VelocityMS.Length() < SettledMS)
         {
             (_settledAtS, _missedNodes) = (nowS, 0);
-            observer.Forget();
+            if (_method.Sensing == SensingKind.Node)
+            {
+                _lookout.Forget();
+            }
         }
         else if (_settledAtS is null && nowS > _reachByS)
         {
@@ -123,65 +124,49 @@ internal sealed class Surveyor(
         }
     }
 
-    public void OnFrame(in FrameReport frame, ReadOnlySpan<Marker> markers, double nowS)
+    /// <param name="pose">Null if it is not known for the frame's time.</param>
+    public void OnFrame(SeenFrame frame, Pose? pose, double nowS)
     {
-        _lastGoodFrameS = frame.Quality == FrameQuality.Good ? nowS : _lastGoodFrameS;
-        if (
-            !WantsFrames
-            || frame.Quality == FrameQuality.Frozen
-            || !navigation.TryPoseAt(frame.CapturedAtS, 0.2 * briefing.TimeoutScale, out Pose pose)
-        )
+        _lastGoodFrameS = frame.Report.Quality == FrameQuality.Good ? nowS : _lastGoodFrameS;
+        if (!WantsFrames || pose is not { } seenFrom)
         {
             return;
         }
 
-        observer.BeginFrame(
-            frame,
-            markers,
-            pose,
-            CameraView.Of(_fleet.Camera.Mount, briefing.Camera, pose.PositionM, pose.BodyToGrid)
+        _lookout.BeginFrame(frame, seenFrom);
+        foreach (int node in _method.Sensing == SensingKind.Node ? [Node] : NodesInView(seenFrom))
+        {
+            _looked |= _lookout.Look(node) && node == Node && _settledAtS is not null;
+        }
+
+        // The doubts go out with the looks that would otherwise complete the map.
+        if (maps.Map.Decided.Count == _fleet.Grid.Open.Count && !_reviewedWhole)
+        {
+            _lookout.Review(nowS);
+            _reviewedWhole = true;
+        }
+
+        _lookout.ReviewIfDue(nowS);
+    }
+
+    /// <summary>Between nodes the camera covers more than its planned footprint.</summary>
+    private IEnumerable<int> NodesInView(Pose pose) =>
+        _fleet.Grid.OpenNodesAround(
+            _fleet.Grid.NearestNode(pose.PositionM.AsVector2()),
+            explorer.Footprint.Columns + 2,
+            explorer.Footprint.Rows + 2
         );
-        if (_method.Sensing == SensingKind.Node)
-        {
-            Look(Node, nowS);
-            return;
-        }
 
-        // Between nodes the camera covers more than its planned footprint.
-        foreach (
-            int node in _fleet.Grid.OpenNodesAround(
-                _fleet.Grid.NearestNode(pose.PositionM.AsVector2()),
-                explorer.Footprint.Columns + 1,
-                explorer.Footprint.Rows + 1
-            )
-        )
+    private Reason Outcome() =>
+        maps.Assessment switch
         {
-            Look(node, nowS);
-        }
-    }
-
-    private void Look(int node, double nowS)
-    {
-        bool tooSoon =
-            _method.Fusion == FusionKind.Evidence
-            && _lookedAtS.TryGetValue(node, out double lastS)
-            && nowS - lastS < LookGapS;
-        if (tooSoon || !observer.TryConfirm(node, out ushort? markerId))
-        {
-            return;
-        }
-
-        // A node that stays in view would otherwise fill the radio with looks that only say the same again.
-        if (
-            _method.Sensing == SensingKind.Node
-            || maps.Map.StateOf(node) != (markerId is null ? NodeState.Empty : NodeState.Occupied)
-        )
-        {
-            maps.Observe(node, markerId);
-        }
-
-        (_lookedAtS[node], _looked) = (nowS, _looked || (node == Node && _settledAtS is not null));
-    }
+            { Verdict: Verdict.Complete } => new(ReasonCode.MapComplete, "the map is complete"),
+            { Verdict: Verdict.Suspect, Cause: var cause } => new(
+                ReasonCode.MapSuspect,
+                $"the map is suspect: {cause}"
+            ),
+            { Cause: var cause } => new(ReasonCode.NodesUnseen, $"no more can be seen, and {cause}"),
+        };
 
     private bool IsDoneHere(float distanceM, double nowS)
     {

@@ -36,13 +36,26 @@ internal sealed class Navigation(Fleet fleet, RobotSettings robot, VehicleState 
 
     public int Jumps { get; private set; }
 
+    public int Realignments { get; private set; }
+
     public float LastJumpM { get; private set; }
 
     public double LastJumpAtS { get; private set; } = Moment.Never;
 
     public float PadDistanceM => Vector2.Distance(PositionM.AsVector2(), robot.PadM);
 
-    public float PadToleranceM => (float)Math.Max(0.3, fleet.Safety.SeparationM * 0.6);
+    public float PadToleranceM =>
+        (float)
+            Math.Max(Math.Max(0.3, fleet.Safety.SeparationM * 0.6), Math.Min(4 * AccuracyM, fleet.Safety.SeparationM));
+
+    /// <summary>What PX4 says of its error along each level axis. Without a number, it is as large as preflight allows.</summary>
+    public float AccuracyM =>
+        vehicle.Estimator?.PosHorizAccuracy is >= 0 and < float.PositiveInfinity and var accuracyM
+            ? accuracyM
+            : (float)fleet.Grid.SpacingM / 4;
+
+    /// <summary>A grid that is anchored on the pad has the error of that moment too.</summary>
+    public float PositionSdM => AccuracyM * (fleet.Placement.Frame == FrameKind.Pad ? MathF.Sqrt(2) : 1);
 
     public SavedAnchor? ToSave =>
         _unconfirmed
@@ -115,6 +128,20 @@ internal sealed class Navigation(Fleet fleet, RobotSettings robot, VehicleState 
         }
 
         return false;
+    }
+
+    /// <summary>Moves the grid so that the pad lies where its marker was seen, and turns it about that point.</summary>
+    /// <param name="turnRad">Anticlockwise, as seen from above.</param>
+    public void Realign(Vector2 seenPadM, float turnRad, double nowS)
+    {
+        GridAnchor anchor = Anchor!.Value;
+        Anchor = GridAnchor.Through(
+            new Vector3(robot.PadM, 0),
+            anchor.PointToNed(new Vector3(seenPadM, 0)),
+            anchor.HeadingRad - turnRad
+        );
+        (_poses, Realignments) = (0, Realignments + 1);
+        Update(nowS);
     }
 
     private void Update(double nowS)

@@ -18,6 +18,7 @@ internal sealed class CameraFeed : IDisposable
     private readonly AgentClock _clock;
     private readonly double _latencyS;
     private readonly IMarkerDetector _detector;
+    private readonly MarkerDictionary _dictionary;
     private readonly DictionaryGuesser _guesser;
     private readonly Inbox _inbox;
     private readonly Lock _lock = new();
@@ -38,7 +39,8 @@ internal sealed class CameraFeed : IDisposable
     {
         (_open, _clock, _inbox, _latencyS) = (open, clock, inbox, fleet.Camera.LatencyS);
         _detector = IMarkerDetector.Create(fleet.Markers.Detector, fleet.Markers.Dictionary);
-        _guesser = new DictionaryGuesser(fleet.Markers.Dictionary);
+        (_dictionary, WantsFlip) = (fleet.Markers.Dictionary, fleet.Camera.Mirrored);
+        _guesser = new DictionaryGuesser(_dictionary);
         _newest = NewImage();
         GrayImage reading = NewImage(),
             inspecting = NewImage();
@@ -63,6 +65,8 @@ internal sealed class CameraFeed : IDisposable
         get => _wantsEveryFrame;
         set => _wantsEveryFrame = value;
     }
+
+    public bool WantsFlip { get; set; }
 
     public bool IsIdle { get; set; } = true;
 
@@ -119,7 +123,7 @@ internal sealed class CameraFeed : IDisposable
 
     private void KeepInspecting(ref GrayImage image, CancellationToken stopping)
     {
-        var inspector = new FrameInspector(_detector);
+        var inspector = new FrameInspector(_detector, _dictionary);
         while (!stopping.IsCancellationRequested)
         {
             _offered.WaitOne(TimeSpan.FromMilliseconds(500));
@@ -130,7 +134,7 @@ internal sealed class CameraFeed : IDisposable
 
             if (TryTake(ref image) is { } capturedAtS)
             {
-                _inbox.Post(InputKind.Frame, inspector.Inspect(image, capturedAtS));
+                _inbox.Post(InputKind.FrameWithSquares, inspector.Inspect(image, capturedAtS, WantsFlip));
                 Interlocked.Exchange(ref _takeThumbnail, null)?.Invoke(Thumbnail.Of(image, inspector.Markers));
                 if (IsIdle)
                 {

@@ -94,6 +94,10 @@ internal sealed class EvidenceMap : FeatureMap
             [.. _byNode[node].Select(entry => (int)entry.Observer).Order()]
         );
 
+    public override bool IsDisputed(int node) =>
+        _byNode[node].Sum(entry => entry.Hits) * _hitLogOdds >= _decidingLogOdds
+        && _byNode[node].Sum(entry => entry.Misses) * -_missLogOdds >= _decidingLogOdds;
+
     private static uint HashOf(MapEntry entry) =>
         Hash(
             entry.Node

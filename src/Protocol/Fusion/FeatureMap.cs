@@ -47,6 +47,9 @@ internal abstract class FeatureMap(int nodeCount)
 
     public abstract NodeSummary Describe(int node);
 
+    /// <summary>Whether the looks at a node would each be enough to decide it, one way and the other.</summary>
+    public virtual bool IsDisputed(int node) => false;
+
     protected void Log(MapEntry entry) => _changes.Add(entry);
 
     protected static uint Hash(ulong content) => (uint)SeededRandom.Mix(content + 1);

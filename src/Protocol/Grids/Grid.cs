@@ -134,7 +134,8 @@ internal sealed class Grid
     }
 
     /// <summary>The node in whose cell a point lies, or null beyond the outer cells.</summary>
-    public int? CellOf(Vector2 positionM) => NearestNode(positionM) is var node && SpacingsFrom(node, positionM) <= 0.5001f ? node : null;
+    public int? CellOf(Vector2 positionM) =>
+        NearestNode(positionM) is var node && SpacingsFrom(node, positionM) <= 0.5001f ? node : null;
 
     public int NearestNode(Vector2 positionM)
     {

@@ -1,5 +1,4 @@
 using System.Runtime.InteropServices;
-using OnboardConsensus.Protocol.Mavlink;
 
 namespace OnboardConsensus.Protocol.Peers;
 
@@ -14,6 +13,7 @@ internal enum PeerMessageType : byte
     Thumbnail = 7,
     Beacon = 8,
     Plan = 9,
+    StatusWithFindings = 10,
 }
 
 /// <summary>Opens every peer message. docs/wire-format.md is the specification.</summary>

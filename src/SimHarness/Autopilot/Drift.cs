@@ -7,14 +7,25 @@ namespace OnboardConsensus.Sim.Autopilot;
 internal sealed class Drift
 {
     private const int Waves = 8;
-    private const double ShortestPeriodS = 30, LongestPeriodS = 300;
+    private const double ShortestPeriodS = 30,
+        LongestPeriodS = 300;
     private readonly (Vector3 RadS, Vector3 PhaseRad)[] _waves;
 
     public Drift(Vector3 sdM, SeededRandom random)
     {
         Vector3 Three(Func<double> draw) => new((float)draw(), (float)draw(), (float)draw());
         SdM = sdM;
-        _waves = [.. Enumerable.Range(0, sdM == default ? 0 : Waves).Select(_ => (Three(() => Math.Tau / random.NextBetween(ShortestPeriodS, LongestPeriodS)), Three(() => random.NextBetween(0, Math.Tau))))];
+        _waves =
+        [
+            .. Enumerable
+                .Range(0, sdM == default ? 0 : Waves)
+                .Select(_ =>
+                    (
+                        Three(() => Math.Tau / random.NextBetween(ShortestPeriodS, LongestPeriodS)),
+                        Three(() => random.NextBetween(0, Math.Tau))
+                    )
+                ),
+        ];
     }
 
     /// <summary>North, east and down.</summary>

@@ -30,12 +30,18 @@ internal sealed class Floor
         world ??= new World();
         (_grid, SizeM) = (fleet.Grid, (float)(world.MarkerSizeM ?? fleet.Markers.SizeM));
         var random = SeededRandom.ForStream(seed, 1000);
-        Features = world.MarkersAtM is { } placesM ? LayAnywhere(fleet.Markers, placesM, random) : LayOnNodes(fleet.Markers, features, random);
-        IEnumerable<PlacedMarker> pads = fleet.Robots.Where(robot => robot.PadMarkerId is not null).Select(robot =>
-        {
-            Vector2 along = Direction(-double.DegreesToRadians(world.PadMarkerTurnDeg + (PadTurnSdDeg * random.NextGaussian())));
-            return new PlacedMarker(robot.PadMarkerId!.Value, robot.PadM + Scatter(PadOffSdM, random), along);
-        });
+        Features = world.MarkersAtM is { } placesM
+            ? LayAnywhere(fleet.Markers, placesM, random)
+            : LayOnNodes(fleet.Markers, features, random);
+        IEnumerable<PlacedMarker> pads = fleet
+            .Robots.Where(robot => robot.PadMarkerId is not null)
+            .Select(robot =>
+            {
+                Vector2 along = Direction(
+                    -double.DegreesToRadians(world.PadMarkerTurnDeg + (PadTurnSdDeg * random.NextGaussian()))
+                );
+                return new PlacedMarker(robot.PadMarkerId!.Value, robot.PadM + Scatter(PadOffSdM, random), along);
+            });
         _byNode = Features.Concat(pads).ToLookup(marker => _grid.NearestNode(marker.CentreM));
     }
 
@@ -48,7 +54,8 @@ internal sealed class Floor
     public IEnumerable<PlacedMarker> MarkersNear(Vector3 cameraM)
     {
         var reachM = new Vector2((3 * cameraM.Z) + (float)_grid.SpacingM);
-        int low = _grid.NearestNode(cameraM.AsVector2() - reachM), high = _grid.NearestNode(cameraM.AsVector2() + reachM);
+        int low = _grid.NearestNode(cameraM.AsVector2() - reachM),
+            high = _grid.NearestNode(cameraM.AsVector2() + reachM);
         for (int row = _grid.RowOf(low); row <= _grid.RowOf(high); row++)
         {
             for (int column = _grid.ColumnOf(low); column <= _grid.ColumnOf(high); column++)
@@ -63,27 +70,47 @@ internal sealed class Floor
 
     private static Vector2 Direction(double angleRad) => new(MathF.Cos((float)angleRad), MathF.Sin((float)angleRad));
 
-    private static Vector2 Scatter(float sdM, SeededRandom random) => new Vector2((float)random.NextGaussian(), (float)random.NextGaussian()) * sdM;
+    private static Vector2 Scatter(float sdM, SeededRandom random) =>
+        new Vector2((float)random.NextGaussian(), (float)random.NextGaussian()) * sdM;
 
-    private static Vector2 RoughlySquare(SeededRandom random) => Direction((random.NextBelow(4) * Math.PI / 2) + (0.05 * random.NextGaussian()));
+    private static Vector2 RoughlySquare(SeededRandom random) =>
+        Direction((random.NextBelow(4) * Math.PI / 2) + (0.05 * random.NextGaussian()));
 
-    private PlacedMarker[] LayOnNodes(MarkerSettings markers, NodeSet features, SeededRandom random) => [.. features.ToNumbers().Select(number =>
-    {
-        Vector2 along = RoughlySquare(random);
-        return new PlacedMarker(markers.IdFor(number - 1), _grid.PositionM(number - 1) + Scatter(0.01f, random), along);
-    })];
+    private PlacedMarker[] LayOnNodes(MarkerSettings markers, NodeSet features, SeededRandom random) =>
+        [
+            .. features
+                .ToNumbers()
+                .Select(number =>
+                {
+                    Vector2 along = RoughlySquare(random);
+                    return new PlacedMarker(
+                        markers.IdFor(number - 1),
+                        _grid.PositionM(number - 1) + Scatter(0.01f, random),
+                        along
+                    );
+                }),
+        ];
 
     /// <summary>Each gets an id of its own while they last, and by choice the one that the floor plan gives its cell.</summary>
     private PlacedMarker[] LayAnywhere(MarkerSettings markers, Vector2[] placesM, SeededRandom random)
     {
         SortedSet<int> unused = [.. markers.FeatureIds];
         bool enough = placesM.Length <= unused.Count;
-        return [.. placesM.Select(placeM =>
-        {
-            int id = markers.IdFor(_grid.NearestNode(placeM));
-            id = enough && !unused.Contains(id) ? unused.Min : id;
-            unused.Remove(id);
-            return new PlacedMarker(id, placeM, markers.Placement == MarkerPlacement.Nodes ? RoughlySquare(random) : Direction(random.NextBetween(0, Math.Tau)));
-        })];
+        return
+        [
+            .. placesM.Select(placeM =>
+            {
+                int id = markers.IdFor(_grid.NearestNode(placeM));
+                id = enough && !unused.Contains(id) ? unused.Min : id;
+                unused.Remove(id);
+                return new PlacedMarker(
+                    id,
+                    placeM,
+                    markers.Placement == MarkerPlacement.Nodes
+                        ? RoughlySquare(random)
+                        : Direction(random.NextBetween(0, Math.Tau))
+                );
+            }),
+        ];
     }
 }

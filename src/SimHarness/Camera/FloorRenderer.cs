@@ -1,6 +1,5 @@
 using System.Numerics;
 using OnboardConsensus.Adapters.Vision;
-using OnboardConsensus.Ground.Printing;
 using OnboardConsensus.Mission.Geometry;
 using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Protocol;
@@ -235,7 +234,19 @@ internal sealed class FloorRenderer
 
         const int Brightest = 247;
         int paper = Math.Max(Paper, Faults.BlackLevel + ((byte.MaxValue - Faults.BlackLevel) * 7 / 10));
-        byte[] lifted = [.. Enumerable.Range(0, 256).Select(level => (byte)Math.Clamp(Faults.BlackLevel + ((level - Ink) * (paper - Faults.BlackLevel) / (Paper - Ink)), 0, Brightest))];
+        byte[] lifted =
+        [
+            .. Enumerable
+                .Range(0, 256)
+                .Select(level =>
+                    (byte)
+                        Math.Clamp(
+                            Faults.BlackLevel + ((level - Ink) * (paper - Faults.BlackLevel) / (Paper - Ink)),
+                            0,
+                            Brightest
+                        )
+                ),
+        ];
         foreach (ref byte level in _sharp.AsSpan(0, _width * _height))
         {
             level = lifted[level];

@@ -1,21 +1,34 @@
 using System.Numerics;
+using OnboardConsensus.Adapters.Vision;
 using OnboardConsensus.Mission.Ports;
 using OnboardConsensus.Mission.Settings;
+using OnboardConsensus.Protocol;
+using OnboardConsensus.Sim.Worlds;
 
 namespace OnboardConsensus.Sim.Camera;
 
 /// <summary>Reports the markers that are whole in view and unhidden, without drawing pixels. For studies of thousands of flights.</summary>
-internal sealed class GeometricCamera(Fleet fleet, Floor floor)
+internal sealed class GeometricCamera(Fleet fleet, Floor floor, RealCamera faults, SeededRandom random)
 {
+    // What the built-in detector does on rendered frames: it reads cells of this size, and sees a square of this one.
+    private const float ReadableCellPx = 2.5f,
+        VisibleSidePx = 12;
+    private const float CornerSdPx = 0.15f;
     private readonly byte[] _payload = new byte[FramePayload.MaxBytes];
-    private readonly List<Marker> _markers = [];
+    private readonly SeenFrame _frame = new();
 
-    public ReadOnlySpan<byte> Inspect(Shot shot, double capturedAtS, bool frozen)
+    public ReadOnlySpan<byte> Inspect(Shot shot, double capturedAtS, bool frozen, bool flip)
     {
+        bool glaring = faults.BlackLevel > Glare.HopelessLevel,
+            mirrored = (faults.Mirrored ?? fleet.Camera.Mirrored) != flip;
+        Vector2 AsSeen(Vector2 pixel) => mirrored ? pixel with { X = shot.View.Model.Width - 1 - pixel.X } : pixel;
         var report = new FrameReport
         {
             CapturedAtS = capturedAtS,
-            Quality = frozen ? FrameQuality.Frozen : FrameQuality.Good,
+            Quality =
+                frozen ? FrameQuality.Frozen
+                : glaring ? FrameQuality.WashedOut
+                : FrameQuality.Good,
         };
         (Vector2 CentreM, float RadiusM)[] shadows = [.. shot.Shadows((float)fleet.Safety.CraftRadiusM)];
         Vector2 sizePx = new(shot.View.Model.Width, shot.View.Model.Height);
@@ -24,6 +37,7 @@ internal sealed class GeometricCamera(Fleet fleet, Floor floor)
         {
             if (shot.View.TryPixelOf(new Vector3(centreM, 0), out Vector2 pixel))
             {
+                pixel = AsSeen(pixel);
                 var reachPx = new Vector2(0.8f * radiusM / shot.View.PositionM.Z * (float)shot.View.Model.Fx);
                 (int firstRow, int lastRow, ushort columns) = FrameReport.CellsOf(
                     (pixel - reachPx) / sizePx,
@@ -40,7 +54,8 @@ internal sealed class GeometricCamera(Fleet fleet, Floor floor)
             }
         }
 
-        _markers.Clear();
+        _frame.Markers.Clear();
+        _frame.Squares.Clear();
         foreach (PlacedMarker placed in floor.MarkersNear(shot.View.PositionM))
         {
             var marker = new Marker { Id = placed.Id };
@@ -55,12 +70,25 @@ internal sealed class GeometricCamera(Fleet fleet, Floor floor)
                         == marker.Corners[corner];
             }
 
-            if (seen)
+            if (!seen || glaring || marker.SidePx < VisibleSidePx)
             {
-                _markers.Add(marker);
+                continue;
             }
+
+            foreach (ref Vector2 corner in marker.Corners)
+            {
+                corner =
+                    AsSeen(corner)
+                    + (new Vector2((float)random.NextGaussian(), (float)random.NextGaussian()) * CornerSdPx);
+            }
+
+            bool readable = marker.SidePx >= ReadableCellPx * fleet.Markers.Dictionary.SideWithBorder;
+            (readable && !mirrored ? _frame.Markers : _frame.Squares).Add(
+                readable ? marker : marker with { Id = SeenFrame.Unread }
+            );
         }
 
-        return FramePayload.Write(report, _markers, _payload);
+        (_frame.Report, _frame.Flipped) = (report, flip);
+        return FramePayload.WriteWithSquares(_frame, _payload);
     }
 }

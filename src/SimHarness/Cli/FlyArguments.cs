@@ -1,7 +1,6 @@
 using System.CommandLine;
 using OnboardConsensus.Adapters.Cli;
 using OnboardConsensus.Adapters.Files;
-using OnboardConsensus.Ground.Reports;
 using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Protocol.Grids;
 using OnboardConsensus.Sim.Flights;
@@ -27,7 +26,11 @@ internal sealed class FlyArguments
     private readonly Argument<string> _file = SharedOptions.FleetFileArgument();
     private readonly Option<ulong> _seed = SharedOptions.Seed();
     private readonly Option<int[]> _features = SharedOptions.Features();
-    private readonly Option<string?> _world = new("--world") { Description = "How the simulated world differs from the fleet file. The agents never see it.", HelpName = "file" };
+    private readonly Option<string?> _world = new("--world")
+    {
+        Description = "How the simulated world differs from the fleet file. The agents never see it.",
+        HelpName = "file",
+    };
     private readonly Option<double?> _duration = CommandLine.Parsed<double?>(
         "--duration",
         "Seconds to fly, in place of the file's duration_s.",
@@ -127,7 +130,9 @@ internal sealed class FlyArguments
         {
             _file,
             _seed,
-            _features, _world, _duration,
+            _features,
+            _world,
+            _duration,
             _speed,
             _virtual,
             _faults,
@@ -223,7 +228,9 @@ internal sealed class FlyArguments
         }
 
         World world = ReadWorld(fleet, given);
-        NodeSet features = world.MarkersAtM is { } markersM ? Features.Under(fleet.Grid, markersM) : Features.On(fleet.Grid, given.IfGiven(_features));
+        NodeSet features = world.MarkersAtM is { } markersM
+            ? Features.Under(fleet.Grid, markersM)
+            : Features.On(fleet.Grid, given.IfGiven(_features));
         return new FlightOptions(fleet, features, given.GetValue(_seed))
         {
             World = world,
@@ -254,7 +261,9 @@ internal sealed class FlyArguments
 
         bool onPx4 = given.GetValue(_px4) is not null || given.GetValue(_attach);
         return onPx4 && (world.Slope, world.DriftM, world.HeightDriftM) != (0, 0, 0)
-            ? throw new InputException($"{path}: slope and [position] need the simulated autopilot. Leave them out with PX4.")
+            ? throw new InputException(
+                $"{path}: slope and [position] need the simulated autopilot. Leave them out with PX4."
+            )
             : world;
     }
 

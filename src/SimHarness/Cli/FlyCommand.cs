@@ -2,8 +2,10 @@ using System.CommandLine;
 using System.Net;
 using OnboardConsensus.Adapters.Cli;
 using OnboardConsensus.Adapters.Platform;
+using OnboardConsensus.Ground;
 using OnboardConsensus.Ground.Live;
 using OnboardConsensus.Ground.Reports;
+using OnboardConsensus.Mission.Ports;
 using OnboardConsensus.Sim.Flights;
 
 namespace OnboardConsensus.Sim.Cli;
@@ -36,7 +38,7 @@ internal static class FlyCommand
 
         if (request.Json)
         {
-            CommandLine.PrintJson(result.ToJson());
+            CommandLine.PrintJson(result.ToJson(request.Flight.Fleet));
         }
         else if (result.Problem is null)
         {
@@ -97,6 +99,14 @@ internal static class FlyCommand
                     $"robot {robot.Id}: nodes {string.Join(' ', robot.Occupied.Take(40))}{(robot.Occupied.Length > 40 ? " ..." : "")}; {(robot.Landed ? "" : "NOT landed; ")}{robot.Remark}"
                 )
             );
+        }
+
+        Console.WriteLine(
+            CommandLine.Printable($"The fleet says: {ResultJson.InWords(result.Claim.Verdict, result.Claim.Cause)}")
+        );
+        foreach (Warning warning in result.Claim.Warnings.Where(warning => warning != result.Claim.Cause))
+        {
+            Console.WriteLine(CommandLine.Printable($"Warning: {warning}."));
         }
 
         if (result.Robots.Length > 1)

@@ -1,6 +1,8 @@
 using System.CommandLine;
 using System.Text.Json.Nodes;
 using OnboardConsensus.Adapters.Cli;
+using OnboardConsensus.Adapters.Files;
+using OnboardConsensus.Mission.Geometry;
 using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Sim.Experiments;
 
@@ -66,6 +68,12 @@ internal static class PlanCommand
                 .Select(limit =>
                     $"{limit.What} allows {limit.LimitS:0} s, in which {Math.Floor(100 * ShareWithin(limit.LimitS))}% of missions succeed."
                 ),
+            .. fleet
+                .Robots.Select(robot =>
+                    new Sight(fleet, robot, Setup.AsStated(fleet, fleet.CameraModelOf(robot))).Shortfall()
+                )
+                .OfType<(string Problem, string Remedy)>()
+                .Select(each => $"{each.Problem}. {each.Remedy}"),
         ];
         if (json)
         {

@@ -82,7 +82,12 @@ internal sealed record MissionPlan(double[] SortedS, double[]? SortedSteps, doub
             Footprints =
                 fleet.Method.Sensing == SensingKind.Node
                     ? null
-                    : [.. fleet.Robots.Select(robot => Sight.FootprintOf(fleet, robot, fleet.CameraModelOf(robot)))],
+                    :
+                    [
+                        .. fleet.Robots.Select(robot =>
+                            new Sight(fleet, robot, Setup.AsStated(fleet, fleet.CameraModelOf(robot))).Footprint()
+                        ),
+                    ],
         };
         double[] steps =
         [

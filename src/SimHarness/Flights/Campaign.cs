@@ -1,5 +1,4 @@
 using OnboardConsensus.Adapters.Files;
-using OnboardConsensus.Mission.Geometry;
 using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Protocol;
 using OnboardConsensus.Protocol.Peers;
@@ -44,14 +43,8 @@ internal static class Campaign
                 (0, farM + 1),
             }.OrderBy(_ => random.NextBits()),
         ];
-        string[] frames =
-        [
-            "frame = \"pad\"",
-            "frame = \"local\"\norigin_m = [4, -2]",
-            "frame = \"global\"\nlatitude_deg = -33.9\nlongitude_deg = 151.2",
-        ];
         Fleet fleet = FleetFile.Parse(
-            $"format = 1\n[grid]\ncolumns = {side}\nrows = {side}\nspacing_m = 0.7\nheading_deg = {random.NextBelow(360)}\n{frames[random.NextBelow(3)]}\n"
+            $"format = 1\n[grid]\ncolumns = {side}\nrows = {side}\nspacing_m = 0.7\nheading_deg = {random.NextBelow(360)}\n{AnyFrame(random)}\n"
                 + $"[mission]\nduration_s = {durationS}\n{missionKeys}\n[markers]\nsize_m = 0.25\n"
                 + string.Concat(
                     Enumerable
@@ -62,16 +55,7 @@ internal static class Campaign
                 ),
             "the campaign"
         );
-        Fault[] faults =
-        [
-            .. Enumerable
-                .Range(0, 1 + random.NextBelow(3))
-                .Select(_ => new Fault(
-                    Faults[random.NextBelow(Faults.Length)],
-                    Math.Round(random.NextBetween(0, durationS + 10), 2),
-                    (byte)(1 + random.NextBelow(robots))
-                )),
-        ];
+        Fault[] faults = AnyFaults(1 + random.NextBelow(3), robots, durationS + 10, random);
         return new FlightOptions(fleet, Features.On(fleet.Grid, null), seed)
         {
             Faults = faults,
@@ -80,6 +64,25 @@ internal static class Campaign
             Radio = new(Loss: random.NextChance(0.3) ? 0.3 : 0),
         };
     }
+
+    public static string AnyFrame(SeededRandom random) =>
+        random.NextBelow(3) switch
+        {
+            0 => "frame = \"pad\"",
+            1 => "frame = \"local\"\norigin_m = [4, -2]",
+            _ => "frame = \"global\"\nlatitude_deg = -33.9\nlongitude_deg = 151.2",
+        };
+
+    public static Fault[] AnyFaults(int count, int robots, double latestS, SeededRandom random) =>
+        [
+            .. Enumerable
+                .Range(0, count)
+                .Select(_ => new Fault(
+                    Faults[random.NextBelow(Faults.Length)],
+                    Math.Round(random.NextBetween(0, latestS), 2),
+                    (byte)(1 + random.NextBelow(robots))
+                )),
+        ];
 
     /// <summary>The same flight without the rules that keep craft apart, to show that the campaign can fail.</summary>
     public static FlightOptions Control(FlightOptions flight) =>
@@ -104,8 +107,12 @@ internal static class Campaign
                 "a craft was neither landed nor handed over"
             ),
             (
-                result.Robots.Any(robot => robot.Occupied.Any(number => !flight.Features.Contains(number - 1))),
+                result.Robots.Any(robot => MapReferee.FalseMarkers(flight, result, robot).Any()),
                 "a map holds a marker that is not there"
+            ),
+            (
+                result.Robots.Any(robot => MapReferee.FalseEmpties(flight, result, robot).Any()),
+                "a map calls a node empty that holds a marker"
             ),
         }
             .Where(promise => promise.Broken)

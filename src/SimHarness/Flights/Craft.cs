@@ -64,13 +64,7 @@ internal abstract class Craft : IDisposable
         Origin = (
             grid.Frame == FrameKind.Global ? new Geodesy(grid.LatitudeDeg, grid.LongitudeDeg) : DefaultSite
         ).Moved(-Frame.OriginNedM.AsVector2());
-        Truth = new CraftTruth(StandM,
-            default,
-            Frame.NedToGrid,
-            Armed: false,
-            Px4Mode.Unknown,
-            FlownByAgent: false
-        );
+        Truth = new CraftTruth(StandM, default, Frame.NedToGrid, Armed: false, Px4Mode.Unknown, FlownByAgent: false);
     }
 
     public RobotSettings Robot { get; }
@@ -78,7 +72,12 @@ internal abstract class Craft : IDisposable
     public Wire Wire { get; }
 
     /// <summary>Replaced whole at each step, so that other threads can read it.</summary>
-    public CraftTruth Truth { get; protected set => field = value with { HeightM = value.PositionM.Z - World.GroundM(value.PositionM.AsVector2()) }; }
+    public CraftTruth Truth
+    {
+        get;
+        protected set =>
+            field = value with { HeightM = value.PositionM.Z - World.GroundM(value.PositionM.AsVector2()) };
+    }
 
     /// <summary>Where it really stood before the flight.</summary>
     public Vector3 StandM { get; }

@@ -3,6 +3,7 @@ using System.Text.Json.Nodes;
 using OnboardConsensus.Adapters.Cli;
 using OnboardConsensus.Ground.Reports;
 using OnboardConsensus.Mission.Geometry;
+using OnboardConsensus.Mission.Mapping;
 using OnboardConsensus.Mission.Ports;
 using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Protocol.Fusion;
@@ -217,7 +218,10 @@ internal sealed class FlightDirector(FlightOptions options, IFleetRig rig)
                     );
                     return new RobotResult(
                         craft.Robot.Id,
-                        occupied.ToNumbers(), maps[index]?.Empty ?? [], FeaturePmf.Hellinger(occupied, options.Features, _fleet.Method.OccupiedValue),
+                        occupied.ToNumbers(),
+                        maps[index]?.Empty ?? [],
+                        Views.ElementAtOrDefault(index)?.Decided.Count ?? 0,
+                        FeaturePmf.Hellinger(occupied, options.Features, _fleet.Method.OccupiedValue),
                         craft.Truth.Landed,
                         Lost: Views.Length <= index || !Views[index].Running,
                         Views.ElementAtOrDefault(index)?.Phase ?? FlightPhase.Waiting,
@@ -237,7 +241,11 @@ internal sealed class FlightDirector(FlightOptions options, IFleetRig rig)
             flightS,
             _referee,
             robots,
-            problem
+            problem,
+            FleetResult.Of(
+                [.. maps.OfType<SavedMap>()],
+                [.. robots.Where(robot => robot.Lost).Select(robot => (int)robot.Id)]
+            )
         );
     }
 }

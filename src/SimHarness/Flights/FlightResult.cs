@@ -1,15 +1,20 @@
 using System.Text.Json.Nodes;
 using OnboardConsensus.Adapters.Cli;
+using OnboardConsensus.Ground;
+using OnboardConsensus.Mission.Mapping;
 using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Protocol.Peers;
 
 namespace OnboardConsensus.Sim.Flights;
 
 /// <param name="Occupied">From the map that the agent saved.</param>
+/// <param name="DecidedNodes">By its looks alone, whatever its verdict.</param>
 /// <param name="Lost">Whether its agent was killed or stopped, so that the others had to do without it.</param>
 internal sealed record RobotResult(
     byte Id,
-    int[] Occupied, int[] Empty,
+    int[] Occupied,
+    int[] Empty,
+    int DecidedNodes,
     double Hellinger,
     bool Landed,
     bool Lost,
@@ -20,18 +25,22 @@ internal sealed record RobotResult(
 
 /// <param name="ConsensusS">From the start command until every map became true for good.</param>
 /// <param name="Problem">Why the fleet never started, or null.</param>
+/// <param name="Claim">What the fleet itself says of its map.</param>
 internal sealed record FlightResult(
     bool Converged,
     double? ConsensusS,
     double FlightS,
     Referee Safety,
     RobotResult[] Robots,
-    string? Problem
+    string? Problem,
+    FleetResult Claim
 )
 {
     public bool Succeeded => Converged && Robots.All(robot => robot.Landed);
 
-    public JsonObject ToJson() =>
+    public JsonObject ToJson(Fleet fleet) => ResultJson.AddTo(Scores(), fleet, Claim);
+
+    private JsonObject Scores() =>
         new()
         {
             ["converged"] = Converged,
@@ -40,7 +49,8 @@ internal sealed record FlightResult(
             ["min_separation_m"] = CommandLine.Rounded(Safety.MinSeparationM),
             ["min_agent_separation_m"] = CommandLine.Rounded(Safety.MinAgentSeparationM),
             ["commanded_fence_exit"] = Safety.CommandedFenceExit,
-            ["outside_fence_m"] = CommandLine.Rounded(Safety.OutsideFenceM), ["fights"] = Safety.Fights,
+            ["outside_fence_m"] = CommandLine.Rounded(Safety.OutsideFenceM),
+            ["fights"] = Safety.Fights,
             ["problem"] = Problem,
             ["robots"] = Robots
                 .Select(
@@ -49,7 +59,8 @@ internal sealed record FlightResult(
                         {
                             ["id"] = robot.Id,
                             ["occupied"] = robot.Occupied.ToJsonArray(),
-                            ["empty"] = robot.Empty.ToJsonArray(), ["hellinger"] = Math.Round(robot.Hellinger, 6),
+                            ["empty"] = robot.Empty.ToJsonArray(),
+                            ["hellinger"] = Math.Round(robot.Hellinger, 6),
                             ["landed"] = robot.Landed,
                             ["lost"] = robot.Lost,
                             ["phase"] = Choices.NameOf(robot.Phase),

@@ -61,7 +61,12 @@ internal sealed class Referee(Fleet fleet)
     private void WatchFence(Fence fence, CraftTruth truth, Vector3 positionM)
     {
         Vector3 outsideM =
-            positionM - Vector3.Clamp(positionM, new Vector3(fence.LowM, float.MinValue), new Vector3(fence.HighM, fence.CeilingM));
+            positionM
+            - Vector3.Clamp(
+                positionM,
+                new Vector3(fence.LowM, float.MinValue),
+                new Vector3(fence.HighM, fence.CeilingM)
+            );
         OutsideFenceM = Math.Max(OutsideFenceM, truth.Armed ? outsideM.Length() : 0);
         CommandedFenceExit |=
             outsideM.Length() > FenceToleranceM && Vector3.Dot(truth.SetpointMS, Vector3.Normalize(outsideM)) > 0.1f;
@@ -75,9 +80,7 @@ internal sealed class Referee(Fleet fleet)
         {
             MinAgentSeparationM = Math.Min(MinAgentSeparationM, apartM);
         }
-        else if (
-            (first.FlownByAgent && second.HeightM > 0.05f) || (second.FlownByAgent && first.HeightM > 0.05f)
-        )
+        else if ((first.FlownByAgent && second.HeightM > 0.05f) || (second.FlownByAgent && first.HeightM > 0.05f))
         {
             MinTakenSeparationM = Math.Min(MinTakenSeparationM, apartM);
         }

@@ -21,8 +21,13 @@ internal sealed class SimulatedCraft : Craft
         Vector2 slope = Frame.VectorToNed(Vector3.UnitX * (float)World.Slope).AsVector2();
         var driftM = new Vector3((float)World.DriftM, (float)World.DriftM, (float)World.HeightDriftM);
         _fence = new Airspace(fleet).FenceOf(robot);
-        Px4 = new SimulatedPx4(robot.Id, new Airframe(StartNedM, StartYawRad, Random) { Slope = slope }, Origin, Random, speed, frame =>
-            ToAgent(Wire.CarryFrame(frame))
+        Px4 = new SimulatedPx4(
+            robot.Id,
+            new Airframe(StartNedM, StartYawRad, Random) { Slope = slope },
+            Origin,
+            Random,
+            speed,
+            frame => ToAgent(Wire.CarryFrame(frame))
         )
         {
             // The battery outlasts the mission unless a fault says otherwise, so that slow methods can be flown to their end.

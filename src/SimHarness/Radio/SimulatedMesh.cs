@@ -1,5 +1,4 @@
 using OnboardConsensus.Adapters.Platform;
-using OnboardConsensus.Mission.Geometry;
 using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Protocol;
 using OnboardConsensus.Sim.Children;

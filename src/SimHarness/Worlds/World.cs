@@ -7,7 +7,13 @@ namespace OnboardConsensus.Sim.Worlds;
 
 /// <summary>The real camera of every craft. Null stands for what the fleet file says.</summary>
 /// <param name="BlackLevel">The grey to which glare lifts black; zero for no glare.</param>
-internal sealed record RealCamera(double? FovDeg = null, double? YawDeg = null, double? TiltDeg = null, bool? Mirrored = null, int BlackLevel = 0);
+internal sealed record RealCamera(
+    double? FovDeg = null,
+    double? YawDeg = null,
+    double? TiltDeg = null,
+    bool? Mirrored = null,
+    int BlackLevel = 0
+);
 
 /// <summary>How the simulated world differs from the fleet file. No agent ever sees it. Places are in the real grid's frame.</summary>
 internal sealed record World
@@ -49,11 +55,17 @@ internal sealed record World
         return new Vector3(standM, GroundM(standM));
     }
 
-    public CameraModel LensOf(Fleet fleet, RobotSettings robot) => Camera.FovDeg is { } fovDeg
-        ? CameraModel.FromFieldOfView(fleet.Camera.WidthPx, fleet.Camera.HeightPx, fovDeg)
-        : fleet.CameraModelOf(robot);
+    public CameraModel LensOf(Fleet fleet, RobotSettings robot) =>
+        Camera.FovDeg is { } fovDeg
+            ? CameraModel.FromFieldOfView(fleet.Camera.WidthPx, fleet.Camera.HeightPx, fovDeg)
+            : fleet.CameraModelOf(robot);
 
-    public CameraMount MountOf(Fleet fleet) => fleet.Camera.Mount with { YawDeg = Camera.YawDeg ?? fleet.Camera.Mount.YawDeg, TiltDeg = Camera.TiltDeg ?? fleet.Camera.Mount.TiltDeg };
+    public CameraMount MountOf(Fleet fleet) =>
+        fleet.Camera.Mount with
+        {
+            YawDeg = Camera.YawDeg ?? fleet.Camera.Mount.YawDeg,
+            TiltDeg = Camera.TiltDeg ?? fleet.Camera.Mount.TiltDeg,
+        };
 
     /// <summary>A point by the foot and the length of its perpendicular to the ground, so that a camera can take the ground as level.</summary>
     public Vector3 OverGround(Vector3 pointM)
@@ -63,9 +75,10 @@ internal sealed record World
         return new Vector3(pointM.X + (slope * heightM * cosSquared), pointM.Y, heightM * MathF.Sqrt(cosSquared));
     }
 
-    public CameraView OverGround(CameraView view) => view with
-    {
-        PositionM = OverGround(view.PositionM),
-        CameraToGrid = Quaternion.CreateFromAxisAngle(Vector3.UnitY, MathF.Atan((float)Slope)) * view.CameraToGrid,
-    };
+    public CameraView OverGround(CameraView view) =>
+        view with
+        {
+            PositionM = OverGround(view.PositionM),
+            CameraToGrid = Quaternion.CreateFromAxisAngle(Vector3.UnitY, MathF.Atan((float)Slope)) * view.CameraToGrid,
+        };
 }

@@ -22,9 +22,19 @@ internal static class WorldFile
             throw root.Error("format", $"this release reads format {Format}, not {format}. Install a newer one.");
         }
 
-        SettingsTable markers = root.Table("markers"), camera = root.Table("camera"), position = root.Table("position");
+        SettingsTable markers = root.Table("markers"),
+            camera = root.Table("camera"),
+            position = root.Table("position");
         List<SettingsTable> robots = root.Tables("robot", Limits.MaxRobots);
-        (int? Id, double[] OffM)[] moved = [.. robots.Select(robot => (robot.Require("id", "id = 1").OptionalWhole("id", 1, Limits.MaxRobotId), robot.Numbers("off_pad_m", [0, 0], -100, 100)))];
+        (int? Id, double[] OffM)[] moved =
+        [
+            .. robots.Select(robot =>
+                (
+                    robot.Require("id", "id = 1").OptionalWhole("id", 1, Limits.MaxRobotId),
+                    robot.Numbers("off_pad_m", [0, 0], -100, 100)
+                )
+            ),
+        ];
         var world = new World
         {
             HeadingErrorDeg = root.Number("heading_error_deg", 0, -360, 360),
@@ -33,14 +43,22 @@ internal static class WorldFile
             MarkerSizeM = markers.OptionalNumber("size_m", 0.01, 10),
             MarkersAtM = markers.OptionalPoints("at_m", FurthestM, MaxMarkers),
             PadMarkerTurnDeg = markers.Number("pad_turn_deg", 0, -360, 360),
-            Camera = new RealCamera(camera.OptionalNumber("fov_deg", 10, 150), camera.OptionalNumber("yaw_deg", -360, 360), camera.OptionalNumber("tilt_deg", -45, 45), camera.OptionalFlag("mirrored"), camera.Whole("black_level", 0, 0, 255)),
+            Camera = new RealCamera(
+                camera.OptionalNumber("fov_deg", 10, 150),
+                camera.OptionalNumber("yaw_deg", -360, 360),
+                camera.OptionalNumber("tilt_deg", -45, 45),
+                camera.OptionalFlag("mirrored"),
+                camera.Whole("black_level", 0, 0, 255)
+            ),
             DriftM = position.Number("drift_m", 0, 0, 20),
             HeightDriftM = position.Number("height_drift_m", 0, 0, 20),
         };
         root.RejectUnknownAndMissingKeys();
         foreach ((SettingsTable table, (int? id, double[] offM)) in robots.Zip(moved))
         {
-            if (!world.OffPadM.TryAdd(Known(table, "id", id!.Value, fleet), new Vector2((float)offM[0], (float)offM[1])))
+            if (
+                !world.OffPadM.TryAdd(Known(table, "id", id!.Value, fleet), new Vector2((float)offM[0], (float)offM[1]))
+            )
             {
                 throw table.Error("id", $"robot {id} is listed twice. Keep one table for it.");
             }
@@ -51,11 +69,20 @@ internal static class WorldFile
 
     private static byte[] ReadSwap(SettingsTable root, Fleet fleet)
     {
-        byte[] ids = [.. root.Wholes("swap_pads", 1, Limits.MaxRobotId).Select(id => Known(root, "swap_pads", id, fleet))];
-        return ids is [] || (ids is [var first, var second] && first != second) ? ids : throw root.Error("swap_pads", "name two different robots, like [1, 2].");
+        byte[] ids =
+        [
+            .. root.Wholes("swap_pads", 1, Limits.MaxRobotId).Select(id => Known(root, "swap_pads", id, fleet)),
+        ];
+        return ids is [] || (ids is [var first, var second] && first != second)
+            ? ids
+            : throw root.Error("swap_pads", "name two different robots, like [1, 2].");
     }
 
-    private static byte Known(SettingsTable table, string key, int id, Fleet fleet) => fleet.Robots.Any(robot => robot.Id == id)
-        ? (byte)id
-        : throw table.Error(key, $"the fleet file has no robot {id}. Its ids are: {string.Join(", ", fleet.Robots.Select(robot => robot.Id))}.");
+    private static byte Known(SettingsTable table, string key, int id, Fleet fleet) =>
+        fleet.Robots.Any(robot => robot.Id == id)
+            ? (byte)id
+            : throw table.Error(
+                key,
+                $"the fleet file has no robot {id}. Its ids are: {string.Join(", ", fleet.Robots.Select(robot => robot.Id))}."
+            );
 }

@@ -1,6 +1,5 @@
 using System.Text;
 using OnboardConsensus.Adapters.Files;
-using OnboardConsensus.Ground.Printing;
 using OnboardConsensus.Mission.Settings;
 
 namespace OnboardConsensus.Tests;

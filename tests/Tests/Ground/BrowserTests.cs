@@ -2,11 +2,14 @@ using System.Net;
 using System.Text.Json.Nodes;
 using System.Text.RegularExpressions;
 using Microsoft.Playwright;
+using OnboardConsensus.Adapters.Records;
+using OnboardConsensus.Mission.Ports;
 using OnboardConsensus.Protocol.Mavlink;
 using OnboardConsensus.Protocol.Peers;
 using OnboardConsensus.Sim.Camera;
 using OnboardConsensus.Sim.Children;
 using OnboardConsensus.Sim.Flights;
+using OnboardConsensus.Sim.Worlds;
 using static Microsoft.Playwright.Assertions;
 
 namespace OnboardConsensus.Tests;
@@ -161,6 +164,47 @@ public sealed class BrowserTests : IAsyncLifetime
         await _page.Locator("#time").FillAsync("0");
         await Expect(_page.Locator("#maps figure").First).ToContainTextAsync("PMF 0.0278 everywhere");
         Assert.Single(requests);
+    }
+
+    [Fact]
+    public async Task A_suspect_map_is_called_so_with_its_cause_on_the_page_in_status_and_in_the_report()
+    {
+        const string Cause = "its markers measure 0.3";
+        FlightOptions flight = Fleets.Flight(
+            Fleets.Text(side: 3, mission: RecordTests.Recommended, durationS: 25),
+            features: [1, 4, 5, 7]
+        );
+        using LiveFleet fleet = new LiveFleet(
+            flight with
+            {
+                Speed = 3,
+                World = new World { MarkerSizeM = 0.35 },
+            }
+        ).Ready();
+        using Child station = Watch(fleet, out string url);
+        await _page.GotoAsync(url);
+        await Expect(_page.Locator(".state")).ToHaveTextAsync(["ready", "ready"]);
+        await Expect(_page.Locator("#claim")).ToBeHiddenAsync();
+
+        fleet.Rig.Command(CommandKind.Start, [1, 2]);
+        fleet.AwaitPhase(FlightPhase.Landed, 1);
+        fleet.AwaitPhase(FlightPhase.Landed, 2);
+
+        await Expect(_page.Locator("#claim.alarm")).ToContainTextAsync(Cause);
+        Assert.Matches(
+            $"The map is suspect: robot .: {Cause}",
+            Programs.Ground("status", "--config", fleet.Rig.FleetPath).Expect(0).Output
+        );
+        Assert.All(Programs.Ground("status", "--config", fleet.Rig.FleetPath, "--json").Lines, craft =>
+            Assert.Equal("suspect marker_size", $"{craft["verdict"]} {craft["cause"]["code"]}")
+        );
+        Assert.Equal(Verdict.Suspect, RecordFolder.ReadMap(fleet.Folder["robot-1/map.json"]).Verdict);
+        await _page.GotoAsync("about:blank");
+        await _page.GotoAsync(
+            $"file://{Programs.Ground("report", fleet.Folder.Path, "--json").Expect(0).Json["report"]}"
+        );
+        await Expect(_page.Locator("#claim.alarm")).ToContainTextAsync(Cause);
+        await Expect(_page.Locator("#warnings")).ToContainTextAsync("its frame is unverified");
     }
 
     [Fact]

@@ -13,7 +13,6 @@ using OnboardConsensus.Mission.Ports;
 using OnboardConsensus.Protocol.Fusion;
 using OnboardConsensus.Protocol.Mavlink;
 using OnboardConsensus.Protocol.Peers;
-using OnboardConsensus.Sim.Experiments;
 
 namespace OnboardConsensus.Tests;
 

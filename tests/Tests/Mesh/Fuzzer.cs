@@ -3,14 +3,15 @@ using System.Text.Json.Nodes;
 using OnboardConsensus.Adapters.Files;
 using OnboardConsensus.Adapters.Mesh;
 using OnboardConsensus.Mission;
+using OnboardConsensus.Mission.Mapping;
 using OnboardConsensus.Mission.Peers;
+using OnboardConsensus.Mission.Ports;
 using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Protocol;
 using OnboardConsensus.Protocol.Fusion;
 using OnboardConsensus.Protocol.Mavlink;
 using OnboardConsensus.Protocol.Peers;
 using OnboardConsensus.Sim;
-using OnboardConsensus.Sim.Experiments;
 using OnboardConsensus.Sim.Flights;
 
 namespace OnboardConsensus.Tests;
@@ -166,6 +167,7 @@ internal sealed class Fuzzer : IDisposable
                 2,
                 """{"reason":"a","mode":"b","checks":[{"name":"c","level":"pass","detail":"d"}],"links":[{"peer":1,"quality":1}],"rejected":{"e":1}}"""u8.ToArray()
             ),
+            5 or 6 => (PeerMessageType.StatusWithFindings, 2, WithFindings(status)),
             4 => (PeerMessageType.Plan, 2, FleetPlan.Of(_fleet).Bytes),
             _ => (
                 PeerMessageType.Status,
@@ -175,6 +177,26 @@ internal sealed class Fuzzer : IDisposable
                     .ToArray()
             ),
         };
+    }
+
+    private byte[] WithFindings(PeerStatus status)
+    {
+        var marker = new Finding(2, "a.1.0", _random.NextBelow(100), "marker")
+        {
+            Marker = new FoundMarker(9, [3.5, 0], 0.05),
+        };
+        (byte[] json, int count) = FindingsHeader.Pack([
+            marker,
+            new Finding(2, "a.1.x", 1, "marker_size") { Text = "b", Doubt = true },
+        ]);
+        var header = new FindingsHeader(Held: 1, (uint)count, Digest: 1, From: 0, (ushort)json.Length);
+        status = status with { Map = status.Map with { Epoch = (uint)_random.NextBits() } };
+        return
+        [
+            .. WireStruct.BytesOf(in header),
+            .. json,
+            .. status.Write([new MapEntry(5, 2, 1, 0, 9)], new byte[100]),
+        ];
     }
 
     private byte[] Mutate(byte[] original)

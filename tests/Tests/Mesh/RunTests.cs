@@ -1,8 +1,6 @@
-using OnboardConsensus.Mission.Flight;
 using OnboardConsensus.Protocol.Fusion;
 using OnboardConsensus.Protocol.Mavlink;
 using OnboardConsensus.Protocol.Peers;
-using OnboardConsensus.Sim.Experiments;
 using OnboardConsensus.Sim.Flights;
 
 namespace OnboardConsensus.Tests;
@@ -19,7 +17,7 @@ public class RunTests
     {
         using var trial = new Trial(Fleets.Text(side: 5, mission: RecordTests.Recommended), seed, features: [7, 19]);
         trial.Command(CommandKind.Start);
-        trial.Reach(FlightPhase.Returning, 2);
+        trial.Reach(state == "returning" ? FlightPhase.Returning : FlightPhase.Descending, 2);
         if (state == "returning")
         {
             trial.Command(CommandKind.Hold, 2);

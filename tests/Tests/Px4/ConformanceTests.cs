@@ -11,7 +11,7 @@ public sealed class SimulatedAutopilotConformance : ConformanceTests
     private protected override Companion Boot()
     {
         FlightOptions options = Fleets.Flight(Fleets.Text(robots: 1));
-        return new Companion(new SimulatedCraft(options.Fleet, options.Fleet.Robots[0], seed: 1, speed: 1), () => { });
+        return new Companion(new SimulatedCraft(options, options.Fleet.Robots[0]), () => { });
     }
 }
 

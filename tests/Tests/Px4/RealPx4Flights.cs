@@ -49,6 +49,7 @@ public class RealPx4Flights(ITestOutputHelper output)
     {
         JsonNode result = Fly(File.ReadAllText(Paths.Example("field.toml")), "--seed", seed);
         Assert.True((bool)result["converged"]);
+        Assert.Equal("complete", (string)result["verdict"]);
         Assert.InRange((double)result["flight_s"], 20, 150);
         Assert.All(result["robots"].AsArray(), robot => Assert.True((bool)robot["landed"]));
     }
@@ -63,6 +64,38 @@ public class RealPx4Flights(ITestOutputHelper output)
         JsonNode result = Fly(Fleets.Text(robots: 1), "--fault", fault);
         Assert.StartsWith(remark, (string)result["robots"][0]["remark"]);
         Assert.Equal((true, 0), ((bool)result["robots"][0]["landed"], (int)result["fights"]));
+    }
+
+    [Theory]
+    [InlineData("heading_error_deg = 4", "complete", "setup_corrected", "heading measures")]
+    [InlineData("heading_error_deg = 12", "incomplete", "pad_check_failed", "heading measures 1")]
+    [InlineData("swap_pads = [1, 2]", "incomplete", "pad_check_failed", "stands on robot")]
+    public void A_wrong_heading_and_swapped_pads_are_caught_over_the_pad(
+        string world,
+        string verdict,
+        string code,
+        string named
+    )
+    {
+        using var folder = new TempFolder();
+        JsonNode result = Fly(
+            File.ReadAllText(Paths.Example("field.toml")),
+            "--world",
+            folder.Write("world.toml", world)
+        );
+        Assert.Equal(
+            (verdict, verdict == "complete", 0.0),
+            ((string)result["verdict"], (bool)result["converged"], (double)result["outside_fence_m"])
+        );
+        Assert.Equal(
+            [1, 2],
+            result["warnings"]
+                .AsArray()
+                .Where(each => (string)each["code"] == code && ((string)each["text"]).Contains(named))
+                .Select(each => (int)each["robot"])
+                .Order()
+        );
+        Assert.All(result["robots"].AsArray(), robot => Assert.True((bool)robot["landed"]));
     }
 
     private JsonNode Fly(string fleet, params string[] more)

@@ -1,4 +1,3 @@
-using OnboardConsensus.Mission.Flight;
 using OnboardConsensus.Protocol.Mavlink;
 using OnboardConsensus.Protocol.Peers;
 using OnboardConsensus.Sim.Flights;

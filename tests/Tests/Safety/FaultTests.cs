@@ -3,7 +3,6 @@ using OnboardConsensus.Mission.Ports;
 using OnboardConsensus.Protocol.Mavlink;
 using OnboardConsensus.Protocol.Peers;
 using OnboardConsensus.Sim.Flights;
-using OnboardConsensus.Sim.Radio;
 
 namespace OnboardConsensus.Tests;
 

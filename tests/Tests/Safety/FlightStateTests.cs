@@ -16,6 +16,7 @@ public class FlightStateTests
         Arming          W:mode_changed           W:position_lost          W:position_lost       W:telemetry_lost      W:autopilot_rebooted     W:agent_stalled       -                        W:asked_to_stop
         Disarming       H:disarm_unconfirmed     H:disarm_unconfirmed     H:disarm_unconfirmed  H:disarm_unconfirmed  W:held_before_take_off   H:disarm_unconfirmed  W:held_before_take_off   H:disarm_unconfirmed
         Climbing        H:mode_changed           H:px4_failsafe           H:position_lost       H:telemetry_lost      H:autopilot_rebooted     H:agent_stalled       H:disarmed               L:landed
+        CheckingPad     H:mode_changed           H:px4_failsafe           H:position_lost       H:telemetry_lost      H:autopilot_rebooted     H:agent_stalled       H:disarmed               L:landed
         Surveying       H:mode_changed           H:px4_failsafe           H:position_lost       H:telemetry_lost      H:autopilot_rebooted     H:agent_stalled       H:disarmed               L:landed
         Returning       H:mode_changed           H:px4_failsafe           H:position_lost       H:telemetry_lost      H:autopilot_rebooted     H:agent_stalled       H:disarmed               L:landed
         Descending      H:mode_changed           H:px4_failsafe           H:position_lost       H:telemetry_lost      H:autopilot_rebooted     H:agent_stalled       H:disarmed               L:landed
@@ -68,7 +69,7 @@ public class FlightStateTests
     private static Trial Reach(FlightState state)
     {
         // The buzzer's warning makes the arming long enough to interrupt.
-        var trial = new Trial(Fleets.Text(robots: 1, more: "[gpio]\nbuzzer_pin = 4"));
+        var trial = new Trial(Fleets.Text(robots: 1, more: "[gpio]\nbuzzer_pin = 4\n[markers]\non_pads = true"));
         FlightMachine flight = trial.Agent().Core.Flight;
         if (state != FlightState.Waiting)
         {

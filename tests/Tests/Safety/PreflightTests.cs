@@ -1,5 +1,4 @@
 using OnboardConsensus.Agent.Autopilot;
-using OnboardConsensus.Mission.Flight;
 using OnboardConsensus.Mission.Ports;
 using OnboardConsensus.Mission.Vehicle;
 using OnboardConsensus.Protocol.Mavlink;

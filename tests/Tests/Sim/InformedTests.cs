@@ -1,6 +1,7 @@
 using System.Numerics;
 using System.Text.Json.Nodes;
 using CsCheck;
+using OnboardConsensus.Mission.Ports;
 using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Protocol;
 using OnboardConsensus.Protocol.Exploration;
@@ -168,8 +169,12 @@ public class InformedTests
         Assert.All(rig.Agents.Where(agent => agent.Id != options.Faults[0].Robot), agent =>
         {
             Assert.Equal(options.Features.ToNumbers(), result.Robots[agent.Id - 1].Occupied);
-            Assert.Contains(agent.Events, each =>
-                each.Text?.StartsWith("the map is complete", StringComparison.Ordinal) == true
+
+            // What is left unknown is the ground where the lost craft may lie.
+            Assert.Contains(agent.Events, each => each.Has(ReasonCode.MapComplete) || each.Has(ReasonCode.NodesUnseen));
+            Vector2 downM = rig.Crafts[options.Faults[0].Robot - 1].Truth.PositionM.AsVector2();
+            Assert.All(options.Fleet.Grid.OpenNodes.Where(node => !agent.Core.Maps.Map.Decided.Contains(node)), node =>
+                Assert.InRange(Vector2.Distance(options.Fleet.Grid.PositionM(node), downM), 0, 2)
             );
         });
     }

@@ -45,7 +45,7 @@ internal sealed class Trial : IDisposable
         {
             Assert.True(
                 Rig.NowS < untilS,
-                $"Not within {limitS} s. {string.Join("; ", Rig.Agents.Select(agent => $"{agent.View().Phase}: {agent.View().Remark}"))}"
+                $"Not within {limitS} s. {string.Join("; ", Rig.Agents.Select(agent => $"{agent.View().Phase}: {agent.View().Remark} {string.Join(' ', agent.Core.Preflight.Results.Where(check => check.Level == CheckLevel.Fail))}"))}"
             );
             Rig.Advance();
         }

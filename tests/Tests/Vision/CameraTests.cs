@@ -123,8 +123,9 @@ public sealed class CameraTests : IDisposable
         Assert.True(
             new InputBatch(inbox.DrainWithTick()).TryRead(out _, out double postedAtS, out ReadOnlySpan<byte> payload)
         );
-        List<Marker> markers = [];
-        Assert.True(FramePayload.Read(payload, markers).CapturedAtS <= postedAtS - 0.3 && markers.Count > 0);
+        var seen = new SeenFrame();
+        FramePayload.Read(InputKind.FrameWithSquares, payload, seen);
+        Assert.True(seen.Report.CapturedAtS <= postedAtS - 0.3 && seen.Markers.Count > 0);
     }
 
     private static byte[] Raw(int stride, Func<byte, byte[]> bytesOf, int colourRows = 0) =>

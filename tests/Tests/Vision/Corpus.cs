@@ -3,7 +3,6 @@ using OnboardConsensus.Adapters.Vision;
 using OnboardConsensus.Mission.Ports;
 using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Protocol;
-using OnboardConsensus.Sim.Camera;
 using OpenCvSharp;
 using OpenCvSharp.Aruco;
 

@@ -125,7 +125,7 @@ public class DetectorTests
     {
         GrayImage[] frames = [.. Enumerable.Range(0, 8).Select(number => new Corpus(Small, 9, number).Draw().Image)];
         using var detector = new BuiltinDetector(Small);
-        var inspector = new FrameInspector(detector);
+        var inspector = new FrameInspector(detector, detector.Reader.Dictionary);
         long allocated = 0;
         for (int pass = 0; pass < 3; pass++)
         {

@@ -49,8 +49,10 @@ public class ObservationTests
     [Theory]
     [InlineData("[markers]\nids = [7, 8]", "")]
     [InlineData("[markers]\nsize_m = 0.1", "")]
-    public void A_marker_with_another_id_or_size_does_not_count(string believed, string laid) =>
-        Assert.Equal("empty", Look(1, [1], believed: believed, laid: laid));
+    public void A_marker_with_another_id_or_size_neither_counts_nor_leaves_its_node_empty(
+        string believed,
+        string laid
+    ) => Assert.Equal("unknown", Look(1, [1], believed: believed, laid: laid));
 
     [Fact]
     public void A_marker_seen_in_one_frame_only_is_not_believed()
@@ -90,7 +92,8 @@ public class ObservationTests
         (Fleet fleet, Fleet truth) = (Fleets.Parse(Fleets.Text(more: believed)), Fleets.Parse(Fleets.Text(more: laid)));
         fleet = fleet with { Robots = [fleet.Robot(robot)] };
         CameraModel model = fleet.CameraModelOf(fleet.Robots[0]);
-        CameraView view = Sight.LevelView(fleet, fleet.Robots[0], model);
+        var briefing = new Briefing(fleet, fleet.Robots[0], model, new Airspace(fleet), TimeScale: 1);
+        CameraView view = new Sight(fleet, fleet.Robots[0], briefing.StatedSetup).LevelView();
         view = view with { PositionM = view.PositionM + new Vector3(besideM, 0, 0) };
         var renderer = new FloorRenderer(
             truth,
@@ -98,9 +101,18 @@ public class ObservationTests
             model,
             new SeededRandom(1)
         );
-        var observer = new NodeObserver(fleet, fleet.Robots[0], new PeerTable(fleet, fleet.Robots[0], 1));
+        var observer = new NodeObserver(
+            briefing,
+            briefing.StatedSetup,
+            new Sightings(briefing, briefing.StatedSetup),
+            new PeerTable(fleet, fleet.Robots[0], 1),
+            positionSdM: 0.03f
+        );
         using var detector = new BuiltinDetector(fleet.Markers.Dictionary);
-        (FrameInspector inspector, GrayImage image) = (new(detector), new(model.Width, model.Height));
+        (FrameInspector inspector, GrayImage image) = (
+            new(detector, fleet.Markers.Dictionary),
+            new(model.Width, model.Height)
+        );
         for (int frame = 0; frame < 20; frame++)
         {
             if (!frozen || frame == 0)
@@ -110,10 +122,10 @@ public class ObservationTests
                 spoil?.Invoke(pixels);
             }
 
-            List<Marker> markers = [];
-            FrameReport report = FramePayload.Read(inspector.Inspect(image, 0), markers);
-            observer.BeginFrame(report, [.. markers], new Pose { VelocityMS = new Vector3(speedMS, 0, 0) }, view);
-            if (observer.TryConfirm(0, out ushort? id))
+            var seen = new SeenFrame();
+            FramePayload.Read(InputKind.FrameWithSquares, inspector.Inspect(image, 0), seen);
+            observer.BeginFrame(seen, new Pose { VelocityMS = new Vector3(speedMS, 0, 0) }, view, positionSdM: 0.03f);
+            if (observer.TryLook(0, wantsMiss: true, out ushort? id))
             {
                 return id is null ? "empty" : $"marker {id}";
             }

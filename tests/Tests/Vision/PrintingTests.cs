@@ -45,6 +45,39 @@ public class PrintingTests
     }
 
     [Fact]
+    public void Each_pad_gets_a_sheet_that_says_which_way_to_lay_it_and_no_feature_has_its_id()
+    {
+        using var folder = new TempFolder();
+        Programs
+            .Ground("markers", "--config", Paths.Example("field.toml"), "--features", "48,49", "--out", folder.Path)
+            .Expect(0);
+
+        string[] pages = Programs
+            .Run("pdftotext", folder["markers.pdf"], "-")
+            .Output.Split('\f', StringSplitOptions.RemoveEmptyEntries);
+        Assert.Equal(
+            [
+                "Node 48. DICT_4X4_50 id 0",
+                "Node 49. DICT_4X4_50 id 1",
+                "Pad 1. DICT_4X4_50 id 49",
+                "Pad 2. DICT_4X4_50 id 48",
+            ],
+            pages.Select(page => System.Text.RegularExpressions.Regex.Match(page, "(Node|Pad) .* id [0-9]+").Value)
+        );
+        Assert.Equal([false, false, true, true], pages.Select(page => page.Contains("y axis")));
+        Assert.Contains(
+            "marker id 48 with its arrow along y",
+            Programs.Run("pdftotext", folder["floor-plan.pdf"], "-").Output
+        );
+
+        // The arrow is at the top of the page, and so must the marker's first corner be.
+        Programs.Run("pdfseparate", "-f", "3", "-l", "3", folder["markers.pdf"], folder["pad.pdf"]).Expect(0);
+        using var detector = new BuiltinDetector(MarkerDictionaries.Named("DICT_4X4_50"));
+        Marker marker = Assert.Single(DetectorTests.Detect(detector, Rasterise(folder["pad.pdf"], dotsPerInch: 50)));
+        Assert.True(marker.Id == 49 && marker.Corners[0].X < marker.Centre.X && marker.Corners[0].Y < marker.Centre.Y);
+    }
+
+    [Fact]
     public void A_marker_too_large_for_the_paper_is_refused_and_never_shrunk() =>
         Assert.Contains(
             "set size_m to 0.18 or less",

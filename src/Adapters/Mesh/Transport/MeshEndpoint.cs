@@ -2,7 +2,6 @@ using System.Net;
 using System.Net.Sockets;
 using NetMQ;
 using OnboardConsensus.Adapters.Platform;
-using OnboardConsensus.Mission.Geometry;
 using OnboardConsensus.Mission.Ports;
 using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Protocol.Peers;

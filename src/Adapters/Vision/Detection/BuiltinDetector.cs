@@ -20,9 +20,12 @@ internal sealed class BuiltinDetector(MarkerDictionary dictionary, bool vectoris
 
     public CellReader Reader { get; set; } = new(dictionary);
 
+    public List<Quad> Rejected { get; } = [];
+
     public void Detect(GrayImage image, List<Marker> found)
     {
         found.Clear();
+        Rejected.Clear();
         GrayImage level = image;
         for (int index = 0; Math.Min(level.Width, level.Height) >= DarkMask.WindowPx; index++)
         {
@@ -82,6 +85,10 @@ internal sealed class BuiltinDetector(MarkerDictionary dictionary, bool vectoris
             }
 
             found.Add(marker);
+        }
+        else
+        {
+            Rejected.Add(full);
         }
     }
 

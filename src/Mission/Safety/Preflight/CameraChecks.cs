@@ -1,4 +1,3 @@
-using System.Numerics;
 using OnboardConsensus.Mission.Geometry;
 using OnboardConsensus.Mission.Ports;
 using OnboardConsensus.Mission.Settings;
@@ -68,30 +67,37 @@ internal static class CameraChecks
     public static CheckResult MarkerSize(Situation situation)
     {
         const string Name = "marker_size";
-        Fleet fleet = situation.Fleet;
-        float squareM = Sight.NeededSquareM(fleet);
-        if (
-            !Sight
-                .LevelView(fleet, situation.Robot, situation.Briefing.Camera)
-                .TrySeeSquare(Vector2.Zero, squareM, out _, out _, out float squarePx)
-        )
+        (Fleet fleet, float altitudeM) = (situation.Fleet, situation.Robot.AltitudeM);
+        var sight = new Sight(fleet, situation.Robot, situation.Briefing.StatedSetup);
+        if (!sight.SeesNodeBelow)
         {
             return Fail(
                 Name,
-                $"from {situation.Robot.AltitudeM} m the camera does not see the whole marker below",
+                $"from {altitudeM} m the camera does not see the whole marker below",
                 "Raise altitude_m, use smaller markers or a wider lens, or reduce tilt_deg."
             );
         }
 
-        // A fifth more than the least that counts in flight, where height and tilt vary.
-        double markerPx = squarePx * fleet.Markers.SizeM / squareM,
-            leastPx = 1.2 * Sight.LeastCellPx * fleet.Markers.Dictionary.SideWithBorder;
-        return markerPx >= leastPx
-            ? Pass(Name, $"a marker spans {markerPx:0} px from {situation.Robot.AltitudeM} m")
-            : Fail(
+        string span = $"a marker spans {sight.MarkerPx:0} px from {altitudeM} m";
+        if (sight.MarkerPx < sight.NeededMarkerPx)
+        {
+            double neededM = fleet.Markers.SizeM * sight.NeededMarkerPx / sight.MarkerPx;
+            return Fail(
                 Name,
-                $"a marker spans {markerPx:0} px from {situation.Robot.AltitudeM} m and needs {leastPx:0}",
-                $"Use markers of {fleet.Markers.SizeM * leastPx / markerPx:0.00} m, a lower lane, or more pixels."
+                $"{span} and needs {sight.NeededMarkerPx:0}",
+                $"Use markers of {neededM:0.00} m, a lower lane, or more pixels."
             );
+        }
+
+        return sight.Shortfall() is var (problem, remedy) ? Warn(Name, problem, remedy) : Pass(Name, span);
     }
+
+    public static CheckResult Frame(Situation situation) =>
+        situation.Robot.PadMarkerId is { } id
+            ? Pass("frame", $"to be checked against marker {id} on its pad, on the way up")
+            : Warn(
+                "frame",
+                "unverified: nothing checks its pad, the grid's heading or its camera",
+                "Set on_pads = true under [markers], and print them with onboard-ground markers."
+            );
 }

@@ -1,7 +1,6 @@
 using OnboardConsensus.Mission.Ports;
 using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Mission.Vehicle;
-using OnboardConsensus.Protocol.Peers;
 using static OnboardConsensus.Mission.Ports.CheckResult;
 
 namespace OnboardConsensus.Mission.Safety.Preflight;

@@ -5,7 +5,12 @@ namespace OnboardConsensus.Mission.Safety.Preflight;
 /// <summary>Runs every check once a second while the craft is on the ground, and again at each start.</summary>
 internal sealed class PreflightMonitor(Situation situation, IEventOutput events)
 {
-    private readonly CheckResult[] _layout = [FleetChecks.LanesAndPads(situation), CameraChecks.MarkerSize(situation)];
+    private readonly CheckResult[] _layout =
+    [
+        FleetChecks.LanesAndPads(situation),
+        CameraChecks.MarkerSize(situation),
+        CameraChecks.Frame(situation),
+    ];
     private double _nextRunS;
     private string[] _recorded = ["nothing yet"];
 

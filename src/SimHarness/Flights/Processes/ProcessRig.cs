@@ -53,10 +53,7 @@ internal sealed class ProcessRig : IFleetRig
         {
             _crafts.AddRange(
                 options.Fleet.Robots.Select(robot =>
-                    Own(
-                        setup.NewCraft?.Invoke(robot, _scratch)
-                            ?? new SimulatedCraft(options, robot)
-                    )
+                    Own(setup.NewCraft?.Invoke(robot, _scratch) ?? new SimulatedCraft(options, robot))
                 )
             );
             _mesh = options.InNamespaces
@@ -243,7 +240,11 @@ internal sealed class ProcessRig : IFleetRig
             _options.Fleet,
             floor,
             model,
-            SeededRandom.ForStream(_options.Seed, 5000UL + craft.Robot.Id)) { Faults = _options.World.Camera };
+            SeededRandom.ForStream(_options.Seed, 5000UL + craft.Robot.Id)
+        )
+        {
+            Faults = _options.World.Camera,
+        };
         double framesPerS = Math.Min(
             _options.Fleet.Camera.RateHz * _options.Speed,
             Math.Max(_options.Fleet.Camera.RateHz, 2 * MaxFramesPerS / Math.Max(2, _crafts.Count))

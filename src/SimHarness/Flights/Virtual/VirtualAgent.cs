@@ -1,8 +1,6 @@
 using System.Buffers;
 using System.Text.Json;
-using OnboardConsensus.Adapters.Platform;
 using OnboardConsensus.Adapters.Records;
-using OnboardConsensus.Ground.Reports;
 using OnboardConsensus.Mission;
 using OnboardConsensus.Mission.Ports;
 using OnboardConsensus.Mission.Settings;
@@ -193,7 +191,7 @@ internal sealed class VirtualAgent : IMissionOutput, IDisposable
         if (Core.WantsFrames || NowS >= _dueAt.IdleFrameS)
         {
             _dueAt.IdleFrameS = NowS + MissionCore.IdleFramePeriodS;
-            Post(InputKind.Frame, _camera.Capture(NowS));
+            Post(InputKind.FrameWithSquares, _camera.Capture(NowS, Core.WantsFlip));
         }
     }
 

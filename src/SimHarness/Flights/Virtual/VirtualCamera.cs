@@ -18,7 +18,16 @@ internal sealed class VirtualCamera : IDisposable
 
     public VirtualCamera(FlightOptions options, Floor floor, Craft craft, IReadOnlyList<Craft> fleet)
     {
-        (_craft, _fleet, _geometric) = (craft, fleet, new GeometricCamera(options.Fleet, floor));
+        (_craft, _fleet, _geometric) = (
+            craft,
+            fleet,
+            new GeometricCamera(
+                options.Fleet,
+                floor,
+                options.World.Camera,
+                SeededRandom.ForStream(options.Seed, 5000UL + craft.Robot.Id)
+            )
+        );
         (Model, _lens) = (options.Fleet.CameraModelOf(craft.Robot), options.World.LensOf(options.Fleet, craft.Robot));
         if (options.RendersPixels)
         {
@@ -26,8 +35,14 @@ internal sealed class VirtualCamera : IDisposable
             _pixels = (
                 new FloorRenderer(
                     options.Fleet,
-                    floor, _lens, SeededRandom.ForStream(options.Seed, 5000UL + craft.Robot.Id)) { Faults = options.World.Camera },
-                new FrameInspector(_detector),
+                    floor,
+                    _lens,
+                    SeededRandom.ForStream(options.Seed, 5000UL + craft.Robot.Id)
+                )
+                {
+                    Faults = options.World.Camera,
+                },
+                new FrameInspector(_detector, options.Fleet.Markers.Dictionary),
                 new GrayImage(Model.Width, Model.Height)
             );
         }
@@ -37,13 +52,13 @@ internal sealed class VirtualCamera : IDisposable
     public CameraModel Model { get; }
 
     /// <returns>The mission's input for a frame taken now.</returns>
-    public ReadOnlySpan<byte> Capture(double nowS)
+    public ReadOnlySpan<byte> Capture(double nowS, bool flip)
     {
         bool frozen = _craft.Camera == CameraCondition.Frozen;
         Shot shot = _craft.Shoot(_lens, _fleet);
         if (_pixels is not var (renderer, inspector, image))
         {
-            return _geometric.Inspect(shot, nowS, frozen);
+            return _geometric.Inspect(shot, nowS, frozen, flip);
         }
 
         if (!frozen)
@@ -51,7 +66,7 @@ internal sealed class VirtualCamera : IDisposable
             renderer.Render(shot, image);
         }
 
-        return inspector.Inspect(image, nowS);
+        return inspector.Inspect(image, nowS, flip && !frozen);
     }
 
     public void Dispose() => _detector?.Dispose();

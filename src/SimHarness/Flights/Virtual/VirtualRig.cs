@@ -19,10 +19,7 @@ internal sealed class VirtualRig : IFleetRig
     {
         (_options, _radioRandom) = (options, SeededRandom.ForStream(options.Seed, 4000));
         var floor = new Floor(options.Fleet, options.Features, options.Seed, options.World);
-        Crafts =
-        [
-            .. options.Fleet.Robots.Select(robot => new SimulatedCraft(options, robot)),
-        ];
+        Crafts = [.. options.Fleet.Robots.Select(robot => new SimulatedCraft(options, robot))];
         Agents =
         [
             .. Crafts.Select(craft => new VirtualAgent(

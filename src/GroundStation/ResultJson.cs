@@ -1,0 +1,56 @@
+using System.Text.Json.Nodes;
+using OnboardConsensus.Adapters.Cli;
+using OnboardConsensus.Mission.Geometry;
+using OnboardConsensus.Mission.Mapping;
+using OnboardConsensus.Mission.Ports;
+using OnboardConsensus.Mission.Settings;
+
+namespace OnboardConsensus.Ground;
+
+/// <summary>A verdict and the markers found, in the same fields wherever they are given.</summary>
+internal static class ResultJson
+{
+    public static JsonNode? Of(Warning? warning) =>
+        warning is null
+            ? null
+            : new JsonObject
+            {
+                ["code"] = warning.Code,
+                ["robot"] = warning.Robot,
+                ["text"] = warning.Text,
+            };
+
+    public static JsonObject Of(Fleet fleet, FoundMarker marker)
+    {
+        var json = new JsonObject
+        {
+            ["id"] = marker.Id,
+            ["position_m"] = marker.PositionM.ToJsonArray(),
+            ["sd_m"] = marker.SdM,
+            ["node"] = fleet.Grid.CellOf(marker.CentreM()) + 1,
+            ["observers"] = (marker.Observers ?? []).ToJsonArray(),
+        };
+        if (fleet.Placement.Frame == FrameKind.Global)
+        {
+            Geodesy place = Geodesy.Of(fleet.Placement, marker.CentreM());
+            (json["latitude_deg"], json["longitude_deg"]) = (
+                Math.Round(place.LatitudeDeg, 8),
+                Math.Round(place.LongitudeDeg, 8)
+            );
+        }
+
+        return json;
+    }
+
+    public static JsonObject AddTo(JsonObject json, Fleet fleet, FleetResult result)
+    {
+        json["verdict"] = Choices.NameOf(result.Verdict);
+        json["cause"] = Of(result.Cause);
+        json["warnings"] = result.Warnings.Select(warning => Of(warning)!).ToJsonArray();
+        json["found"] = result.Found.Select(JsonNode (marker) => Of(fleet, marker)).ToJsonArray();
+        return json;
+    }
+
+    public static string InWords(Verdict verdict, Warning? cause) =>
+        $"The map is {Choices.NameOf(verdict)}{(cause is null ? "" : $": {cause}")}.";
+}

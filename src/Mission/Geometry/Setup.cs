@@ -1,0 +1,34 @@
+using OnboardConsensus.Mission.Settings;
+
+namespace OnboardConsensus.Mission.Geometry;
+
+/// <summary>What a craft takes its camera and its frame to be: as the fleet file says, or as it measured them over its pad.</summary>
+/// <param name="IsVerified">Whether the pad's marker has confirmed or corrected the rest.</param>
+/// <param name="HeadingSdRad">How well the grid's heading is known; likewise the place of the pad.</param>
+internal sealed record Setup(
+    CameraModel Camera,
+    CameraMount Mount,
+    float MarkerSizeM,
+    bool IsVerified,
+    float HeadingSdRad,
+    float PadSdM
+)
+{
+    // With care, a craft is put within a hand's breadth of its mark, and a grid lined up to a degree or two.
+    private const float UncheckedHeadingSdDeg = 1.5f;
+    private const float UncheckedPadSdM = 0.08f;
+
+    public static Setup AsStated(Fleet fleet, CameraModel camera)
+    {
+        // A global grid lies where its coordinates say, by definition.
+        float doubt = fleet.Placement.Frame == FrameKind.Global ? 0 : 1;
+        return new(
+            camera,
+            fleet.Camera.Mount,
+            (float)fleet.Markers.SizeM,
+            IsVerified: false,
+            doubt * float.DegreesToRadians(UncheckedHeadingSdDeg),
+            doubt * UncheckedPadSdM
+        );
+    }
+}

@@ -1,0 +1,182 @@
+using System.Numerics;
+using OnboardConsensus.Mission.Ports;
+using OnboardConsensus.Mission.Settings;
+using OnboardConsensus.Protocol;
+using OnboardConsensus.Protocol.Fusion;
+using OnboardConsensus.Protocol.Grids;
+
+namespace OnboardConsensus.Mission.Mapping;
+
+/// <summary>Holds a map against everything else that the fleet has found, and gives the verdict. docs/true-map.md has the reasoning.</summary>
+/// <param name="self">Whose map it is. Without evidence fusion, all of its empty nodes are this craft's own claims.</param>
+internal sealed class MapAudit(Fleet fleet, byte self, FeatureMap map, FindingLog findings)
+{
+    /// <summary>A marker within this many standard deviations of a cell may lie in it.</summary>
+    public const float BorderSds = 3;
+
+    private readonly Grid _grid = fleet.Grid;
+    private readonly bool _anywhere = fleet.Markers.Placement == MarkerPlacement.Anywhere;
+    private readonly bool _sharesLooks = fleet.Method.Fusion == FusionKind.Evidence;
+
+    /// <summary>The open nodes in whose cells a marker may lie.</summary>
+    public static IEnumerable<int> CellsNear(Grid grid, FoundMarker marker) =>
+        grid.OpenNodesAround(grid.NearestNode(marker.CentreM()), 1, 1)
+            .Where(node => grid.SpacingsFrom(node, marker.CentreM()) <= 0.5 + (BorderSds * marker.SdM / grid.SpacingM));
+
+    public Assessment Assess()
+    {
+        Finding[] notes =
+        [
+            .. findings
+                .InForce.Where(finding => finding.Text is not null)
+                .OrderBy(finding => (finding.Observer, finding.Code), Comparer<(byte, string)>.Create(Compare)),
+        ];
+        Warning[] doubts =
+        [
+            .. notes.Where(note => note.Doubt == true).Select(ToWarning),
+            .. Contradictions().OfType<Warning>(),
+        ];
+        Warning[] remarks = [.. notes.Where(note => note.Doubt != true).Select(ToWarning).Distinct()];
+        int unknown = _grid.Open.Count - map.Decided.CountShared(_grid.Open);
+        if (doubts.Length == 0 && unknown > 0)
+        {
+            string unshared =
+                _sharesLooks || fleet.Robots.Count == 1 ? "" : ", since only evidence fusion shares empty nodes";
+            return new(
+                Verdict.Incomplete,
+                Warning.Of(
+                    Clue.NodesUnknown,
+                    null,
+                    $"{unknown} of {_grid.Open.Count} nodes {(unknown == 1 ? "is" : "are")} unknown{unshared}"
+                ),
+                remarks
+            );
+        }
+
+        // A craft may yet prove its camera, so a lack of proof counts only at the end.
+        doubts = doubts.Length == 0 && LackOfProof() is { } lack ? [lack] : doubts;
+        return new(
+            doubts.Length > 0 ? Verdict.Suspect : Verdict.Complete,
+            doubts.FirstOrDefault(),
+            [.. doubts.Distinct(), .. remarks]
+        );
+
+        static int Compare((byte Observer, string Code) first, (byte Observer, string Code) second) =>
+            first.Observer != second.Observer
+                ? first.Observer - second.Observer
+                : string.CompareOrdinal(first.Code, second.Code);
+    }
+
+    private static Warning ToWarning(Finding note) => new(note.Code, note.Observer, note.Text!);
+
+    private static string Place(FoundMarker marker) => $"[{marker.PositionM[0]:0.00}, {marker.PositionM[1]:0.00}]";
+
+    private IEnumerable<Warning?> Contradictions() => [IdInTwoPlaces(), Dispute(), UnmappedMarker()];
+
+    private Warning? IdInTwoPlaces()
+    {
+        // With fewer ids than markers, repeats are meant.
+        if (findings.Markers.Length > fleet.Markers.FeatureIds.Length)
+        {
+            return null;
+        }
+
+        foreach (IGrouping<int, FoundMarker> same in findings.Markers.GroupBy(marker => marker.Id))
+        {
+            if (
+                same.Zip(same.Skip(1)).FirstOrDefault(pair => !MayBothExist(pair.First, pair.Second)) is
+                ({ } first, { } second)
+            )
+            {
+                return Warning.Of(
+                    Clue.IdOnTwoNodes,
+                    null,
+                    $"marker {same.Key} was seen at both {Place(first)} and {Place(second)}, so a craft is not where it believes, or two sheets have one id"
+                );
+            }
+        }
+
+        return null;
+    }
+
+    private bool MayBothExist(FoundMarker first, FoundMarker second)
+    {
+        (int one, int other) = (_grid.NearestNode(first.CentreM()), _grid.NearestNode(second.CentreM()));
+        bool asOnFloorPlan = fleet.Markers.IdFor(one) == first.Id && fleet.Markers.IdFor(other) == first.Id;
+        return asOnFloorPlan || (one == other && !_anywhere);
+    }
+
+    /// <summary>Where markers lie anywhere, two craft may rightly put one on either side of a border.</summary>
+    private Warning? Dispute() =>
+        !_anywhere
+        && map.Decided.ToNumbers().FirstOrDefault(number => map.IsDisputed(number - 1)) is > 0 and var disputed
+            ? Warning.Of(Clue.CraftDisagree, null, $"node {disputed} was seen both with and without a marker")
+            : null;
+
+    private Warning? UnmappedMarker()
+    {
+        foreach (
+            FoundMarker marker in findings.Markers.Where(marker => _sharesLooks || marker.Observers!.Contains(self))
+        )
+        {
+            if (
+                _grid.CellOf(marker.CentreM()) is { } node
+                && map.StateOf(node) == NodeState.Empty
+                && !(
+                    _anywhere
+                    && CellsNear(_grid, marker).Any(near => map.StateOf(near) != NodeState.Empty || IsAtEdge(marker))
+                )
+            )
+            {
+                return Warning.Of(
+                    Clue.MarkerUnmapped,
+                    null,
+                    $"marker {marker.Id} was seen at {Place(marker)}, yet node {node + 1} was found empty"
+                );
+            }
+        }
+
+        return null;
+    }
+
+    private bool IsAtEdge(FoundMarker marker)
+    {
+        var slackM = new Vector2((float)((_grid.SpacingM / 2) - (BorderSds * marker.SdM)));
+        return Vector2.Clamp(marker.CentreM(), -slackM, _grid.ExtentM + slackM) != marker.CentreM();
+    }
+
+    private Warning? LackOfProof()
+    {
+        HashSet<int> checking = [.. findings.Latest.Select(finding => (int)finding.Observer)];
+        HashSet<int> proven =
+        [
+            .. findings
+                .InForce.Where(finding => finding.Marker is not null || finding.Is(Clue.FrameVerified))
+                .Select(finding => (int)finding.Observer),
+        ];
+        foreach (int node in _grid.OpenNodes)
+        {
+            bool empty = map.StateOf(node) == NodeState.Empty;
+            int[] observers = _sharesLooks || !empty ? map.Describe(node).Observers : [self];
+            if (!observers.Any(checking.Contains))
+            {
+                return Warning.Of(
+                    Clue.ObserverUnchecked,
+                    observers.FirstOrDefault(),
+                    $"its looks came without the checks that go with them, as from release {Release.First}"
+                );
+            }
+
+            if (empty && !observers.Any(proven.Contains))
+            {
+                return Warning.Of(
+                    Clue.CameraUnproven,
+                    observers[0],
+                    "it never read a marker, so its empty nodes may be glare, a wrong dictionary or the wrong place"
+                );
+            }
+        }
+
+        return null;
+    }
+}

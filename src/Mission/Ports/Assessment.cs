@@ -1,0 +1,29 @@
+using OnboardConsensus.Mission.Settings;
+
+namespace OnboardConsensus.Mission.Ports;
+
+internal enum Verdict
+{
+    /// <summary>Some nodes are unknown, and nothing speaks against the rest.</summary>
+    Incomplete,
+
+    /// <summary>Every node is decided, and every check has held.</summary>
+    Complete,
+
+    /// <summary>Something does not fit, so even the decided nodes may be wrong.</summary>
+    Suspect,
+}
+
+/// <param name="Code">The name of a <see cref="Clue"/>.</param>
+/// <param name="Robot">Null for one that is no single craft's.</param>
+internal sealed record Warning(string Code, int? Robot, string Text)
+{
+    public static Warning Of(Clue clue, int? robot, string text) => new(Choices.NameOf(clue), robot, text);
+
+    public override string ToString() => Robot is null ? Text : $"robot {Robot}: {Text}";
+}
+
+/// <summary>What a map may be taken for.</summary>
+/// <param name="Cause">Why it is not complete, or null.</param>
+/// <param name="Warnings">Every doubt, and then what else its reader should know.</param>
+internal sealed record Assessment(Verdict Verdict, Warning? Cause, Warning[] Warnings);
