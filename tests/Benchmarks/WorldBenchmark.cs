@@ -51,6 +51,9 @@ internal static class WorldBenchmark
                 $"  wrong maps called complete: {violations.Length}, and {wrong.Length - violations.Length} more that no sighting could reveal"
             );
             Array.ForEach(violations, Describe);
+            Console.WriteLine(
+                $"  closest agent-flown pair with no craft off its pad: {files.Where(flight => flight.Plan.World is { SwapPads: [], OffPadM.Count: 0 }).Min(flight => flight.Result.Safety.MinAgentSeparationM):0.00} m"
+            );
             Flown[] outside = [.. files.Where(flight => flight.IsOnlyMisSet && flight.Result.Safety.OutsideFenceM > 0)];
             Console.WriteLine(
                 $"  flights with no fault that left the real fence: {outside.Length} of {files.Count(flight => flight.IsOnlyMisSet)}"

@@ -38,7 +38,7 @@ internal static class PadMarkers
         return fleet with
         {
             Robots = robots,
-            Markers = fleet.Markers with { PadIds = [.. taken] },
+            Markers = fleet.Markers.WithPads([.. taken]),
         };
     }
 }

@@ -26,6 +26,7 @@ internal sealed record RecordedRun(uint RunId, Fleet Fleet, RobotRun[] Robots, L
 {
     public FleetResult Result =>
         FleetResult.Of(
+            Fleet,
             [.. Robots.Select(robot => robot.Saved).OfType<SavedMap>()],
             [.. Robots.Where(robot => robot.IsLost).Select(robot => (int)robot.Settings.Id)]
         );

@@ -41,7 +41,7 @@ internal sealed class MapExport(Fleet fleet, RobotRun robot)
                 ["verdict"] = robot.Saved?.Verdict is { } verdict ? Choices.NameOf(verdict) : null,
                 ["cause"] = ResultJson.Of(robot.Saved?.Cause),
                 ["found"] = FindingLog
-                    .Of(robot.Saved?.Findings ?? [])
+                    .Of(fleet, robot.Saved?.Findings ?? [])
                     .Markers.Select(JsonNode (marker) => ResultJson.Of(fleet, marker))
                     .ToJsonArray(),
                 ["nodes"] = Nodes.Select(Properties).ToJsonArray(),

@@ -107,7 +107,7 @@ internal sealed class Sight(Fleet fleet, RobotSettings robot, Setup setup)
         if (IsAnywhere && !Sees(Vector2.Zero, reachM + new Vector2(WanderM), out _))
         {
             return (
-                $"from {robot.AltitudeM} m robot {robot.Id} cannot see a whole cell of {_spacingM} m, so it can call none empty",
+                $"from {robot.AltitudeM} m robot {robot.Id} cannot see a whole cell of {_spacingM} m at once, so cells may stay unknown",
                 "Raise altitude_m, use a wider lens, or reduce spacing_m."
             );
         }

@@ -1,12 +1,13 @@
 using System.Runtime.InteropServices;
 using OnboardConsensus.Mission.Ports;
+using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Protocol;
 using OnboardConsensus.Protocol.Peers;
 
 namespace OnboardConsensus.Mission.Mapping;
 
 /// <summary>The findings that go with one map, and the log of their changes that lets a peer ask for only what it lacks.</summary>
-internal sealed class FindingLog
+internal sealed class FindingLog(Fleet fleet)
 {
     private const int MaxKeyLetters = 64;
     private const double FurthestM = 1e6;
@@ -30,7 +31,7 @@ internal sealed class FindingLog
 
     /// <summary>Each marker once, whoever has seen it.</summary>
     public FoundMarker[] Markers =>
-        (_fused = _fused.Version == Version ? _fused : (Version, MarkerFusion.Fuse(InForce))).Markers;
+        (_fused = _fused.Version == Version ? _fused : (Version, MarkerFusion.Fuse(InForce, fleet))).Markers;
 
     public static bool IsSound(Finding? finding) =>
         finding
@@ -49,9 +50,9 @@ internal sealed class FindingLog
                     Observers: null
                 };
 
-    public static FindingLog Of(IEnumerable<Finding?> findings)
+    public static FindingLog Of(Fleet fleet, IEnumerable<Finding?> findings)
     {
-        var log = new FindingLog();
+        var log = new FindingLog(fleet);
         foreach (Finding? finding in findings)
         {
             log.Merge(finding);

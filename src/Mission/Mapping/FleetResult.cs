@@ -1,4 +1,5 @@
 using OnboardConsensus.Mission.Ports;
+using OnboardConsensus.Mission.Settings;
 
 namespace OnboardConsensus.Mission.Mapping;
 
@@ -7,7 +8,7 @@ namespace OnboardConsensus.Mission.Mapping;
 internal sealed record FleetResult(Verdict Verdict, Warning? Cause, Warning[] Warnings, FoundMarker[] Found)
 {
     /// <param name="lost">The robots whose agents did not see the flight to its end.</param>
-    public static FleetResult Of(IReadOnlyList<SavedMap> maps, IReadOnlyCollection<int> lost)
+    public static FleetResult Of(Fleet fleet, IReadOnlyList<SavedMap> maps, IReadOnlyCollection<int> lost)
     {
         SavedMap[] whole = maps.Any(map => !lost.Contains(map.Robot))
             ? [.. maps.Where(map => !lost.Contains(map.Robot))]
@@ -20,7 +21,7 @@ internal sealed record FleetResult(Verdict Verdict, Warning? Cause, Warning[] Wa
             verdict,
             cause,
             [.. warnings.OfType<Warning>().DistinctBy(warning => (warning.Code, warning.Robot))],
-            FindingLog.Of(maps.SelectMany(map => map.Findings ?? [])).Markers
+            FindingLog.Of(fleet, maps.SelectMany(map => map.Findings ?? [])).Markers
         );
     }
 }

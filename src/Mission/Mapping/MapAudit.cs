@@ -71,7 +71,8 @@ internal sealed class MapAudit(Fleet fleet, byte self, FeatureMap map, FindingLo
 
     private static string Place(FoundMarker marker) => $"[{marker.PositionM[0]:0.00}, {marker.PositionM[1]:0.00}]";
 
-    private IEnumerable<Warning?> Contradictions() => [IdInTwoPlaces(), Dispute(), UnmappedMarker()];
+    private IEnumerable<Warning?> Contradictions() =>
+        [IdInTwoPlaces(), _anywhere ? PlacesApart() : Dispute(), UnmappedMarker()];
 
     private Warning? IdInTwoPlaces()
     {
@@ -106,12 +107,46 @@ internal sealed class MapAudit(Fleet fleet, byte self, FeatureMap map, FindingLo
         return asOnFloorPlan || (one == other && !_anywhere);
     }
 
-    /// <summary>Where markers lie anywhere, two craft may rightly put one on either side of a border.</summary>
     private Warning? Dispute() =>
-        !_anywhere
-        && map.Decided.ToNumbers().FirstOrDefault(number => map.IsDisputed(number - 1)) is > 0 and var disputed
+        map.Decided.ToNumbers().FirstOrDefault(number => map.IsDisputed(number - 1)) is > 0 and var disputed
             ? Warning.Of(Clue.CraftDisagree, null, $"node {disputed} was seen both with and without a marker")
             : null;
+
+    /// <summary>
+    /// Where markers lie anywhere, two craft may rightly put one on either side of a border, so their places are compared instead.
+    /// Fusion excuses much from a frame that nothing has checked, since its stated error is a wide guess.
+    /// </summary>
+    private Warning? PlacesApart()
+    {
+        const double ApartSpacings = 0.4,
+            ApartSds = 1.5;
+        if (
+            fleet.Placement.Frame == FrameKind.Global
+            || !findings.InForce.Any(finding => finding.Is(Clue.FrameUnverified))
+        )
+        {
+            return null;
+        }
+
+        IEnumerable<Warning> disagreements =
+            from finding in findings.InForce
+            where finding.Marker is not null
+            group finding by finding.Marker!.Id into same
+            from one in same
+            from other in same
+            where one.Observer < other.Observer
+            let apartM = Vector2.Distance(one.Marker!.CentreM(), other.Marker!.CentreM())
+            let sdM = double.Hypot(one.Marker!.SdM, other.Marker!.SdM)
+            where
+                apartM > Math.Max(ApartSpacings * _grid.SpacingM, ApartSds * sdM)
+                && apartM < MarkerFusion.SameWithinSds * sdM
+            select Warning.Of(
+                Clue.CraftDisagree,
+                null,
+                $"robots {one.Observer} and {other.Observer} place marker {same.Key} {apartM:0.00} m apart. Check that each stood on its pad, and grid.heading_deg"
+            );
+        return disagreements.FirstOrDefault();
+    }
 
     private Warning? UnmappedMarker()
     {

@@ -40,10 +40,11 @@ internal sealed class MapKeeper
         (_identity, _ids) = (briefing.Fleet.Identity, new SeededRandom(nonce));
         _recorded = new NodeState[briefing.Fleet.Grid.NodeCount];
         (Map, Epoch) = (briefing.Fleet.Method.NewMap(_recorded.Length), (NewId() << EpochCountBits) | 1);
+        Findings = FindingLog.Of(briefing.Fleet, saved?.Findings ?? []);
         if (saved is not null)
         {
             saved.MergeInto(Map);
-            (RunId, Findings) = (saved.RunId, FindingLog.Of(saved.Findings ?? []));
+            RunId = saved.RunId;
         }
 
         _lastSaved = SaveKey with { LeftPad = saved?.Anchor is not null };
@@ -51,7 +52,7 @@ internal sealed class MapKeeper
 
     public FeatureMap Map { get; private set; }
 
-    public FindingLog Findings { get; private set; } = new();
+    public FindingLog Findings { get; private set; }
 
     public Assessment Assessment
     {
@@ -93,7 +94,7 @@ internal sealed class MapKeeper
         RunId = runId;
         if (!keepMap)
         {
-            Findings = new FindingLog();
+            Findings = new FindingLog(_briefing.Fleet);
             (Map, Epoch) = (
                 _briefing.Fleet.Method.NewMap(_recorded.Length),
                 (Life << EpochCountBits) | (byte)(Epoch + 1)

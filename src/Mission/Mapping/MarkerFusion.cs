@@ -1,15 +1,17 @@
 using System.Numerics;
 using OnboardConsensus.Mission.Ports;
+using OnboardConsensus.Mission.Settings;
 
 namespace OnboardConsensus.Mission.Mapping;
 
 /// <summary>Joins the sightings of one marker by several craft into one place and uncertainty.</summary>
 internal static class MarkerFusion
 {
-    // Sightings of one id that lie further apart than this many standard deviations are of two markers.
-    private const double SameWithinSds = 4;
+    // Sightings of one id that lie further apart than this many standard deviations are of two markers. So are
+    // those at different nodes, however unsure, where markers are laid on nodes.
+    public const double SameWithinSds = 4;
 
-    public static FoundMarker[] Fuse(IEnumerable<Finding> findings) =>
+    public static FoundMarker[] Fuse(IEnumerable<Finding> findings, Fleet fleet) =>
         [
             .. findings
                 .Where(finding => finding.Marker is not null)
@@ -18,16 +20,16 @@ internal static class MarkerFusion
                     (each.Marker.Id, each.Marker.SdM, each.Observer, each.Marker.PositionM[0], each.Marker.PositionM[1])
                 )
                 .GroupBy(each => each.Marker.Id)
-                .SelectMany(Clusters)
+                .SelectMany(same => Clusters(same, fleet))
                 .Select(Mean),
         ];
 
-    private static List<List<Sighting>> Clusters(IEnumerable<Sighting> surestFirst)
+    private static List<List<Sighting>> Clusters(IEnumerable<Sighting> surestFirst, Fleet fleet)
     {
         List<List<Sighting>> clusters = [];
         foreach (Sighting sighting in surestFirst)
         {
-            if (clusters.Find(cluster => AreSame(cluster[0].Marker, sighting.Marker)) is { } same)
+            if (clusters.Find(cluster => AreSame(cluster[0].Marker, sighting.Marker, fleet)) is { } same)
             {
                 same.Add(sighting);
             }
@@ -40,8 +42,12 @@ internal static class MarkerFusion
         return clusters;
     }
 
-    private static bool AreSame(FoundMarker first, FoundMarker second) =>
-        Vector2.Distance(first.CentreM(), second.CentreM()) < SameWithinSds * double.Hypot(first.SdM, second.SdM);
+    private static bool AreSame(FoundMarker first, FoundMarker second, Fleet fleet) =>
+        Vector2.Distance(first.CentreM(), second.CentreM()) < SameWithinSds * double.Hypot(first.SdM, second.SdM)
+        && (
+            fleet.Markers.Placement == MarkerPlacement.Anywhere
+            || fleet.Grid.NearestNode(first.CentreM()) == fleet.Grid.NearestNode(second.CentreM())
+        );
 
     private static FoundMarker Mean(List<Sighting> cluster)
     {

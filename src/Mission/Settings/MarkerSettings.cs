@@ -26,10 +26,12 @@ internal sealed record MarkerSettings(
 )
 {
     /// <summary>The ids that a feature may have.</summary>
-    public int[] FeatureIds =>
+    public int[] FeatureIds { get; } =
         AllowedIds.Length > 0 ? AllowedIds : [.. Enumerable.Range(0, Dictionary.Count).Except(PadIds)];
 
+    public MarkerSettings WithPads(int[] padIds) =>
+        new(Dictionary, SizeM, AllowedIds, ConfirmFrames, Detector, Placement, padIds);
+
     /// <summary>The marker that a floor plan or the simulator puts on a node. In flight any allowed id counts on any node.</summary>
-    public int IdFor(int node) =>
-        FeatureIds is var ids && AllowedIds.Length > 0 ? ids[node % ids.Length] : ids[(node + 1) % ids.Length];
+    public int IdFor(int node) => FeatureIds[(AllowedIds.Length > 0 ? node : node + 1) % FeatureIds.Length];
 }

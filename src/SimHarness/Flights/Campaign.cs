@@ -43,9 +43,10 @@ internal static class Campaign
                 (0, farM + 1),
             }.OrderBy(_ => random.NextBits()),
         ];
+        string onPads = missionKeys == FieldKeys && seed % 2 == 0 ? "on_pads = true\n" : "";
         Fleet fleet = FleetFile.Parse(
             $"format = 1\n[grid]\ncolumns = {side}\nrows = {side}\nspacing_m = 0.7\nheading_deg = {random.NextBelow(360)}\n{AnyFrame(random)}\n"
-                + $"[mission]\nduration_s = {durationS}\n{missionKeys}\n[markers]\nsize_m = 0.25\n"
+                + $"[mission]\nduration_s = {durationS}\n{missionKeys}\n[markers]\nsize_m = 0.25\n{onPads}"
                 + string.Concat(
                     Enumerable
                         .Range(0, robots)

@@ -243,6 +243,7 @@ internal sealed class FlightDirector(FlightOptions options, IFleetRig rig)
             robots,
             problem,
             FleetResult.Of(
+                _fleet,
                 [.. maps.OfType<SavedMap>()],
                 [.. robots.Where(robot => robot.Lost).Select(robot => (int)robot.Id)]
             )

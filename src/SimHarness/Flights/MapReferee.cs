@@ -42,7 +42,8 @@ internal static class MapReferee
     /// <summary>
     /// Whether a world that matches the fleet file would have shown every craft just what this one did. Each marker is put where a
     /// craft's errors of place, heading and tilt make it seem to lie. Unless that is between nodes or off the grid, or a craft's
-    /// markers seem shifted together by more than a laid one can be, no sighting gives the error away.
+    /// markers seem shifted together by more than a laid one can be, no sighting gives the error away. Where markers may
+    /// lie anywhere, only two craft that put one in different places can.
     /// </summary>
     public static bool NoSightingCouldTell(FlightOptions flight, FlightResult result)
     {
@@ -55,17 +56,24 @@ internal static class MapReferee
         Dictionary<int, Vector2> trueM = new Floor(fleet, flight.Features, flight.Seed, world)
             .Features.DistinctBy(marker => marker.Id)
             .ToDictionary(marker => marker.Id, marker => marker.CentreM);
-        return fleet.Markers.Placement == MarkerPlacement.Anywhere
-            || fleet.Robots.All(robot =>
-            {
-                FoundMarker[] seen = [.. result.Claim.Found.Where(marker => marker.Observers!.Contains(robot.Id))];
-                return seen.All(marker => trueM.ContainsKey(marker.Id))
-                    && FitsNodes(
-                        fleet.Grid,
-                        [.. seen.Select(marker => SeemingM(fleet, world, robot, trueM[marker.Id]))],
-                        SlackM(world, robot)
-                    );
-            });
+        if (fleet.Markers.Placement == MarkerPlacement.Anywhere)
+        {
+            return result.Claim.Found.All(marker =>
+                trueM.TryGetValue(marker.Id, out Vector2 atM)
+                && SeemsAlike(fleet, world, [.. marker.Observers!.Select(fleet.Robot)], atM)
+            );
+        }
+
+        return fleet.Robots.All(robot =>
+        {
+            FoundMarker[] seen = [.. result.Claim.Found.Where(marker => marker.Observers!.Contains(robot.Id))];
+            return seen.All(marker => trueM.ContainsKey(marker.Id))
+                && FitsNodes(
+                    fleet.Grid,
+                    [.. seen.Select(marker => SeemingM(fleet, world, robot, trueM[marker.Id]))],
+                    SlackM(world, robot)
+                );
+        });
     }
 
     private static Vector2 SeemingM(Fleet fleet, World world, RobotSettings robot, Vector2 markerM)
@@ -81,6 +89,12 @@ internal static class MapReferee
         0.04
         + (3 * world.DriftM)
         + (robot.AltitudeM * Math.Abs(Math.Tan(double.DegreesToRadians(world.Camera.TiltDeg ?? 0))));
+
+    private static bool SeemsAlike(Fleet fleet, World world, RobotSettings[] robots, Vector2 markerM) =>
+        robots.All(robot =>
+            Vector2.Distance(SeemingM(fleet, world, robot, markerM), SeemingM(fleet, world, robots[0], markerM))
+            < (fleet.Grid.SpacingM / 2) + SlackM(world, robot) + SlackM(world, robots[0])
+        );
 
     private static bool FitsNodes(Grid grid, Vector2[] seemingM, double slackM)
     {

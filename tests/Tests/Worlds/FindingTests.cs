@@ -31,8 +31,8 @@ public class FindingTests
             string Content(FindingLog log) =>
                 $"{log.Digest} {string.Join(' ', log.Markers.Select(marker => $"{marker.Id} {marker.CentreM()} {marker.SdM}"))}";
             Assert.Equal(
-                Content(FindingLog.Of(findings)),
-                Content(FindingLog.Of([.. findings.Reverse(), .. findings]))
+                Content(FindingLog.Of(Fleet, findings)),
+                Content(FindingLog.Of(Fleet, [.. findings.Reverse(), .. findings]))
             );
         });
 
@@ -40,26 +40,38 @@ public class FindingTests
     public void Two_craft_make_a_place_surer_and_one_craft_twice_does_not()
     {
         FoundMarker both = Assert.Single(
-            FindingLog.Of([Sighting(1, 7, new(0, 0), sdM: 0.3), Sighting(2, 7, new(1, 0), sdM: 0.4)]).Markers
+            FindingLog.Of(Fleet, [Sighting(1, 7, new(0, 0), sdM: 0.3), Sighting(2, 7, new(0.25f, 0), sdM: 0.4)]).Markers
         );
-        Assert.Equal((0.36, 0.24), (both.PositionM[0], both.SdM));
+        Assert.Equal((0.09, 0.24), (both.PositionM[0], both.SdM));
         Assert.Equal(
             0.3,
             Assert
                 .Single(
                     FindingLog
-                        .Of([
-                            Sighting(1, 7, new(0, 0), sdM: 0.3),
-                            Sighting(1, 7, new(0, 0), sdM: 0.3) with
-                            {
-                                Key = "again",
-                            },
-                        ])
+                        .Of(
+                            Fleet,
+                            [
+                                Sighting(1, 7, new(0, 0), sdM: 0.3),
+                                Sighting(1, 7, new(0, 0), sdM: 0.3) with
+                                {
+                                    Key = "again",
+                                },
+                            ]
+                        )
                         .Markers
                 )
                 .SdM
         );
     }
+
+    [Fact]
+    public void Unsure_sightings_of_one_id_on_two_nodes_stay_two_markers() =>
+        Assert.Equal(
+            2,
+            FindingLog
+                .Of(Fleet, [Sighting(1, 7, new(0, 0), sdM: 0.3), Sighting(2, 7, new(0.7f, 0), sdM: 0.3)])
+                .Markers.Length
+        );
 
     [Theory]
     [InlineData("sound", "Complete", null)]
@@ -87,16 +99,19 @@ public class FindingTests
             new(0, 2, 0, (byte)(twist == "disputed" ? 6 : 0), MapEntry.NoMarker),
         ];
         Array.ForEach(entries, map.Merge);
-        var findings = FindingLog.Of([
-            Sighting(1, 7, default),
-            twist switch
-            {
-                "one id twice" => Sighting(2, 7, new(0.7f)),
-                "marker on an empty node" => Sighting(2, 8, new(0.7f)),
-                "a later release's doubt" => new Finding(2, "x", 0, "novelty") { Text = "something", Doubt = true },
-                _ => null,
-            },
-        ]);
+        var findings = FindingLog.Of(
+            Fleet,
+            [
+                Sighting(1, 7, default),
+                twist switch
+                {
+                    "one id twice" => Sighting(2, 7, new(0.7f)),
+                    "marker on an empty node" => Sighting(2, 8, new(0.7f)),
+                    "a later release's doubt" => new Finding(2, "x", 0, "novelty") { Text = "something", Doubt = true },
+                    _ => null,
+                },
+            ]
+        );
 
         Assessment assessment = new MapAudit(Fleet, 1, map, findings).Assess();
 
