@@ -34,21 +34,11 @@ internal sealed class FindingLog(Fleet fleet)
         (_fused = _fused.Version == Version ? _fused : (Version, MarkerFusion.Fuse(InForce, fleet))).Markers;
 
     public static bool IsSound(Finding? finding) =>
-        finding
-            is {
-                Observer: > 0 and <= Limits.MaxRobotId,
-                Key.Length: <= MaxKeyLetters,
-                Code.Length: <= MaxKeyLetters,
-                Revision: >= 0 and < int.MaxValue,
-                Text: null or { Length: <= Finding.MaxTextLetters }
-            }
-        && finding.Marker
-            is null
-                or {
-                    SdM: > 0 and < FurthestM,
-                    PositionM: [> -FurthestM and < FurthestM, > -FurthestM and < FurthestM],
-                    Observers: null
-                };
+        finding is { Observer: > 0 and <= Limits.MaxRobotId, Revision: >= 0 and < int.MaxValue }
+        && finding is { Key.Length: <= MaxKeyLetters, Code.Length: <= MaxKeyLetters }
+        && finding.Text is null or { Length: <= Finding.MaxTextLetters }
+        && finding.Marker is null or { SdM: > 0 and < FurthestM, Observers: null }
+        && finding.Marker is null or { PositionM: [> -FurthestM and < FurthestM, > -FurthestM and < FurthestM] };
 
     public static FindingLog Of(Fleet fleet, IEnumerable<Finding?> findings)
     {
