@@ -38,7 +38,7 @@ internal sealed record LinkHealth(string? Error, long ReceivedBytes, long Skippe
 internal sealed record CameraHealth(string? Error, long Frames, string? OtherDictionary);
 
 /// <param name="Rejected">Counts by cause.</param>
-/// <param name="Conflict">A live clash of robot ids.</param>
+/// <param name="Conflict">A running craft that has this key, and this robot's id or another fleet file.</param>
 /// <param name="Offline">Why no beacon can be sent.</param>
 internal sealed record MeshHealth(
     string? Error,

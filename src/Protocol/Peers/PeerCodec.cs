@@ -15,6 +15,7 @@ internal enum Rejection
     Replayed,
     DuplicateId,
     UnknownRobot,
+    Disowned,
     TooMany,
 }
 

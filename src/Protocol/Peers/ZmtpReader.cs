@@ -3,7 +3,7 @@ using System.Buffers.Binary;
 namespace OnboardConsensus.Protocol.Peers;
 
 /// <summary>
-/// The listening side of ZeroMQ's wire protocol, ZMTP 3.0 with the NULL mechanism, for single-part messages.
+/// ZeroMQ's wire protocol, ZMTP 3.0 with the NULL mechanism, for single-part messages.
 /// It holds at most one message, and anything unexpected ends the connection.
 /// </summary>
 internal sealed class ZmtpReader
@@ -19,27 +19,10 @@ internal sealed class ZmtpReader
     private bool _greeted;
 
     /// <summary>The greeting and a ROUTER's READY command. Sent together, they save round trips on a lossy link.</summary>
-    public static byte[] Opening { get; } =
-    [
-        0xFF,
-        .. new byte[8],
-        0x7F,
-        3,
-        0,
-        .. "NULL"u8,
-        .. new byte[48],
-        CommandFlag,
-        28,
-        5,
-        .. "READY"u8,
-        11,
-        .. "Socket-Type"u8,
-        0,
-        0,
-        0,
-        6,
-        .. "ROUTER"u8,
-    ];
+    public static byte[] Opening { get; } = OpeningOf("ROUTER"u8);
+
+    /// <summary>The same for the side that dials.</summary>
+    public static byte[] DealerOpening { get; } = OpeningOf("DEALER"u8);
 
     /// <summary>Why the connection must be closed.</summary>
     public Rejection Fault { get; private set; }
@@ -94,6 +77,13 @@ internal sealed class ZmtpReader
         }
 
         return false;
+    }
+
+    private static byte[] OpeningOf(ReadOnlySpan<byte> socketType)
+    {
+        byte[] greeting = [0xFF, .. new byte[8], 0x7F, 3, 0, .. "NULL"u8, .. new byte[48]];
+        byte[] ready = [5, .. "READY"u8, 11, .. "Socket-Type"u8, 0, 0, 0, (byte)socketType.Length, .. socketType];
+        return [.. greeting, CommandFlag, (byte)ready.Length, .. ready];
     }
 
     private bool TryTakeGreeting()

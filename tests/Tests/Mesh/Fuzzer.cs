@@ -44,6 +44,7 @@ internal sealed class Fuzzer : IDisposable
     public void PeerMessages(int count)
     {
         var codec = new PeerCodec(_fleet.Identity, new byte[32]);
+        var channel = new Channel { DialledRobot = 2 };
         var gate = new LinkGate(codec, selfId: 1, session: 7, [1, 2], rateScale: 1000);
         var view = new CraftView(_fleet, _fleet.Robots[1]);
         var stream = new ZmtpReader();
@@ -65,7 +66,7 @@ internal sealed class Fuzzer : IDisposable
             byte[] message = _random.NextChance(0.8)
                 ? codec.Seal(header, Mutate(body))
                 : Mutate(codec.Seal(header, body));
-            if (gate.Admit(message, (nowMs + 1) / 1000.0, out ReadOnlySpan<byte> opened).Link is { } link)
+            if (gate.Admit(message, channel, (nowMs + 1) / 1000.0, out ReadOnlySpan<byte> opened).Link is { } link)
             {
                 Delivered++;
                 _rig.Agents[0].Hear(link.Id, link.Session, type, opened);

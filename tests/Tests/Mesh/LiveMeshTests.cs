@@ -15,8 +15,6 @@ namespace OnboardConsensus.Tests;
 [Collection(nameof(RealTime))]
 public class LiveMeshTests
 {
-    private static readonly byte[] MalformedReady = [4, 12, 5, .. "READY"u8, 1, (byte)'a', 255, 255, 255, 255];
-
     [Fact]
     public void Agents_in_their_own_namespaces_reach_the_true_map_through_loss_a_partition_a_late_joiner_and_a_restart()
     {
@@ -200,7 +198,7 @@ public class LiveMeshTests
         );
         oversized.Send(new byte[9000]);
         multipart.SendBytes([1, 1, 0]);
-        crasher.SendBytes([.. ZmtpReader.Opening[..64], .. MalformedReady]);
+        crasher.SendBytes(Impostor.MalformedReady);
         Programs.Await(
             () => fleet.Rejected().Keys.Order().SequenceEqual(["malformed", "other_mission", "oversized", "wrong_key"]),
             "each to be counted"
@@ -254,40 +252,6 @@ public class LiveMeshTests
         );
         fleet.AwaitPhase(FlightPhase.Climbing, id: 2);
         Assert.Equal(FlightPhase.Waiting, fleet.Rig.ViewOf(0).Phase);
-    }
-
-    [Fact]
-    public async Task A_malformed_answer_from_a_dialled_host_does_not_end_the_agent()
-    {
-        using var folder = new TempFolder();
-        using var impostor = new TcpListener(IPAddress.Loopback, 0);
-        impostor.Start();
-        string text = Fleets
-            .Text()
-            .Replace("id = 1\n", $"id = 1\naddress = \"tcp://127.0.0.1:{ProcessRig.FreePort()}\"\n")
-            .Replace("id = 2\n", $"id = 2\naddress = \"tcp://{impostor.LocalEndpoint}\"\n");
-        using Child agent = new(
-            [
-                AgentProcess.DefaultProgram,
-                "run",
-                "--config",
-                folder.Write("fleet.toml", text),
-                "--robot",
-                "1",
-                "--records",
-                folder.Path,
-            ],
-            folder["log"]
-        );
-
-        using Socket dialled = await impostor.AcceptSocketAsync(TestContext.Current.CancellationToken);
-        dialled.Send([.. ZmtpReader.Opening[..64], .. MalformedReady]);
-
-        Programs.Await(
-            () => !agent.IsRunning || File.ReadAllText(folder["log"]).Contains("outgoing links have failed"),
-            "the agent to notice"
-        );
-        Assert.True(agent.IsRunning);
     }
 
     [Fact]

@@ -12,6 +12,8 @@ internal sealed class Stranger : IDisposable
         SendTimeout = 2000,
     };
 
+    private readonly ZmtpReader _reader = new();
+
     public Stranger(int port, bool greets = true)
     {
         _socket.Connect(IPAddress.Loopback, port);
@@ -37,6 +39,22 @@ internal sealed class Stranger : IDisposable
     public void Send(byte[] message) => SendBytes(ZmtpReader.Frame(message));
 
     public bool SendBytes(byte[] bytes) => _socket.Send(bytes, SocketFlags.None, out _) == bytes.Length;
+
+    /// <summary>The messages that have come since the last call.</summary>
+    public List<byte[]> Receive()
+    {
+        List<byte[]> messages = [];
+        while (_socket.Available > 0)
+        {
+            _reader.Advance(_socket.Receive(_reader.Space()));
+            while (_reader.TryRead(out ReadOnlySpan<byte> message))
+            {
+                messages.Add(message.ToArray());
+            }
+        }
+
+        return messages;
+    }
 
     public void Dispose() => _socket.Dispose();
 }

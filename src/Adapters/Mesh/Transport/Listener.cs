@@ -5,7 +5,7 @@ using OnboardConsensus.Protocol.Peers;
 
 namespace OnboardConsensus.Adapters.Mesh;
 
-internal delegate void MessageHandler(IRoute route, ReadOnlySpan<byte> message);
+internal delegate void MessageHandler(Channel channel, ReadOnlySpan<byte> message);
 
 /// <summary>
 /// The port that anybody on the network can reach, which speaks as a ZeroMQ ROUTER. It is not NetMQ's own, because that
@@ -149,7 +149,7 @@ internal sealed class Listener : IDisposable
         }
     }
 
-    private sealed class Connection(Socket socket) : IRoute
+    private sealed class Connection(Socket socket) : Channel
     {
         private ReadOnlyMemory<byte> _unsent;
 
@@ -165,10 +165,11 @@ internal sealed class Listener : IDisposable
 
         public bool Ended { get; set; }
 
-        public void Vouch(double nowS) => (VouchedAtS, IsTrusted, Unvouched) = (nowS, true, 0);
+        public override void Vouch(PeerMessageType type, double nowS) =>
+            (VouchedAtS, IsTrusted, Unvouched) = (nowS, true, 0);
 
         // A frame that has begun must be finished first, or the stream would lose its framing.
-        public void Send(byte[] message)
+        public override void Send(byte[] message)
         {
             if (!Ended && TryFlush())
             {

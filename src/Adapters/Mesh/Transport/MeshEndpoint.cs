@@ -17,6 +17,7 @@ internal delegate void PeerHandler(PeerEnvelope envelope, ReadOnlySpan<byte> bod
 internal sealed class MeshEndpoint : IDisposable
 {
     private const int MaxQueued = 1024;
+    private const int MaxStrangers = 256;
     private readonly Fleet _fleet;
     private readonly AgentClock _clock;
     private readonly PeerHandler _deliver;
@@ -26,6 +27,9 @@ internal sealed class MeshEndpoint : IDisposable
     private readonly NetMQPoller _poller;
     private readonly NetMQQueue<(PeerAddress To, PeerMessageType Type, byte[] Body)> _outbound;
     private readonly Dictionary<byte, Dial> _dials = [];
+
+    // Craft that do not belong, whose beacons this one's are to echo in turn. That is how each learns that the other is live.
+    private readonly List<PeerHeader> _strangers = [];
     private readonly NetMQTimer _timer = new(TimeSpan.FromMilliseconds(250));
     private readonly WorkerThread _thread;
     private Listener? _listener;
@@ -51,7 +55,9 @@ internal sealed class MeshEndpoint : IDisposable
         (_poller, _outbound) = ([], new());
         foreach (RobotSettings robot in fleet.Robots.Where(robot => robot.Id > selfId))
         {
-            _dials[robot.Id] = new Dial(robot.Address, _poller, Receive);
+            _dials[robot.Id] = new Dial(robot, _poller, Receive, NoteFault, channel =>
+                _gate.Greet(channel, 0, 0, RealS)
+            );
         }
 
         _outbound.ReceiveReady += (_, _) => SendQueued();
@@ -120,18 +126,16 @@ internal sealed class MeshEndpoint : IDisposable
         foreach (Dial dial in _dials.Values)
         {
             dial.Maintain(RealS);
-            if (dial.IsQuiet(RealS))
-            {
-                dial.Send(_gate.Seal(PeerMessageType.Hello, [], 0, 0, RealS));
-            }
         }
 
         // Broadcasts are slow on a mesh, so the fleet sends at most eight a second between its craft.
         if (_listener is not null && _beacon is not null && RealS >= _beaconAtS)
         {
             _beaconAtS = RealS + Math.Max(1, _fleet.Robots.Count / 8.0);
+            PeerHeader stranger = _strangers.FirstOrDefault();
+            _strangers.Remove(stranger);
             _offline = _beacon.Announce(_fleet.Mesh.Interface!, _listenOn!.Port, body =>
-                _gate.Seal(PeerMessageType.Beacon, body, 0, 0, RealS)
+                _gate.Seal(PeerMessageType.Beacon, body, stranger.Session, stranger.SentMs, RealS)
             );
         }
     }
@@ -148,7 +152,7 @@ internal sealed class MeshEndpoint : IDisposable
                     _poller,
                     () => RealS,
                     Receive,
-                    cause => _rejections.Add(cause, 0, RealS)
+                    NoteFault
                 );
             _beacon ??= _fleet.Mesh.Interface is null ? null : new Beacon(_fleet.Mesh.BeaconPort, _poller, OnBeacon);
             _error = null;
@@ -160,54 +164,70 @@ internal sealed class MeshEndpoint : IDisposable
         }
     }
 
+    private void NoteFault(Rejection cause) => _rejections.Add(new Admission(default, cause), RealS);
+
     private void OnBeacon(ReadOnlySpan<byte> message)
     {
-        Rejection rejection = _gate.Inspect(message, out PeerHeader header, out ReadOnlySpan<byte> body);
-        if (rejection != Rejection.None && header.Session != Session)
+        Admission admission = _gate.Inspect(message, RealS, out ReadOnlySpan<byte> body);
+        PeerHeader header = admission.Header;
+        if (admission.Rejection != Rejection.None && header.Session != Session)
         {
-            _rejections.Add(rejection, header.Sender, RealS);
+            _rejections.Add(admission, RealS);
         }
         else if (
-            rejection == Rejection.None
+            admission.Rejection == Rejection.None
             && header.Type == PeerMessageType.Beacon
             && Beacon.Read(body) is { } address
         )
         {
             _dials.GetValueOrDefault(header.Sender)?.Offer(address);
         }
+
+        if (admission.Greet)
+        {
+            NoteStranger(header);
+        }
     }
 
-    private void Receive(IRoute route, ReadOnlySpan<byte> message)
+    private void NoteStranger(PeerHeader header)
     {
-        Admission admission = _gate.Admit(message, RealS, out ReadOnlySpan<byte> body);
+        int index = _strangers.FindIndex(each => each.Session == header.Session);
+        if (index < 0 && _strangers.Count < MaxStrangers)
+        {
+            _strangers.Add(header);
+        }
+        else if (index >= 0 && unchecked((int)(header.Counter - _strangers[index].Counter)) > 0)
+        {
+            _strangers[index] = header;
+        }
+    }
+
+    private void Receive(Channel channel, ReadOnlySpan<byte> message)
+    {
+        Admission admission = _gate.Admit(message, channel, RealS, out ReadOnlySpan<byte> body);
         PeerHeader header = admission.Header;
         if (admission.Rejection != Rejection.None)
         {
-            _rejections.Add(admission.Rejection, header.Sender, RealS);
+            _rejections.Add(admission, RealS);
         }
 
         if (admission.Greet)
         {
-            route.Send(_gate.Seal(PeerMessageType.Hello, [], header.Session, header.SentMs, RealS));
+            _gate.Greet(channel, header.Session, header.SentMs, RealS);
         }
 
-        if (admission.Link is { } link)
+        if (admission.Link is { } link && header.Type != PeerMessageType.Hello)
         {
-            link.Route = route;
-            route.Vouch(RealS);
-            if (header.Type != PeerMessageType.Hello)
-            {
-                _deliver(
-                    new PeerEnvelope(
-                        header.Type,
-                        header.Sender,
-                        header.Session,
-                        header.SentMs,
-                        (float)(link.AgeS * _clock.Scale)
-                    ),
-                    body
-                );
-            }
+            _deliver(
+                new PeerEnvelope(
+                    header.Type,
+                    header.Sender,
+                    header.Session,
+                    header.SentMs,
+                    (float)(link.AgeS * _clock.Scale)
+                ),
+                body
+            );
         }
     }
 
@@ -215,7 +235,7 @@ internal sealed class MeshEndpoint : IDisposable
     {
         while (_outbound.TryDequeue(out (PeerAddress To, PeerMessageType Type, byte[] Body) next, TimeSpan.Zero))
         {
-            if (_gate.LinkTo(next.To.Id, next.To.Session) is { Route: IRoute route } link)
+            if (_gate.LinkTo(next.To.Id, next.To.Session) is { Route: { } route } link)
             {
                 route.Send(_gate.Seal(next.Type, next.Body, link.Session, link.SentMs, RealS));
             }

@@ -34,7 +34,7 @@ internal static class NetMqGuard
         }
     }
 
-    /// <summary>NetMQ throws on its own thread when a dialled host answers with a malformed handshake. Now only the outgoing links end, and the craft flies on.</summary>
+    /// <summary>Should NetMQ's own thread ever throw, only the outgoing links end, and the craft flies on.</summary>
     public static void Install()
     {
         if (Interlocked.Exchange(ref _installed, 1) == 0)
