@@ -38,6 +38,7 @@ internal sealed class MissionCore
     private readonly Px4Controls _controls;
     private readonly Commander _commander;
     private readonly Logbook _logbook;
+    private readonly JumpLog _jumps;
     private readonly Func<CraftReport> _report;
     private readonly SeenFrame _frame = new();
 
@@ -70,6 +71,7 @@ internal sealed class MissionCore
             _commander.Execute(command, _output.NowS)
         );
         _logbook = new Logbook(_situation, _output, Flight);
+        _jumps = new JumpLog(briefing, navigation, Maps, _output);
         _report = Report;
         _output.Record(
             new FlightEvent(EventKind.Boot)
@@ -104,6 +106,9 @@ internal sealed class MissionCore
 
     /// <summary>A stop was asked for, and the agent has nothing left to see to its end.</summary>
     public bool MayExit => _commander.Stopping && !Flight.IsBusy;
+
+    /// <summary>The last call before the program exits.</summary>
+    public void LeaveLink() => _controls.RestoreStreams();
 
     public void Apply(ReadOnlySpan<byte> batch)
     {
@@ -164,6 +169,7 @@ internal sealed class MissionCore
             Preflight.Tick(nowS);
         }
 
+        _jumps.Tick(hasUsedPosition: Flight.Phase > FlightPhase.Climbing || _padCheck.IsNeeded);
         _exchange.Tick(nowS);
         Maps.Tick(nowS);
         _broadcaster.Tick(Status(nowS), _report, nowS);
@@ -265,6 +271,7 @@ internal sealed class MissionCore
             Bits =
                 (located ? StatusBits.Located : 0)
                 | (vehicle.Armed && vehicle.Landed != LandedState.OnGround ? StatusBits.Airborne : 0)
+                | (vehicle.Armed && _situation.IsUnsure(nowS) ? StatusBits.Unsure : 0)
                 | (Flight.Holding ? StatusBits.Holding : 0)
                 | (_explorer.IsComplete ? StatusBits.Complete : 0)
                 | (_explorer.ShareDone ? StatusBits.ShareDone : 0)
@@ -282,7 +289,7 @@ internal sealed class MissionCore
 
     private CraftReport Report() =>
         new(
-            Flight.Reason.Text,
+            _commander.HandOverRefusal ?? Flight.Reason.Text,
             _situation.Vehicle.Mode.ToString(),
             _situation.Px4.LastWarning,
             Maps.Map.Decided.Count,
@@ -297,7 +304,8 @@ internal sealed class MissionCore
             _situation.Devices.Host?.Mesh.Rejected ?? [],
             Release.Current,
             Maps.Assessment.Verdict,
-            Maps.Assessment.Cause
+            Maps.Assessment.Cause,
+            _situation.Peers.OwnPlan.Terms
         );
 
     private sealed class StampedOutput(IMissionOutput inner) : IMissionOutput

@@ -3,49 +3,63 @@ using OnboardConsensus.Sim.Flights;
 
 namespace OnboardConsensus.Benchmarks;
 
-/// <summary>A thousand virtual flights under random faults, and a control run without the rules of the airspace.</summary>
+/// <summary>Virtual flights under random faults, and a control run without the rules of the airspace.</summary>
 internal static class CampaignBenchmark
 {
     public static void Run(string missionKeys)
     {
-        (FlightOptions Plan, FlightResult Result)[] flights = Fly(1000, seed => Campaign.Plan(seed, missionKeys));
+        (FlightOptions Plan, FlightResult Result)[] flights = ManyFlights.Fly(ManyFlights.Count(5000), seed =>
+            Campaign.Plan(seed, missionKeys)
+        );
         string[] violations = [.. flights.SelectMany(flight => Campaign.Violations(flight.Plan, flight.Result))];
-        var closePasses = flights
-            .Where(flight => flight.Result.Safety.MinTakenSeparationM < Campaign.SeparationM)
-            .ToList();
-        RobotResult[] craft = [.. flights.SelectMany(flight => flight.Result.Robots)];
+        (FlightOptions Plan, FlightResult Result)[] flown =
+        [
+            .. flights.Where(flight => flight.Plan.OtherFleets.Count == 0),
+        ];
+        RobotResult[] craft = [.. flown.SelectMany(flight => flight.Result.Robots)];
         Console.WriteLine(
-            $"{flights.Length} flights, {craft.Length} craft, {flights.Sum(flight => flight.Plan.Faults.Count)} faults: {violations.Length} violations"
+            $"{flights.Length} flights, {flights.Length - flown.Length} with a stale fleet file, {craft.Length} craft: {violations.Length} violations"
         );
         Array.ForEach(violations, Console.WriteLine);
         Console.WriteLine(
-            $"closest agent-flown pair: {flights.Min(flight => flight.Result.Safety.MinAgentSeparationM):0.00} m"
+            $"{flown.Sum(flight => flight.Plan.Faults.Count)} faults, of which {flown.Sum(flight => flight.Result.Safety.FaultsInFlight)} struck a craft that its agent was flying"
+        );
+        Console.WriteLine(
+            $"closest agent-flown pair: {flown.Min(flight => flight.Result.Safety.MinInformedSeparationM):0.00} m"
         );
         Console.WriteLine(
             $"landed: {craft.Count(robot => robot.Landed)}; still in the air, handed over: {craft.Count(robot => !robot.Landed && robot.Phase == FlightPhase.HandedOver)}"
         );
-        Console.WriteLine(
-            $"passes within {Campaign.SeparationM} m of a craft that a pilot or a failsafe had taken: {closePasses.Count} flights"
+        Passes(
+            $"while an estimate was wrong and PX4 did not know, as in {flown.Count(flight => flight.Result.Safety.WasMisled)} flights",
+            flown,
+            safety => safety.MinAgentSeparationM
         );
-        closePasses.ForEach(flight =>
-            Console.WriteLine(
-                $"  seed {flight.Plan.Seed}: {flight.Result.Safety.MinTakenSeparationM:0.00} m ({string.Join(' ', flight.Plan.Faults)})"
-            )
-        );
+        Passes("with one craft out of its agent's control", flown, safety => safety.MinTakenSeparationM);
+        Passes("with both out of their agents' control", flown, safety => safety.MinBothTakenSeparationM);
 
-        flights = Fly(200, seed => Campaign.Control(Campaign.Plan(seed, missionKeys)));
+        flights = ManyFlights.Fly(200, seed => Campaign.Control(Campaign.Plan(seed, missionKeys)));
         Console.WriteLine(
-            $"control, airspace rules off: {flights.Count(flight => flight.Result.Safety.MinAgentSeparationM < Campaign.SeparationM)} of {flights.Length} flights broke separation"
+            $"control, airspace rules off: {flights.Count(flight => flight.Result.Safety.MinInformedSeparationM < Campaign.SeparationM)} of {flights.Length} flights broke separation"
         );
     }
 
-    private static (FlightOptions, FlightResult)[] Fly(int count, Func<ulong, FlightOptions> planOf) =>
-        [
-            .. Enumerable
-                .Range(1, count)
-                .AsParallel()
-                .AsOrdered()
-                .Select(seed => planOf((ulong)seed))
-                .Select(plan => (plan, VirtualRig.Fly(plan))),
-        ];
+    private static void Passes(
+        string when,
+        (FlightOptions Plan, FlightResult Result)[] flights,
+        Func<Referee, double> closestM
+    )
+    {
+        const int Listed = 12;
+        var close = flights
+            .Select(flight => (flight.Plan, ApartM: closestM(flight.Result.Safety)))
+            .Where(pass => pass.ApartM < Campaign.SeparationM)
+            .OrderBy(pass => pass.ApartM)
+            .ToList();
+        Console.WriteLine($"passes within {Campaign.SeparationM} m {when}: {close.Count} flights");
+        foreach ((FlightOptions plan, double apartM) in close.Take(Listed))
+        {
+            Console.WriteLine($"  {apartM:0.00} m, {Campaign.Describe(plan)}");
+        }
+    }
 }

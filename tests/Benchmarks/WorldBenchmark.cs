@@ -12,13 +12,10 @@ namespace OnboardConsensus.Benchmarks;
 /// <summary>Whether a wrong map is ever called complete, and whether a right one is.</summary>
 internal static class WorldBenchmark
 {
-    private static int Count(int usual) =>
-        int.TryParse(Environment.GetEnvironmentVariable("ONBOARD_FLIGHTS"), out int asked) ? asked : usual;
-
     public static void RunWrongWorlds()
     {
         const int RenderedOneIn = 33;
-        Flown[] flights = Fly(Count(10_000), seed =>
+        Flown[] flights = Fly(ManyFlights.Count(10_000), seed =>
             WorldCampaign.Plan(seed) with
             {
                 RendersPixels = seed % RenderedOneIn == 0,
@@ -52,7 +49,7 @@ internal static class WorldBenchmark
             );
             Array.ForEach(violations, Describe);
             Console.WriteLine(
-                $"  closest agent-flown pair with no craft off its pad: {files.Where(flight => flight.Plan.World is { SwapPads: [], OffPadM.Count: 0 }).Min(flight => flight.Result.Safety.MinAgentSeparationM):0.00} m"
+                $"  closest agent-flown pair with no craft off its pad: {files.Where(flight => flight.Plan.World is { SwapPads: [], OffPadM.Count: 0 }).Min(flight => flight.Result.Safety.MinInformedSeparationM):0.00} m"
             );
             Flown[] outside = [.. files.Where(flight => flight.IsOnlyMisSet && flight.Result.Safety.OutsideFenceM > 0)];
             Console.WriteLine(
@@ -61,7 +58,9 @@ internal static class WorldBenchmark
             Array.ForEach(files.Key ? outside : [], Describe);
         }
 
-        flights = Fly(Count(10_000) / 20, seed => WorldCampaign.WithoutPadMarkers(WorldCampaign.Plan(seed)));
+        flights = Fly(ManyFlights.Count(10_000) / 20, seed =>
+            WorldCampaign.WithoutPadMarkers(WorldCampaign.Plan(seed))
+        );
         int passedOff = flights.Count(flight =>
             flight.Plan.Fleet.Markers.Placement == MarkerPlacement.Nodes
             && !flight.Result.Converged
@@ -75,7 +74,7 @@ internal static class WorldBenchmark
     public static void RunCareful()
     {
         Fleet fleet = FleetFile.Load("examples/field.toml");
-        Flown[] flights = Fly(Count(1000), seed =>
+        Flown[] flights = Fly(ManyFlights.Count(1000), seed =>
             WorldCampaign.Careful(fleet, seed) with
             {
                 RendersPixels = seed % 21 == 0,
@@ -92,7 +91,7 @@ internal static class WorldBenchmark
     {
         const int Markers = 20;
         Fleet fleet = FleetFile.Load("examples/outdoor.toml");
-        Flown[] flights = Fly(Count(200), seed =>
+        Flown[] flights = Fly(ManyFlights.Count(200), seed =>
         {
             var random = new SeededRandom(seed);
             Vector2 Anywhere() =>
@@ -127,16 +126,8 @@ internal static class WorldBenchmark
         Array.ForEach([.. flights.Where(flight => !flight.IsComplete || flight.IsWrong)], Describe);
     }
 
-    private static Flown[] Fly(int count, Func<ulong, FlightOptions> planOf)
-    {
-        var flights = new Flown[count];
-        Parallel.For(0, count, new ParallelOptions { MaxDegreeOfParallelism = Environment.ProcessorCount }, index =>
-        {
-            FlightOptions plan = planOf((ulong)index + 1);
-            flights[index] = new Flown(plan, VirtualRig.Fly(plan));
-        });
-        return flights;
-    }
+    private static Flown[] Fly(int count, Func<ulong, FlightOptions> planOf) =>
+        [.. ManyFlights.Fly(count, planOf).Select(flight => new Flown(flight.Plan, flight.Result))];
 
     private static void Describe(Flown flight)
     {

@@ -50,6 +50,20 @@ internal sealed class ArmingSequence(Situation situation, Px4Controls controls)
             return new(ReasonCode.AgentStalled, "the agent stalled while arming");
         }
 
+        if (_vehicle.MotorsCut)
+        {
+            return Authority.MotorsCut;
+        }
+
+        // Whatever made PX4 refuse is in somebody's hands, who does not expect a take-off on mending it.
+        if (
+            AskedToArm
+            && _px4.AnswerTo(MavCommand.ArmDisarm) is not (null or MavResult.Accepted or MavResult.InProgress)
+        )
+        {
+            return Refusal();
+        }
+
         if (_vehicle.Armed && !AskedToArm)
         {
             return new(ReasonCode.ArmedByOther, "someone else armed the craft");
@@ -87,8 +101,9 @@ internal sealed class ArmingSequence(Situation situation, Px4Controls controls)
             controls.RequestOffboard();
             _askedAtS = nowS;
         }
-        else if (due && !Armed && nowS - _startedAtS > _warningS)
+        else if (due && !AskedToArm && nowS - _startedAtS > _warningS)
         {
+            // Only once: a refusal whose answer was lost must not be tried again either.
             controls.RequestArm();
             _askedAtS = _askedToArmAtS = nowS;
         }

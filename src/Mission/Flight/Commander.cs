@@ -16,16 +16,17 @@ internal sealed class Commander(
     PreflightMonitor preflight
 )
 {
-    private readonly PilotStart _pilotStart = new(situation, flight.Guidance);
+    private readonly PilotStart _pilotStart = new(situation, flight.Guidance, events);
 
     public bool Stopping { get; private set; }
 
+    /// <summary>Why a pilot who has the craft in the air cannot hand it over, or null.</summary>
+    public string? HandOverRefusal => _pilotStart.Refusal;
+
     public CommandResult Execute(OperatorCommand command, double nowS)
     {
-        CommandResult result = command.Kind is CommandKind.Start or CommandKind.Continue
-            ? Start(command, nowS)
-            : Steer(command.Kind, nowS);
-        (string name, string code) = (Choices.NameOf(command.Kind), Choices.NameOf(result));
+        CommandResult result = command.Kind.IsStart() ? Start(command, nowS) : Steer(command.Kind, nowS);
+        (string name, string code) = (Choices.NameOf(command.Kind), CommandAnswers.NameOf(command.Kind, result));
         events.Record(
             new FlightEvent(EventKind.Command)
             {
@@ -89,7 +90,7 @@ internal sealed class Commander(
         }
 
         preflight.Run(nowS);
-        if (!preflight.Passed || Stopping)
+        if (!preflight.Passed || Stopping || PilotCheck.ThrottleProblem(situation.Px4.Throttle(nowS)) is not null)
         {
             return CommandResult.PreflightFailed;
         }
@@ -118,22 +119,20 @@ internal sealed class Commander(
     {
         if (!flight.IsBusy)
         {
-            return CommandResult.NotFlying;
+            return flight.IsSeenAtRest(nowS) ? CommandResult.NotFlying : CommandResult.AlreadyFlying;
         }
 
-        if (kind == CommandKind.Land)
+        switch (kind)
         {
-            flight.GoHome(new(ReasonCode.ToldToLand, "told to land"), nowS);
+            case CommandKind.Land:
+                flight.GoHome(new(ReasonCode.ToldToLand, "told to land"), nowS);
+                return CommandResult.Accepted;
+            case CommandKind.LandHere:
+                flight.LandHere(new(ReasonCode.ToldToLandHere, "told to land where it is"), nowS);
+                return CommandResult.Accepted;
+            default:
+                bool obeyed = kind == CommandKind.Hold ? flight.TryHold(nowS) : flight.TryResume();
+                return obeyed ? CommandResult.Accepted : CommandResult.AlreadyFlying;
         }
-        else if (kind == CommandKind.Hold)
-        {
-            flight.Hold(nowS);
-        }
-        else
-        {
-            flight.Resume();
-        }
-
-        return CommandResult.Accepted;
     }
 }

@@ -1,5 +1,6 @@
 using System.Numerics;
 using OnboardConsensus.Mission.Geometry;
+using OnboardConsensus.Mission.Peers;
 using OnboardConsensus.Mission.Ports;
 using OnboardConsensus.Mission.Safety;
 using OnboardConsensus.Mission.Settings;
@@ -22,6 +23,8 @@ internal sealed class FlightMachine(
     private const float HandToPx4BelowM = 0.4f;
     private const float SinkAheadM = 0.3f;
     private const double DisarmLimitS = 4;
+    private const double ClearingLimitS = 8;
+    private const float StoppedMS = 0.3f;
     private readonly Navigation _navigation = situation.Navigation;
     private readonly VehicleState _vehicle = situation.Vehicle;
     private readonly RobotSettings _robot = situation.Robot;
@@ -32,7 +35,6 @@ internal sealed class FlightMachine(
     private Route _homeward = new([]);
     private (double AtS, double HeldS) _entered;
     private double _landAskedAtS;
-    private int _jumpsNoted;
 
     public FlightState State { get; private set; }
 
@@ -43,7 +45,8 @@ internal sealed class FlightMachine(
 
     public Guidance Guidance { get; } = new(situation, controls);
 
-    public bool Holding => InControl && (_hover.IsActive || Guidance.YieldingTo is not null);
+    public bool Holding =>
+        InControl && Phase != FlightPhase.Landing && (_hover.IsActive || Guidance.YieldingTo is not null);
 
     /// <summary>Whether the craft flies on the agent's setpoints, or in the landing that it asked for.</summary>
     public bool InControl => State is >= FlightState.Climbing and <= FlightState.Px4Landing;
@@ -69,20 +72,42 @@ internal sealed class FlightMachine(
         _hover.Begin(nowS);
         padCheck.Begin();
         Guidance.CameraYawDeg = padCheck.Setup.Mount.YawDeg;
-        _jumpsNoted = _navigation.Jumps;
         Enter(FlightState.Climbing, reason, nowS);
     }
 
-    public void Hold(double nowS)
+    public bool IsSeenAtRest(double nowS) => _arming.IsSeenAtRest(nowS);
+
+    /// <returns>False if the craft would not stay: it is landing, or must.</returns>
+    public bool TryHold(double nowS)
     {
-        _hover.IsOrdered = true;
         if (State == FlightState.Arming)
         {
             CallOffStart(new(ReasonCode.HeldBeforeTakeOff, "held before take-off"), nowS);
+            return true;
         }
+
+        return _hover.IsOrdered =
+            !InControl || (Phase != FlightPhase.Landing && _hazards.AllowHold(Progress(nowS), nowS));
     }
 
-    public void Resume() => _hover.IsOrdered = false;
+    public bool TryResume()
+    {
+        _hover.IsOrdered = false;
+        return InControl ? Phase != FlightPhase.Landing : State == FlightState.Arming;
+    }
+
+    public void LandHere(Reason reason, double nowS)
+    {
+        if (State == FlightState.Arming)
+        {
+            CallOffStart(reason, nowS);
+        }
+        else if (InControl && Phase != FlightPhase.Landing)
+        {
+            _hover.IsOrdered = false;
+            Enter(FlightState.ClearingBelow, reason, nowS);
+        }
+    }
 
     /// <summary>Always by way of the pad, because a descent anywhere else would cross the lower lanes.</summary>
     public void GoHome(Reason reason, double nowS)
@@ -222,32 +247,20 @@ internal sealed class FlightMachine(
             return;
         }
 
-        NoteJump();
-        if (
-            _hazards.Assess(new FlightProgress(Phase, InStateS(nowS), _hover.IsOrdered, _hover.OrderedS), nowS) is
-            { } hazard
-        )
+        if (_hazards.Assess(Progress(nowS), nowS) is { } hazard)
         {
             Answer(hazard, nowS);
         }
 
-        if (InControl && !Guidance.TryFlyTo(Goal(nowS), nowS) && State != FlightState.RequestingLand)
+        if (
+            InControl
+            && !Guidance.TryFlyTo(Goal(nowS), isComingDown: Phase >= FlightPhase.Descending, nowS)
+            && State != FlightState.RequestingLand
+        )
         {
-            Answer(new(Response.LandHere, ReasonCode.SetpointNotFinite, "a setpoint was not a number"), nowS);
-        }
-    }
-
-    private void NoteJump()
-    {
-        if (_navigation.Jumps != _jumpsNoted)
-        {
-            _jumpsNoted = _navigation.Jumps;
-            events.Record(
-                FlightEvent.Fault(
-                    ReasonCode.EstimateJumped,
-                    $"the position estimate jumped {_navigation.LastJumpM:0.00} m, and the grid is re-anchored"
-                )
-            );
+            var reason = new Reason(ReasonCode.SetpointNotFinite, "a setpoint was not a number");
+            events.Record(FlightEvent.Fault(reason));
+            BeginLanding(reason, nowS);
         }
     }
 
@@ -264,7 +277,7 @@ internal sealed class FlightMachine(
                 GoHome(hazard.Reason, nowS);
                 break;
             case Response.LandHere:
-                BeginLanding(hazard.Reason, nowS);
+                LandHere(hazard.Reason, nowS);
                 break;
             case Response.LetGo:
                 Enter(FlightState.HandedOver, hazard.Reason, nowS);
@@ -274,8 +287,15 @@ internal sealed class FlightMachine(
 
     private Vector3 Goal(double nowS)
     {
+        if (State == FlightState.ClearingBelow && MaySinkHere(nowS))
+        {
+            BeginLanding(Reason, nowS);
+        }
+
+        bool pauses = State != FlightState.RequestingLand && (_hover.IsOrdered || _hazards.CallsForPause(nowS));
         _hover.Update(
-            wanted: State != FlightState.RequestingLand && (_hover.IsOrdered || _hazards.CallsForPause(nowS)),
+            wanted: pauses || State == FlightState.ClearingBelow,
+            laneM: State is FlightState.Surveying or FlightState.Returning ? _robot.AltitudeM : null,
             nowS
         );
         if (_hover.IsActive)
@@ -371,6 +391,15 @@ internal sealed class FlightMachine(
         return situation.Airspace.DescentGoalM(_robot, _navigation.PositionM);
     }
 
+    private bool MaySinkHere(double nowS) =>
+        InStateS(nowS) > ClearingLimitS
+        || _navigation.PositionM.Z < HandToPx4BelowM
+        || (
+            InStateS(nowS) > 2 * PeerTable.StatusPeriodS
+            && _navigation.VelocityMS.AsVector2().Length() < StoppedMS
+            && Guidance.IsClearBelow(nowS)
+        );
+
     private Vector3 Sink(double nowS)
     {
         // Request Land only just after PX4 confirms Offboard, so that the request cannot undo a pilot's choice.
@@ -394,6 +423,8 @@ internal sealed class FlightMachine(
         events.Record(FlightEvent.Fault(cause));
         Enter(FlightState.HandedOver, cause, nowS);
     }
+
+    private FlightProgress Progress(double nowS) => new(Phase, InStateS(nowS), _hover.IsOrdered, _hover.OrderedS);
 
     /// <summary>An operator's hold stops the state's clock, and has a limit of its own.</summary>
     private double InStateS(double nowS) => nowS - _entered.AtS - (_hover.OrderedS - _entered.HeldS);

@@ -17,6 +17,9 @@ internal enum FlightState
     Returning,
     Descending,
 
+    /// <summary>Hovering before a landing on the spot, while the craft below make way.</summary>
+    ClearingBelow,
+
     /// <summary>Still sinking on the agent's setpoints, until PX4 reports Land mode.</summary>
     RequestingLand,
     Px4Landing,
@@ -38,7 +41,7 @@ internal static class FlightStates
             FlightState.Surveying => FlightPhase.Surveying,
             FlightState.Returning => FlightPhase.Returning,
             FlightState.Descending => FlightPhase.Descending,
-            FlightState.RequestingLand or FlightState.Px4Landing => FlightPhase.Landing,
+            FlightState.ClearingBelow or FlightState.RequestingLand or FlightState.Px4Landing => FlightPhase.Landing,
             FlightState.Landed => FlightPhase.Landed,
             FlightState.HandedOver => FlightPhase.HandedOver,
             _ => throw new ArgumentOutOfRangeException(nameof(state)),

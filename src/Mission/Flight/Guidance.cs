@@ -26,6 +26,8 @@ internal sealed class Guidance(Situation situation, Px4Controls controls)
     /// <summary>The peer that this craft is holding for or moving away from.</summary>
     public byte? YieldingTo => _separation.YieldingTo;
 
+    public bool IsClearBelow(double nowS) => _separation.IsClearBelow(nowS);
+
     /// <summary>Streams "stay as you are", which PX4 needs before it will enter Offboard.</summary>
     public void Idle(double nowS)
     {
@@ -34,8 +36,9 @@ internal sealed class Guidance(Situation situation, Px4Controls controls)
     }
 
     /// <returns>False if no finite setpoint leads there. The craft has then been told to stop.</returns>
-    public bool TryFlyTo(Vector3 goalM, double nowS)
+    public bool TryFlyTo(Vector3 goalM, bool isComingDown, double nowS)
     {
+        _separation.IsComingDown = isComingDown;
         Navigation navigation = situation.Navigation;
         SafetySettings limits = situation.Fleet.Safety;
         GridAnchor anchor = navigation.Anchor!.Value;

@@ -21,9 +21,11 @@ internal sealed class Hover(Navigation navigation)
 
     public void Begin(double nowS) => (IsOrdered, IsActive, OrderedS, _updatedAtS) = (false, false, 0, nowS);
 
-    public void Update(bool wanted, double nowS)
+    /// <param name="laneM">The height to keep, or null for the present one.</param>
+    public void Update(bool wanted, float? laneM, double nowS)
     {
-        PointM = IsActive ? PointM : navigation.PositionM + (navigation.VelocityMS * BrakingS);
+        Vector3 stopM = navigation.PositionM + (navigation.VelocityMS * BrakingS);
+        PointM = IsActive ? PointM : stopM with { Z = laneM ?? stopM.Z };
         OrderedS += wanted && IsOrdered ? nowS - _updatedAtS : 0;
         (IsActive, _updatedAtS) = (wanted, nowS);
     }

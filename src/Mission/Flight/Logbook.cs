@@ -2,6 +2,7 @@ using OnboardConsensus.Mission.Mapping;
 using OnboardConsensus.Mission.Peers;
 using OnboardConsensus.Mission.Ports;
 using OnboardConsensus.Mission.Safety;
+using OnboardConsensus.Mission.Safety.Preflight;
 using OnboardConsensus.Protocol.Peers;
 
 namespace OnboardConsensus.Mission.Flight;
@@ -16,6 +17,7 @@ internal sealed class Logbook(Situation situation, IEventOutput events, FlightMa
     private double _nextTrackS;
     private double _believedArmedAtS = Moment.Never;
     private int _reboots;
+    private bool _throttleNoted;
 
     public void OnStatus(Peer peer, PeerEnvelope envelope)
     {
@@ -48,6 +50,7 @@ internal sealed class Logbook(Situation situation, IEventOutput events, FlightMa
     public void Tick(double nowS)
     {
         NoteRebootInFlight(nowS);
+        NoteThrottle(nowS);
         if (
             flight.InControl
             && flight.Guidance.YieldingTo != _yieldingTo
@@ -111,6 +114,21 @@ internal sealed class Logbook(Situation situation, IEventOutput events, FlightMa
 
         _reboots = situation.Vehicle.Reboots;
         _believedArmedAtS = situation.Vehicle.Armed ? nowS : _believedArmedAtS;
+    }
+
+    /// <summary>Once a flight. A stick that is moved slowly enough does not take over.</summary>
+    private void NoteThrottle(double nowS)
+    {
+        _throttleNoted &= flight.InControl;
+        if (
+            flight.InControl
+            && !_throttleNoted
+            && PilotCheck.ThrottleProblem(situation.Px4.Throttle(nowS)) is { } problem
+        )
+        {
+            _throttleNoted = true;
+            events.Record(FlightEvent.Fault(ReasonCode.ThrottleOffCentre, problem));
+        }
     }
 
     private void Note(string device, string? trouble)

@@ -1,3 +1,5 @@
+using OnboardConsensus.Mission.Geometry;
+using OnboardConsensus.Mission.Ports;
 using OnboardConsensus.Mission.Safety;
 using OnboardConsensus.Mission.Vehicle;
 using OnboardConsensus.Protocol.Mavlink;
@@ -8,10 +10,15 @@ namespace OnboardConsensus.Mission.Flight;
 /// The start in which a pilot flies the craft up over its pad and selects Offboard. The agent offers a setpoint stream,
 /// without which PX4 refuses that mode, and only while taking over would be safe.
 /// </summary>
-internal sealed class PilotStart(Situation situation, Guidance guidance)
+internal sealed class PilotStart(Situation situation, Guidance guidance, IEventOutput events)
 {
     private bool _clearedOnGround;
     private bool _offering;
+    private string? _cause;
+    private double _nextRecordS;
+
+    /// <summary>Why the agent would not take the craft where it now is, or null.</summary>
+    public string? Refusal { get; private set; }
 
     /// <returns>True when the pilot has just handed the craft over.</returns>
     public bool Tick(bool preflightPassed, double nowS)
@@ -20,7 +27,7 @@ internal sealed class PilotStart(Situation situation, Guidance guidance)
         if (!vehicle.Armed)
         {
             // An agent that boots in the air never gets here, so it never offers.
-            (_clearedOnGround, _offering) = (preflightPassed, false);
+            (_clearedOnGround, _offering, Refusal, _cause) = (preflightPassed, false, null, null);
             return false;
         }
 
@@ -31,21 +38,75 @@ internal sealed class PilotStart(Situation situation, Guidance guidance)
             return true;
         }
 
+        bool isAloft = vehicle.Landed == LandedState.InAir;
+        Refuse(isAloft ? Obstacle(nowS) : null, nowS);
+
         // With Offboard still intended, PX4 would take a new stream as its cue to return to it, unasked.
         _offering =
-            _clearedOnGround
+            isAloft
+            && Refusal is null
             && !vehicle.InFailsafe
             && vehicle.Mode != Px4Mode.Offboard
-            && vehicle.IntendedMode != Px4Mode.Offboard
-            && vehicle.Landed == LandedState.InAir
-            && situation.Navigation.Anchor is not null
-            && nowS - vehicle.PositionAtS < situation.Px4.SilenceLimitS
-            && situation.Navigation.PadDistanceM < 2 * situation.Navigation.PadToleranceM;
+            && vehicle.IntendedMode != Px4Mode.Offboard;
         if (_offering)
         {
             guidance.Idle(nowS);
         }
 
         return false;
+    }
+
+    private string? Obstacle(double nowS)
+    {
+        // A pilot holds a place less well than a pad marks it.
+        const float PilotsSlackM = 0.25f;
+        Navigation navigation = situation.Navigation;
+        float ceilingM = situation.Airspace.FenceOf(situation.Robot).CeilingM;
+        if (!_clearedOnGround)
+        {
+            return "preflight had not passed when it was armed. Land and disarm it";
+        }
+
+        if (navigation.Anchor is null || !situation.Px4.HasPosition(nowS) || situation.LacksRoom(nowS))
+        {
+            return "its position is not known well enough";
+        }
+
+        if (navigation.PositionM.Z > ceilingM)
+        {
+            return $"it is above the fence, whose top is at {ceilingM:0.0} m. Come down to its lane, at {situation.Robot.AltitudeM:0.0} m";
+        }
+
+        if (IsInUpperLane(navigation.PositionM.Z))
+        {
+            return $"it is too near the lane of a craft that may fly here. Come down to its own, at {situation.Robot.AltitudeM:0.0} m";
+        }
+
+        return navigation.PadDistanceM > navigation.PadToleranceM + PilotsSlackM
+            ? "it is too far from its pad. Fly it back over the pad"
+            : null;
+    }
+
+    /// <summary>Only lower craft are kept away from a pad.</summary>
+    private bool IsInUpperLane(float heightM) =>
+        situation.Fleet.Robots.Any(other =>
+            other.AltitudeM > situation.Robot.AltitudeM
+            && heightM > other.AltitudeM - situation.Fleet.Safety.SeparationM
+            && situation.Airspace.DistanceToTerritoryM(other, situation.Robot.PadM)
+                < situation.Airspace.Clearances.PadClearanceM(Leeway.Least)
+        );
+
+    private void Refuse(string? cause, double nowS)
+    {
+        const double RecordPeriodS = 2;
+        Refusal = cause is null ? null : $"the agent will not take over: {cause}";
+        if (cause != _cause && nowS >= _nextRecordS)
+        {
+            (_cause, _nextRecordS) = (cause, nowS + RecordPeriodS);
+            if (Refusal is not null)
+            {
+                events.Record(FlightEvent.Fault(ReasonCode.HandOverRefused, Refusal));
+            }
+        }
     }
 }

@@ -13,7 +13,10 @@ internal sealed class Px4Controls(byte systemId, Px4Monitor px4, IMavlinkOutput 
     private readonly Queue<Action> _setup = [];
     private double _nextHeartbeatS;
     private double _nextSetupS;
-    private int _streamsSetAtReboot = -1;
+    private bool _linkWasNarrow;
+
+    private StreamTuner Streams =>
+        field ??= new(px4.Rates, (command, id, intervalUs) => Send(Mav.Command(systemId, command, id, intervalUs)));
 
     public void Tick(double nowS)
     {
@@ -38,6 +41,14 @@ internal sealed class Px4Controls(byte systemId, Px4Monitor px4, IMavlinkOutput 
             return;
         }
 
+        Streams.Tick();
+        if (px4.Rates.LinkIsNarrow && !_linkWasNarrow)
+        {
+            _setup.Clear();
+            _nextSetupS = nowS;
+        }
+
+        _linkWasNarrow = px4.Rates.LinkIsNarrow;
         if (_setup.TryDequeue(out Action? request))
         {
             request();
@@ -74,6 +85,8 @@ internal sealed class Px4Controls(byte systemId, Px4Monitor px4, IMavlinkOutput 
         return true;
     }
 
+    public void RestoreStreams() => Streams.Restore();
+
     public void RequestOffboard() => Command(Mav.SetModeCommand(systemId, Px4Mode.Offboard));
 
     public void RequestLand() => Command(Mav.LandHereCommand(systemId));
@@ -85,15 +98,14 @@ internal sealed class Px4Controls(byte systemId, Px4Monitor px4, IMavlinkOutput 
 
     private void QueueSetup()
     {
-        if (_streamsSetAtReboot != px4.Vehicle.Reboots || px4.Rates.TooSlow().Any())
+        if (!px4.Vehicle.Armed || px4.Rates.TooSlow().Any())
         {
-            _streamsSetAtReboot = px4.Vehicle.Reboots;
-            foreach (TelemetryStream stream in TelemetryRates.Streams)
-            {
-                _setup.Enqueue(() =>
-                    Send(Mav.Command(systemId, MavCommand.SetMessageInterval, stream.Id, 1e6f / stream.WantedHz))
-                );
-            }
+            Array.ForEach(px4.Rates.Streams, stream => _setup.Enqueue(() => Streams.Ask(stream)));
+        }
+
+        if (px4.Vehicle.FirmwareVersion is null)
+        {
+            _setup.Enqueue(() => Send(Mav.Command(systemId, MavCommand.RequestMessage, AutopilotVersion.Info.Id)));
         }
 
         // Read again and again on the ground, so that a parameter mended in QGroundControl clears its check.

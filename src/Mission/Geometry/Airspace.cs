@@ -24,10 +24,7 @@ internal class Airspace(Fleet fleet)
     );
     private readonly Dictionary<byte, int[]> _stepsHome = [];
 
-    public double LaneGapM => fleet.Safety.SeparationM + (2 * PositionErrorM);
-
-    /// <summary>Wider than a lane gap, because a craft overshoots sideways more than in height.</summary>
-    public double PadClearanceM => fleet.Safety.SeparationM + 0.5;
+    public Clearances Clearances => field ??= new Clearances(fleet, this);
 
     public static float DistanceToSegment(Vector2 pointM, Vector2 fromM, Vector2 toM)
     {
@@ -121,46 +118,6 @@ internal class Airspace(Fleet fleet)
         _grid.HasKeepOut
         && DistanceToGridM(pointM) < _grid.SpacingM / 2
         && !_grid.Open.Contains(_grid.NearestNode(pointM));
-
-    /// <summary>Each way in which the fleet file's lanes and pads could bring two craft together, with its remedy.</summary>
-    public IEnumerable<(string Problem, string Remedy)> Conflicts()
-    {
-        const double RoundingM = 1e-3;
-        foreach (RobotSettings upper in fleet.Robots)
-        {
-            Vector2 gateM = _grid.PositionM(GateOf(upper));
-            if (Enumerable.Range(0, 200).Any(step => IsKeptOut(Vector2.Lerp(upper.PadM, gateM, step / 200f))))
-            {
-                yield return (
-                    $"robot {upper.Id}'s way from its pad to the grid crosses a keep-out node",
-                    "Move its pad_m to face an open node."
-                );
-            }
-
-            foreach (
-                RobotSettings lower in fleet.Robots.Where(other =>
-                    (other.AltitudeM, other.Id).CompareTo((upper.AltitudeM, upper.Id)) < 0
-                )
-            )
-            {
-                if (upper.AltitudeM - lower.AltitudeM < LaneGapM - RoundingM)
-                {
-                    yield return (
-                        $"the lanes of robots {lower.Id} and {upper.Id} are {upper.AltitudeM - lower.AltitudeM:0.00} m apart",
-                        $"Set their altitude_m at least {LaneGapM:0.00} m apart."
-                    );
-                }
-
-                if (DistanceToTerritoryM(lower, upper.PadM) is var distanceM && distanceM < PadClearanceM - RoundingM)
-                {
-                    yield return (
-                        $"robot {upper.Id} climbs through robot {lower.Id}'s lane {distanceM:0.00} m from where that one may fly",
-                        $"Move its pad_m at least {PadClearanceM:0.00} m from the grid's outer nodes, from other pads, and from their paths to the grid."
-                    );
-                }
-            }
-        }
-    }
 
     private static Route InLane(RobotSettings robot, IEnumerable<Vector2> pointsM) =>
         new([.. pointsM.Select(point => new Vector3(point, robot.AltitudeM))]);

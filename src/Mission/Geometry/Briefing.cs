@@ -15,6 +15,9 @@ internal sealed record Briefing(
 {
     public Setup StatedSetup { get; } = Setup.AsStated(Fleet, Camera);
 
+    /// <summary>The largest errors that its lane and its pad leave room for.</summary>
+    public Leeway Room { get; } = Airspace.Clearances.RoomOf(Robot);
+
     public double TimeoutScale => TimeoutScaleAt(TimeScale);
 
     /// <summary>From the pad to the furthest corner of the grid, which is how far an error of heading carries.</summary>

@@ -25,7 +25,7 @@ internal sealed class CommandRelay(
 
     public void Receive(OperatorCommand command, PeerEnvelope from)
     {
-        bool setsOff = command.Kind is not (CommandKind.Hold or CommandKind.Land);
+        bool setsOff = command.Kind is not (CommandKind.Hold or CommandKind.Land or CommandKind.LandHere);
         if (
             !Enum.IsDefined(command.Kind)
             || (setsOff && from.AgeS > MaxAgeS * briefing.TimeoutScale)

@@ -21,7 +21,7 @@ internal sealed class FleetPlan(Dictionary<string, string> terms)
     /// <summary>Whether its craft reads a status with findings.</summary>
     public bool KnowsFindings => terms.ContainsKey("findings");
 
-    private Dictionary<string, string> Terms => terms;
+    public Dictionary<string, string> Terms => terms;
 
     public static FleetPlan Of(Fleet fleet)
     {
@@ -35,6 +35,13 @@ internal sealed class FleetPlan(Dictionary<string, string> terms)
             ["walk"] = Choices.NameOf(method.Walk),
             ["range"] = $"{method.Range}",
             ["sensing"] = Choices.NameOf(method.Sensing),
+
+            // With the lanes and pads, all that keeps craft apart. The grid is in every message's header.
+            ["separation_m"] = $"{fleet.Safety.SeparationM}",
+            ["fence_margin_m"] = $"{fleet.Safety.FenceMarginM}",
+            ["speed_m_s"] = $"{fleet.Safety.SpeedMS}",
+            ["climb_m_s"] = $"{fleet.Safety.ClimbMS}",
+            ["acceleration_m_s2"] = $"{fleet.Safety.AccelerationMS2}",
 
             // The informed walk ranks robots by their place in the file.
             ["robots"] = Digest(
@@ -73,7 +80,7 @@ internal sealed class FleetPlan(Dictionary<string, string> terms)
     public string? DifferenceFrom(FleetPlan other)
     {
         const int ShownLetters = 40;
-        foreach ((string name, string own) in terms)
+        foreach ((string name, string? own) in terms)
         {
             if (other.Terms.GetValueOrDefault(name) is { } theirs && theirs != own)
             {

@@ -76,6 +76,25 @@ internal sealed class PeerTable(Fleet fleet, RobotSettings self, double timeoutS
 
     public bool IsHeard(Peer peer, double nowS) => nowS - peer.HeardAtS < SilentS * timeoutScale;
 
+    /// <summary>Such a craft can have started only while the two could not hear each other.</summary>
+    public Peer? AloftWithOtherPlan(double nowS)
+    {
+        foreach (Peer peer in All)
+        {
+            if (
+                peer.Status.Has(StatusBits.Airborne)
+                && IsHeard(peer, nowS)
+                && peer.Plan is { } plan
+                && OwnPlan.DifferenceFrom(plan) is not null
+            )
+            {
+                return peer;
+            }
+        }
+
+        return null;
+    }
+
     public bool IsTimely(double ageS) => ageS < PositionFreshS * Math.Max(1, timeoutScale / 4);
 
     /// <summary>Where the peer is at that time. A stale position is never given out.</summary>

@@ -15,5 +15,6 @@ internal sealed record CraftReport(
     Dictionary<string, long> Rejected,
     string Release = Ports.Release.First,
     Verdict? Verdict = null,
-    Warning? Cause = null
+    Warning? Cause = null,
+    Dictionary<string, string>? Plan = null
 );

@@ -56,6 +56,7 @@ internal enum Clue
     OffsetsAgree,
     GridTurned,
     PadMisplaced,
+    PositionCorrected,
 
     // Doubts that the map as a whole raises.
     IdOnTwoNodes,

@@ -19,6 +19,7 @@ internal enum ReasonCode
     HeldBeforeTakeOff,
     Px4Refused,
     Px4NoAnswer,
+    HandOverRefused,
 
     // The craft goes home.
     ToldToLand,
@@ -27,6 +28,8 @@ internal enum ReasonCode
     HoldTooLong,
     OutsideFence,
     EstimateUnreliable,
+    AccuracyLost,
+    FleetDiffers,
     LaneUnreachable,
     NodesUnreachable,
     NodesUnseen,
@@ -35,6 +38,7 @@ internal enum ReasonCode
     NoUsableFrames,
 
     // It lands where it is.
+    ToldToLandHere,
     StuckOutsideFence,
     PadUnreachable,
     DescentOverdue,
@@ -43,6 +47,7 @@ internal enum ReasonCode
     // The agent lets go.
     ModeChanged,
     Px4Failsafe,
+    MotorsCut,
     ArmedByOther,
     Disarmed,
     AutopilotRebooted,
@@ -56,6 +61,8 @@ internal enum ReasonCode
 
     // Faults that the flight outlives.
     EstimateJumped,
+    EstimateCorrected,
+    ThrottleOffCentre,
     NodeLate,
     NodeGivenUp,
     KeepingClear,

@@ -20,6 +20,9 @@ internal sealed class Authority(Situation situation)
 
     public static Reason PositionLost { get; } = new(ReasonCode.PositionLost, "the position estimate was lost");
 
+    public static Reason MotorsCut { get; } =
+        new(ReasonCode.MotorsCut, "the kill switch or a flight termination cut the motors");
+
     public bool HasRebooted => _vehicle.Reboots != _reboots || situation.Navigation.Anchor is null;
 
     private static Reason Disarmed { get; } = new(ReasonCode.Disarmed, "the craft was disarmed");
@@ -39,6 +42,11 @@ internal sealed class Authority(Situation situation)
         if (nowS - lastSetpointAtS > _px4.SilenceLimitS)
         {
             return new(ReasonCode.AgentStalled, $"the agent stalled for {nowS - lastSetpointAtS:0.0} s");
+        }
+
+        if (_vehicle.MotorsCut)
+        {
+            return MotorsCut;
         }
 
         if (_vehicle.InFailsafe || (_vehicle.Mode != Px4Mode.Offboard && _vehicle.IntendedMode == Px4Mode.Offboard))

@@ -27,7 +27,7 @@ internal readonly record struct FlightProgress(FlightPhase Phase, double InPhase
 internal sealed class Hazards(Situation situation)
 {
     private const int JumpsLimit = 3;
-    private const float JumpLimitM = 3;
+    private const double UnsureLimitS = 1;
     private const double PauseAfterJumpS = 2;
     private const double OutsideFenceLimitS = 15;
 
@@ -43,31 +43,43 @@ internal sealed class Hazards(Situation situation)
     private readonly Navigation _navigation = situation.Navigation;
     private readonly Fence _fence = situation.Airspace.FenceOf(situation.Robot);
     private readonly BatteryWatch _battery = new(situation);
-    private int _jumpsBefore;
+    private (int Jumps, int Leaps) _before;
+    private double _sureAtS;
     private double _tookOffAtS;
     private double _insideFenceAtS;
 
     public double LandingLimitS => LandingSlackS + (situation.Robot.AltitudeM / SlowestLandingMS);
 
-    private int Jumps => _navigation.Jumps - _jumpsBefore;
+    private int Jumps => _navigation.Jumps - _before.Jumps;
 
     private double ReturnLimitS =>
         HomewardSlackS + (2 * situation.Airspace.LongestWayHomeM(situation.Robot) / situation.Fleet.Safety.SpeedMS);
 
     public void Begin(double nowS)
     {
-        (_jumpsBefore, _tookOffAtS, _insideFenceAtS) = (_navigation.Jumps, nowS, nowS);
+        _before = (_navigation.Jumps, _navigation.Leaps);
+        _tookOffAtS = _insideFenceAtS = _sureAtS = nowS;
         _battery.Begin(nowS);
     }
 
-    /// <summary>An estimate that has just jumped gets a moment to settle. One that keeps jumping will not, so the craft flies on home.</summary>
-    public bool CallsForPause(double nowS) => Jumps <= JumpsLimit && nowS - _navigation.LastJumpAtS <= PauseAfterJumpS;
+    /// <summary>
+    /// A frame that has just moved gets a moment to settle. One that keeps moving will not, so the craft flies on home.
+    /// After a correction it is out of place, and has no reason to wait.
+    /// </summary>
+    public bool CallsForPause(double nowS) =>
+        Jumps <= JumpsLimit
+        && _navigation.LastJump is { Kind: not JumpKind.Correction } jump
+        && nowS - jump.AtS <= PauseAfterJumpS;
+
+    /// <summary>Whether a hold would outlast the next tick.</summary>
+    public bool AllowHold(FlightProgress flight, double nowS) => Assess(flight with { IsHeld = true }, nowS) is null;
 
     /// <returns>The gravest hazard, or null.</returns>
     public Hazard? Assess(FlightProgress flight, double nowS)
     {
         bool insideFence = _fence.Contains(_navigation.PositionM);
         _insideFenceAtS = insideFence ? nowS : _insideFenceAtS;
+        _sureAtS = situation.LacksRoom(nowS) ? _sureAtS : nowS;
         if (flight.Phase == FlightPhase.Landing)
         {
             return flight.InPhaseS > LandingLimitS
@@ -113,9 +125,27 @@ internal sealed class Hazards(Situation situation)
             return new(Response.GoHome, ReasonCode.OutsideFence, "it was carried outside the fence");
         }
 
-        if (Jumps >= JumpsLimit || (Jumps > 0 && _navigation.LastJumpM > JumpLimitM))
+        if (Jumps >= JumpsLimit || _navigation.Leaps > _before.Leaps)
         {
             return new(Response.GoHome, ReasonCode.EstimateUnreliable, "the position estimate is unreliable");
+        }
+
+        if (nowS - _sureAtS > UnsureLimitS * situation.TimeoutScale)
+        {
+            return new(
+                Response.GoHome,
+                ReasonCode.AccuracyLost,
+                "its position is no longer known well enough for its lane and pad"
+            );
+        }
+
+        if (situation.Peers.AloftWithOtherPlan(nowS) is { } peer)
+        {
+            return new(
+                Response.GoHome,
+                ReasonCode.FleetDiffers,
+                $"robot {peer.Settings.Id} is flying by another fleet file"
+            );
         }
 
         if (

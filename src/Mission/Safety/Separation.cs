@@ -36,6 +36,10 @@ internal sealed class Separation(Situation situation)
     private const float TakenMarginM = 0.7f;
     private const float SilentMarginM = 0.9f;
 
+    // A craft that is unsure of its height may be in the next lane, up or down.
+    private const float UnsureBandM = 1.2f;
+
+    private const float NextLaneSpareM = 0.2f;
     private const float OverPadM = 0.4f;
     private const float NearLaneM = 0.4f;
     private const float SlowestDescentMS = 0.5f;
@@ -46,10 +50,31 @@ internal sealed class Separation(Situation situation)
 
     public byte? YieldingTo { get; private set; }
 
+    /// <summary>While set, a craft that lies on the ground is in the way too.</summary>
+    public bool IsComingDown { get; set; }
+
     private float SeparationM => (float)situation.Fleet.Safety.SeparationM;
 
-    /// <summary>How far above and below a peer its threat reaches.</summary>
-    private float BandM => SeparationM + 0.1f;
+    /// <summary>Its own errors, which it takes for its peers' too.</summary>
+    private Leeway Leeway => situation.Navigation.Leeway.AtMost(situation.Briefing.Room);
+
+    /// <summary>How far above and below a peer its threat reaches: not quite to the next lane.</summary>
+    private float BandM => situation.Airspace.Clearances.LaneGapM(Leeway) - NextLaneSpareM;
+
+    /// <summary>How far to the side, before any margin.</summary>
+    private float ReachM => SeparationM + (2 * (Leeway.SideM - Leeway.Least.SideM));
+
+    /// <summary>Whether every craft that is heard has left the column below this one, as each does when it hears of a landing.</summary>
+    public bool IsClearBelow(double nowS) =>
+        !situation.Peers.All.Any(peer =>
+            situation.Peers.TryLocate(peer, nowS, out Vector3 peerM)
+            && peerM.Z < situation.Navigation.PositionM.Z + BandM
+            && Airspace.DistanceToSegment(
+                situation.Navigation.PositionM.AsVector2(),
+                peerM.AsVector2(),
+                (peerM + (peer.VelocityMS * LookAheadS)).AsVector2()
+            ) < (peer.Status.Has(StatusBits.Airborne) ? ReachM + InLaneMarginM : SeparationM)
+        );
 
     public Vector3 Filter(Vector3 wantedMS, double nowS)
     {
@@ -64,7 +89,11 @@ internal sealed class Separation(Situation situation)
 
         // Still allowed: getting back into its own lane, which is the safest place to wait.
         float toLaneM = situation.Robot.AltitudeM - situation.Navigation.PositionM.Z;
-        Vector3 best = Math.Abs(toLaneM) < NearLaneM ? new Vector3(0, 0, toLaneM) : Vector3.Zero;
+        bool belongsInLane =
+            Math.Abs(toLaneM) < NearLaneM
+            || situation.Navigation.PadDistanceM > situation.Airspace.Clearances.PadClearanceM(Leeway);
+        float climbMS = (float)situation.Fleet.Safety.ClimbMS;
+        Vector3 best = belongsInLane ? new Vector3(0, 0, Math.Clamp(toLaneM, -climbMS, climbMS)) : Vector3.Zero;
         if (Shortfall(best, out _) <= 0 && nowS - _clearAtS < HoldBeforeDetourS)
         {
             return best;
@@ -115,7 +144,9 @@ internal sealed class Separation(Situation situation)
         foreach (Peer peer in situation.Peers.All)
         {
             float intoPadM =
-                (float)airspace.PadClearanceM - Airspace.PositionErrorM - Vector2.Distance(soonM, peer.Settings.PadM);
+                airspace.Clearances.PadClearanceM(Leeway)
+                - Airspace.PositionErrorM
+                - Vector2.Distance(soonM, peer.Settings.PadM);
             trespassM += peer.Settings.AltitudeM > situation.Robot.AltitudeM ? Math.Max(0, intoPadM) : 0;
         }
 
@@ -169,15 +200,20 @@ internal sealed class Separation(Situation situation)
         _threats.Clear();
         foreach (Peer peer in situation.Peers.All)
         {
-            bool isAloft = peer.Status.Has(StatusBits.Airborne) && peer.LocatedAtS != Moment.Never;
-            if (!isAloft || !situation.Airspace.SharesAirWith(situation.Robot, peer.Settings))
+            if (peer.LocatedAtS == Moment.Never || !situation.Airspace.SharesAirWith(situation.Robot, peer.Settings))
             {
                 continue;
             }
 
-            if (situation.Peers.TryLocate(peer, nowS, out Vector3 peerM))
+            if (!peer.Status.Has(StatusBits.Airborne))
             {
-                _threats.Add(ThreatOfHeard(peer, peerM));
+                _threats.AddRange(IsComingDown ? [ThreatOfGrounded(peer)] : []);
+            }
+            else if (situation.Peers.TryLocate(peer, nowS, out Vector3 peerM))
+            {
+                _threats.Add(
+                    ThreatOfHeard(peer, peerM, isUnsure: peer.Status.Has(StatusBits.Unsure) || situation.IsUnsure(nowS))
+                );
             }
             else if (MayBeComingDown(peer, nowS))
             {
@@ -186,7 +222,7 @@ internal sealed class Separation(Situation situation)
         }
     }
 
-    private Threat ThreatOfHeard(Peer peer, Vector3 peerM)
+    private Threat ThreatOfHeard(Peer peer, Vector3 peerM, bool isUnsure)
     {
         PeerStatus status = peer.Status;
         float soonZ =
@@ -198,23 +234,34 @@ internal sealed class Separation(Situation situation)
             && status.Phase != FlightPhase.HandedOver;
 
         // Nobody knows what a pilot or a failsafe will do next, except that it ends on the ground.
+        // Nor is the air above it safe: what took that craft may take this one next, and bring it down on top.
         bool taken = status.Phase is not (>= FlightPhase.Climbing and <= FlightPhase.Descending);
         float marginM = taken ? TakenMarginM : InLaneMarginM;
+        float bandM = BandM + (isUnsure ? UnsureBandM : 0);
         return new Threat(
             peer.Settings.Id,
             peerM,
             overOwnPad ? peerM : peerM + (status.VelocityMS * LookAheadS),
-            BottomM: taken ? float.NegativeInfinity : Math.Min(peerM.Z, soonZ) - BandM,
-            TopM: Math.Max(peerM.Z, soonZ) + BandM,
-            RadiusM: SeparationM + (overOwnPad ? OverPadMarginM : marginM)
+            BottomM: taken ? float.NegativeInfinity : Math.Min(peerM.Z, soonZ) - bandM,
+            TopM: taken && !overOwnPad ? float.PositiveInfinity : Math.Max(peerM.Z, soonZ) + bandM,
+            RadiusM: ReachM + (overOwnPad ? OverPadMarginM : marginM)
         );
     }
 
-    private bool MayBeComingDown(Peer peer, double nowS)
+    private Threat ThreatOfGrounded(Peer peer) =>
+        new(
+            peer.Settings.Id,
+            peer.PositionM,
+            peer.PositionM,
+            float.NegativeInfinity,
+            float.PositiveInfinity,
+            SeparationM + OverPadMarginM
+        );
+
+    private static bool MayBeComingDown(Peer peer, double nowS)
     {
         bool stillAloft = nowS - peer.LocatedAtS < SilentDescentS + (peer.PositionM.Z / (double)SlowestDescentMS);
-        bool notBelow = peer.PositionM.Z > situation.Navigation.PositionM.Z - BandM;
-        return stillAloft && notBelow && Vector2.Distance(peer.PositionM.AsVector2(), peer.Settings.PadM) > OverPadM;
+        return stillAloft && Vector2.Distance(peer.PositionM.AsVector2(), peer.Settings.PadM) > OverPadM;
     }
 
     private Threat ThreatOfSilent(Peer peer)
@@ -229,7 +276,7 @@ internal sealed class Separation(Situation situation)
             furthestM,
             float.NegativeInfinity,
             float.PositiveInfinity,
-            SeparationM + SilentMarginM
+            ReachM + SilentMarginM
         );
     }
 

@@ -23,4 +23,20 @@ internal sealed record Situation(
     public double TimeoutScale => Briefing.TimeoutScale;
 
     public VehicleState Vehicle => Px4.Vehicle;
+
+    /// <summary>Whether lanes alone can no longer be trusted to keep others clear of this craft. A creeping height may yet be corrected.</summary>
+    public bool IsUnsure(double nowS) => LacksRoom(nowS) || Math.Abs(Navigation.HeightCreepM) > Briefing.Room.HeightM;
+
+    /// <summary>Whether the craft may be further from where it believes than its lane or its pad has room for.</summary>
+    public bool LacksRoom(double nowS)
+    {
+        // A craft that only just passed preflight is not to be sent home by the first wobble.
+        const float InFlightShare = 0.85f;
+        const double ReportLastsS = 5;
+        (float sideM, float heightM) = Navigation.Leeway;
+        return nowS - Vehicle.EstimatorAtS > ReportLastsS * TimeoutScale
+            || !new Leeway(InFlightShare * sideM, (InFlightShare * heightM) + Navigation.HeightDoubtM).FitsIn(
+                Briefing.Room
+            );
+    }
 }

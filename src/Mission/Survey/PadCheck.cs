@@ -21,6 +21,7 @@ internal sealed class PadCheck(Briefing briefing, Navigation navigation, MapKeep
 
     // Of the lane's height: the marker must stay in the picture.
     private const float SwayShare = 0.3f;
+    private const float LeastSwayM = 0.1f;
 
     private readonly Fleet _fleet = briefing.Fleet;
     private readonly RobotSettings _robot = briefing.Robot;
@@ -28,6 +29,9 @@ internal sealed class PadCheck(Briefing briefing, Navigation navigation, MapKeep
     private (int Mirrored, int Unread, int OtherPad) _frames;
     private (double ElapsedS, double AtS, int Done) _sway;
     private double _sightedAtS;
+
+    // How far the marker seemed from the pad on the way up. The real fence may be nearer by as much.
+    private float _offPadM;
 
     public bool IsNeeded => _robot.PadMarkerId is not null;
 
@@ -47,10 +51,15 @@ internal sealed class PadCheck(Briefing briefing, Navigation navigation, MapKeep
             .Select(other =>
                 Vector2.Distance(other.PadM, _robot.PadM)
                 - (float)_fleet.Safety.SeparationM
-                - (2 * Airspace.PositionErrorM)
+                - (2 * navigation.Leeway.AtMost(briefing.Room).SideM)
             )
             .Append(SwayShare * _robot.AltitudeM)
-            .Append(0.4f * (float)_fleet.Safety.FenceMarginM)
+            .Append(
+                Math.Max(
+                    LeastSwayM,
+                    0.4f * ((float)_fleet.Safety.FenceMarginM - Math.Max(0, _offPadM - Airspace.ArrivedM))
+                )
+            )
             .Append(0.8f * (float)_fleet.Safety.SpeedMS)
             .Min();
 
@@ -71,6 +80,7 @@ internal sealed class PadCheck(Briefing briefing, Navigation navigation, MapKeep
             Moment.Never
         );
         _sightings.Clear();
+        _offPadM = 0;
         maps.BeginFlight();
         if (!IsNeeded)
         {
@@ -134,6 +144,12 @@ internal sealed class PadCheck(Briefing briefing, Navigation navigation, MapKeep
             }
 
             rays[corner] = ray.AsVector2();
+        }
+
+        var view = CameraView.Of(Setup.Mount, Setup.Camera, pose.PositionM, pose.BodyToGrid);
+        if (_sway.ElapsedS == 0 && view.TryPlace(marker, out Vector2 centreM, out _))
+        {
+            _offPadM = Vector2.Distance(centreM, _robot.PadM);
         }
 
         // A long climb must not crowd out the sway, and more sightings would delay a setpoint.

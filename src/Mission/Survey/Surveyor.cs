@@ -48,6 +48,9 @@ internal sealed class Surveyor(
 
     public bool MapIsComplete => explorer.IsComplete;
 
+    /// <summary>A little beyond the quarter spacing that preflight allows.</summary>
+    private bool IsTooVague => navigation.AccuracyM > 0.3 * _fleet.Grid.SpacingM;
+
     private float ToleranceM =>
         (float)Math.Min(0.22 * _fleet.Grid.SpacingM, 0.15 * Math.Max(1, briefing.Robot.AltitudeM));
 
@@ -81,7 +84,12 @@ internal sealed class Surveyor(
             : float.PositiveInfinity;
         if (nowS - _lastGoodFrameS > 10 * briefing.TimeoutScale)
         {
-            Ended = new(ReasonCode.NoUsableFrames, "the camera has given no usable frame for 10 s");
+            Ended = IsTooVague
+                ? new(
+                    ReasonCode.AccuracyLost,
+                    $"its position is known only to {navigation.AccuracyM:0.00} m, which is too vague for the grid"
+                )
+                : new(ReasonCode.NoUsableFrames, "the camera has given no usable frame for 10 s");
         }
         else if (explorer.IsFinished(nowS))
         {
@@ -127,8 +135,8 @@ internal sealed class Surveyor(
     /// <param name="pose">Null if it is not known for the frame's time.</param>
     public void OnFrame(SeenFrame frame, Pose? pose, double nowS)
     {
-        _lastGoodFrameS = frame.Report.Quality == FrameQuality.Good ? nowS : _lastGoodFrameS;
-        if (!WantsFrames || pose is not { } seenFrom)
+        _lastGoodFrameS = frame.Report.Quality == FrameQuality.Good && !IsTooVague ? nowS : _lastGoodFrameS;
+        if (!WantsFrames || IsTooVague || pose is not { } seenFrom)
         {
             return;
         }

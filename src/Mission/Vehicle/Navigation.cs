@@ -13,16 +13,36 @@ internal readonly record struct Pose(
     float TurnRateRadS
 );
 
+internal enum JumpKind
+{
+    /// <summary>In a frame that craft share, the new estimate is the better one. The grid stays.</summary>
+    Correction,
+
+    /// <summary>A craft's own frame has moved, and the grid moves with it.</summary>
+    Shift,
+
+    /// <summary>Too large for any error, so the grid moves with it in every frame.</summary>
+    Leap,
+}
+
+/// <param name="CorrectionNedM">The part of it that the grid did not follow.</param>
+internal sealed record Jump(JumpKind Kind, float LengthM, Vector3 CorrectionNedM, double AtS);
+
 /// <summary>Where the craft is in the grid's frame, now and a moment ago.</summary>
 internal sealed class Navigation(Fleet fleet, RobotSettings robot, VehicleState vehicle, SavedAnchor? saved)
 {
     private const float JumpM = 0.2f;
+    private const float LeastLeapM = 3;
+    private const float CreepFadesS = 12;
     private const double DistrustAfterJumpS = 1;
+    private const double OriginShowsWithinS = 3;
+    private readonly OriginWatch _origin = new(fleet.Placement, vehicle);
     private readonly Pose[] _history = new Pose[128];
     private int _poses;
     private SavedAnchor? _unconfirmed = saved;
     private (uint BootMs, Vector3 PositionM, Vector3 VelocityMS) _last;
     private int _reboots;
+    private float _originAltitudeM;
 
     /// <summary>Null until the craft has been seen at rest.</summary>
     public GridAnchor? Anchor { get; private set; }
@@ -36,17 +56,28 @@ internal sealed class Navigation(Fleet fleet, RobotSettings robot, VehicleState 
 
     public int Jumps { get; private set; }
 
+    public int Leaps { get; private set; }
+
     public int Realignments { get; private set; }
 
-    public float LastJumpM { get; private set; }
+    public Jump? LastJump { get; private set; }
 
-    public double LastJumpAtS { get; private set; } = Moment.Never;
+    /// <summary>The jumps in height that the grid has followed in this flight, any of which may really have been a correction.</summary>
+    public float HeightDoubtM { get; private set; }
+
+    /// <summary>How much of the last seconds' change in height the velocity does not explain. PX4's accuracy never shows that.</summary>
+    public float HeightCreepM { get; private set; }
+
+    public Leeway Leeway => Leeway.For(vehicle.Estimator?.PosHorizAccuracy, vehicle.Estimator?.PosVertAccuracy);
 
     public float PadDistanceM => Vector2.Distance(PositionM.AsVector2(), robot.PadM);
 
+    /// <summary>Its own landing ends up to ArrivedM off by the estimate of that moment, whose error then changes as it rests.</summary>
     public float PadToleranceM =>
-        (float)
-            Math.Max(Math.Max(0.3, fleet.Safety.SeparationM * 0.6), Math.Min(4 * AccuracyM, fleet.Safety.SeparationM));
+        Math.Max(
+            0.6f * (float)fleet.Safety.SeparationM,
+            Airspace.ArrivedM + Leeway.For(MathF.Sqrt(2) * AccuracyM, 0).SideM
+        );
 
     /// <summary>What PX4 says of its error along each level axis. Without a number, it is as large as preflight allows.</summary>
     public float AccuracyM =>
@@ -72,10 +103,17 @@ internal sealed class Navigation(Fleet fleet, RobotSettings robot, VehicleState 
         if (vehicle.Reboots != _reboots)
         {
             (_reboots, Anchor, LeftPad, _poses) = (vehicle.Reboots, null, false, 0);
+            _origin.Restart();
         }
         else if (Anchor is { } anchor && underWay)
         {
             FollowJump(anchor, nowS);
+            FollowOrigin(nowS);
+        }
+        else
+        {
+            HeightDoubtM = HeightCreepM = 0;
+            _origin.Restart();
         }
 
         _last = (vehicle.BootMs, vehicle.PositionNedM, vehicle.VelocityNedMS);
@@ -89,6 +127,7 @@ internal sealed class Navigation(Fleet fleet, RobotSettings robot, VehicleState 
         )
         {
             Anchor = AnchorAtRest();
+            _originAltitudeM = (vehicle.Global?.Alt / 1000f) + vehicle.PositionNedM.Z ?? 0;
         }
 
         Update(nowS);
@@ -98,7 +137,7 @@ internal sealed class Navigation(Fleet fleet, RobotSettings robot, VehicleState 
     public bool TryPoseAt(double timeS, double maxGapS, out Pose pose)
     {
         pose = default;
-        if (_poses == 0 || timeS < LastJumpAtS + DistrustAfterJumpS)
+        if (_poses == 0 || timeS < LastJump?.AtS + DistrustAfterJumpS)
         {
             return false;
         }
@@ -163,16 +202,58 @@ internal sealed class Navigation(Fleet fleet, RobotSettings robot, VehicleState 
         }
     }
 
-    // A step that the velocity cannot explain moved the estimate and not the craft, so the grid moves with it.
+    /// <summary>A step that the velocity cannot explain moved the estimate and not the craft.</summary>
     private void FollowJump(GridAnchor anchor, double nowS)
     {
         float elapsedS = unchecked((int)(vehicle.BootMs - _last.BootMs)) / 1000f;
-        Vector3 jump =
+        Vector3 jumpM =
             vehicle.PositionNedM - _last.PositionM - ((vehicle.VelocityNedMS + _last.VelocityMS) / 2 * elapsedS);
-        if (elapsedS < 1 && jump.Length() > JumpM + (elapsedS * elapsedS))
+        if (elapsedS >= 1 || jumpM.Length() <= JumpM + (elapsedS * elapsedS))
         {
-            Anchor = anchor with { OriginNedM = anchor.OriginNedM + jump };
-            (Jumps, LastJumpM, LastJumpAtS) = (Jumps + 1, jump.Length(), nowS);
+            HeightCreepM = (HeightCreepM * MathF.Exp(-elapsedS / CreepFadesS)) + (elapsedS < 1 ? jumpM.Z : 0);
+            return;
+        }
+
+        HeightCreepM = 0;
+        (bool leapsAside, bool leapsInHeight) = (
+            jumpM.AsVector2().Length() > LeapM(Leeway.SideM),
+            Math.Abs(jumpM.Z) > LeapM(Leeway.HeightM)
+        );
+        bool isShared = fleet.Placement.Frame != FrameKind.Pad;
+        Vector3 movedM = !isShared
+            ? jumpM
+            : new(leapsAside ? jumpM.AsVector2() : default, leapsInHeight ? FramesPartOf(jumpM.Z) : 0);
+        JumpKind kind =
+            leapsAside || leapsInHeight ? JumpKind.Leap
+            : isShared ? JumpKind.Correction
+            : JumpKind.Shift;
+        (Jumps, Leaps) = (Jumps + 1, Leaps + (kind == JumpKind.Leap ? 1 : 0));
+        LastJump = new(kind, jumpM.Length(), jumpM - movedM, nowS);
+        if (kind != JumpKind.Correction)
+        {
+            Anchor = anchor with { OriginNedM = anchor.OriginNedM + movedM };
+            HeightDoubtM += Math.Abs(movedM.Z);
+            _origin.Restart();
+        }
+    }
+
+    /// <summary>However vague PX4 says that it was, no correction is larger than 20 m.</summary>
+    private static float LeapM(float leewayM) => Math.Clamp(2 * leewayM, LeastLeapM, 20);
+
+    /// <summary>Resetting its height to motion capture, PX4 v1.16.1 also adds its origin's altitude. Anything beyond that is a correction.</summary>
+    private float FramesPartOf(float leapDownM) =>
+        Math.Abs(leapDownM - _originAltitudeM) < LeastLeapM ? _originAltitudeM : leapDownM;
+
+    private void FollowOrigin(double nowS)
+    {
+        if (
+            fleet.Placement.Frame == FrameKind.Global
+            && _origin.Moved() is { } movedM
+            && nowS - LastJump?.AtS < OriginShowsWithinS
+            && Anchor is { } anchor
+        )
+        {
+            (Anchor, Realignments) = (anchor with { OriginNedM = anchor.OriginNedM + movedM }, Realignments + 1);
         }
     }
 

@@ -9,6 +9,7 @@ internal sealed class Px4Monitor(byte systemId, double timeoutScale, IEventOutpu
     private readonly Dictionary<string, double> _parameters = [];
     private readonly Dictionary<MavCommand, MavResult> _answers = [];
     private readonly StatusTextJoiner _texts = new();
+    private int _parameterRounds;
     private double _rebootAtS = Moment.Never;
 
     public VehicleState Vehicle { get; } = new();
@@ -16,6 +17,9 @@ internal sealed class Px4Monitor(byte systemId, double timeoutScale, IEventOutpu
     public TelemetryRates Rates { get; } = new();
 
     public IReadOnlyDictionary<string, double> Parameters => _parameters;
+
+    /// <summary>Whether it has answered several rounds of requests, so that what it has not answered it lacks. It says nothing of those.</summary>
+    public bool HasSaidAll => _parameterRounds >= 3;
 
     /// <summary>Autopilots heard on this link under another system id.</summary>
     public SortedSet<byte> OtherSystems { get; } = [];
@@ -34,6 +38,10 @@ internal sealed class Px4Monitor(byte systemId, double timeoutScale, IEventOutpu
     public bool Connected(double nowS) => nowS - Vehicle.HeartbeatAtS < 3 * timeoutScale;
 
     public bool HasPosition(double nowS) => nowS - Vehicle.PositionAtS <= SilenceLimitS;
+
+    /// <summary>Null while PX4 reports no stick.</summary>
+    public float? Throttle(double nowS) =>
+        nowS - Vehicle.Throttle.AtS < 2 * timeoutScale ? Vehicle.Throttle.Share : null;
 
     /// <summary>Only a heartbeat tells of arming, and one that is already on its way can predate it.</summary>
     public bool IsDisarmedSince(double timeS) => !Vehicle.Armed && Vehicle.HeartbeatAtS > timeS + (0.5 * timeoutScale);
@@ -61,7 +69,7 @@ internal sealed class Px4Monitor(byte systemId, double timeoutScale, IEventOutpu
         {
             // Two craft under one id look like one whose clock keeps going back.
             TwinHeardAtS = nowS - _rebootAtS < 2 ? nowS : TwinHeardAtS;
-            _rebootAtS = nowS;
+            (_rebootAtS, _parameterRounds) = (nowS, 0);
         }
 
         if (frame.TryRead(out CommandAck ack) && ack.TargetComponent is 0 or Mav.CompanionComponent)
@@ -74,11 +82,17 @@ internal sealed class Px4Monitor(byte systemId, double timeoutScale, IEventOutpu
             && Px4Parameters.Names.Contains(name)
         )
         {
+            _parameterRounds += name == Px4Parameters.Names[0] ? 1 : 0;
+
             // PX4 puts an integer's bytes into the float field.
             _parameters[name] =
                 parameter.ParamType == Mav.FloatParameter
                     ? parameter.ParamValue
                     : BitConverter.SingleToInt32Bits(parameter.ParamValue);
+        }
+        else if (frame.TryRead(out MessageInterval interval))
+        {
+            Rates.OnInterval(interval);
         }
         else if (frame.TryRead(out Statustext chunk) && _texts.Add(chunk) is { } text)
         {

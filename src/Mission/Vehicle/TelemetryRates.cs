@@ -1,20 +1,37 @@
+using OnboardConsensus.Mission.Ports;
 using OnboardConsensus.Protocol.Mavlink;
 
 namespace OnboardConsensus.Mission.Vehicle;
 
-/// <param name="LeastHz">The lowest rate that is safe to fly on; zero for a stream that is only turned down.</param>
-internal sealed record TelemetryStream(string Name, uint Id, float WantedHz, double LeastHz);
+/// <summary>One of PX4's streams: what the agent wants of it, how it is set, and how often it really comes.</summary>
+/// <param name="LeastHz">The lowest rate that is safe to fly on.</param>
+internal sealed record TelemetryStream(string Name, uint Id, float WantedHz, double LeastHz = 0)
+{
+    /// <summary>False for one that only other programs use.</summary>
+    public bool IsRead { get; init; } = true;
 
-/// <summary>The streams that the agent asks for, and the rates at which they really come.</summary>
+    /// <summary>Zero for a stream that is off, negative for one with no limit, and null until PX4 has said.</summary>
+    public int? IntervalUs { get; set; }
+
+    /// <summary>Whether PX4 has said so since anybody looked.</summary>
+    public bool IntervalIsNews { get; set; }
+
+    public double MeasuredHz { get; set; }
+
+    public int Count { get; set; }
+
+    public bool IsTooSlow => MeasuredHz < LeastHz;
+}
+
+/// <summary>The streams that matter to the agent, and the rates at which they really come.</summary>
 internal sealed class TelemetryRates
 {
     private const double WindowS = 2;
-    private readonly int[] _counts = new int[Streams.Length];
-    private readonly double[] _measuredHz = new double[Streams.Length];
     private double _windowStartS = double.NaN;
     private uint _windowStartBootMs;
+    private int _narrowWindows;
 
-    public static TelemetryStream[] Streams { get; } =
+    public TelemetryStream[] Streams { get; } =
     [
         new("LOCAL_POSITION_NED", LocalPositionNed.Info.Id, 30, 10),
         new("ATTITUDE", Attitude.Info.Id, 30, 10),
@@ -22,27 +39,40 @@ internal sealed class TelemetryRates
         new("CURRENT_MODE", CurrentMode.Info.Id, 100, 1.2),
         new("EXTENDED_SYS_STATE", ExtendedSysState.Info.Id, 5, 1),
         new("SYS_STATUS", SysStatus.Info.Id, 2, 0.4),
-        new("ESTIMATOR_STATUS", EstimatorStatus.Info.Id, 2, 0.4),
-        new("GLOBAL_POSITION_INT", GlobalPositionInt.Info.Id, 2, 0),
-        // These three fill half of the default onboard link, and nothing here reads them.
-        new("HIGHRES_IMU", 105, 1, 0),
-        new("ATTITUDE_QUATERNION", AttitudeQuaternion.Info.Id, 1, 0),
-        new("ODOMETRY", Odometry.Info.Id, 1, 0),
+        new("ESTIMATOR_STATUS", EstimatorStatus.Info.Id, 5, 0.4),
+        new("GLOBAL_POSITION_INT", GlobalPositionInt.Info.Id, 5),
+        new("MANUAL_CONTROL", ManualControl.Info.Id, 5),
+        // These three fill half of the default onboard link.
+        new("HIGHRES_IMU", 105, 1) { IsRead = false },
+        new("ATTITUDE_QUATERNION", AttitudeQuaternion.Info.Id, 1) { IsRead = false },
+        new("ODOMETRY", Odometry.Info.Id, 1) { IsRead = false },
     ];
+
+    public TelemetryStream Position => Streams[0];
+
+    public TelemetryStream Angles => Streams[1];
 
     /// <summary>Seconds of the autopilot's clock per second of the agent's; null until a whole window has been measured.</summary>
     public double? ClockRatio { get; private set; }
 
-    public IEnumerable<(TelemetryStream Stream, double MeasuredHz)> TooSlow() =>
-        Streams.Zip(_measuredHz).Where(pair => pair.Second < pair.First.LeastHz);
+    /// <summary>Whether PX4 is slowing every stream to fit the link, so far that the agent cannot fly on it.</summary>
+    public bool LinkIsNarrow => _narrowWindows >= 2;
 
-    public double MeasuredHz(int streamIndex) => _measuredHz[streamIndex];
+    public IEnumerable<TelemetryStream> TooSlow() => Streams.Where(stream => stream.IsTooSlow);
 
     public void Count(uint messageId)
     {
-        for (int index = 0; index < Streams.Length; index++)
+        foreach (TelemetryStream stream in Streams)
         {
-            _counts[index] += Streams[index].Id == messageId ? 1 : 0;
+            stream.Count += stream.Id == messageId ? 1 : 0;
+        }
+    }
+
+    public void OnInterval(MessageInterval answer)
+    {
+        if (Array.Find(Streams, stream => stream.Id == answer.MessageId) is { } stream)
+        {
+            (stream.IntervalUs, stream.IntervalIsNews) = (answer.IntervalUs, true);
         }
     }
 
@@ -57,13 +87,19 @@ internal sealed class TelemetryRates
         if (!double.IsNaN(elapsedS))
         {
             ClockRatio = unchecked((int)(bootMs - _windowStartBootMs)) / 1000.0 / elapsedS;
-            for (int index = 0; index < Streams.Length; index++)
-            {
-                _measuredHz[index] = _counts[index] / elapsedS;
-            }
+            Array.ForEach(Streams, stream => stream.MeasuredHz = stream.Count / elapsedS);
+
+            // A window that has run long holds a break in the link, which is not narrowness.
+            _narrowWindows = elapsedS < 1.25 * WindowS * timeoutScale && IsThrottled() ? _narrowWindows + 1 : 0;
         }
 
-        Array.Clear(_counts);
+        Array.ForEach(Streams, stream => stream.Count = 0);
         (_windowStartS, _windowStartBootMs) = (nowS, bootMs);
+    }
+
+    private bool IsThrottled()
+    {
+        const double MostShare = 0.6;
+        return TooSlow().Any() && Angles.MeasuredHz > 0 && Angles.MeasuredHz * Angles.IntervalUs / 1e6 < MostShare;
     }
 }

@@ -16,11 +16,22 @@ internal sealed class VehicleState
 
     public double AttitudeAtS { get; private set; } = Moment.Never;
 
+    public double EstimatorAtS { get; private set; } = Moment.Never;
+
     public bool IsPx4 { get; private set; }
 
     public bool Armed { get; private set; }
 
     public bool InFailsafe { get; private set; }
+
+    /// <summary>By the kill switch, or by a flight termination.</summary>
+    public bool MotorsCut { get; private set; }
+
+    /// <summary>Major, minor and patch in the three high bytes. Null until PX4 has said.</summary>
+    public uint? FirmwareVersion { get; private set; }
+
+    /// <summary>The pilot's throttle stick, from 0 at the bottom to 1, and when PX4 last reported it.</summary>
+    public (float Share, double AtS) Throttle { get; private set; } = (0, Moment.Never);
 
     public Px4Mode Mode { get; private set; }
 
@@ -59,6 +70,8 @@ internal sealed class VehicleState
 
     public bool EstimateIsLost => Estimator is { } estimator && (estimator.Flags & Mav.HorizontalVelocityValid) == 0;
 
+    public bool HasTransmitter => (System?.OnboardControlSensorsHealth & Mav.RcReceiverSensor) > 0;
+
     public bool AtRest => !Armed && Landed == LandedState.OnGround;
 
     public void Apply(MavlinkFrame frame, double nowS)
@@ -81,6 +94,7 @@ internal sealed class VehicleState
             (HeartbeatAtS, IsPx4) = (nowS, heartbeat.Autopilot == Mav.Px4Autopilot);
             Armed = (heartbeat.BaseMode & Mav.ArmedFlag) != 0;
             InFailsafe = heartbeat.SystemStatus >= (byte)MavState.Critical;
+            MotorsCut = heartbeat.SystemStatus == (byte)MavState.MotorsCut;
             SetMode((Px4Mode)heartbeat.CustomMode, nowS);
         }
         else if (frame.TryRead(out CurrentMode mode))
@@ -98,7 +112,15 @@ internal sealed class VehicleState
         }
         else if (frame.TryRead(out EstimatorStatus estimator))
         {
-            Estimator = estimator;
+            (Estimator, EstimatorAtS) = (estimator, nowS);
+        }
+        else if (frame.TryRead(out ManualControl sticks))
+        {
+            Throttle = (sticks.Z / 1000f, nowS);
+        }
+        else if (frame.TryRead(out AutopilotVersion version))
+        {
+            FirmwareVersion = version.FlightSwVersion;
         }
         else if (frame.TryRead(out SysStatus system))
         {
@@ -114,7 +136,7 @@ internal sealed class VehicleState
         if (PositionAtS != Moment.Never && advanceMs < -1000)
         {
             Reboots++;
-            (Global, Estimator, System) = (null, null, null);
+            (Global, Estimator, System, FirmwareVersion) = (null, null, null, null);
         }
         else if (PositionAtS != Moment.Never && advanceMs < 0)
         {

@@ -98,12 +98,18 @@ internal static class CheckCommand
 
         // A mission that is already stopping refuses every start.
         devices.Inbox.Post(InputKind.StopSignal);
-        while (clock.NowS < timeoutS && !(core.Preflight.Passed && core.Preflight.Results.Length > 0))
+        using var stop = new StopRequest();
+        while (
+            clock.NowS < timeoutS
+            && !stop.Token.IsCancellationRequested
+            && !(core.Preflight.Passed && core.Preflight.Results.Length > 0)
+        )
         {
             clock.SleepUntil(clock.NowS + InputBatch.TickS);
             core.Apply(devices.Inbox.DrainWithTick());
         }
 
+        core.LeaveLink();
         return core.Preflight.Results;
     }
 

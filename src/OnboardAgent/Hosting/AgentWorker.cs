@@ -99,6 +99,7 @@ internal sealed class AgentWorker(
             tickAtS = Math.Max(tickAtS + InputBatch.TickS, clock.NowS);
         }
 
+        core.LeaveLink();
         _exiting = core.MayExit;
         return core.Maps.Snapshot();
     }

@@ -5,6 +5,7 @@ internal enum MavCommand : ushort
     Land = 21,
     SetMode = 176,
     ArmDisarm = 400,
+    GetMessageInterval = 510,
     SetMessageInterval = 511,
     RequestMessage = 512,
 }
@@ -25,6 +26,9 @@ internal enum MavState : byte
     Standby = 3,
     Active = 4,
     Critical = 5,
+
+    /// <summary>The kill switch is on, or the flight has been terminated.</summary>
+    MotorsCut = 8,
 }
 
 internal enum LandedState : byte

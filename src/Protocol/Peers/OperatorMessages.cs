@@ -11,13 +11,20 @@ internal enum CommandKind : byte
 
     /// <summary>A start that keeps the map, as after a change of battery.</summary>
     Continue = 5,
+
+    /// <summary>A landing on the spot. Release 0.1.0 neither obeys it nor passes it on.</summary>
+    LandHere = 6,
 }
 
 internal enum CommandResult : byte
 {
     Accepted = 0,
     PreflightFailed = 1,
+
+    /// <summary>Seen on the ground and disarmed.</summary>
     NotFlying = 2,
+
+    /// <summary>To any order but a start, this says that it was not obeyed. Released ground stations know no other word for that.</summary>
     AlreadyFlying = 3,
 
     /// <summary>The command named an earlier life of this agent. The answer carries the present one.</summary>

@@ -39,6 +39,9 @@ internal enum StatusBits : byte
 
     /// <summary>The sender has swept its own block of the grid.</summary>
     ShareDone = 64,
+
+    /// <summary>The sender's position may be further off than its lane or its pad has room for.</summary>
+    Unsure = 128,
 }
 
 /// <summary>How much of one map's change log a reader holds. The epoch changes whenever that log starts afresh.</summary>

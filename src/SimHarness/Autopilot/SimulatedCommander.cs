@@ -17,7 +17,16 @@ internal sealed class SimulatedCommander(
     private const double ReadyAfterS = 5,
         SpoolUpS = 1.5,
         IdleDisarmS = 11;
-    private const float StickFullMS = 3;
+    private const double KillDisarmsS = 5;
+    private const float StickFullMS = 3,
+        StickSinkMS = 0.7f,
+        ReturnClimbM = 3;
+
+    // COM_RC_STICK_OV, 30% of the way from the centre to an end.
+    private const int TakeoverStick = 300;
+    private readonly SimulatedFailsafes _failsafes = new(parameters);
+    private double _killedAtS = double.PositiveInfinity;
+    private Vector3 _homeM;
     private double _setpointAtS = Moment.Never;
     private double _sticksAtS = Moment.Never;
     private double _armedAtS;
@@ -26,7 +35,6 @@ internal sealed class SimulatedCommander(
     private double _landedAtS;
     private bool _hasFlown;
     private SetPositionTargetLocalNed _setpoint;
-    private ManualControl _sticks;
     private Vector3 _holdM;
     private Px4Mode _modeBeforeLanding;
 
@@ -50,7 +58,11 @@ internal sealed class SimulatedCommander(
 
     public bool HasSticks => UptimeS - _sticksAtS < parameters["COM_RC_LOSS_T"];
 
-    public bool ReadyToArm => EstimatorReady && CanRun(Intended);
+    public ManualControl Sticks { get; private set; }
+
+    public bool Killed => double.IsFinite(_killedAtS);
+
+    public bool ReadyToArm => EstimatorReady && !Killed && CanRun(Intended);
 
     public Vector3 SetpointMS => new(_setpoint.Vx, _setpoint.Vy, _setpoint.Vz);
 
@@ -59,7 +71,7 @@ internal sealed class SimulatedCommander(
     /// <summary>At high simulated speeds a pause of this computer would fling the craft, so an old setpoint then means "stop".</summary>
     public double SetpointHoldsS { get; init; } = double.PositiveInfinity;
 
-    private bool HasStream => UptimeS - _setpointAtS < parameters[Px4Parameters.OffboardLossTimeout] + 0.05;
+    private bool HasStream => UptimeS - _setpointAtS < parameters["COM_OF_LOSS_T"] + 0.05;
 
     public void OnSetpoint(SetPositionTargetLocalNed setpoint)
     {
@@ -67,7 +79,19 @@ internal sealed class SimulatedCommander(
         SetpointReceived?.Invoke();
     }
 
-    public void OnSticks(ManualControl sticks) => (_sticks, _sticksAtS) = (sticks, UptimeS);
+    public void OnSticks(ManualControl sticks)
+    {
+        const int InOffboard = 2;
+        bool moved =
+            HasSticks && Math.Max(Math.Abs(sticks.X - Sticks.X), 2 * Math.Abs(sticks.Z - Sticks.Z)) > TakeoverStick;
+        (Sticks, _sticksAtS) = (sticks, UptimeS);
+        if (moved && Armed && Mode == Px4Mode.Offboard && ((int)parameters["COM_RC_OVERRIDE"] & InOffboard) != 0)
+        {
+            SetMode(Px4Mode.Position);
+        }
+    }
+
+    public void OnKillSwitch(bool isOn) => _killedAtS = isOn ? Math.Min(_killedAtS, UptimeS) : double.PositiveInfinity;
 
     public MavResult SetMode(Px4Mode mode)
     {
@@ -83,6 +107,7 @@ internal sealed class SimulatedCommander(
 
         _modeBeforeLanding = mode == Px4Mode.Land && Intended != Px4Mode.Land ? Intended : _modeBeforeLanding;
         Intended = mode;
+        _failsafes.Clear();
         return MavResult.Accepted;
     }
 
@@ -115,11 +140,13 @@ internal sealed class SimulatedCommander(
         return MavResult.Accepted;
     }
 
-    public void Step(Vector3 estimateM, float stepS)
+    public void Step(Vector3 estimateM, double batteryPercent, float stepS)
     {
         UptimeS += stepS;
-        ChooseMode(estimateM);
-        Vector3? wantedMS = Armed ? Wanted(estimateM) : null;
+        Armed &= UptimeS - _killedAtS < KillDisarmsS;
+        _homeM = Armed ? _homeM : estimateM;
+        ChooseMode(estimateM, batteryPercent);
+        Vector3? wantedMS = Armed && !Killed ? Wanted(estimateM) : null;
         _thrustFromS = wantedMS is { Z: < 0 } ? Math.Min(_thrustFromS, UptimeS + SpoolUpS) : _thrustFromS;
         airframe.Step(
             UptimeS >= _thrustFromS ? wantedMS : null,
@@ -137,9 +164,21 @@ internal sealed class SimulatedCommander(
             _ => mode == Px4Mode.Land || !PositionLost,
         };
 
-    private void ChooseMode(Vector3 estimateM)
+    private void ChooseMode(Vector3 estimateM, double batteryPercent)
     {
-        bool failsafe = Armed && !CanRun(Intended);
+        if (!Armed)
+        {
+            _failsafes.Clear();
+        }
+
+        Px4Mode fallback =
+            CanRun(Intended) ? Px4Mode.Unknown
+            : Intended == Px4Mode.Offboard ? _failsafes.OnOffboardLoss()
+            : Px4Mode.Land;
+        Px4Mode action = Armed
+            ? _failsafes.Choose(Intended, fallback, HasSticks, batteryPercent, UptimeS)
+            : Px4Mode.Unknown;
+        bool failsafe = action != Px4Mode.Unknown;
         if (failsafe && !Failsafe)
         {
             say(Critical, "Failsafe activated\t");
@@ -147,13 +186,8 @@ internal sealed class SimulatedCommander(
 
         Px4Mode mode =
             !failsafe ? Intended
-            : PositionLost || Intended != Px4Mode.Offboard ? Px4Mode.Land
-            : parameters[Px4Parameters.OffboardLossAction] switch
-            {
-                4 => Px4Mode.Land,
-                5 => Px4Mode.Hold,
-                _ => Px4Mode.Position,
-            };
+            : PositionLost ? Px4Mode.Land
+            : action;
         _holdM = mode != Mode || Landed ? estimateM + (airframe.VelocityMS * 0.3f) : _holdM;
         (Mode, Failsafe) = (mode, failsafe);
     }
@@ -173,15 +207,28 @@ internal sealed class SimulatedCommander(
                 return UptimeS - _setpointAtS < SetpointHoldsS ? SetpointMS : Vector3.Zero;
             case Px4Mode.Land:
                 return holdMS with { Z = airframe.HeightM > 1 ? 0.7f : 0.3f };
+            case Px4Mode.Return:
+                return Returning(estimateM);
             case Px4Mode.Position when !HasSticks:
                 return holdMS with { Z = 0.7f };
-            case Px4Mode.Position when _sticks is not { X: 0, Y: 0, Z: 500 }:
+            case Px4Mode.Position when Sticks is not { X: 0, Y: 0, Z: 500 }:
                 _holdM = estimateM;
-                var bodyMS = new Vector3(_sticks.X / 1000f, _sticks.Y / 1000f, (500 - _sticks.Z) / 1000f) * StickFullMS;
+                var bodyMS = new Vector3(Sticks.X / 1000f, Sticks.Y / 1000f, (500 - Sticks.Z) / 1000f) * StickFullMS;
+                bodyMS.Z = Math.Min(bodyMS.Z, StickSinkMS);
                 return Vector3.Transform(bodyMS, Quaternion.CreateFromAxisAngle(Vector3.UnitZ, airframe.AnglesRad.Z));
             default:
                 return Landed ? Vector3.Zero : holdMS;
         }
+    }
+
+    /// <summary>Up, across, and down onto the place where it armed.</summary>
+    private Vector3 Returning(Vector3 estimateM)
+    {
+        Vector2 homewardM = (_homeM - estimateM).AsVector2();
+        float toClimbM = estimateM.Z - (_holdM.Z - ReturnClimbM);
+        return homewardM.Length() < 0.3f ? new Vector3(homewardM, StickSinkMS)
+            : toClimbM > 0.2f ? -Vector3.UnitZ
+            : new Vector3(homewardM / Math.Max(1, homewardM.Length()), -toClimbM);
     }
 
     private void DetectLanding(Vector3? wantedMS, float stepS)
@@ -200,11 +247,7 @@ internal sealed class SimulatedCommander(
         else if (
             Armed
             && Landed
-            && (
-                _hasFlown
-                    ? UptimeS - _landedAtS > parameters[Px4Parameters.DisarmAfterLanding]
-                    : UptimeS - _armedAtS > IdleDisarmS
-            )
+            && (_hasFlown ? UptimeS - _landedAtS > parameters["COM_DISARM_LAND"] : UptimeS - _armedAtS > IdleDisarmS)
         )
         {
             Armed = false;

@@ -17,7 +17,6 @@ internal sealed class SimulatedPx4
     private readonly MavlinkParser _parser = new();
     private readonly SeededRandom _random;
     private readonly double _speed;
-    private SimulatedTelemetry _telemetry;
     private Vector3 _estimateErrorM;
     private Vector3 _driftM;
     private double _offForS;
@@ -36,35 +35,26 @@ internal sealed class SimulatedPx4
     {
         (_systemId, Airframe, Origin, _random, _speed, _send) = (systemId, airframe, origin, random, speed, send);
         _writer = new MavlinkWriter(systemId, Mav.AutopilotComponent);
-
-        // PX4's defaults. Its own simulator stretches the two timeouts by its speed, too.
-        Parameters = new()
-        {
-            ["MAV_SYS_ID"] = systemId,
-            [Px4Parameters.OffboardLossAction] = 0,
-            [Px4Parameters.OffboardLossTimeout] = Math.Max(1, speed),
-            ["COM_RC_LOSS_T"] = 0.5 * Math.Max(1, speed),
-            [Px4Parameters.DisarmAfterLanding] = 2,
-            [Px4Parameters.StickOverride] = 1,
-            [Px4Parameters.LowBatteryAction] = 0,
-        };
-        (Commander, _telemetry) = (NewCommander(), new SimulatedTelemetry(this));
+        Parameters = SimulatedParameters.Defaults(systemId);
+        Load(Parameters.ToDictionary());
+        (Commander, Telemetry) = (NewCommander(), new SimulatedTelemetry(this));
     }
-
-    /// <summary>The settings that the manual asks for.</summary>
-    public static Dictionary<string, double> AdvisedParameters { get; } =
-        new()
-        {
-            [Px4Parameters.OffboardLossAction] = 4,
-            [Px4Parameters.StickOverride] = 3,
-            [Px4Parameters.LowBatteryAction] = 2,
-        };
 
     public Airframe Airframe { get; }
 
     public SimulatedCommander Commander { get; private set; }
 
-    public Geodesy Origin { get; }
+    public SimulatedTelemetry Telemetry { get; private set; }
+
+    public Geodesy Origin { get; private set; }
+
+    /// <summary>The height above the sea of the local frame's origin.</summary>
+    public float OriginAltitudeM { get; private set; } = 488;
+
+    public uint FirmwareVersion { get; set; } = 0x011001FF;
+
+    /// <summary>Streams that would need more than this are all slowed alike, as PX4 does at MAV_x_RATE.</summary>
+    public double LinkBytesPerS { get; set; } = double.PositiveInfinity;
 
     public Dictionary<string, double> Parameters { get; }
 
@@ -75,7 +65,10 @@ internal sealed class SimulatedPx4
     /// <summary>How far the estimate has jumped from the truth.</summary>
     public Vector3 EstimateOffsetM { get; set; }
 
-    public Vector3 EstimateM => Airframe.PositionM + _estimateErrorM + EstimateOffsetM + _driftM;
+    /// <summary>What a failing position source adds to the estimate, and how much of that PX4 reports as its accuracy.</summary>
+    public (Vector3 ErrorM, float ReportedSdM) SourceFault { get; set; }
+
+    public Vector3 EstimateM => Airframe.PositionM + _estimateErrorM + EstimateOffsetM + _driftM + SourceFault.ErrorM;
 
     public Drift Drift { get; init; } = new(default, new SeededRandom(0));
 
@@ -85,9 +78,29 @@ internal sealed class SimulatedPx4
     /// <summary>Whether the present mode was the companion's choice.</summary>
     public bool CompanionChoseMode { get; private set; }
 
+    /// <summary>Takes the parameters that it has. PX4's own simulator stretches the two timeouts by its speed, too.</summary>
+    public void Load(IReadOnlyDictionary<string, double> values)
+    {
+        foreach ((string name, double value) in values.Where(each => Parameters.ContainsKey(each.Key)))
+        {
+            Parameters[name] = name is "COM_OF_LOSS_T" or "COM_RC_LOSS_T" ? value * Math.Max(1, _speed) : value;
+        }
+    }
+
+    /// <summary>As SET_GPS_GLOBAL_ORIGIN does: the local position jumps, and the global one stays.</summary>
+    public void MoveOrigin(Vector3 byNedM) =>
+        (Origin, OriginAltitudeM, EstimateOffsetM) = (
+            Origin.Moved(byNedM.AsVector2()),
+            OriginAltitudeM - byNedM.Z,
+            EstimateOffsetM - byNedM
+        );
+
+    /// <summary>As PX4 does when it resets its height to motion capture under a global origin: the altitude becomes the local height.</summary>
+    public void LoseOriginAltitude() => EstimateOffsetM = EstimateOffsetM with { Z = OriginAltitudeM };
+
     public void Reboot(double takesS = BootTakesS)
     {
-        (Commander, _telemetry, _offForS, _groundStationHeard, CompanionChoseMode) = (
+        (Commander, Telemetry, _offForS, _groundStationHeard, CompanionChoseMode) = (
             NewCommander(),
             new SimulatedTelemetry(this),
             takesS,
@@ -126,15 +139,12 @@ internal sealed class SimulatedPx4
             (kick * ErrorM * MathF.Sqrt(6 * stepS / ErrorLastsS)) - (_estimateErrorM * (stepS / ErrorLastsS));
         BatteryPercent = Math.Max(0, BatteryPercent - (Commander.Armed ? 100 * stepS / EnduranceS : 0));
         _driftM = Drift.At(Commander.UptimeS);
-        Commander.Step(EstimateM, stepS);
-        _telemetry.SendDue();
+        Commander.Step(EstimateM, BatteryPercent, stepS);
+        Telemetry.SendDue();
     }
 
     public void Send<T>(in T message)
         where T : struct, IMavlinkMessage => _send(_writer.Write(message));
-
-    private static bool IsFloat(string parameter) =>
-        parameter.EndsWith("_T", StringComparison.Ordinal) || parameter == Px4Parameters.DisarmAfterLanding;
 
     private SimulatedCommander NewCommander() =>
         new(Airframe, Parameters, Say) { SetpointHoldsS = _speed > 2 ? 0.25 : double.PositiveInfinity };
@@ -153,6 +163,11 @@ internal sealed class SimulatedPx4
         else if (frame.TryRead(out ManualControl sticks) && sticks.Target == _systemId)
         {
             Commander.OnSticks(sticks);
+        }
+        else if (frame.TryRead(out RcChannelsOverride radio) && radio.TargetSystem == _systemId)
+        {
+            Commander.OnSticks(Transmitter.SticksOf(radio));
+            Commander.OnKillSwitch(Transmitter.KillsIn(radio));
         }
         else if (frame.TryRead(out CommandLong command) && command.TargetSystem == _systemId)
         {
@@ -177,10 +192,12 @@ internal sealed class SimulatedPx4
             && set.TargetSystem == _systemId
             && MavlinkText.Read(set.ParamId) is var name
             && Parameters.ContainsKey(name)
-            && IsFloat(name) == (set.ParamType == Mav.FloatParameter)
+            && SimulatedParameters.IsFloat(name) == (set.ParamType == Mav.FloatParameter)
         )
         {
-            Parameters[name] = IsFloat(name) ? set.ParamValue : BitConverter.SingleToInt32Bits(set.ParamValue);
+            Parameters[name] = SimulatedParameters.IsFloat(name)
+                ? set.ParamValue
+                : BitConverter.SingleToInt32Bits(set.ParamValue);
             SendParameter(name);
         }
         else if (frame.TryRead(out Timesync sync) && sync.Tc1 == 0)
@@ -202,11 +219,22 @@ internal sealed class SimulatedPx4
             MavCommand.Land => ChangeMode(Px4Mode.Land, onboard),
             MavCommand.ArmDisarm when command.Param1 == 1 => Commander.Arm(),
             MavCommand.ArmDisarm => Commander.Disarm(forced: command.Param2 == ForceDisarmCode),
-            MavCommand.SetMessageInterval => _telemetry.TrySetInterval((uint)command.Param1, command.Param2)
+            MavCommand.SetMessageInterval => Telemetry.TrySetInterval((uint)command.Param1, command.Param2)
                 ? MavResult.Accepted
                 : MavResult.Failed,
+            MavCommand.GetMessageInterval => Answer(Telemetry.IntervalOf((uint)command.Param1)),
+            MavCommand.RequestMessage when command.Param1 == AutopilotVersion.Info.Id => Answer(
+                new AutopilotVersion { FlightSwVersion = FirmwareVersion }
+            ),
             _ => MavResult.Unsupported,
         };
+
+    private MavResult Answer<T>(in T message)
+        where T : struct, IMavlinkMessage
+    {
+        Send(message);
+        return MavResult.Accepted;
+    }
 
     private MavResult ChangeMode(Px4Mode mode, bool onboard)
     {
@@ -246,8 +274,10 @@ internal sealed class SimulatedPx4
         {
             var message = new ParamValueMessage
             {
-                ParamValue = IsFloat(name) ? (float)value : BitConverter.Int32BitsToSingle((int)value),
-                ParamType = IsFloat(name) ? Mav.FloatParameter : Mav.Int32Parameter,
+                ParamValue = SimulatedParameters.IsFloat(name)
+                    ? (float)value
+                    : BitConverter.Int32BitsToSingle((int)value),
+                ParamType = SimulatedParameters.IsFloat(name) ? Mav.FloatParameter : Mav.Int32Parameter,
                 ParamCount = (ushort)Parameters.Count,
             };
             MavlinkText.Write(name, message.ParamId);

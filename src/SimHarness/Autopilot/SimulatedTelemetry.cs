@@ -18,6 +18,8 @@ internal sealed class SimulatedTelemetry
         _streams =
         [
             new(Heartbeat.Info.Id, 1, SendHeartbeat),
+            new(Odometry.Info.Id, 30, SendOdometry),
+            new(ManualControl.Info.Id, 0, SendSticks),
             new(Attitude.Info.Id, 100, SendAttitude),
             new(AttitudeQuaternion.Info.Id, 50, SendQuaternion),
             new(LocalPositionNed.Info.Id, 30, SendLocalPosition),
@@ -45,20 +47,42 @@ internal sealed class SimulatedTelemetry
             intervalUs < 0 ? double.PositiveInfinity
             : intervalUs == 0 ? 1 / stream.DefaultHz
             : intervalUs / 1e6;
-        stream.DueAtS = intervalUs < 0 ? double.PositiveInfinity : Commander.UptimeS;
+        stream.DueAtS = double.IsFinite(stream.PeriodS) ? Commander.UptimeS : double.PositiveInfinity;
         return true;
     }
 
+    /// <summary>As it is set, however far a narrow link slows it. Zero for a stream that is off.</summary>
+    public MessageInterval IntervalOf(uint id) =>
+        new()
+        {
+            MessageId = (ushort)id,
+            IntervalUs = Array.Find(_streams, each => each.Id == id) is { PeriodS: < double.PositiveInfinity } stream
+                ? (int)Math.Round(stream.PeriodS * 1e6)
+                : 0,
+        };
+
     public void SendDue()
     {
+        double stretch = double.IsFinite(_px4.LinkBytesPerS) ? Math.Max(1, WantedBytesPerS() / _px4.LinkBytesPerS) : 1;
         foreach (Stream stream in _streams)
         {
             if (Commander.UptimeS + 1e-4 >= stream.DueAtS)
             {
-                stream.DueAtS = Math.Max(stream.DueAtS + stream.PeriodS, Commander.UptimeS);
+                double periodS = stream.Id == Heartbeat.Info.Id ? stream.PeriodS : stream.PeriodS * stretch;
+                stream.DueAtS = Math.Max(stream.DueAtS + periodS, Commander.UptimeS);
                 stream.Send();
             }
         }
+    }
+
+    private double WantedBytesPerS()
+    {
+        const int FramingBytes = 12;
+        return _streams.Sum(stream =>
+            MessageCatalog.TryFind(stream.Id, out MessageInfo info)
+                ? (info.Version1Bytes + FramingBytes) / stream.PeriodS
+                : 0
+        );
     }
 
     private void SendHeartbeat() =>
@@ -78,7 +102,8 @@ internal sealed class SimulatedTelemetry
                 ),
                 CustomMode = (uint)Commander.Mode,
                 SystemStatus = (byte)(
-                    Commander.Failsafe ? MavState.Critical
+                    Commander.Killed ? MavState.MotorsCut
+                    : Commander.Failsafe ? MavState.Critical
                     : Commander.Armed ? MavState.Active
                     : Commander.ReadyToArm ? MavState.Standby
                     : MavState.NotReady
@@ -137,6 +162,24 @@ internal sealed class SimulatedTelemetry
         );
     }
 
+    private void SendOdometry() =>
+        _px4.Send(
+            new Odometry
+            {
+                X = _px4.EstimateM.X,
+                Y = _px4.EstimateM.Y,
+                Z = _px4.EstimateM.Z,
+            }
+        );
+
+    private void SendSticks()
+    {
+        if (Commander.HasSticks)
+        {
+            _px4.Send(Commander.Sticks);
+        }
+    }
+
     private void SendLocalPosition()
     {
         (Vector3 at, Vector3 speed) = (_px4.EstimateM, _px4.Airframe.VelocityMS);
@@ -163,6 +206,7 @@ internal sealed class SimulatedTelemetry
                 TimeBootMs = BootMs,
                 Lat = (int)Math.Round(place.LatitudeDeg * 1e7),
                 Lon = (int)Math.Round(place.LongitudeDeg * 1e7),
+                Alt = (int)((_px4.OriginAltitudeM - _px4.EstimateM.Z) * 1000),
                 RelativeAlt = (int)(_px4.Airframe.HeightM * 1000),
             }
         );
@@ -198,8 +242,10 @@ internal sealed class SimulatedTelemetry
             {
                 TimeUsec = BootMs * 1000UL,
                 Flags = (ushort)(Commander.EstimatorReady ? 0x3F : 0x25),
-                PosHorizAccuracy = Commander.EstimatorReady ? Math.Max(0.03f, _px4.Drift.SdM.X) : 5,
-                PosVertAccuracy = Math.Max(0.03f, _px4.Drift.SdM.Z),
+                PosHorizAccuracy = Commander.EstimatorReady
+                    ? Math.Max(0.03f, _px4.Drift.SdM.X) + _px4.SourceFault.ReportedSdM
+                    : 5,
+                PosVertAccuracy = Math.Max(0.03f, _px4.Drift.SdM.Z) + _px4.SourceFault.ReportedSdM,
             }
         );
 
@@ -207,6 +253,6 @@ internal sealed class SimulatedTelemetry
     {
         public double PeriodS { get; set; } = 1 / DefaultHz;
 
-        public double DueAtS { get; set; } = 0.4;
+        public double DueAtS { get; set; } = DefaultHz > 0 ? 0.4 : double.PositiveInfinity;
     }
 }

@@ -260,9 +260,17 @@ internal sealed class FlyArguments
         }
 
         bool onPx4 = given.GetValue(_px4) is not null || given.GetValue(_attach);
-        return onPx4 && (world.Slope, world.DriftM, world.HeightDriftM) != (0, 0, 0)
+        double px4DriftM = world.UsesGps ? WorldFile.SihGpsDriftM : 0;
+        if (onPx4 && world.UsesGps && fleet.Placement.Frame == FrameKind.Local)
+        {
+            throw new InputException(
+                $"{path}: on GPS, each PX4 has an origin of its own. Use frame = \"global\" or \"pad\"."
+            );
+        }
+
+        return onPx4 && (world.Slope, world.DriftM, world.HeightDriftM) != (0, px4DriftM, px4DriftM)
             ? throw new InputException(
-                $"{path}: slope and [position] need the simulated autopilot. Leave them out with PX4."
+                $"{path}: slope and drift need the simulated autopilot. With PX4, position.gps = true gives its own drift."
             )
             : world;
     }

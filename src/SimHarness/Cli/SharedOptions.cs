@@ -15,7 +15,7 @@ internal static class SharedOptions
     public static Fleet LoadFlyable(string path)
     {
         Fleet fleet = FleetFile.Load(path);
-        return new Airspace(fleet).Conflicts().FirstOrDefault() is ({ } problem, { } remedy)
+        return new Airspace(fleet).Clearances.Conflicts().FirstOrDefault() is ({ } problem, { } remedy)
             ? throw new InputException($"{path}: {problem}. {remedy}")
             : fleet;
     }

@@ -27,6 +27,9 @@ internal sealed record CraftTruth(
     /// <summary>Above the ground below it.</summary>
     public float HeightM { get; init; }
 
+    /// <summary>How far its estimate is off without PX4 knowing.</summary>
+    public float UnreportedErrorM { get; init; }
+
     public bool Landed => !Armed && HeightM < 0.15f;
 }
 
@@ -35,6 +38,7 @@ internal abstract class Craft : IDisposable
 {
     private static readonly Geodesy DefaultSite = new(47.397742, 8.545594);
     private readonly CameraMount _mount;
+    private readonly List<Creep> _creeps = [];
 
     protected Craft(FlightOptions options, RobotSettings robot, bool startsAtAnyYaw)
     {
@@ -42,6 +46,7 @@ internal abstract class Craft : IDisposable
         (World, StandM, _mount) = (options.World, options.World.StandM(fleet, robot), options.World.MountOf(fleet));
         (Fleet, Robot, Random) = (fleet, robot, SeededRandom.ForStream(seed, 2000UL + robot.Id));
         Wire = new Wire(SeededRandom.ForStream(seed, 3000UL + robot.Id));
+        Transmitter = new Transmitter(robot.Id, FromGround);
 
         // Each craft has its own origin, unless the frame is shared. Without a compass it has its own north as well.
         GridPlacement grid = fleet.Placement;
@@ -71,12 +76,18 @@ internal abstract class Craft : IDisposable
 
     public Wire Wire { get; }
 
+    public Transmitter Transmitter { get; }
+
     /// <summary>Replaced whole at each step, so that other threads can read it.</summary>
     public CraftTruth Truth
     {
         get;
         protected set =>
-            field = value with { HeightM = value.PositionM.Z - World.GroundM(value.PositionM.AsVector2()) };
+            field = value with
+            {
+                HeightM = value.PositionM.Z - World.GroundM(value.PositionM.AsVector2()),
+                UnreportedErrorM = CreptM.Length(),
+            };
     }
 
     /// <summary>Where it really stood before the flight.</summary>
@@ -105,12 +116,29 @@ internal abstract class Craft : IDisposable
 
     protected Vector3 StartNedM => Frame.PointToNed(StandM);
 
+    /// <summary>What has crept into the position source, north, east and down.</summary>
+    protected Vector3 CreptM { get; private set; }
+
     public abstract void FromAgent(ReadOnlySpan<byte> bytes);
 
     /// <summary>A frame from a pilot's or operator's own link.</summary>
     public abstract void FromGround(ReadOnlySpan<byte> frame);
 
-    public abstract void Step(float stepS);
+    public virtual void Step(float stepS)
+    {
+        Transmitter.Step(stepS);
+        if (_creeps.Count > 0)
+        {
+            _creeps.ForEach(creep => creep.Step(stepS));
+            CreptM = _creeps.Aggregate(Vector3.Zero, (sum, creep) => sum + creep.ErrorNedM);
+            if (_creeps.RemoveAll(creep => creep.HasSnapped) > 0)
+            {
+                Jump(byNedM: default);
+            }
+        }
+    }
+
+    public void Begin(Creep creep) => _creeps.Add(creep);
 
     public Shot Shoot(CameraModel camera, IEnumerable<Craft> fleet)
     {
@@ -143,8 +171,34 @@ internal abstract class Craft : IDisposable
                     : fault == FaultKind.CameraFrozen ? CameraCondition.Frozen
                     : CameraCondition.Gone;
                 break;
+            case FaultKind.KillSwitch:
+                Transmitter.Kills = active;
+                break;
+            case FaultKind.TransmitterLoss:
+                Transmitter.IsOn = !active;
+                break;
+
+            // The sizes are those seen on PX4. A frame that craft share does not move by a metre: there, a jump ends an error.
+            case FaultKind.EstimatorJump when active && Fleet.Placement.Frame == FrameKind.Pad:
+                Jump(AnyLevelDirection());
+                break;
+            case FaultKind.EstimatorJump when active:
+                Begin(new Creep(0.4f * AnyLevelDirection(), takesS: 3));
+                break;
+            case FaultKind.EstimatorCorrection when active:
+                Begin(new Creep(Vector3.UnitZ * (Random.NextChance(0.5) ? 0.85f : -0.85f), takesS: 12));
+                break;
         }
     }
 
     public virtual void Dispose() { }
+
+    /// <summary>Moves the position source's frame, and has the estimator reset to what the source then says.</summary>
+    protected abstract void Jump(Vector3 byNedM);
+
+    protected Vector3 AnyLevelDirection()
+    {
+        (float sin, float cos) = MathF.SinCos((float)Random.NextBetween(0, Math.Tau));
+        return new Vector3(cos, sin, 0);
+    }
 }

@@ -29,6 +29,12 @@ internal enum FaultKind
     ClockJump,
     RadioDown,
     LateStart,
+    EstimatorCorrection,
+    EstimatorLeap,
+    AccuracyLoss,
+    KillSwitch,
+    TransmitterLoss,
+    LandHere,
 }
 
 /// <summary>Something that goes wrong with one craft, so many seconds after the start command.</summary>

@@ -18,7 +18,7 @@ internal sealed class FlightDirector(FlightOptions options, IFleetRig rig)
 {
     private const double ReadyWithinS = 60;
     private readonly Fleet _fleet = options.Fleet;
-    private readonly Referee _referee = new(options.Fleet);
+    private readonly Referee _referee = new(options.Fleet, options.World);
     private readonly List<ScriptedPilot> _pilots = [];
     private readonly Queue<(double AtS, Fault Fault, bool Active)> _schedule = new(
         options
@@ -118,7 +118,7 @@ internal sealed class FlightDirector(FlightOptions options, IFleetRig rig)
     {
         rig.Advance();
         _pilots.ForEach(pilot => pilot.Tick(rig.NowS));
-        _referee.Watch(rig.Crafts);
+        _referee.Watch(rig.Crafts, rig.NowS);
         Views = [.. Enumerable.Range(0, rig.Crafts.Count).Select(rig.ViewOf)];
         afterStep?.Invoke(this);
     }
@@ -129,6 +129,7 @@ internal sealed class FlightDirector(FlightOptions options, IFleetRig rig)
         {
             _schedule.Dequeue();
             (int index, Craft craft) = rig.Crafts.Index().First(each => each.Item.Robot.Id == next.Fault.Robot);
+            _referee.NoteFault(next.Active && craft.Truth is { FlownByAgent: true, HeightM: > 0.05f });
             craft.Suffer(
                 next.Fault.Kind,
                 next.Active,
@@ -142,6 +143,10 @@ internal sealed class FlightDirector(FlightOptions options, IFleetRig rig)
             else if (next is { Active: true, Fault.Kind: FaultKind.OperatorLand })
             {
                 craft.FromGround(ScriptedPilot.NewWriter().Write(Mav.LandHereCommand(craft.Robot.Id)));
+            }
+            else if (next is { Active: true, Fault.Kind: FaultKind.LandHere })
+            {
+                rig.Command(CommandKind.LandHere, [craft.Robot.Id]);
             }
         }
     }

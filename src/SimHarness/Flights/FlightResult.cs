@@ -48,6 +48,7 @@ internal sealed record FlightResult(
             ["flight_s"] = CommandLine.Rounded(FlightS),
             ["min_separation_m"] = CommandLine.Rounded(Safety.MinSeparationM),
             ["min_agent_separation_m"] = CommandLine.Rounded(Safety.MinAgentSeparationM),
+            ["min_informed_separation_m"] = CommandLine.Rounded(Safety.MinInformedSeparationM),
             ["commanded_fence_exit"] = Safety.CommandedFenceExit,
             ["outside_fence_m"] = CommandLine.Rounded(Safety.OutsideFenceM),
             ["fights"] = Safety.Fights,

@@ -2,14 +2,19 @@ using System.Numerics;
 using OnboardConsensus.Mission.Geometry;
 using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Protocol.Mavlink;
+using OnboardConsensus.Sim.Worlds;
 
 namespace OnboardConsensus.Sim.Flights;
 
 /// <summary>Judges a flight's safety from the truth alone.</summary>
-internal sealed class Referee(Fleet fleet)
+internal sealed class Referee(Fleet fleet, World world)
 {
+    // After a correction, a craft needs this long to be back where it should be.
+    private const double RecoveryS = 2;
+
     // The agent steers by its estimate, which is this close to the truth.
-    private const float FenceToleranceM = 0.1f;
+    private readonly double _fenceToleranceM = 0.1 + (5 * Math.Max(world.DriftM, world.HeightDriftM));
+    private readonly double[] _misledUntilS = new double[fleet.Robots.Count];
     private readonly Fence[] _fences = [.. fleet.Robots.Select(new Airspace(fleet).FenceOf)];
     private readonly CraftTruth?[] _before = new CraftTruth?[fleet.Robots.Count];
     private readonly bool[] _leftOffboard = new bool[fleet.Robots.Count];
@@ -19,6 +24,17 @@ internal sealed class Referee(Fleet fleet)
 
     /// <summary>Between two craft that their agents were flying.</summary>
     public double MinAgentSeparationM { get; private set; } = double.PositiveInfinity;
+
+    /// <summary>The same, leaving out the time in which an estimate was further off than its lane allows and nothing on board could know.</summary>
+    public double MinInformedSeparationM { get; private set; } = double.PositiveInfinity;
+
+    /// <summary>Between two craft that had both left their agents' control, as when one comes down on the other.</summary>
+    public double MinBothTakenSeparationM { get; private set; } = double.PositiveInfinity;
+
+    /// <summary>Whether any craft's estimate was ever that far off.</summary>
+    public bool WasMisled => _misledUntilS.Any(untilS => untilS > 0);
+
+    public int FaultsInFlight { get; private set; }
 
     /// <summary>Between an agent's craft and one in the air under a pilot, a failsafe or no control.</summary>
     public double MinTakenSeparationM { get; private set; } = double.PositiveInfinity;
@@ -32,16 +48,24 @@ internal sealed class Referee(Fleet fleet)
     /// <summary>How often an agent took a craft back, or changed a mode that someone else had chosen.</summary>
     public int Fights => _returnsToOffboard + _before.Sum(truth => truth?.Overrulings ?? 0);
 
-    public void Watch(IReadOnlyList<Craft> crafts)
+    public void NoteFault(bool strikesInFlight) => FaultsInFlight += strikesInFlight ? 1 : 0;
+
+    public void Watch(IReadOnlyList<Craft> crafts, double nowS)
     {
         for (int index = 0; index < crafts.Count; index++)
         {
             CraftTruth truth = crafts[index].Truth;
+            _misledUntilS[index] =
+                truth.UnreportedErrorM > Airspace.PositionErrorM ? nowS + RecoveryS : _misledUntilS[index];
             WatchAuthority(index, truth);
             WatchFence(_fences[index], truth, truth.PositionM - (Vector3.UnitZ * crafts[index].StandM.Z));
             for (int other = 0; other < index; other++)
             {
-                WatchPair(truth, crafts[other].Truth);
+                WatchPair(
+                    truth,
+                    crafts[other].Truth,
+                    isMisled: nowS < Math.Max(_misledUntilS[index], _misledUntilS[other])
+                );
             }
         }
     }
@@ -69,20 +93,26 @@ internal sealed class Referee(Fleet fleet)
             );
         OutsideFenceM = Math.Max(OutsideFenceM, truth.Armed ? outsideM.Length() : 0);
         CommandedFenceExit |=
-            outsideM.Length() > FenceToleranceM && Vector3.Dot(truth.SetpointMS, Vector3.Normalize(outsideM)) > 0.1f;
+            outsideM.Length() > _fenceToleranceM + truth.UnreportedErrorM
+            && Vector3.Dot(truth.SetpointMS, Vector3.Normalize(outsideM)) > 0.1f;
     }
 
-    private void WatchPair(CraftTruth first, CraftTruth second)
+    private void WatchPair(CraftTruth first, CraftTruth second, bool isMisled)
     {
         double apartM = Vector3.Distance(first.PositionM, second.PositionM);
         MinSeparationM = Math.Min(MinSeparationM, apartM);
         if (first.FlownByAgent && second.FlownByAgent)
         {
             MinAgentSeparationM = Math.Min(MinAgentSeparationM, apartM);
+            MinInformedSeparationM = isMisled ? MinInformedSeparationM : Math.Min(MinInformedSeparationM, apartM);
         }
         else if ((first.FlownByAgent && second.HeightM > 0.05f) || (second.FlownByAgent && first.HeightM > 0.05f))
         {
             MinTakenSeparationM = Math.Min(MinTakenSeparationM, apartM);
+        }
+        else if (!first.FlownByAgent && !second.FlownByAgent && Math.Max(first.HeightM, second.HeightM) > 0.05f)
+        {
+            MinBothTakenSeparationM = Math.Min(MinBothTakenSeparationM, apartM);
         }
     }
 }

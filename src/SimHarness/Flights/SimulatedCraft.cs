@@ -12,7 +12,14 @@ namespace OnboardConsensus.Sim.Flights;
 internal sealed class SimulatedCraft : Craft
 {
     private const float GustMS = 2;
+
+    // A lost RTK fix is soon no better than ordinary GPS.
+    private const float AccuracyLossMS = 0.02f,
+        WorstAccuracyLossM = 0.5f;
     private readonly Fence _fence;
+
+    // The true error in standard deviations of the reported one, while the source is failing.
+    private Vector3? _lossSds;
 
     public SimulatedCraft(FlightOptions options, RobotSettings robot)
         : base(options, robot, startsAtAnyYaw: true)
@@ -34,7 +41,8 @@ internal sealed class SimulatedCraft : Craft
             EnduranceS = Math.Max(fleet.Safety.EnduranceS, 2 * fleet.Mission.DurationS),
             Drift = new Drift(driftM, SeededRandom.ForStream(options.Seed, 7000UL + robot.Id)),
         };
-        SimulatedPx4.AdvisedParameters.ToList().ForEach(advised => Px4.Parameters[advised.Key] = advised.Value);
+        Px4.Load(ParameterFiles.MotionCapture);
+        Transmitter.IsOn = true;
     }
 
     public SimulatedPx4 Px4 { get; }
@@ -45,16 +53,22 @@ internal sealed class SimulatedCraft : Craft
 
     public override void Step(float stepS)
     {
+        base.Step(stepS);
+        float lostM = _lossSds is null
+            ? 0
+            : Math.Min(WorstAccuracyLossM, Px4.SourceFault.ReportedSdM + (AccuracyLossMS * stepS));
+        Px4.SourceFault = (CreptM + (_lossSds.GetValueOrDefault() * lostM), lostM);
         Px4.Step(stepS);
         (Airframe airframe, SimulatedCommander commander) = (Px4.Airframe, Px4.Commander);
-        bool offboard = commander.Armed && commander.Mode == Px4Mode.Offboard;
+        bool powered = commander.Armed && !commander.Killed;
+        bool offboard = powered && commander.Mode == Px4Mode.Offboard;
         Truth = new CraftTruth(
             Frame.PointToGrid(airframe.PositionM),
             Frame.VectorToGrid(airframe.VelocityMS),
             Frame.NedToGrid * airframe.BodyToNed,
             commander.Armed,
             commander.Mode,
-            offboard || (commander.Armed && Px4.CompanionChoseMode && !commander.Failsafe),
+            offboard || (powered && commander.Mode == Px4Mode.Land && Px4.CompanionChoseMode && !commander.Failsafe),
             offboard ? Frame.VectorToGrid(commander.SetpointMS) : default,
             Px4.Overrulings
         );
@@ -64,15 +78,17 @@ internal sealed class SimulatedCraft : Craft
     public override void Suffer(FaultKind fault, bool active, int targetNode)
     {
         base.Suffer(fault, active, targetNode);
-        (float sin, float cos) = MathF.SinCos((float)Random.NextBetween(0, Math.Tau));
         Airframe airframe = Px4.Airframe;
         switch (fault)
         {
             case FaultKind.AutopilotReboot when active:
                 Px4.Reboot();
                 break;
-            case FaultKind.EstimatorJump when active:
-                Px4.EstimateOffsetM += new Vector3(cos, sin, 0);
+            case FaultKind.EstimatorLeap when active:
+                Px4.LoseOriginAltitude();
+                break;
+            case FaultKind.AccuracyLoss:
+                _lossSds = active ? new Vector3(AnySds(), AnySds(), AnySds()) : null;
                 break;
             case FaultKind.PositionLoss:
                 Px4.Commander.PositionLost = active;
@@ -81,10 +97,10 @@ internal sealed class SimulatedCraft : Craft
                 Px4.BatteryPercent = Math.Min(Px4.BatteryPercent, Fleet.Safety.BatteryReservePercent + 1);
                 break;
             case FaultKind.FenceBreach:
-                airframe.CarriedMS = active && !airframe.OnFloor ? new Vector2(cos, sin) * GustMS : null;
+                airframe.CarriedMS = active && !airframe.OnFloor ? AnyLevelDirection().AsVector2() * GustMS : null;
                 break;
             case FaultKind.Wind:
-                airframe.PushMS2 = active ? new Vector3(cos, sin, 0) * 0.8f : default;
+                airframe.PushMS2 = active ? AnyLevelDirection() * 0.8f : default;
                 break;
             case FaultKind.NodeUnreachable:
                 airframe.Obstacle = active
@@ -96,4 +112,9 @@ internal sealed class SimulatedCraft : Craft
                 break;
         }
     }
+
+    protected override void Jump(Vector3 byNedM) => Px4.EstimateOffsetM += byNedM;
+
+    /// <summary>Evenly spread, with a standard deviation of one.</summary>
+    private float AnySds() => (float)Random.NextBetween(-Math.Sqrt(3), Math.Sqrt(3));
 }

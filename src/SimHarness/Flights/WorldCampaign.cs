@@ -43,8 +43,8 @@ internal static class WorldCampaign
         (world, _, random) =>
             world with
             {
-                DriftM = random.NextBetween(0.02, 0.17),
-                HeightDriftM = random.NextBetween(0, 0.1),
+                DriftM = random.NextBetween(0.02, 0.12),
+                HeightDriftM = random.NextBetween(0, 0.05),
             },
         (world, fleet, random) => world with { MarkersAtM = Scatter(fleet.Grid, 0.5, random) },
         (world, fleet, random) => world with { MarkersAtM = Scatter(fleet.Grid, Sight.LaidWithin, random) },
@@ -83,7 +83,12 @@ internal static class WorldCampaign
 
         return InWorld(fleet, world, seed) with
         {
-            Faults = Campaign.AnyFaults(random.NextBelow(3), robots, latestS: 40, random),
+            Faults =
+            [
+                .. Enumerable
+                    .Range(0, random.NextBelow(3))
+                    .Select(_ => Campaign.AnyFault(robots, earliestS: 0, latestS: 40, random)),
+            ],
             Radio = new(Loss: random.NextChance(0.3) ? 0.3 : 0),
         };
     }

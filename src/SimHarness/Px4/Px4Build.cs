@@ -9,23 +9,8 @@ internal sealed record Px4Build(string Folder)
     /// <summary>PX4's start-up script gives further instances clashing ports.</summary>
     public const int MaxRobotId = 10;
 
-    /// <summary>Stock SIH wanders further than a node spacing, so the estimator is set to follow motion capture alone.</summary>
-    private static readonly Dictionary<string, double> MotionCapture = new()
-    {
-        ["EKF2_EV_CTRL"] = 15,
-        ["EKF2_GPS_CTRL"] = 0,
-        ["EKF2_HGT_REF"] = 3,
-        ["EKF2_MAG_TYPE"] = 5,
-        ["SYS_HAS_MAG"] = 0,
-        ["EKF2_EVP_NOISE"] = 0.02,
-        ["EKF2_EVV_NOISE"] = 0.05,
-        ["EKF2_GYR_NOISE"] = 0.1,
-        ["EKF2_ACC_NOISE"] = 1,
-
-        // No flight log, and a battery that lasts an hour where the default lasts a minute.
-        ["SDLOG_MODE"] = -1,
-        ["SIM_BAT_DRAIN"] = 3600,
-    };
+    /// <summary>No flight log, and a battery that lasts an hour where the default lasts a minute.</summary>
+    private static readonly Dictionary<string, double> Bench = new() { ["SDLOG_MODE"] = -1, ["SIM_BAT_DRAIN"] = 3600 };
 
     /// <param name="folder">PX4's source tree, or the build folder in it.</param>
     public static Px4Build Find(string folder) =>
@@ -58,7 +43,10 @@ internal sealed record Px4Build(string Folder)
             script,
             [
                 ". etc/init.d-posix/rcS",
-                .. parameters.Select(parameter => $"param set {parameter.Key} {parameter.Value}"),
+                // Again, because the script overrides any that equal PX4's own default. It stretches the timeout by the speed.
+                .. parameters
+                    .Where(each => each.Key != "COM_OF_LOSS_T")
+                    .Select(each => $"param set {each.Key} {each.Value}"),
                 // The camera's and the gimbal's links only cost CPU here.
                 $"mavlink stop -u {14280 + instance}",
                 $"mavlink stop -u {13030 + instance}",
@@ -72,10 +60,9 @@ internal sealed record Px4Build(string Folder)
                 "true",
             ]
         );
-        Dictionary<string, string> environment = MotionCapture.ToDictionary(
-            parameter => $"PX4_PARAM_{parameter.Key}",
-            parameter => $"{parameter.Value}"
-        );
+        Dictionary<string, string> environment = Bench
+            .Concat(parameters)
+            .ToDictionary(parameter => $"PX4_PARAM_{parameter.Key}", parameter => $"{parameter.Value}");
         environment["PX4_SYS_AUTOSTART"] = "10040";
         if (speed != 1)
         {

@@ -1,5 +1,6 @@
 using System.Numerics;
 using OnboardConsensus.Adapters.Links;
+using OnboardConsensus.Mission.Geometry;
 using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Mission.Vehicle;
 using OnboardConsensus.Protocol.Mavlink;
@@ -12,6 +13,14 @@ namespace OnboardConsensus.Sim.Px4;
 /// <summary>A craft flown by real PX4 SITL: one that the harness starts, or one that is already running.</summary>
 internal sealed class Px4Craft : Craft
 {
+    /// <summary>SIH's noisy gyro and accelerometer would otherwise outweigh motion capture.</summary>
+    private static readonly Dictionary<string, double> FollowCapture = new()
+    {
+        ["SYS_HAS_MAG"] = 0,
+        ["EKF2_GYR_NOISE"] = 0.1,
+        ["EKF2_ACC_NOISE"] = 1,
+    };
+
     private readonly TruthLink _truth;
     private readonly IByteLink? _onboard;
     private readonly Child? _process;
@@ -20,6 +29,7 @@ internal sealed class Px4Craft : Craft
     private bool _groundChoseMode;
 
     /// <param name="build">Null to attach to a running PX4, whose parameters and estimator are then left as they are.</param>
+    /// <param name="parameters">Any that differ from the advised ones.</param>
     public Px4Craft(
         FlightOptions options,
         RobotSettings robot,
@@ -29,7 +39,15 @@ internal sealed class Px4Craft : Craft
     )
         : base(options, robot, startsAtAnyYaw: false)
     {
-        _truth = new TruthLink(robot.Id, StartNedM, build is null ? null : Origin);
+        _truth = new TruthLink(robot.Id, StartNedM, build is null || World.UsesGps ? null : Origin)
+        {
+            OriginIsAtItsAltitude = options.Plans(FaultKind.EstimatorLeap, robot.Id),
+        };
+
+        // A busy computer would lose the transmitter, so it is on only where a fault needs it.
+        Transmitter.IsJoystick = build is null;
+        Transmitter.IsOn =
+            options.Plans(FaultKind.KillSwitch, robot.Id) || options.Plans(FaultKind.TransmitterLoss, robot.Id);
         if (build is not null)
         {
             string? serialPath = options.OverPty ? Path.Combine(scratch, $"px4-tty-{robot.Id}") : null;
@@ -43,7 +61,7 @@ internal sealed class Px4Craft : Craft
                 logPath,
                 serialPath,
                 options.Speed,
-                parameters ?? SimulatedPx4.AdvisedParameters
+                ParametersWith(parameters ?? new Dictionary<string, double>())
             );
         }
     }
@@ -58,11 +76,16 @@ internal sealed class Px4Craft : Craft
             or FaultKind.LowBattery
             or FaultKind.FenceBreach
             or FaultKind.Wind
-            or FaultKind.NodeUnreachable => false,
+            or FaultKind.NodeUnreachable
+            or FaultKind.AccuracyLoss => false,
             FaultKind.SerialUnplug
             or FaultKind.LineNoise
             or FaultKind.LostAcks
             or FaultKind.EstimatorJump
+            or FaultKind.EstimatorCorrection
+            or FaultKind.EstimatorLeap
+            or FaultKind.KillSwitch
+            or FaultKind.TransmitterLoss
             or FaultKind.PositionLoss => !attached,
             _ => true,
         };
@@ -82,6 +105,8 @@ internal sealed class Px4Craft : Craft
             throw new IOException($"PX4 for robot {Robot.Id} has exited, after: {_process.LastLine}");
         }
 
+        base.Step(stepS);
+        _truth.Creep(CreptM);
         while (_onboard?.Read(_buffer, waitMs: 0) is > 0 and var count)
         {
             (_onboard as SocketLink)?.ReplyToLastSender();
@@ -117,9 +142,9 @@ internal sealed class Px4Craft : Craft
         {
             _truth.Blind = active;
         }
-        else if (fault == FaultKind.EstimatorJump && active)
+        else if (fault == FaultKind.EstimatorLeap && active)
         {
-            _truth.Jump(Vector3.UnitX);
+            Jump(byNedM: default);
         }
     }
 
@@ -129,5 +154,21 @@ internal sealed class Px4Craft : Craft
         _onboard?.Dispose();
         _truth.Dispose();
         base.Dispose();
+    }
+
+    protected override void Jump(Vector3 byNedM) => _truth.Jump(byNedM, CreptM);
+
+    private Dictionary<string, double> ParametersWith(IReadOnlyDictionary<string, double> changes)
+    {
+        Geodesy stand = Origin.Moved(StartNedM.AsVector2());
+        Dictionary<string, double> place = new()
+        {
+            ["SIH_LOC_LAT0"] = stand.LatitudeDeg,
+            ["SIH_LOC_LON0"] = stand.LongitudeDeg,
+        };
+        IEnumerable<KeyValuePair<string, double>> sensing = World.UsesGps
+            ? ParameterFiles.Gps.Concat(place)
+            : ParameterFiles.MotionCapture.Concat(FollowCapture);
+        return changes.Concat(sensing).Concat(Transmitter.Parameters).DistinctBy(each => each.Key).ToDictionary();
     }
 }

@@ -26,8 +26,8 @@ internal sealed class TruthLink : IDisposable
     private readonly MavlinkWriter _writer = new(byte.MaxValue, Mav.GroundComponent + 7);
     private readonly WorkerThread _thread;
     private HilStateQuaternion? _first;
-    private Vector3 _jumpedM;
-    private byte _resets;
+    private readonly Lock _lock = new();
+    private (Vector3 JumpedM, Vector3 CreptM, byte Resets) _source;
     private bool _originSet;
 
     /// <param name="startM">Where the craft is taken to stand when it is first heard.</param>
@@ -57,10 +57,28 @@ internal sealed class TruthLink : IDisposable
     /// <summary>While true, motion capture has lost sight of the craft.</summary>
     public bool Blind { get; set; }
 
+    /// <summary>Otherwise at sea level. At its first reset of height, PX4 v1.16.1 adds the origin's altitude to its local z.</summary>
+    public bool OriginIsAtItsAltitude { get; init; }
+
     public void Send(ReadOnlySpan<byte> frame) => _link.Write(frame);
 
     /// <summary>Moves the motion capture frame and says so, at which PX4 resets its estimate.</summary>
-    public void Jump(Vector3 byM) => (_jumpedM, _resets) = (_jumpedM + byM, (byte)(_resets + 1));
+    public void Jump(Vector3 byM, Vector3 creptM)
+    {
+        lock (_lock)
+        {
+            _source = (_source.JumpedM + byM, creptM, (byte)(_source.Resets + 1));
+        }
+    }
+
+    /// <summary>Has motion capture err by this much, without saying so.</summary>
+    public void Creep(Vector3 creptM)
+    {
+        lock (_lock)
+        {
+            _source.CreptM = creptM;
+        }
+    }
 
     public void Dispose()
     {
@@ -116,7 +134,7 @@ internal sealed class TruthLink : IDisposable
                         TargetSystem = _systemId,
                         Latitude = (int)Math.Round(place.LatitudeDeg * 1e7),
                         Longitude = (int)Math.Round(place.LongitudeDeg * 1e7),
-                        Altitude = _first?.Alt ?? 0,
+                        Altitude = OriginIsAtItsAltitude ? _first?.Alt ?? 0 : 0,
                     }
                 )
             );
@@ -142,22 +160,31 @@ internal sealed class TruthLink : IDisposable
             return;
         }
 
+        (Vector3 capturedM, byte resets) = Capture(pose.PositionM);
         var capture = new Odometry
         {
             FrameId = Mav.LocalNedFrame,
             ChildFrameId = Mav.LocalNedFrame,
-            X = pose.PositionM.X + _jumpedM.X,
-            Y = pose.PositionM.Y + _jumpedM.Y,
-            Z = pose.PositionM.Z + _jumpedM.Z,
+            X = capturedM.X,
+            Y = capturedM.Y,
+            Z = capturedM.Z,
             Q = truth.AttitudeQuaternion,
             Vx = pose.VelocityMS.X,
             Vy = pose.VelocityMS.Y,
             Vz = pose.VelocityMS.Z,
-            ResetCounter = _resets,
+            ResetCounter = resets,
             EstimatorType = VisionEstimator,
         };
         ((Span<float>)capture.PoseCovariance).Fill(float.NaN);
         ((Span<float>)capture.VelocityCovariance).Fill(float.NaN);
         Send(_writer.Write(capture));
+    }
+
+    private (Vector3 PositionM, byte Resets) Capture(Vector3 trueM)
+    {
+        lock (_lock)
+        {
+            return (trueM + _source.JumpedM + _source.CreptM, _source.Resets);
+        }
     }
 }

@@ -43,6 +43,9 @@ internal sealed record World
 
     public double HeightDriftM { get; init; }
 
+    /// <summary>Whether PX4 SITL flies on its own simulated GPS and barometer, in place of motion capture.</summary>
+    public bool UsesGps { get; init; }
+
     public Dictionary<byte, Vector2> OffPadM { get; init; } = [];
 
     public float GroundM(Vector2 pointM) => (float)Slope * pointM.X;

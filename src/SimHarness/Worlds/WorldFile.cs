@@ -8,6 +8,9 @@ namespace OnboardConsensus.Sim.Worlds;
 /// <summary>Every key of the world file, with its range. docs/simulator.md explains them.</summary>
 internal static class WorldFile
 {
+    /// <summary>How far a hovering craft wanders on the GPS of PX4's own simulator.</summary>
+    public const double SihGpsDriftM = 0.3;
+
     private const int Format = 1;
     private const int MaxMarkers = 20_000;
     private const double FurthestM = 15_000;
@@ -35,6 +38,8 @@ internal static class WorldFile
                 )
             ),
         ];
+        bool usesGps = position.OptionalFlag("gps") ?? false;
+        double usualDriftM = usesGps ? SihGpsDriftM : 0;
         var world = new World
         {
             HeadingErrorDeg = root.Number("heading_error_deg", 0, -360, 360),
@@ -50,8 +55,9 @@ internal static class WorldFile
                 camera.OptionalFlag("mirrored"),
                 camera.Whole("black_level", 0, 0, 255)
             ),
-            DriftM = position.Number("drift_m", 0, 0, 20),
-            HeightDriftM = position.Number("height_drift_m", 0, 0, 20),
+            UsesGps = usesGps,
+            DriftM = position.Number("drift_m", usualDriftM, 0, 20),
+            HeightDriftM = position.Number("height_drift_m", usualDriftM, 0, 20),
         };
         root.RejectUnknownAndMissingKeys();
         foreach ((SettingsTable table, (int? id, double[] offM)) in robots.Zip(moved))

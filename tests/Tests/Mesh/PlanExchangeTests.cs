@@ -17,6 +17,9 @@ public class PlanExchangeTests
     [InlineData("range = \"node\"", "range = 2", "range is 2 there and node here")]
     [InlineData("footprint", "node", "sensing is node there")]
     [InlineData("altitude_m = 2", "altitude_m = 2.5", "robots is")]
+    [InlineData("[mission]", "[safety]\nseparation_m = 0.3\n[mission]", "separation_m is 0.3 there and 0.5 here")]
+    [InlineData("[mission]", "[safety]\nfence_margin_m = 3\n[mission]", "fence_margin_m is 3 there")]
+    [InlineData("[mission]", "[safety]\nspeed_m_s = 3\n[mission]", "speed_m_s is 3 there")]
     [InlineData("[mission]", "[camera]\nfov_deg = 100\n[mission]", "footprints is")]
     public void Craft_that_plan_differently_both_refuse_until_the_file_is_mended(string from, string to, string named)
     {
@@ -51,6 +54,25 @@ public class PlanExchangeTests
         trial.Reach(FlightPhase.Surveying, 2).Agent(1).Suffer(FaultKind.LateStart, active: true);
         trial.Wait(9);
         Assert.Equal(CheckLevel.Fail, Peers(trial).Level);
+    }
+
+    [Fact]
+    public void Craft_that_started_out_of_earshot_with_different_files_go_home_when_they_hear_each_other()
+    {
+        string text = Fleets.Text(side: 8);
+        string swapped = text.Replace("altitude_m = 1", "altitude_m = 3").Replace("altitude_m = 2", "altitude_m = 1");
+        using var trial = new Trial(
+            Fleets.Flight(text, faults: "late-start@9:2") with
+            {
+                OtherFleets = new() { [2] = Fleets.Parse(swapped) },
+            }
+        );
+        trial.Agent(2).Suffer(FaultKind.RadioDown, active: true);
+        trial.Agent(2).Suffer(FaultKind.LateStart, active: true);
+        trial.Wait(9);
+        trial.Surveying().Agent(2).Suffer(FaultKind.RadioDown, active: false);
+        trial.Wait(3);
+        Assert.Equal((true, true), (trial.HasFault("fleet_differs", 1), trial.HasFault("fleet_differs", 2)));
     }
 
     [Theory]

@@ -13,6 +13,7 @@ internal sealed class Companion : IDisposable
     private readonly MavlinkWriter _writer = new(1, Mav.CompanionComponent);
     private readonly List<(double AtS, byte[] Frame)> _received = [];
     private long _steps;
+    private bool _disposed;
 
     public Companion(Craft craft, Action pace)
     {
@@ -61,6 +62,19 @@ internal sealed class Companion : IDisposable
         return [.. Listen<CommandAck>(0.3).Where(ack => ack.Command == command.Command).Select(ack => (int)ack.Result)];
     }
 
+    public List<ParamValueMessage> Read(string name)
+    {
+        var request = new ParamRequestRead
+        {
+            TargetSystem = 1,
+            TargetComponent = 1,
+            ParamIndex = -1,
+        };
+        MavlinkText.Write(name, request.ParamId);
+        Send(request);
+        return [.. Listen<ParamValueMessage>(0.3).Where(value => MavlinkText.Read(value.ParamId) == name)];
+    }
+
     /// <returns>How long it took.</returns>
     public double Until(Func<bool> condition, double limitS)
     {
@@ -99,7 +113,11 @@ internal sealed class Companion : IDisposable
     public Companion Ready()
     {
         Until(() => (State.System?.OnboardControlSensorsHealth & Mav.PreArmCheckSensor) > 0, 60);
-        Assert.Equal([0], Acks(Mav.Command(1, MavCommand.SetMessageInterval, CurrentMode.Info.Id, 10_000)));
+
+        // PX4 may miss a command while its start-up script is still stopping links.
+        Assert.Contains(Enumerable.Range(0, 10), _ =>
+            Acks(Mav.Command(1, MavCommand.SetMessageInterval, CurrentMode.Info.Id, 10_000)) is [0]
+        );
         Wait(2);
         return this;
     }
@@ -119,5 +137,12 @@ internal sealed class Companion : IDisposable
     public double Settle() =>
         Until(() => Vector3.Distance(State.PositionNedM, GoalM.Value) < 0.15 && State.VelocityNedMS.Length() < 0.2, 15);
 
-    public void Dispose() => Craft.Dispose();
+    public void Dispose()
+    {
+        if (!_disposed)
+        {
+            _disposed = true;
+            Craft.Dispose();
+        }
+    }
 }

@@ -1,6 +1,8 @@
 using System.Numerics;
 using OnboardConsensus.Adapters.Platform;
+using OnboardConsensus.Mission.Vehicle;
 using OnboardConsensus.Protocol.Mavlink;
+using OnboardConsensus.Sim.Autopilot;
 using OnboardConsensus.Sim.Flights;
 using OnboardConsensus.Sim.Px4;
 
@@ -8,10 +10,12 @@ namespace OnboardConsensus.Tests;
 
 public sealed class SimulatedAutopilotConformance : ConformanceTests
 {
-    private protected override Companion Boot()
+    private protected override Companion Boot(Dictionary<string, double> parameters = null)
     {
         FlightOptions options = Fleets.Flight(Fleets.Text(robots: 1));
-        return new Companion(new SimulatedCraft(options, options.Fleet.Robots[0]), () => { });
+        var craft = new SimulatedCraft(options, options.Fleet.Robots[0]) { Transmitter = { IsOn = false } };
+        craft.Px4.Load(parameters ?? []);
+        return new Companion(craft, () => { });
     }
 }
 
@@ -20,19 +24,41 @@ public sealed class RealPx4Conformance : ConformanceTests, IDisposable
 {
     private readonly TempFolder _scratch = new();
 
-    public void Dispose() => _scratch.Dispose();
+    private Companion _px4;
 
-    private protected override Companion Boot()
+    // A test that fails while PX4 boots must not leave it running for the next.
+    public void Dispose()
+    {
+        _px4?.Dispose();
+        _scratch.Dispose();
+    }
+
+    [Fact]
+    public void It_has_every_parameter_of_the_shipped_files_with_the_type_that_they_give()
+    {
+        using Companion px4 = Boot().Ready();
+        IEnumerable<string[]> rows = Directory
+            .GetFiles(Paths.Example("px4"))
+            .SelectMany(File.ReadLines)
+            .Where(line => !line.StartsWith('#'))
+            .Select(line => line.Split('\t'));
+        Assert.All(rows.DistinctBy(row => (row[2], row[4])), row =>
+            Assert.Equal((5, row[4]), (row.Length, $"{px4.Read(row[2])[0].ParamType}"))
+        );
+    }
+
+    private protected override Companion Boot(Dictionary<string, double> parameters = null)
     {
         FlightOptions options = Fleets.Flight(Fleets.Text(robots: 1));
         var craft = new Px4Craft(
             options,
             options.Fleet.Robots[0],
             Px4Build.Find(RealPx4Flights.Folder()),
-            _scratch.Path
+            _scratch.Path,
+            parameters
         );
         (AgentClock clock, double dueS) = (new(), 0);
-        return new Companion(craft, () => clock.SleepUntil(dueS += 0.01));
+        return _px4 = new Companion(craft, () => clock.SleepUntil(dueS += 0.01));
     }
 }
 
@@ -76,25 +102,13 @@ public abstract class ConformanceTests
         Assert.Equal([3], px4.Acks(Mav.Command(1, (MavCommand)31_000)));
         Assert.Empty(px4.Acks(Arm with { TargetSystem = 7 }));
 
-        List<ParamValueMessage> Read(string name)
-        {
-            var request = new ParamRequestRead
-            {
-                TargetSystem = 1,
-                TargetComponent = 1,
-                ParamIndex = -1,
-            };
-            MavlinkText.Write(name, request.ParamId);
-            px4.Send(request);
-            return px4.Listen<ParamValueMessage>(0.5);
-        }
-
         Assert.Equal(
             [(6, 1)],
-            Read("MAV_SYS_ID").Select(value => ((int)value.ParamType, BitConverter.SingleToInt32Bits(value.ParamValue)))
+            px4.Read("MAV_SYS_ID")
+                .Select(value => ((int)value.ParamType, BitConverter.SingleToInt32Bits(value.ParamValue)))
         );
-        Assert.Equal([(9, 1f)], Read("COM_OF_LOSS_T").Select(value => ((int)value.ParamType, value.ParamValue)));
-        Assert.Empty(Read("NO_SUCH_NAME"));
+        Assert.Equal([(9, 1f)], px4.Read("COM_OF_LOSS_T").Select(value => ((int)value.ParamType, value.ParamValue)));
+        Assert.Empty(px4.Read("NO_SUCH_NAME"));
 
         px4.Acks(Offboard);
         px4.Send(Arm);
@@ -164,5 +178,103 @@ public abstract class ConformanceTests
         Assert.Equal(Px4Mode.Offboard, px4.State.Mode);
     }
 
-    private protected abstract Companion Boot();
+    [Fact]
+    public void It_tells_its_version_how_each_stream_is_set_and_every_parameter_that_the_agent_reads()
+    {
+        using Companion px4 = Boot().Ready();
+        int IntervalUs(uint id)
+        {
+            px4.Send(Mav.Command(1, MavCommand.GetMessageInterval, id));
+            return Assert.Single(px4.Listen<MessageInterval>(0.3), answer => answer.MessageId == id).IntervalUs;
+        }
+
+        Assert.Equal((10_000, 0), (IntervalUs(Attitude.Info.Id), IntervalUs(ManualControl.Info.Id)));
+        px4.Acks(Mav.Command(1, MavCommand.SetMessageInterval, Attitude.Info.Id, 33_767));
+        Assert.InRange(IntervalUs(Attitude.Info.Id), 33_765, 33_769);
+        px4.Acks(Mav.Command(1, MavCommand.SetMessageInterval, Attitude.Info.Id, 0));
+        Assert.Equal(10_000, IntervalUs(Attitude.Info.Id));
+
+        px4.Send(Mav.Command(1, MavCommand.RequestMessage, AutopilotVersion.Info.Id));
+        Assert.InRange(px4.Listen<AutopilotVersion>(0.3)[0].FlightSwVersion >> 16, 0x0110u, 0x01FFu);
+        Assert.All(Px4Parameters.Names, name =>
+            Assert.Equal(SimulatedParameters.IsFloat(name), px4.Read(name)[0].ParamType == Mav.FloatParameter)
+        );
+    }
+
+    [Fact]
+    public void A_kill_switch_shows_in_the_heartbeat_and_refuses_arming_only_until_it_is_released()
+    {
+        using Companion px4 = WithTransmitter(Boot()).Ready();
+        px4.Craft.Transmitter.Kills = true;
+        px4.Until(() => px4.State.MotorsCut, 2);
+        Assert.Equal([1], px4.Acks(Arm));
+        px4.Craft.Transmitter.Kills = false;
+        px4.Until(() => !px4.State.MotorsCut, 2);
+        Assert.Equal([0], px4.Acks(Arm));
+    }
+
+    [Theory]
+    [InlineData(2, "Return", 2.5, 99)]
+    [InlineData(3, "Land", 0, 1.3)]
+    public void A_lost_transmitter_is_answered_with_a_hold_and_then_as_the_parameter_says(
+        int action,
+        string mode,
+        double leastM,
+        double mostM
+    )
+    {
+        using Companion px4 = WithTransmitter(Boot(new() { ["NAV_RCL_ACT"] = action })).Hovering();
+        px4.GoalM += new Vector3(3, 0, 0);
+        px4.Settle();
+        px4.Craft.Transmitter.IsOn = false;
+        px4.Until(() => px4.State.Mode == Px4Mode.Hold, 2);
+        Assert.InRange(px4.Until(() => $"{px4.State.Mode}" == mode, 8), 4, 6);
+        float highestM = 0;
+        double untilS = px4.NowS + 6;
+        px4.Until(() => (highestM = Math.Max(highestM, px4.Craft.Truth.HeightM)) > 0 && px4.NowS > untilS, 7);
+        Assert.InRange(highestM, leastM, mostM);
+    }
+
+    [Fact]
+    public void It_reports_the_throttle_flies_offboard_with_that_down_and_sinks_when_taken_over()
+    {
+        using Companion px4 = WithTransmitter(Boot());
+        px4.Craft.Transmitter.Throttle = 0;
+        px4.Hovering().Acks(Mav.Command(1, MavCommand.SetMessageInterval, ManualControl.Info.Id, 200_000));
+        Assert.InRange(px4.Listen<ManualControl>(1)[^1].Z, 0, 20);
+        px4.SendAsOperator(Mav.SetModeCommand(1, Px4Mode.Position));
+        px4.Until(() => px4.Craft.Truth.HeightM < 0.3, 4);
+    }
+
+    [Fact]
+    public void Centring_the_throttle_in_flight_takes_over()
+    {
+        using Companion px4 = WithTransmitter(Boot());
+        px4.Craft.Transmitter.Throttle = 0;
+        px4.Hovering().Craft.Transmitter.Throttle = Transmitter.Centred;
+        px4.Until(() => px4.State.Mode == Px4Mode.Position, 1);
+    }
+
+    [Fact]
+    public void Its_estimate_follows_a_creeping_source_unreported_and_jumps_to_the_truth_with_it()
+    {
+        using Companion px4 = Boot().Hovering();
+        float ErrorM() => px4.State.PositionNedM.Z + px4.Craft.Truth.PositionM.Z;
+        float usualM = ErrorM();
+        px4.Craft.Begin(new Creep(Vector3.UnitZ * 0.85f, takesS: 12));
+        px4.Wait(11.5);
+        Assert.InRange(ErrorM() - usualM, 0.65, 0.95);
+        Assert.InRange(px4.State.Estimator.Value.PosVertAccuracy, 0, 0.06);
+        float[] downM = [.. px4.Listen<LocalPositionNed>(1.5).Select(position => position.Z)];
+        Assert.InRange(downM.Zip(downM[1..], (before, after) => before - after).Max(), 0.65, 0.95);
+        Assert.InRange(ErrorM() - usualM, -0.15, 0.15);
+    }
+
+    private protected abstract Companion Boot(Dictionary<string, double> parameters = null);
+
+    private static Companion WithTransmitter(Companion px4)
+    {
+        px4.Craft.Transmitter.IsOn = true;
+        return px4;
+    }
 }

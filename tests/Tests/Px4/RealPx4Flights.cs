@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using System.Text.RegularExpressions;
 using OnboardConsensus.Sim.Flights;
 
 namespace OnboardConsensus.Tests;
@@ -58,6 +59,7 @@ public class RealPx4Flights(ITestOutputHelper output)
     [InlineData("pilot-takeover@12:1", "landed and disarmed after someone else selected Position mode")]
     [InlineData("operator-land@12:1", "landed and disarmed after someone else selected Land mode")]
     [InlineData("agent-stall@12:1", "landed and disarmed after the agent stalled")]
+    [InlineData("transmitter-loss@12:1", "landed and disarmed after a PX4 failsafe took over")]
     [InlineData("serial-unplug@12:1", "landed and disarmed after the autopilot stopped reporting")]
     public void The_agent_lets_go_for_good(string fault, string remark)
     {
@@ -96,6 +98,106 @@ public class RealPx4Flights(ITestOutputHelper output)
                 .Order()
         );
         Assert.All(result["robots"].AsArray(), robot => Assert.True((bool)robot["landed"]));
+    }
+
+    [Fact]
+    public void A_start_under_the_kill_switch_ends_and_releasing_it_launches_nothing()
+    {
+        JsonNode result = Fly(Fleets.Text(robots: 1), "--fault", "kill-switch@0+3:1");
+        Assert.Equal("waiting", (string)result["robots"][0]["phase"]);
+        Assert.Matches("kill switch|PX4 refused", (string)result["robots"][0]["remark"]);
+        Assert.InRange((double)result["flight_s"], 10, 20);
+    }
+
+    [Theory]
+    [InlineData("2", "estimator-correction@14:2", "PX4 corrected its position by 0.[789]")]
+    [InlineData("3", "estimator-correction@14:2 estimator-leap@27:2", "jumped 4[89].*re-anchored")]
+    public void Craft_on_a_tiny_shared_grid_are_back_in_their_lanes_after_a_correction_of_height(
+        string seed,
+        string faults,
+        string logged
+    )
+    {
+        using var records = new TempFolder();
+        JsonNode result = Fly(
+            Fleets.Text(side: 2, grid: "frame = \"local\"", durationS: 50),
+            [
+                "--seed",
+                seed,
+                "--features",
+                "1",
+                "--full-duration",
+                "--out",
+                records.Path,
+                .. faults.Split(' ').SelectMany(fault => new[] { "--fault", fault }),
+            ]
+        );
+        Assert.InRange((double)result["min_informed_separation_m"], 0.6, 1.5);
+        Assert.Matches(logged, File.ReadAllText(records["robot-2.log"]));
+
+        // It came to rest where it believes the ground to be, so no error of height was left.
+        string lastTrack = File.ReadLines(records["robot-2/0001/events.jsonl"])
+            .Where(line => line.Contains("setpoint_m_s"))
+            .Last();
+        Assert.InRange((double)JsonNode.Parse(lastTrack)["position_m"][2], -0.4, 0.4);
+        Assert.All(result["robots"].AsArray(), each => Assert.Equal("landed and disarmed", (string)each["remark"]));
+    }
+
+    [Fact]
+    public void On_its_own_gps_close_lanes_are_refused_and_the_gap_that_is_named_keeps_craft_apart()
+    {
+        using var folder = new TempFolder();
+        string world = folder.Write("world.toml", "[position]\ngps = true");
+        JsonNode FlyWith(double gapM) =>
+            Fly(
+                """
+                format = 1
+                grid = { columns = 2, rows = 2, spacing_m = 3, frame = "global", latitude_deg = 47.397742, longitude_deg = 8.545594 }
+                mission = { duration_s = 90 }
+                markers = { size_m = 0.6 }
+                safety = { fence_margin_m = 3 }
+                robot = [{ id = 1, altitude_m = 4, pad_m = [-5, 0] }, { id = 2, altitude_m = GAP, pad_m = [8, 3] }]
+                """.Replace("GAP", $"{4 + gapM}"),
+                "--world",
+                world,
+                "--features",
+                "2",
+                "--full-duration"
+            );
+
+        string problem = (string)FlyWith(0.8)["problem"];
+        double neededM = Regex
+            .Matches(problem, @"at least ([\d.]+) m apart")
+            .Max(found => double.Parse(found.Groups[1].Value));
+        Assert.InRange(neededM, 1.9, 4);
+
+        // The accuracy wavers by a few percent.
+        JsonNode result = FlyWith(1.1 * neededM);
+        Assert.InRange((double)result["min_separation_m"], 0.5, 6);
+        Assert.All(result["robots"].AsArray(), each =>
+            Assert.Equal("[2] landed and disarmed", $"{each["occupied"].ToJsonString()} {each["remark"]}")
+        );
+    }
+
+    [Fact]
+    public void Land_here_brings_the_upper_craft_down_in_the_field_while_the_lower_keeps_clear()
+    {
+        using var records = new TempFolder();
+        JsonNode result = Fly(
+            Fleets.Text(side: 2, durationS: 40),
+            "--features",
+            "1",
+            "--full-duration",
+            "--out",
+            records.Path,
+            "--fault",
+            "land-here@20:2"
+        );
+        Assert.InRange((double)result["min_separation_m"], 0.5, 1.5);
+        Assert.Contains("landing: told to land where it is", File.ReadAllText(records["robot-2.log"]));
+        Assert.DoesNotContain("returning", File.ReadAllText(records["robot-2.log"]));
+        Assert.Contains("keeping clear of robot 2", File.ReadAllText(records["robot-1.log"]));
+        Assert.All(result["robots"].AsArray(), each => Assert.Equal("landed and disarmed", (string)each["remark"]));
     }
 
     private JsonNode Fly(string fleet, params string[] more)

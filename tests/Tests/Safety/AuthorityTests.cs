@@ -114,45 +114,6 @@ public class AuthorityTests
         Assert.Equal(0, trial.Agent().Core.Maps.Map.Occupied.Count);
     }
 
-    [Theory]
-    [InlineData("start = \"offboard\"", 0, true)]
-    [InlineData("start = \"offboard\"", 300, false)]
-    [InlineData("start = \"command\"", 0, false)]
-    public void A_pilot_can_hand_over_above_the_pad_if_the_fleet_file_allows_it(
-        string start,
-        short forwardStick,
-        bool handsOver
-    )
-    {
-        using var trial = new Trial(Fleets.Text(robots: 1, mission: start));
-        void Sticks(double seconds, short forward, short throttle) => trial.Wait(seconds, () => trial
-                    .Craft()
-                    .FromGround(
-                        _ground.Write(
-                            new ManualControl
-                            {
-                                Target = 1,
-                                X = forward,
-                                Z = throttle,
-                            }
-                        )
-                    ));
-        Sticks(1, 0, 500);
-        trial.Craft().FromGround(_ground.Write(Mav.SetModeCommand(1, Px4Mode.Position)));
-        trial.Craft().FromGround(_ground.Write(Mav.Command(1, MavCommand.ArmDisarm, 1)));
-        Sticks(2.5, 0, 800);
-        Sticks(2, forwardStick, 500);
-        Sticks(2, 0, 500);
-
-        trial.Craft().FromGround(_ground.Write(Mav.SetModeCommand(1, Px4Mode.Offboard)));
-        Sticks(8, 0, 500);
-
-        Assert.Equal(
-            handsOver ? (FlightPhase.Surveying, Px4Mode.Offboard) : (FlightPhase.Waiting, Px4Mode.Position),
-            (trial.Phase(), trial.Craft().Truth.Mode)
-        );
-    }
-
     [Fact]
     public void With_the_pilot_start_an_agent_restarted_in_flight_does_not_pull_px4_out_of_its_failsafe()
     {

@@ -20,6 +20,7 @@ public class FlightStateTests
         Surveying       H:mode_changed           H:px4_failsafe           H:position_lost       H:telemetry_lost      H:autopilot_rebooted     H:agent_stalled       H:disarmed               L:landed
         Returning       H:mode_changed           H:px4_failsafe           H:position_lost       H:telemetry_lost      H:autopilot_rebooted     H:agent_stalled       H:disarmed               L:landed
         Descending      H:mode_changed           H:px4_failsafe           H:position_lost       H:telemetry_lost      H:autopilot_rebooted     H:agent_stalled       H:disarmed               L:landed
+        ClearingBelow   H:mode_changed           H:px4_failsafe           H:position_lost       H:telemetry_lost      H:autopilot_rebooted     H:agent_stalled       H:disarmed               L:landed
         RequestingLand  H:mode_changed           H:px4_failsafe           H:position_lost       H:telemetry_lost      H:autopilot_rebooted     H:agent_stalled       H:disarmed               L:landed
         Px4Landing      H:mode_changed           L:landed                 L:landed              H:telemetry_lost      H:autopilot_rebooted     L:landed              H:disarmed               L:landed
         Landed          -                        -                        -                     -                     -                        -                     -                        -
@@ -97,7 +98,7 @@ public class FlightStateTests
             }
             else if (state != FlightState.Surveying)
             {
-                trial.Command(CommandKind.Land);
+                trial.Command(state == FlightState.ClearingBelow ? CommandKind.LandHere : CommandKind.Land);
             }
         }
 

@@ -14,7 +14,11 @@ public class PreflightTests
         ["unplugged"] = trial => trial.Craft().Wire.Unplugged = true,
         ["noise"] = trial => trial.Craft().Wire.Noisy = true,
         ["no estimate"] = trial => trial.Craft().Px4.Commander.PositionLost = true,
-        ["default failsafe"] = trial => trial.Craft().Px4.Parameters[Px4Parameters.OffboardLossAction] = 0,
+        ["default failsafe"] = trial =>
+            (trial.Craft().Px4.Parameters[Px4Parameters.OffboardLossAction], trial.Craft().Transmitter.IsOn) = (
+                0,
+                false
+            ),
         ["return failsafe"] = trial => trial.Craft().Px4.Parameters[Px4Parameters.OffboardLossAction] = 3,
         ["slow failsafe"] = trial => trial.Craft().Px4.Parameters[Px4Parameters.OffboardLossTimeout] = 10,
         ["flat battery"] = trial => trial.Craft().Px4.BatteryPercent = 30,

@@ -28,6 +28,20 @@ internal sealed class Trial : IDisposable
     public IEnumerable<FlightEvent> Events(EventKind kind, int id = 1) =>
         Agent(id).Events.Where(each => each.Kind == kind);
 
+    public CheckResult Check(string name, int id = 1) =>
+        Assert.Single(Agent(id).Core.Preflight.Results, result => result.Name == name);
+
+    public bool HasFault(string code, int id = 1) => Events(EventKind.Fault, id).Any(each => each.Code == code);
+
+    /// <returns>The result that the craft gives.</returns>
+    public string Order(CommandKind kind, byte id = 1)
+    {
+        int earlier = Events(EventKind.Command, id).Count();
+        Command(kind, id);
+        Rig.Advance();
+        return Events(EventKind.Command, id).ElementAtOrDefault(earlier)?.Code;
+    }
+
     public void Command(CommandKind kind, params byte[] robots) =>
         Rig.Command(kind, robots.Length > 0 ? robots : Rig.Agents.Select(agent => agent.Id));
 

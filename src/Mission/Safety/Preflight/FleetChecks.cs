@@ -1,5 +1,8 @@
+using System.Numerics;
+using OnboardConsensus.Mission.Geometry;
 using OnboardConsensus.Mission.Peers;
 using OnboardConsensus.Mission.Ports;
+using OnboardConsensus.Protocol.Peers;
 using static OnboardConsensus.Mission.Ports.CheckResult;
 
 namespace OnboardConsensus.Mission.Safety.Preflight;
@@ -10,10 +13,37 @@ internal static class FleetChecks
     public const int LeastDiskMb = 100;
     private const double HostSilenceS = 10;
 
-    public static CheckResult LanesAndPads(Situation situation) =>
-        situation.Airspace.Conflicts().FirstOrDefault() is ({ } problem, { } remedy)
+    public static CheckResult LanesAsFiled(Situation situation) =>
+        situation.Airspace.Clearances.Conflicts().FirstOrDefault() is ({ } problem, { } remedy)
             ? Fail("lanes", problem, remedy)
             : Pass("lanes", "no craft's climb or path comes near another's");
+
+    /// <returns>Null if they have room for the errors that PX4 reports, or if another check fails for want of a report.</returns>
+    public static CheckResult? LanesAsMeasured(Situation situation)
+    {
+        Leeway leeway = situation.Navigation.Leeway;
+        if (
+            situation.Vehicle is not { Estimator: { } estimator, EstimateIsLost: false }
+            || leeway.FitsIn(situation.Briefing.Room)
+        )
+        {
+            return null;
+        }
+
+        string accuracy =
+            $"PX4 knows its place to {estimator.PosHorizAccuracy:0.00} m and its height to {estimator.PosVertAccuracy:0.00} m";
+        (string Problem, string Remedy)[] conflicts =
+        [
+            .. situation.Airspace.Clearances.Conflicts(situation.Robot, leeway).Take(2),
+        ];
+        return float.IsFinite(leeway.SideM + leeway.HeightM) && conflicts.Length > 0
+            ? Fail(
+                "lanes",
+                $"{string.Join("; ", conflicts.Select(each => each.Problem))}; and {accuracy}",
+                string.Join(' ', conflicts.Select(each => each.Remedy).Distinct())
+            )
+            : Fail("lanes", $"{accuracy}, which no lane has room for", "Check the position source.");
+    }
 
     public static CheckResult Peers(Situation situation, double nowS)
     {
@@ -30,7 +60,11 @@ internal static class FleetChecks
         // Lanes keep the craft apart without the radio, so a missing peer does not ground this one.
         if (host?.Mesh.Conflict is { } conflict)
         {
-            return Fail(Name, conflict, "Start each craft's agent with its own --robot.");
+            return Fail(
+                Name,
+                conflict,
+                "Give every craft the same fleet file and its own --robot, and any other fleet a key of its own."
+            );
         }
 
         if (host?.Mesh.Error is { } error)
@@ -49,6 +83,15 @@ internal static class FleetChecks
                     "Give every craft the same release and the same fleet file."
                 );
             }
+        }
+
+        if (Array.Find(heard, peer => HasOtherPad(peer, situation)) is { } misplaced)
+        {
+            return Fail(
+                Name,
+                $"robot {misplaced.Settings.Id} takes [{misplaced.PositionM.X:0.00}, {misplaced.PositionM.Y:0.00}] for its pad, and this fleet file does not",
+                "Give every craft the same fleet file."
+            );
         }
 
         if (host?.Mesh.Offline is { } offline)
@@ -124,4 +167,10 @@ internal static class FleetChecks
             "Collect and delete old records."
         );
     }
+
+    /// <summary>All that can be measured of the file of a peer that states no plan.</summary>
+    private static bool HasOtherPad(Peer peer, Situation situation) =>
+        peer.Plan is null
+        && peer.Status.Has(StatusBits.Ready | StatusBits.Located)
+        && Vector2.Distance(peer.PositionM.AsVector2(), peer.Settings.PadM) > 2 * situation.Navigation.PadToleranceM;
 }

@@ -84,7 +84,7 @@ internal static class LinkChecks
         const string Name = "system_id";
         if (!situation.Vehicle.IsPx4)
         {
-            return Fail(Name, "the autopilot is not PX4", "Flash PX4 v1.15 or later.");
+            return Fail(Name, "the autopilot is not PX4", "Flash PX4 v1.16 or later.");
         }
 
         if (nowS - situation.Px4.TwinHeardAtS < 5)
@@ -96,6 +96,28 @@ internal static class LinkChecks
             );
         }
 
+        uint packed = situation.Vehicle.FirmwareVersion ?? 0;
+        if (situation.Vehicle.FirmwareVersion is null && !situation.Px4.HasSaidAll)
+        {
+            return Fail(
+                Name,
+                "PX4 has not told its version",
+                "Wait a few seconds; if it stays so, check the wire from this computer's TX."
+            );
+        }
+
+        // Before v1.16 nearly every board lacks CURRENT_MODE, without which a takeover shows up to a second late.
+        var version = new Version((byte)(packed >> 24), (byte)(packed >> 16), (byte)(packed >> 8));
+        if (version.Major == 0)
+        {
+            return Warn(Name, "this PX4 states no version", "Make sure that it is v1.16 or later.");
+        }
+
+        if (version < new Version(1, 16))
+        {
+            return Fail(Name, $"the autopilot runs PX4 v{version}", "Flash PX4 v1.16 or later.");
+        }
+
         if (situation.Px4.OtherSystems.Count > 0)
         {
             return Warn(
@@ -105,7 +127,7 @@ internal static class LinkChecks
             );
         }
 
-        return Pass(Name, $"PX4, system {situation.Robot.Id}");
+        return Pass(Name, $"PX4 v{version}, system {situation.Robot.Id}");
     }
 
     public static CheckResult Rates(Situation situation)
@@ -116,9 +138,7 @@ internal static class LinkChecks
             ", ",
             rates
                 .TooSlow()
-                .Select(found =>
-                    $"{found.Stream.Name} comes at {found.MeasuredHz:0.0} Hz and needs {found.Stream.LeastHz}"
-                )
+                .Select(stream => $"{stream.Name} comes at {stream.MeasuredHz:0.0} Hz and needs {stream.LeastHz}")
         );
         if (rates.ClockRatio is not { } ratio)
         {
@@ -134,7 +154,7 @@ internal static class LinkChecks
             return Fail(
                 Name,
                 slow,
-                "Use 921600 baud, and set this link's MAV_x_RATE to 0 and MAV_x_MODE to Onboard. CURRENT_MODE needs PX4 v1.15 or later."
+                "Use 921600 baud, and set this link's MAV_x_RATE to 0 and MAV_x_MODE to Onboard. CURRENT_MODE needs PX4 v1.16 or later."
             );
         }
 
@@ -147,6 +167,6 @@ internal static class LinkChecks
             );
         }
 
-        return Pass(Name, $"position at {rates.MeasuredHz(0):0} Hz, attitude at {rates.MeasuredHz(1):0} Hz");
+        return Pass(Name, $"position at {rates.Position.MeasuredHz:0} Hz, attitude at {rates.Angles.MeasuredHz:0} Hz");
     }
 }

@@ -5,12 +5,8 @@ namespace OnboardConsensus.Mission.Safety.Preflight;
 /// <summary>Runs every check once a second while the craft is on the ground, and again at each start.</summary>
 internal sealed class PreflightMonitor(Situation situation, IEventOutput events)
 {
-    private readonly CheckResult[] _layout =
-    [
-        FleetChecks.LanesAndPads(situation),
-        CameraChecks.MarkerSize(situation),
-        CameraChecks.Frame(situation),
-    ];
+    private readonly CheckResult _lanesAsFiled = FleetChecks.LanesAsFiled(situation);
+    private readonly CheckResult[] _layout = [CameraChecks.MarkerSize(situation), CameraChecks.Frame(situation)];
     private double _nextRunS;
     private string[] _recorded = ["nothing yet"];
 
@@ -35,6 +31,9 @@ internal sealed class PreflightMonitor(Situation situation, IEventOutput events)
             .. LinkChecks.Console(situation),
             .. situation.Px4.Connected(nowS) ? AutopilotResults(nowS) : [],
             CameraChecks.Frames(situation, nowS),
+            _lanesAsFiled.Level == CheckLevel.Fail
+                ? _lanesAsFiled
+                : FleetChecks.LanesAsMeasured(situation) ?? _lanesAsFiled,
             .. _layout,
             FleetChecks.Peers(situation, nowS),
             FleetChecks.Disk(situation, nowS),
@@ -67,10 +66,11 @@ internal sealed class PreflightMonitor(Situation situation, IEventOutput events)
         [
             LinkChecks.SystemId(situation, nowS),
             LinkChecks.Rates(situation),
-            VehicleChecks.Estimator(situation),
+            VehicleChecks.Estimator(situation, nowS),
             VehicleChecks.Accuracy(situation),
             VehicleChecks.OnPad(situation),
             FailsafeCheck.Run(situation),
+            PilotCheck.Run(situation, nowS),
             VehicleChecks.Battery(situation),
         ];
 }

@@ -9,7 +9,7 @@ namespace OnboardConsensus.Mission.Safety.Preflight;
 /// <summary>Whether the craft knows where it is, well enough, and has the charge to fly.</summary>
 internal static class VehicleChecks
 {
-    public static CheckResult Estimator(Situation situation)
+    public static CheckResult Estimator(Situation situation, double nowS)
     {
         const string Name = "estimator";
         VehicleState vehicle = situation.Vehicle;
@@ -24,7 +24,11 @@ internal static class VehicleChecks
         // PX4's own verdict depends on the mode it is in: Offboard fails until a stream starts, and Hold needs a global position.
         bool verdictApplies =
             vehicle.Mode != Px4Mode.Offboard && (vehicle.Estimator?.Flags & Mav.AbsolutePositionValid) != 0;
-        if (vehicle.Estimator is not { } estimator || (estimator.Flags & needed) != needed)
+        if (
+            vehicle.Estimator is not { } estimator
+            || (estimator.Flags & needed) != needed
+            || nowS - vehicle.EstimatorAtS > 5 * situation.TimeoutScale
+        )
         {
             return Fail(
                 Name,
@@ -77,7 +81,7 @@ internal static class VehicleChecks
             : Fail(
                 Name,
                 $"position is known to {situation.Vehicle.Estimator?.PosHorizAccuracy ?? float.PositiveInfinity:0.00} m, and this spacing needs {limitM:0.00} m",
-                "Use RTK or motion capture, or widen spacing_m."
+                "With an RTK fix, set EKF2_GPS_P_NOISE to 0.1: PX4 trusts no fix beyond it, and it starts at 0.5. Otherwise use RTK or motion capture, or widen spacing_m."
             );
     }
 

@@ -84,6 +84,16 @@ internal struct ManualControl : IMavlinkMessage
 }
 
 [StructLayout(LayoutKind.Sequential, Pack = 1)]
+internal struct RcChannelsOverride : IMavlinkMessage
+{
+    public InlineArray8<ushort> Channels;
+    public byte TargetSystem;
+    public byte TargetComponent;
+
+    public static MessageInfo Info => new(Id: 70, CrcExtra: 124, Version1Bytes: 18);
+}
+
+[StructLayout(LayoutKind.Sequential, Pack = 1)]
 internal struct CommandLong : IMavlinkMessage
 {
     public float Param1;

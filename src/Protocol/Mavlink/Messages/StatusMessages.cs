@@ -97,6 +97,15 @@ internal struct EstimatorStatus : IMavlinkMessage
 }
 
 [StructLayout(LayoutKind.Sequential, Pack = 1)]
+internal struct MessageInterval : IMavlinkMessage
+{
+    public int IntervalUs;
+    public ushort MessageId;
+
+    public static MessageInfo Info => new(Id: 244, CrcExtra: 95, Version1Bytes: 6);
+}
+
+[StructLayout(LayoutKind.Sequential, Pack = 1)]
 internal struct ExtendedSysState : IMavlinkMessage
 {
     public byte VtolState;

@@ -151,7 +151,7 @@ internal sealed class ProcessRig : IFleetRig
         });
 
     public void Command(CommandKind kind, IEnumerable<byte> robots) =>
-        Client.Command(kind, robots, timeoutS: kind == CommandKind.Land ? 120 : 30);
+        Client.Command(kind, robots, timeoutS: kind is CommandKind.Land or CommandKind.LandHere ? 120 : 30);
 
     public void Disturb(int index, FaultKind fault, bool active)
     {

@@ -75,7 +75,11 @@ internal sealed class VirtualAgent : IMissionOutput, IDisposable
             _inbox.ResetWrittenCount();
             _recorder?.AppendInputs(_applying.WrittenSpan);
             Core.Apply(_applying.WrittenSpan);
-            _running = !Core.MayExit;
+            if (Core.MayExit)
+            {
+                Core.LeaveLink();
+                _running = false;
+            }
         }
     }
 

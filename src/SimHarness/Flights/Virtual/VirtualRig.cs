@@ -1,5 +1,6 @@
 using OnboardConsensus.Mission.Ports;
 using OnboardConsensus.Protocol;
+using OnboardConsensus.Protocol.Mavlink;
 using OnboardConsensus.Protocol.Peers;
 using OnboardConsensus.Sim.Camera;
 
@@ -20,6 +21,16 @@ internal sealed class VirtualRig : IFleetRig
         (_options, _radioRandom) = (options, SeededRandom.ForStream(options.Seed, 4000));
         var floor = new Floor(options.Fleet, options.Features, options.Seed, options.World);
         Crafts = [.. options.Fleet.Robots.Select(robot => new SimulatedCraft(options, robot))];
+        foreach (SimulatedCraft craft in Crafts.Cast<SimulatedCraft>())
+        {
+            // No other program is on a virtual link, and their streams would take a third of the time.
+            Array.ForEach([Odometry.Info.Id, AttitudeQuaternion.Info.Id], id =>
+                craft.Px4.Telemetry.TrySetInterval(id, -1)
+            );
+            craft.Px4.Telemetry.TrySetInterval(Attitude.Info.Id, 1e6f / 30);
+            craft.Px4.Telemetry.TrySetInterval(GlobalPositionInt.Info.Id, 1e6f / 5);
+        }
+
         Agents =
         [
             .. Crafts.Select(craft => new VirtualAgent(
@@ -100,7 +111,7 @@ internal sealed class VirtualRig : IFleetRig
 
     private void Transmit(VirtualAgent from, PeerAddress to, PeerMessageType type, ReadOnlySpan<byte> body)
     {
-        if (to.Id == PeerHeader.Observer)
+        if (to.Id == PeerHeader.Observer || !Agents.Any(agent => agent.Id == to.Id))
         {
             return;
         }
