@@ -21,7 +21,7 @@ internal static class Program
                 ),
                 OrderCommand.Create(CommandKind.Hold, "Stop and hover."),
                 OrderCommand.Create(CommandKind.Resume, "Carry on after a hold."),
-                OrderCommand.Create(CommandKind.Land, "Return to the pad and land."),
+                OrderCommand.Create(CommandKind.Land, "Return to the pad and land, or with --here land on the spot."),
                 ReportCommand.Create(),
                 ReplayCommand.Create(),
                 KeygenCommand.Create(),

@@ -16,6 +16,9 @@ internal sealed record Order(
     Dictionary<byte, CommandResult?> Answers
 )
 {
+    /// <summary>The craft whose answer has still to be held against a status.</summary>
+    public HashSet<byte> Unchecked { get; } = [];
+
     public bool IsAnswered => Answers.Values.All(answer => answer is not null);
 }
 
@@ -29,6 +32,7 @@ internal sealed class FleetClient : IDisposable
     private readonly CraftView[] _crafts;
     private readonly Dictionary<byte, ulong> _tickets = [];
     private readonly Dictionary<byte, Order> _pending = [];
+    private readonly Dictionary<byte, Order> _answered = [];
     private readonly MeshEndpoint _mesh;
     private readonly WorkerThread _ticker;
     private uint _sequence;
@@ -172,6 +176,7 @@ internal sealed class FleetClient : IDisposable
             if (envelope.Type == PeerMessageType.Status)
             {
                 craft?.OnStatus(body, NowS - envelope.AgeS);
+                CheckAnswer(envelope.Sender, craft?.Status);
             }
             else if (envelope.Type == PeerMessageType.Report)
             {
@@ -186,6 +191,24 @@ internal sealed class FleetClient : IDisposable
                 OnAck(ack);
             }
         }
+    }
+
+    /// <summary>Release 0.1.0 says "not flying" of any craft that it does not control, and accepts a hold while PX4 lands.</summary>
+    private void CheckAnswer(byte robot, PeerStatus? next)
+    {
+        if (next is not { } status || !_answered.Remove(robot, out Order? order))
+        {
+            return;
+        }
+
+        bool isUntrue = order.Answers[robot] switch
+        {
+            CommandResult.NotFlying => status.Has(StatusBits.Airborne) || status.Phase == FlightPhase.HandedOver,
+            CommandResult.Accepted => order.Kind == CommandKind.Hold && status.Phase == FlightPhase.Landing,
+            _ => false,
+        };
+        order.Answers[robot] = isUntrue ? CommandResult.AlreadyFlying : order.Answers[robot];
+        order.Unchecked.Remove(robot);
     }
 
     private void OnAck(OperatorAck ack)
@@ -205,6 +228,8 @@ internal sealed class FleetClient : IDisposable
         {
             order.Answers[ack.Robot] = ack.Result;
             _pending.Remove(ack.Robot);
+            _answered[ack.Robot] = order;
+            order.Unchecked.Add(ack.Robot);
         }
         else if (ticketIsNews)
         {

@@ -36,7 +36,13 @@ internal static class OrderCommand
         };
         Option<bool> yes = new("--yes")
         {
-            Description = "Do not ask first. A script, with no terminal, is never asked.",
+            Description =
+                "Do not ask first. Without this a script starts too, unless its input holds an answer other than yes.",
+        };
+        Option<bool> here = new("--here")
+        {
+            Description =
+                "Land on the spot, for when the way home is the danger. Craft below that can hear it make way.",
         };
         Option<bool> json = CommandLine.JsonOption();
         var command = new Command(Choices.NameOf(kind), description) { config, robots, timeout, json };
@@ -44,6 +50,10 @@ internal static class OrderCommand
         {
             command.Add(keepMap);
             command.Add(yes);
+        }
+        else if (kind == CommandKind.Land)
+        {
+            command.Add(here);
         }
 
         command.SetAction(given =>
@@ -56,27 +66,36 @@ internal static class OrderCommand
             }
 
             using var client = new FleetClient(fleet, Console.Error.WriteLine);
-            if (
-                kind == CommandKind.Start
-                && !(PassesPreflight(client, ids, given.GetValue(json)) && (given.GetValue(yes) || Confirmed(ids)))
-            )
+            if (kind == CommandKind.Start && !MayStart(client, ids, given.GetValue(yes), given.GetValue(json)))
             {
                 return CommandLine.Failed;
             }
 
-            return Send(
-                client,
-                kind == CommandKind.Start && given.GetValue(keepMap) ? CommandKind.Continue : kind,
-                ids,
-                given.GetValue(timeout),
-                given.GetValue(json)
-            );
+            CommandKind sent = kind switch
+            {
+                CommandKind.Start when given.GetValue(keepMap) => CommandKind.Continue,
+                CommandKind.Land when given.GetValue(here) => CommandKind.LandHere,
+                _ => kind,
+            };
+            return Send(client, sent, ids, given.GetValue(timeout), given.GetValue(json));
         });
         return command;
     }
 
+    private static bool MayStart(FleetClient client, byte[] ids, bool isConfirmed, bool json)
+    {
+        string? refusal = PreflightRefusal(client, ids, json)
+            ?? (
+                isConfirmed || StartConsent.IsGiven(ids)
+                    ? null
+                    : "The answer was not yes. To start without one, give --yes."
+            );
+        Console.Error.Write(refusal is null ? "" : $"Nothing was started. {CommandLine.Printable(refusal)}\n");
+        return refusal is null;
+    }
+
     // A craft that is out of reach cannot be asked, but runs its own checks when the start is relayed to it.
-    private static bool PassesPreflight(FleetClient client, byte[] ids, bool json)
+    private static string? PreflightRefusal(FleetClient client, byte[] ids, bool json)
     {
         client.WaitUntil(
             crafts => crafts.All(craft => !ids.Contains(craft.Settings.Id) || craft.Report is not null),
@@ -90,44 +109,40 @@ internal static class OrderCommand
                     ids.Contains(craft.Settings.Id) && CraftSummary.FailsPreflight(craft, client.NowS)
                 ),
             ];
-            unfit.ForEach(craft => Print(craft, CommandResult.PreflightFailed, json));
-            Console.Error.Write(
-                unfit.Count > 0 ? "Nothing was started. Mend the above, or start the others with --robot.\n" : ""
+            unfit.ForEach(craft =>
+                Print(craft, OrderAnswer.Of(CommandKind.Start, CommandResult.PreflightFailed, craft), json)
             );
-            return unfit.Count == 0;
+            return unfit.Count > 0
+                ? "Mend the above, or start the others with --robot."
+                : CraftSummary.PlanDifference(crafts, client.NowS);
         });
-    }
-
-    private static bool Confirmed(byte[] ids)
-    {
-        if (Console.IsInputRedirected || Console.IsErrorRedirected)
-        {
-            return true;
-        }
-
-        Console.Error.Write(
-            $"Robot {string.Join(", ", ids)} will arm and take off. Type yes if everybody is outside the fence: "
-        );
-        return Console.ReadLine()?.Trim().ToLowerInvariant() is "yes" or "y";
     }
 
     private static int Send(FleetClient client, CommandKind kind, byte[] ids, double timeoutS, bool json)
     {
+        const double ExplainsWithinS = 2;
         Order order = client.Command(kind, ids, timeoutS);
-        client.WaitUntil(_ => order.IsAnswered, timeoutS);
+        IEnumerable<CraftView> Asked(IReadOnlyList<CraftView> crafts) =>
+            ids.Distinct().Select(id => crafts.First(craft => craft.Settings.Id == id));
         client.WaitUntil(
             crafts =>
-                crafts.All(craft =>
-                    order.Answers.GetValueOrDefault(craft.Settings.Id) != CommandResult.PreflightFailed
-                    || craft.Report is not null
-                ),
-            2
+                Asked(crafts)
+                    .All(craft =>
+                        order.Answers[craft.Settings.Id] is not null || OrderAnswer.CannotBeSent(kind, craft)
+                    ),
+            timeoutS
+        );
+        client.WaitUntil(
+            crafts =>
+                order.Unchecked.Count == 0
+                && Asked(crafts).All(craft => order.Answers[craft.Settings.Id] is null || craft.Report is not null),
+            ExplainsWithinS
         );
         return client.Read(crafts =>
         {
-            foreach ((byte id, CommandResult? answer) in order.Answers)
+            foreach (CraftView craft in Asked(crafts))
             {
-                Print(crafts.First(craft => craft.Settings.Id == id), answer, json);
+                Print(craft, OrderAnswer.Of(kind, order.Answers[craft.Settings.Id], craft), json);
             }
 
             // A craft that is already on the ground has nothing to stop, which is no failure of a hold or a landing.
@@ -139,31 +154,15 @@ internal static class OrderCommand
         });
     }
 
-    private static void Print(CraftView craft, CommandResult? answer, bool json)
+    private static void Print(CraftView craft, OrderAnswer answer, bool json)
     {
-        int id = craft.Settings.Id;
-        string[] failures =
-        [
-            .. CraftSummary
-                .Problems(craft)
-                .Where(check => answer == CommandResult.PreflightFailed && check.Level == CheckLevel.Fail)
-                .Select(check => $"{check}"),
-        ];
-        string result = answer is { } given ? Choices.NameOf(given) : "no_answer";
         if (json)
         {
-            CommandLine.PrintJson(
-                new JsonObject
-                {
-                    ["robot"] = id,
-                    ["result"] = result,
-                    ["failures"] = failures.Select(text => (JsonNode)text).ToJsonArray(),
-                }
-            );
+            CommandLine.PrintJson(answer.ToJson(craft));
             return;
         }
 
-        Console.WriteLine($"robot {id}: {result.Replace('_', ' ')}");
-        Array.ForEach(failures, failure => Console.WriteLine($"  {CommandLine.Printable(failure)}"));
+        Console.WriteLine($"robot {craft.Settings.Id}: {answer.Result.Replace('_', ' ')}");
+        Array.ForEach(answer.Failures, failure => Console.WriteLine($"  {CommandLine.Printable(failure)}"));
     }
 }

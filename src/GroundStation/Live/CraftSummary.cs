@@ -3,6 +3,7 @@ using System.Text.Json.Nodes;
 using OnboardConsensus.Adapters.Cli;
 using OnboardConsensus.Adapters.Mesh;
 using OnboardConsensus.Mission.Mapping;
+using OnboardConsensus.Mission.Peers;
 using OnboardConsensus.Mission.Ports;
 using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Protocol.Peers;
@@ -19,6 +20,19 @@ internal static class CraftSummary
 
     public static IEnumerable<CheckResult> Problems(CraftView craft) =>
         IsIdle(craft) ? (craft.Report?.Checks ?? []).Where(check => check.Level != CheckLevel.Pass) : [];
+
+    /// <summary>The station may hear two craft that cannot hear each other.</summary>
+    /// <returns>How the fleet files of two that are heard differ, or null.</returns>
+    public static string? PlanDifference(IReadOnlyList<CraftView> crafts, double nowS)
+    {
+        CraftView[] stating = [.. crafts.Where(craft => craft.IsLive(nowS) && craft.Report?.Plan is not null)];
+        IEnumerable<string> differences =
+            from craft in stating.Skip(1)
+            let difference = new FleetPlan(stating[0].Report!.Plan!).DifferenceFrom(new FleetPlan(craft.Report!.Plan!))
+            where difference is not null
+            select $"Robot {stating[0].Settings.Id} has another fleet file than robot {craft.Settings.Id}: {difference}.";
+        return differences.FirstOrDefault();
+    }
 
     public static string State(CraftView craft) =>
         craft.Status switch

@@ -66,6 +66,11 @@ internal sealed class FleetWatch : IDisposable
                 return $"Preflight fails on robot {string.Join(", ", unfit)}.";
             }
 
+            if (kind == CommandKind.Start && CraftSummary.PlanDifference(crafts, Client.NowS) is { } difference)
+            {
+                return difference;
+            }
+
             _order = Client.Command(kind, robots);
             return null;
         });
@@ -102,26 +107,30 @@ internal sealed class FleetWatch : IDisposable
                 )
                 .ToJsonArray(),
             ["times_s"] = _samples.Select(sample => sample.TimeS).ToJsonArray(),
-            ["order"] = _order is null
-                ? null
-                : new JsonObject
-                {
-                    ["kind"] = Choices.NameOf(_order.Kind),
-                    ["answers"] = _order
-                        .Answers.Select(
-                            JsonNode (answer) =>
-                                new JsonObject
-                                {
-                                    ["robot"] = answer.Key,
-                                    ["result"] =
-                                        answer.Value is { } result ? Choices.NameOf(result)
-                                        : Client.NowS > _order.GiveUpAtS ? "no_answer"
-                                        : "waiting",
-                                }
-                        )
-                        .ToJsonArray(),
-                },
+            ["order"] = _order is null ? null : OrderJson(_order, crafts),
         };
+
+    private JsonObject OrderJson(Order order, IReadOnlyList<CraftView> crafts)
+    {
+        JsonNode AnswerOf(CraftView craft)
+        {
+            CommandResult? result = order.Answers[craft.Settings.Id];
+            bool isAwaited =
+                result is null && Client.NowS <= order.GiveUpAtS && !OrderAnswer.CannotBeSent(order.Kind, craft);
+            return (isAwaited ? new OrderAnswer("waiting", []) : OrderAnswer.Of(order.Kind, result, craft)).ToJson(
+                craft
+            );
+        }
+
+        return new JsonObject
+        {
+            ["kind"] = Choices.NameOf(order.Kind),
+            ["answers"] = crafts
+                .Where(craft => order.Answers.ContainsKey(craft.Settings.Id))
+                .Select(AnswerOf)
+                .ToJsonArray(),
+        };
+    }
 
     private bool Sample(IReadOnlyList<CraftView> crafts)
     {

@@ -83,6 +83,7 @@ internal sealed class WatchServer : IDisposable
             "hold" => CommandKind.Hold,
             "resume" => CommandKind.Resume,
             "land" => CommandKind.Land,
+            "land_here" => CommandKind.LandHere,
             _ => null,
         };
         return known is null ? Results.Text("No such command.", statusCode: StatusCodes.Status404NotFound)

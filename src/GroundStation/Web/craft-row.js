@@ -2,6 +2,7 @@
 'use strict';
 
 const AGENT_FLIES = ['arming', 'climbing', 'surveying', 'returning', 'descending', 'landing'];
+const ORDERS = { start: 'Start', hold: 'Hold', resume: 'Resume', land: 'Return', land_here: 'Land here' };
 const TROUBLES = ['stale', 'not heard', 'not ready', 'handed over'];
 const isOnGround = (craft) => craft.phase === 'waiting' || craft.phase === 'landed';
 const LEVEL_SIGNS = { pass: '✓', warn: '! Warning,', fail: '✕ FAILS,' };
@@ -9,8 +10,7 @@ const LEVEL_SIGNS = { pass: '✓', warn: '! Warning,', fail: '✕ FAILS,' };
 class CraftRow {
   constructor(robot, index, send) {
     this.id = robot.id;
-    this.buttons = Object.fromEntries(['Start', 'Hold', 'Resume', 'Land'].map((label) => {
-      const kind = label.toLowerCase();
+    this.buttons = Object.fromEntries(Object.entries(ORDERS).map(([kind, label]) => {
       const button = html('button', { class: kind, 'aria-label': `${label} robot ${robot.id}` }, label);
       button.onclick = () => send(kind, [robot.id]);
       return [kind, button];
@@ -45,7 +45,7 @@ class CraftRow {
     // A craft that is not heard may still be reached through its peers, so stopping it is always on offer.
     const mayBeFlying = !craft.live || AGENT_FLIES.includes(craft.phase);
     this.buttons.start.disabled = !(craft.live && craft.ready);
-    this.buttons.hold.disabled = this.buttons.land.disabled = !mayBeFlying;
+    this.buttons.hold.disabled = this.buttons.land.disabled = this.buttons.land_here.disabled = !mayBeFlying;
     this.buttons.resume.disabled = craft.live && craft.state !== 'holding';
 
     const checks = craft.report?.checks ?? [];

@@ -1,7 +1,7 @@
 'use strict';
 
 const POLL_MS = 250;
-const RESULTS = { accepted: '✓', waiting: '… waiting', no_answer: '✕ NO ANSWER', preflight_failed: '✕ PREFLIGHT FAILED', not_flying: '– not flying', already_flying: '– already flying' };
+const RESULTS = { accepted: '✓', waiting: '… waiting', no_answer: '✕ NO ANSWER', preflight_failed: '✕ PREFLIGHT FAILED', not_flying: '– not flying', already_flying: '– already flying', not_obeyed: '✕ NOT OBEYED' };
 let fleet;
 let rows;
 let latest;
@@ -31,7 +31,7 @@ async function send(kind, ids) {
     await api(`command/${kind}?${ids.map((id) => `robot=${id}`).join('&')}`, 'POST');
     refusal = null;
   } catch (error) {
-    refusal = `${kind} was NOT sent: ${error.message}`;
+    refusal = `${ORDERS[kind]} was NOT sent: ${error.message}`;
   }
   showAnswers();
 }
@@ -41,9 +41,9 @@ function showAnswers() {
   const unfit = latest?.craft.filter((craft) => craft.live && isOnGround(craft) && !craft.ready).map((craft) => craft.robot) ?? [];
   const groups = Map.groupBy(order?.answers ?? [], (answer) => answer.result);
   const parts = [...groups].map(([result, answers]) => html('span', { class: RESULTS[result].startsWith('✕') ? 'alarm' : '' },
-    `${result === 'accepted' ? '✓ acknowledged by' : `${RESULTS[result]}:`} ${answers.map((answer) => answer.robot).join(', ')}`));
+    `${result === 'accepted' ? '✓ acknowledged by' : `${RESULTS[result]}:`} ${answers.map((answer) => answer.robot).join(', ')}${result === 'not_obeyed' ? `. ${[...new Set(answers.flatMap((answer) => answer.failures))].join(' ')}` : ''}`));
   byId('answers').replaceChildren(
-    ...(refusal ? [html('span', { class: 'alarm' }, refusal)] : order ? [html('b', {}, `${order.kind.toUpperCase()} `), ...parts.flatMap((part) => [part, '\u2003'])] : []),
+    ...(refusal ? [html('span', { class: 'alarm' }, refusal)] : order ? [html('b', {}, `${ORDERS[order.kind].toUpperCase()} `), ...parts.flatMap((part) => [part, '\u2003'])] : []),
     unfit.length ? `Start all is blocked: preflight fails on robot ${unfit.join(', ')}.` : '');
 }
 
@@ -98,7 +98,7 @@ function build() {
   byId('reference').textContent = fleet.truth ? 'the true map' : 'all robots’ markers together';
   rows = fleet.robots.map((robot, index) => new CraftRow(robot, index, send));
   byId('craft').replaceChildren(...rows.map((row) => row.element));
-  ['hold', 'resume', 'land'].forEach((kind) => { byId(kind).onclick = () => send(kind, fleet.robots.map((robot) => robot.id)); });
+  ['hold', 'resume', 'land', 'land_here'].forEach((kind) => { byId(kind).onclick = () => send(kind, fleet.robots.map((robot) => robot.id)); });
   byId('start').onclick = () => send('start', latest.craft.filter((each) => each.live && each.ready).map((each) => each.robot));
 }
 

@@ -108,9 +108,12 @@ public sealed class BrowserTests : IAsyncLifetime
         fleet.Rig.Disturb(0, FaultKind.AgentKill, active: true);
         await Expect(Craft(1)).ToHaveClassAsync(new Regex("stale"));
         await Expect(Craft(1)).ToContainTextAsync("was holding");
-        await Button("Land all").ClickAsync();
+        await Button("Return all").ClickAsync();
         await Expect(_page.Locator("#answers")).ToContainTextAsync("✕ NO ANSWER: 1");
+        await Button("Land here robot 2").ClickAsync();
+        await Expect(_page.Locator("#answers")).ToContainTextAsync("LAND HERE");
         await Expect(Craft(2).Locator(".state")).ToHaveTextAsync("landed");
+        Assert.Contains("command land_here", fleet.Log(2));
         Assert.True(fleet.Rig.Crafts[1].Truth.Landed);
         Assert.Contains(
             Markup[..8],
@@ -124,7 +127,12 @@ public sealed class BrowserTests : IAsyncLifetime
     {
         using LiveFleet fleet = new LiveFleet(
             Fleets.Flight(
-                Fleets.Text(side: 6, mission: RecordTests.Recommended, robot: $"name = \"{Markup}\""),
+                Fleets.Text(
+                    side: 6,
+                    mission: RecordTests.Recommended,
+                    robot: $"name = \"{Markup}\"",
+                    more: "[markers]\non_pads = true"
+                ),
                 features: [8, 29]
             ) with
             {

@@ -2,6 +2,8 @@ using System.Text.Json.Nodes;
 using OnboardConsensus.Adapters.Records;
 using OnboardConsensus.Ground.Records;
 using OnboardConsensus.Mission.Ports;
+using OnboardConsensus.Protocol.Mavlink;
+using OnboardConsensus.Protocol.Peers;
 using OnboardConsensus.Sim.Flights;
 
 namespace OnboardConsensus.Tests;
@@ -60,6 +62,37 @@ public sealed class ReleaseTests : IDisposable
             craft == "this",
             File.ReadAllText(fleet.Folder["robot-1/0001/events.jsonl"]).Contains("\"release\"")
         );
+    }
+
+    [Theory]
+    [MemberData(nameof(BothWays))]
+    public void Landing_a_craft_that_its_agent_does_not_control_fails_whichever_is_the_older(
+        string laptop,
+        string craft
+    )
+    {
+        using LiveFleet fleet = new LiveFleet(
+            Fleets.Flight(Fleets.Text(robots: 1)) with
+            {
+                Speed = 4,
+            },
+            new RigSetup { Programs = { [1] = PathOf("onboard-agent", craft) } }
+        ).Ready();
+        Outcome Ground(params string[] words) =>
+            Programs.Run(PathOf("onboard-ground", laptop), [.. words, "--config", fleet.Rig.FleetPath]);
+        Ground("start").Expect(0);
+        fleet.AwaitPhase(FlightPhase.Surveying);
+        if (craft == "released")
+        {
+            Assert.Contains("cannot land on the spot", Ground("land", "--here").Expect(1).Output);
+        }
+
+        fleet.OnWorldThread(() =>
+            fleet.Rig.Crafts[0].FromGround(ScriptedPilot.NewWriter().Write(Mav.SetModeCommand(1, Px4Mode.Hold)))
+        );
+        fleet.AwaitPhase(FlightPhase.HandedOver);
+
+        Assert.DoesNotContain("not flying", Ground("land").Expect(1).Output);
     }
 
     [Theory]

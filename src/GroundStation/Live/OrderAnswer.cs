@@ -1,0 +1,66 @@
+using System.Text.Json.Nodes;
+using OnboardConsensus.Adapters.Cli;
+using OnboardConsensus.Adapters.Mesh;
+using OnboardConsensus.Mission.Ports;
+using OnboardConsensus.Protocol.Peers;
+
+namespace OnboardConsensus.Ground.Live;
+
+/// <summary>One craft's answer to an order, the same for the page and the terminal.</summary>
+/// <param name="Failures">Why it is not what was asked for.</param>
+internal sealed record OrderAnswer(string Result, string[] Failures)
+{
+    /// <param name="result">Null for no answer.</param>
+    public static OrderAnswer Of(CommandKind kind, CommandResult? result, CraftView craft)
+    {
+        if (result is null)
+        {
+            return CannotBeSent(kind, craft)
+                ? new(
+                    CommandAnswers.NotObeyed,
+                    [$"Release {Release.First} cannot land on the spot. Hold it, or use its transmitter."]
+                )
+                : new("no_answer", []);
+        }
+
+        string name = CommandAnswers.NameOf(kind, result.Value);
+        return new(
+            name,
+            result == CommandResult.PreflightFailed ? WorstChecks(craft)
+                : name == CommandAnswers.NotObeyed ? [WhyNotObeyed(craft)]
+                : []
+        );
+    }
+
+    public static bool CannotBeSent(CommandKind kind, CraftView craft) =>
+        kind == CommandKind.LandHere && craft.Report?.Release == Release.First;
+
+    public JsonObject ToJson(CraftView craft) =>
+        new()
+        {
+            ["robot"] = craft.Settings.Id,
+            ["result"] = Result,
+            ["failures"] = Failures.Select(text => (JsonNode)text).ToJsonArray(),
+        };
+
+    /// <summary>A throttle that is down only warns where a pilot may take off, and still stops a start by command.</summary>
+    private static string[] WorstChecks(CraftView craft)
+    {
+        CheckResult[] problems = [.. CraftSummary.Problems(craft)];
+        return
+        [
+            .. problems.Where(check => check.Level == problems.Max(each => each.Level)).Select(check => $"{check}"),
+        ];
+    }
+
+    private static string WhyNotObeyed(CraftView craft) =>
+        craft.Status switch
+        {
+            { Phase: FlightPhase.Landing } => "It is landing, and only its transmitter can stop that.",
+            { Phase: >= FlightPhase.Arming and <= FlightPhase.Descending } =>
+                $"It must come down: {craft.Report?.Reason ?? "its battery or its time has run out"}.",
+            { Phase: FlightPhase.Waiting or FlightPhase.Landed } status when !status.Has(StatusBits.Airborne) =>
+                "Its agent is not flying it, and does not see it disarmed on the ground. Look, and use its transmitter if it is in the air.",
+            _ => "It may be in the air, and its agent does not control it. Use its transmitter or QGroundControl.",
+        };
+}
