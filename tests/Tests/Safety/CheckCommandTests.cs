@@ -58,11 +58,12 @@ public class CheckCommandTests
         for (int count = 0; count < 3; count++)
         {
             agent.Send(new MavlinkWriter(1, 1).Write(new Heartbeat { Autopilot = Mav.Px4Autopilot }));
+            agent.Send(new MavlinkWriter(1, 1).Write(new AutopilotVersion { FlightSwVersion = 0x011001FF }));
             Assert.Equal(Mav.CompanionComponent, new MavlinkFrame(buffer.AsSpan(0, agent.Receive(buffer))).ComponentId);
         }
 
         Assert.Equal(
-            "PX4, system 1",
+            "PX4 v1.16.1, system 1",
             (string)(await checking).Single(line => (string)line["check"] == "system_id")["detail"]
         );
     }
@@ -100,7 +101,7 @@ public class CheckCommandTests
             }
 
             Assert.Equal(
-                14,
+                15,
                 checking
                     .Result.Expect(0)
                     .Output.Split('\n')
