@@ -104,6 +104,8 @@ internal sealed class MissionCore
     /// <summary>Whether the camera's pictures are to have left and right swapped before they are read.</summary>
     public bool WantsFlip => _padCheck.WantsFlip;
 
+    public bool IsStopping => _commander.Stopping;
+
     /// <summary>A stop was asked for, and the agent has nothing left to see to its end.</summary>
     public bool MayExit => _commander.Stopping && !Flight.IsBusy;
 

@@ -11,6 +11,7 @@ internal static class Program
             new RootCommand("The simulator: point-mass experiments, and whole flights of the real agent.")
             {
                 FlyCommand.Create(),
+                BenchCommand.Create(),
                 ExperimentCommand.Create(),
                 PlanCommand.Create(),
             },

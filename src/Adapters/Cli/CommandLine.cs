@@ -22,14 +22,6 @@ internal static class CommandLine
             HelpName = "file",
         };
 
-    public static Option<int> RobotOption() =>
-        new("--robot")
-        {
-            Description = "This craft's id in the fleet file.",
-            Required = true,
-            HelpName = "id",
-        };
-
     /// <summary>An option whose parser throws FormatException with the cause and remedy. Given twice, the last one counts.</summary>
     public static Option<T> Parsed<T>(string name, string description, Func<string, T> parse, T fallback) =>
         new(name)

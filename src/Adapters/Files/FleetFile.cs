@@ -19,10 +19,13 @@ internal static class FleetFile
     /// <summary>The same fleet with some settings changed, checked like any other.</summary>
     public static Fleet Edit(Fleet fleet, Action<JsonObject> edit)
     {
-        JsonObject settings = fleet.InForce.DeepClone().AsObject();
+        JsonObject settings = SettingsOf(fleet);
         edit(settings);
         return Parse(TomlText.Of(settings), "the fleet file as overridden");
     }
+
+    /// <summary>A file that means the same.</summary>
+    public static string TextOf(Fleet fleet) => TomlText.Of(SettingsOf(fleet));
 
     public static Fleet Parse(string text, string path)
     {
@@ -84,6 +87,17 @@ internal static class FleetFile
         (robot.CalibrationPath ?? fleet.Camera.CalibrationPath) is { } path
             ? CalibrationFile.LoadFor(path, fleet.Camera.WidthPx, fleet.Camera.HeightPx)
             : CameraModel.FromFieldOfView(fleet.Camera.WidthPx, fleet.Camera.HeightPx, fleet.Camera.FovDeg);
+
+    private static JsonObject SettingsOf(Fleet fleet)
+    {
+        JsonObject settings = fleet.InForce.DeepClone().AsObject();
+        if (!fleet.Camera.FovIsStated)
+        {
+            settings["camera"]!.AsObject().Remove("fov_deg");
+        }
+
+        return settings;
+    }
 
     private static Grid ReadGrid(SettingsTable table)
     {
@@ -204,7 +218,10 @@ internal static class FleetFile
                 Vector3.Create([.. camera.Numbers("offset_m", [0, 0, 0], -1, 1).Select(value => (float)value)])
             ),
             camera.OptionalFlag("mirrored") ?? false
-        );
+        )
+        {
+            FovIsStated = camera.Has("fov_deg"),
+        };
     }
 
     private static SafetySettings ReadSafety(SettingsTable safety) =>

@@ -54,6 +54,8 @@ internal static class UserFile
             string cause =
                 Directory.Exists(path) ? "this is a folder, not a file."
                 : error is FileNotFoundException or DirectoryNotFoundException or ArgumentException ? "no such file."
+                : error is UnauthorizedAccessException
+                    ? $"user {Environment.UserName} may not read this. Run the command with sudo; on a craft, with: sudo -u onboard"
                 : error.Message;
             throw new InputException($"{path}: {cause}");
         }

@@ -10,23 +10,17 @@ namespace OnboardConsensus.Adapters.Links;
 /// </summary>
 internal sealed class SerialLink(SafeFileHandle device) : IByteLink
 {
-    public static SerialLink Open(string path, int baudRate)
+    /// <param name="sharesPort">For programs that will not fly. Several such may have the port, but not beside one that may.</param>
+    public static SerialLink Open(string path, int baudRate, bool sharesPort = false)
     {
         if (!OperatingSystem.IsLinux())
         {
             throw new IOException("serial ports are supported on Linux only; use UDP or TCP");
         }
 
-        int descriptor = Libc.Open(
-            path,
-            Libc.ReadWrite | Libc.NoControllingTerminal | Libc.NonBlocking | Libc.CloseOnExec
-        );
-        var device =
-            descriptor >= 0
-                ? new SafeFileHandle(descriptor, ownsHandle: true)
-                : throw new IOException(Marshal.GetLastPInvokeErrorMessage());
+        SafeFileHandle device = DeviceFile.Open(path);
         string? problem =
-            Libc.Flock(device, Libc.LockExclusiveNow) != 0 ? "another program holds the port"
+            Libc.Flock(device, sharesPort ? Libc.LockSharedNow : Libc.LockExclusiveNow) != 0 ? DeviceFile.Held
             : !TryMakeRaw(device, baudRate) ? $"not a serial port that can do {baudRate} baud"
             : null;
         if (problem is not null)

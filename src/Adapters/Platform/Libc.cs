@@ -11,6 +11,7 @@ internal static partial class Libc
     public const int NoControllingTerminal = 0x100;
     public const int NonBlocking = 0x800;
     public const int CloseOnExec = 0x80000;
+    public const int LockSharedNow = 1 | 4;
     public const int LockExclusiveNow = 2 | 4;
     public const int SetPipeSize = 1031;
     public const short PollIn = 1;
@@ -34,6 +35,9 @@ internal static partial class Libc
 
     [LibraryImport("libc", EntryPoint = "fcntl")]
     public static partial int Control(SafeFileHandle file, int command, int argument);
+
+    [LibraryImport("libc", EntryPoint = "ioctl")]
+    public static partial int DeviceControl(SafeFileHandle file, nuint request, Span<int> argument);
 
     /// <summary>On Linux, who = 0 means the calling thread alone.</summary>
     [LibraryImport("libc", EntryPoint = "setpriority")]

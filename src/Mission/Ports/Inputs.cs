@@ -32,10 +32,22 @@ internal readonly record struct PeerAddress(byte Id, ulong Session = 0);
 /// <param name="AgeS">How much longer it took than the quickest recent message from that sender.</param>
 internal readonly record struct PeerEnvelope(PeerMessageType Type, byte Sender, ulong Session, uint SentMs, float AgeS);
 
-internal sealed record LinkHealth(string? Error, long ReceivedBytes, long SkippedBytes);
+/// <param name="Remedy">Where the error tells more than that the device is not there.</param>
+internal sealed record LinkHealth(string? Error, long ReceivedBytes, long SkippedBytes, string? Remedy = null);
 
 /// <param name="OtherDictionary">A dictionary whose markers are in view, when the chosen one's are not.</param>
-internal sealed record CameraHealth(string? Error, long Frames, string? OtherDictionary);
+/// <param name="View">What the camera has told of itself.</param>
+/// <param name="Doubt">A way in which it may not be doing what the fleet file says.</param>
+internal sealed record CameraHealth(
+    string? Error,
+    long Frames,
+    string? OtherDictionary,
+    string? Remedy = null,
+    string? View = null,
+    Concern? Doubt = null
+);
+
+internal sealed record Concern(string Problem, string Remedy);
 
 /// <param name="Rejected">Counts by cause.</param>
 /// <param name="Conflict">A running craft that has this key, and this robot's id or another fleet file.</param>

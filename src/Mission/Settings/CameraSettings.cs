@@ -51,4 +51,8 @@ internal sealed record CameraSettings(
     double ExposureS,
     CameraMount Mount,
     bool Mirrored
-);
+)
+{
+    /// <summary>Whether the file gives fov_deg. Otherwise the default yields to what the camera tells of itself.</summary>
+    public bool FovIsStated { get; init; }
+}

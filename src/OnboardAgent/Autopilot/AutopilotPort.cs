@@ -13,15 +13,16 @@ internal sealed class AutopilotPort : IDisposable
     private readonly AutopilotAddress _address;
     private readonly byte _systemId;
     private readonly Inbox _inbox;
+    private readonly bool _sharesPort;
     private readonly MavlinkParser _parser = new();
     private readonly WorkerThread _reader;
     private volatile IByteLink? _link;
     private volatile string? _error;
     private long _receivedBytes;
 
-    public AutopilotPort(AutopilotAddress address, byte systemId, Inbox inbox)
+    public AutopilotPort(AutopilotAddress address, byte systemId, Inbox inbox, bool sharesPort)
     {
-        (_address, _systemId, _inbox) = (address, systemId, inbox);
+        (_address, _systemId, _inbox, _sharesPort) = (address, systemId, inbox, sharesPort);
         _reader = WorkerThread.Restarting(
             "autopilot",
             KeepReading,
@@ -30,7 +31,8 @@ internal sealed class AutopilotPort : IDisposable
         );
     }
 
-    public LinkHealth Health => new(_error, _receivedBytes, _parser.SkippedBytes);
+    public LinkHealth Health =>
+        new(_error, _receivedBytes, _parser.SkippedBytes, DeviceFile.RemedyFor(_error, "dialout"));
 
     public void Send(ReadOnlySpan<byte> frame) => _link?.Write(frame);
 
@@ -40,10 +42,7 @@ internal sealed class AutopilotPort : IDisposable
     {
         WorkerThread.RaiseOwnPriority();
         var buffer = new byte[4096];
-        using IByteLink link =
-            _address.Kind == LinkKind.Serial
-                ? SerialLink.Open(_address.Target, _address.Number)
-                : new SocketLink(_address);
+        using IByteLink link = ByteLinks.Open(_address, _sharesPort);
         (_link, _error) = (link, null);
         while (!stopping.IsCancellationRequested)
         {

@@ -14,7 +14,7 @@ internal sealed class CameraFeed : IDisposable
 {
     private const double StallS = 3;
     private const double FirstFrameS = 10;
-    private readonly Func<IFrameSource> _open;
+    private readonly CameraSource _camera;
     private readonly AgentClock _clock;
     private readonly double _latencyS;
     private readonly IMarkerDetector _detector;
@@ -35,9 +35,9 @@ internal sealed class CameraFeed : IDisposable
     private Action<byte[]>? _takeThumbnail;
     private long _frames;
 
-    public CameraFeed(Fleet fleet, Func<IFrameSource> open, AgentClock clock, Inbox inbox)
+    public CameraFeed(Fleet fleet, CameraSource camera, AgentClock clock, Inbox inbox)
     {
-        (_open, _clock, _inbox, _latencyS) = (open, clock, inbox, fleet.Camera.LatencyS);
+        (_camera, _clock, _inbox, _latencyS) = (camera, clock, inbox, fleet.Camera.LatencyS);
         _detector = IMarkerDetector.Create(fleet.Markers.Detector, fleet.Markers.Dictionary);
         (_dictionary, WantsFlip) = (fleet.Markers.Dictionary, fleet.Camera.Mirrored);
         _guesser = new DictionaryGuesser(_dictionary);
@@ -70,7 +70,15 @@ internal sealed class CameraFeed : IDisposable
 
     public bool IsIdle { get; set; } = true;
 
-    public CameraHealth Health => new(_error ?? _detectorError, _frames, _guesser.Guess);
+    public CameraHealth Health =>
+        new(
+            _error ?? _detectorError,
+            _frames,
+            _guesser.Guess,
+            DeviceFile.RemedyFor(_error, "video"),
+            _camera.View,
+            _camera.Doubt
+        );
 
     /// <summary>Has a thumbnail made of the next frame that is inspected.</summary>
     public void RequestThumbnail(Action<byte[]> take) => _takeThumbnail = take;
@@ -87,12 +95,17 @@ internal sealed class CameraFeed : IDisposable
 
     private void KeepReading(ref GrayImage image, CancellationToken stopping)
     {
-        using IFrameSource source = _open();
+        using IFrameSource source = _camera.Open();
         (_stalledAtS, _source) = (_clock.NowS + (FirstFrameS * _clock.Scale), source);
         double offerAtS = 0;
-        while (!stopping.IsCancellationRequested)
+        for (bool isFirst = true; !stopping.IsCancellationRequested; isFirst = false)
         {
             source.Read(image);
+            if (isFirst)
+            {
+                _camera.OnStreaming();
+            }
+
             double nowS = _clock.NowS;
             (_frames, _error, _stalledAtS) = (_frames + 1, null, nowS + (StallS * _clock.Scale));
             if (_wantsEveryFrame || nowS >= offerAtS)

@@ -17,12 +17,13 @@ internal sealed class ChildProcessSource : IFrameSource
     private volatile string? _complaint;
     private int _disposed;
 
-    public ChildProcessSource(IReadOnlyList<string> command, FrameLayout layout)
+    /// <param name="name">For errors, where it is not the command's first word.</param>
+    public ChildProcessSource(IReadOnlyList<string> command, FrameLayout layout, string? name = null)
     {
         (_layout, _name) = (
             layout,
             command[0] != ""
-                ? Path.GetFileName(command[0])
+                ? name ?? Path.GetFileName(command[0])
                 : throw new IOException("the camera program's name is empty")
         );
         try

@@ -11,6 +11,9 @@ internal sealed record FrameLayout(int Width, int Height, PixelFormat Format, in
 
     public int FrameBytes => StrideBytes * (Format == PixelFormat.Yuv420 ? Height + ((Height + 1) / 2) : Height);
 
+    public static int Padded(int rowBytes, int alignmentBytes) =>
+        (rowBytes + alignmentBytes - 1) / alignmentBytes * alignmentBytes;
+
     /// <param name="fill">Reads exactly as many bytes as the span holds.</param>
     public void Read(Action<Span<byte>> fill, GrayImage image)
     {

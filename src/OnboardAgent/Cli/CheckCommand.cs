@@ -5,6 +5,7 @@ using OnboardConsensus.Adapters.Files;
 using OnboardConsensus.Adapters.Mesh;
 using OnboardConsensus.Adapters.Platform;
 using OnboardConsensus.Adapters.Records;
+using OnboardConsensus.Agent.Autopilot;
 using OnboardConsensus.Agent.Hosting;
 using OnboardConsensus.Mission;
 using OnboardConsensus.Mission.Ports;
@@ -17,7 +18,7 @@ internal static class CheckCommand
     public static Command Create()
     {
         Option<string> config = CommandLine.ConfigOption();
-        Option<int> robot = CommandLine.RobotOption();
+        Option<int?> robot = RunCommand.RobotOption();
         Option<string> records = RunCommand.RecordsOption();
         Option<double> timeout = CommandLine.Number(
             "--timeout",
@@ -38,15 +39,49 @@ internal static class CheckCommand
         command.SetAction(given =>
         {
             Fleet fleet = FleetFile.Load(given.GetValue(config)!);
-            RobotSettings self = fleet.Robot(given.GetValue(robot));
-            CheckResult[] results = IsListening(self.Address.Port)
-                ? AskRunningAgent(fleet, self, given.GetValue(timeout))
-                : Measure(fleet, self, given.GetValue(records)!, given.GetValue(timeout));
+            CheckResult[] results = Check(
+                fleet,
+                given.GetValue(robot),
+                given.GetValue(records)!,
+                given.GetValue(timeout)
+            );
             Array.ForEach(results, result => Print(result, given.GetValue(json)));
             return AllPass(results) ? CommandLine.Success : CommandLine.Failed;
         });
         return command;
     }
+
+    private static CheckResult[] Check(Fleet fleet, int? id, string recordsPath, double timeoutS)
+    {
+        RobotSettings? self = id is { } given ? fleet.Robot(given) : RunningHere(fleet);
+        if (self is null)
+        {
+            var clock = new AgentClock();
+            using var probe = new SystemIdProbe(fleet);
+            while ((self = probe.Poll() ?? RunningHere(fleet)) is null)
+            {
+                if (clock.NowS > timeoutS && probe.Problems.Length > 0)
+                {
+                    return probe.Problems;
+                }
+
+                Thread.Sleep(SystemIdProbe.Period);
+            }
+        }
+
+        return IsListening(self.Address.Port)
+            ? AskRunningAgent(fleet, self, timeoutS)
+            : Measure(fleet, self, recordsPath, timeoutS);
+    }
+
+    /// <summary>Known only where each robot has a port of its own, as by default.</summary>
+    private static RobotSettings? RunningHere(Fleet fleet) =>
+        fleet.Robots.Where(robot => IsListening(robot.Address.Port)).ToArray() switch
+        {
+            [] => null,
+            [var one] => one,
+            _ => throw new InputException("--robot is needed, since several robots' ports are open on this computer."),
+        };
 
     private static bool AllPass(CheckResult[] results) =>
         results.Length > 0 && results.All(result => result.Level != CheckLevel.Fail);
@@ -83,7 +118,7 @@ internal static class CheckCommand
     {
         var clock = new AgentClock();
         var folder = new RecordFolder(recordsPath, self.Id);
-        using var devices = new Devices(fleet, self, clock, Console.Error.WriteLine);
+        using var devices = new Devices(fleet, self, clock, Console.Error.WriteLine, onlyChecks: true);
         string? diskError = ProbeDisk(recordsPath);
         using WorkerThread monitor = HostMonitor.Start(self, devices, clock, folder.Path, () => diskError);
         var boot = new BootInfo(

@@ -6,7 +6,9 @@ using OnboardConsensus.Adapters.Cli;
 using OnboardConsensus.Adapters.Files;
 using OnboardConsensus.Adapters.Mesh;
 using OnboardConsensus.Adapters.Platform;
+using OnboardConsensus.Adapters.Vision;
 using OnboardConsensus.Agent.Autopilot;
+using OnboardConsensus.Agent.Gpio;
 using OnboardConsensus.Agent.Hosting;
 using OnboardConsensus.Mission.Settings;
 using Serilog;
@@ -25,15 +27,18 @@ internal static class RunCommand
             DefaultValueFactory = _ => Environment.GetEnvironmentVariable("STATE_DIRECTORY") ?? "records",
         };
 
-    public static Command Create()
-    {
-        Option<string> config = CommandLine.ConfigOption();
-        Option<int?> robot = new("--robot")
+    public static Option<int?> RobotOption() =>
+        new("--robot")
         {
             Description =
                 "This craft's id in the fleet file. Left out, it is the system id of the autopilot on the serial port.",
             HelpName = "id",
         };
+
+    public static Command Create()
+    {
+        Option<string> config = CommandLine.ConfigOption();
+        Option<int?> robot = RobotOption();
         Option<string> records = RecordsOption();
         Option<ulong?> seed = new("--seed") { Description = "Fixes the walk. Random if left out." };
         Option<double> timeScale = CommandLine.Number(
@@ -43,6 +48,10 @@ internal static class RunCommand
             0.1,
             100
         );
+        Option<bool> verify = new(ReloadRequest.VerifyOption)
+        {
+            Description = "Only read the files, and exit with 2 if the agent could not start on them.",
+        };
         var command = new Command("run", "Wait for a start, fly the mission, and land.")
         {
             config,
@@ -50,10 +59,17 @@ internal static class RunCommand
             records,
             seed,
             timeScale,
+            verify,
         };
         command.SetAction(given =>
         {
             Fleet fleet = FleetFile.Load(given.GetValue(config)!);
+            Verify(fleet, given.GetValue(robot));
+            if (given.GetValue(verify))
+            {
+                return CommandLine.Success;
+            }
+
             using var supervision = new Supervision();
             return (given.GetValue(robot) is { } id ? fleet.Robot(id) : Identify(fleet, supervision)) is { } self
                 ? Run(
@@ -66,19 +82,64 @@ internal static class RunCommand
         return command;
     }
 
+    /// <summary>A mistake should be said now, and not once an autopilot turns up.</summary>
+    private static void Verify(Fleet fleet, int? id)
+    {
+        FleetKey.For(fleet);
+        if (id is null)
+        {
+            SystemIdProbe.AddressIn(fleet);
+        }
+
+        // A craft need hold no calibration but its own, and until it knows its id any that it holds may be that.
+        IEnumerable<RobotSettings> candidates = id is { } known
+            ? [fleet.Robot(known)]
+            : fleet
+                .Robots.Where(robot => robot.CalibrationPath is null || File.Exists(robot.CalibrationPath))
+                .DefaultIfEmpty(fleet.Robots[0]);
+        foreach (RobotSettings robot in candidates)
+        {
+            fleet.CameraModelOf(robot);
+        }
+
+        IMarkerDetector.Create(fleet.Markers.Detector, fleet.Markers.Dictionary).Dispose();
+    }
+
     private static RobotSettings? Identify(Fleet fleet, Supervision supervision)
     {
-        // A missing key should be said now, and not once an autopilot turns up. The boot does not wait for that either.
-        FleetKey.For(fleet);
+        // The boot does not wait for an autopilot.
         supervision.Notify(ServiceState.Ready);
         using var stop = new StopRequest();
-        return SystemIdProbe.Find(fleet, KeepWaiting, Console.WriteLine);
-
-        bool KeepWaiting()
+        using var probe = new SystemIdProbe(fleet);
+        string[] chips = [.. fleet.Robots.Select(robot => robot.GpioChip ?? fleet.Gpio.Chip).Distinct()];
+        var clock = new AgentClock();
+        using var led = new Panel(
+            new GpioSettings(chips[0], chips.Length == 1 ? fleet.Gpio.LedPin : null, null, null),
+            clock,
+            new Inbox(clock)
+        );
+        Console.WriteLine($"Listening on {probe.Address} for the autopilot's system id, since --robot was not given.");
+        string said = "";
+        while (
+            !stop.Token.WaitHandle.WaitOne(SystemIdProbe.Period)
+            && !supervision.Reload.MayRestart(isIdle: true, Console.WriteLine)
+        )
         {
             supervision.NoteTurn();
-            return !stop.Token.IsCancellationRequested && !supervision.RestartWanted;
+            if (probe.Poll() is { } found)
+            {
+                supervision.Notify(new ServiceState("STATUS="));
+                return found;
+            }
+
+            if (string.Join(' ', probe.Problems.AsEnumerable()) is var problems && problems != said)
+            {
+                Console.WriteLine(said = problems);
+                supervision.Notify(new ServiceState($"STATUS={said}"));
+            }
         }
+
+        return null;
     }
 
     private static int Run(RunOptions options, AgentClock clock, Supervision supervision)

@@ -59,7 +59,7 @@ internal sealed class AgentWorker(
         } while (!_exiting);
     }
 
-    /// <summary>A record that has grown long on the ground is closed, so that a craft left on for days still has room to record its flight.</summary>
+    /// <summary>A record that has grown long on the ground is closed, so that a craft left on for days still has room to record its flight. So is one whose camera has only now told its view.</summary>
     private SavedMap RunOneRecord(RecordFolder folder, SavedMap? saved)
     {
         double tickAtS = clock.NowS;
@@ -81,10 +81,12 @@ internal sealed class AgentWorker(
         WorkerThread.RaiseOwnPriority();
         long longBytes = options.Fleet.RecordsLimitMb * (1L << 20) / 16;
         bool IsIdle() => core.Flight.Phase.IsIdle() && !core.Armed;
-        while (!core.MayExit && !(IsIdle() && !supervision.RestartWanted && recorder?.Bytes > longBytes))
+        bool NeedsNewRecord() =>
+            !core.IsStopping && IsIdle() && (recorder?.Bytes > longBytes || devices.CameraModel != boot.Camera);
+        while (!core.MayExit && !NeedsNewRecord())
         {
             clock.SleepUntil(tickAtS);
-            if (supervision.RestartWanted && IsIdle())
+            if (supervision.Reload.MayRestart(IsIdle(), devices.Warn))
             {
                 devices.Inbox.Post(InputKind.StopSignal);
             }

@@ -17,15 +17,16 @@ internal sealed class Devices : IDisposable
 {
     private readonly byte[] _peerInput = new byte[PeerPayload.MaxBytes];
     private readonly AgentClock _clock;
+    private readonly CameraSource _cameraSource;
     private double _nextThumbnailS;
 
-    public Devices(Fleet fleet, RobotSettings robot, AgentClock clock, Action<string> warn)
+    public Devices(Fleet fleet, RobotSettings robot, AgentClock clock, Action<string> warn, bool onlyChecks = false)
     {
         (_clock, Inbox, Warn) = (clock, new Inbox(clock), warn);
-        CameraModel = fleet.CameraModelOf(robot);
+        _cameraSource = CameraSource.For(fleet, robot);
         Mesh = new MeshEndpoint(fleet, robot.Id, clock, PostPeerMessage, warn);
-        Camera = new CameraFeed(fleet, () => CameraSources.Open(robot.Camera, fleet.Camera), clock, Inbox);
-        Autopilot = new AutopilotPort(robot.Autopilot, robot.Id, Inbox);
+        Camera = new CameraFeed(fleet, _cameraSource, clock, Inbox);
+        Autopilot = new AutopilotPort(robot.Autopilot, robot.Id, Inbox, sharesPort: onlyChecks);
         Panel = new Panel(fleet.Gpio with { Chip = robot.GpioChip ?? fleet.Gpio.Chip }, clock, Inbox);
     }
 
@@ -33,7 +34,7 @@ internal sealed class Devices : IDisposable
 
     public Action<string> Warn { get; }
 
-    public CameraModel CameraModel { get; }
+    public CameraModel CameraModel => _cameraSource.Model;
 
     public AutopilotPort Autopilot { get; }
 

@@ -9,16 +9,13 @@ namespace OnboardConsensus.Agent.Hosting;
 internal sealed class Supervision : IDisposable
 {
     private readonly SystemdNotifier _notifier = new();
-    private readonly PosixSignalRegistration _onReload;
     private readonly WorkerThread _feeder;
     private volatile bool _turned;
-    private volatile bool _restartWanted;
 
     public Supervision()
     {
         // The cameras' programs must not speak for the service.
         Environment.SetEnvironmentVariable("NOTIFY_SOCKET", null);
-        _onReload = PosixSignalRegistration.Create(PosixSignal.SIGHUP, signal => signal.Cancel = _restartWanted = true);
         _feeder = new WorkerThread("watchdog", stopping =>
         {
             while (
@@ -35,8 +32,7 @@ internal sealed class Supervision : IDisposable
         });
     }
 
-    /// <summary>A reload (SIGHUP) asks the agent to exit, for systemd to start anew, as soon as the craft is disarmed.</summary>
-    public bool RestartWanted => _restartWanted;
+    public ReloadRequest Reload { get; } = new();
 
     public void NoteTurn() => _turned = true;
 
@@ -55,6 +51,6 @@ internal sealed class Supervision : IDisposable
     public void Dispose()
     {
         _feeder.Dispose();
-        _onReload.Dispose();
+        Reload.Dispose();
     }
 }

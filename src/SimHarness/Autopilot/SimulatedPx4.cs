@@ -37,7 +37,7 @@ internal sealed class SimulatedPx4
         _writer = new MavlinkWriter(systemId, Mav.AutopilotComponent);
         Parameters = SimulatedParameters.Defaults(systemId);
         Load(Parameters.ToDictionary());
-        (Commander, Telemetry) = (NewCommander(), new SimulatedTelemetry(this));
+        (Commander, Telemetry) = (NewCommander(), new SimulatedTelemetry(this, isLean: false));
     }
 
     public Airframe Airframe { get; }
@@ -50,6 +50,13 @@ internal sealed class SimulatedPx4
 
     /// <summary>The height above the sea of the local frame's origin.</summary>
     public float OriginAltitudeM { get; private set; } = 488;
+
+    /// <summary>As on a link that has been set up for the agent alone.</summary>
+    public bool SendsOnlyWhatTheAgentReads
+    {
+        get;
+        set => (field, Telemetry) = (value, new SimulatedTelemetry(this, isLean: value));
+    }
 
     public uint FirmwareVersion { get; set; } = 0x011001FF;
 
@@ -102,7 +109,7 @@ internal sealed class SimulatedPx4
     {
         (Commander, Telemetry, _offForS, _groundStationHeard, CompanionChoseMode) = (
             NewCommander(),
-            new SimulatedTelemetry(this),
+            new SimulatedTelemetry(this, SendsOnlyWhatTheAgentReads),
             takesS,
             false,
             false

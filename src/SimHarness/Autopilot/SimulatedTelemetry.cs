@@ -12,18 +12,18 @@ internal sealed class SimulatedTelemetry
     private (Px4Mode, Px4Mode, bool, bool) _reportedStatus;
     private double _statusReportedAtS;
 
-    public SimulatedTelemetry(SimulatedPx4 px4)
+    public SimulatedTelemetry(SimulatedPx4 px4, bool isLean)
     {
         _px4 = px4;
         _streams =
         [
             new(Heartbeat.Info.Id, 1, SendHeartbeat),
-            new(Odometry.Info.Id, 30, SendOdometry),
+            new(Odometry.Info.Id, isLean ? 0 : 30, SendOdometry),
             new(ManualControl.Info.Id, 0, SendSticks),
-            new(Attitude.Info.Id, 100, SendAttitude),
-            new(AttitudeQuaternion.Info.Id, 50, SendQuaternion),
+            new(Attitude.Info.Id, isLean ? 30 : 100, SendAttitude),
+            new(AttitudeQuaternion.Info.Id, isLean ? 0 : 50, SendQuaternion),
             new(LocalPositionNed.Info.Id, 30, SendLocalPosition),
-            new(GlobalPositionInt.Info.Id, 50, SendGlobalPosition),
+            new(GlobalPositionInt.Info.Id, isLean ? 5 : 50, SendGlobalPosition),
             new(ExtendedSysState.Info.Id, 5, SendLandedState),
             new(SysStatus.Info.Id, 5, SendSystemStatus),
             new(EstimatorStatus.Info.Id, 1, SendEstimator),

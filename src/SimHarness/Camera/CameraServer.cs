@@ -1,3 +1,4 @@
+using System.Net;
 using System.Net.Sockets;
 using OnboardConsensus.Adapters.Platform;
 using OnboardConsensus.Adapters.Vision;
@@ -11,17 +12,18 @@ internal enum CameraCondition
     Gone,
 }
 
-/// <summary>Serves one craft's rendered frames on a Unix socket, which also reaches an agent in another network namespace.</summary>
+/// <summary>Serves one craft's rendered frames on a TCP port, or a Unix socket, which also reaches an agent in another network namespace.</summary>
 internal sealed class CameraServer : IDisposable
 {
-    private readonly Socket _listener = new(AddressFamily.Unix, SocketType.Stream, ProtocolType.Unspecified);
+    private readonly Socket _listener;
     private readonly WorkerThread _thread;
 
     /// <param name="draw">Draws the present view into the image, or leaves it, and says in what condition the camera is.</param>
     /// <param name="framesPerS">In real time.</param>
-    public CameraServer(string path, GrayImage image, double framesPerS, Func<GrayImage, CameraCondition> draw)
+    public CameraServer(EndPoint endPoint, GrayImage image, double framesPerS, Func<GrayImage, CameraCondition> draw)
     {
-        _listener.Bind(new UnixDomainSocketEndPoint(path));
+        _listener = new Socket(endPoint.AddressFamily, SocketType.Stream, ProtocolType.Unspecified);
+        _listener.Bind(endPoint);
         _listener.Listen();
         _thread = new WorkerThread("camera server", stopping =>
         {
@@ -36,6 +38,8 @@ internal sealed class CameraServer : IDisposable
             }
         });
     }
+
+    public EndPoint EndPoint => _listener.LocalEndPoint!;
 
     public void Dispose()
     {

@@ -26,23 +26,14 @@ internal sealed class FlyArguments
     private readonly Argument<string> _file = SharedOptions.FleetFileArgument();
     private readonly Option<ulong> _seed = SharedOptions.Seed();
     private readonly Option<int[]> _features = SharedOptions.Features();
-    private readonly Option<string?> _world = new("--world")
-    {
-        Description = "How the simulated world differs from the fleet file. The agents never see it.",
-        HelpName = "file",
-    };
+    private readonly Option<string?> _world = SharedOptions.World();
     private readonly Option<double?> _duration = CommandLine.Parsed<double?>(
         "--duration",
         "Seconds to fly, in place of the file's duration_s.",
         text => CommandLine.ParseNumber(text, 1, 86_400),
         null
     );
-    private readonly Option<double?> _speed = CommandLine.Parsed<double?>(
-        "--speed",
-        "Simulated seconds per real second. [default: 1]",
-        text => CommandLine.ParseNumber(text, 0.1, 50),
-        null
-    );
+    private readonly Option<double?> _speed = SharedOptions.Speed();
     private readonly Option<bool> _virtual = new("--virtual")
     {
         Description = "Run in one process on a virtual clock, repeatably.",
@@ -228,9 +219,7 @@ internal sealed class FlyArguments
         }
 
         World world = ReadWorld(fleet, given);
-        NodeSet features = world.MarkersAtM is { } markersM
-            ? Features.Under(fleet.Grid, markersM)
-            : Features.On(fleet.Grid, given.IfGiven(_features));
+        NodeSet features = SharedOptions.FeaturesIn(world, fleet, given.IfGiven(_features));
         return new FlightOptions(fleet, features, given.GetValue(_seed))
         {
             World = world,
@@ -254,11 +243,6 @@ internal sealed class FlyArguments
 
         RejectClash(given, _world, _ownCameras);
         World world = WorldFile.Load(path, fleet);
-        if (world.MarkersAtM is not null && given.IfGiven(_features) is not null)
-        {
-            throw new InputException($"{path}: markers.at_m takes the place of --features. Leave one out.");
-        }
-
         bool onPx4 = given.GetValue(_px4) is not null || given.GetValue(_attach);
         double px4DriftM = world.UsesGps ? WorldFile.SihGpsDriftM : 0;
         if (onPx4 && world.UsesGps && fleet.Placement.Frame == FrameKind.Local)

@@ -4,6 +4,8 @@ using OnboardConsensus.Adapters.Files;
 using OnboardConsensus.Mission.Geometry;
 using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Protocol;
+using OnboardConsensus.Protocol.Grids;
+using OnboardConsensus.Sim.Worlds;
 
 namespace OnboardConsensus.Sim.Cli;
 
@@ -38,6 +40,26 @@ internal static class SharedOptions
             1,
             Limits.MaxGridSide * Limits.MaxGridSide
         );
+
+    public static Option<string?> World() =>
+        new("--world")
+        {
+            Description = "How the simulated world differs from the fleet file. The agents never see it.",
+            HelpName = "file",
+        };
+
+    public static Option<double?> Speed() =>
+        CommandLine.Parsed<double?>(
+            "--speed",
+            "Simulated seconds per real second. [default: 1]",
+            text => CommandLine.ParseNumber(text, 0.1, 50),
+            null
+        );
+
+    public static NodeSet FeaturesIn(World world, Fleet fleet, int[]? numbers) =>
+        world.MarkersAtM is not { } markersM ? Sim.Features.On(fleet.Grid, numbers)
+        : numbers is null ? Sim.Features.Under(fleet.Grid, markersM)
+        : throw new InputException("The world file's markers.at_m takes the place of --features. Leave one out.");
 
     public static Option<int> Threads() =>
         CommandLine.Whole(

@@ -1,9 +1,12 @@
 using System.Net.Sockets;
 using System.Text;
 using System.Text.RegularExpressions;
+using OnboardConsensus.Adapters.Platform;
+using OnboardConsensus.Adapters.Records;
 using OnboardConsensus.Agent.Gpio;
 using OnboardConsensus.Agent.Hosting;
 using OnboardConsensus.Protocol.Peers;
+using OnboardConsensus.Sim.Autopilot;
 using OnboardConsensus.Sim.Children;
 using OnboardConsensus.Sim.Flights;
 
@@ -108,6 +111,122 @@ public sealed class ServiceTests : IDisposable
             fleet.Log()
         );
         Assert.Equal(0, fleet.Rig.Agents[0].Child.ExitCode);
+    }
+
+    [Fact]
+    public void A_reload_onto_files_that_the_next_agent_could_not_start_on_is_refused()
+    {
+        using LiveFleet fleet = new LiveFleet(Fleets.Flight(Fleets.Text(robots: 1)) with { Speed = 5 }).Ready();
+        (Child agent, string good) = (fleet.Rig.Agents[0].Child, File.ReadAllText(fleet.Rig.FleetPath));
+        (string From, string To, string Named)[] mistakes =
+        [
+            ("spacing_m", "spacing", "Did you mean 'spacing_m'"),
+            ("id = 1", "id = 2", "has no robot 1"),
+            ("[camera]", "[camera]\ncalibration = \"gone.yaml\"", "gone.yaml: no such file"),
+            ("simulated-fleet.key", "gone.key", "there is no fleet key"),
+        ];
+        foreach ((string from, string to, string named) in mistakes)
+        {
+            File.WriteAllText(fleet.Rig.FleetPath, good.Replace(from, to));
+            agent.Send(Signal.Hangup);
+            Programs.Await(() => !agent.IsRunning || Regex.IsMatch(fleet.Log(), $"reload is refused.*{named}"), named);
+            Assert.True(agent.IsRunning);
+        }
+
+        File.WriteAllText(fleet.Rig.FleetPath, good);
+        agent.Send(Signal.Hangup);
+        Programs.Await(() => !agent.IsRunning, "the agent to give way");
+    }
+
+    [Fact]
+    public void Without_an_id_and_with_a_silent_port_the_agent_gives_a_hint_blinks_and_lets_check_see_the_same()
+    {
+        using var silent = new Pty(_folder["tty"]);
+        Directory.CreateDirectory(_folder["pins"]);
+        string fleet = _folder.Write(
+            "fleet.toml",
+            Fleets.Text(
+                robots: 1,
+                more: $"[gpio]\nchip = \"{_folder["pins"]}\"\nled_pin = 4",
+                robot: $"autopilot = \"serial://{_folder["tty"]}:57600\"\naddress = \"tcp://127.0.0.1:{ProcessRig.FreePort()}\""
+            )
+        );
+        using var agent = new Child(
+            [AgentProcess.DefaultProgram, "run", "--config", fleet, "--records", _folder.Path],
+            _folder["log"]
+        );
+
+        Programs.Await(() => agent.LastLine.Contains("cross TX and RX"), "a hint");
+        Assert.All(["1", "0"], level => Programs.Await(() => File.ReadAllText(_folder["pins/4"]) == level, "the LED"));
+        Assert.All(
+            [
+                [],
+                ["--robot", "1"],
+            ],
+            (string[] robot) =>
+                Assert.Matches(
+                    "FAIL  link +no heartbeat",
+                    Programs
+                        .Agent(["check", "--config", fleet, "--records", _folder.Path, "--timeout", "2", .. robot])
+                        .Expect(1)
+                        .Output
+                )
+        );
+    }
+
+    [Fact]
+    public void The_bench_lets_an_agent_that_it_did_not_start_fly_a_mission_over_a_serial_line()
+    {
+        // Two pseudo-terminals joined end to end are the cable.
+        using Pty near = new(_folder["near"]),
+            far = new(_folder["far"]);
+        using var cable = new WorkerThread("cable", stopping =>
+        {
+            var bytes = new byte[4096];
+            while (!stopping.IsCancellationRequested)
+            {
+                far.Write(bytes.AsSpan(0, near.Read(bytes, waitMs: 2)));
+                near.Write(bytes.AsSpan(0, far.Read(bytes, waitMs: 0)));
+            }
+        });
+        int port = ProcessRig.FreePort();
+        string fleet = _folder.Write(
+            "fleet.toml",
+            Fleets.Text(
+                side: 3,
+                robots: 1,
+                mission: RecordTests.Recommended,
+                more: "[camera]\nrate_hz = 15\nlatency_s = 0.01",
+                robot: $"autopilot = \"serial://{_folder["far"]}:921600\"\ncamera = \"raw:127.0.0.1:{port}\"\naddress = \"tcp://127.0.0.1:{ProcessRig.FreePort()}\""
+            )
+        );
+        using var agent = new Child(
+            [AgentProcess.DefaultProgram, "run", "--config", fleet, "--records", _folder.Path, "--time-scale", "3"],
+            _folder["log"]
+        );
+        using var bench = new Child(
+            [
+                Programs.PathOf("onboard-sim"),
+                "bench",
+                fleet,
+                "--autopilot",
+                $"serial://{_folder["near"]}:921600",
+                "--camera",
+                $"127.0.0.1:{port}",
+                "--features",
+                "2,9",
+                "--speed",
+                "3",
+            ],
+            _folder["bench.log"]
+        );
+
+        Programs.Await(() => agent.LastLine.Contains("ready"), "preflight");
+        Programs.Ground("start", "--config", fleet, "--yes").Expect(0);
+        Programs.Await(() => File.ReadAllText(_folder["log"]).Contains("landed and disarmed"), "the flight to end");
+
+        Assert.Equal([2, 9], RecordFolder.ReadMap(_folder["robot-1/map.json"]).Occupied);
+        Assert.Matches("(?s)flying in Offboard.*disarmed", File.ReadAllText(_folder["bench.log"]));
     }
 
     [Fact]

@@ -57,6 +57,7 @@ public class SharedLinkTests
     {
         var trial = new Trial(Fleets.Flight(Fleets.Text(robots: 1), faults: "late-start@9:1"));
         SimulatedPx4 px4 = trial.Craft().Px4;
+        px4.SendsOnlyWhatTheAgentReads = false;
         Array.ForEach(Others, id => px4.Telemetry.TrySetInterval(id, id == AttitudeQuaternion.Info.Id ? 25_000 : 0));
         (px4.LinkBytesPerS, intervalsUs) = (bytesPerS, IntervalsUs(trial));
         trial.Agent().Suffer(FaultKind.LateStart, active: true);

@@ -2,6 +2,7 @@ using OnboardConsensus.Adapters.Files;
 using OnboardConsensus.Adapters.Platform;
 using OnboardConsensus.Adapters.Vision;
 using OnboardConsensus.Agent.Cameras;
+using OnboardConsensus.Mission.Geometry;
 using OnboardConsensus.Mission.Ports;
 using OnboardConsensus.Mission.Settings;
 
@@ -46,38 +47,68 @@ public sealed class CameraTests : IDisposable
         AssertShowsPicture("file:stills");
     }
 
-    [Fact]
-    public void A_stand_in_for_rpicam_vid_gets_flags_that_the_real_one_has_and_its_padded_rows_are_read()
+    [Theory]
+    [InlineData(1280, 720, "", 1)]
+    [InlineData(480, 640, "", 1)]
+    [InlineData(1280, 720, "calibration = \"squashed.yaml\"", 0.705)]
+    public void A_source_of_another_shape_keeps_its_squares_square_unless_it_was_calibrated_squashed(
+        int width,
+        int height,
+        string keys,
+        double acrossOverDown
+    )
     {
-        // The option names are those of core/options.cpp and core/video_options.hpp in rpicam-apps.
-        File.WriteAllBytes(_folder["frame"], Raw(640, value => [value], colourRows: Height / 2));
+        var wide = new GrayImage(width, height);
+        Enumerable
+            .Range((height / 2) - 100, 200)
+            .ToList()
+            .ForEach(y => wide.Row(y).Slice((width / 2) - 100, 200).Fill(255));
+        OpenCvDetector.ToMat(wide).SaveImage(_folder["wide.png"]);
+        _folder.Write(
+            "squashed.yaml",
+            CalibrationFile.ToYaml(CameraModel.FromFieldOfView(Width, Height, 66) with { Fy = 660 })
+        );
+        Fleet fleet = FleetWith(
+            $"gst:filesrc location={_folder["wide.png"]} ! pngdec ! imagefreeze num-buffers=2",
+            keys
+        );
+        using IFrameSource source = CameraSource.For(fleet, fleet.Robots[0]).Open();
+        var image = new GrayImage(Width, Height);
+
+        source.Read(image);
+
+        double across = image.Row(Height / 2).ToArray().Count(level => level > 128);
+        Assert.Equal(
+            acrossOverDown,
+            across / Enumerable.Range(0, Height).Count(y => image.Row(y)[Width / 2] > 128),
+            0.02
+        );
+    }
+
+    [Fact]
+    public void What_an_element_prints_stays_out_of_the_frames_and_csi_and_usb_ask_for_the_files_shape_rate_and_exposure()
+    {
+        // The stand-in prints as Argus does, and puts a picture in place of the camera's own elements.
+        OpenCvDetector.ToMat(Picture).SaveImage(_folder["picture.png"]);
         Executable(
-            "rpicam-vid",
-            $$"""
-            while [ $# -gt 0 ]; do
-              case "$1 $2" in
-                "--timeout 0" | "--verbose 0" | "--codec yuv420" | "--width 602" | "--height 480" | "--framerate 30" | "--shutter 5000" | "--output -" | "--camera 1") seen="$seen."; shift 2 ;;
-                --nopreview* | --flush*) seen="$seen."; shift ;;
-                *) echo "ERROR: *** unrecognised option '$1' ***" >&2; exit 255 ;;
-              esac
-            done
-            [ ${#seen} = 11 ] && cat '{{_folder["frame"]}}' '{{_folder["frame"]}}'
+            "gst-launch-1.0",
+            $"""
+            echo "$@" > '{_folder["words"]}'; echo 'GST_ARGUS: Creating output stream'
+            while [ "$1" != videorate ] && [ "$1" != queue ]; do shift; done
+            exec {Programs.Run("which", "gst-launch-1.0").Output.Trim()} -q filesrc location='{_folder[
+                "picture.png"
+            ]}' ! pngdec ! imagefreeze num-buffers=9 ! video/x-raw,framerate=30/1 ! "$@"
             """
         );
-        string path = Environment.GetEnvironmentVariable("PATH");
-        Environment.SetEnvironmentVariable("PATH", $"{_folder.Path}:{path}");
-        try
-        {
-            AssertShowsPicture("rpicam:--camera 1", frames: 2);
-            Assert.Contains(
-                "unrecognised option '--nonsense'",
-                Assert.Throws<IOException>(() => AssertShowsPicture("rpicam:--nonsense")).Message
-            );
-        }
-        finally
-        {
-            Environment.SetEnvironmentVariable("PATH", path);
-        }
+        using var path = new FirstOnPath(_folder.Path);
+
+        AssertShowsPicture("csi:1", "rate_hz = 15");
+        Assert.Matches(
+            "sensor-id=1 exposuretimerange=5000000 5000000 .*width=1920,height=1080,framerate=15/1 .*width=854,height=480",
+            File.ReadAllText(_folder["words"])
+        );
+        AssertShowsPicture("usb:/dev/null", "rate_hz = 15\nexposure_s = 0.002");
+        Assert.Matches("exposure_time_absolute=20,.*framerate=15/1.*max-rate=15", File.ReadAllText(_folder["words"]));
     }
 
     [Theory]
@@ -110,12 +141,7 @@ public sealed class CameraTests : IDisposable
         Fleet fleet = FleetWith($"command:{_folder["flaky"]}", "latency_s = 0.3");
         var clock = new AgentClock();
         var inbox = new Inbox(clock);
-        using var feed = new CameraFeed(
-            fleet,
-            () => CameraSources.Open(fleet.Robots[0].Camera, fleet.Camera),
-            clock,
-            inbox
-        );
+        using var feed = new CameraFeed(fleet, CameraSource.For(fleet, fleet.Robots[0]), clock, inbox);
 
         Programs.Await(() => feed.Health.Error == "flaky ended: lost the sensor", "the first end");
         Programs.Await(() => feed.Health.Error == "the source stopped giving frames", "the stall");
@@ -128,12 +154,11 @@ public sealed class CameraTests : IDisposable
         Assert.True(seen.Report.CapturedAtS <= postedAtS - 0.3 && seen.Markers.Count > 0);
     }
 
-    private static byte[] Raw(int stride, Func<byte, byte[]> bytesOf, int colourRows = 0) =>
+    private static byte[] Raw(int stride, Func<byte, byte[]> bytesOf) =>
         [
             .. Enumerable
                 .Range(0, Height)
                 .SelectMany(y => Picture.Row(y).ToArray().SelectMany(bytesOf).Concat(new byte[stride]).Take(stride)),
-            .. new byte[stride * colourRows],
         ];
 
     private void Executable(string name, string script) =>
@@ -151,13 +176,13 @@ public sealed class CameraTests : IDisposable
             )
         );
 
-    private void AssertShowsPicture(string camera, string keys = "", int frames = 1)
+    private void AssertShowsPicture(string camera, string keys = "")
     {
         Fleet fleet = FleetWith(camera, keys);
-        using IFrameSource source = CameraSources.Open(fleet.Robots[0].Camera, fleet.Camera);
+        using IFrameSource source = CameraSource.For(fleet, fleet.Robots[0]).Open();
         using var detector = new BuiltinDetector(Codes);
         var image = new GrayImage(Width, Height);
-        Enumerable.Range(0, frames).ToList().ForEach(_ => source.Read(image));
+        source.Read(image);
         int[] expected = [.. DetectorTests.Detect(detector, Picture).Select(marker => marker.Id).Order()];
         Assert.NotEmpty(expected);
         Assert.Equal(expected, DetectorTests.Detect(detector, image).Select(marker => marker.Id).Order());

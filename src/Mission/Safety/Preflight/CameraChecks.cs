@@ -21,7 +21,8 @@ internal static class CameraChecks
             return Fail(
                 Name,
                 health?.Error ?? "no frames arrive",
-                "Check the cable and the camera setting. A Pi camera needs camera = \"rpicam\"; try it with rpicam-hello."
+                health?.Remedy
+                    ?? "Check the cable and the camera setting. A Pi camera needs camera = \"rpicam\"; try it with rpicam-hello."
             );
         }
 
@@ -38,6 +39,11 @@ internal static class CameraChecks
                 $"{devices.FramesPerS ?? 0:0.0} frames a second so far",
                 "Wait a few seconds; if it stays so, add light or lower width_px and height_px."
             );
+        }
+
+        if (health?.Doubt is { } doubt)
+        {
+            return Warn(Name, doubt.Problem, doubt.Remedy);
         }
 
         if (health?.OtherDictionary is { } other)
@@ -60,7 +66,7 @@ internal static class CameraChecks
 
         return Pass(
             Name,
-            $"{situation.Briefing.Camera.Width} x {situation.Briefing.Camera.Height} at {devices.FramesPerS:0} frames a second"
+            $"{situation.Briefing.Camera.Width} x {situation.Briefing.Camera.Height} at {devices.FramesPerS:0} frames a second{(health?.View is { } view ? $"; {view}" : "")}"
         );
     }
 

@@ -96,7 +96,7 @@ internal static class FailsafeCheck
             );
         }
 
-        if (!(timeoutS >= 0.5 && timeoutS <= 2 * situation.Briefing.TimeScale))
+        if (!(timeoutS >= 0.5 && timeoutS <= 2 * Math.Max(1, situation.Briefing.TimeScale)))
         {
             yield return Fail(Name, $"COM_OF_LOSS_T is {timeoutS:0.##} s", "Set COM_OF_LOSS_T to 1.");
         }

@@ -13,16 +13,9 @@ internal static class LinkChecks
         const string Name = "link";
         AutopilotAddress address = situation.Robot.Autopilot;
         DeviceMonitor devices = situation.Devices;
-        bool serial = address.Kind == LinkKind.Serial;
-        if (devices.Host?.Link.Error is { } error)
+        if (devices.Host?.Link is { Error: not null } link)
         {
-            return Fail(
-                Name,
-                $"cannot open {address}: {error}",
-                serial
-                    ? "Check the cable and the device's name, that this user is in the dialout group, and that no other program uses the port."
-                    : "Check the address, and that no other program uses the port."
-            );
+            return Unopened(address, link);
         }
 
         if (situation.Px4.Connected(nowS))
@@ -45,10 +38,28 @@ internal static class LinkChecks
             );
         }
 
-        if (devices.BytesPerS > 0 && devices.NoiseShare > 0.5)
+        return Unheard(address, isGarbled: devices.BytesPerS > 0 && devices.NoiseShare > 0.5);
+    }
+
+    public static CheckResult Unopened(AutopilotAddress address, LinkHealth link) =>
+        Fail(
+            "link",
+            $"cannot open {address}: {link.Error}",
+            link.Remedy
+                ?? (
+                    address.Kind == LinkKind.Serial
+                        ? "Check the cable and the device's name."
+                        : "Check the address, and that no other program uses the port."
+                )
+        );
+
+    public static CheckResult Unheard(AutopilotAddress address, bool isGarbled)
+    {
+        bool serial = address.Kind == LinkKind.Serial;
+        if (isGarbled)
         {
             return Fail(
-                Name,
+                "link",
                 $"bytes arrive on {address} but they are not MAVLink",
                 serial
                     ? $"The baud rates probably differ. Match {address.Number} to SER_TEL2_BAUD, which is usually {(address.Number == 921600 ? "57600 or 115200 if it is not 921600" : "921600")}."
@@ -57,7 +68,7 @@ internal static class LinkChecks
         }
 
         return Fail(
-            Name,
+            "link",
             $"no heartbeat on {address}",
             serial
                 ? "Power the autopilot, cross TX and RX, and set MAV_1_CONFIG to the port that is wired (TELEM 2) with MAV_1_MODE = Onboard."
@@ -66,18 +77,17 @@ internal static class LinkChecks
     }
 
     public static CheckResult[] Console(Situation situation) =>
-        situation.Robot.Autopilot.Kind != LinkKind.Serial
-            ? []
-            :
-            [
-                situation.Devices.Host?.ConsoleOnPort is { } user
-                    ? Fail(
-                        "console",
-                        $"{user} shares the autopilot's port",
-                        "On a Pi, turn the serial login shell off in raspi-config and reboot. On a Jetson, run: systemctl disable --now nvgetty."
-                    )
-                    : Pass("console", "no login prompt or kernel console on the port"),
-            ];
+        situation.Robot.Autopilot.Kind == LinkKind.Serial ? [Console(situation.Devices.Host?.ConsoleOnPort)] : [];
+
+    /// <param name="user">What else is on the port, or null.</param>
+    public static CheckResult Console(string? user) =>
+        user is null
+            ? Pass("console", "no login prompt or kernel console on the port")
+            : Fail(
+                "console",
+                $"{user} shares the autopilot's port",
+                "On a Pi, turn the serial login shell off in raspi-config and reboot. On a Jetson, run: systemctl disable --now nvgetty."
+            );
 
     public static CheckResult SystemId(Situation situation, double nowS)
     {

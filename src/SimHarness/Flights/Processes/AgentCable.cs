@@ -5,49 +5,74 @@ using OnboardConsensus.Sim.Autopilot;
 
 namespace OnboardConsensus.Sim.Flights;
 
-/// <summary>The autopilot's end of the link to an agent process: a pty that can be unplugged, or a UDP port.</summary>
+/// <summary>The autopilot's end of the link to an agent. It can be unplugged, and opens again after a break.</summary>
 internal sealed class AgentCable : IDisposable
 {
+    private const long RetryMs = 500;
     private readonly Craft _craft;
-    private readonly string? _ptyPath;
+    private readonly Func<IByteLink> _open;
     private readonly byte[] _buffer = new byte[4096];
     private readonly System.Buffers.ArrayBufferWriter<byte> _outgoing = new();
     private IByteLink? _link;
+    private long _retryAtMs;
 
-    /// <param name="ptyPath">Null for UDP.</param>
-    public AgentCable(Craft craft, string? ptyPath)
+    /// <param name="address">As the agent's fleet file must give it.</param>
+    public AgentCable(Craft craft, Func<IByteLink> open, AutopilotAddress address)
     {
-        (_craft, _ptyPath) = (craft, ptyPath);
-        _link = ptyPath is null
-            ? new SocketLink(new AutopilotAddress(LinkKind.UdpIn, "127.0.0.1", 0))
-            : new Pty(ptyPath);
-        Address = _link is SocketLink socket
-            ? new(LinkKind.UdpOut, "127.0.0.1", socket.LocalPort)
-            : new(LinkKind.Serial, ptyPath!, 921600);
+        (_craft, _open, Address) = (craft, open, address);
         craft.ToAgent = Queue;
+        Pump();
     }
 
-    /// <summary>As the agent's fleet file must give it.</summary>
     public AutopilotAddress Address { get; }
+
+    /// <summary>Why it is not open, or null.</summary>
+    public string? Error { get; private set; }
+
+    public static AgentCable OverPty(Craft craft, string path) =>
+        new(craft, () => new Pty(path), new(LinkKind.Serial, path, 921600));
+
+    public static AgentCable OverUdp(Craft craft)
+    {
+        var socket = new SocketLink(new AutopilotAddress(LinkKind.UdpIn, "127.0.0.1", 0));
+        return new(craft, () => socket, new(LinkKind.UdpOut, "127.0.0.1", socket.LocalPort));
+    }
 
     /// <summary>Moves the waiting bytes both ways.</summary>
     public void Pump()
     {
-        if (_ptyPath is not null && _craft.Wire.Unplugged == _link is not null)
+        try
         {
-            _link?.Dispose();
-            _link = _craft.Wire.Unplugged ? null : new Pty(_ptyPath);
-        }
+            if (_craft.Wire.Unplugged && _link is Pty)
+            {
+                Close();
+            }
+            else if (!_craft.Wire.Unplugged && _link is null && Environment.TickCount64 >= _retryAtMs)
+            {
+                (_link, Error) = (_open(), null);
+            }
 
-        Flush();
-        while (_link?.Read(_buffer, waitMs: 0) is > 0 and var count)
+            Flush();
+            while (_link?.Read(_buffer, waitMs: 0) is > 0 and var count)
+            {
+                (_link as SocketLink)?.ReplyToLastSender();
+                _craft.FromAgent(_buffer.AsSpan(0, count));
+            }
+        }
+        catch (Exception error) when (error is IOException or System.Net.Sockets.SocketException)
         {
-            (_link as SocketLink)?.ReplyToLastSender();
-            _craft.FromAgent(_buffer.AsSpan(0, count));
+            Close();
+            (Error, _retryAtMs) = (error.Message, Environment.TickCount64 + RetryMs);
         }
     }
 
-    public void Dispose() => _link?.Dispose();
+    public void Dispose() => Close();
+
+    private void Close()
+    {
+        _link?.Dispose();
+        _link = null;
+    }
 
     private void Queue(ReadOnlySpan<byte> bytes)
     {

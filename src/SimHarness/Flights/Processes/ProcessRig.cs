@@ -32,8 +32,6 @@ internal sealed record RigSetup
 /// <summary>One real agent process for each robot. Only what is at the far end of their adapters is simulated.</summary>
 internal sealed class ProcessRig : IFleetRig
 {
-    private const float StepS = 1f / 120;
-
     // More real frames than this would starve the agents of CPU in a sped-up flight.
     private const double MaxFramesPerS = 90;
     private readonly FlightOptions _options;
@@ -42,9 +40,8 @@ internal sealed class ProcessRig : IFleetRig
     private readonly List<Craft> _crafts = [];
     private readonly List<AgentCable> _cables = [];
     private readonly List<AgentProcess> _agents = [];
-    private readonly AgentClock _clock;
+    private readonly PacedWorld _world;
     private readonly SimulatedMesh? _mesh;
-    private double _steppedToS;
 
     public ProcessRig(FlightOptions options, RigSetup setup)
     {
@@ -61,7 +58,7 @@ internal sealed class ProcessRig : IFleetRig
                 : null;
             FleetPath = Path.Combine(Directory.CreateDirectory(_options.OutFolder).FullName, "simulated-fleet.toml");
             Fleet = FleetFile.Edit(options.Fleet, settings => Rewire(settings, setup));
-            File.WriteAllText(FleetPath, TomlText.Of(Fleet.InForce));
+            File.WriteAllText(FleetPath, FleetFile.TextOf(Fleet));
             _agents.AddRange(
                 Fleet.Robots.Select(robot =>
                     Own(
@@ -81,7 +78,7 @@ internal sealed class ProcessRig : IFleetRig
                 )
             );
             Client = Own(new FleetClient(Fleet, _ => { }));
-            _clock = new AgentClock(options.Speed);
+            _world = new PacedWorld(_crafts, _cables, options.Speed);
         }
         catch
         {
@@ -99,7 +96,7 @@ internal sealed class ProcessRig : IFleetRig
 
     public IReadOnlyList<AgentProcess> Agents => _agents;
 
-    public double NowS => _steppedToS;
+    public double NowS => _world.NowS;
 
     public IReadOnlyList<Craft> Crafts => _crafts;
 
@@ -110,21 +107,7 @@ internal sealed class ProcessRig : IFleetRig
         return ((IPEndPoint)probe.LocalEndPoint!).Port;
     }
 
-    public void Advance()
-    {
-        double untilS = _steppedToS + InputBatch.TickS;
-        while (_steppedToS < untilS)
-        {
-            _clock.SleepUntil(_steppedToS + StepS);
-            _cables.ForEach(cable => cable.Pump());
-            for (double nowS = _clock.NowS; _steppedToS + StepS <= nowS; _steppedToS += StepS)
-            {
-                _crafts.ForEach(craft => craft.Step(StepS));
-            }
-
-            _cables.ForEach(cable => cable.Pump());
-        }
-    }
+    public void Advance() => _world.Advance();
 
     public AgentView ViewOf(int index) =>
         Client.Read(crafts =>
@@ -228,36 +211,24 @@ internal sealed class ProcessRig : IFleetRig
     {
         // UDP on loopback does not reach into another namespace, and cannot be unplugged.
         bool overPty = _options.OverPty || _mesh is not null || _options.Plans(FaultKind.SerialUnplug, craft.Robot.Id);
-        _cables.Add(Own(new AgentCable(craft, overPty ? Path.Combine(_scratch, $"tty-{craft.Robot.Id}") : null)));
+        _cables.Add(
+            Own(
+                overPty
+                    ? AgentCable.OverPty(craft, Path.Combine(_scratch, $"tty-{craft.Robot.Id}"))
+                    : AgentCable.OverUdp(craft)
+            )
+        );
         return _cables[^1];
     }
 
     private string ServeCamera(Craft craft, Floor floor)
     {
         string path = Path.Combine(_scratch, $"camera-{craft.Robot.Id}");
-        CameraModel model = _options.World.LensOf(_options.Fleet, craft.Robot);
-        var renderer = new FloorRenderer(
-            _options.Fleet,
-            floor,
-            model,
-            SeededRandom.ForStream(_options.Seed, 5000UL + craft.Robot.Id)
-        )
-        {
-            Faults = _options.World.Camera,
-        };
         double framesPerS = Math.Min(
             _options.Fleet.Camera.RateHz * _options.Speed,
             Math.Max(_options.Fleet.Camera.RateHz, 2 * MaxFramesPerS / Math.Max(2, _crafts.Count))
         );
-        Own(new CameraServer(path, new GrayImage(model.Width, model.Height), framesPerS, image =>
-            {
-                if (craft.Camera == CameraCondition.Working)
-                {
-                    renderer.Render(craft.Shoot(model, _crafts), image);
-                }
-
-                return craft.Camera;
-            }));
+        Own(CraftCamera.Serve(_options, floor, craft, _crafts, new UnixDomainSocketEndPoint(path), framesPerS));
         return path;
     }
 

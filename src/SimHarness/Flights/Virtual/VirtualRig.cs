@@ -23,12 +23,8 @@ internal sealed class VirtualRig : IFleetRig
         Crafts = [.. options.Fleet.Robots.Select(robot => new SimulatedCraft(options, robot))];
         foreach (SimulatedCraft craft in Crafts.Cast<SimulatedCraft>())
         {
-            // No other program is on a virtual link, and their streams would take a third of the time.
-            Array.ForEach([Odometry.Info.Id, AttitudeQuaternion.Info.Id], id =>
-                craft.Px4.Telemetry.TrySetInterval(id, -1)
-            );
-            craft.Px4.Telemetry.TrySetInterval(Attitude.Info.Id, 1e6f / 30);
-            craft.Px4.Telemetry.TrySetInterval(GlobalPositionInt.Info.Id, 1e6f / 5);
+            // The others would take a third of a virtual flight's time.
+            craft.Px4.SendsOnlyWhatTheAgentReads = true;
         }
 
         Agents =

@@ -1,0 +1,58 @@
+using OnboardConsensus.Adapters.Files;
+using OnboardConsensus.Mission.Geometry;
+using OnboardConsensus.Mission.Ports;
+using OnboardConsensus.Mission.Settings;
+
+namespace OnboardConsensus.Agent.Cameras;
+
+/// <summary>How one craft's camera is opened, and what its frames show. None needs OpenCV.</summary>
+internal class CameraSource(CameraAddress address, CameraSettings settings, CameraModel model)
+{
+    /// <summary>The fleet file's, until the camera tells better.</summary>
+    public CameraModel Model { get; protected set; } = model;
+
+    /// <summary>What the camera has told of itself, in words.</summary>
+    public string? View { get; protected set; }
+
+    /// <summary>A way in which it may not be doing what the fleet file says.</summary>
+    public Concern? Doubt { get; protected set; }
+
+    protected CameraAddress Address => address;
+
+    protected CameraSettings Settings => settings;
+
+    public static CameraSource For(Fleet fleet, RobotSettings robot)
+    {
+        CameraModel model = fleet.CameraModelOf(robot);
+        bool isKnown = fleet.Camera.FovIsStated || (robot.CalibrationPath ?? fleet.Camera.CalibrationPath) is not null;
+        return robot.Camera.Kind switch
+        {
+            CameraKind.Rpicam => new RpicamSource(robot.Camera, fleet.Camera, model, isKnown),
+            CameraKind.Usb => new UsbSource(robot.Camera, fleet.Camera, model),
+            _ => new CameraSource(robot.Camera, fleet.Camera, model),
+        };
+    }
+
+    public virtual IFrameSource Open()
+    {
+        var stated = new FrameLayout(
+            settings.WidthPx,
+            settings.HeightPx,
+            settings.PixelFormat,
+            settings.StrideBytes ?? (settings.WidthPx * settings.PixelFormat.BytesPerPixel())
+        );
+        return address.Kind switch
+        {
+            CameraKind.Csi => GStreamer.Open(GStreamer.Argus(address.Detail, settings), Model),
+            CameraKind.Gst => GStreamer.Open(address.Words(), Model),
+            CameraKind.Command => new ChildProcessSource(address.Words(), stated),
+            CameraKind.Raw => new RawSocketSource(address.Detail, stated),
+            _ when Directory.Exists(address.Detail) => new ImageFolderSource(address.Detail, settings.RateHz),
+            _ when File.Exists(address.Detail) => GStreamer.Open(GStreamer.VideoFile(address.Detail), Model),
+            _ => throw new IOException($"{address.Detail}: no such video file or folder"),
+        };
+    }
+
+    /// <summary>Called once the source has given its first frame, when its settings have taken hold.</summary>
+    public virtual void OnStreaming() { }
+}

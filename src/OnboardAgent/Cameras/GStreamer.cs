@@ -1,0 +1,68 @@
+using OnboardConsensus.Mission.Geometry;
+using OnboardConsensus.Mission.Settings;
+
+namespace OnboardConsensus.Agent.Cameras;
+
+/// <summary>Pipelines for gst-launch, which end in grey frames of the model's size and shape.</summary>
+internal static class GStreamer
+{
+    private const string Program = "gst-launch-1.0";
+
+    // Elements such as Argus print on standard output, so the frames get a descriptor of their own. The words stay arguments.
+    private static readonly string[] OnOwnDescriptor = ["/bin/sh", "-c", "exec \"$@\" 3>&1 1>&2", "sh"];
+
+    public static ChildProcessSource Open(IEnumerable<string> source, CameraModel model)
+    {
+        // A picture of another shape is cropped, unless the calibration shows that it was made on a squashed one.
+        const double SquareWithin = 0.1;
+        bool hasSquarePixels = Math.Abs((model.Fx / model.Fy) - 1) < SquareWithin;
+        string[] crop = hasSquarePixels ? ["!", "aspectratiocrop", $"aspect-ratio={model.Width}/{model.Height}"] : [];
+
+        // The leaky queue drops old frames inside GStreamer, whose grey rows are padded to a multiple of 4 bytes.
+        string[] rest =
+        [
+            .. Words("! queue leaky=downstream max-size-buffers=1 ! videoconvert ! video/x-raw,format=GRAY8"),
+            .. crop,
+            .. Words(
+                $"! videoscale add-borders=false ! video/x-raw,width={model.Width},height={model.Height} ! fdsink fd=3 sync=false"
+            ),
+        ];
+        return new ChildProcessSource(
+            [.. OnOwnDescriptor, Program, "-q", .. source, .. rest],
+            new FrameLayout(model.Width, model.Height, PixelFormat.Gray, FrameLayout.Padded(model.Width, 4)),
+            Program
+        );
+    }
+
+    /// <summary>A Jetson's camera at 1920 x 1080, which its hardware scales down, keeping the shape, until it just covers the frame.</summary>
+    public static string[] Argus(string sensor, CameraSettings camera)
+    {
+        const int WidthPx = 1920,
+            HeightPx = 1080;
+        double scale = Math.Max(camera.WidthPx / (double)WidthPx, camera.HeightPx / (double)HeightPx);
+        int Even(double px) => 2 * (int)Math.Ceiling((px / 2) - 1e-9);
+        long exposureNs = (long)Math.Round(camera.ExposureS * 1e9);
+        return
+        [
+            "nvarguscamerasrc",
+            $"sensor-id={(sensor == "" ? "0" : sensor)}",
+            $"exposuretimerange={exposureNs} {exposureNs}",
+            .. Words(
+                $"! video/x-raw(memory:NVMM),width={WidthPx},height={HeightPx},framerate={Math.Round(camera.RateHz)}/1 ! nvvidconv"
+            ),
+            .. Words(
+                $"! video/x-raw,format=I420,width={Even(WidthPx * scale)},height={Even(HeightPx * scale)},pixel-aspect-ratio=1/1"
+            ),
+        ];
+    }
+
+    // Escaped in full, so that no letter of a file's name can be read as pipeline syntax.
+    public static string[] VideoFile(string path) =>
+        [
+            "uridecodebin",
+            $"uri=file://{string.Join('/', Path.GetFullPath(path).Split('/').Select(Uri.EscapeDataString))}",
+            .. Words("! video/x-raw ! identity sync=true"),
+        ];
+
+    public static string[] Words(string pipeline) => pipeline.Split(' ');
+}
