@@ -15,7 +15,7 @@ internal sealed class Sight(Fleet fleet, RobotSettings robot, Setup setup)
     public const float LaidWithin = 0.25f,
         CountsWithin = 0.42f;
 
-    // In spacings: the published walk, which stops on each node, allows only for its own error.
+    // In spacings: all that the published walk, which stops on each node, allows for while its position is exact.
     private const float OnNode = 0.05f;
 
     // A marker with its white margin, in its own sizes: lying square to the grid, and turned any way.
@@ -74,7 +74,7 @@ internal sealed class Sight(Fleet fleet, RobotSettings robot, Setup setup)
         }
 
         var leastM = new Vector2(OnNode * _spacingM);
-        if (!fleet.Method.CanFinish)
+        if (!fleet.Method.CanFinish && Leeway.For(positionSdM, 0) == Leeway.Least)
         {
             return leastM;
         }

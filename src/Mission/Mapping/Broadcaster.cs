@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Text.Json;
 using OnboardConsensus.Mission.Geometry;
 using OnboardConsensus.Mission.Peers;
@@ -20,7 +21,11 @@ internal sealed class Broadcaster(
     private const double ReportPeriodS = 1;
     private readonly byte[] _body = new byte[PeerCodec.MaxBodyBytes];
     private readonly Dictionary<ulong, (WatchRequest Request, double AskedAtS)> _watchers = [];
+
+    // A little more than its own setpoints can change its velocity between two statuses.
+    private readonly double _swerveMS = 1.1 * briefing.Fleet.Safety.AccelerationMS2 * PeerTable.StatusPeriodS;
     private FlightPhase _sentPhase;
+    private Vector3 _sentVelocityMS;
     private double _nextStatusS;
     private double _nextReportS;
 
@@ -32,13 +37,15 @@ internal sealed class Broadcaster(
 
     public void Tick(PeerStatus status, Func<CraftReport> report, double nowS)
     {
-        // A change of phase goes out at once, because a handover is what peers most need to know.
+        // A handover, a gust or a fall is what peers most need to know, so it goes out at once.
         bool due = nowS >= _nextStatusS;
-        if (!due && _sentPhase == status.Phase)
+        bool swerved = Vector3.Distance(status.VelocityMS, _sentVelocityMS) > _swerveMS;
+        if (!due && !swerved && _sentPhase == status.Phase)
         {
             return;
         }
 
+        _sentVelocityMS = status.VelocityMS;
         _nextReportS = _sentPhase == status.Phase ? _nextReportS : 0;
         (_sentPhase, _nextStatusS) = (
             status.Phase,

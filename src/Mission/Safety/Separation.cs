@@ -39,6 +39,9 @@ internal sealed class Separation(Situation situation)
     // A craft that is unsure of its height may be in the next lane, up or down.
     private const float UnsureBandM = 1.2f;
 
+    // Faster than a craft sways in its pad check.
+    private const float LeavingMS = 0.7f;
+
     private const float NextLaneSpareM = 0.2f;
     private const float OverPadM = 0.4f;
     private const float NearLaneM = 0.4f;
@@ -229,9 +232,9 @@ internal sealed class Separation(Situation situation)
             status.Phase == FlightPhase.Climbing
                 ? Math.Min(peerM.Z + status.VelocityMS.Z, peer.Settings.AltitudeM)
                 : peerM.Z + (status.VelocityMS.Z / 2);
-        bool overOwnPad =
-            Vector2.Distance(peerM.AsVector2(), peer.Settings.PadM) < OverPadM
-            && status.Phase != FlightPhase.HandedOver;
+        Vector2 offPadM = peerM.AsVector2() - peer.Settings.PadM;
+        bool isLeaving = Vector2.Dot(status.VelocityMS.AsVector2(), offPadM) > LeavingMS * offPadM.Length();
+        bool overOwnPad = offPadM.Length() < OverPadM && !isLeaving && status.Phase != FlightPhase.HandedOver;
 
         // Nobody knows what a pilot or a failsafe will do next, except that it ends on the ground.
         // Nor is the air above it safe: what took that craft may take this one next, and bring it down on top.

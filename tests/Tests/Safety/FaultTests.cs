@@ -117,6 +117,16 @@ public class FaultTests
         );
     }
 
+    [Theory]
+    [InlineData(2158, "GPS puts a marker at the edge of the picture while the craft leans")]
+    [InlineData(2658, "a gust carries a climbing craft past its neighbour")]
+    public void Rare_flights_of_the_campaign_break_no_promise(ulong seed, string what)
+    {
+        FlightOptions plan = Campaign.Plan(seed);
+        string[] violations = [.. Campaign.Violations(plan, VirtualRig.Fly(plan))];
+        Assert.True(violations is [], $"When {what}: {string.Join("; ", violations)}");
+    }
+
     /// <summary>Also checks what holds after every fault: no fight, no close pass, and a saved map with all that was seen before it.</summary>
     private static Flown Fly(params string[] faults)
     {
