@@ -22,10 +22,10 @@ internal sealed class Broadcaster(
     private readonly byte[] _body = new byte[PeerCodec.MaxBodyBytes];
     private readonly Dictionary<ulong, (WatchRequest Request, double AskedAtS)> _watchers = [];
 
-    // A little more than its own setpoints can change its velocity between two statuses.
-    private readonly double _swerveMS = 1.1 * briefing.Fleet.Safety.AccelerationMS2 * PeerTable.StatusPeriodS;
+    // More than its own setpoints, or noise, change its velocity in a tick. A swerve lasts several, so a lost status is repeated.
+    private readonly double _swerveMS = Math.Max(3, 1.5 * briefing.Fleet.Safety.AccelerationMS2) * InputBatch.TickS;
     private FlightPhase _sentPhase;
-    private Vector3 _sentVelocityMS;
+    private Vector3 _lastVelocityMS;
     private double _nextStatusS;
     private double _nextReportS;
 
@@ -39,13 +39,13 @@ internal sealed class Broadcaster(
     {
         // A handover, a gust or a fall is what peers most need to know, so it goes out at once.
         bool due = nowS >= _nextStatusS;
-        bool swerved = Vector3.Distance(status.VelocityMS, _sentVelocityMS) > _swerveMS;
+        bool swerved = Vector3.Distance(status.VelocityMS, _lastVelocityMS) > _swerveMS;
+        _lastVelocityMS = status.VelocityMS;
         if (!due && !swerved && _sentPhase == status.Phase)
         {
             return;
         }
 
-        _sentVelocityMS = status.VelocityMS;
         _nextReportS = _sentPhase == status.Phase ? _nextReportS : 0;
         (_sentPhase, _nextStatusS) = (
             status.Phase,

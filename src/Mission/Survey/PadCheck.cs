@@ -30,7 +30,7 @@ internal sealed class PadCheck(Briefing briefing, Navigation navigation, MapKeep
     private (double ElapsedS, double AtS, int Done) _sway;
     private double _sightedAtS;
 
-    // How far the marker seemed from the pad on the way up. The real fence may be nearer by as much.
+    // How far the marker seemed from the pad before the sway. The real fence may be nearer by as much, and until it is seen by anything.
     private float _offPadM;
 
     public bool IsNeeded => _robot.PadMarkerId is not null;
@@ -80,7 +80,7 @@ internal sealed class PadCheck(Briefing briefing, Navigation navigation, MapKeep
             Moment.Never
         );
         _sightings.Clear();
-        _offPadM = 0;
+        _offPadM = float.PositiveInfinity;
         maps.BeginFlight();
         if (!IsNeeded)
         {
@@ -147,7 +147,7 @@ internal sealed class PadCheck(Briefing briefing, Navigation navigation, MapKeep
         }
 
         var view = CameraView.Of(Setup.Mount, Setup.Camera, pose.PositionM, pose.BodyToGrid);
-        if (_sway.ElapsedS == 0 && view.TryPlace(marker, out Vector2 centreM, out _))
+        if ((_sway.ElapsedS == 0 || _sightings.Count == 0) && view.TryPlace(marker, out Vector2 centreM, out _))
         {
             _offPadM = Vector2.Distance(centreM, _robot.PadM);
         }

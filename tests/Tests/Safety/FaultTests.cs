@@ -118,11 +118,12 @@ public class FaultTests
     }
 
     [Theory]
-    [InlineData(2158, "GPS puts a marker at the edge of the picture while the craft leans")]
-    [InlineData(2658, "a gust carries a climbing craft past its neighbour")]
-    public void Rare_flights_of_the_campaign_break_no_promise(ulong seed, string what)
+    [InlineData(2158, "", "GPS puts a marker at the edge of the picture while the craft leans")]
+    [InlineData(2658, "", "a gust carries a climbing craft past its neighbour")]
+    [InlineData(2658, Campaign.FieldKeys, "the first status that tells of that gust is lost")]
+    public void Rare_flights_of_the_campaign_break_no_promise(ulong seed, string missionKeys, string what)
     {
-        FlightOptions plan = Campaign.Plan(seed);
+        FlightOptions plan = Campaign.Plan(seed, missionKeys);
         string[] violations = [.. Campaign.Violations(plan, VirtualRig.Fly(plan))];
         Assert.True(violations is [], $"When {what}: {string.Join("; ", violations)}");
     }

@@ -13,6 +13,10 @@ public class WrongWorldTests
     private static readonly string WithPads = File.ReadAllText(Paths.Example("field.toml"));
     private static readonly string WithoutPads = WithPads.Replace("on_pads = true", "");
 
+    [Fact]
+    public void A_craft_that_has_not_seen_its_pad_marker_yet_does_not_sway_out_of_the_real_fence() =>
+        Assert.Equal(0, VirtualRig.Fly(WorldCampaign.Plan(7846)).Safety.OutsideFenceM);
+
     [Theory]
     [InlineData("heading_error_deg = 5", "heading measures 5")]
     [InlineData("[[robot]]\nid = 1\noff_pad_m = [0.5, 0.0]", "it stood at [-1.0")]
