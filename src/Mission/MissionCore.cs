@@ -28,6 +28,8 @@ internal sealed class MissionCore
 
     private readonly StampedOutput _output;
     private readonly Situation _situation;
+    private readonly Company _company;
+    private readonly TetherKeeper _tether;
     private readonly MapExchange _exchange;
     private readonly Broadcaster _broadcaster;
     private readonly PlanExchange _plans;
@@ -52,7 +54,15 @@ internal sealed class MissionCore
         var px4 = new Px4Monitor(robot.Id, briefing.TimeoutScale, _output);
         var navigation = new Navigation(fleet, robot, px4.Vehicle, boot.Saved?.Anchor);
         var peers = new PeerTable(fleet, robot, briefing.TimeoutScale);
-        _situation = new Situation(briefing, px4, navigation, new DeviceMonitor(briefing.TimeoutScale), peers);
+        _company = new Company(peers, new Tethers(briefing, boot.Nonce, _output), new RunExchange(peers, _output));
+        _situation = new Situation(
+            briefing,
+            px4,
+            navigation,
+            new DeviceMonitor(briefing.TimeoutScale),
+            peers,
+            _company.Tethers
+        );
 
         Maps = new MapKeeper(briefing, navigation, _output, _output, boot.Nonce, boot.Saved);
         _exchange = new MapExchange(briefing, navigation, peers, _output, Maps);
@@ -61,11 +71,12 @@ internal sealed class MissionCore
         _plans = new PlanExchange(peers, _output);
         Preflight = new PreflightMonitor(_situation, _output);
         _explorer = new Explorer(briefing, peers, Maps, _output, SeededRandom.ForStream(boot.Seed, boot.Robot));
-        _survey = new Surveyor(briefing, navigation, Maps, peers, _explorer, _output);
+        _survey = new Surveyor(briefing, navigation, Maps, _company, _explorer, _output);
 
         _padCheck = new PadCheck(briefing, navigation, Maps);
         _controls = new Px4Controls(robot.Id, px4, _output);
         Flight = new FlightMachine(_situation, _controls, _padCheck, _survey, _output);
+        _tether = new TetherKeeper(_situation, Flight);
         _commander = new Commander(_situation, _output, Flight, Maps, Preflight);
         _relay = new CommandRelay(briefing, peers, _output, boot.Nonce, command =>
             _commander.Execute(command, _output.NowS)
@@ -163,7 +174,13 @@ internal sealed class MissionCore
     {
         // The setpoint comes first.
         Flight.Tick(nowS);
+        if (Flight.Phase is FlightPhase.Surveying or FlightPhase.Returning)
+        {
+            _survey.Plan(nowS);
+        }
+
         _commander.Tick(nowS);
+        _tether.Tick(nowS);
         _situation.Px4.Tick(nowS);
         _controls.Tick(nowS);
         if (Flight.Phase.IsIdle())
@@ -245,6 +262,15 @@ internal sealed class MissionCore
         {
             OnStatus(peer, from, body, nowS);
         }
+        else if (from.Type == PeerMessageType.Tether)
+        {
+            _tether.Update(nowS);
+            _company.Tethers.Receive(from.Sender, body, nowS);
+        }
+        else if (peer is not null && from.Type == PeerMessageType.Runs)
+        {
+            _company.Runs.Receive(from.Sender, body, nowS);
+        }
         else if (from.Type == PeerMessageType.Command && MemoryMarshal.TryRead(body, out OperatorCommand command))
         {
             _relay.Receive(command, from);
@@ -273,7 +299,7 @@ internal sealed class MissionCore
             Bits =
                 (located ? StatusBits.Located : 0)
                 | (vehicle.Armed && vehicle.Landed != LandedState.OnGround ? StatusBits.Airborne : 0)
-                | (vehicle.Armed && _situation.IsUnsure(nowS) ? StatusBits.Unsure : 0)
+                | (vehicle.Armed && (_situation.IsUnsure(nowS) || _tether.IsAstray) ? StatusBits.Unsure : 0)
                 | (Flight.Holding ? StatusBits.Holding : 0)
                 | (_explorer.IsComplete ? StatusBits.Complete : 0)
                 | (_explorer.ShareDone ? StatusBits.ShareDone : 0)

@@ -44,7 +44,7 @@ internal static class CampaignBenchmark
         );
     }
 
-    private static void Passes(
+    public static void Passes(
         string when,
         (FlightOptions Plan, FlightResult Result)[] flights,
         Func<Referee, double> closestM

@@ -234,7 +234,10 @@ internal static class FleetFile
             safety.Number("fence_margin_m", 1, 0.5, 100),
             safety.Number("battery_reserve_percent", 20, 5, 80),
             safety.Number("endurance_s", 900, 60, 86_400)
-        );
+        )
+        {
+            CeilingM = safety.OptionalNumber("ceiling_m", 0.5, 500) ?? double.PositiveInfinity,
+        };
 
     private static MeshSettings ReadMesh(SettingsTable mesh) =>
         new(

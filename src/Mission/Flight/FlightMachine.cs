@@ -32,7 +32,6 @@ internal sealed class FlightMachine(
     private readonly Authority _authority = new(situation);
     private readonly Hazards _hazards = new(situation);
     private readonly Hover _hover = new(situation.Navigation);
-    private Route _homeward = new([]);
     private (double AtS, double HeldS) _entered;
     private double _landAskedAtS;
 
@@ -70,7 +69,7 @@ internal sealed class FlightMachine(
         _authority.Grant(nowS);
         _hazards.Begin(nowS);
         _hover.Begin(nowS);
-        padCheck.Begin();
+        padCheck.Begin(situation.Tethers.RoomAtM(_robot.PadM));
         Guidance.CameraYawDeg = padCheck.Setup.Mount.YawDeg;
         Enter(FlightState.Climbing, reason, nowS);
     }
@@ -122,7 +121,7 @@ internal sealed class FlightMachine(
                 Enter(FlightState.Descending, reason, nowS);
                 break;
             case FlightState.Surveying:
-                _homeward = situation.Airspace.RouteHome(_robot, _navigation.PositionM);
+                survey.TurnHome(nowS);
                 Enter(FlightState.Returning, reason, nowS);
                 break;
         }
@@ -285,7 +284,7 @@ internal sealed class FlightMachine(
         }
     }
 
-    private Vector3 Goal(double nowS)
+    private Aim Goal(double nowS)
     {
         if (State == FlightState.ClearingBelow && MaySinkHere(nowS))
         {
@@ -301,17 +300,17 @@ internal sealed class FlightMachine(
         if (_hover.IsActive)
         {
             survey.Pause(nowS);
-            return _hover.PointM;
+            return new(_hover.PointM);
         }
 
         return State switch
         {
-            FlightState.Climbing => Climb(nowS),
-            FlightState.CheckingPad => CheckPad(nowS),
+            FlightState.Climbing => new(Climb(nowS)),
+            FlightState.CheckingPad => new(CheckPad(nowS)),
             FlightState.Surveying => Explore(nowS),
             FlightState.Returning => Return(nowS),
-            FlightState.Descending => Descend(nowS),
-            _ => Sink(nowS),
+            FlightState.Descending => new(Descend(nowS)),
+            _ => new(Sink(nowS)),
         };
     }
 
@@ -359,7 +358,7 @@ internal sealed class FlightMachine(
         Enter(FlightState.Surveying, new(ReasonCode.InLane, "in its lane"), nowS);
     }
 
-    private Vector3 Explore(double nowS)
+    private Aim Explore(double nowS)
     {
         survey.Tick(nowS);
         if (survey.Ended is { } reason)
@@ -367,18 +366,18 @@ internal sealed class FlightMachine(
             GoHome(reason, nowS);
         }
 
-        return survey.Route.GoalFrom(_navigation.PositionM);
+        return survey.Route.AimFrom(_navigation.PositionM, _navigation.VelocityMS);
     }
 
-    private Vector3 Return(double nowS)
+    private Aim Return(double nowS)
     {
-        if (situation.Airspace.MayDescend(_robot, _homeward, _navigation.PositionM, _navigation.VelocityMS))
+        if (situation.Airspace.MayDescend(_robot, survey.Route, _navigation.PositionM, _navigation.VelocityMS))
         {
             Enter(FlightState.Descending, new(ReasonCode.OverPad, "over its pad"), nowS);
-            return _robot.AbovePadM;
+            return new(_robot.AbovePadM);
         }
 
-        return _homeward.GoalFrom(_navigation.PositionM);
+        return survey.Route.AimFrom(_navigation.PositionM, _navigation.VelocityMS);
     }
 
     private Vector3 Descend(double nowS)

@@ -10,6 +10,9 @@ namespace OnboardConsensus.Mission.Flight;
 internal sealed class Guidance(Situation situation, Px4Controls controls)
 {
     private const float GainPerS = 1.5f;
+
+    // On a route or over its pad it asks for this much more of any change of velocity, since PX4 is slow to make it and then overshoots.
+    private const float Damping = 1.2f;
     private const float TurnRadS = 1.2f;
     private const float TurnAboveM = 0.3f;
     private readonly Separation _separation = new(situation);
@@ -36,19 +39,23 @@ internal sealed class Guidance(Situation situation, Px4Controls controls)
     }
 
     /// <returns>False if no finite setpoint leads there. The craft has then been told to stop.</returns>
-    public bool TryFlyTo(Vector3 goalM, bool isComingDown, double nowS)
+    public bool TryFlyTo(Aim aim, bool isComingDown, double nowS)
     {
         _separation.IsComingDown = isComingDown;
         Navigation navigation = situation.Navigation;
         SafetySettings limits = situation.Fleet.Safety;
         GridAnchor anchor = navigation.Anchor!.Value;
         float elapsedS = (float)Math.Min(nowS - SentAtS, 0.2);
-        Vector3 errorM = goalM - navigation.PositionM;
+        Vector3 errorM = aim.PointM - navigation.PositionM;
 
-        // Slow enough to stop at the goal on half of the allowed acceleration.
-        float speedMS = (float)Math.Min(limits.SpeedMS, Math.Sqrt(limits.AccelerationMS2 * errorM.Length()));
+        // Where it is to stop, slow enough to do so on half of the allowed acceleration.
+        float speedMS = (float)
+            Math.Min(limits.SpeedMS, aim.SpeedMS ?? Math.Sqrt(limits.AccelerationMS2 * errorM.Length()));
+        Vector2 levelMS = Limit(errorM.AsVector2() * GainPerS, speedMS);
+        levelMS +=
+            aim.SpeedMS is null && !isComingDown ? default : Damping * (levelMS - navigation.VelocityMS.AsVector2());
         Vector3 wanted = new(
-            Limit(errorM.AsVector2() * GainPerS, speedMS),
+            Limit(levelMS, (float)limits.SpeedMS),
             (float)Math.Clamp(errorM.Z * GainPerS, -limits.ClimbMS, limits.ClimbMS)
         );
         wanted = _fence.Confine(navigation.PositionM, _separation.Filter(wanted, nowS), GainPerS / 2);

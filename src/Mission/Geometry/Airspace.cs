@@ -7,6 +7,7 @@ namespace OnboardConsensus.Mission.Geometry;
 /// <summary>
 /// Keeps craft apart by geometry alone, so that it needs no radio and no shared clock. A craft changes height only
 /// over its own pad, and moves sideways only in its own lane: over the grid, or along the corridor from its pad to its gate node.
+/// Craft that share a lane are kept apart within it by their tethers.
 /// </summary>
 internal class Airspace(Fleet fleet)
 {
@@ -23,17 +24,39 @@ internal class Airspace(Fleet fleet)
         robot => fleet.Grid.NearestOpenNode(robot.PadM)
     );
     private readonly Dictionary<byte, int[]> _stepsHome = [];
+    private readonly Dictionary<float, Swath> _swaths = [];
 
     public Clearances Clearances => field ??= new Clearances(fleet, this);
 
-    public static float DistanceToSegment(Vector2 pointM, Vector2 fromM, Vector2 toM)
+    private Dictionary<byte, Plot> AllPlots => field ??= Plots.Of(fleet, this);
+
+    private Pathfinder Paths => field ??= new Pathfinder(_grid);
+
+    public static float DistanceToSegment(Vector2 pointM, Vector2 fromM, Vector2 toM) =>
+        Vector2.Distance(pointM, NearestOnSegment(pointM, fromM, toM));
+
+    public static Vector2 NearestOnSegment(Vector2 pointM, Vector2 fromM, Vector2 toM)
     {
         Vector2 alongM = toM - fromM;
         float share = Math.Clamp(Vector2.Dot(pointM - fromM, alongM) / Math.Max(alongM.LengthSquared(), 1e-9f), 0, 1);
-        return Vector2.Distance(pointM, fromM + (alongM * share));
+        return fromM + (alongM * share);
     }
 
     public int GateOf(RobotSettings robot) => _gates[robot.Id];
+
+    public Plot PlotOf(RobotSettings robot) => AllPlots[robot.Id];
+
+    public Swath NominalSwathOf(RobotSettings robot) =>
+        _swaths.TryGetValue(robot.AltitudeM, out Swath swath)
+            ? swath
+            : _swaths[robot.AltitudeM] = Swath.Nominal(fleet, robot);
+
+    public float NominalM2PerS(RobotSettings robot) =>
+        NominalSwathOf(robot).AreaM2PerS(_grid.ExtentM[NominalSwathOf(robot).Axis] + (float)_grid.SpacingM);
+
+    /// <summary>The other craft of its level, which tethers keep apart from it.</summary>
+    public IEnumerable<RobotSettings> MatesOf(RobotSettings robot) =>
+        fleet.MatesOf(robot).Where(other => SharesAirWith(robot, other));
 
     public Fence FenceOf(RobotSettings robot)
     {
@@ -41,7 +64,7 @@ internal class Airspace(Fleet fleet)
         return new Fence(
             fleet.Robots.Aggregate(Vector2.Zero, (low, each) => Vector2.Min(low, each.PadM)) - marginM,
             fleet.Robots.Aggregate(_grid.ExtentM, (high, each) => Vector2.Max(high, each.PadM)) + marginM,
-            robot.AltitudeM + marginM.X
+            (float)Math.Min(robot.AltitudeM + marginM.X, fleet.Safety.CeilingM)
         );
     }
 
@@ -64,17 +87,25 @@ internal class Airspace(Fleet fleet)
     public virtual Vector3 DescentGoalM(RobotSettings robot, Vector3 positionM) =>
         new(robot.PadM, Vector2.Distance(positionM.AsVector2(), robot.PadM) > 2 * ArrivedM ? positionM.Z : 0);
 
+    public Route RouteThrough(RobotSettings robot, IEnumerable<Vector2> pointsM) =>
+        new(pointsM.Select(pointM => new Waypoint(pointM)), robot.AltitudeM, fleet.Safety);
+
     public virtual Route RouteOut(RobotSettings robot, int node) =>
-        InLane(robot, Across(GateOf(robot), node).Prepend(_grid.PositionM(GateOf(robot))));
+        RouteThrough(robot, [robot.PadM, _grid.PositionM(GateOf(robot)), .. Across(GateOf(robot), node)]);
 
     /// <summary>The way to the next node, which is direct unless the last was never reached and a keep-out node may lie between.</summary>
-    public Route RouteOnward(RobotSettings robot, Route last, Vector3 fromM, int node) =>
-        _grid.HasKeepOut && DistanceToGridM(fromM.AsVector2()) < _grid.SpacingM / 2
-            ? InLane(
-                robot,
-                Across(_grid.NearestOpenNode(fromM.AsVector2()), node).DefaultIfEmpty(_grid.PositionM(node))
-            )
-            : last.Then(new Vector3(_grid.PositionM(node), robot.AltitudeM));
+    public Route RouteOnward(RobotSettings robot, Route last, Vector3 fromM, int node)
+    {
+        if (_grid.HasKeepOut && DistanceToGridM(fromM.AsVector2()) < _grid.SpacingM / 2)
+        {
+            int nearest = _grid.NearestOpenNode(fromM.AsVector2());
+            Vector2[] wayM = [.. Across(nearest, node)];
+            return RouteThrough(robot, wayM.Length > 1 ? [_grid.PositionM(nearest), .. wayM] : wayM);
+        }
+
+        IEnumerable<Vector2> leadingM = last.IsOnLastLeg ? [] : last.AheadM[..^1];
+        return RouteThrough(robot, [.. leadingM, _grid.PositionM(node)]);
+    }
 
     public Route RouteHome(RobotSettings robot, Vector3 fromM)
     {
@@ -84,21 +115,21 @@ internal class Airspace(Fleet fleet)
             DistanceToSegment(hereM, robot.PadM, gateM) < Math.Max(PositionErrorM, DistanceToGridM(hereM));
         if (inCorridor)
         {
-            return InLane(robot, [robot.PadM]);
+            return RouteThrough(robot, [hereM, robot.PadM]);
         }
 
         int nearest = _grid.NearestOpenNode(hereM);
         Vector2 ontoGridM = _grid.HasKeepOut
             ? _grid.PositionM(nearest)
             : Vector2.Clamp(hereM, Vector2.Zero, _grid.ExtentM);
-        return InLane(robot, [ontoGridM, .. Across(nearest, GateOf(robot)), gateM, robot.PadM]);
+        return RouteThrough(robot, [hereM, ontoGridM, .. Across(nearest, GateOf(robot)), robot.PadM]);
     }
 
     public float WayHomeM(RobotSettings robot, Vector3 fromM)
     {
         Vector2 gateM = _grid.PositionM(GateOf(robot));
 
-        // Flying from node to node round an obstacle, the craft slows at each, so that way counts double.
+        // Round obstacles the craft slows at every corner, so that way counts double.
         double roundAboutM = _grid.HasKeepOut
             ? 2 * _grid.SpacingM * StepsHome(robot)[_grid.NearestOpenNode(fromM.AsVector2())]
             : 0;
@@ -106,8 +137,10 @@ internal class Airspace(Fleet fleet)
             + Vector2.Distance(gateM, robot.PadM);
     }
 
+    /// <summary>A tether may lead to the end of a run before it turns home.</summary>
     public float LongestWayHomeM(RobotSettings robot) =>
         DistanceToGridM(robot.PadM)
+        + (fleet.MatesOf(robot).Any() ? 2 * _grid.ExtentM.Length() : 0)
         + (
             _grid.HasKeepOut
                 ? (float)(2 * _grid.SpacingM * _grid.OpenNodes.Max(node => StepsHome(robot)[node]))
@@ -119,11 +152,16 @@ internal class Airspace(Fleet fleet)
         && DistanceToGridM(pointM) < _grid.SpacingM / 2
         && !_grid.Open.Contains(_grid.NearestNode(pointM));
 
-    private static Route InLane(RobotSettings robot, IEnumerable<Vector2> pointsM) =>
-        new([.. pointsM.Select(point => new Vector3(point, robot.AltitudeM))]);
+    private List<Vector2> Across(int from, int to)
+    {
+        if (!_grid.HasKeepOut || _grid.CrowSteps(from, to) <= 1)
+        {
+            return [_grid.PositionM(to)];
+        }
 
-    private IEnumerable<Vector2> Across(int from, int to) =>
-        (_grid.HasKeepOut ? _grid.PathTo(from, to) : [to]).Select(_grid.PositionM);
+        Paths.SpreadFrom(_grid.PositionM(from));
+        return Paths.WayTo(Paths.PointOf(to));
+    }
 
     private int[] StepsHome(RobotSettings robot) =>
         _stepsHome.GetValueOrDefault(robot.Id) ?? (_stepsHome[robot.Id] = _grid.StepsTo(GateOf(robot)));

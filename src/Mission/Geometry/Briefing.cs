@@ -13,6 +13,9 @@ internal sealed record Briefing(
     double TimeScale
 )
 {
+    /// <summary>Below this speed a craft counts as having stopped over a node.</summary>
+    public const float SettledMS = 0.25f;
+
     public Setup StatedSetup { get; } = Setup.AsStated(Fleet, Camera);
 
     /// <summary>The largest errors that its lane and its pad leave room for.</summary>
@@ -23,6 +26,12 @@ internal sealed record Briefing(
     /// <summary>From the pad to the furthest corner of the grid, which is how far an error of heading carries.</summary>
     public float FurthestNodeM =>
         Vector2.Max(Vector2.Abs(Robot.PadM), Vector2.Abs(Fleet.Grid.ExtentM - Robot.PadM)).Length();
+
+    /// <summary>How near to a node the craft must be to count as over it.</summary>
+    public float OverNodeM => (float)Math.Min(0.22 * Fleet.Grid.SpacingM, 0.15 * Math.Max(1, Robot.AltitudeM));
+
+    /// <summary>How long it waits there for a look.</summary>
+    public double LookLimitS => 2 + (Fleet.Markers.ConfirmFrames / Fleet.Camera.RateHz * TimeoutScale);
 
     /// <summary>Between the pad and the lane, at half of the allowed rate.</summary>
     public double SlowClimbS => 2 * Robot.AltitudeM / Fleet.Safety.ClimbMS;

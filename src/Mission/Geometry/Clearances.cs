@@ -9,10 +9,14 @@ namespace OnboardConsensus.Mission.Geometry;
 /// </summary>
 internal sealed class Clearances(Fleet fleet, Airspace airspace)
 {
-    // A craft overshoots sideways more than in height.
-    private const float OvershootM = 0.2f;
+    /// <summary>How far a craft strays from its path, which is more sideways than in height.</summary>
+    public const float OvershootM = 0.2f;
     private const double RoundingM = 1e-3;
     private readonly float _separationM = (float)fleet.Safety.SeparationM;
+
+    /// <summary>Half of the room that two craft of one level need between their paths.</summary>
+    public static float TubeRadiusM(Fleet fleet, Leeway leeway) =>
+        ((float)fleet.Safety.SeparationM / 2) + OvershootM + leeway.SideM;
 
     public float LaneGapM(Leeway leeway) => _separationM + (2 * leeway.HeightM);
 
@@ -21,7 +25,8 @@ internal sealed class Clearances(Fleet fleet, Airspace airspace)
     /// <summary>The largest errors that this robot's lane and pad leave room for.</summary>
     public Leeway RoomOf(RobotSettings robot)
     {
-        (float sideM, float heightM) = (float.MaxValue, GroundClearanceM(robot));
+        float sideM = PlotMarginM(robot) - TubeRadiusM(fleet, default);
+        float heightM = Math.Min(GroundClearanceM(robot), HeadroomM(robot));
         foreach ((RobotSettings lower, RobotSettings upper) in Pairs(robot))
         {
             sideM = Math.Min(sideM, (airspace.DistanceToTerritoryM(lower, upper.PadM) - _separationM - OvershootM) / 2);
@@ -41,32 +46,64 @@ internal sealed class Clearances(Fleet fleet, Airspace airspace)
                     "Move its pad_m to face an open node."
                 )
             )
-            .Concat(Pairs(including: null).SelectMany(pair => Between(pair.Lower, pair.Upper, Leeway.Least)));
+            .Concat(Pairs(including: null).SelectMany(pair => Between(pair.Lower, pair.Upper, Leeway.Least)))
+            .Concat(fleet.Robots.SelectMany(robot => Around(robot, Leeway.Least)));
 
     /// <summary>The same for one craft with these errors.</summary>
     public IEnumerable<(string Problem, string Remedy)> Conflicts(RobotSettings robot, Leeway leeway) =>
-        Pairs(robot)
-            .SelectMany(pair => Between(pair.Lower, pair.Upper, leeway))
-            .Concat(
-                leeway.HeightM > Math.Max(Leeway.Least.HeightM, GroundClearanceM(robot)) + RoundingM
-                    ?
-                    [
-                        (
-                            $"robot {robot.Id}'s lane is {GroundClearanceM(robot):0.00} m above the highest ground",
-                            $"Set its altitude_m to at least {RoundedUp(fleet.Placement.ReliefM + leeway.HeightM)} m."
-                        ),
-                    ]
-                    : []
-            );
+        Pairs(robot).SelectMany(pair => Between(pair.Lower, pair.Upper, leeway)).Concat(Around(robot, leeway));
 
     private static string RoundedUp(double metres) => $"{Math.Ceiling((metres - RoundingM) * 100) / 100:0.00}";
 
     private float GroundClearanceM(RobotSettings robot) => robot.AltitudeM - (float)fleet.Placement.ReliefM;
 
+    private float HeadroomM(RobotSettings robot) =>
+        (float)(fleet.Safety.CeilingM - fleet.Safety.CraftRadiusM) - robot.AltitudeM;
+
+    private float PlotMarginM(RobotSettings robot) =>
+        fleet.MatesOf(robot).Any() ? airspace.PlotOf(robot).MarginM(robot.PadM) : float.MaxValue;
+
+    /// <summary>Between one craft and the ground, the ceiling and the others of its level.</summary>
+    private IEnumerable<(string Problem, string Remedy)> Around(RobotSettings robot, Leeway leeway)
+    {
+        if (leeway.HeightM > Math.Max(Leeway.Least.HeightM, GroundClearanceM(robot)) + RoundingM)
+        {
+            yield return (
+                $"robot {robot.Id}'s lane is {GroundClearanceM(robot):0.00} m above the highest ground",
+                $"Set its altitude_m to at least {RoundedUp(fleet.Placement.ReliefM + leeway.HeightM)} m."
+            );
+        }
+
+        if (leeway.HeightM > HeadroomM(robot) + RoundingM)
+        {
+            yield return (
+                $"robot {robot.Id}'s lane at {robot.AltitudeM:0.00} m is too high for ceiling_m = {fleet.Safety.CeilingM}",
+                $"Set its altitude_m at least {RoundedUp(fleet.Safety.CraftRadiusM + leeway.HeightM)} m below that."
+            );
+        }
+
+        float radiusM = TubeRadiusM(fleet, leeway);
+        Vector2 gateM = fleet.Grid.PositionM(airspace.GateOf(robot));
+        RobotSettings? nearest = fleet
+            .MatesOf(robot)
+            .MinBy(mate => Airspace.DistanceToSegment(mate.PadM, robot.PadM, gateM));
+        if (
+            nearest is not null
+            && Math.Min(PlotMarginM(robot), Airspace.DistanceToSegment(nearest.PadM, robot.PadM, gateM) / 2) < radiusM
+        )
+        {
+            yield return (
+                $"robots {robot.Id} and {nearest.Id} share an altitude, and their pads or their ways to the grid are too close",
+                $"Put the pads of one altitude side by side along the grid's edges, {RoundedUp(3 * radiusM)} m apart or more."
+            );
+        }
+    }
+
     private IEnumerable<(RobotSettings Lower, RobotSettings Upper)> Pairs(RobotSettings? including) =>
         from upper in fleet.Robots
         from lower in fleet.Robots
         where (lower.AltitudeM, lower.Id).CompareTo((upper.AltitudeM, upper.Id)) < 0
+        where !fleet.AreMates(lower, upper)
         where including is null || including.Id == lower.Id || including.Id == upper.Id
         select (lower, upper);
 
@@ -90,6 +127,12 @@ internal sealed class Clearances(Fleet fleet, Airspace airspace)
             yield return (
                 $"the lanes of robots {lower.Id} and {upper.Id} are {upper.AltitudeM - lower.AltitudeM:0.00} m apart",
                 $"Set their altitude_m at least {RoundedUp(LaneGapM(leeway))} m apart."
+                    + (fleet.MayShareLevels ? " They may also have just the same." : "")
+                    + (
+                        upper.AltitudeM == lower.AltitudeM
+                            ? " To share one, use walk = \"informed\" with range = \"mesh\"."
+                            : ""
+                    )
             );
         }
 

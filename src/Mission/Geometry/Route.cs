@@ -1,39 +1,228 @@
 using System.Numerics;
+using OnboardConsensus.Mission.Settings;
 
 namespace OnboardConsensus.Mission.Geometry;
 
-/// <summary>Points to fly through in order. The craft stops at the last.</summary>
-internal sealed class Route(Vector3[] pointsM)
+/// <summary>What to steer for.</summary>
+/// <param name="SpeedMS">Null to stop there.</param>
+internal readonly record struct Aim(Vector3 PointM, float? SpeedMS = null);
+
+/// <param name="SpeedMS">The camera's limit on the leg that ends here.</param>
+internal readonly record struct Waypoint(Vector2 AtM, float SpeedMS = float.PositiveInfinity);
+
+/// <summary>Straight legs at one height, flown through without a stop. A place on it is the distance flown to get there.</summary>
+internal sealed class Route
 {
-    private const float PassedM = 0.2f;
-    private int _next;
+    // A craft under PX4's default gains trails the velocity that is wanted by this long.
+    private const float LagS = 0.55f;
 
-    public bool IsOnLastLeg => _next >= pointsM.Length - 1;
+    // The craft steers for where it will be in this time. Any less than the lag, and it would weave.
+    private const float LeadS = 0.8f;
+    private const float LeastLeadM = 0.2f;
 
-    public Vector3 EndM => pointsM[^1];
+    // At this speed a craft turns back on itself, and keeps within 0.2 m of a gentler corner.
+    private const float AboutTurnMS = 0.6f;
 
-    public Vector3 GoalFrom(Vector3 positionM)
+    // At each end of a leg the camera passes only half of the ground, and the craft leans from the corner.
+    private const float EndsShare = 0.35f;
+
+    // Hard braking into a run would leave the craft to one side of it.
+    private const float IntoRunShare = 0.55f;
+
+    // A run has little of the picture to spare, so any error to the side counts this much more.
+    private const float RunStiffness = 0.5f;
+    private const float CoastsOnM = 1;
+    private const float ShortestLegM = 0.01f;
+
+    private readonly List<(Waypoint To, float AtM)> _legs = [];
+    private readonly SafetySettings _limits;
+    private readonly float _heightM;
+    private int _leg = 1;
+    private float _leadM = LeastLeadM;
+
+    public Route(IEnumerable<Waypoint> points, float heightM, SafetySettings limits, float flownM = 0)
     {
-        while (!IsOnLastLeg && Vector3.Distance(positionM, pointsM[_next]) < PassedM)
+        (_heightM, _limits, FlownM) = (heightM, limits, flownM);
+        foreach (Waypoint point in points)
         {
-            _next++;
+            float legM = _legs.Count == 0 ? 0 : Vector2.Distance(_legs[^1].To.AtM, point.AtM);
+            if (_legs.Count == 0 || !(legM < ShortestLegM))
+            {
+                _legs.Add((point, flownM += legM));
+            }
         }
 
-        return pointsM[_next];
+        StopAtM = flownM;
     }
 
-    public float RemainingM(Vector3 positionM)
+    public float FlownM { get; private set; }
+
+    /// <summary>Where the craft stops. That is the end, unless it is to wait for a decision on the way.</summary>
+    public float StopAtM { get; set; }
+
+    public float EndAtM => _legs[^1].AtM;
+
+    public float RemainingM => EndAtM - FlownM;
+
+    public bool IsOnLastLeg => _leg >= _legs.Count - 1;
+
+    public Vector3 EndM => new(_legs[^1].To.AtM, _heightM);
+
+    /// <summary>The corners still to come, from a little behind the craft: at a sharp one it coasts on after it has turned.</summary>
+    public Vector2[] AheadM =>
+        [PointM(Math.Max(LegStart.AtM, FlownM - CoastsOnM)), .. Until(EndAtM).Select(point => point.AtM)];
+
+    private (Waypoint To, float AtM) LegStart => _legs[_leg - 1];
+
+    private float BrakingMS2 => (float)_limits.AccelerationMS2 / 2;
+
+    public Vector2 PointM(float atM)
     {
-        float totalM = 0;
-        foreach (Vector3 pointM in pointsM.AsSpan(_next))
+        int leg = _legs.FindIndex(each => each.AtM >= atM);
+        if (leg <= 0)
         {
-            totalM += Vector3.Distance(positionM, pointM);
-            positionM = pointM;
+            return _legs[leg == 0 ? 0 : ^1].To.AtM;
         }
 
-        return totalM;
+        float share = (atM - _legs[leg - 1].AtM) / (_legs[leg].AtM - _legs[leg - 1].AtM);
+        return Vector2.Lerp(_legs[leg - 1].To.AtM, _legs[leg].To.AtM, share);
     }
 
-    /// <summary>A route with a new end, which still passes the points that lead there safely.</summary>
-    public Route Then(Vector3 endM) => new([.. pointsM[_next..^1], endM]);
+    /// <summary>The nearest place at which a craft of this speed can stop.</summary>
+    public float SoonestStopM(float speedMS) =>
+        Math.Min(StopAtM, FlownM + (speedMS * LagS) + (speedMS * speedMS / (2 * BrakingMS2)));
+
+    /// <summary>This route as far as a place on it, and then other points. Places up to there keep their distances.</summary>
+    public Route Then(float atM, IEnumerable<Waypoint> points)
+    {
+        var next = new Route([LegStart.To, .. Until(atM), .. points], _heightM, _limits, LegStart.AtM);
+        next.TakeOver(this);
+        return next;
+    }
+
+    /// <summary>Takes over from the route that this one was made from, which the craft has flown on meanwhile.</summary>
+    public void TakeOver(Route from)
+    {
+        FlownM = Math.Clamp(from.FlownM, FlownM, EndAtM);
+        _leg = Math.Max(1, _legs.FindIndex(each => each.AtM >= FlownM));
+    }
+
+    public Aim AimFrom(Vector3 positionM, Vector3 velocityMS)
+    {
+        if (_legs.Count == 1)
+        {
+            return new(EndM);
+        }
+
+        float speedMS = velocityMS.AsVector2().Length();
+        Advance(positionM.AsVector2(), speedMS * LagS);
+        float allowedMS = AllowedMS(speedMS * LagS);
+        _leadM = Math.Max(LeastLeadM, allowedMS * LeadS);
+        Vector2 aheadM = PointM(Math.Min(Math.Min(StopAtM, TurnsBackAtM()), FlownM + _leadM));
+        return new(new Vector3(aheadM + PullOntoRunM(positionM.AsVector2()), _heightM), allowedMS);
+    }
+
+    private Vector2 PullOntoRunM(Vector2 positionM)
+    {
+        Vector2 side = new(-Direction(_leg).Y, Direction(_leg).X);
+        float offM = Vector2.Dot(positionM - LegStart.To.AtM, side);
+        bool isWithinRun =
+            float.IsFinite(_legs[_leg].To.SpeedMS) && Math.Min(_legs[_leg].AtM, StopAtM) > FlownM + _leadM;
+        return isWithinRun && Math.Abs(offM) < LeastLeadM ? -side * (RunStiffness * offM) : default;
+    }
+
+    private IEnumerable<Waypoint> Until(float atM)
+    {
+        foreach ((Waypoint to, float legEndM) in _legs.Skip(_leg))
+        {
+            yield return legEndM > atM ? to with { AtM = PointM(Math.Max(FlownM, atM)) } : to;
+            if (legEndM >= atM)
+            {
+                break;
+            }
+        }
+    }
+
+    /// <summary>A craft that cuts a corner is on the next leg once that is the nearer.</summary>
+    private void Advance(Vector2 positionM, float coastM)
+    {
+        float Nearest(int leg) =>
+            _legs[leg - 1].AtM
+            + Math.Clamp(
+                Vector2.Dot(positionM - _legs[leg - 1].To.AtM, Direction(leg)),
+                0,
+                _legs[leg].AtM - _legs[leg - 1].AtM
+            );
+        float OffM(int leg) => Vector2.Distance(positionM, PointM(Nearest(leg)));
+
+        bool IsAtCorner(float toGoM) =>
+            toGoM < LeastLeadM / 2
+            || (
+                TurnsBack(_leg + 1)
+                    ? toGoM < Math.Max(LeastLeadM, coastM)
+                    : toGoM < _leadM && OffM(_leg + 1) <= OffM(_leg)
+            );
+
+        while (!IsOnLastLeg && _legs[_leg].AtM < StopAtM && IsAtCorner(_legs[_leg].AtM - Nearest(_leg)))
+        {
+            _leg++;
+        }
+
+        FlownM = Math.Max(FlownM, Math.Min(Nearest(_leg), StopAtM));
+    }
+
+    /// <summary>Steering for a point beyond this would draw the craft backward.</summary>
+    private float TurnsBackAtM()
+    {
+        int leg = _leg + 1;
+        while (leg < _legs.Count && !TurnsBack(leg))
+        {
+            leg++;
+        }
+
+        return _legs[leg - 1].AtM;
+    }
+
+    private bool TurnsBack(int leg)
+    {
+        const float CosineOf110Deg = -0.34f;
+        return Vector2.Dot(Direction(_leg), Direction(leg)) < CosineOf110Deg;
+    }
+
+    /// <summary>The speed from which every slower leg, corner and stop ahead can still be met.</summary>
+    private float AllowedMS(float coastM)
+    {
+        float Before(float atM, float thereMS, float brakingShare = 1) =>
+            MathF.Sqrt((thereMS * thereMS) + (2 * brakingShare * BrakingMS2 * Math.Max(0, atM - FlownM - coastM)));
+
+        float allowedMS = Math.Min((float)_limits.SpeedMS, Before(StopAtM, AboutTurnMS));
+        for (int leg = _leg; leg < _legs.Count && _legs[leg - 1].AtM <= StopAtM; leg++)
+        {
+            float cornerMS = leg == _leg ? float.PositiveInfinity : CornerMS(leg);
+            allowedMS = Math.Min(
+                allowedMS,
+                Before(
+                    _legs[leg - 1].AtM,
+                    Math.Min(cornerMS, (leg == _leg ? 1 : EndsShare) * _legs[leg].To.SpeedMS),
+                    float.IsFinite(_legs[leg].To.SpeedMS) ? IntoRunShare : 1
+                )
+            );
+        }
+
+        return Math.Min(allowedMS, EasedMS(FlownM + coastM));
+    }
+
+    /// <summary>A craft that pitches swings its view along the ground, so near a leg's limit it changes speed gently.</summary>
+    private float EasedMS(float atM)
+    {
+        const float EaseS = 0.6f;
+        float limitMS = _legs[_leg].To.SpeedMS;
+        float fromEndM = Math.Max(0, Math.Min(atM - _legs[_leg - 1].AtM, _legs[_leg].AtM - atM));
+        return limitMS * (1 - ((1 - EndsShare) * MathF.Exp(-fromEndM / (limitMS * EaseS))));
+    }
+
+    private float CornerMS(int intoLeg) =>
+        2 * AboutTurnMS / Vector2.Distance(Direction(intoLeg - 1), Direction(intoLeg));
+
+    private Vector2 Direction(int leg) => Vector2.Normalize(_legs[leg].To.AtM - _legs[leg - 1].To.AtM);
 }

@@ -18,6 +18,14 @@ internal sealed record Setup(
     private const float UncheckedHeadingSdDeg = 1.5f;
     private const float UncheckedPadSdM = 0.08f;
 
+    /// <summary>How far this craft's idea of a place may part from another's, for each metre from its pad.</summary>
+    public float SpreadPerM(Fleet fleet)
+    {
+        // An unchecked heading turns a shared frame alike for all.
+        float uncheckedRad = fleet.Placement.Frame == FrameKind.Pad ? HeadingSdRad : 0;
+        return IsVerified ? Math.Min(2 * HeadingSdRad, float.DegreesToRadians(UncheckedHeadingSdDeg)) : uncheckedRad;
+    }
+
     public static Setup AsStated(Fleet fleet, CameraModel camera)
     {
         // A global grid lies where its coordinates say, by definition.

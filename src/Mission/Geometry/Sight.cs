@@ -11,6 +11,10 @@ internal sealed class Sight(Fleet fleet, RobotSettings robot, Setup setup)
     /// <summary>The fewest pixels across one cell of a marker at which it is surely read.</summary>
     public const double LeastCellPx = 3;
 
+    /// <summary>Frames closer than this show the same glare and the same blur, so they make one look and not two.</summary>
+    /// <remarks>Just under a fifth of a second, so that at the usual rates no frame falls on the limit itself.</remarks>
+    public const double LookGapS = 0.19;
+
     /// <summary>In spacings: how far off its node a marker may be laid, and how far off it may seem and still count as that node's.</summary>
     public const float LaidWithin = 0.25f,
         CountsWithin = 0.42f;
@@ -36,18 +40,33 @@ internal sealed class Sight(Fleet fleet, RobotSettings robot, Setup setup)
     /// <summary>A fifth more than the least that counts in flight, where height and tilt vary.</summary>
     public double NeededMarkerPx => 1.2 * LeastCellPx * fleet.Markers.Dictionary.SideWithBorder;
 
+    /// <summary>A craft is a little off its place, and leans.</summary>
+    public float WanderM => 0.05f + (0.03f * robot.AltitudeM);
+
+    /// <summary>Beyond this, a marker is smeared over half a cell, or a frame's time no longer says where it was taken.</summary>
+    public double FastestSharpMS =>
+        Math.Min(
+            setup.MarkerSizeM / fleet.Markers.Dictionary.SideWithBorder / (2 * fleet.Camera.ExposureS),
+            FastestSteadyMS(fleet)
+        );
+
     private bool IsAnywhere => fleet.Markers.Placement == MarkerPlacement.Anywhere;
 
-    // A hovering craft is a little off its node, and leans.
-    private float WanderM => 0.05f + (0.03f * robot.AltitudeM);
+    /// <summary>At this speed, half of the time between frames puts the view out by half of what a marker may be off its node beyond its laying.</summary>
+    public static double FastestSteadyMS(Fleet fleet) =>
+        (CountsWithin - LaidWithin) / 2 * fleet.Grid.SpacingM / (0.5 / fleet.Camera.RateHz);
+
+    /// <summary>The same for every craft, whatever its calibration.</summary>
+    public static Setup NominalSetup(Fleet fleet) =>
+        Setup.AsStated(
+            fleet,
+            CameraModel.FromFieldOfView(fleet.Camera.WidthPx, fleet.Camera.HeightPx, fleet.Camera.FovDeg)
+        );
 
     /// <summary>From the fleet file alone and as release 0.1.0 reckons them, so that all craft split the grid into the same blocks.</summary>
     public static Footprint[] NominalFootprints(Fleet fleet)
     {
-        var stated = Setup.AsStated(
-            fleet,
-            CameraModel.FromFieldOfView(fleet.Camera.WidthPx, fleet.Camera.HeightPx, fleet.Camera.FovDeg)
-        );
+        Setup stated = NominalSetup(fleet);
         return
         [
             .. fleet.Robots.Select(robot =>
@@ -121,12 +140,15 @@ internal sealed class Sight(Fleet fleet, RobotSettings robot, Setup setup)
             : null;
     }
 
+    /// <summary>Whether a level craft over the origin would read a marker anywhere within reach of this point.</summary>
+    public bool Reads(Vector2 centreM, Vector2 reachM) =>
+        Sees(centreM, reachM, out float pxPerM)
+        && pxPerM >= 1.1 * LeastCellPx * fleet.Markers.Dictionary.SideWithBorder / setup.MarkerSizeM;
+
     private Footprint FootprintFor(Vector2 reachM)
     {
         const int Furthest = 8;
-        double leastPxPerM = 1.1 * LeastCellPx * fleet.Markers.Dictionary.SideWithBorder / setup.MarkerSizeM;
-        bool Covers(int column, int row) =>
-            Sees(new Vector2(column, row) * _spacingM, reachM, out float pxPerM) && pxPerM >= leastPxPerM;
+        bool Covers(int column, int row) => Reads(new Vector2(column, row) * _spacingM, reachM);
         return Enumerable
             .Range(0, fleet.Method.Sensing == SensingKind.Footprint ? Furthest * Furthest : 0)
             .Select(index => new Footprint(index % Furthest, index / Furthest))

@@ -10,7 +10,7 @@ namespace OnboardConsensus.Mission.Peers;
 /// <summary>The terms on which craft must agree to share the work. Only those that both name are compared, so releases can add more.</summary>
 internal sealed class FleetPlan(Dictionary<string, string> terms)
 {
-    /// <summary>Raise this whenever craft would no longer share the work or the air with those of the release before.</summary>
+    /// <summary>Raise this whenever craft could no longer share the work or the air with those of the release before.</summary>
     private const int Planner = 1;
 
     /// <summary>All that is known of a craft that sends no plan, as release 0.1.0 does not.</summary>
@@ -21,6 +21,9 @@ internal sealed class FleetPlan(Dictionary<string, string> terms)
     /// <summary>Whether its craft reads a status with findings.</summary>
     public bool KnowsFindings => terms.ContainsKey("findings");
 
+    /// <summary>Whether its craft reads what others are about to see.</summary>
+    public bool KnowsRuns => terms.ContainsKey("runs");
+
     public Dictionary<string, string> Terms => terms;
 
     public static FleetPlan Of(Fleet fleet)
@@ -30,6 +33,7 @@ internal sealed class FleetPlan(Dictionary<string, string> terms)
         {
             ["planner"] = $"{Planner}",
             ["findings"] = "1",
+            ["runs"] = "1",
             ["placement"] = Choices.NameOf(fleet.Markers.Placement),
             ["pad_markers"] = Digest(fleet.Markers.PadIds.Order().Select(id => $"{id}")),
             ["walk"] = Choices.NameOf(method.Walk),
@@ -39,6 +43,7 @@ internal sealed class FleetPlan(Dictionary<string, string> terms)
             // With the lanes and pads, all that keeps craft apart. The grid is in every message's header.
             ["separation_m"] = $"{fleet.Safety.SeparationM}",
             ["fence_margin_m"] = $"{fleet.Safety.FenceMarginM}",
+            ["ceiling_m"] = double.IsFinite(fleet.Safety.CeilingM) ? $"{fleet.Safety.CeilingM}" : "none",
             ["speed_m_s"] = $"{fleet.Safety.SpeedMS}",
             ["climb_m_s"] = $"{fleet.Safety.ClimbMS}",
             ["acceleration_m_s2"] = $"{fleet.Safety.AccelerationMS2}",
@@ -56,6 +61,14 @@ internal sealed class FleetPlan(Dictionary<string, string> terms)
         {
             terms["footprints"] = Digest(
                 Sight.NominalFootprints(fleet).Select(footprint => $"{footprint.Columns} {footprint.Rows}")
+            );
+        }
+
+        if (fleet.Robots.Where(robot => fleet.MatesOf(robot).Any()).ToArray() is [_, ..] sharing)
+        {
+            var airspace = new Airspace(fleet);
+            terms["plots"] = Digest(
+                sharing.Select(airspace.PlotOf).Select(plot => $"{plot.LowM:0.00} {plot.HighM:0.00}")
             );
         }
 

@@ -32,6 +32,7 @@ internal enum ReasonCode
     FleetDiffers,
     LaneUnreachable,
     NodesUnreachable,
+    OffTether,
     NodesUnseen,
     MapSuspect,
     PadCheckFailed,

@@ -35,10 +35,10 @@ internal sealed class BatteryWatch(Situation situation)
         double drainPerS = Math.Max(100 / _safety.EnduranceS, measuredPerS);
         double percent = reportedPercent - (drainPerS * unreportedS);
 
-        double acrossS =
-            DetourFactor
-            * situation.Airspace.WayHomeM(situation.Robot, situation.Navigation.PositionM)
-            / _safety.SpeedMS;
+        // Without an answer from the others of its level, it has only its tether to go home by.
+        float wayM = situation.Airspace.WayHomeM(situation.Robot, situation.Navigation.PositionM);
+        wayM = situation.Tethers.Mates.Length == 0 ? wayM : Math.Max(wayM, situation.Tethers.Held.LengthM);
+        double acrossS = DetourFactor * wayM / _safety.SpeedMS;
         double homeS = acrossS + situation.Briefing.SlowClimbS + LandingAllowanceS;
         return percent <= _safety.BatteryReservePercent + (drainPerS * homeS) ? percent : null;
     }

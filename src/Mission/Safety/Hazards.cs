@@ -30,6 +30,7 @@ internal sealed class Hazards(Situation situation)
     private const double UnsureLimitS = 1;
     private const double PauseAfterJumpS = 2;
     private const double OutsideFenceLimitS = 15;
+    private const double AstrayLimitS = 10;
 
     // What each phase may take beyond its distance at half speed. The way home may have to wait for other craft.
     private const double ClimbSlackS = 20;
@@ -47,6 +48,7 @@ internal sealed class Hazards(Situation situation)
     private double _sureAtS;
     private double _tookOffAtS;
     private double _insideFenceAtS;
+    private double _onTetherAtS;
 
     public double LandingLimitS => LandingSlackS + (situation.Robot.AltitudeM / SlowestLandingMS);
 
@@ -58,7 +60,7 @@ internal sealed class Hazards(Situation situation)
     public void Begin(double nowS)
     {
         _before = (_navigation.Jumps, _navigation.Leaps);
-        _tookOffAtS = _insideFenceAtS = _sureAtS = nowS;
+        _tookOffAtS = _insideFenceAtS = _onTetherAtS = _sureAtS = nowS;
         _battery.Begin(nowS);
     }
 
@@ -79,6 +81,8 @@ internal sealed class Hazards(Situation situation)
     {
         bool insideFence = _fence.Contains(_navigation.PositionM);
         _insideFenceAtS = insideFence ? nowS : _insideFenceAtS;
+        _onTetherAtS =
+            flight is { Phase: FlightPhase.Returning, IsHeld: false } && situation.IsTrespassing ? _onTetherAtS : nowS;
         _sureAtS = situation.LacksRoom(nowS) ? _sureAtS : nowS;
         if (flight.Phase == FlightPhase.Landing)
         {
@@ -90,6 +94,11 @@ internal sealed class Hazards(Situation situation)
         if (nowS - _insideFenceAtS > OutsideFenceLimitS)
         {
             return new(Response.LandHere, ReasonCode.StuckOutsideFence, "it could not get back inside the fence");
+        }
+
+        if (nowS - _onTetherAtS > AstrayLimitS)
+        {
+            return new(Response.LandHere, ReasonCode.OffTether, "it could not get back to ground that it holds");
         }
 
         if (flight.Phase == FlightPhase.Returning && flight.InPhaseS > ReturnLimitS)

@@ -30,6 +30,15 @@ internal sealed class Separation(Situation situation)
     private const float FenceTrespassM = 0.5f;
     private const float KeepOutTrespassM = 2;
 
+    // The most that leaving its tether counts as: less than passing within the separation of a craft that is heard.
+    private const float TetherTrespassM = 0.3f;
+
+    // A craft that only may be coming down is no reason to leave it at all.
+    private const float SilentThreatFactor = 10;
+
+    // Among the others of its level, a quicker dodge would only be the next one's threat.
+    private const double CloseQuartersMS = 1;
+
     // What is added to the separation: least for a peer that only climbs or sinks, most for one that may be anywhere by now.
     private const float OverPadMarginM = 0.15f;
     private const float InLaneMarginM = 0.4f;
@@ -50,6 +59,8 @@ internal sealed class Separation(Situation situation)
     private readonly List<Threat> _threats = [];
     private readonly Fence _fence = situation.Airspace.FenceOf(situation.Robot);
     private double _clearAtS;
+    private bool _isAstray;
+    private bool _hearsThreat;
 
     public byte? YieldingTo { get; private set; }
 
@@ -89,6 +100,7 @@ internal sealed class Separation(Situation situation)
         }
 
         YieldingTo = nearest;
+        _hearsThreat = situation.Peers.Find(nearest) is { } peer && situation.Peers.TryLocate(peer, nowS, out _);
 
         // Still allowed: getting back into its own lane, which is the safest place to wait.
         float toLaneM = situation.Robot.AltitudeM - situation.Navigation.PositionM.Z;
@@ -108,15 +120,16 @@ internal sealed class Separation(Situation situation)
     private Vector3 CheapestDetour(Vector3 holdMS, Vector3 wantedMS)
     {
         const float SlowShare = 0.4f;
+        double fullMS = Math.Min(
+            situation.Fleet.Safety.SpeedMS,
+            situation.Tethers.Mates.Length > 0 ? CloseQuartersMS : double.MaxValue
+        );
         (Vector3 best, float bestCost) = (holdMS, Cost(holdMS, wantedMS));
         for (int step = 0; step < 2 * Directions; step++)
         {
             (float sin, float cos) = MathF.SinCos(step * MathF.Tau / Directions);
             float speedShare = step < Directions ? SlowShare : 1;
-            var candidate = new Vector3(
-                new Vector2(cos, sin) * (float)situation.Fleet.Safety.SpeedMS * speedShare,
-                holdMS.Z
-            );
+            var candidate = new Vector3(new Vector2(cos, sin) * (float)fullMS * speedShare, holdMS.Z);
             if (Cost(candidate, wantedMS) is var cost && cost < bestCost)
             {
                 (best, bestCost) = (candidate, cost);
@@ -144,6 +157,11 @@ internal sealed class Separation(Situation situation)
         Airspace airspace = situation.Airspace;
         float trespassM = _fence.Contains(new Vector3(soonM, 0)) ? 0 : FenceTrespassM;
         trespassM += airspace.IsKeptOut(soonM) || airspace.IsKeptOut(halfwayM) ? KeepOutTrespassM : 0;
+
+        // Off its tether, only what is free of its own plot is sure to have no other craft in it.
+        float offTetherM = situation.Tethers.Held.OffPathM(soonM) - Clearances.OvershootM;
+        float intoOthersM = _isAstray ? 0 : Math.Max(0, Math.Min(offTetherM, -situation.Tethers.RoomAtM(soonM)));
+        trespassM += _hearsThreat ? Math.Min(intoOthersM, TetherTrespassM) : SilentThreatFactor * intoOthersM;
         foreach (Peer peer in situation.Peers.All)
         {
             float intoPadM =
@@ -201,9 +219,15 @@ internal sealed class Separation(Situation situation)
     private void FindThreats(double nowS)
     {
         _threats.Clear();
+        _isAstray = situation.IsAstray && situation.Navigation.PadDistanceM > 2 * OverPadM;
         foreach (Peer peer in situation.Peers.All)
         {
             if (peer.LocatedAtS == Moment.Never || !situation.Airspace.SharesAirWith(situation.Robot, peer.Settings))
+            {
+                continue;
+            }
+
+            if (IsOnItsTether(peer, nowS))
             {
                 continue;
             }
@@ -223,6 +247,25 @@ internal sealed class Separation(Situation situation)
                 _threats.Add(ThreatOfSilent(peer));
             }
         }
+    }
+
+    /// <summary>Craft of one level pass closer than the margins here, so one counts only once there is cause to doubt a tether.</summary>
+    private bool IsOnItsTether(Peer peer, double nowS)
+    {
+        if (!peer.Status.Has(StatusBits.Airborne) || !situation.Tethers.IsMate(peer.Settings.Id))
+        {
+            return false;
+        }
+
+        return !situation.Peers.TryLocate(peer, nowS, out Vector3 peerM)
+            || (
+                peer.Status.Phase is >= FlightPhase.Climbing and <= FlightPhase.Landing
+                && !peer.Status.Has(StatusBits.Unsure)
+                && !_isAstray
+                && !situation.IsUnsure(nowS)
+                && Vector2.Distance(peerM.AsVector2(), situation.Navigation.PositionM.AsVector2())
+                    > ReachM + InLaneMarginM
+            );
     }
 
     private Threat ThreatOfHeard(Peer peer, Vector3 peerM, bool isUnsure)

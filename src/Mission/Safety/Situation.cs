@@ -1,3 +1,4 @@
+using System.Numerics;
 using OnboardConsensus.Mission.Geometry;
 using OnboardConsensus.Mission.Peers;
 using OnboardConsensus.Mission.Settings;
@@ -11,7 +12,8 @@ internal sealed record Situation(
     Px4Monitor Px4,
     Navigation Navigation,
     DeviceMonitor Devices,
-    PeerTable Peers
+    PeerTable Peers,
+    Tethers Tethers
 )
 {
     public Fleet Fleet => Briefing.Fleet;
@@ -23,6 +25,23 @@ internal sealed record Situation(
     public double TimeoutScale => Briefing.TimeoutScale;
 
     public VehicleState Vehicle => Px4.Vehicle;
+
+    /// <summary>The largest errors that its lane, its pad and its tether have room for.</summary>
+    public Leeway Room =>
+        Tethers.Mates.Length == 0
+            ? Briefing.Room
+            : Briefing.Room with
+            {
+                SideM = Tethers.Held.Girth.RadiusM - Clearances.TubeRadiusM(Fleet, default),
+            };
+
+    /// <summary>Whether something has carried it further from its tether's path than that has room for.</summary>
+    public bool IsAstray =>
+        Tethers.Mates.Length > 0
+        && Tethers.Held.OffPathM(Navigation.PositionM.AsVector2()) > Clearances.OvershootM + Leeway.Least.SideM;
+
+    /// <summary>Astray, and not within what is free of its own plot either.</summary>
+    public bool IsTrespassing => IsAstray && Tethers.RoomAtM(Navigation.PositionM.AsVector2()) < -Clearances.OvershootM;
 
     /// <summary>Whether lanes alone can no longer be trusted to keep others clear of this craft. A creeping height may yet be corrected.</summary>
     public bool IsUnsure(double nowS) => LacksRoom(nowS) || Math.Abs(Navigation.HeightCreepM) > Briefing.Room.HeightM;
@@ -36,7 +55,7 @@ internal sealed record Situation(
         (float sideM, float heightM) = Navigation.Leeway;
         return nowS - Vehicle.EstimatorAtS > ReportLastsS * TimeoutScale
             || !new Leeway(InFlightShare * sideM, (InFlightShare * heightM) + Navigation.HeightDoubtM).FitsIn(
-                Briefing.Room
+                Vehicle.Armed ? Room : Briefing.Room
             );
     }
 }

@@ -59,7 +59,11 @@ internal sealed record SafetySettings(
     double FenceMarginM,
     double BatteryReservePercent,
     double EnduranceS
-);
+)
+{
+    /// <summary>The height above the pads that no craft may reach.</summary>
+    public double CeilingM { get; init; } = double.PositiveInfinity;
+}
 
 /// <param name="PadHeadingDeg">Where the nose points on the pad, clockwise from the grid's y axis. Null to trust the compass.</param>
 internal sealed record RobotSettings(
@@ -108,6 +112,18 @@ internal sealed record Fleet(
                     + $"{(long)Math.Round(Placement.LongitudeDeg * 1e7)}|{string.Join(',', Enumerable.Range(1, Grid.NodeCount).Except(Grid.Open.ToNumbers()))}"
             )
         );
+
+    /// <summary>Craft that must meet over a node need a height each.</summary>
+    public bool MayShareLevels => Method.Walk == WalkKind.Informed && !Method.NeedsMeetings(Grid);
+
+    /// <summary>Whether craft fly straight runs, in place of hops from node to node.</summary>
+    public bool Sweeps =>
+        MayShareLevels && (Method.Sensing == SensingKind.Footprint || Robots.Any(robot => MatesOf(robot).Any()));
+
+    public bool AreMates(RobotSettings robot, RobotSettings other) =>
+        robot.AltitudeM == other.AltitudeM && robot.Id != other.Id && MayShareLevels;
+
+    public IEnumerable<RobotSettings> MatesOf(RobotSettings robot) => Robots.Where(other => AreMates(robot, other));
 
     public RobotSettings Robot(int id) =>
         Robots.FirstOrDefault(robot => robot.Id == id)

@@ -52,7 +52,7 @@ internal sealed class NodeObserver
                 .Range(0, side * side)
                 .Select(tile => (_halfTileM * new Vector2((2 * (tile % side)) + 1, (2 * (tile / side)) + 1)) - reachM),
         ];
-        _lookGapS = _fleet.Method.Fusion == FusionKind.Evidence ? Sightings.LookGapS : 0;
+        _lookGapS = _fleet.Method.Fusion == FusionKind.Evidence ? Sight.LookGapS : 0;
     }
 
     private bool OnNodes => _fleet.Markers.Placement == MarkerPlacement.Nodes;
@@ -111,8 +111,7 @@ internal sealed class NodeObserver
         );
 
     // While the craft swings, a small error in the frame's time would put the view somewhere else.
-    private bool IsSteady() =>
-        _frame.Quality == FrameQuality.Good && _sweepMS * (0.5 / _fleet.Camera.RateHz) < 0.05 * _grid.SpacingM;
+    private bool IsSteady() => _frame.Quality == FrameQuality.Good && _sweepMS < Sight.FastestSteadyMS(_fleet);
 
     private bool CountTiles(int node)
     {

@@ -29,6 +29,7 @@ internal sealed class PadCheck(Briefing briefing, Navigation navigation, MapKeep
     private (int Mirrored, int Unread, int OtherPad) _frames;
     private (double ElapsedS, double AtS, int Done) _sway;
     private double _sightedAtS;
+    private float _roomM;
 
     // How far the marker seemed from the pad before the sway. The real fence may be nearer by as much, and until it is seen by anything.
     private float _offPadM;
@@ -61,6 +62,7 @@ internal sealed class PadCheck(Briefing briefing, Navigation navigation, MapKeep
                 )
             )
             .Append(0.8f * (float)_fleet.Safety.SpeedMS)
+            .Append(_roomM)
             .Min();
 
     /// <summary>The time of one sway, which takes about half of the allowed acceleration and no more than the allowed speed.</summary>
@@ -70,8 +72,10 @@ internal sealed class PadCheck(Briefing briefing, Navigation navigation, MapKeep
             Math.Tau * Math.Max(Math.Sqrt(2 * SwayM / _fleet.Safety.AccelerationMS2), SwayM / _fleet.Safety.SpeedMS)
         );
 
-    public void Begin()
+    /// <param name="roomM">How far from its pad the craft can be sure to meet none of its own level.</param>
+    public void Begin(float roomM)
     {
+        _roomM = Math.Max(LeastSwayM, roomM);
         (Setup, Refusal, _frames, _sway, _sightedAtS) = (
             briefing.StatedSetup,
             null,

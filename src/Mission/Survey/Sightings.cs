@@ -9,9 +9,6 @@ namespace OnboardConsensus.Mission.Survey;
 /// <summary>Puts what the camera sees on the ground: markers into tracks, and everything else that might be one into a list of doubts.</summary>
 internal sealed class Sightings(Briefing briefing, Setup setup)
 {
-    /// <summary>Frames closer than this show the same glare and the same blur, so they make one look and not two.</summary>
-    public const double LookGapS = 0.2;
-
     // A marker that seems this many times too large or too small is not counted, and a square beyond the second limit is no marker at all.
     private const float CountedSizeRatio = 1.6f;
     private const float MarkerLikeSizeRatio = 4;
@@ -46,7 +43,7 @@ internal sealed class Sightings(Briefing briefing, Setup setup)
     /// <summary>On as much evidence as decides a node: one look, or with evidence fusion two.</summary>
     public bool IsConfirmed(MarkerTrack track) =>
         _fleet.Method.Fusion == FusionKind.Evidence
-            ? track.Frames >= 2 * _fleet.Markers.ConfirmFrames && track.SeenForS >= LookGapS
+            ? track.Frames >= 2 * _fleet.Markers.ConfirmFrames && track.SeenForS >= Sight.LookGapS
             : track.Frames >= _fleet.Markers.ConfirmFrames;
 
     /// <summary>The error of a track's place in the real grid, which adds that of the grid's own place and heading.</summary>

@@ -170,7 +170,7 @@ internal static class Campaign
     }
 
     /// <summary>One to three, nearly all while the fleet is in the air, and mostly at a craft that no earlier one has brought down.</summary>
-    private static Fault[] AimedFaults(int robots, double durationS, SeededRandom random)
+    public static Fault[] AimedFaults(int robots, double durationS, SeededRandom random)
     {
         const double AimedShare = 0.92,
             TakeOffS = 3;

@@ -30,6 +30,9 @@ internal sealed record CraftTruth(
     /// <summary>How far its estimate is off without PX4 knowing.</summary>
     public float UnreportedErrorM { get; init; }
 
+    /// <summary>Whether a gust that it cannot fight has hold of it.</summary>
+    public bool IsCarried { get; init; }
+
     public bool Landed => !Armed && HeightM < 0.15f;
 }
 

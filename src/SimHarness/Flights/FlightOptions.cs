@@ -6,6 +6,13 @@ using OnboardConsensus.Sim.Worlds;
 
 namespace OnboardConsensus.Sim.Flights;
 
+/// <summary>A time, on the rig's clock, in which some craft hear only each other.</summary>
+internal sealed record Partition(double FromS, double UntilS, byte[] Robots)
+{
+    public bool Parts(byte robot, byte other, double nowS) =>
+        nowS >= FromS && nowS < UntilS && Robots.Contains(robot) != Robots.Contains(other);
+}
+
 /// <summary>One simulated flight.</summary>
 internal sealed record FlightOptions(Fleet Fleet, NodeSet Features, ulong Seed)
 {
@@ -26,6 +33,9 @@ internal sealed record FlightOptions(Fleet Fleet, NodeSet Features, ulong Seed)
 
     /// <summary>A virtual radio takes only the loss from this, and drops whole messages.</summary>
     public RadioConditions Radio { get; init; } = new();
+
+    /// <summary>For a virtual radio.</summary>
+    public IReadOnlyList<Partition> Partitions { get; init; } = [];
 
     /// <summary>Whether each agent process gets a network namespace, and finds its peers by beacon.</summary>
     public bool InNamespaces { get; init; }

@@ -18,6 +18,5 @@ internal sealed class FreeForAllAirspace(Fleet fleet) : Airspace(fleet)
 
     public override Vector3 DescentGoalM(RobotSettings robot, Vector3 positionM) => new(robot.PadM, 0);
 
-    public override Route RouteOut(RobotSettings robot, int node) =>
-        new([new Vector3(_grid.PositionM(node), robot.AltitudeM)]);
+    public override Route RouteOut(RobotSettings robot, int node) => RouteThrough(robot, [_grid.PositionM(node)]);
 }

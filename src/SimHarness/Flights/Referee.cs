@@ -15,6 +15,7 @@ internal sealed class Referee(Fleet fleet, World world)
     // The agent steers by its estimate, which is this close to the truth.
     private readonly double _fenceToleranceM = 0.1 + (5 * Math.Max(world.DriftM, world.HeightDriftM));
     private readonly double[] _misledUntilS = new double[fleet.Robots.Count];
+    private readonly double[] _excusedUntilS = new double[fleet.Robots.Count];
     private readonly Fence[] _fences = [.. fleet.Robots.Select(new Airspace(fleet).FenceOf)];
     private readonly CraftTruth?[] _before = new CraftTruth?[fleet.Robots.Count];
     private readonly bool[] _leftOffboard = new bool[fleet.Robots.Count];
@@ -25,7 +26,7 @@ internal sealed class Referee(Fleet fleet, World world)
     /// <summary>Between two craft that their agents were flying.</summary>
     public double MinAgentSeparationM { get; private set; } = double.PositiveInfinity;
 
-    /// <summary>The same, leaving out the time in which an estimate was further off than its lane allows and nothing on board could know.</summary>
+    /// <summary>The same, leaving out the time in which an estimate was further off than its lane allows and nothing on board could know, or a gust carried a craft through its level.</summary>
     public double MinInformedSeparationM { get; private set; } = double.PositiveInfinity;
 
     /// <summary>Between two craft that had both left their agents' control, as when one comes down on the other.</summary>
@@ -57,6 +58,13 @@ internal sealed class Referee(Fleet fleet, World world)
             CraftTruth truth = crafts[index].Truth;
             _misledUntilS[index] =
                 truth.UnreportedErrorM > Airspace.PositionErrorM ? nowS + RecoveryS : _misledUntilS[index];
+
+            // A lane protects a craft that is blown sideways. At a shared level, nothing but the radio can.
+            bool isBlownThrough = truth.IsCarried && fleet.MatesOf(fleet.Robots[index]).Any();
+            _excusedUntilS[index] = Math.Max(
+                _misledUntilS[index],
+                isBlownThrough ? nowS + RecoveryS : _excusedUntilS[index]
+            );
             WatchAuthority(index, truth);
             WatchFence(_fences[index], truth, truth.PositionM - (Vector3.UnitZ * crafts[index].StandM.Z));
             for (int other = 0; other < index; other++)
@@ -64,7 +72,7 @@ internal sealed class Referee(Fleet fleet, World world)
                 WatchPair(
                     truth,
                     crafts[other].Truth,
-                    isMisled: nowS < Math.Max(_misledUntilS[index], _misledUntilS[other])
+                    isMisled: nowS < Math.Max(_excusedUntilS[index], _excusedUntilS[other])
                 );
             }
         }

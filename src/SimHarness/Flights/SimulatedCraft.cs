@@ -71,7 +71,10 @@ internal sealed class SimulatedCraft : Craft
             offboard || (powered && commander.Mode == Px4Mode.Land && Px4.CompanionChoseMode && !commander.Failsafe),
             offboard ? Frame.VectorToGrid(commander.SetpointMS) : default,
             Px4.Overrulings
-        );
+        )
+        {
+            IsCarried = airframe.CarriedMS is not null,
+        };
         airframe.CarriedMS = _fence.Contains(Truth.PositionM) ? airframe.CarriedMS : null;
     }
 

@@ -56,6 +56,33 @@ public class RealPx4Flights(ITestOutputHelper output)
     }
 
     [Theory]
+    [InlineData("1", "")]
+    [InlineData("2", "radio-down@9+12:2")]
+    [InlineData("3", "radio-down@9:1 radio-down@9:2")]
+    public void Three_craft_at_one_altitude_map_the_truth_with_or_without_the_radio(string seed, string faults)
+    {
+        int[] features = [3, 16, 29, 54, 68, 77, 91, 112, 126, 140];
+        JsonNode result = Fly(
+            Fleets.Level(side: 12, robots: 3),
+            [
+                "--namespaces",
+                "--seed",
+                seed,
+                "--features",
+                string.Join(',', features),
+                .. faults
+                    .Split(' ', StringSplitOptions.RemoveEmptyEntries)
+                    .SelectMany(fault => new[] { "--fault", fault }),
+            ]
+        );
+        JsonArray robots = result["robots"].AsArray();
+        Assert.Equal(features, robots.SelectMany(robot => robot["occupied"].Ints()).Distinct().Order());
+        Assert.Equal(seed != "3", (bool)result["converged"] && (string)result["verdict"] == "complete");
+        Assert.InRange((double)result["min_separation_m"], 0.8, 2.2);
+        Assert.All(robots, robot => Assert.Equal("landed and disarmed", (string)robot["remark"]));
+    }
+
+    [Theory]
     [InlineData("pilot-takeover@12:1", "landed and disarmed after someone else selected Position mode")]
     [InlineData("operator-land@12:1", "landed and disarmed after someone else selected Land mode")]
     [InlineData("agent-stall@12:1", "landed and disarmed after the agent stalled")]

@@ -122,6 +122,6 @@ public class NotANumberTests
 
     private sealed class BrokenAirspace(Fleet fleet) : Airspace(fleet)
     {
-        public override Route RouteOut(RobotSettings robot, int node) => new([new Vector3(NaN)]);
+        public override Route RouteOut(RobotSettings robot, int node) => RouteThrough(robot, [new Vector2(NaN)]);
     }
 }

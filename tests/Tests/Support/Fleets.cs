@@ -38,6 +38,17 @@ internal static class Fleets
                 )
         );
 
+    /// <summary>One altitude for all, with the pads in a row below the grid.</summary>
+    public static string Level(int side, int robots, double altitudeM = 2) =>
+        $"format = 1\n[grid]\ncolumns = {side}\nrows = {side}\nspacing_m = 0.7\n[mission]\nduration_s = 300\n{Campaign.FieldKeys}\n"
+        + string.Concat(
+            Enumerable
+                .Range(1, robots)
+                .Select(id =>
+                    $"[[robot]]\nid = {id}\naltitude_m = {altitudeM}\npad_m = [{(2.1 * id) - 1.4:0.0}, -1.5]\n"
+                )
+        );
+
     public static Fleet Parse(string text) => FleetFile.Parse(text, "fleet.toml");
 
     public static FlightOptions Flight(string text, ulong seed = 1, int[] features = null, params string[] faults)

@@ -94,6 +94,23 @@ internal static class FleetChecks
             );
         }
 
+        if (Array.Find(situation.Tethers.Mates, mate => mate.Said is null) is { } unheard)
+        {
+            return Fail(
+                Name,
+                $"robot {unheard.Settings.Id} shares this altitude, and has not said what ground it holds{rejected}",
+                "Switch it on and check the network, or take it out of every craft's fleet file."
+            );
+        }
+
+        if (
+            situation.Tethers.Mates.Length > 0
+            && !situation.Navigation.Leeway.AtMost(situation.Briefing.Room).FitsIn(situation.Room)
+        )
+        {
+            return Fail(Name, "another craft holds ground too near this pad", "Wait until it has flown on.");
+        }
+
         if (host?.Mesh.Offline is { } offline)
         {
             return Warn(Name, offline, "Bring the mesh interface up; the agent joins by itself.");

@@ -53,6 +53,9 @@ internal sealed class VirtualAgent : IMissionOutput, IDisposable
     /// <summary>All that it has recorded, apart from its track.</summary>
     public List<FlightEvent> Events { get; } = [];
 
+    /// <summary>Runs the mission's work of each tick, so that a benchmark can time it.</summary>
+    public Action<Action> AroundTick { get; set; } = tick => tick();
+
     public void Step(bool tick)
     {
         if (!_running || _stalled)
@@ -74,7 +77,7 @@ internal sealed class VirtualAgent : IMissionOutput, IDisposable
             (_inbox, _applying) = (_applying, _inbox);
             _inbox.ResetWrittenCount();
             _recorder?.AppendInputs(_applying.WrittenSpan);
-            Core.Apply(_applying.WrittenSpan);
+            AroundTick(() => Core.Apply(_applying.WrittenSpan));
             if (Core.MayExit)
             {
                 Core.LeaveLink();

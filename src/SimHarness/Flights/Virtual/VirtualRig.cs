@@ -116,6 +116,7 @@ internal sealed class VirtualRig : IFleetRig
         if (
             AgentOf(to.Id) is { RadioDown: false } receiver
             && !from.RadioDown
+            && !_options.Partitions.Any(partition => partition.Parts(from.Id, to.Id, NowS))
             && !_radioRandom.NextChance(_options.Radio.Loss)
         )
         {
