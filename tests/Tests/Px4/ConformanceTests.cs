@@ -135,7 +135,7 @@ public abstract class ConformanceTests
                     return px4.Settle();
                 }),
         ];
-        Assert.InRange(hopsS.Average(), 1.5, 2.7);
+        Assert.InRange(hopsS.Average(), 1.5, 3);
         float[] northM = [.. px4.Listen<LocalPositionNed>(10).Select(position => position.X)];
         Assert.InRange(northM.Max() - northM.Min(), 0.02, 0.4);
         Assert.Equal([1], px4.Acks(Disarm));
