@@ -108,7 +108,7 @@ public sealed class BrowserTests : IAsyncLifetime
         fleet.Rig.Disturb(0, FaultKind.AgentKill, active: true);
         await Expect(Craft(1)).ToHaveClassAsync(new Regex("stale"));
         await Expect(Craft(1)).ToContainTextAsync("was holding");
-        await Button("Return all").ClickAsync();
+        await Button("Return robot 1").ClickAsync();
         await Expect(_page.Locator("#answers")).ToContainTextAsync("✕ NO ANSWER: 1");
         await Button("Land here robot 2").ClickAsync();
         await Expect(_page.Locator("#answers")).ToContainTextAsync("LAND HERE");
