@@ -12,7 +12,11 @@ namespace OnboardConsensus.Benchmarks;
 /// <summary>How much ground craft cover, and what their planning costs.</summary>
 internal static class SweepBenchmark
 {
-    private static readonly Fleet Sixteen = FleetFile.Load("examples/sixteen.toml");
+    // Without pad markers, whose measure of the heading is too rough for one craft to place markers across the whole grid.
+    private static readonly Fleet Sixteen = FleetFile.Parse(
+        File.ReadAllText("examples/sixteen.toml").Replace("on_pads = true", ""),
+        "examples/sixteen.toml"
+    );
 
     public static void Targets()
     {
@@ -28,7 +32,7 @@ internal static class SweepBenchmark
             Fly($"two craft at 1 and 2 m, {speedMS} m/s", lanes, rendered: true);
         }
 
-        Fly("sixteen.toml", Sixteen, rendered: true);
+        Fly("sixteen.toml", FleetFile.Load("examples/sixteen.toml"), rendered: true);
     }
 
     public static void SpeedUp()
