@@ -54,14 +54,21 @@ internal sealed class MissionCore
         var px4 = new Px4Monitor(robot.Id, briefing.TimeoutScale, _output);
         var navigation = new Navigation(fleet, robot, px4.Vehicle, boot.Saved?.Anchor);
         var peers = new PeerTable(fleet, robot, briefing.TimeoutScale);
-        _company = new Company(peers, new Tethers(briefing, boot.Nonce, _output), new RunExchange(peers, _output));
+        var tethers = new Tethers(briefing, boot.Nonce, _output);
+        _company = new Company(
+            peers,
+            tethers,
+            new Footing(briefing, navigation, tethers),
+            new RunExchange(peers, _output)
+        );
         _situation = new Situation(
             briefing,
             px4,
             navigation,
             new DeviceMonitor(briefing.TimeoutScale),
             peers,
-            _company.Tethers
+            tethers,
+            _company.Footing
         );
 
         Maps = new MapKeeper(briefing, navigation, _output, _output, boot.Nonce, boot.Saved);

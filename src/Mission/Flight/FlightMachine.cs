@@ -251,11 +251,15 @@ internal sealed class FlightMachine(
             Answer(hazard, nowS);
         }
 
-        if (
-            InControl
-            && !Guidance.TryFlyTo(Goal(nowS), isComingDown: Phase >= FlightPhase.Descending, nowS)
-            && State != FlightState.RequestingLand
-        )
+        if (!InControl)
+        {
+            return;
+        }
+
+        Aim aim = Goal(nowS);
+        bool isSinking = State == FlightState.RequestingLand;
+        aim = isSinking ? aim : aim with { PointM = situation.Footing.OutOfLevel(aim.PointM) };
+        if (!Guidance.TryFlyTo(aim, isComingDown: Phase >= FlightPhase.Descending, nowS) && !isSinking)
         {
             var reason = new Reason(ReasonCode.SetpointNotFinite, "a setpoint was not a number");
             events.Record(FlightEvent.Fault(reason));

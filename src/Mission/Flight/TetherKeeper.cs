@@ -8,15 +8,19 @@ namespace OnboardConsensus.Mission.Flight;
 internal sealed class TetherKeeper(Situation situation, FlightMachine flight)
 {
     private readonly Tethers _tethers = situation.Tethers;
+    private readonly Footing _footing = situation.Footing;
 
     private bool IsOnRoute => flight.State is FlightState.Surveying or FlightState.Returning or FlightState.Descending;
 
-    /// <summary>Whether it has left the tether that it should be on, which its peers are to know.</summary>
-    public bool IsAstray => IsOnRoute && situation.IsAstray;
+    /// <summary>Whether it is off its tether and still at its level, which its peers are to know.</summary>
+    public bool IsAstray =>
+        (IsOnRoute ? _footing.IsAstray : flight.InControl && _footing.IsTrespassing) && !_footing.IsInSpareLane;
 
     /// <summary>Before any request is answered, since a start may have come since the last tick.</summary>
     public void Update(double nowS) =>
-        _tethers.KeepsToIt = IsOnRoute ? !situation.IsAstray && !situation.IsUnsure(nowS) : IsAtRest(nowS);
+        _tethers.KeepsToIt = IsOnRoute
+            ? !_footing.IsAstray && !_footing.IsAdrift && !situation.IsUnsure(nowS)
+            : IsAtRest(nowS);
 
     public void Tick(double nowS)
     {
@@ -42,8 +46,8 @@ internal sealed class TetherKeeper(Situation situation, FlightMachine flight)
 
     private void HoldPad()
     {
-        Leeway leeway = situation.Navigation.Leeway.AtMost(situation.Briefing.Room);
-        var girth = new Girth(situation.Robot.PadM, Clearances.TubeRadiusM(situation.Fleet, leeway), 0);
+        Girth girth = _footing.Girth;
+        _footing.IsAdrift = false;
         _tethers.Withdraw();
         _tethers.Shorten([girth.PadM]);
         _tethers.Ask(new Tube([girth.PadM], girth));

@@ -36,6 +36,22 @@ internal sealed class Clearances(Fleet fleet, Airspace airspace)
         return new(Math.Max(Leeway.Least.SideM, sideM), Math.Max(Leeway.Least.HeightM, heightM));
     }
 
+    /// <summary>A height next to this robot's level at which no craft flies, if there is one. Above, it also clears their climbs.</summary>
+    public float? SpareLaneM(RobotSettings robot, Leeway leeway)
+    {
+        float gapM = LaneGapM(leeway);
+        bool IsFree(float laneM) => fleet.Robots.All(other => Math.Abs(other.AltitudeM - laneM) > gapM - RoundingM);
+        float roomAboveM = Math.Min(HeadroomM(robot), (float)fleet.Safety.FenceMarginM) - leeway.HeightM;
+        if (gapM <= roomAboveM + RoundingM && IsFree(robot.AltitudeM + gapM))
+        {
+            return robot.AltitudeM + gapM;
+        }
+
+        // A craft that has come down in the field lies below.
+        float roomBelowM = GroundClearanceM(robot) - leeway.HeightM - _separationM;
+        return gapM <= roomBelowM + RoundingM && IsFree(robot.AltitudeM - gapM) ? robot.AltitudeM - gapM : null;
+    }
+
     /// <summary>Each way in which the fleet file could bring two craft together, however good their sensors, with its remedy.</summary>
     public IEnumerable<(string Problem, string Remedy)> Conflicts() =>
         fleet

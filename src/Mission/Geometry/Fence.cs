@@ -8,6 +8,8 @@ internal readonly record struct Fence(Vector2 LowM, Vector2 HighM, float Ceiling
     public bool Contains(Vector3 positionM) =>
         positionM.Z <= CeilingM && Vector2.Clamp(positionM.AsVector2(), LowM, HighM) == positionM.AsVector2();
 
+    public Fence Inset(float byM) => this with { LowM = LowM + new Vector2(byM), HighM = HighM - new Vector2(byM) };
+
     /// <summary>Slows motion toward each side in step with the room left, down to nothing at the side itself.</summary>
     public Vector3 Confine(Vector3 positionM, Vector3 velocityMS, float gainPerS) =>
         Vector3.Clamp(

@@ -6,11 +6,7 @@ namespace OnboardConsensus.Mission.Peers;
 
 /// <summary>A rectangle of nodes, by its first and last columns and rows.</summary>
 [StructLayout(LayoutKind.Sequential, Pack = 1)]
-internal readonly record struct NodeBlock(byte FirstColumn, byte FirstRow, byte LastColumn, byte LastRow)
-{
-    public bool Contains(int column, int row) =>
-        column >= FirstColumn && column <= LastColumn && row >= FirstRow && row <= LastRow;
-}
+internal readonly record struct NodeBlock(byte FirstColumn, byte FirstRow, byte LastColumn, byte LastRow);
 
 /// <summary>Tells the peers which nodes this craft is about to see, so that they choose others. Nothing but speed rests on it.</summary>
 internal sealed class RunExchange(PeerTable peers, IPeerOutput output)

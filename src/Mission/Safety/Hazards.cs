@@ -81,8 +81,8 @@ internal sealed class Hazards(Situation situation)
     {
         bool insideFence = _fence.Contains(_navigation.PositionM);
         _insideFenceAtS = insideFence ? nowS : _insideFenceAtS;
-        _onTetherAtS =
-            flight is { Phase: FlightPhase.Returning, IsHeld: false } && situation.IsTrespassing ? _onTetherAtS : nowS;
+        bool isInOthersWay = situation.Footing is { IsTrespassing: true, SpareLaneM: null };
+        _onTetherAtS = flight is { Phase: FlightPhase.Returning, IsHeld: false } && isInOthersWay ? _onTetherAtS : nowS;
         _sureAtS = situation.LacksRoom(nowS) ? _sureAtS : nowS;
         if (flight.Phase == FlightPhase.Landing)
         {

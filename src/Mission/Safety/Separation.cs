@@ -48,6 +48,9 @@ internal sealed class Separation(Situation situation)
     // A craft that is unsure of its height may be in the next lane, up or down.
     private const float UnsureBandM = 1.2f;
 
+    // The most that a craft adds for an error of its own that has outgrown its room. With more it would find no way home.
+    private const float MostUnsureSideM = 0.6f;
+
     // Faster than a craft sways in its pad check.
     private const float LeavingMS = 0.7f;
 
@@ -59,6 +62,7 @@ internal sealed class Separation(Situation situation)
     private readonly List<Threat> _threats = [];
     private readonly Fence _fence = situation.Airspace.FenceOf(situation.Robot);
     private double _clearAtS;
+    private float _laneM;
     private bool _isAstray;
     private bool _hearsThreat;
 
@@ -76,7 +80,10 @@ internal sealed class Separation(Situation situation)
     private float BandM => situation.Airspace.Clearances.LaneGapM(Leeway) - NextLaneSpareM;
 
     /// <summary>How far to the side, before any margin.</summary>
-    private float ReachM => SeparationM + (2 * (Leeway.SideM - Leeway.Least.SideM));
+    private float ReachM =>
+        SeparationM + (2 * (Leeway.SideM - Leeway.Least.SideM)) + Math.Min(MostUnsureSideM, UnsureSideM);
+
+    private float UnsureSideM => situation.Navigation.Leeway.SideM - Leeway.SideM;
 
     /// <summary>Whether every craft that is heard has left the column below this one, as each does when it hears of a landing.</summary>
     public bool IsClearBelow(double nowS) =>
@@ -103,7 +110,7 @@ internal sealed class Separation(Situation situation)
         _hearsThreat = situation.Peers.Find(nearest) is { } peer && situation.Peers.TryLocate(peer, nowS, out _);
 
         // Still allowed: getting back into its own lane, which is the safest place to wait.
-        float toLaneM = situation.Robot.AltitudeM - situation.Navigation.PositionM.Z;
+        float toLaneM = _laneM - situation.Navigation.PositionM.Z;
         bool belongsInLane =
             Math.Abs(toLaneM) < NearLaneM
             || situation.Navigation.PadDistanceM > situation.Airspace.Clearances.PadClearanceM(Leeway);
@@ -155,12 +162,11 @@ internal sealed class Separation(Situation situation)
     private float TrespassM(Vector2 halfwayM, Vector2 soonM)
     {
         Airspace airspace = situation.Airspace;
-        float trespassM = _fence.Contains(new Vector3(soonM, 0)) ? 0 : FenceTrespassM;
+        Fence fence = _fence.Inset(Math.Min(UnsureSideM, (float)situation.Fleet.Safety.FenceMarginM - OverPadMarginM));
+        float trespassM = fence.Contains(new Vector3(soonM, 0)) ? 0 : FenceTrespassM;
         trespassM += airspace.IsKeptOut(soonM) || airspace.IsKeptOut(halfwayM) ? KeepOutTrespassM : 0;
 
-        // Off its tether, only what is free of its own plot is sure to have no other craft in it.
-        float offTetherM = situation.Tethers.Held.OffPathM(soonM) - Clearances.OvershootM;
-        float intoOthersM = _isAstray ? 0 : Math.Max(0, Math.Min(offTetherM, -situation.Tethers.RoomAtM(soonM)));
+        float intoOthersM = _isAstray ? 0 : situation.Footing.TrespassM(soonM);
         trespassM += _hearsThreat ? Math.Min(intoOthersM, TetherTrespassM) : SilentThreatFactor * intoOthersM;
         foreach (Peer peer in situation.Peers.All)
         {
@@ -191,7 +197,7 @@ internal sealed class Separation(Situation situation)
                 Vector3 ownM = situation.Navigation.PositionM + (velocityMS * aheadS) + (coastM with { Z = 0 });
 
                 // A craft heading for its lane stops there.
-                float lane = situation.Robot.AltitudeM,
+                float lane = _laneM,
                     nowZ = situation.Navigation.PositionM.Z;
                 float ownZ = velocityMS.Z > 0 && nowZ < lane ? Math.Min(ownM.Z, lane) : ownM.Z;
                 if (Math.Max(ownZ, nowZ) > threat.BottomM && Math.Min(ownZ, nowZ) < threat.TopM)
@@ -219,7 +225,10 @@ internal sealed class Separation(Situation situation)
     private void FindThreats(double nowS)
     {
         _threats.Clear();
-        _isAstray = situation.IsAstray && situation.Navigation.PadDistanceM > 2 * OverPadM;
+        _laneM = situation.Footing.LaneM;
+
+        // Over its pad it sways off its tether on purpose.
+        _isAstray = situation.Footing.IsAstray && situation.Navigation.PadDistanceM > 2 * OverPadM;
         foreach (Peer peer in situation.Peers.All)
         {
             if (peer.LocatedAtS == Moment.Never || !situation.Airspace.SharesAirWith(situation.Robot, peer.Settings))

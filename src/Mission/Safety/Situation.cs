@@ -1,4 +1,3 @@
-using System.Numerics;
 using OnboardConsensus.Mission.Geometry;
 using OnboardConsensus.Mission.Peers;
 using OnboardConsensus.Mission.Settings;
@@ -13,7 +12,8 @@ internal sealed record Situation(
     Navigation Navigation,
     DeviceMonitor Devices,
     PeerTable Peers,
-    Tethers Tethers
+    Tethers Tethers,
+    Footing Footing
 )
 {
     public Fleet Fleet => Briefing.Fleet;
@@ -34,14 +34,6 @@ internal sealed record Situation(
             {
                 SideM = Tethers.Held.Girth.RadiusM - Clearances.TubeRadiusM(Fleet, default),
             };
-
-    /// <summary>Whether something has carried it further from its tether's path than that has room for.</summary>
-    public bool IsAstray =>
-        Tethers.Mates.Length > 0
-        && Tethers.Held.OffPathM(Navigation.PositionM.AsVector2()) > Clearances.OvershootM + Leeway.Least.SideM;
-
-    /// <summary>Astray, and not within what is free of its own plot either.</summary>
-    public bool IsTrespassing => IsAstray && Tethers.RoomAtM(Navigation.PositionM.AsVector2()) < -Clearances.OvershootM;
 
     /// <summary>Whether lanes alone can no longer be trusted to keep others clear of this craft. A creeping height may yet be corrected.</summary>
     public bool IsUnsure(double nowS) => LacksRoom(nowS) || Math.Abs(Navigation.HeightCreepM) > Briefing.Room.HeightM;

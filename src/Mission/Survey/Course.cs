@@ -6,7 +6,7 @@ using OnboardConsensus.Mission.Vehicle;
 namespace OnboardConsensus.Mission.Survey;
 
 /// <summary>The route that a sweeping craft flies. It always ends at the pad, and changes only with the craft's tether.</summary>
-internal sealed class Course(Briefing briefing, Navigation navigation, Tethers tethers)
+internal sealed class Course(Briefing briefing, Navigation navigation, Tethers tethers, Footing footing)
 {
     private const double AskLimitS = 1.5;
     private const float AdriftM = 1;
@@ -22,18 +22,13 @@ internal sealed class Course(Briefing briefing, Navigation navigation, Tethers t
 
     public bool IsAsking => _request is not null;
 
-    /// <summary>Carried far off its tether, the craft waits where it is until it is granted a way from there.</summary>
-    public bool IsAdrift { get; private set; }
-
     public float SoonestStopM => Route.SoonestStopM(navigation.VelocityMS.AsVector2().Length());
 
-    private Girth Girth =>
-        new(_padM, Clearances.TubeRadiusM(briefing.Fleet, navigation.Leeway.AtMost(briefing.Room)), _growthPerM);
+    private Girth Girth => footing.Girth with { GrowthPerM = _growthPerM };
 
     public void Begin(Setup setup)
     {
-        tethers.Withdraw();
-        (Route, _request, IsAdrift) = (briefing.Airspace.RouteThrough(briefing.Robot, [_padM]), null, false);
+        WaitAt(_padM, isAdrift: false);
         _growthPerM = setup.SpreadPerM(briefing.Fleet);
     }
 
@@ -48,7 +43,7 @@ internal sealed class Course(Briefing briefing, Navigation navigation, Tethers t
             if (tethers.Held == tube)
             {
                 route.TakeOver(Route);
-                (Route, _request, IsAdrift) = (route, null, false);
+                (Route, _request, footing.IsAdrift) = (route, null, false);
                 onGranted();
             }
             else if (tethers.Asked is null || nowS - askedAtS > AskLimitS * briefing.TimeoutScale)
@@ -59,23 +54,9 @@ internal sealed class Course(Briefing briefing, Navigation navigation, Tethers t
             }
         }
 
-        if (tethers.Mates.Length == 0)
+        if (tethers.Mates.Length > 0)
         {
-            return;
-        }
-
-        Vector2 hereM = navigation.PositionM.AsVector2();
-        if (
-            new Tube(Route.AheadM, default).OffPathM(hereM) > (IsAdrift ? Airspace.ArrivedM : AdriftM)
-            && !MayFlyBack(hereM)
-        )
-        {
-            Withdraw();
-            (Route, IsAdrift) = (briefing.Airspace.RouteThrough(briefing.Robot, [hereM]), true);
-        }
-        else if (_request is null && !IsAdrift)
-        {
-            tethers.Shorten(Route.AheadM);
+            MindTether();
         }
     }
 
@@ -133,17 +114,22 @@ internal sealed class Course(Briefing briefing, Navigation navigation, Tethers t
     {
         const float WorthM = 0.5f;
         Route.StopAtM = Route.EndAtM;
+        if (footing.SpareLaneM is not null)
+        {
+            return;
+        }
+
         float atM = SoonestStopM;
         Vector2 fromM = Route.PointM(atM);
         float straightM = Vector2.Distance(fromM, _gateM) + Vector2.Distance(_gateM, _padM);
         float leastM = IsInCorridor(fromM) ? Vector2.Distance(fromM, _padM) : straightM;
-        if ((Route.EndAtM - atM < leastM + WorthM && !IsAdrift) || !TrySpreadFrom(atM, [], nowS))
+        if ((Route.EndAtM - atM < leastM + WorthM && !footing.IsAdrift) || !TrySpreadFrom(atM, [], nowS))
         {
             return;
         }
 
         Route shorter = Route.Then(atM, IsInCorridor(fromM) ? [new(_padM)] : WayHome(fromM));
-        if (shorter.EndAtM < Route.EndAtM - WorthM || IsAdrift)
+        if (shorter.EndAtM < Route.EndAtM - WorthM || footing.IsAdrift)
         {
             TryAsk(atM, shorter, () => { }, nowS);
         }
@@ -151,9 +137,38 @@ internal sealed class Course(Briefing briefing, Navigation navigation, Tethers t
 
     private int GatePoint => Paths.PointOf(briefing.Airspace.GateOf(briefing.Robot));
 
+    private void MindTether()
+    {
+        Vector2 hereM = navigation.PositionM.AsVector2();
+        bool isWaiting = footing.IsAdrift && Route.EndAtM == 0;
+        float offM = new Tube(Route.AheadM, default).OffPathM(hereM);
+        if (footing.IsAdrift && navigation.PadDistanceM < Airspace.ArrivedM)
+        {
+            WaitAt(_padM, isAdrift: false);
+        }
+        else if (offM > (isWaiting ? Airspace.ArrivedM : AdriftM) && !MayFlyBack(hereM))
+        {
+            WaitAt(hereM, isAdrift: true);
+        }
+        else if (isWaiting && footing.IsInSpareLane)
+        {
+            Route = briefing.Airspace.RouteHome(briefing.Robot, navigation.PositionM);
+        }
+        else if (_request is null && !footing.IsAdrift)
+        {
+            tethers.Shorten(Route.AheadM);
+        }
+    }
+
+    private void WaitAt(Vector2 pointM, bool isAdrift)
+    {
+        Withdraw();
+        (Route, footing.IsAdrift) = (briefing.Airspace.RouteThrough(briefing.Robot, [pointM]), isAdrift);
+    }
+
     /// <summary>Whether the straight way back to the route lies in what is free of its own plot.</summary>
     private bool MayFlyBack(Vector2 hereM) =>
-        !IsAdrift
+        !footing.IsAdrift
         && tethers.RoomAtM((hereM + Route.PointM(Route.FlownM)) / 2)
             > Vector2.Distance(hereM, Route.PointM(Route.FlownM)) / 2;
 

@@ -33,6 +33,7 @@ internal sealed class Sweeper : IWalker
     private readonly Navigation _navigation;
     private readonly Explorer _explorer;
     private readonly Tethers _tethers;
+    private readonly Footing _footing;
     private readonly RunExchange _exchange;
     private readonly IEventOutput _events;
     private readonly Course _course;
@@ -58,7 +59,7 @@ internal sealed class Sweeper : IWalker
             company.Tethers,
             company.Runs
         );
-        _course = new Course(briefing, navigation, _tethers);
+        _course = new Course(briefing, navigation, _tethers, _footing = company.Footing);
         _planner = new RunPlanner(_grid, _course.Paths, (float)_fleet.Safety.SpeedMS);
         _share = new Workshare(briefing, company.Peers, _exchange);
         _itinerary = new Itinerary(briefing, explorer);
@@ -108,7 +109,7 @@ internal sealed class Sweeper : IWalker
 
         int wanted = _explorer.Wanted.Count;
         _progress = wanted != _progress.Wanted || !_itinerary.IsEmpty ? (wanted, nowS) : _progress;
-        if (_course.IsAdrift)
+        if (_footing.IsAdrift)
         {
             return new(ReasonCode.OffTether, "it was carried off the ground that it holds");
         }
