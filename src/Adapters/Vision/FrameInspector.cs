@@ -97,9 +97,12 @@ internal sealed class FrameInspector(IMarkerDetector detector, MarkerDictionary 
             for (int x = 0; x + Vector<byte>.Count + EdgeSpanPx + 2 <= image.Width; x += Vector<byte>.Count)
             {
                 int at = (y * image.Stride) + x;
-                Vector<byte> here = Smoothed(at);
-                highest = Vector.Max(highest, Difference(here, Smoothed(at + (EdgeSpanPx * step))));
+                (Vector<byte> here, Vector<byte> far) = (Smoothed(at), Smoothed(at + (EdgeSpanPx * step)));
+                highest = Vector.Max(highest, Difference(here, far));
+
+                // At both ends of the span, or an edge at the picture's far side would have a height and no slope.
                 steepest = Vector.Max(steepest, Difference(here, Smoothed(at + (2 * step))));
+                steepest = Vector.Max(steepest, Difference(far, Smoothed(at + ((EdgeSpanPx - 2) * step))));
             }
         }
 

@@ -40,6 +40,12 @@ public class ObservationTests
     }
 
     [Fact]
+    public void A_sharp_edge_at_any_side_of_the_picture_is_not_taken_for_blur() =>
+        Assert.All<Rect>([new(0, 0, 9, 480), new(620, 0, 20, 480), new(0, 0, 640, 9), new(0, 469, 640, 11)], paper =>
+            Assert.Equal("empty", Look(2, [], frame => frame.SubMat(paper).SetTo(Scalar.All(228))))
+        );
+
+    [Fact]
     public void A_frozen_frame_or_a_craft_moving_too_fast_decides_nothing()
     {
         Assert.Equal("unknown", Look(1, [], frozen: true));
