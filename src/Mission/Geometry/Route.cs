@@ -28,9 +28,6 @@ internal sealed class Route
 
     // Hard braking into a run would leave the craft to one side of it.
     private const float IntoRunShare = 0.55f;
-
-    // A run has little of the picture to spare, so any error to the side counts this much more.
-    private const float RunStiffness = 0.5f;
     private const float CoastsOnM = 1;
     private const float ShortestLegM = 0.01f;
 
@@ -119,16 +116,7 @@ internal sealed class Route
         float allowedMS = AllowedMS(speedMS * LagS);
         _leadM = Math.Max(LeastLeadM, allowedMS * LeadS);
         Vector2 aheadM = PointM(Math.Min(Math.Min(StopAtM, TurnsBackAtM()), FlownM + _leadM));
-        return new(new Vector3(aheadM + PullOntoRunM(positionM.AsVector2()), _heightM), allowedMS);
-    }
-
-    private Vector2 PullOntoRunM(Vector2 positionM)
-    {
-        Vector2 side = new(-Direction(_leg).Y, Direction(_leg).X);
-        float offM = Vector2.Dot(positionM - LegStart.To.AtM, side);
-        bool isWithinRun =
-            float.IsFinite(_legs[_leg].To.SpeedMS) && Math.Min(_legs[_leg].AtM, StopAtM) > FlownM + _leadM;
-        return isWithinRun && Math.Abs(offM) < LeastLeadM ? -side * (RunStiffness * offM) : default;
+        return new(new Vector3(aheadM, _heightM), allowedMS);
     }
 
     private IEnumerable<Waypoint> Until(float atM)
@@ -215,7 +203,7 @@ internal sealed class Route
     /// <summary>A craft that pitches swings its view along the ground, so near a leg's limit it changes speed gently.</summary>
     private float EasedMS(float atM)
     {
-        const float EaseS = 0.6f;
+        const float EaseS = 0.7f;
         float limitMS = _legs[_leg].To.SpeedMS;
         float fromEndM = Math.Max(0, Math.Min(atM - _legs[_leg - 1].AtM, _legs[_leg].AtM - atM));
         return limitMS * (1 - ((1 - EndsShare) * MathF.Exp(-fromEndM / (limitMS * EaseS))));

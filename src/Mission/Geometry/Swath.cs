@@ -14,8 +14,9 @@ internal readonly record struct Swath(int Axis, int Lines, float WidthM, float A
 {
     private const int MostLines = 15;
 
-    // Height and lean vary along a run.
-    private const float SpeedShare = 0.9f;
+    // Speed, height and lean vary along a run. The share for looks leaves each node about one frame to spare.
+    private const float SharpShare = 0.9f;
+    private const float LookingShare = 0.96f;
     private const float TightShare = 0.3f;
     private const float LeastSpeedMS = 0.1f;
 
@@ -61,7 +62,7 @@ internal readonly record struct Swath(int Axis, int Lines, float WidthM, float A
 
         // With the picture only just wide enough, every wobble loses frames.
         lookingMS *= Sees(1, 0, tileM + (across * sight.WanderM / 2)) ? 1 : TightShare;
-        double speedMS = Math.Max(LeastSpeedMS, SpeedShare * Math.Min(lookingMS, sight.FastestSharpMS));
+        double speedMS = Math.Max(LeastSpeedMS, Math.Min(LookingShare * lookingMS, SharpShare * sight.FastestSharpMS));
         return new(
             axis,
             lines,

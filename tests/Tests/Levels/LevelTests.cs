@@ -104,6 +104,31 @@ public class LevelTests
         );
     }
 
+    [Theory]
+    [InlineData(893, "a gust leaves a craft on the plot of one that cannot hear it")]
+    [InlineData(1347, "a craft dodges onto the plot of one that cannot hear it")]
+    [InlineData(2679, "a craft leaves its tether for a silent one in the lane above")]
+    public void A_craft_that_has_lost_its_tether_goes_home_in_a_spare_lane(ulong seed, string what)
+    {
+        FlightResult result = FlySafely(LevelCampaign.Plan(seed));
+        Assert.True(result.Safety.MinAgentSeparationM > Campaign.SeparationM, what);
+    }
+
+    [Theory]
+    [InlineData(2.0, "", 2.8f)]
+    [InlineData(2.0, "[safety]\nceiling_m = 3", 1.2f)]
+    [InlineData(2.0, "[[robot]]\nid = 3\naltitude_m = 3.5\npad_m = [-1.5, 2.1]", 1.2f)]
+    [InlineData(1.2, "[safety]\nceiling_m = 2", null)]
+    public void The_spare_lane_keeps_clear_of_other_lanes_the_ceiling_and_the_ground(
+        double altitudeM,
+        string more,
+        float? spareM
+    )
+    {
+        var fleet = Fleets.Parse(Fleets.Level(side: 8, robots: 2, altitudeM) + more);
+        Assert.Equal(spareM ?? 0, new Airspace(fleet).Clearances.SpareLaneM(fleet.Robots[0], Leeway.Least) ?? 0, 0.001);
+    }
+
     private static FlightResult FlySafely(FlightOptions flight)
     {
         FlightResult result = VirtualRig.Fly(flight);

@@ -121,6 +121,8 @@ public class FaultTests
     [InlineData(2158, "", "GPS puts a marker at the edge of the picture while the craft leans")]
     [InlineData(2658, "", "a gust carries a climbing craft past its neighbour")]
     [InlineData(2658, Campaign.FieldKeys, "the first status that tells of that gust is lost")]
+    [InlineData(3903, "", "a craft that has lost its accuracy waits beside the one in the next lane")]
+    [InlineData(1584, "", "such a craft steps aside near the fence")]
     public void Rare_flights_of_the_campaign_break_no_promise(ulong seed, string missionKeys, string what)
     {
         FlightOptions plan = Campaign.Plan(seed, missionKeys);
