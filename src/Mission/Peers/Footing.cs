@@ -10,6 +10,9 @@ namespace OnboardConsensus.Mission.Peers;
 /// </summary>
 internal sealed class Footing(Briefing briefing, Navigation navigation, Tethers tethers)
 {
+    /// <summary>Nearer to its route than this, a craft just flies back.</summary>
+    public const float AdriftM = 1;
+
     // About what it takes to get clear of the level.
     private const float SoonS = 1.2f;
 
@@ -56,9 +59,12 @@ internal sealed class Footing(Briefing briefing, Navigation navigation, Tethers 
             }
             : goalM;
 
-    /// <summary>How far a point is onto ground that another craft of the level may use.</summary>
-    public float TrespassM(Vector2 pointM) =>
-        Math.Max(0, Math.Min(tethers.Held.OffPathM(pointM) - Clearances.OvershootM, -tethers.RoomAtM(pointM)));
+    /// <summary>How far a point is onto ground that another craft of the level may use, or beyond where this one could fly back from.</summary>
+    public float TrespassM(Vector2 pointM)
+    {
+        float offM = tethers.Mates.Length == 0 || IsAdrift ? 0 : tethers.Held.OffPathM(pointM) - Clearances.OvershootM;
+        return Math.Max(0, Math.Max(offM - (AdriftM / 2), Math.Min(offM, -tethers.RoomAtM(pointM))));
+    }
 
     private bool IsOnOthersGround(Vector2 pointM) => tethers.RoomAtM(pointM) < -Clearances.OvershootM;
 }

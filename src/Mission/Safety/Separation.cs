@@ -166,7 +166,7 @@ internal sealed class Separation(Situation situation)
         float trespassM = fence.Contains(new Vector3(soonM, 0)) ? 0 : FenceTrespassM;
         trespassM += airspace.IsKeptOut(soonM) || airspace.IsKeptOut(halfwayM) ? KeepOutTrespassM : 0;
 
-        float intoOthersM = _isAstray ? 0 : situation.Footing.TrespassM(soonM);
+        float intoOthersM = _isAstray && _hearsThreat ? 0 : situation.Footing.TrespassM(soonM);
         trespassM += _hearsThreat ? Math.Min(intoOthersM, TetherTrespassM) : SilentThreatFactor * intoOthersM;
         foreach (Peer peer in situation.Peers.All)
         {

@@ -9,7 +9,6 @@ namespace OnboardConsensus.Mission.Survey;
 internal sealed class Course(Briefing briefing, Navigation navigation, Tethers tethers, Footing footing)
 {
     private const double AskLimitS = 1.5;
-    private const float AdriftM = 1;
     private readonly Vector2 _padM = briefing.Robot.PadM;
     private readonly Vector2 _gateM = briefing.Fleet.Grid.PositionM(briefing.Airspace.GateOf(briefing.Robot));
     private (Route Route, Tube Tube, Action OnGranted, double AtS)? _request;
@@ -146,7 +145,7 @@ internal sealed class Course(Briefing briefing, Navigation navigation, Tethers t
         {
             WaitAt(_padM, isAdrift: false);
         }
-        else if (offM > (isWaiting ? Airspace.ArrivedM : AdriftM) && !MayFlyBack(hereM))
+        else if (offM > (isWaiting ? Airspace.ArrivedM : Footing.AdriftM) && !MayFlyBack(hereM))
         {
             WaitAt(hereM, isAdrift: true);
         }

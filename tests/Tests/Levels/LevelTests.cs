@@ -98,7 +98,7 @@ public class LevelTests
     public void Random_faults_and_partitions_break_no_promise_and_without_tethers_craft_do_come_too_close()
     {
         // Among them: a hairpin, a craft blown up to another, a way home over a silent craft's plot, and a silent lane above.
-        Assert.All<ulong>([2, 7, 14, 187, 156, 472, 173], seed => FlySafely(LevelCampaign.Plan(seed)));
+        Assert.All<ulong>([2, 7, 14, 187, 156, 472, 173, 919], seed => FlySafely(LevelCampaign.Plan(seed)));
         Assert.Contains<ulong>([2, 7, 14], seed =>
             VirtualRig.Fly(Campaign.Control(LevelCampaign.Plan(seed))).Safety.MinAgentSeparationM < Campaign.SeparationM
         );
