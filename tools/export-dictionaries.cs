@@ -14,7 +14,7 @@ int[] sides = [4, 5, 6, 7],
 IEnumerable<(string Name, int Number)> tables = sides
     .SelectMany(side => counts.Select(count => $"DICT_{side}X{side}_{count}"))
     .Select((name, number) => (name, number))
-    .Concat([("DICT_ARUCO_ORIGINAL", 16), ("DICT_APRILTAG_36h11", 20), ("DICT_ARUCO_MIP_36h12", 21)]);
+    .Concat([("DICT_ARUCO_ORIGINAL", 16), ("DICT_APRILTAG_16h5", 17), ("DICT_APRILTAG_25h9", 18), ("DICT_APRILTAG_36h11", 20), ("DICT_ARUCO_MIP_36h12", 21)]);
 foreach ((string name, int number) in tables)
 {
     using Dictionary dictionary = CvAruco.GetPredefinedDictionary((PredefinedDictionaryType)number);
@@ -32,5 +32,10 @@ foreach ((string name, int number) in tables)
                 );
             return $"{code:x}";
         });
-    Console.WriteLine($"{name} {number} {side} {dictionary.MaxCorrectionBits} {string.Join(' ', codes)}");
+
+    // OpenCV corrects nothing in an AprilTag, whose name gives the least distance between two codes.
+    int correctableBits = name.Contains("APRILTAG")
+        ? (int.Parse(name.Split('h')[1]) - 1) / 2
+        : dictionary.MaxCorrectionBits;
+    Console.WriteLine($"{name} {number} {side} {correctableBits} {string.Join(' ', codes)}");
 }

@@ -11,6 +11,19 @@ internal sealed record GrayImage(byte[] Pixels, int Width, int Height, int Strid
 
     public Span<byte> Row(int y) => Pixels.AsSpan(y * Stride, Width);
 
+    /// <summary>A copy in which the last pixel of each row is repeated.</summary>
+    public GrayImage WidenedTo(int width)
+    {
+        var wider = new GrayImage(width, Height);
+        for (int y = 0; y < Height; y++)
+        {
+            wider.Row(y).Fill(Row(y)[^1]);
+            Row(y).CopyTo(wider.Row(y));
+        }
+
+        return wider;
+    }
+
     /// <summary>Swaps left and right.</summary>
     public void Mirror()
     {

@@ -1,4 +1,3 @@
-using System.Numerics;
 using OnboardConsensus.Mission.Ports;
 using OnboardConsensus.Mission.Settings;
 
@@ -9,13 +8,15 @@ namespace OnboardConsensus.Adapters.Vision;
 /// surroundings, follows the outlines that run straight, fits four corners, and reads the cells inside.
 /// One small window at many scales costs less than many windows at one, and copes with any marker size or blur.
 /// </summary>
-/// <param name="vectorised">False for the plain loops, which give the same result and exist to prove it.</param>
-internal sealed class BuiltinDetector(MarkerDictionary dictionary, bool vectorised = true) : IMarkerDetector
+internal sealed class BuiltinDetector(MarkerDictionary dictionary) : IMarkerDetector
 {
-    private const int SmallestLevelPx = 48;
-    private readonly List<GrayImage> _halvings = [];
-    private readonly DarkMask _mask = new(vectorised);
+    // With cells of this size, a halving is read instead, which has less noise.
+    private const float LargeCellPx = 7;
+    private const int LeastHeightPx = 16;
+    private readonly List<GrayImage> _levels = [];
+    private readonly DarkMask _mask = new();
     private readonly OutlineTracer _tracer = new();
+    private readonly List<int> _seeds = [];
     private readonly List<Quad> _quads = [];
 
     public CellReader Reader { get; set; } = new(dictionary);
@@ -26,65 +27,65 @@ internal sealed class BuiltinDetector(MarkerDictionary dictionary, bool vectoris
     {
         found.Clear();
         Rejected.Clear();
-        GrayImage level = image;
-        for (int index = 0; Math.Min(level.Width, level.Height) >= DarkMask.WindowPx; index++)
+        if (Math.Min(image.Width, image.Height) < Reader.Dictionary.SideWithBorder)
         {
-            _mask.Compute(level);
-            _tracer.FindQuads(level, _mask, _quads);
+            return;
+        }
+
+        SetLevel(0, image.Width < DarkMask.LeastWidthPx ? image.WidenedTo(DarkMask.LeastWidthPx) : image);
+        for (int level = 0; true; level++)
+        {
+            GrayImage? half = HalfOf(level);
+            Scan(_levels[level], Scrutiny.After(level), half);
+            _tracer.FindQuads(_mask, _seeds, _quads);
             foreach (Quad quad in _quads)
             {
-                TryRead(image, level, quad, 1 << index, found);
+                TryRead(level, quad, found);
             }
 
-            if (Math.Min(level.Width, level.Height) < 2 * SmallestLevelPx)
+            if (half is null)
             {
-                break;
+                return;
             }
-
-            level = Halve(level, index);
         }
     }
 
     public void Dispose() { }
 
-    private void TryRead(GrayImage image, GrayImage level, Quad quad, int scale, List<Marker> found)
+    /// <summary>The same marker at another scale, or one of its cells.</summary>
+    private static bool IsPartOf(List<Marker> found, in Quad quad)
     {
-        Quad full = quad.Enlarged(scale);
         foreach (Marker known in found)
         {
-            if (
-                Vector2.Distance(known.Centre, full.Centre) < 0.25f * full.MeanSidePx
-                && Vector2.Distance(known.Corners[0], known.Corners[2]) > full.MeanSidePx
-            )
+            if (new Quad { Corners = known.Corners }.Contains(quad.Centre) && quad.MeanSidePx < 2 * known.SidePx)
             {
-                return;
+                return true;
             }
         }
 
+        return false;
+    }
+
+    private void TryRead(int level, Quad quad, List<Marker> found)
+    {
+        (GrayImage image, int scale, int cells) = (_levels[0], 1 << level, Reader.Dictionary.SideWithBorder);
+
         // The outline is rough. It is sharpened enough to read where it was found, and a marker's again in the full image.
-        int cells = Reader.Dictionary.SideWithBorder;
-        if (!EdgeRefiner.TryRefine(level, ref quad, Math.Clamp(0.6f * quad.MeanSidePx / cells, 1.6f, 4), mostProbes: 7))
+        if (IsPartOf(found, quad.Scaled(scale)) || !EdgeRefiner.TryRefine(_levels[level], ref quad, cells, furthestPx: 4, mostProbes: 7))
         {
             return;
         }
 
-        full = quad.Enlarged(scale);
-        if (full.IsInside(image) && Reader.TryRead(image, full, out Marker marker))
+        int readLevel = Math.Clamp(level + (int)MathF.Floor(MathF.Log2(2 * quad.NarrowestPx / cells / LargeCellPx)), 0, level);
+       
+        Quad full = quad.Scaled(scale);
+        if (full.IsInside(image) && Reader.TryRead(_levels[readLevel], quad.Scaled(scale >> readLevel), out Marker marker))
         {
-            full.Corners = marker.Corners;
-            if (
-                EdgeRefiner.TryRefine(
-                    image,
-                    ref full,
-                    Math.Clamp(0.6f * full.MeanSidePx / cells, 1.6f, 3 * scale),
-                    mostProbes: 24
-                )
-            )
-            {
-                marker.Corners = full.Corners;
-            }
-
-            found.Add(marker);
+           
+            full = new Quad { Corners = marker.Corners }.Scaled(1 << readLevel);
+            Quad sharper = full;
+            bool isSharper = EdgeRefiner.TryRefine(image, ref sharper, cells, furthestPx: 3 * scale, mostProbes: 16);
+            found.Add(marker with { Corners = isSharper ? sharper.Corners : full.Corners });
         }
         else
         {
@@ -92,16 +93,47 @@ internal sealed class BuiltinDetector(MarkerDictionary dictionary, bool vectoris
         }
     }
 
-    private GrayImage Halve(GrayImage source, int index)
+    /// <summary>One pass over the image does all that needs every pixel.</summary>
+    private void Scan(GrayImage image, Scrutiny scrutiny, GrayImage? half)
     {
-        (int width, int height) = (source.Width / 2, source.Height / 2);
-        if (index == _halvings.Count || _halvings[index].Width != width || _halvings[index].Height != height)
+        _seeds.Clear();
+        _mask.Begin(image);
+        for (int y = 0; y < image.Height; y += DarkMask.TilePx)
         {
-            _halvings.RemoveRange(index, _halvings.Count - index);
-            _halvings.Add(new GrayImage(width, height));
+            if (y < _mask.Height)
+            {
+                _mask.MarkNext(image, y, scrutiny);
+                SeedFinder.Find(image, _mask, y, scrutiny, _seeds);
+            }
+
+            for (int row = y / 2; row < Math.Min(half?.Height ?? 0, (y + DarkMask.TilePx) / 2); row++)
+            {
+                ImageHalver.FillRow(image, half!, row);
+            }
+        }
+    }
+
+    /// <returns>Room for the next level, or null if that would be too small.</returns>
+    private GrayImage? HalfOf(int level)
+    {
+        (int width, int height, int next) = (_levels[level].Width / 2, _levels[level].Height / 2, level + 1);
+        if (width < DarkMask.LeastWidthPx || height < LeastHeightPx)
+        {
+            return null;
         }
 
-        ImageHalver.Halve(source, _halvings[index], vectorised);
-        return _halvings[index];
+        if (next == _levels.Count || _levels[next].Width != width || _levels[next].Height != height)
+        {
+            byte[] spare = next < _levels.Count ? _levels[next].Pixels : [];
+            SetLevel(next, new(spare.Length < width * height ? new byte[width * height] : spare, width, height, width));
+        }
+
+        return _levels[next];
+    }
+
+    private void SetLevel(int index, GrayImage image)
+    {
+        _levels.AddRange(index == _levels.Count ? [image] : []);
+        _levels[index] = image;
     }
 }

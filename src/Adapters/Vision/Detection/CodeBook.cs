@@ -4,50 +4,84 @@ using OnboardConsensus.Mission.Settings;
 
 namespace OnboardConsensus.Adapters.Vision;
 
+/// <param name="QuarterTurns">How far clockwise the marker is turned.</param>
+/// <param name="Code">As it lies in the picture.</param>
+/// <param name="Errors">How many cells were read otherwise.</param>
+internal readonly record struct CodeMatch(int Id, int QuarterTurns, ulong Code, int Errors);
+
 /// <summary>A dictionary's codes in all four turns, for looking up what was read.</summary>
-internal sealed class CodeBook(MarkerDictionary dictionary)
+internal sealed class CodeBook
 {
-    private readonly ulong[] _turned = [.. dictionary.Codes.SelectMany(code => Turns(code, dictionary))];
+    // Cells are corrected only while random ones would match less than once in ten to this power.
+    private const double LeastCorrectedRarity = 2.4;
+    private const int KeyBits = 9;
+    private readonly int _side;
+    private readonly ulong[] _turned;
+    private readonly int _allowedErrors;
 
-    /// <summary>OpenCV's 60% of what the code can correct, and less for large codes, where that would let noise in.</summary>
-    public int AllowedErrors { get; } = Math.Min(dictionary.CorrectableBits * 6 / 10, dictionary.Side - 3);
+    // With n errors, one of any n + 1 separate parts of a code is whole. These list the codes by each such part.
+    private readonly int[][][] _byPart;
 
-    /// <summary>The chance that random cells come this close to some code, as minus its power of ten.
-    /// Bars and blocks are common in the world, so a code with few edges is held to be less rare.</summary>
-    public float Rarity(ulong code, int errors)
+    public CodeBook(MarkerDictionary dictionary)
     {
-        int bits = dictionary.Side * dictionary.Side;
-        double patterns = _turned.Length;
-        for (int flipped = 1; flipped <= errors; flipped++)
-        {
-            patterns *= (bits - flipped + 1.0) / flipped;
-        }
+        (_side, _turned) = (dictionary.Side, [.. dictionary.Codes.SelectMany(code => Turns(code, dictionary))]);
 
-        int edges =
-            BitOperations.PopCount((code ^ (code >> dictionary.Side)) & ((1UL << (bits - dictionary.Side)) - 1))
-            + BitOperations.PopCount((code ^ (code >> 1)) & ((1UL << (bits - 1)) - 1));
-        return (float)((bits * Math.Log10(2)) - Math.Log10(patterns))
-            * MathF.Pow(Math.Min(1, edges / (0.8f * bits)), 2);
+        // At most OpenCV's 60% of what the code can correct.
+        _allowedErrors = Enumerable
+            .Range(0, 1 + Math.Min(dictionary.CorrectableBits * 6 / 10, _side - 3))
+            .Last(errors => errors == 0 || Rarity(errors) > LeastCorrectedRarity);
+        _byPart =
+        [
+            .. from part in Enumerable.Range(0, _allowedErrors + 1)
+            let byKey = Enumerable.Range(0, _turned.Length).ToLookup(index => KeyOf(_turned[index], part))
+            select Enumerable.Range(0, 1 << KeyBits).Select(key => byKey[key].ToArray()).ToArray(),
+        ];
     }
 
-    /// <param name="quarterTurns">How far clockwise the marker is turned.</param>
-    /// <returns>How many cells differ from the nearest code.</returns>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public int Nearest(ulong cells, out int id, out int quarterTurns, out ulong code)
+    /// <summary>The chance that random cells come this close to some code, as minus its power of ten.</summary>
+    public float Rarity(int errors)
     {
-        int best = Array.IndexOf(_turned, cells),
-            fewest = best >= 0 ? 0 : int.MaxValue;
-        for (int index = 0; index < _turned.Length && fewest > 0 && AllowedErrors > 0; index++)
+        int bits = _side * _side;
+        float patterns = _turned.Length;
+        for (int flipped = 1; flipped <= errors; flipped++)
         {
-            if (BitOperations.PopCount(_turned[index] ^ cells) is var errors && errors < fewest)
+            patterns *= (bits - flipped + 1f) / flipped;
+        }
+
+        return (bits * MathF.Log10(2)) - MathF.Log10(patterns);
+    }
+
+    /// <summary>Blobs and bars are common in the world. This is 1 for a code with about as many edges as random cells, and less for fewer.</summary>
+    public float Intricacy(ulong code)
+    {
+        const float UsualEdgeShare = 0.45f;
+        ulong all = (1UL << (_side * _side)) - 1,
+            firstColumn = (all / ((1UL << _side) - 1)) << (_side - 1);
+        int edges =
+            BitOperations.PopCount((code ^ (code >> _side)) & (all >> _side))
+            + BitOperations.PopCount((code ^ (code >> 1)) & ~firstColumn);
+        float share = Math.Min(1, edges / (UsualEdgeShare * 2 * _side * (_side - 1)));
+        return share * MathF.Sqrt(share);
+    }
+
+    /// <returns>Null if no code is near enough.</returns>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public CodeMatch? Nearest(ulong cells)
+    {
+        (int best, int fewest) = (-1, _allowedErrors + 1);
+        for (int part = 0; part < _byPart.Length && fewest > 0; part++)
+        {
+            foreach (int index in _byPart[part][KeyOf(cells, part)])
             {
-                (best, fewest) = (index, errors);
+                int errors = BitOperations.PopCount(_turned[index] ^ cells);
+                (best, fewest) = errors < fewest ? (index, errors) : (best, fewest);
             }
         }
 
-        (id, quarterTurns, code) = (best / 4, best % 4, best >= 0 ? _turned[best] : 0);
-        return fewest;
+        return best < 0 ? null : new(best / 4, best % 4, _turned[best], fewest);
     }
+
+    private static int KeyOf(ulong code, int part) => (int)(code >> (part * KeyBits)) & ((1 << KeyBits) - 1);
 
     private static IEnumerable<ulong> Turns(ulong code, MarkerDictionary dictionary)
     {

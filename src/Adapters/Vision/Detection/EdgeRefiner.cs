@@ -8,19 +8,24 @@ internal static class EdgeRefiner
 {
     private const int Samples = 9;
 
-    /// <param name="reachPx">How far to either side of the present outline to look.</param>
-    public static bool TryRefine(GrayImage image, ref Quad quad, float reachPx, int mostProbes)
+    // Not as far as the border's inner edge, or the margin's outer one.
+    private const float ReachCells = 0.6f;
+    private const float LeastReachPx = 1.8f;
+
+    /// <param name="furthestPx">How far to either side of the present outline to look, at most.</param>
+    public static bool TryRefine(GrayImage image, ref Quad quad, int cells, float furthestPx, int mostProbes)
     {
         Span<(Vector2 Point, Vector2 Direction)> lines = stackalloc (Vector2, Vector2)[4];
         for (int side = 0; side < 4; side++)
         {
+            float reachPx = Math.Clamp(ReachCells * quad.DepthPx(side) / cells, LeastReachPx, furthestPx);
             if (!TryFitSide(image, quad.Corners[side], quad.Side(side), reachPx, mostProbes, out lines[side]))
             {
                 return false;
             }
         }
 
-        float furthestPx = (2 * reachPx) + (0.15f * quad.MeanSidePx);
+        float mostShiftPx = 3 + (0.3f * quad.MeanSidePx);
         for (int corner = 0; corner < 4; corner++)
         {
             ((Vector2 point, Vector2 direction), (Vector2 next, Vector2 nextDirection)) = (
@@ -29,7 +34,7 @@ internal static class EdgeRefiner
             );
             Vector2 crossing =
                 point + (direction * (Quad.Cross(next - point, nextDirection) / Quad.Cross(direction, nextDirection)));
-            if (!(Vector2.Distance(crossing, quad.Corners[corner]) < furthestPx))
+            if (!(Vector2.Distance(crossing, quad.Corners[corner]) < mostShiftPx))
             {
                 return false;
             }

@@ -1,44 +1,32 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 
 namespace OnboardConsensus.Adapters.Vision;
 
 internal static class ImageHalver
 {
-    /// <summary>Each pixel of the result is the mean of four.</summary>
+    /// <summary>Each pixel of the result is the mean of four. The result must be at least one vector wide.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static void Halve(GrayImage source, GrayImage half, bool vectorised)
+    public static void FillRow(GrayImage source, GrayImage half, int y)
     {
-        int lanes = Vector<byte>.Count;
-        for (int y = 0; y < half.Height; y++)
+        (nuint lanes, nuint last) = ((nuint)Vector<byte>.Count, checked((nuint)(half.Width - Vector<byte>.Count)));
+        ref byte upper = ref MemoryMarshal.GetReference(source.Row(2 * y)[..(2 * half.Width)]);
+        ref byte lower = ref MemoryMarshal.GetReference(source.Row((2 * y) + 1));
+        ref byte row = ref MemoryMarshal.GetReference(half.Row(y));
+        for (nuint next = 0; next < last + lanes; next += lanes)
         {
-            ReadOnlySpan<byte> upper = source.Row(2 * y),
-                lower = source.Row((2 * y) + 1);
-            Span<byte> row = half.Row(y);
-            int x = 0;
-            for (; vectorised && x + lanes <= row.Length; x += lanes)
-            {
-                Vector
-                    .Narrow(
-                        Means(upper[(2 * x)..], lower[(2 * x)..]),
-                        Means(upper[((2 * x) + lanes)..], lower[((2 * x) + lanes)..])
-                    )
-                    .CopyTo(row[x..]);
-            }
-
-            for (; x < row.Length; x++)
-            {
-                row[x] = (byte)((upper[2 * x] + upper[(2 * x) + 1] + lower[2 * x] + lower[(2 * x) + 1] + 2) >> 2);
-            }
+            nuint x = Math.Min(next, last);
+            Vector.Narrow(Means(ref upper, ref lower, 2 * x), Means(ref upper, ref lower, (2 * x) + lanes)).StoreUnsafe(ref row, x);
         }
     }
 
     // Read as 16-bit lanes, each lane holds two neighbouring pixels.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Vector<ushort> Means(ReadOnlySpan<byte> upper, ReadOnlySpan<byte> lower)
+    private static Vector<ushort> Means(ref byte upper, ref byte lower, nuint x)
     {
-        Vector<ushort> above = new(upper),
-            below = new(lower),
+        Vector<ushort> above = (Vector<ushort>)Vector.LoadUnsafe(ref upper, x),
+            below = (Vector<ushort>)Vector.LoadUnsafe(ref lower, x),
             lowByte = new(0xFF);
         return ((above & lowByte) + (above >>> 8) + (below & lowByte) + (below >>> 8) + new Vector<ushort>(2)) >>> 2;
     }

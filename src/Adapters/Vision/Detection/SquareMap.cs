@@ -10,7 +10,8 @@ internal readonly struct SquareMap
     private readonly Vector3 _perColumn;
     private readonly Vector3 _perRow;
 
-    public SquareMap(in Quad quad, int cells)
+    /// <param name="spreadCells">How far the white has spread over the border, so that the quad lies inside the true one.</param>
+    public SquareMap(in Quad quad, int cells, float spreadCells = 0)
     {
         (Vector2 a, Vector2 b, Vector2 c, Vector2 d) = (
             quad.Corners[0],
@@ -22,11 +23,9 @@ internal readonly struct SquareMap
         float area = Quad.Cross(b - c, d - c),
             across = Quad.Cross(skew, d - c) / area,
             down = Quad.Cross(b - c, skew) / area;
-        (_origin, _perColumn, _perRow) = (
-            new Vector3(a, 1),
-            new Vector3(b - a + (b * across), across) / cells,
-            new Vector3(d - a + (d * down), down) / cells
-        );
+        _perColumn = new Vector3(b - a + (b * across), across) / (cells - (2 * spreadCells));
+        _perRow = new Vector3(d - a + (d * down), down) / (cells - (2 * spreadCells));
+        _origin = new Vector3(a, 1) - ((_perColumn + _perRow) * spreadCells);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -1,0 +1,22 @@
+namespace OnboardConsensus.Adapters.Vision;
+
+/// <summary>How one halving of the image is searched. Most markers are in reach of three, which therefore differ.</summary>
+/// <param name="Lift">Sixteenths of the local contrast by which dark reaches further toward light.</param>
+/// <param name="LeastContrast">Sixteenths of the lightest level nearby, below which ground is flat.</param>
+/// <param name="StepShift">An outline is picked up at a step of half the local contrast, and that contrast shifted right by this.</param>
+internal readonly record struct Scrutiny(uint Lift, uint LeastContrast, int StepShift)
+{
+    /// <summary>Most of the work is here, so faint and soft edges are left to the halvings.</summary>
+    private static readonly Scrutiny Full = new(Lift: 4, LeastContrast: 4, StepShift: 2);
+
+    /// <summary>Keeps paper in the shade apart from ink in the sun.</summary>
+    private static readonly Scrutiny ForShadow = new(Lift: 0, LeastContrast: 1, StepShift: 2);
+
+    /// <summary>Keeps a border whole that white has run into.</summary>
+    private static readonly Scrutiny ForBlur = new(Lift: 5, LeastContrast: 1, StepShift: 3);
+
+    public static Scrutiny After(int halvings) =>
+        halvings == 0 ? Full
+        : halvings % 2 == 1 ? ForShadow
+        : ForBlur;
+}

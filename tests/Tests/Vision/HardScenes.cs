@@ -1,0 +1,198 @@
+using System.Numerics;
+using OnboardConsensus.Adapters.Vision;
+using OnboardConsensus.Mission.Ports;
+using OnboardConsensus.Mission.Settings;
+using OnboardConsensus.Protocol;
+using OpenCvSharp;
+using OpenCvSharp.Aruco;
+
+namespace OnboardConsensus.Tests;
+
+/// <summary>Seeded small frames of one marker under one hardship, from mild to hopeless, and frames of labels that are no markers.</summary>
+internal sealed class HardScenes(MarkerDictionary dictionary, ulong seed, int number)
+{
+    public static readonly string[] Kinds =
+    [
+        "washed",
+        "overexposed",
+        "defocus",
+        "motion",
+        "small",
+        "steep",
+        "stripes",
+        "sun-edge",
+        "dapple",
+        "dim",
+    ];
+
+    private const int Fineness = 4;
+    private readonly SeededRandom _random = SeededRandom.ForStream(seed, (ulong)number);
+
+    public Scene Draw(string kind)
+    {
+        Cv2.SetTheRNG(_random.NextBits());
+        double sidePx = kind == "small" ? Between(1.5, 3) * dictionary.SideWithBorder : Between(28, 80);
+        double cellPx = sidePx / dictionary.SideWithBorder;
+        Point2f[] corners = Corners(sidePx, tiltDeg: kind == "steep" ? Between(55, 82) : Between(0, 30));
+        int id = _random.NextBelow(dictionary.Count);
+        using Mat canvas = WithMarker(id, corners);
+        Spoil(canvas, kind, cellPx);
+        return Finish(canvas, [new(id, [.. corners.Select(corner => new Vector2(corner.X, corner.Y))])], kind);
+    }
+
+    /// <summary>Black squares with a white rim and white digits, most too small to read, among cables on an uneven floor.</summary>
+    public Scene DrawLabels()
+    {
+        Cv2.SetTheRNG(_random.NextBits());
+        using var patches = new Mat(6, 8, MatType.CV_32FC1);
+        Cv2.Randn(patches, Scalar.All(Between(80, 140)), Scalar.All(20));
+        using Mat canvas = patches.Resize(new Size(640, 480), interpolation: InterpolationFlags.Cubic);
+        for (int count = 0; count < 25; count++)
+        {
+            int sidePx = (int)(_random.NextChance(0.7) ? Between(13, 29) : Between(29, 70)) * 5 / 4;
+            using Mat label = Label(),
+                small = label.Resize(new Size(sidePx, sidePx), interpolation: InterpolationFlags.Area);
+            small.CopyTo(canvas[new Rect(_random.NextBelow(640 - sidePx), _random.NextBelow(480 - sidePx), sidePx, sidePx)]);
+        }
+
+        for (int cable = 0; cable < 4; cable++)
+        {
+            Cv2.Line(canvas, new Point(Between(0, 640), 0), new Point(Between(0, 640), 480), Scalar.All(20), 2);
+        }
+
+        canvas.ConvertTo(canvas, -1, Between(0.5, 1.1));
+        Cv2.GaussianBlur(canvas, canvas, default, Between(0.4, 1.3));
+        return Finish(canvas, [], "labels");
+    }
+
+    private double Between(double low, double high) => _random.NextBetween(low, high);
+
+    private Mat Label()
+    {
+        var label = new Mat(120, 120, MatType.CV_8UC1, Scalar.All(230));
+        Cv2.Rectangle(label, new Rect(12, 12, 96, 96), Scalar.All(25), -1);
+        string text = $"{_random.NextBelow(_random.NextChance(0.3) ? 10 : 100)}";
+        (double scale, int thickness) = (Between(1.1, text.Length == 1 ? 3 : 1.7), (int)Between(3, 13));
+        Size size = Cv2.GetTextSize(text, HersheyFonts.HersheySimplex, scale, 1, out _);
+        var at = new Point(60 - (size.Width / 2) + Between(-9, 9), 60 + (size.Height / 2) + Between(-9, 9));
+        Cv2.PutText(label, text, at, HersheyFonts.HersheySimplex, scale, Scalar.All(230), thickness, LineTypes.AntiAlias);
+        label.ConvertTo(label, MatType.CV_32FC1);
+        return label;
+    }
+
+    /// <summary>A square that is turned, tilted away from a camera five sides off, and turned again.</summary>
+    private Point2f[] Corners(double sidePx, double tiltDeg)
+    {
+        Matrix4x4 pose =
+            Matrix4x4.CreateRotationZ((float)Between(0, Math.Tau))
+            * Matrix4x4.CreateRotationX((float)double.DegreesToRadians(tiltDeg))
+            * Matrix4x4.CreateRotationZ((float)Between(0, Math.Tau));
+        var centre = new Vector2((float)Between(90, 110), (float)Between(70, 80));
+        return
+        [
+            .. from corner in new Vector3[] { new(-1, -1, 0), new(1, -1, 0), new(1, 1, 0), new(-1, 1, 0) }
+            let turned = Vector3.Transform(corner / 2, pose)
+            let px = centre + (turned.AsVector2() * (float)sidePx / (1 + (turned.Z / 5)))
+            select new Point2f(px.X, px.Y),
+        ];
+    }
+
+    private Mat WithMarker(int id, Point2f[] corners)
+    {
+        const int CellPx = 20;
+        int marginPx = (int)(CellPx * Between(0.7, 1.5));
+        using Dictionary codes = CvAruco.GetPredefinedDictionary((PredefinedDictionaryType)dictionary.OpenCvNumber);
+        using var sheet = new Mat();
+        codes.GenerateImageMarker(id, CellPx * dictionary.SideWithBorder, sheet, 1);
+        Cv2.CopyMakeBorder(sheet, sheet, marginPx, marginPx, marginPx, marginPx, BorderTypes.Constant, Scalar.All(255));
+        sheet.ConvertTo(sheet, MatType.CV_32FC1, 190 / 255.0, 30);
+        (float low, float high) = (marginPx - 0.5f, sheet.Width - marginPx - 0.5f);
+        using Mat perspective = Cv2.GetPerspectiveTransform(
+            [new Point2f(low, low), new(high, low), new(high, high), new(low, high)],
+            corners.Select(corner => (corner * Fineness) + new Point2f(1.5f, 1.5f))
+        );
+        using var fine = new Mat(150 * Fineness, 200 * Fineness, MatType.CV_32FC1, Scalar.All(Between(70, 220)));
+        Cv2.WarpPerspective(sheet, fine, perspective, fine.Size(), InterpolationFlags.Linear, BorderTypes.Transparent);
+        return fine.Resize(new Size(200, 150), interpolation: InterpolationFlags.Area);
+    }
+
+    private void Spoil(Mat canvas, string kind, double cellPx)
+    {
+        (double sin, double cos) = Math.SinCos(Between(0, Math.Tau));
+        (double depth, double lengthPx, double offsetPx) = (Between(0.2, 0.8), Between(5, 40), Between(-20, 20));
+        double Across(int x, int y) => ((x - 100) * cos) + ((y - 75) * sin) + offsetPx;
+        switch (kind)
+        {
+            case "washed":
+                double black = Between(110, 205),
+                    share = Between(25, Math.Min(100, 250 - black)) / 190;
+                canvas.ConvertTo(canvas, -1, share, black - (30 * share));
+                break;
+            case "overexposed":
+                Cv2.GaussianBlur(canvas, canvas, default, Between(0.08, 0.3) * cellPx);
+                canvas.ConvertTo(canvas, -1, Between(1.5, 5));
+                Cv2.Min(canvas, 255, canvas);
+                return;
+            case "defocus":
+                InLinearLight(canvas, () => Cv2.GaussianBlur(canvas, canvas, default, Between(0.15, 0.55) * cellPx));
+                break;
+            case "motion":
+                InLinearLight(canvas, () => Smear(canvas, new Point2d(cos, sin) * (Between(0.4, 1.6) * cellPx / 2)));
+                break;
+            case "stripes":
+                Light(canvas, (x, y) => 1 - (depth * Step(lengthPx / 6 * Math.Sin(Math.Tau * Across(x, y) / lengthPx))));
+                break;
+            case "sun-edge":
+                double sun = Between(0.25, 1.3);
+                Light(canvas, (x, y) => sun * (1 - (depth * Step(Across(x, y)))));
+                break;
+            case "dapple":
+                double Leaves(int x, int y) => Math.Sin(Across(x, y) * 3 / lengthPx) + Math.Sin(Across(y, -x) * 2.2 / lengthPx);
+                Light(canvas, (x, y) => 1.15 * (1 - (depth * Step(lengthPx / 6 * Leaves(x, y)))));
+                break;
+            case "dim":
+                canvas.ConvertTo(canvas, -1, Between(0.05, 0.25));
+                break;
+        }
+
+        Cv2.GaussianBlur(canvas, canvas, default, Between(0.3, 0.8));
+
+        static double Step(double distancePx) => (1 + Math.Tanh(distancePx / 1.2)) / 2;
+    }
+
+    /// <summary>Half of the time, since a camera's gamma then spreads the white.</summary>
+    private void InLinearLight(Mat canvas, Action blur)
+    {
+        double gamma = _random.NextChance(0.5) ? 2.2 : 1;
+        Cv2.Pow(canvas, gamma, canvas);
+        blur();
+        Cv2.Pow(canvas, 1 / gamma, canvas);
+    }
+
+    private static void Smear(Mat canvas, Point2d half)
+    {
+        using var streak = new Mat(31, 31, MatType.CV_32FC1, Scalar.All(0));
+        Cv2.Line(streak, new Point(15 - half.X, 15 - half.Y), new Point(15 + half.X, 15 + half.Y), Scalar.All(1));
+        streak.ConvertTo(streak, -1, 1 / Cv2.Sum(streak).Val0);
+        Moments middle = Cv2.Moments(streak);
+        var anchor = new Point(Math.Round(middle.M10), Math.Round(middle.M01));
+        Cv2.Filter2D(canvas, canvas, -1, streak, anchor);
+    }
+
+    private static void Light(Mat canvas, Func<int, int, double> share)
+    {
+        int width = canvas.Width;
+        canvas.GetArray(out float[] levels);
+        canvas.SetArray([.. levels.Select((level, at) => (float)(level * share(at % width, at / width)))]);
+    }
+
+    private Scene Finish(Mat canvas, List<Marker> truth, string kind)
+    {
+        using var noise = new Mat(canvas.Size(), MatType.CV_32FC1);
+        Cv2.Randn(noise, Scalar.All(0), Scalar.All(Between(0.5, 2.5)));
+        Cv2.Add(canvas, noise, canvas);
+        canvas.ConvertTo(canvas, MatType.CV_8UC1);
+        canvas.GetArray(out byte[] pixels);
+        return new Scene(new GrayImage(pixels, canvas.Width, canvas.Height, canvas.Width), truth, "plain", kind);
+    }
+}
