@@ -99,6 +99,9 @@ internal static class CommandLine
     public static JsonArray ToJsonArray(this IEnumerable<double> values) =>
         new([.. values.Select(value => JsonValue.Create(value))]);
 
+    public static JsonArray ToJsonArray(this IEnumerable<string> values) =>
+        new([.. values.Select(value => JsonValue.Create(value))]);
+
     public static JsonArray ToJsonArray(this IEnumerable<JsonNode> values) => new([.. values]);
 
     /// <summary>JSON has no infinity, so that becomes null.</summary>

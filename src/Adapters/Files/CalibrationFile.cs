@@ -1,52 +1,29 @@
-using System.Globalization;
-using System.Text.RegularExpressions;
+using OnboardConsensus.Adapters.Files.Calibrations;
 using OnboardConsensus.Mission.Geometry;
 using OnboardConsensus.Mission.Settings;
-using YamlDotNet.Core;
-using YamlDotNet.RepresentationModel;
 
 namespace OnboardConsensus.Adapters.Files;
 
-/// <summary>Reads a camera's calibration from OpenCV YAML, ROS camera_info, or ROS 2 parameters at any depth.</summary>
-internal sealed partial class CalibrationFile
+/// <summary>A camera's calibration file. Its format is told from its content; docs/calibration.md lists them.</summary>
+internal static class CalibrationFile
 {
-    private const int MaxDepth = 32;
-    private readonly string _path;
-    private readonly List<(string Key, YamlNode Value)> _entries = [];
-
-    private CalibrationFile(string path)
+    public static CalibrationReading Read(string path)
     {
-        _path = path;
-
-        // OpenCV's first line is not valid YAML. It is blanked, so that line numbers hold. Nor are tabs.
-        string text = OpenCvDirective()
-            .Replace(UserFile.ReadText(path), "")
-            .Replace("\t", "  ", StringComparison.Ordinal);
+        byte[] bytes = UserFile.ReadBytes(path, NpzTree.MaxBytes);
         try
         {
-            RejectDeepNesting(text);
-            var stream = new YamlStream();
-            stream.Load(new StringReader(text));
-            Flatten(
-                stream.Documents.FirstOrDefault()?.RootNode,
-                new HashSet<YamlNode>(ReferenceEqualityComparer.Instance)
-            );
+            return NpzTree.Recognises(bytes) ? CalibrationReading.Of(NpzTree.Parse(bytes)) : ReadText(bytes);
         }
-        catch (Exception error) when (error is YamlException or ArgumentException or InvalidOperationException)
+        catch (CalibrationException error)
         {
-            throw new InputException(
-                $"{path}:{(error as YamlException)?.Start.Line ?? 1}: not valid YAML: {error.Message}"
-            );
+            throw new InputException($"{path}{(error.Line > 0 ? $":{error.Line}" : "")}: {error.Message}");
         }
     }
-
-    /// <returns>A model whose width and height are zero if the file has none.</returns>
-    public static CameraModel Load(string path) => new CalibrationFile(path).Read();
 
     /// <summary>The file's model for frames of this size. One made at another size is refused, since a sensor may crop and not scale.</summary>
     public static CameraModel LoadFor(string path, int width, int height)
     {
-        CameraModel model = Load(path);
+        CameraModel model = Read(path).Model;
         bool fits =
             model.Width > 0
                 ? (model.Width, model.Height) == (width, height)
@@ -92,119 +69,19 @@ internal sealed partial class CalibrationFile
 
             """;
 
-    private static void RejectDeepNesting(string text)
+    private static CalibrationReading ReadText(byte[] bytes)
     {
-        var parser = new Parser(new StringReader(text));
-        int depth = 0;
-        while (parser.MoveNext())
+        string? refusal = bytes switch
         {
-            if ((depth += parser.Current!.NestingIncrease) > MaxDepth)
-            {
-                throw new YamlException(parser.Current.Start, parser.Current.End, $"nested more than {MaxDepth} deep");
-            }
-        }
-    }
-
-    private static string Normalised(YamlNode key) =>
-        key is YamlScalarNode { Value: { } name }
-            ? name.Replace("_", "", StringComparison.Ordinal).Trim().ToLowerInvariant()
-            : "";
-
-    [GeneratedRegex(@"^[ \t]*%YAML[: ].*$", RegexOptions.Multiline | RegexOptions.IgnoreCase)]
-    private static partial Regex OpenCvDirective();
-
-    // Outer keys first, so that the image's own width wins over that of a region inside it.
-    private void Flatten(YamlNode? node, HashSet<YamlNode> seen)
-    {
-        if (node is YamlMappingNode mapping && seen.Add(mapping))
-        {
-            _entries.AddRange(mapping.Children.Select(pair => (Normalised(pair.Key), pair.Value)));
-            mapping.Children.Values.ToList().ForEach(child => Flatten(child, seen));
-        }
-    }
-
-    private CameraModel Read()
-    {
-        if (_entries.Count(entry => entry.Key == "cameramatrix") > 1)
-        {
-            throw new InputException($"{_path}: this file holds several cameras. Keep only the one that looks down.");
-        }
-
-        YamlNode matrixNode = Find("cameramatrix", "cameramatrix.data", "k")
-            ?? throw new InputException(
-                $"{_path}: no camera_matrix was found. Give an OpenCV or ROS calibration in YAML."
-            );
-        if (Numbers(matrixNode) is not [> 0 and var fx, _, var cx, 0, > 0 and var fy, var cy, 0, 0, 1])
-        {
-            throw Error(matrixNode, "camera_matrix must be nine numbers: fx, 0, cx, 0, fy, cy, 0, 0, 1.");
-        }
-
-        YamlNode? distortionNode = Find(
-            "distortioncoefficients",
-            "distortioncoefficients.data",
-            "distcoeffs",
-            "distcoeff",
-            "d"
-        );
-        double[] distortion = distortionNode is null ? [] : Numbers(distortionNode);
-        LensModel lens = ReadLens();
-        if (
-            lens == LensModel.Fisheye
-                ? distortion.Length != 4
-                : distortion.Length is not (0 or 4 or 5 or 8 or 12 or 14) || distortion.Skip(12).Any(tilt => tilt != 0)
-        )
-        {
-            throw Error(
-                distortionNode ?? matrixNode,
-                $"{distortion.Length} distortion coefficients do not fit a {Choices.NameOf(lens)} lens without sensor tilt."
-            );
-        }
-
-        (int width, int height) = (Size("imagewidth", "width"), Size("imageheight", "height"));
-        return new CameraModel(height > 0 ? width : 0, width > 0 ? height : 0, fx, fy, cx, cy, lens, distortion);
-    }
-
-    private LensModel ReadLens() =>
-        Find("distortionmodel") switch
-        {
-            null => Find("fisheyemodel") is { } flag && Numbers(flag) is [1] ? LensModel.Fisheye : LensModel.Pinhole,
-            var name when Normalised(name) is "plumbbob" or "rationalpolynomial" or "pinhole" or "radtan" =>
-                LensModel.Pinhole,
-            var name when Normalised(name) is "equidistant" or "fisheye" => LensModel.Fisheye,
-            var name => throw Error(
-                name,
-                $"the distortion model '{name}' is not supported. Use plumb_bob, rational_polynomial or equidistant."
-            ),
+            _ when NpyArray.Recognises(bytes) => "a .npy file holds one array, and a calibration needs two. Use np.savez(file, camera_matrix=mtx, dist_coeffs=dist).",
+            [0x80, >= 2 and <= 5, ..] => $"this {OpaqueNode.Pickled}",
+            [0x1F, 0x8B, ..] => "this is a gzip archive. Unpack it; ROS's calibrationdata.tar.gz holds ost.yaml.",
+            { Length: > UserFile.MaxTextBytes } => $"the file is larger than the limit of {UserFile.MaxTextBytes >> 10} KiB. Is it the right one?",
+            _ => null,
         };
-
-    private int Size(params string[] keys) =>
-        Find(keys) is not { } node ? 0
-        : Numbers(node) is [>= 0 and <= 100_000 and var pixels] && double.IsInteger(pixels) ? (int)pixels
-        : throw Error(node, "the image size must be a whole number of pixels.");
-
-    private YamlNode? Find(params string[] keys) =>
-        keys.Select(key => _entries.Find(entry => entry.Key == key).Value).FirstOrDefault(value => value is not null);
-
-    /// <summary>A number, a list, a list of rows, or a matrix with its data.</summary>
-    private double[] Numbers(YamlNode node, int depth = 0) =>
-        node switch
-        {
-            YamlMappingNode matrix
-                when depth == 0
-                    && matrix.Children.FirstOrDefault(pair => Normalised(pair.Key) == "data").Value is { } data =>
-                Numbers(data, 1),
-            YamlSequenceNode { Children.Count: <= 64 } list when depth < 3 =>
-            [
-                .. list.SelectMany(item => Numbers(item, depth + 1)),
-            ],
-            YamlScalarNode scalar
-                when double.TryParse(scalar.Value, NumberStyles.Float, null, out double value)
-                    && double.IsFinite(value) => [value],
-            _ => throw Error(
-                node,
-                $"expected a number{(node is YamlScalarNode ? $", not '{node}'" : " or a short list of them")}."
-            ),
-        };
-
-    private InputException Error(YamlNode at, string problem) => new($"{_path}:{at.Start.Line}: {problem}");
+        string text = refusal is null ? UserFile.TextOf(bytes) : throw new CalibrationException(0, refusal);
+        return XmlTree.Recognises(text) ? CalibrationReading.Of(XmlTree.Parse(text))
+            : OstTree.Recognises(text) ? CalibrationReading.Of(OstTree.Parse(text), isOst: true)
+            : CalibrationReading.Of(YamlTree.Parse(text));
+    }
 }

@@ -84,9 +84,12 @@ internal static class FleetFile
 
     /// <summary>Reads the calibration only now, because each craft need hold no file but its own.</summary>
     public static CameraModel CameraModelOf(this Fleet fleet, RobotSettings robot) =>
-        (robot.CalibrationPath ?? fleet.Camera.CalibrationPath) is { } path
+        fleet.CalibrationPathOf(robot) is { } path
             ? CalibrationFile.LoadFor(path, fleet.Camera.WidthPx, fleet.Camera.HeightPx)
             : CameraModel.FromFieldOfView(fleet.Camera.WidthPx, fleet.Camera.HeightPx, fleet.Camera.FovDeg);
+
+    public static string? CalibrationPathOf(this Fleet fleet, RobotSettings robot) =>
+        robot.CalibrationPath ?? fleet.Camera.CalibrationPath;
 
     private static JsonObject SettingsOf(Fleet fleet)
     {

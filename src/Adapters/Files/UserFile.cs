@@ -12,8 +12,10 @@ internal static class UserFile
     /// <summary>Stands for a byte that is no letter in the file's encoding. The TOML parser refuses the usual U+FFFD even in a comment.</summary>
     public const char Undecodable = '\u241A';
 
-    public static string ReadText(string path, int maxBytes = MaxTextBytes) =>
-        Decode(ReadBytes(path, maxBytes))
+    public static string ReadText(string path, int maxBytes = MaxTextBytes) => TextOf(ReadBytes(path, maxBytes));
+
+    public static string TextOf(byte[] bytes) =>
+        Decode(bytes)
             .Replace("\r\n", "\n", StringComparison.Ordinal)
             .Replace('\r', '\n')
             .Replace('\u00A0', ' ')

@@ -3,6 +3,7 @@ using System.Text;
 using System.Text.Json.Nodes;
 using OnboardConsensus.Adapters.Cli;
 using OnboardConsensus.Adapters.Files;
+using OnboardConsensus.Adapters.Files.Calibrations;
 using OnboardConsensus.Adapters.Vision;
 using OnboardConsensus.Ground.Calibration;
 using OnboardConsensus.Mission.Settings;
@@ -80,12 +81,13 @@ internal static class CalibrateCommand
                 Console.Error.WriteLine
             );
             AtomicFile.Write(given.GetValue(output)!, Encoding.UTF8.GetBytes(CalibrationFile.ToYaml(result.Model)));
-            JsonObject line = CalibrationCommand.ToJson(result.Model);
+            var reading = new CalibrationReading(result.Model, [.. Plausibility.DoubtsAbout(result.Model)]);
+            JsonObject line = CalibrationCommand.ToJson(reading);
             (line["error_px"], line["photos_used"]) = (Math.Round(result.ErrorPx, 3), result.PhotosUsed);
             Console.WriteLine(
                 given.GetValue(json)
                     ? line.ToJsonString()
-                    : $"{CalibrationCommand.Describe(result.Model)}\nReprojection error {result.ErrorPx:0.00} px over {result.PhotosUsed} photos. Written to {given.GetValue(output)}."
+                    : $"{CalibrationCommand.Describe(reading)}\nReprojection error {result.ErrorPx:0.00} px over {result.PhotosUsed} photos. Written to {given.GetValue(output)}."
             );
             if (result.ErrorPx > PoorErrorPx)
             {

@@ -2,6 +2,7 @@ using System.CommandLine;
 using System.Text.Json.Nodes;
 using OnboardConsensus.Adapters.Cli;
 using OnboardConsensus.Adapters.Files;
+using OnboardConsensus.Adapters.Files.Calibrations;
 using OnboardConsensus.Mission.Geometry;
 using OnboardConsensus.Mission.Settings;
 
@@ -11,19 +12,21 @@ internal static class CalibrationCommand
 {
     public static Command Create()
     {
-        Argument<string> file = new("file") { Description = "OpenCV YAML, ROS camera_info or ROS 2 parameters." };
+        Argument<string> file = new("file") { Description = "From OpenCV, ROS or Kalibr: YAML, JSON, XML, ost.txt or NumPy .npz." };
         Option<bool> json = CommandLine.JsonOption();
         var command = new Command("calibration", "Show a calibration file as the agent reads it.") { file, json };
         command.SetAction(given =>
         {
-            CameraModel model = CalibrationFile.Load(given.GetValue(file)!);
-            Console.WriteLine(given.GetValue(json) ? ToJson(model).ToJsonString() : Describe(model));
+            CalibrationReading reading = CalibrationFile.Read(given.GetValue(file)!);
+            Console.WriteLine(given.GetValue(json) ? ToJson(reading).ToJsonString() : Describe(reading));
         });
         return command;
     }
 
-    public static JsonObject ToJson(CameraModel model) =>
-        new()
+    public static JsonObject ToJson(CalibrationReading reading)
+    {
+        CameraModel model = reading.Model;
+        return new()
         {
             ["fx"] = model.Fx,
             ["fy"] = model.Fy,
@@ -33,10 +36,16 @@ internal static class CalibrationCommand
             ["height"] = model.Height > 0 ? model.Height : null,
             ["model"] = Choices.NameOf(model.Model),
             ["distortion"] = model.Distortion.ToJsonArray(),
+            ["warnings"] = reading.WarningTexts.ToJsonArray(),
         };
+    }
 
-    public static string Describe(CameraModel model) =>
-        $"{Choices.NameOf(model.Model)}, {(model.Width > 0 ? $"{model.Width} x {model.Height}" : "no image size")}\n"
-        + $"fx {model.Fx:0.##}  fy {model.Fy:0.##}  cx {model.Cx:0.##}  cy {model.Cy:0.##}\n"
-        + $"distortion {string.Join(' ', model.Distortion.Select(value => $"{value:0.#####}"))}";
+    public static string Describe(CalibrationReading reading)
+    {
+        CameraModel model = reading.Model;
+        return $"{Choices.NameOf(model.Model)}, {(model.Width > 0 ? $"{model.Width} x {model.Height}" : "no image size")}\n"
+            + $"fx {model.Fx:0.##}  fy {model.Fy:0.##}  cx {model.Cx:0.##}  cy {model.Cy:0.##}\n"
+            + $"distortion {string.Join(' ', model.Distortion.Select(value => $"{value:0.#####}").DefaultIfEmpty("none"))}"
+            + string.Concat(reading.WarningTexts.Select(warning => $"\nWarning: {warning}"));
+    }
 }
