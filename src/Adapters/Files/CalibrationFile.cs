@@ -73,10 +73,12 @@ internal static class CalibrationFile
     {
         string? refusal = bytes switch
         {
-            _ when NpyArray.Recognises(bytes) => "a .npy file holds one array, and a calibration needs two. Use np.savez(file, camera_matrix=mtx, dist_coeffs=dist).",
+            _ when NpyArray.Recognises(bytes) =>
+                "a .npy file holds one array, and a calibration needs two. Use np.savez(file, camera_matrix=mtx, dist_coeffs=dist).",
             [0x80, >= 2 and <= 5, ..] => $"this {OpaqueNode.Pickled}",
             [0x1F, 0x8B, ..] => "this is a gzip archive. Unpack it; ROS's calibrationdata.tar.gz holds ost.yaml.",
-            { Length: > UserFile.MaxTextBytes } => $"the file is larger than the limit of {UserFile.MaxTextBytes >> 10} KiB. Is it the right one?",
+            { Length: > UserFile.MaxTextBytes } =>
+                $"the file is larger than the limit of {UserFile.MaxTextBytes >> 10} KiB. Is it the right one?",
             _ => null,
         };
         string text = refusal is null ? UserFile.TextOf(bytes) : throw new CalibrationException(0, refusal);

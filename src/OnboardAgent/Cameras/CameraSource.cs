@@ -8,14 +8,31 @@ namespace OnboardConsensus.Agent.Cameras;
 /// <summary>How one craft's camera is opened, and what its frames show. None needs OpenCV.</summary>
 internal class CameraSource(CameraAddress address, CameraSettings settings, CameraModel model)
 {
+    private IReadOnlyList<Concern> _calibrationDoubts = [];
+
     /// <summary>The fleet file's, until the camera tells better.</summary>
     public CameraModel Model { get; protected set; } = model;
 
     /// <summary>What the camera has told of itself, in words.</summary>
     public string? View { get; protected set; }
 
+    /// <summary>Every doubt about the device and its calibration, as one, since preflight gives the camera one line.</summary>
+    public Concern? Doubt
+    {
+        get
+        {
+            Concern[] doubts = DeviceDoubt is { } own ? [own, .. _calibrationDoubts] : [.. _calibrationDoubts];
+            return doubts.Length == 0
+                ? null
+                : new(
+                    string.Join("; ", doubts.Select(doubt => doubt.Problem)),
+                    string.Join(' ', doubts.Select(doubt => doubt.Remedy).Distinct())
+                );
+        }
+    }
+
     /// <summary>A way in which it may not be doing what the fleet file says.</summary>
-    public Concern? Doubt { get; protected set; }
+    protected Concern? DeviceDoubt { get; set; }
 
     protected CameraAddress Address => address;
 
@@ -24,13 +41,25 @@ internal class CameraSource(CameraAddress address, CameraSettings settings, Came
     public static CameraSource For(Fleet fleet, RobotSettings robot)
     {
         CameraModel model = fleet.CameraModelOf(robot);
-        bool isKnown = fleet.Camera.FovIsStated || (robot.CalibrationPath ?? fleet.Camera.CalibrationPath) is not null;
-        return robot.Camera.Kind switch
+        string? path = fleet.CalibrationPathOf(robot);
+        bool isKnown = fleet.Camera.FovIsStated || path is not null;
+        CameraSource source = robot.Camera.Kind switch
         {
             CameraKind.Rpicam => new RpicamSource(robot.Camera, fleet.Camera, model, isKnown),
             CameraKind.Usb => new UsbSource(robot.Camera, fleet.Camera, model),
             _ => new CameraSource(robot.Camera, fleet.Camera, model),
         };
+        if (path is not null)
+        {
+            source._calibrationDoubts =
+            [
+                .. CalibrationFile
+                    .Read(path)
+                    .Warnings.Select(doubt => doubt with { Problem = $"{Path.GetFileName(path)}: {doubt.Problem}" }),
+            ];
+        }
+
+        return source;
     }
 
     public virtual IFrameSource Open()

@@ -119,7 +119,7 @@ internal sealed class RpicamSource : CameraSource
             .FirstOrDefault(each => $"{each.Index}" == (Flag("--camera") ?? "0"));
         if (sensor is null || ModeOf(sensor) is not { } mode)
         {
-            Doubt =
+            DeviceDoubt =
                 _modelIsKnown && Flag("--mode") is not null
                     ? null
                     : new(
@@ -136,7 +136,7 @@ internal sealed class RpicamSource : CameraSource
             Model = Model with { Fx = focalPx.X, Fy = focalPx.Y };
         }
 
-        Doubt =
+        DeviceDoubt =
             _modelIsKnown || sensor.FocalPx is not null
                 ? null
                 : new($"the {sensor.Name}'s lens is not known, so its view is only a guess", Calibrate);

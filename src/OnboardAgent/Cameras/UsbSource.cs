@@ -64,7 +64,7 @@ internal sealed class UsbSource(CameraAddress address, CameraSettings settings, 
     public override void OnStreaming()
     {
         using SafeFileHandle device = OpenDevice();
-        Doubt = DoubtAbout(
+        DeviceDoubt = DoubtAbout(
             Read(device, ExposureMode) == Manual ? Read(device, ExposureTime) * ExposureUnitS : null,
             Settings
         );

@@ -51,7 +51,10 @@ public sealed class CalibrationFileTests : IDisposable
     [InlineData(Matrix + "distortion: {k1: -0.1, p1: 0, k6: 0.01}", Plain + " -0.1 0 0 0 0 0 0 0.01")]
     [InlineData(Matrix + "dist: [0.1,0,0,0,0,0,0,0,0,0,0,0,0,0]", Plain + " 0.1 0 0 0 0 0 0 0 0 0 0 0 0 0")]
     [InlineData(Matrix + "dist: [0, 0, 0, 0]", Plain + " 0 0 0 0")]
-    [InlineData(Matrix + "D: " + Five + "\ncamera_model: C920\nresolution: high\npid: {d: 0.1}\n" + Size, "400 400 320 240 640x480 pinhole -0.3 0.1 0.001 0.002 -0.01")]
+    [InlineData(
+        Matrix + "D: " + Five + "\ncamera_model: C920\nresolution: high\npid: {d: 0.1}\n" + Size,
+        "400 400 320 240 640x480 pinhole -0.3 0.1 0.001 0.002 -0.01"
+    )]
     [InlineData(Matrix + "D: " + Five + "\nboard: {width: 9, height: 6}\n---\n" + Matrix, Bent)]
     [InlineData(Matrix + "image_shape: [480, 640, 3]", "400 400 320 240 640x480 pinhole")]
     [InlineData(Matrix + "fisheye: true\nD: " + Four, "400 400 320 240 x fisheye" + FourRead)]
@@ -71,8 +74,16 @@ public sealed class CalibrationFileTests : IDisposable
     [InlineData(Matrix + "D: " + Five + "\nk4: 0.5", Bent, "'k4'")]
     [InlineData(Matrix + "K: [300, 0, 320, 0, 300, 240, 0, 0, 1]", Plain, "'K'")]
     [InlineData(Matrix + "dist: " + Four, Plain + FourRead, "distortion_model: equidistant")]
-    [InlineData(Matrix + "k1: -0.02\nk2: 0.001\nk3: -0.002\nk4: 0.0003", "400 400 320 240 x fisheye" + FourRead, "distortion_model")]
-    [InlineData(Ost + "distortion\n-0.02 0.001 -0.002 0.0003", "400 400 320 240 x fisheye" + FourRead, "distortion_model")]
+    [InlineData(
+        Matrix + "k1: -0.02\nk2: 0.001\nk3: -0.002\nk4: 0.0003",
+        "400 400 320 240 x fisheye" + FourRead,
+        "distortion_model"
+    )]
+    [InlineData(
+        Ost + "distortion\n-0.02 0.001 -0.002 0.0003",
+        "400 400 320 240 x fisheye" + FourRead,
+        "distortion_model"
+    )]
     [InlineData(Matrix + "model: fisheye\nD: " + Five, Bent, "'model'")]
     [InlineData("K: [400, 0, 0, 0, 400, 0, 320, 240, 1]", Plain, "transposed")]
     [InlineData("K: [400, 9, 320, 0, 400, 240, 0, 0, 1]", Plain, "skew")]
@@ -118,7 +129,10 @@ public sealed class CalibrationFileTests : IDisposable
     [InlineData("opencv.xml", "utf-16BE", "\r\n")]
     public void Encoding_line_endings_and_letter_case_make_no_difference(string name, string encoding, string newline)
     {
-        string[] lines = [.. File.ReadLines(PathOf(name)).Select((line, at) => at > 0 ? line.ToUpperInvariant() : line)];
+        string[] lines =
+        [
+            .. File.ReadLines(PathOf(name)).Select((line, at) => at > 0 ? line.ToUpperInvariant() : line),
+        ];
         File.WriteAllText(_folder[name], string.Join(newline, lines), Encoding.GetEncoding(encoding));
         AssertRead(_folder[name], Sample, "");
     }

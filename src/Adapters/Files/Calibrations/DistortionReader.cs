@@ -10,7 +10,23 @@ internal sealed partial class DistortionReader(Entries entries, StatedLens[] sta
     private const int FisheyeCount = 4;
     private const int CountWithoutTilt = 12;
     private static readonly int[] PinholeCounts = [0, 4, 5, 8, 12, 14];
-    private static readonly string[] PinholeTerms = ["k1", "k2", "p1", "p2", "k3", "k4", "k5", "k6", "s1", "s2", "s3", "s4", "taux", "tauy"];
+    private static readonly string[] PinholeTerms =
+    [
+        "k1",
+        "k2",
+        "p1",
+        "p2",
+        "k3",
+        "k4",
+        "k5",
+        "k6",
+        "s1",
+        "s2",
+        "s3",
+        "s4",
+        "taux",
+        "tauy",
+    ];
     private static readonly string[] FisheyeTerms = ["k1", "k2", "k3", "k4"];
     private static readonly string[] UsualNames = ["distortioncoefficients", "distcoeffs", "distcoeff", "d"];
 
@@ -19,7 +35,9 @@ internal sealed partial class DistortionReader(Entries entries, StatedLens[] sta
         Entry? list = entries.Take(
             entries
                 .Named(UsualNames)
-                .Union(entries.All.Where(entry => ListName().IsMatch(entry.Name) && StatedLens.ModelNamed(entry) is null))
+                .Union(
+                    entries.All.Where(entry => ListName().IsMatch(entry.Name) && StatedLens.ModelNamed(entry) is null)
+                )
         );
         (LensModel lens, double[] coefficients) = list is null ? FromTerms() : FromList(list);
         if (Misfit(lens, coefficients) is { } problem)
@@ -27,12 +45,23 @@ internal sealed partial class DistortionReader(Entries entries, StatedLens[] sta
             throw new CalibrationException(list?.Value.Line ?? 0, problem);
         }
 
-        foreach (StatedLens other in stated.Where(each => each.Model != lens && each.Source.Text?.ToLowerInvariant() != "pinhole").Take(1))
+        foreach (
+            StatedLens other in stated
+                .Where(each => each.Model != lens && each.Source.Text?.ToLowerInvariant() != "pinhole")
+                .Take(1)
+        )
         {
-            entries.Warn($"'{other.Source.Key}' names a {Choices.NameOf(other.Model)} lens, but the coefficients were read as a {Choices.NameOf(lens)}'s", "Remove or correct the key that is wrong.");
+            entries.Warn(
+                $"'{other.Source.Key}' names a {Choices.NameOf(other.Model)} lens, but the coefficients were read as a {Choices.NameOf(lens)}'s",
+                "Remove or correct the key that is wrong."
+            );
         }
 
-        return model with { Model = lens, Distortion = coefficients };
+        return model with
+        {
+            Model = lens,
+            Distortion = coefficients,
+        };
     }
 
     private static string? Misfit(LensModel lens, double[] coefficients)
@@ -42,7 +71,11 @@ internal sealed partial class DistortionReader(Entries entries, StatedLens[] sta
             return "the distortion coefficients are all whole numbers. A decimal comma makes two numbers of one, so write points.";
         }
 
-        if (lens == LensModel.Fisheye ? coefficients.Length != FisheyeCount : !PinholeCounts.Contains(coefficients.Length))
+        if (
+            lens == LensModel.Fisheye
+                ? coefficients.Length != FisheyeCount
+                : !PinholeCounts.Contains(coefficients.Length)
+        )
         {
             return $"{coefficients.Length} distortion coefficients do not fit a {Choices.NameOf(lens)} lens, which has {(lens == LensModel.Fisheye ? "4" : "4, 5, 8, 12 or 14")}.";
         }
@@ -52,7 +85,9 @@ internal sealed partial class DistortionReader(Entries entries, StatedLens[] sta
             : null;
     }
 
-    [GeneratedRegex("^((camera|cam|lens)?dist(or[ts]ions?|ort)?(coef+(icient)?s?|params|parameters|vector|matrix|mtx|mat)?|coef+(icient)?s|kc)$")]
+    [GeneratedRegex(
+        "^((camera|cam|lens)?dist(or[ts]ions?|ort)?(coef+(icient)?s?|params|parameters|vector|matrix|mtx|mat)?|coef+(icient)?s|kc)$"
+    )]
     private static partial Regex ListName();
 
     private (LensModel, double[]) FromList(Entry list)
@@ -62,8 +97,7 @@ internal sealed partial class DistortionReader(Entries entries, StatedLens[] sta
         // OpenCV's pinhole fit gives five or more. Its fisheye fit gives a column of four, which scripts save as K, D and DIM.
         bool looksFisheye = isOst || entries.Named("dim").Any() || (list.Name == "d" && list.IsColumn);
         bool isOpen = coefficients.Length == FisheyeCount && (looksFisheye || coefficients.Any(value => value != 0));
-        LensModel lens =
-            Stated(couldBeFisheye: coefficients.Length == FisheyeCount)
+        LensModel lens = Stated(couldBeFisheye: coefficients.Length == FisheyeCount)
             ?? (isOpen ? Assumed(looksFisheye ? LensModel.Fisheye : LensModel.Pinhole) : LensModel.Pinhole);
         return (lens, coefficients);
     }
@@ -79,14 +113,21 @@ internal sealed partial class DistortionReader(Entries entries, StatedLens[] sta
 
         string[] pinholeOnly = [.. terms.Keys.Except(FisheyeTerms).Where(name => terms[name] != 0)];
         bool looksFisheye = terms.Keys.Order(StringComparer.Ordinal).SequenceEqual(FisheyeTerms);
-        LensModel lens = Stated(couldBeFisheye: terms.Count > 0) ?? (looksFisheye ? Assumed(LensModel.Fisheye) : LensModel.Pinhole);
+        LensModel lens = Stated(couldBeFisheye: terms.Count > 0)
+            ?? (looksFisheye ? Assumed(LensModel.Fisheye) : LensModel.Pinhole);
         if (lens == LensModel.Fisheye && pinholeOnly.Length > 0)
         {
-            throw new CalibrationException(0, $"a fisheye lens has k1 to k4, and no {string.Join(" or ", pinholeOnly)}. Correct the model or the keys.");
+            throw new CalibrationException(
+                0,
+                $"a fisheye lens has k1 to k4, and no {string.Join(" or ", pinholeOnly)}. Correct the model or the keys."
+            );
         }
 
         int needed = Array.FindLastIndex(PinholeTerms, terms.ContainsKey) + 1;
-        string[] order = lens == LensModel.Fisheye && needed > 0 ? FisheyeTerms : PinholeTerms[..PinholeCounts.First(count => count >= needed)];
+        string[] order =
+            lens == LensModel.Fisheye && needed > 0
+                ? FisheyeTerms
+                : PinholeTerms[..PinholeCounts.First(count => count >= needed)];
         return (lens, [.. order.Select(name => terms.GetValueOrDefault(name))]);
     }
 
@@ -102,12 +143,15 @@ internal sealed partial class DistortionReader(Entries entries, StatedLens[] sta
         {
             if (at >= names.Length || !terms.TryAdd(names[at], value))
             {
-                throw group.Error($"'{group.Key}' must hold {string.Join(", ", names)} or the first of them, each given only once.");
+                throw group.Error(
+                    $"'{group.Key}' must hold {string.Join(", ", names)} or the first of them, each given only once."
+                );
             }
         }
     }
 
-    private LensModel? Stated(bool couldBeFisheye) => stated.FirstOrDefault(each => each.IsBinding || couldBeFisheye)?.Model;
+    private LensModel? Stated(bool couldBeFisheye) =>
+        stated.FirstOrDefault(each => each.IsBinding || couldBeFisheye)?.Model;
 
     private LensModel Assumed(LensModel lens)
     {

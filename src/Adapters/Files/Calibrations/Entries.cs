@@ -24,7 +24,10 @@ internal sealed class Entries
     public static CalibrationException SeveralCameras(Entry[] cameras)
     {
         bool ownersDiffer = cameras.DistinctBy(camera => camera.Owner).Count() > 1;
-        return new(0, $"this file holds several cameras ({Listed(cameras.Select(camera => ownersDiffer && camera.Owner != "" ? camera.Owner : camera.Key))}). Keep only the one that looks down.");
+        return new(
+            0,
+            $"this file holds several cameras ({Listed(cameras.Select(camera => ownersDiffer && camera.Owner != "" ? camera.Owner : camera.Key))}). Keep only the one that looks down."
+        );
     }
 
     /// <summary>In the order of the names.</summary>
@@ -48,7 +51,8 @@ internal sealed class Entries
         Entry[] rivals =
         [
             .. all.Where(other =>
-                other.NumbersIfAny.Length >= Math.Clamp(numbers.Length, 1, ShortestList) && !other.NumbersIfAny.SequenceEqual(numbers)
+                other.NumbersIfAny.Length >= Math.Clamp(numbers.Length, 1, ShortestList)
+                && !other.NumbersIfAny.SequenceEqual(numbers)
             ),
         ];
         if (rivals.Any(rival => rival.Name == first.Name))
@@ -58,14 +62,18 @@ internal sealed class Entries
 
         if (rivals.Length > 0)
         {
-            Warn($"'{first.Key}' was read, and {KeysOf(rivals)} gives other numbers", "Remove the one that does not describe this camera.");
+            Warn(
+                $"'{first.Key}' was read, and {KeysOf(rivals)} gives other numbers",
+                "Remove the one that does not describe this camera."
+            );
         }
 
         return first;
     }
 
     /// <summary>The value of a key that holds a single number.</summary>
-    public double? TakeNumber(params string[] names) => Take(Named(names).Where(entry => entry.Text is not null || entry.NumbersIfAny.Length == 1))?.Numbers()[0];
+    public double? TakeNumber(params string[] names) =>
+        Take(Named(names).Where(entry => entry.Text is not null || entry.NumbersIfAny.Length == 1))?.Numbers()[0];
 
     public void Warn(string problem, string remedy) => Warnings.Add(new Concern(problem, remedy));
 
@@ -73,7 +81,9 @@ internal sealed class Entries
         string.Join(", ", names.Take(MaxNamed + 1).Select((name, index) => index < MaxNamed ? name : "..."));
 
     private static bool HoldsKeys(Node node) =>
-        node is TableNode table ? (table["data"] ?? table["rows"]) is null : node is ListNode { Items: [TableNode, ..] };
+        node is TableNode table
+            ? (table["data"] ?? table["rows"]) is null
+            : node is ListNode { Items: [TableNode, ..] };
 
     private void Flatten(string owner, Node node, int depth)
     {
@@ -96,8 +106,8 @@ internal sealed class Entries
         {
             // A matrix is one value, and its own rows, cols and data are no keys of the calibration.
             _all.AddRange(
-                table.Members
-                    .Where(member => !HoldsKeys(member.Value))
+                table
+                    .Members.Where(member => !HoldsKeys(member.Value))
                     .Select(member => new Entry(owner, member.Key, member.Value))
                     .Where(entry => entry.Name is not ("rows" or "cols" or "dt" or "data"))
             );

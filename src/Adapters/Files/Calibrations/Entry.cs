@@ -33,7 +33,8 @@ internal sealed class Entry(string owner, string key, Node value)
     public double[] NumbersIfAny => field ??= Collect(out double[] numbers) is null ? numbers : [];
 
     public static string Normalised(string text) =>
-        string.Concat(text.Where(letter => letter is not ('_' or '-') && !char.IsWhiteSpace(letter))).ToLowerInvariant();
+        string.Concat(text.Where(letter => letter is not ('_' or '-') && !char.IsWhiteSpace(letter)))
+            .ToLowerInvariant();
 
     /// <summary>Keeps a file's text from flooding or steering the terminal.</summary>
     public static string Shown(string text) =>

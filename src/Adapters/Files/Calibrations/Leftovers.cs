@@ -21,7 +21,9 @@ internal static partial class Leftovers
     private static bool MayBeDistortion(Entry entry, double[] distortion)
     {
         double[] numbers = entry.NumbersIfAny;
-        bool isNamedSo = DistortionWord().IsMatch(entry.Name) || (numbers.Length == 1 && TermName().IsMatch(entry.Name))
+        bool isNamedSo =
+            DistortionWord().IsMatch(entry.Name)
+            || (numbers.Length == 1 && TermName().IsMatch(entry.Name))
             || DistortionWord().IsMatch(Entry.Normalised(entry.Owner));
         if (OtherWord().IsMatch(entry.Name) || (!isNamedSo && distortion.Any(value => value != 0)))
         {
@@ -33,7 +35,13 @@ internal static partial class Leftovers
         {
             return entry.Text is { } text
                 ? SeveralDecimals().IsMatch(text)
-                : distortion.Length == 0 && entry.Value is not ListNode { Items: [] } && (isNamedSo || entry.Value is ListNode { Items: [TextNode { Text: [_, ..] first }, ..] } && !char.IsLetter(first[0]));
+                : distortion.Length == 0
+                    && entry.Value is not ListNode { Items: [] }
+                    && (
+                        isNamedSo
+                        || entry.Value is ListNode { Items: [TextNode { Text: [_, ..] first }, ..] }
+                            && !char.IsLetter(first[0])
+                    );
         }
 
         return isNamedSo
@@ -51,6 +59,8 @@ internal static partial class Leftovers
     private static partial Regex SeveralDecimals();
 
     // What calibration tools write beside the lens: its errors, the board, and poses.
-    [GeneratedRegex("err|rms|std|sigma|covar|undist|rectif|projection|rotation|translation|extrinsic|square|marker|time|baseline|^([rt]vecs?|ret|retval|[rptefq]|t(cam|cn|imu).*)$")]
+    [GeneratedRegex(
+        "err|rms|std|sigma|covar|undist|rectif|projection|rotation|translation|extrinsic|square|marker|time|baseline|^([rt]vecs?|ret|retval|[rptefq]|t(cam|cn|imu).*)$"
+    )]
     private static partial Regex OtherWord();
 }

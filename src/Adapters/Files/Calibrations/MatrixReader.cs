@@ -10,8 +10,22 @@ internal static class MatrixReader
 
     private static readonly string[] MatrixNames =
     [
-        "cameramatrix", "k", "mtx", "intrinsics", "intrinsicmatrix", "intrinsicsmatrix", "intrinsic", "cameraintrinsics",
-        "cameramtx", "cameramat", "cammatrix", "cammtx", "cammat", "camk", "kmatrix", "calibrationmatrix",
+        "cameramatrix",
+        "k",
+        "mtx",
+        "intrinsics",
+        "intrinsicmatrix",
+        "intrinsicsmatrix",
+        "intrinsic",
+        "cameraintrinsics",
+        "cameramtx",
+        "cameramat",
+        "cammatrix",
+        "cammtx",
+        "cammat",
+        "camk",
+        "kmatrix",
+        "calibrationmatrix",
     ];
 
     private static readonly string[][] TermNames =
@@ -42,7 +56,10 @@ internal static class MatrixReader
         double[] numbers = matrix.Numbers();
         if (numbers is [_, 0, 0, _, _, 0, not 0, not 0, 1])
         {
-            entries.Warn($"'{matrix.Key}' is transposed, as MATLAB and Open3D write it, and was read so", "Write it as fx, 0, cx, 0, fy, cy, 0, 0, 1.");
+            entries.Warn(
+                $"'{matrix.Key}' is transposed, as MATLAB and Open3D write it, and was read so",
+                "Write it as fx, 0, cx, 0, fy, cy, 0, 0, 1."
+            );
             numbers = [.. numbers.Select((_, at) => numbers[(at % 3 * 3) + (at / 3)])];
         }
 
@@ -50,14 +67,20 @@ internal static class MatrixReader
         {
             if (Math.Abs(skew) > HarmlessSkew * fx)
             {
-                entries.Warn($"the camera matrix has a skew of {skew:0.##}, which is ignored", "Calibrate again with the skew fixed at zero.");
+                entries.Warn(
+                    $"the camera matrix has a skew of {skew:0.##}, which is ignored",
+                    "Calibrate again with the skew fixed at zero."
+                );
             }
 
             return [fx, fy, cx, cy];
         }
 
         bool isKalibrs = matrix.Name.Contains("intrinsic", StringComparison.Ordinal);
-        string hint = numbers.Length > 9 && numbers.All(double.IsInteger) ? " A decimal comma makes two numbers of one, so write points." : "";
+        string hint =
+            numbers.Length > 9 && numbers.All(double.IsInteger)
+                ? " A decimal comma makes two numbers of one, so write points."
+                : "";
         return isKalibrs && numbers.Length == 4
             ? numbers
             : throw matrix.Error(
@@ -70,7 +93,11 @@ internal static class MatrixReader
         double?[] terms = [.. TermNames.Select(entries.TakeNumber)];
         string[] missing = [.. TermNames.Where((_, at) => terms[at] is null).Select(names => names[0])];
         return missing.Length == 0 ? [.. terms.OfType<double>()]
-            : missing.Length < terms.Length ? throw new CalibrationException(0, $"no camera_matrix was found, and of fx, fy, cx and cy the file lacks {string.Join(", ", missing)}.")
+            : missing.Length < terms.Length
+                ? throw new CalibrationException(
+                    0,
+                    $"no camera_matrix was found, and of fx, fy, cx and cy the file lacks {string.Join(", ", missing)}."
+                )
             : throw NotFound(entries);
     }
 
@@ -80,7 +107,10 @@ internal static class MatrixReader
         Entry[] alike = [.. entries.All.Where(entry => entry.NumbersIfAny is [> 1, _, _, 0, > 1, _, 0, 0, 1])];
         if (alike.Length > 1)
         {
-            return new(0, $"{Entries.SeveralCameras(alike).Message} Name its keys camera_matrix and distortion_coefficients.");
+            return new(
+                0,
+                $"{Entries.SeveralCameras(alike).Message} Name its keys camera_matrix and distortion_coefficients."
+            );
         }
 
         if (alike is [var only])

@@ -25,7 +25,8 @@ internal sealed class ListNode(int line, IReadOnlyList<Node> items) : Node(line)
                 .Select(word => new TextNode(line, word.TrimEnd(',').Trim('"'))),
         ];
 
-    public static Node OneOrMany(int line, IReadOnlyList<Node> items) => items is [var only] ? only : new ListNode(line, items);
+    public static Node OneOrMany(int line, IReadOnlyList<Node> items) =>
+        items is [var only] ? only : new ListNode(line, items);
 }
 
 internal sealed class TableNode(int line, IReadOnlyList<(string Key, Node Value)> members) : Node(line)

@@ -81,14 +81,18 @@ internal static partial class NpyArray
     private static string TextOf(ReadOnlySpan<byte> item, char kind, bool isBigEndian) =>
         (kind, item.Length) switch
         {
-            ('f', 8) => $"{(isBigEndian ? BinaryPrimitives.ReadDoubleBigEndian(item) : BinaryPrimitives.ReadDoubleLittleEndian(item))}",
-            ('f', _) => $"{(double)(isBigEndian ? BinaryPrimitives.ReadSingleBigEndian(item) : BinaryPrimitives.ReadSingleLittleEndian(item))}",
+            ('f', 8) =>
+                $"{(isBigEndian ? BinaryPrimitives.ReadDoubleBigEndian(item) : BinaryPrimitives.ReadDoubleLittleEndian(item))}",
+            ('f', _) =>
+                $"{(double)(isBigEndian ? BinaryPrimitives.ReadSingleBigEndian(item) : BinaryPrimitives.ReadSingleLittleEndian(item))}",
             ('U', _) => new UTF32Encoding(isBigEndian, byteOrderMark: false).GetString(item).TrimEnd('\0'),
             ('S', _) => Encoding.Latin1.GetString(item).TrimEnd('\0'),
             _ => $"{new BigInteger(item, isUnsigned: kind != 'i', isBigEndian)}",
         };
 
-    [GeneratedRegex(@"'descr': *'(?<order>[<>|=])((?<kind>f)(?<size>[48])|(?<kind>[iub])(?<size>[1248])|(?<kind>[US])(?<size>[1-9][0-9]{0,3}))'")]
+    [GeneratedRegex(
+        @"'descr': *'(?<order>[<>|=])((?<kind>f)(?<size>[48])|(?<kind>[iub])(?<size>[1248])|(?<kind>[US])(?<size>[1-9][0-9]{0,3}))'"
+    )]
     private static partial Regex ValueType();
 
     // Python 2 wrote an L after each length.

@@ -11,7 +11,8 @@ internal static class NpzTree
     private const int MaxArrays = 256;
     private const int MaxArrayBytes = 64 << 10;
 
-    public static bool Recognises(byte[] bytes) => bytes is [(byte)'P', (byte)'K', 3, 4, ..] or [(byte)'P', (byte)'K', 5, 6, ..];
+    public static bool Recognises(byte[] bytes) =>
+        bytes is [(byte)'P', (byte)'K', 3, 4, ..] or [(byte)'P', (byte)'K', 5, 6, ..];
 
     public static Node Parse(byte[] bytes)
     {
@@ -25,15 +26,28 @@ internal static class NpzTree
 
             if (archive.Entries.Sum(entry => (double)(ulong)entry.Length) > MaxBytes)
             {
-                throw new CalibrationException(0, $"the archive unpacks to more than the limit of {MaxBytes >> 20} MiB.");
+                throw new CalibrationException(
+                    0,
+                    $"the archive unpacks to more than the limit of {MaxBytes >> 20} MiB."
+                );
             }
 
-            ZipArchiveEntry[] arrays = [.. archive.Entries.Where(entry => entry.Name.EndsWith(".npy", StringComparison.OrdinalIgnoreCase))];
+            ZipArchiveEntry[] arrays =
+            [
+                .. archive.Entries.Where(entry => entry.Name.EndsWith(".npy", StringComparison.OrdinalIgnoreCase)),
+            ];
             return arrays.Length > 0
-                ? new TableNode(0, [.. arrays.Select(entry => (Path.GetFileNameWithoutExtension(entry.Name), Unpack(entry)))])
-                : throw new CalibrationException(0, "this archive holds no NumPy arrays. Unpack it, and give the calibration file inside.");
+                ? new TableNode(
+                    0,
+                    [.. arrays.Select(entry => (Path.GetFileNameWithoutExtension(entry.Name), Unpack(entry)))]
+                )
+                : throw new CalibrationException(
+                    0,
+                    "this archive holds no NumPy arrays. Unpack it, and give the calibration file inside."
+                );
         }
-        catch (Exception error) when (error is InvalidDataException or IOException or ArgumentException or NotSupportedException)
+        catch (Exception error)
+            when (error is InvalidDataException or IOException or ArgumentException or NotSupportedException)
         {
             throw new CalibrationException(0, $"the archive is damaged: {error.Message} Copy or save it again.");
         }

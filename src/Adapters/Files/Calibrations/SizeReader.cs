@@ -10,8 +10,16 @@ internal static class SizeReader
     private static readonly string[] HeightNames = ["imageheight", "height", "imgheight", "frameheight", "heightpx"];
     private static readonly string[] PairNames =
     [
-        "resolution", "dim", "dims", "imagesize", "imgsize", "framesize", "cameraresolution", "imageresolution",
-        "imageshape", "imgshape",
+        "resolution",
+        "dim",
+        "dims",
+        "imagesize",
+        "imgsize",
+        "framesize",
+        "cameraresolution",
+        "imageresolution",
+        "imageshape",
+        "imgshape",
     ];
     private static readonly string[] OtherThings = ["roi", "board", "pattern", "target"];
 
@@ -42,7 +50,10 @@ internal static class SizeReader
             .Named(names)
             .FirstOrDefault(entry =>
                 entry.Text != "null"
-                && !OtherThings.Any(thing => Entry.Normalised(entry.Owner).EndsWith(thing, StringComparison.Ordinal) || entry.Key.Contains($"{thing}.", StringComparison.OrdinalIgnoreCase))
+                && !OtherThings.Any(thing =>
+                    Entry.Normalised(entry.Owner).EndsWith(thing, StringComparison.Ordinal)
+                    || entry.Key.Contains($"{thing}.", StringComparison.OrdinalIgnoreCase)
+                )
             );
 
     private static bool IsSide(double pixels) => pixels is >= 0 and <= 100_000 && double.IsInteger(pixels);
@@ -54,8 +65,9 @@ internal static class SizeReader
 
     private static CameraModel WithPair(Entries entries, Entry pair, CameraModel model)
     {
-        double[] sides =
-            pair.Text?.Split('x', 'X', ',').Select(side => int.TryParse(side.Trim('(', ')'), out int pixels) ? pixels : 0.0).ToArray()
+        double[] sides = pair.Text?.Split('x', 'X', ',')
+            .Select(side => int.TryParse(side.Trim('(', ')'), out int pixels) ? pixels : 0.0)
+            .ToArray()
             ?? pair.NumbersIfAny;
         if (sides is not ([> 0, > 0] or [> 0, > 0, 1 or 3 or 4]) || !sides.All(IsSide))
         {
@@ -73,7 +85,10 @@ internal static class SizeReader
 
         if (!pair.Name.EndsWith("shape", StringComparison.Ordinal))
         {
-            entries.Warn($"'{pair.Key}' seems to give the height first, and was read as {swapped.Width} x {swapped.Height}", Remedy);
+            entries.Warn(
+                $"'{pair.Key}' seems to give the height first, and was read as {swapped.Width} x {swapped.Height}",
+                Remedy
+            );
         }
 
         return swapped;

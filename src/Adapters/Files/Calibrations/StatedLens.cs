@@ -9,17 +9,45 @@ internal sealed record StatedLens(LensModel Model, Entry Source, bool IsBinding)
     private static readonly string[] FlagNames = ["fisheyemodel", "fisheye", "isfisheye", "usefisheye"];
     private static readonly string[] LooseNames =
     [
-        "distmodel", "distortiontype", "distortion", "lensmodel", "modeltype", "model", "cameramodel", "cameratype", "lenstype", "lens", "type",
+        "distmodel",
+        "distortiontype",
+        "distortion",
+        "lensmodel",
+        "modeltype",
+        "model",
+        "cameramodel",
+        "cameratype",
+        "lenstype",
+        "lens",
+        "type",
     ];
     private static readonly string[] UnsupportedModels =
     [
-        "omni", "omnidir", "omnidirectional", "ds", "doublesphere", "eucm", "ucm", "mei", "fov", "scaramuzza", "fisheye62", "fisheye624", "inversebrownconrady",
+        "omni",
+        "omnidir",
+        "omnidirectional",
+        "ds",
+        "doublesphere",
+        "eucm",
+        "ucm",
+        "mei",
+        "fov",
+        "scaramuzza",
+        "fisheye62",
+        "fisheye624",
+        "inversebrownconrady",
     ];
 
     /// <summary>Every key that names a model, the weightiest first. An unsupported model is refused.</summary>
     public static StatedLens[] In(Entries entries) =>
         [
-            .. entries.Named("distortionmodel").Select(entry => new StatedLens(ModelNamed(entry) ?? throw Unsupported(entry, "distortion"), entry, IsBinding: true)),
+            .. entries
+                .Named("distortionmodel")
+                .Select(entry => new StatedLens(
+                    ModelNamed(entry) ?? throw Unsupported(entry, "distortion"),
+                    entry,
+                    IsBinding: true
+                )),
             .. entries.Named(FlagNames).Select(FromFlag).OfType<StatedLens>(),
             .. entries.Named(LooseNames).Select(FromLooseKey).OfType<StatedLens>(),
         ];
@@ -27,8 +55,23 @@ internal sealed record StatedLens(LensModel Model, Entry Source, bool IsBinding)
     public static LensModel? ModelNamed(Entry entry) =>
         Entry.Normalised(entry.Text ?? "") switch
         {
-            "plumbbob" or "rationalpolynomial" or "pinhole" or "radtan" or "radialtangential" or "pinholeradtan" or "brownconrady" or "none" => LensModel.Pinhole,
-            "equidistant" or "equi" or "pinholeequi" or "fisheye" or "opencvfisheye" or "kannalabrandt" or "kannalabrandt4" or "kannalabrandt8" or "kb4" => LensModel.Fisheye,
+            "plumbbob"
+            or "rationalpolynomial"
+            or "pinhole"
+            or "radtan"
+            or "radialtangential"
+            or "pinholeradtan"
+            or "brownconrady"
+            or "none" => LensModel.Pinhole,
+            "equidistant"
+            or "equi"
+            or "pinholeequi"
+            or "fisheye"
+            or "opencvfisheye"
+            or "kannalabrandt"
+            or "kannalabrandt4"
+            or "kannalabrandt8"
+            or "kb4" => LensModel.Fisheye,
             _ => null,
         };
 

@@ -12,7 +12,10 @@ internal static class XmlTree
     {
         if (text.Contains("<!DOCTYPE", StringComparison.OrdinalIgnoreCase))
         {
-            throw new CalibrationException(0, "a DOCTYPE is refused, since its entities can grow without limit. Remove it.");
+            throw new CalibrationException(
+                0,
+                "a DOCTYPE is refused, since its entities can grow without limit. Remove it."
+            );
         }
 
         // Nothing may stand before the declaration.

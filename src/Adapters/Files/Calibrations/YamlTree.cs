@@ -72,7 +72,9 @@ internal sealed partial class YamlTree(string text)
 
     private Node ReadCollection(NodeEvent start, int line, int depth)
     {
-        int brackets = start is SequenceStart { Style: SequenceStyle.Flow } or MappingStart { Style: MappingStyle.Flow } ? 1 : 0;
+        int brackets = start is SequenceStart { Style: SequenceStyle.Flow } or MappingStart { Style: MappingStyle.Flow }
+            ? 1
+            : 0;
         _openBrackets += brackets;
         List<Node> items = [];
         while (!_parser.TryConsume<SequenceEnd>(out _) && !_parser.TryConsume<MappingEnd>(out _))
