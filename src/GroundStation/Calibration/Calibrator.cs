@@ -6,16 +6,21 @@ using OpenCvSharp.Aruco;
 
 namespace OnboardConsensus.Ground.Calibration;
 
-/// <param name="ErrorPx">The root mean square distance between the corners as seen and as the model predicts them.</param>
-internal sealed record CalibrationResult(CameraModel Model, double ErrorPx, int PhotosUsed);
+/// <param name="Reason">Why this lens model was chosen.</param>
+internal sealed record CalibrationResult(CameraModel Model, double ErrorPx, int PhotosUsed, string Reason);
 
-/// <summary>Fits a pinhole camera to photos of a ChArUco board, with OpenCV.</summary>
+/// <summary>Finds a ChArUco board in photos, and the camera that took them.</summary>
 internal static class Calibrator
 {
     private const int LeastPhotos = 4;
     private const int LeastCorners = 8;
 
-    public static CalibrationResult Run(IReadOnlyList<string> photos, Board board, Action<string> warn) =>
+    public static CalibrationResult Run(
+        IReadOnlyList<string> photos,
+        Board board,
+        WantedLens wanted,
+        Action<string> warn
+    ) =>
         OpenCvDetector.WithRuntime(() =>
         {
             using Dictionary dictionary = CvAruco.GetPredefinedDictionary(
@@ -23,7 +28,7 @@ internal static class Calibrator
             );
             using var pattern = new CharucoBoard(board.Columns, board.Rows, 1, board.MarkerShare, dictionary);
             using var detector = new CharucoDetector(pattern);
-            List<(Point3f[] OnBoard, Point2f[] InImage)> views = [];
+            List<BoardView> views = [];
             Size? size = null;
             foreach (string photo in photos)
             {
@@ -47,7 +52,7 @@ internal static class Calibrator
                     && onBoard.DistinctBy(point => point.Y).Count() > 1
                 )
                 {
-                    views.Add((onBoard, corners));
+                    views.Add(new BoardView(onBoard, corners));
                 }
                 else
                 {
@@ -56,49 +61,19 @@ internal static class Calibrator
             }
 
             return views.Count >= LeastPhotos
-                ? Fit(views, size!.Value)
+                ? Fit(views, size!.Value, wanted)
                 : throw new InputException(
                     $"The board was found in {views.Count} photos, and {LeastPhotos} are needed. Photograph board.pdf from onboard-ground markers, or describe yours with --columns, --rows and --dictionary."
                 );
         });
 
-    private static CalibrationResult Fit(List<(Point3f[] OnBoard, Point2f[] InImage)> views, Size size)
+    private static CalibrationResult Fit(List<BoardView> views, Size size, WantedLens wanted)
     {
-        var matrix = new double[3, 3];
-        var distortion = new double[5];
-        try
-        {
-            // With the few photos that people take, a third radial term fits their noise and folds the image's corners.
-            double errorPx = Cv2.CalibrateCamera(
-                views.Select(view => view.OnBoard),
-                views.Select(view => view.InImage),
-                size,
-                matrix,
-                distortion,
-                out _,
-                out _,
-                CalibrationFlags.FixK3
-            );
-            return new(
-                new CameraModel(
-                    size.Width,
-                    size.Height,
-                    matrix[0, 0],
-                    matrix[1, 1],
-                    matrix[0, 2],
-                    matrix[1, 2],
-                    LensModel.Pinhole,
-                    distortion
-                ),
-                errorPx,
-                views.Count
-            );
-        }
-        catch (OpenCVException error)
-        {
-            throw new InputException(
-                $"No camera fits these photos ({error.Message}). Take them from more varied angles."
-            );
-        }
+        LensChoice choice = LensChoice.Between(
+            wanted == WantedLens.Fisheye ? null : LensFitter.Fit(LensModel.Pinhole, views, size),
+            wanted == WantedLens.Pinhole ? null : LensFitter.Fit(LensModel.Fisheye, views, size),
+            wanted
+        ) ?? throw new InputException("No camera fits these photos. Take them from more varied angles.");
+        return new(choice.Fit.Model, choice.Fit.ErrorPx, views.Count, choice.Reason);
     }
 }

@@ -51,6 +51,11 @@ internal static class CalibrateCommand
             MarkerDictionaries.Named,
             null
         );
+        Option<WantedLens> model = CommandLine.Choice(
+            "--model",
+            "The lens model. With auto, both are fitted and one is chosen.",
+            WantedLens.Auto
+        );
         Option<bool> json = CommandLine.JsonOption();
         var command = new Command("calibrate", "Make a calibration file from photos of the ChArUco board.")
         {
@@ -60,6 +65,7 @@ internal static class CalibrateCommand
             rows,
             share,
             dictionary,
+            model,
             json,
         };
         command.SetAction(given =>
@@ -78,21 +84,23 @@ internal static class CalibrateCommand
                         .SelectMany(path => Directory.Exists(path) ? ImageFile.ListIn(path) : [path]),
                 ],
                 board,
+                given.GetValue(model),
                 Console.Error.WriteLine
             );
             AtomicFile.Write(given.GetValue(output)!, Encoding.UTF8.GetBytes(CalibrationFile.ToYaml(result.Model)));
             var reading = new CalibrationReading(result.Model, [.. Plausibility.DoubtsAbout(result.Model)]);
             JsonObject line = CalibrationCommand.ToJson(reading);
             (line["error_px"], line["photos_used"]) = (Math.Round(result.ErrorPx, 3), result.PhotosUsed);
+            line["reason"] = result.Reason;
             Console.WriteLine(
                 given.GetValue(json)
                     ? line.ToJsonString()
-                    : $"{CalibrationCommand.Describe(reading)}\nReprojection error {result.ErrorPx:0.00} px over {result.PhotosUsed} photos. Written to {given.GetValue(output)}."
+                    : $"{CalibrationCommand.Describe(reading)}\nChose {Choices.NameOf(result.Model.Model)} because {result.Reason}.\nReprojection error {result.ErrorPx:0.00} px over {result.PhotosUsed} photos. Written to {given.GetValue(output)}."
             );
             if (result.ErrorPx > PoorErrorPx)
             {
                 Console.Error.WriteLine(
-                    $"An error above {PoorErrorPx} px is poor. Use a flat board and sharp photos; a fisheye lens needs ROS's or OpenCV's own calibrator."
+                    $"An error above {PoorErrorPx} px is poor. Use a flat board and sharp photos{(given.GetValue(model) == WantedLens.Auto ? "" : ", or leave out --model")}."
                 );
             }
 

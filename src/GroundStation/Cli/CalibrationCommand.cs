@@ -12,7 +12,10 @@ internal static class CalibrationCommand
 {
     public static Command Create()
     {
-        Argument<string> file = new("file") { Description = "From OpenCV, ROS or Kalibr: YAML, JSON, XML, ost.txt or NumPy .npz." };
+        Argument<string> file = new("file")
+        {
+            Description = "From OpenCV, ROS or Kalibr: YAML, JSON, XML, ost.txt or NumPy .npz.",
+        };
         Option<bool> json = CommandLine.JsonOption();
         var command = new Command("calibration", "Show a calibration file as the agent reads it.") { file, json };
         command.SetAction(given =>

@@ -120,33 +120,7 @@ public class CalibrationTests
     public void Calibrate_recovers_a_known_lens_from_pictures_of_the_printed_board()
     {
         using var folder = new TempFolder();
-        Programs.Ground("markers", "--config", Paths.Example("paper.toml"), "--out", folder.Path).Expect(0);
-        GrayImage board = PrintingTests.Rasterise(folder["board.pdf"], dotsPerInch: 100);
-        var random = new SeededRandom(2);
-        Directory.CreateDirectory(folder["photos"]);
-        for (int photo = 0; photo < 12; photo++)
-        {
-            var turn = Quaternion.CreateFromYawPitchRoll(
-                (float)random.NextBetween(-0.6, 0.6),
-                (float)random.NextBetween(-0.6, 0.6),
-                (float)random.NextBetween(-0.5, 0.5)
-            );
-            Vector3 eye =
-                new Vector3(585, 413, 0)
-                - Vector3.Transform(
-                    new Vector3((float)random.NextBetween(-200, 200), (float)random.NextBetween(-150, 150), 1050),
-                    turn
-                );
-            var image = new GrayImage(640, 480);
-            for (int pixel = 0; pixel < image.Pixels.Length; pixel++)
-            {
-                Pinhole.TryUnproject(new Vector2(pixel % 640, pixel / 640), out Vector3 ray);
-                ray = Vector3.Transform(ray, turn);
-                image.Pixels[pixel] = (byte)board.Sample((eye - (ray * (eye.Z / ray.Z))).AsVector2());
-            }
-
-            File.WriteAllBytes(folder[$"photos/{photo}.pgm"], ImageFile.ToPgm(image));
-        }
+        Photograph(folder, Pinhole, distancePx: 1050, mostOffAxisRad: 0);
 
         JsonNode result = Programs
             .Ground("calibrate", folder["photos"], "--out", folder["camera.yaml"], "--json")
@@ -163,6 +137,131 @@ public class CalibrationTests
             "4 are needed",
             Programs.Ground("calibrate", folder["photos/1.pgm"], "--out", folder["camera.yaml"]).Expect(2).Errors
         );
+    }
+
+    [Theory]
+    [InlineData(240, 600, 0.6f)]
+    [InlineData(200, 520, 0.8f)]
+    [InlineData(240, 700, 0)]
+    public void Calibrate_recovers_a_fisheye_and_its_file_reads_back_as_that(
+        double focalPx,
+        float distancePx,
+        float mostOffAxisRad
+    )
+    {
+        using var folder = new TempFolder();
+        CameraModel lens = Fisheye with { Fx = focalPx, Fy = focalPx + 1 };
+        Photograph(folder, lens, distancePx, mostOffAxisRad);
+
+        JsonNode result = Calibrate(folder).Expect(0).Json;
+
+        CameraModel found = CalibrationFile.LoadFor(folder["camera.yaml"], 640, 480);
+        float worstPx = WorstDisagreementPx(lens, found);
+        TestContext.Current.TestOutputHelper.WriteLine($"{result.ToJsonString()} worst {worstPx:0.00} px");
+        Assert.Equal(LensModel.Fisheye, found.Model);
+        Assert.Contains("fisheye", (string)result["reason"]);
+        Assert.InRange((double)result["error_px"], 0.01, 0.5);
+        Assert.InRange(worstPx, 0, 3);
+        Assert.Empty(CalibrationFile.Read(folder["camera.yaml"]).Warnings);
+        Assert.Equal("pinhole", (string)Calibrate(folder, "--model", "pinhole").Json["model"]);
+    }
+
+    [Theory]
+    [InlineData(520, -0.2, 0.08, 1050)]
+    [InlineData(520, -0.33, 0.11, 1050)]
+    [InlineData(500, 0.16, -0.27, 1050)]
+    [InlineData(230, 0, 0, 600)]
+    public void An_ordinary_lens_stays_a_pinhole_unless_a_fisheye_is_asked_for(
+        double focalPx,
+        double k1,
+        double k2,
+        float distancePx
+    )
+    {
+        using var folder = new TempFolder();
+        Photograph(
+            folder,
+            Pinhole with
+            {
+                Fx = focalPx,
+                Fy = focalPx,
+                Distortion = [k1, k2, 0, 0, 0],
+            },
+            distancePx,
+            mostOffAxisRad: 0.1f
+        );
+
+        JsonNode chosen = Calibrate(folder).Expect(0).Json;
+
+        TestContext.Current.TestOutputHelper.WriteLine(chosen.ToJsonString());
+        Assert.Equal("pinhole", (string)chosen["model"]);
+        Assert.Equal(focalPx, (double)chosen["fx"], 4.0);
+        Assert.Equal((double)Calibrate(folder, "--model", "pinhole").Json["fx"], (double)chosen["fx"]);
+        Assert.Equal("fisheye", (string)Calibrate(folder, "--model", "fisheye").Json["model"]);
+    }
+
+    private static Outcome Calibrate(TempFolder folder, params string[] flags) =>
+        Programs.Ground(["calibrate", folder["photos"], "--out", folder["camera.yaml"], "--json", .. flags]);
+
+    /// <summary>Within 200 px of the middle, which the boards cover.</summary>
+    private static float WorstDisagreementPx(CameraModel real, CameraModel found) =>
+        Enumerable
+            .Range(0, 64)
+            .Select(step =>
+                new Vector2(320, 240)
+                + (
+                    50
+                    * (1 + (step / 16))
+                    * new Vector2(MathF.Cos(step * MathF.Tau / 16), MathF.Sin(step * MathF.Tau / 16))
+                )
+            )
+            .Max(pixel =>
+                real.TryUnproject(pixel, out Vector3 ray) && found.TryProject(ray, out Vector2 seen)
+                    ? Vector2.Distance(pixel, seen)
+                    : float.PositiveInfinity
+            );
+
+    /// <summary>Twelve photos of the printed board, with the camera turned away from it in a different direction for each.</summary>
+    /// <param name="distancePx">In the board's pixels.</param>
+    private static void Photograph(TempFolder folder, CameraModel lens, float distancePx, float mostOffAxisRad)
+    {
+        Programs.Ground("markers", "--config", Paths.Example("paper.toml"), "--out", folder.Path).Expect(0);
+        GrayImage board = PrintingTests.Rasterise(folder["board.pdf"], dotsPerInch: 100);
+        Vector3[] rays =
+        [
+            .. Enumerable
+                .Range(0, 640 * 480)
+                .Select(pixel =>
+                    lens.TryUnproject(new Vector2(pixel % 640, pixel / 640), out Vector3 ray) ? ray : default
+                ),
+        ];
+        var random = new SeededRandom(2);
+        Directory.CreateDirectory(folder["photos"]);
+        for (int photo = 0; photo < 12; photo++)
+        {
+            var turn = Quaternion.CreateFromYawPitchRoll(
+                (float)random.NextBetween(-0.6, 0.6),
+                (float)random.NextBetween(-0.6, 0.6),
+                (float)random.NextBetween(-0.5, 0.5)
+            );
+            Vector3 eye =
+                new Vector3(585, 413, 0)
+                - Vector3.Transform(
+                    new Vector3((float)random.NextBetween(-200, 200), (float)random.NextBetween(-150, 150), distancePx),
+                    turn
+                );
+            (float sin, float cos) = MathF.SinCos(photo * MathF.Tau / 12);
+            turn *= Quaternion.CreateFromYawPitchRoll(mostOffAxisRad * cos, 0.7f * mostOffAxisRad * sin, 0);
+            var image = new GrayImage(640, 480);
+            for (int pixel = 0; pixel < image.Pixels.Length; pixel++)
+            {
+                Vector3 ray = Vector3.Transform(rays[pixel], turn);
+                image.Pixels[pixel] =
+                    ray.Z > 0.05f ? (byte)board.Sample((eye - (ray * (eye.Z / ray.Z))).AsVector2()) : (byte)128;
+            }
+
+            File.WriteAllBytes(folder[$"photos/{photo}.pgm"], ImageFile.ToPgm(image));
+        }
     }
 
     private static Mat<double> MatrixOf(CameraModel model) =>
