@@ -82,6 +82,11 @@ internal static class CalibrationFile
             _ => null,
         };
         string text = refusal is null ? UserFile.TextOf(bytes) : throw new CalibrationException(0, refusal);
+        if (string.IsNullOrWhiteSpace(text))
+        {
+            throw new CalibrationException(0, "the file is empty.");
+        }
+
         return XmlTree.Recognises(text) ? CalibrationReading.Of(XmlTree.Parse(text))
             : OstTree.Recognises(text) ? CalibrationReading.Of(OstTree.Parse(text), isOst: true)
             : CalibrationReading.Of(YamlTree.Parse(text));

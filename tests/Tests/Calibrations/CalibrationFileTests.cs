@@ -41,6 +41,9 @@ public sealed class CalibrationFileTests : IDisposable
 
     [Theory]
     [InlineData(Matrix, Plain)]
+    [InlineData(Matrix + "distortion: null", Plain)]
+    [InlineData(Matrix + "distortion: true\nlens: {dist: &five " + Five + "}\nD: *five", Bent)]
+    [InlineData("```json\n// from the lab\n{\"K\": [400, 0, 320, 0, 400, 240, 0, 0, 1]}\n```", Plain)]
     [InlineData("{\"K\": [400,0,320,0,400,240,0,0,1]\n \"D\": " + Five + "}", Bent)]
     [InlineData(Matrix + "dist: " + Five, Bent)]
     [InlineData(Matrix + "distCoeffs: [" + Five + "]", Bent)]
@@ -70,6 +73,9 @@ public sealed class CalibrationFileTests : IDisposable
     [Theory]
     [InlineData(Matrix + "bend: " + Five, Plain, "'bend'")]
     [InlineData(Matrix + "a1: -0.3", Plain, "'a1'")]
+    [InlineData(Matrix + "bend: [-0.3 0.1 0 0 0]", Plain, "'bend'")]
+    [InlineData(Matrix + "undistort: " + Five, Plain, "'undistort'")]
+    [InlineData(Matrix + "D: [0, 0, 0, 0, 0]\nbend: " + Five, Plain + " 0 0 0 0 0", "'bend'")]
     [InlineData(Matrix + "D: " + Five + "\ndist: [0.2, 0, 0, 0, 0]", Bent, "'dist'")]
     [InlineData(Matrix + "D: " + Five + "\nk4: 0.5", Bent, "'k4'")]
     [InlineData(Matrix + "K: [300, 0, 320, 0, 300, 240, 0, 0, 1]", Plain, "'K'")]
@@ -119,7 +125,8 @@ public sealed class CalibrationFileTests : IDisposable
     [InlineData("K: !!python/object/apply:numpy.core.multiarray._reconstruct {args: []}", "pickled")]
     [InlineData("<a><K>1 2</a>", "not valid XML")]
     [InlineData("<!DOCTYPE a [<!ENTITY b \"c\">]><a>&b;</a>", "DOCTYPE")]
-    [InlineData("", "no camera_matrix")]
+    [InlineData("K:\n\trows: 3\n   cols: 3", "not tabs")]
+    [InlineData("", "is empty")]
     public void What_cannot_be_read_names_the_cause(string text, string cause) =>
         AssertRefused(_folder.Write("camera", text), cause);
 
@@ -160,6 +167,15 @@ public sealed class CalibrationFileTests : IDisposable
         }
 
         AssertRefused(_folder["big.npz"], cause);
+    }
+
+    [Fact]
+    public void Aliases_that_multiply_are_refused()
+    {
+        string doublings = string.Concat(
+            Enumerable.Range(1, 25).Select(at => $"a{at}: &a{at} [*a{at - 1}, *a{at - 1}]\n")
+        );
+        AssertRefused(_folder.Write("camera", $"{Matrix}a0: &a0 1\n{doublings}"), "limit of 2 MiB");
     }
 
     [Fact]

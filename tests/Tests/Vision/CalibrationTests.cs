@@ -171,6 +171,7 @@ public class CalibrationTests
     [InlineData(520, -0.33, 0.11, 1050)]
     [InlineData(500, 0.16, -0.27, 1050)]
     [InlineData(230, 0, 0, 600)]
+    [InlineData(330, -0.28, 0.07, 750)]
     public void An_ordinary_lens_stays_a_pinhole_unless_a_fisheye_is_asked_for(
         double focalPx,
         double k1,

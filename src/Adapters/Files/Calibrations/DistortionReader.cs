@@ -35,9 +35,7 @@ internal sealed partial class DistortionReader(Entries entries, StatedLens[] sta
         Entry? list = entries.Take(
             entries
                 .Named(UsualNames)
-                .Union(
-                    entries.All.Where(entry => ListName().IsMatch(entry.Name) && StatedLens.ModelNamed(entry) is null)
-                )
+                .Union(entries.All.Where(entry => ListName().IsMatch(entry.Name) && !IsSetting(entry)))
         );
         (LensModel lens, double[] coefficients) = list is null ? FromTerms() : FromList(list);
         if (Misfit(lens, coefficients) is { } problem)
@@ -63,6 +61,12 @@ internal sealed partial class DistortionReader(Entries entries, StatedLens[] sta
             Distortion = coefficients,
         };
     }
+
+    /// <summary>A key such as "distortion" may also switch it on, or name its model.</summary>
+    private static bool IsSetting(Entry entry) =>
+        entry.NumbersIfAny.Length == 1
+        || entry.Text?.ToLowerInvariant() is "null" or "true" or "false"
+        || StatedLens.ModelNamed(entry) is not null;
 
     private static string? Misfit(LensModel lens, double[] coefficients)
     {
@@ -95,7 +99,11 @@ internal sealed partial class DistortionReader(Entries entries, StatedLens[] sta
         double[] coefficients = list.Numbers();
 
         // OpenCV's pinhole fit gives five or more. Its fisheye fit gives a column of four, which scripts save as K, D and DIM.
-        bool looksFisheye = isOst || entries.Named("dim").Any() || (list.Name == "d" && list.IsColumn);
+        bool looksFisheye =
+            isOst
+            || entries.Named("dim").Any()
+            || (list.Name == "d" && list.IsColumn)
+            || list.Owner.Contains("fisheye", StringComparison.OrdinalIgnoreCase);
         bool isOpen = coefficients.Length == FisheyeCount && (looksFisheye || coefficients.Any(value => value != 0));
         LensModel lens = Stated(couldBeFisheye: coefficients.Length == FisheyeCount)
             ?? (isOpen ? Assumed(looksFisheye ? LensModel.Fisheye : LensModel.Pinhole) : LensModel.Pinhole);

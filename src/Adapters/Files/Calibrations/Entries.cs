@@ -8,7 +8,6 @@ internal sealed class Entries
     private const int MaxNamed = 4;
     private readonly List<Entry> _all = [];
     private readonly HashSet<Entry> _taken = [];
-    private readonly HashSet<Node> _seen = [];
 
     public Entries(Node root) => Flatten("", root, depth: 0);
 
@@ -82,16 +81,12 @@ internal sealed class Entries
 
     private static bool HoldsKeys(Node node) =>
         node is TableNode table
-            ? (table["data"] ?? table["rows"]) is null
+            ? (table["data"] ?? table["rows"]) is null or TableNode
             : node is ListNode { Items: [TableNode, ..] };
 
     private void Flatten(string owner, Node node, int depth)
     {
-        // YAML aliases let a tree share its branches, and be deeper than its text.
-        if (node is TextNode || !_seen.Add(node))
-        {
-            return;
-        }
+        // YAML aliases let a tree be deeper than its text.
 
         if (depth > 2 * Node.MaxDepth)
         {

@@ -70,15 +70,14 @@ internal sealed class Entry(string owner, string key, Node value)
     private CalibrationException? Collect(out double[] numbers)
     {
         List<double> found = [];
-        int visits = 0;
+
         CalibrationException? fault = Add((value as TableNode)?["data"] ?? value, depth: 0);
         numbers = [.. found];
         return fault;
 
-        // Visits are counted because YAML aliases can multiply a short list.
         CalibrationException? Add(Node node, int depth)
         {
-            switch (++visits <= MaxNumbers * MaxListDepth ? node : null)
+            switch (node)
             {
                 case TextNode word when TryParse(word.Text, out double number) && double.IsFinite(number):
                     found.Add(number);

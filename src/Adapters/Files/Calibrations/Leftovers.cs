@@ -6,61 +6,72 @@ namespace OnboardConsensus.Adapters.Files.Calibrations;
 /// <summary>No list of spellings is complete, so this names the keys that were not read and may hold distortion.</summary>
 internal static partial class Leftovers
 {
+    private const int MostCoefficients = 14;
+
     public static void WarnOf(Entries entries, CameraModel model)
     {
-        Entry[] suspects = [.. entries.Unread.Where(entry => MayBeDistortion(entry, model.Distortion))];
+        Entry[] suspects =
+        [
+            .. entries.Unread.Where(entry =>
+                !OtherWord().IsMatch(entry.Name) && MayBeDistortion(entry, model.Distortion)
+            ),
+        ];
         if (suspects.Length > 0)
         {
             entries.Warn(
-                $"{Entries.KeysOf(suspects)} may hold distortion and was not read{(model.Distortion.Length == 0 ? ", so the lens is taken to have none" : "")}",
+                $"{Entries.KeysOf(suspects)} may hold distortion and {(suspects.Length > 1 ? "were" : "was")} not read",
                 "Give all the coefficients as one list named distortion_coefficients (zeros for none), and remove any other."
             );
         }
     }
 
+    // The less distortion was read, the less it takes to be suspected.
     private static bool MayBeDistortion(Entry entry, double[] distortion)
     {
         double[] numbers = entry.NumbersIfAny;
         bool isNamedSo =
-            DistortionWord().IsMatch(entry.Name)
-            || (numbers.Length == 1 && TermName().IsMatch(entry.Name))
-            || DistortionWord().IsMatch(Entry.Normalised(entry.Owner));
-        if (OtherWord().IsMatch(entry.Name) || (!isNamedSo && distortion.Any(value => value != 0)))
-        {
-            return false;
-        }
-
-        // A list that failed to read might hold anything.
+            DistortionWord().IsMatch($"{entry.Owner} {entry.Name}")
+            || (numbers.Length == 1 && TermName().IsMatch(entry.Name));
         if (numbers.Length == 0)
         {
-            return entry.Text is { } text
-                ? SeveralDecimals().IsMatch(text)
-                : distortion.Length == 0
-                    && entry.Value is not ListNode { Items: [] }
-                    && (
-                        isNamedSo
-                        || entry.Value is ListNode { Items: [TextNode { Text: [_, ..] first }, ..] }
-                            && !char.IsLetter(first[0])
-                    );
+            return (isNamedSo || distortion.Length == 0) && HidesNumbers(entry.Value);
         }
 
-        return isNamedSo
-            ? numbers.Any(value => value != 0 && !distortion.Contains(value))
-            : distortion.Length == 0 && numbers.Length <= 14 && numbers.Any(value => Math.Abs(value) is > 0 and < 1);
+        if (isNamedSo)
+        {
+            return numbers.Any(value => value != 0 && !distortion.Contains(value));
+        }
+
+        bool hasTheirSize = numbers.Length <= MostCoefficients && numbers.Any(value => Math.Abs(value) is > 0 and < 1);
+        return hasTheirSize && distortion.All(value => value == 0) && (distortion.Length == 0 || numbers.Length >= 4);
     }
 
-    [GeneratedRegex("dist(?!ance)|coef|radial|tangential")]
+    /// <summary>For a value that could not be read as numbers.</summary>
+    private static bool HidesNumbers(Node value) =>
+        value switch
+        {
+            TextNode text => TwoDecimals().IsMatch(text.Text),
+            ListNode { Items.Count: <= MostCoefficients } list => list.Items.Any(item =>
+                item is TextNode text
+                    ? text.Text.Any(char.IsAsciiDigit) && !char.IsLetter(text.Text[0])
+                    : HidesNumbers(item)
+            ),
+            TableNode matrix => matrix["data"] is { } data && HidesNumbers(data),
+            _ => value is OpaqueNode,
+        };
+
+    [GeneratedRegex("(?<!un)dist(?!ance)|coef|radial|tangential", RegexOptions.IgnoreCase)]
     private static partial Regex DistortionWord();
 
     [GeneratedRegex("^([kpsd][0-9]|xi)$")]
     private static partial Regex TermName();
 
-    [GeneratedRegex(@"[0-9]\.[0-9]+[ ,;]+-?[0-9]+\.")]
-    private static partial Regex SeveralDecimals();
+    [GeneratedRegex(@"\.[0-9]+[ ,;]+-?[0-9]+\.")]
+    private static partial Regex TwoDecimals();
 
     // What calibration tools write beside the lens: its errors, the board, and poses.
     [GeneratedRegex(
-        "err|rms|std|sigma|covar|undist|rectif|projection|rotation|translation|extrinsic|square|marker|time|baseline|^([rt]vecs?|ret|retval|[rptefq]|t(cam|cn|imu).*)$"
+        "error|^rms|rms$|std|sigma|covar|rectif|rotation|translation|extrinsic|square|marker|time|baseline|^([rt]vecs?|ret|retval|[rptefq]|t(cam|cn|imu).*)$"
     )]
     private static partial Regex OtherWord();
 }

@@ -45,12 +45,3 @@ internal sealed class OpaqueNode(int line, string cause) : Node(line)
     /// <summary>Words that follow its key in a sentence.</summary>
     public string Cause => cause;
 }
-
-/// <summary>A fault at a line of a calibration file, whose path the catcher knows.</summary>
-internal sealed class CalibrationException(int line, string message) : Exception(message)
-{
-    public int Line => line;
-
-    public static CalibrationException TooDeep(int line, string format) =>
-        new(line, $"not valid {format}: nested more than {Node.MaxDepth} deep.");
-}

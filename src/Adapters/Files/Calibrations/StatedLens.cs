@@ -30,6 +30,7 @@ internal sealed record StatedLens(LensModel Model, Entry Source, bool IsBinding)
         "doublesphere",
         "eucm",
         "ucm",
+        "unified",
         "mei",
         "fov",
         "scaramuzza",

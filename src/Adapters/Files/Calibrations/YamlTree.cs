@@ -7,16 +7,20 @@ namespace OnboardConsensus.Adapters.Files.Calibrations;
 /// <summary>YAML, OpenCV's dialect of it, and JSON, as a list of their documents.</summary>
 internal sealed partial class YamlTree(string text)
 {
-    private readonly Parser _parser = new(new StringReader(text));
-    private readonly Dictionary<AnchorName, Node> _anchors = [];
+    private const int MaxExpandedLetters = 2 * UserFile.MaxTextBytes;
+
+    // Tabs are not valid YAML.
+    private readonly Parser _parser = new(new StringReader(text.Replace("\t", "  ", StringComparison.Ordinal)));
+    private readonly Dictionary<AnchorName, (Node Node, int Letters)> _anchors = [];
     private int _openBrackets;
+    private int _expandedLetters;
 
-    // OpenCV's first line is not valid YAML. It is blanked, so that line numbers hold. Nor are tabs.
-    public static Node Parse(string text) =>
-        new YamlTree(OpenCvDirective().Replace(text, "").Replace("\t", "  ", StringComparison.Ordinal)).ReadDocuments();
+    // Lines that are not YAML are blanked, so that line numbers hold.
+    public static Node Parse(string text) => new YamlTree(ForeignLine().Replace(text, "")).ReadDocuments();
 
-    [GeneratedRegex(@"^[ \t]*%YAML[: ].*$", RegexOptions.Multiline | RegexOptions.IgnoreCase)]
-    private static partial Regex OpenCvDirective();
+    // OpenCV's first line, the comments in its JSON, and the fence around text that was copied from a page.
+    [GeneratedRegex(@"^[ \t]*(%YAML[: ]|//|```).*$", RegexOptions.Multiline | RegexOptions.IgnoreCase)]
+    private static partial Regex ForeignLine();
 
     private ListNode ReadDocuments()
     {
@@ -36,9 +40,13 @@ internal sealed partial class YamlTree(string text)
         {
             // The scanner reads ahead, and may fail before it has reported the first bracket.
             bool inBrackets = _openBrackets > 0 || text.AsSpan().TrimStart().StartsWith('{');
+            string hint =
+                inBrackets ? " Look for a missing comma or bracket."
+                : text.Contains("\n\t", StringComparison.Ordinal) ? " Indent with spaces, not tabs."
+                : "";
             throw new CalibrationException(
                 (int)((error as YamlException)?.Start.Line ?? _parser.Current?.End.Line ?? 1),
-                $"not valid YAML or JSON: {error.Message}{(inBrackets ? " Look for a missing comma or bracket." : "")}"
+                $"not valid YAML or JSON: {error.Message}{hint}"
             );
         }
     }
@@ -47,12 +55,12 @@ internal sealed partial class YamlTree(string text)
     {
         if (_parser.TryConsume<AnchorAlias>(out var alias))
         {
-            return _anchors.GetValueOrDefault(alias.Value)
-                ?? new OpaqueNode((int)alias.Start.Line, $"refers to *{alias.Value}, which is not defined before it.");
+            return Expand(alias);
         }
 
         NodeEvent start = _parser.Consume<NodeEvent>();
-        int line = (int)start.Start.Line;
+        (int line, int lettersBefore) = ((int)start.Start.Line, _expandedLetters);
+        _expandedLetters += 1 + (start is Scalar value ? value.Value.Length : 0);
         Node node =
             start is Scalar scalar ? new TextNode(line, scalar.Value)
             : depth > Node.MaxDepth ? throw CalibrationException.TooDeep(line, "YAML or JSON")
@@ -64,10 +72,30 @@ internal sealed partial class YamlTree(string text)
 
         if (!start.Anchor.IsEmpty)
         {
-            _anchors[start.Anchor] = node;
+            _anchors[start.Anchor] = (node, _expandedLetters - lettersBefore);
         }
 
         return node;
+    }
+
+    private Node Expand(AnchorAlias alias)
+    {
+        int line = (int)alias.Start.Line;
+        if (!_anchors.TryGetValue(alias.Value, out (Node Node, int Letters) anchor))
+        {
+            throw new CalibrationException(
+                line,
+                $"not valid YAML: *{Entry.Shown(alias.Value.Value)} is not defined before its use."
+            );
+        }
+
+        _expandedLetters += anchor.Letters;
+        return _expandedLetters <= MaxExpandedLetters
+            ? anchor.Node
+            : throw new CalibrationException(
+                line,
+                $"its aliases expand to more than the limit of {MaxExpandedLetters >> 20} MiB."
+            );
     }
 
     private Node ReadCollection(NodeEvent start, int line, int depth)
