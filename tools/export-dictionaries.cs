@@ -14,7 +14,13 @@ int[] sides = [4, 5, 6, 7],
 IEnumerable<(string Name, int Number)> tables = sides
     .SelectMany(side => counts.Select(count => $"DICT_{side}X{side}_{count}"))
     .Select((name, number) => (name, number))
-    .Concat([("DICT_ARUCO_ORIGINAL", 16), ("DICT_APRILTAG_16h5", 17), ("DICT_APRILTAG_25h9", 18), ("DICT_APRILTAG_36h11", 20), ("DICT_ARUCO_MIP_36h12", 21)]);
+    .Concat([
+        ("DICT_ARUCO_ORIGINAL", 16),
+        ("DICT_APRILTAG_16h5", 17),
+        ("DICT_APRILTAG_25h9", 18),
+        ("DICT_APRILTAG_36h11", 20),
+        ("DICT_ARUCO_MIP_36h12", 21),
+    ]);
 foreach ((string name, int number) in tables)
 {
     using Dictionary dictionary = CvAruco.GetPredefinedDictionary((PredefinedDictionaryType)number);

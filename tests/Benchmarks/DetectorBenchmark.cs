@@ -22,6 +22,8 @@ internal static class DetectorBenchmark
                 "DICT_6X6_250",
                 "DICT_7X7_1000",
                 "DICT_ARUCO_ORIGINAL",
+                "DICT_APRILTAG_16h5",
+                "DICT_APRILTAG_25h9",
                 "DICT_APRILTAG_36h11",
                 "DICT_ARUCO_MIP_36h12",
             }

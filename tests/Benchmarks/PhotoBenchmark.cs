@@ -37,7 +37,9 @@ internal static class PhotoBenchmark
             ms[photo] = (Math.Min(ms[photo].Theirs, Ms(photo, openCv)), Math.Min(ms[photo].Ours, Ms(photo, builtin)));
         }
 
-        foreach (IGrouping<string, Photo> set in photos.GroupBy(photo => photo.Source).Concat(photos.GroupBy(_ => "all")))
+        foreach (
+            IGrouping<string, Photo> set in photos.GroupBy(photo => photo.Source).Concat(photos.GroupBy(_ => "all"))
+        )
         {
             (double theirsMs, double oursMs) = (set.Sum(photo => ms[photo].Theirs), set.Sum(photo => ms[photo].Ours));
             string Read(IMarkerDetector detector) =>
@@ -60,7 +62,11 @@ internal static class PhotoBenchmark
             foreach (string kind in HardScenes.Kinds.Append("labels"))
             {
                 (Score theirs, Score ours) = (new(), new());
-                foreach (HardScenes scenes in Enumerable.Range(0, 500).Select(number => new HardScenes(dictionary, seed, number)))
+                foreach (
+                    HardScenes scenes in Enumerable
+                        .Range(0, 500)
+                        .Select(number => new HardScenes(dictionary, seed, number))
+                )
                 {
                     Scene scene = kind == "labels" ? scenes.DrawLabels() : scenes.Draw(kind);
                     theirs.Add(openCv, scene);

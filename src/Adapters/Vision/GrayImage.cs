@@ -33,6 +33,15 @@ internal sealed record GrayImage(byte[] Pixels, int Width, int Height, int Strid
         }
     }
 
+    /// <summary>Swaps black and white.</summary>
+    public void Invert()
+    {
+        foreach (ref byte level in Pixels.AsSpan())
+        {
+            level = (byte)~level;
+        }
+    }
+
     /// <summary>The level between pixels, or at the nearest edge for a point outside. The image must be at least 2 by 2.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public float Sample(Vector2 point)

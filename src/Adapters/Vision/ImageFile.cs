@@ -1,3 +1,5 @@
+using System.Numerics;
+using System.Runtime.InteropServices;
 using System.Text;
 using OnboardConsensus.Adapters.Files;
 using OnboardConsensus.Mission.Settings;
@@ -10,6 +12,7 @@ internal static class ImageFile
 {
     public const int MaxPixels = 100_000_000;
     private const int MaxBytes = 256 << 20;
+    private const int BitDepthAt = 24;
 
     public static GrayImage Load(string path)
     {
@@ -53,26 +56,55 @@ internal static class ImageFile
         using var stream = new MemoryStream(bytes);
         ImageInfo info = ImageInfo.FromStream(stream) ?? throw new FormatException("unknown format");
         CheckSize(info.Width, info.Height);
-        if (bytes[0] != 0x89)
+        if (bytes[0] == 0x89)
         {
-            return new GrayImage(
-                ImageResult.FromMemory(bytes, ColorComponents.Grey).Data,
-                info.Width,
-                info.Height,
-                info.Width
-            );
+            return DecodePng(bytes, info.Width, info.Height);
         }
 
-        // A PNG may be transparent where a printed sheet would be white.
-        byte[] greyAndAlpha = ImageResult.FromMemory(bytes, ColorComponents.GreyAlpha).Data;
-        var image = new GrayImage(info.Width, info.Height);
-        for (int pixel = 0; pixel < image.Pixels.Length; pixel++)
-        {
-            image.Pixels[pixel] = (byte)(255 - ((255 - greyAndAlpha[2 * pixel]) * greyAndAlpha[(2 * pixel) + 1] / 255));
-        }
-
-        return image;
+        bytes = bytes is [0xFF, 0xD8, ..] ? JpegTables.AddedTo(bytes) : bytes;
+        return new(ImageResult.FromMemory(bytes, ColorComponents.Grey).Data, info.Width, info.Height, info.Width);
     }
+
+    // The library's friendly interface keeps only the high byte of a 16-bit sample.
+    private static unsafe GrayImage DecodePng(byte[] bytes, int width, int height)
+    {
+        using var stream = new MemoryStream(bytes);
+        (int columns, int rows, int channels) = (0, 0, 0);
+        ushort* decoded = StbImage.stbi__load_and_postprocess_16bit(new(stream), &columns, &rows, &channels, 2);
+        if (decoded is null)
+        {
+            throw new FormatException(StbImage.stbi__g_failure_reason);
+        }
+
+        try
+        {
+            var greyAndAlpha = new ReadOnlySpan<ushort>(decoded, 2 * columns * rows);
+            int lightest = 0;
+            for (int at = 0; at < greyAndAlpha.Length; at += 2)
+            {
+                lightest = Math.Max(lightest, greyAndAlpha[at]);
+            }
+
+            // A PNG may be transparent where a printed sheet would be white.
+            int white = bytes[BitDepthAt] == 16 ? WhiteFor(lightest) : ushort.MaxValue;
+            var image = new GrayImage(width, height);
+            for (int pixel = 0; pixel < image.Pixels.Length; pixel++)
+            {
+                int ink = 255 - (greyAndAlpha[2 * pixel] * 255 / white);
+                image.Pixels[pixel] = (byte)(255 - (ink * greyAndAlpha[(2 * pixel) + 1] / ushort.MaxValue));
+            }
+
+            return image;
+        }
+        finally
+        {
+            Marshal.FreeHGlobal((nint)decoded);
+        }
+    }
+
+    /// <summary>A sensor's 10 or 12 bits are often saved unscaled in 16, so white is the top of the fewest bits that hold the picture.</summary>
+    private static int WhiteFor(int lightest) =>
+        Math.Max(byte.MaxValue, (int)BitOperations.RoundUpToPowerOf2((uint)lightest + 1) - 1);
 
     private static GrayImage ReadPgm(byte[] bytes)
     {
@@ -94,17 +126,18 @@ internal static class ImageFile
             plainText ? 0
             : bytes[at] == '\r' && bytes[at + 1] == '\n' && bytes.Length - at - 2 >= dataBytes ? 2
             : 1;
-        var image = new GrayImage(width, height);
-        for (int pixel = 0; pixel < image.Pixels.Length; pixel++)
+        ushort[] levels = new ushort[width * height];
+        foreach (ref ushort level in levels.AsSpan())
         {
             int value =
                 plainText ? NextNumber()
                 : sampleBytes == 1 ? bytes[at++]
                 : (bytes[at++] << 8) | bytes[at++];
-            image.Pixels[pixel] = (byte)(Math.Min(value, white) * 255 / white);
+            level = (ushort)Math.Min(value, white);
         }
 
-        return image;
+        white = white == ushort.MaxValue ? WhiteFor(levels.Max()) : white;
+        return new(Array.ConvertAll(levels, level => (byte)(level * 255 / white)), width, height, width);
 
         int NextNumber()
         {

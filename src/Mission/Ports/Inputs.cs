@@ -35,7 +35,7 @@ internal readonly record struct PeerEnvelope(PeerMessageType Type, byte Sender, 
 /// <param name="Remedy">Where the error tells more than that the device is not there.</param>
 internal sealed record LinkHealth(string? Error, long ReceivedBytes, long SkippedBytes, string? Remedy = null);
 
-/// <param name="OtherDictionary">A dictionary whose markers are in view, when the chosen one's are not.</param>
+/// <param name="OtherDictionary">Only in records of release 0.1.0: a dictionary whose markers are in view, when the chosen one's are not.</param>
 /// <param name="View">What the camera has told of itself.</param>
 /// <param name="Doubt">A way in which it may not be doing what the fleet file says.</param>
 internal sealed record CameraHealth(
@@ -47,7 +47,17 @@ internal sealed record CameraHealth(
     Concern? Doubt = null
 );
 
-internal sealed record Concern(string Problem, string Remedy);
+internal sealed record Concern(string Problem, string Remedy)
+{
+    /// <summary>All as one, since preflight gives each check one line. Null if there are none.</summary>
+    public static Concern? Join(IEnumerable<Concern?> concerns) =>
+        concerns.OfType<Concern>().ToArray() is [_, ..] all
+            ? new(
+                string.Join("; ", all.Select(concern => concern.Problem)),
+                string.Join(' ', all.Select(concern => concern.Remedy).Distinct())
+            )
+            : null;
+}
 
 /// <param name="Rejected">Counts by cause.</param>
 /// <param name="Conflict">A running craft that has this key, and this robot's id or another fleet file.</param>

@@ -19,7 +19,7 @@ internal sealed class CameraFeed : IDisposable
     private readonly double _latencyS;
     private readonly IMarkerDetector _detector;
     private readonly MarkerDictionary _dictionary;
-    private readonly DictionaryGuesser _guesser;
+    private readonly MisreadWatch _misreads;
     private readonly Inbox _inbox;
     private readonly Lock _lock = new();
     private readonly AutoResetEvent _offered = new(false);
@@ -40,7 +40,7 @@ internal sealed class CameraFeed : IDisposable
         (_camera, _clock, _inbox, _latencyS) = (camera, clock, inbox, fleet.Camera.LatencyS);
         _detector = IMarkerDetector.Create(fleet.Markers.Detector, fleet.Markers.Dictionary);
         (_dictionary, WantsFlip) = (fleet.Markers.Dictionary, fleet.Camera.Mirrored);
-        _guesser = new DictionaryGuesser(_dictionary);
+        _misreads = new MisreadWatch(_dictionary);
         _newest = NewImage();
         GrayImage reading = NewImage(),
             inspecting = NewImage();
@@ -74,10 +74,10 @@ internal sealed class CameraFeed : IDisposable
         new(
             _error ?? _detectorError,
             _frames,
-            _guesser.Guess,
+            OtherDictionary: null,
             DeviceFile.RemedyFor(_error, "video"),
             _camera.View,
-            _camera.Doubt
+            Concern.Join([_misreads.Doubt, _camera.Doubt])
         );
 
     /// <summary>Has a thumbnail made of the next frame that is inspected.</summary>
@@ -90,7 +90,7 @@ internal sealed class CameraFeed : IDisposable
         _inspector.Dispose();
         _reader.Dispose();
         _offered.Dispose();
-        _guesser.Dispose();
+        _misreads.Dispose();
     }
 
     private void KeepReading(ref GrayImage image, CancellationToken stopping)
@@ -151,7 +151,7 @@ internal sealed class CameraFeed : IDisposable
                 Interlocked.Exchange(ref _takeThumbnail, null)?.Invoke(Thumbnail.Of(image, inspector.Markers));
                 if (IsIdle)
                 {
-                    _guesser.Look(image, chosenOneSeen: inspector.Markers.Count > 0);
+                    _misreads.Look(image, showsMarker: inspector.Markers.Count > 0, WantsFlip);
                 }
 
                 _detectorError = null;

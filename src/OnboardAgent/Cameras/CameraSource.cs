@@ -16,20 +16,8 @@ internal class CameraSource(CameraAddress address, CameraSettings settings, Came
     /// <summary>What the camera has told of itself, in words.</summary>
     public string? View { get; protected set; }
 
-    /// <summary>Every doubt about the device and its calibration, as one, since preflight gives the camera one line.</summary>
-    public Concern? Doubt
-    {
-        get
-        {
-            Concern[] doubts = DeviceDoubt is { } own ? [own, .. _calibrationDoubts] : [.. _calibrationDoubts];
-            return doubts.Length == 0
-                ? null
-                : new(
-                    string.Join("; ", doubts.Select(doubt => doubt.Problem)),
-                    string.Join(' ', doubts.Select(doubt => doubt.Remedy).Distinct())
-                );
-        }
-    }
+    /// <summary>About the device and its calibration.</summary>
+    public Concern? Doubt => Concern.Join([DeviceDoubt, .. _calibrationDoubts]);
 
     /// <summary>A way in which it may not be doing what the fleet file says.</summary>
     protected Concern? DeviceDoubt { get; set; }

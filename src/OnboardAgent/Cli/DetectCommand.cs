@@ -34,20 +34,18 @@ internal static class DetectCommand
         var command = new Command("detect", "List the markers in image files.") { images, dictionary, detector, json };
         command.SetAction(given =>
         {
-            using IMarkerDetector chosen = IMarkerDetector.Create(
-                given.GetValue(detector),
-                given.GetValue(dictionary) ?? MarkerDictionaries.Named("DICT_4X4_50")
-            );
+            MarkerDictionary family = given.GetValue(dictionary) ?? MarkerDictionaries.Named("DICT_4X4_50");
+            using IMarkerDetector chosen = IMarkerDetector.Create(given.GetValue(detector), family);
+            using var misreads = new MisreadFinder(family);
             int unreadable = given
                 .GetValue(images)!
-                .Index()
-                .Count(image => !TryReport(image.Item, chosen, warmUp: image.Index == 0, given.GetValue(json)));
+                .Count(image => !TryReport(image, chosen, misreads, given.GetValue(json)));
             return unreadable == 0 ? CommandLine.Success : CommandLine.BadInput;
         });
         return command;
     }
 
-    private static bool TryReport(string path, IMarkerDetector detector, bool warmUp, bool json)
+    private static bool TryReport(string path, IMarkerDetector detector, MisreadFinder misreads, bool json)
     {
         GrayImage image;
         try
@@ -60,17 +58,14 @@ internal static class DetectCommand
             return false;
         }
 
+        // The first run may load code and take memory, which is no part of the time for a frame.
         List<Marker> markers = [];
-        if (warmUp)
-        {
-            // The first run also loads and compiles code, which is no part of the time for a frame.
-            detector.Detect(image, markers);
-        }
-
+        detector.Detect(image, markers);
         long began = Stopwatch.GetTimestamp();
         detector.Detect(image, markers);
         double detectMs = Math.Round(Stopwatch.GetElapsedTime(began).TotalMilliseconds, 3);
         markers.Sort((first, second) => first.Id.CompareTo(second.Id));
+        Misread[] hints = markers.Count == 0 ? misreads.FindAll(image) : [];
         if (json)
         {
             CommandLine.PrintJson(
@@ -79,12 +74,14 @@ internal static class DetectCommand
                     ["image"] = path,
                     ["detect_ms"] = detectMs,
                     ["markers"] = markers.Select(ToJson).ToJsonArray(),
+                    ["hints"] = hints.Select(ToJson).ToJsonArray(),
                 }
             );
         }
         else
         {
             Console.WriteLine($"{path}: {markers.Count} markers in {detectMs:0.0} ms");
+            Array.ForEach(hints, hint => Console.WriteLine($"  hint: {hint.Text}"));
             markers.ForEach(marker =>
                 Console.WriteLine(
                     $"  id {marker.Id.ToString().PadLeft(4)}  {string.Join("  ", CornersOf(marker).Select(corner => $"({corner.X:0.0}, {corner.Y:0.0})"))}"
@@ -96,6 +93,15 @@ internal static class DetectCommand
     }
 
     private static Vector2[] CornersOf(Marker marker) => [.. marker.Corners];
+
+    private static JsonNode ToJson(Misread hint) =>
+        new JsonObject
+        {
+            ["kind"] = Choices.NameOf(hint.Kind),
+            ["dictionary"] = hint.Dictionary,
+            ["ids"] = hint.Ids.ToJsonArray(),
+            ["text"] = hint.Text,
+        };
 
     private static JsonNode ToJson(Marker marker) =>
         new JsonObject

@@ -29,16 +29,10 @@ public sealed class PackageTests : IDisposable
     public void The_arm64_agent_on_glibc_2_31_under_qemu_sees_the_same_markers_and_flies_the_true_map_with_an_x64_peer()
     {
         Assert.InRange(new FileInfo(Package("arm64.deb")).Length, 1, 15_000_000);
-        Programs.Run("dpkg-deb", "--extract", Package("arm64.deb"), _folder["arm64"]).Expect(0);
-        string root = Path.Combine(Paths.Root, "artifacts/native/sysroot-arm64");
-        Assert.True(File.Exists($"{root}/lib/aarch64-linux-gnu/libc-2.31.so"));
+        string emulated = EmulatedAgent();
         Assert.Contains(
             "NetMQ",
             File.ReadAllText(_folder["arm64/usr/share/doc/onboard-agent/THIRD-PARTY-NOTICES.txt"])
-        );
-        string emulated = Script(
-            "emulated",
-            $"exec qemu-aarch64-static -L '{root}' '{_folder["arm64/usr/bin/onboard-agent"]}' \"$@\""
         );
         string[] frames = [.. Enumerable.Range(0, 40).Select(number => _folder[$"{number}.pgm"])];
         frames
@@ -50,14 +44,8 @@ public sealed class PackageTests : IDisposable
                     ImageFile.ToPgm(new Corpus(MarkerDictionaries.Named("4X4_50"), 6, frame.Index).Draw().Image)
                 )
             );
-        string[] Ids(string program) =>
-            [
-                .. Programs
-                    .Run(program, ["detect", .. frames, "--json"])
-                    .Expect(0)
-                    .Lines.Select(image => string.Join(',', image["markers"].AsArray().Select(marker => marker["id"]))),
-            ];
-        Assert.Equal(Ids(AgentProcess.DefaultProgram), Ids(emulated));
+        frames = [.. frames, .. ImageFile.ListIn(Paths.Data("hard-pictures"))];
+        Assert.Equal(Ids(AgentProcess.DefaultProgram, frames), Ids(emulated, frames));
 
         JsonNode result = Programs
             .Sim(
@@ -79,6 +67,15 @@ public sealed class PackageTests : IDisposable
             entry is [_, 2, > 0, ..]
         );
         Programs.Ground("replay", _folder["flight"]).Expect(0);
+    }
+
+    [Fact]
+    public void The_arm64_agent_reads_the_same_ids_in_real_photos()
+    {
+        string[] photos = [.. Directory.GetDirectories(Paths.Shared("photos")).SelectMany(ImageFile.ListIn)];
+        Assert.NotEmpty(photos);
+        string[] arguments = [.. photos, "--dictionary", Photo.Dictionary];
+        Assert.Equal(Ids(AgentProcess.DefaultProgram, arguments), Ids(EmulatedAgent(), arguments));
     }
 
     [Fact]
@@ -205,6 +202,25 @@ public sealed class PackageTests : IDisposable
 
     private static string Package(string ending) =>
         Assert.Single(Directory.GetFiles(Packages, $"onboard-agent_*_{ending}"));
+
+    private static string[] Ids(string program, string[] arguments) =>
+        [
+            .. Programs
+                .Run(program, ["detect", .. arguments, "--json"])
+                .Expect(0)
+                .Lines.Select(image => string.Join(',', image["markers"].AsArray().Select(marker => marker["id"]))),
+        ];
+
+    private string EmulatedAgent()
+    {
+        Programs.Run("dpkg-deb", "--extract", Package("arm64.deb"), _folder["arm64"]).Expect(0);
+        string root = Path.Combine(Paths.Root, "artifacts/native/sysroot-arm64");
+        Assert.True(File.Exists($"{root}/lib/aarch64-linux-gnu/libc-2.31.so"));
+        return Script(
+            "emulated",
+            $"exec qemu-aarch64-static -L '{root}' '{_folder["arm64/usr/bin/onboard-agent"]}' \"$@\""
+        );
+    }
 
     private string Script(string name, string body)
     {

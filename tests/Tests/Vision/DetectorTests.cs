@@ -2,7 +2,6 @@ using System.Numerics;
 using CsCheck;
 using OnboardConsensus.Adapters.Files;
 using OnboardConsensus.Adapters.Vision;
-using OnboardConsensus.Agent.Cameras;
 using OnboardConsensus.Mission.Ports;
 using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Protocol;
@@ -64,35 +63,43 @@ public class DetectorTests
     }
 
     [Fact]
-    public void The_vector_and_scalar_paths_agree_at_any_size_and_stride()
+    public void The_vector_code_gives_what_plain_loops_give_at_any_size_and_stride()
     {
-        GrayImage[] scenes =
-        [
-            .. Enumerable.Range(0, 8).Select(number => new Corpus(Small, 5, 2 * number).Draw().Image),
-        ];
-        using BuiltinDetector vector = new(Small),
-            scalar = new(Small, vectorised: false);
-        int markers = 0;
+        GrayImage[] scenes = [.. Enumerable.Range(0, 8).Select(number => new Corpus(Small, 5, number).Draw().Image)];
+        var mask = new DarkMask();
         Property.ForAll(
-            Gen.Select(
-                Gen.Int[0, 7],
-                Gen.OneOf(Gen.Int[1, 70], Gen.Int[400, 640]),
-                Gen.OneOf(Gen.Int[1, 70], Gen.Int[300, 480])
-            ),
+            Gen.Select(Gen.Int[0, 7], Gen.Int[2 * DarkMask.LeastWidthPx, 200], Gen.Int[4, 60], Gen.Int[0, 2]),
             given =>
             {
-                GrayImage cropped = scenes[given.Item1] with { Width = given.Item2, Height = given.Item3 };
-                (DarkMask wide, DarkMask plain) = (new(vectorised: true), new(vectorised: false));
-                wide.Compute(cropped);
-                plain.Compute(cropped);
-                Assert.Equal(plain.Pixels, wide.Pixels);
-                string[] found = Describe(Detect(vector, cropped));
-                Assert.Equal(Describe(Detect(scalar, cropped)), found);
-                markers += found.Length;
+                GrayImage image = scenes[given.Item1] with { Width = given.Item2, Height = given.Item3 };
+                var scrutiny = Scrutiny.After(given.Item4);
+                mask.Begin(image);
+                for (int y = 0; y < mask.Height; y += DarkMask.TilePx)
+                {
+                    mask.MarkNext(image, y, scrutiny);
+                }
+
+                Assert.Equal(PlainMask(image, scrutiny), mask.Pixels[..(mask.Width * mask.Height)]);
+                var half = new GrayImage(image.Width / 2, 1);
+                ImageHalver.FillRow(image, half, 0);
+                int Pair(int x, int y) => image.Row(y)[2 * x] + image.Row(y)[(2 * x) + 1];
+                Assert.Equal(
+                    Enumerable.Range(0, half.Width).Select(x => (byte)((Pair(x, 0) + Pair(x, 1) + 2) / 4)),
+                    half.Pixels
+                );
             },
-            count: 120
+            count: 60
         );
-        Assert.True(markers > 20);
+    }
+
+    [Fact]
+    public void A_crop_that_is_hardly_larger_than_its_marker_is_read()
+    {
+        using Dictionary reference = CvAruco.GetPredefinedDictionary(PredefinedDictionaryType.Dict4X4_50);
+        using var drawn = new Mat();
+        reference.GenerateImageMarker(9, 18, drawn, 1);
+        Cv2.CopyMakeBorder(drawn, drawn, 4, 4, 4, 4, BorderTypes.Constant, Scalar.All(255));
+        Assert.Equal(9, Assert.Single(Detect(new BuiltinDetector(Small), ToImage(drawn))).Id);
     }
 
     [Fact]
@@ -159,15 +166,6 @@ public class DetectorTests
         );
     }
 
-    [Fact]
-    public void A_wrong_dictionary_setting_is_named()
-    {
-        GrayImage frame = new Corpus(MarkerDictionaries.Named("DICT_APRILTAG_36h11"), 3, 0).Draw().Image;
-        var guesser = new DictionaryGuesser(Small);
-        Enumerable.Range(0, 8).ToList().ForEach(_ => guesser.Look(frame, chosenOneSeen: false));
-        Assert.Equal("DICT_APRILTAG_36h11", guesser.Guess);
-    }
-
     internal static GrayImage ToImage(Mat mat)
     {
         mat.GetArray(out byte[] pixels);
@@ -181,6 +179,38 @@ public class DetectorTests
         return found;
     }
 
-    private static string[] Describe(List<Marker> markers) =>
-        [.. markers.Select(marker => $"{marker.Id} {marker.Corners[0]} {marker.Corners[2]}")];
+    private static byte[] PlainMask(GrayImage image, Scrutiny scrutiny)
+    {
+        (int columns, int rows) = (image.Width / 4, image.Height / 4);
+        (int Least, int Most) Tile(int column, int row)
+        {
+            (column, row) = (Math.Clamp(column, 0, columns - 1), Math.Clamp(row, 0, rows - 1));
+            byte[] levels =
+            [
+                .. Enumerable.Range(0, 16).Select(at => image.Row((4 * row) + (at / 4))[(4 * column) + (at % 4)]),
+            ];
+            return (levels.Min(), levels.Max());
+        }
+
+        byte[] mask = new byte[16 * columns * rows];
+        for (int tile = 0; tile < columns * rows; tile++)
+        {
+            (int row, int column) = Math.DivRem(tile, columns);
+            var around = Enumerable.Range(0, 9).Select(at => Tile(column + (at % 3) - 1, row + (at / 3) - 1)).ToArray();
+            (int least, int most) = (around.Min(each => each.Least), around.Max(each => each.Most));
+
+            // The packed sum takes a carry from the bytes below it.
+            int carry = around.Sum(each => each.Least + ((255 - each.Most) << 8)) >> 16;
+            int mean = (around.Sum(each => each.Least + each.Most) + carry) / 18;
+            long threshold = ((least + mean) / 2) + ((most - least) * scrutiny.Lift / 16);
+            for (int at = 0; at < 16 && most - least > 6 + (most * scrutiny.LeastContrast / 16); at++)
+            {
+                (int x, int y) = ((4 * column) + (at % 4), (4 * row) + (at / 4));
+                bool isRim = x == 0 || y == 0 || x == (4 * columns) - 1 || y == (4 * rows) - 1;
+                mask[(4 * columns * y) + x] = (byte)(!isRim && image.Row(y)[x] <= threshold ? 1 : 0);
+            }
+        }
+
+        return mask;
+    }
 }

@@ -52,7 +52,9 @@ internal sealed class HardScenes(MarkerDictionary dictionary, ulong seed, int nu
             int sidePx = (int)(_random.NextChance(0.7) ? Between(13, 29) : Between(29, 70)) * 5 / 4;
             using Mat label = Label(),
                 small = label.Resize(new Size(sidePx, sidePx), interpolation: InterpolationFlags.Area);
-            small.CopyTo(canvas[new Rect(_random.NextBelow(640 - sidePx), _random.NextBelow(480 - sidePx), sidePx, sidePx)]);
+            small.CopyTo(
+                canvas[new Rect(_random.NextBelow(640 - sidePx), _random.NextBelow(480 - sidePx), sidePx, sidePx)]
+            );
         }
 
         for (int cable = 0; cable < 4; cable++)
@@ -75,7 +77,16 @@ internal sealed class HardScenes(MarkerDictionary dictionary, ulong seed, int nu
         (double scale, int thickness) = (Between(1.1, text.Length == 1 ? 3 : 1.7), (int)Between(3, 13));
         Size size = Cv2.GetTextSize(text, HersheyFonts.HersheySimplex, scale, 1, out _);
         var at = new Point(60 - (size.Width / 2) + Between(-9, 9), 60 + (size.Height / 2) + Between(-9, 9));
-        Cv2.PutText(label, text, at, HersheyFonts.HersheySimplex, scale, Scalar.All(230), thickness, LineTypes.AntiAlias);
+        Cv2.PutText(
+            label,
+            text,
+            at,
+            HersheyFonts.HersheySimplex,
+            scale,
+            Scalar.All(230),
+            thickness,
+            LineTypes.AntiAlias
+        );
         label.ConvertTo(label, MatType.CV_32FC1);
         return label;
     }
@@ -140,14 +151,17 @@ internal sealed class HardScenes(MarkerDictionary dictionary, ulong seed, int nu
                 InLinearLight(canvas, () => Smear(canvas, new Point2d(cos, sin) * (Between(0.4, 1.6) * cellPx / 2)));
                 break;
             case "stripes":
-                Light(canvas, (x, y) => 1 - (depth * Step(lengthPx / 6 * Math.Sin(Math.Tau * Across(x, y) / lengthPx))));
+                Light(canvas, (x, y) =>
+                    1 - (depth * Step(lengthPx / 6 * Math.Sin(Math.Tau * Across(x, y) / lengthPx)))
+                );
                 break;
             case "sun-edge":
                 double sun = Between(0.25, 1.3);
                 Light(canvas, (x, y) => sun * (1 - (depth * Step(Across(x, y)))));
                 break;
             case "dapple":
-                double Leaves(int x, int y) => Math.Sin(Across(x, y) * 3 / lengthPx) + Math.Sin(Across(y, -x) * 2.2 / lengthPx);
+                double Leaves(int x, int y) =>
+                    Math.Sin(Across(x, y) * 3 / lengthPx) + Math.Sin(Across(y, -x) * 2.2 / lengthPx);
                 Light(canvas, (x, y) => 1.15 * (1 - (depth * Step(lengthPx / 6 * Leaves(x, y)))));
                 break;
             case "dim":

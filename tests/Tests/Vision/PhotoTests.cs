@@ -1,5 +1,7 @@
 using System.Numerics;
 using System.Text.Json.Nodes;
+using OnboardConsensus.Adapters.Files;
+using OnboardConsensus.Adapters.Vision;
 
 namespace OnboardConsensus.Tests;
 
@@ -50,6 +52,46 @@ public class PhotoTests
                 )
             );
         });
+    }
+
+    [Fact]
+    public void On_real_photos_it_reads_98_percent_and_from_every_source_as_many_as_opencv()
+    {
+        var dictionary = MarkerDictionaries.Named(Photo.Dictionary);
+        using IMarkerDetector builtin = new BuiltinDetector(dictionary),
+            openCv = OpenCvDetector.Create(dictionary);
+        Photo[] photos = Photo.AllIn(Paths.Shared("photos"));
+        Assert.InRange(
+            photos.Sum(photo => photo.ReadBy(builtin).Hits),
+            0.98 * photos.Sum(photo => photo.Ids.Length),
+            1000
+        );
+        Assert.All(photos.GroupBy(photo => photo.Source), set =>
+            Assert.InRange(
+                set.Sum(photo => photo.ReadBy(builtin).Hits),
+                set.Sum(photo => photo.ReadBy(openCv).Hits),
+                1000
+            )
+        );
+
+        // The list leaves out markers that no detector had read. These are model-labelled as really there.
+        HashSet<string> unlisted =
+        [
+            "2019-06-08-203112.jpg 54",
+            "2019-06-08-203401.jpg 45",
+            "34139872896_defdb2f8d9_c.jpg 0",
+            "IMG_1409.JPG 11",
+            "IMG_1409.JPG 13",
+            "IMG_1451.JPG 8",
+        ];
+        Assert.Subset(
+            unlisted,
+            photos
+                .SelectMany(photo =>
+                    photo.ReadBy(builtin).Unlisted.Select(marker => $"{Path.GetFileName(photo.Name)} {marker.Id}")
+                )
+                .ToHashSet()
+        );
     }
 
     [Fact]

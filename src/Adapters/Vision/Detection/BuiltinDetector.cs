@@ -5,7 +5,7 @@ namespace OnboardConsensus.Adapters.Vision;
 
 /// <summary>
 /// The detector that needs no native library. At each halving of the image it marks the pixels darker than their
-/// surroundings, follows the outlines that run straight, fits four corners, and reads the cells inside.
+/// surroundings, follows the convex outlines, fits four corners, and reads the cells inside.
 /// One small window at many scales costs less than many windows at one, and copes with any marker size or blur.
 /// </summary>
 internal sealed class BuiltinDetector(MarkerDictionary dictionary) : IMarkerDetector
@@ -71,17 +71,26 @@ internal sealed class BuiltinDetector(MarkerDictionary dictionary) : IMarkerDete
         (GrayImage image, int scale, int cells) = (_levels[0], 1 << level, Reader.Dictionary.SideWithBorder);
 
         // The outline is rough. It is sharpened enough to read where it was found, and a marker's again in the full image.
-        if (IsPartOf(found, quad.Scaled(scale)) || !EdgeRefiner.TryRefine(_levels[level], ref quad, cells, furthestPx: 4, mostProbes: 7))
+        if (
+            IsPartOf(found, quad.Scaled(scale))
+            || !EdgeRefiner.TryRefine(_levels[level], ref quad, cells, furthestPx: 4, mostProbes: 7)
+        )
         {
             return;
         }
 
-        int readLevel = Math.Clamp(level + (int)MathF.Floor(MathF.Log2(2 * quad.NarrowestPx / cells / LargeCellPx)), 0, level);
-       
+        int readLevel = Math.Clamp(
+            level + (int)MathF.Floor(MathF.Log2(2 * quad.NarrowestPx / cells / LargeCellPx)),
+            0,
+            level
+        );
+
         Quad full = quad.Scaled(scale);
-        if (full.IsInside(image) && Reader.TryRead(_levels[readLevel], quad.Scaled(scale >> readLevel), out Marker marker))
+        if (
+            full.IsInside(image)
+            && Reader.TryRead(_levels[readLevel], quad.Scaled(scale >> readLevel), out Marker marker)
+        )
         {
-           
             full = new Quad { Corners = marker.Corners }.Scaled(1 << readLevel);
             Quad sharper = full;
             bool isSharper = EdgeRefiner.TryRefine(image, ref sharper, cells, furthestPx: 3 * scale, mostProbes: 16);

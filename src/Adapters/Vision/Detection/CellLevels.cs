@@ -83,7 +83,9 @@ internal sealed class CellLevels
         }
 
         Whiteness = ((_brightestInside * _ring.Length) - border) / (margin - border);
-        return 4 * lighter > 3 * _ring.Length && margin - border > LeastContrast * _ring.Length && Whiteness > LeastWhiteness;
+        return 4 * lighter > 3 * _ring.Length
+            && margin - border > LeastContrast * _ring.Length
+            && Whiteness > LeastWhiteness;
     }
 
     /// <returns>False if the margin shows no sign of such a light.</returns>
@@ -127,7 +129,8 @@ internal sealed class CellLevels
         {
             for (int cell = (row * _cells) + 1; cell < ((row + 1) * _cells) - 1; cell++)
             {
-                float around = (_levels[cell - 1] + _levels[cell + 1] + _levels[cell - _cells] + _levels[cell + _cells]) / 4;
+                float around =
+                    (_levels[cell - 1] + _levels[cell + 1] + _levels[cell - _cells] + _levels[cell + _cells]) / 4;
                 float level = _levels[cell] + (sharpening * (_levels[cell] - around));
                 code = (code << 1) | (level > float.Lerp(_black[cell], _white[cell], split) ? 1u : 0);
             }
@@ -189,7 +192,10 @@ internal sealed class CellLevels
     private IEnumerable<float> WeightsAt(int cell)
     {
         Vector2 PlaceOf(int index) => new(index % _cells, index / _cells);
-        float[] weights = [.. _ring.Select(each => MathF.Pow(1 + Vector2.DistanceSquared(PlaceOf(each.Cell), PlaceOf(cell)), -2))];
+        float[] weights =
+        [
+            .. _ring.Select(each => MathF.Pow(1 + Vector2.DistanceSquared(PlaceOf(each.Cell), PlaceOf(cell)), -2)),
+        ];
         float total = weights.Sum();
         return weights.Select(weight => weight / total);
     }

@@ -17,7 +17,7 @@ internal sealed class CellReader(MarkerDictionary dictionary)
     private const float AnyScatter = 0.45f;
 
     // The middle of a blob is as white as the margin. Small print blurs into a grey one.
-    private const float BlobWhiteness = 1.3f;
+    private const float BlobWhiteness = 0.95f;
 
     private static readonly float[] SpreadsCells = [0, 0.2f, 0.38f];
     private static readonly Lighting[] Lightings = Enum.GetValues<Lighting>();
@@ -82,7 +82,10 @@ internal sealed class CellReader(MarkerDictionary dictionary)
         float beyond = lighting == Lighting.Dappled ? 0 : 0.2f;
         float intricacy = _codes.Intricacy(match.Code);
         float allowed = intricacy * (LeastScatter + (ScatterPerDigit * _codes.Rarity(match.Errors)));
-        return _levels.Whiteness > BlobWhiteness * (1 - intricacy)
-            && (allowed > AnyScatter || Likeness.Scatter(image, map, _levels, match.Code, dictionary.Side, beyond) < allowed);
+        return _levels.Whiteness > BlobWhiteness * (1 - (intricacy * intricacy))
+            && (
+                allowed > AnyScatter
+                || Likeness.Scatter(image, map, _levels, match.Code, dictionary.Side, beyond) < allowed
+            );
     }
 }

@@ -54,14 +54,15 @@ internal sealed class CodeBook
     /// <summary>Blobs and bars are common in the world. This is 1 for a code with about as many edges as random cells, and less for fewer.</summary>
     public float Intricacy(ulong code)
     {
-        const float UsualEdgeShare = 0.45f;
+        const float UsualEdgeShare = 0.45f,
+            Least = 0.35f;
         ulong all = (1UL << (_side * _side)) - 1,
             firstColumn = (all / ((1UL << _side) - 1)) << (_side - 1);
         int edges =
             BitOperations.PopCount((code ^ (code >> _side)) & (all >> _side))
             + BitOperations.PopCount((code ^ (code >> 1)) & ~firstColumn);
         float share = Math.Min(1, edges / (UsualEdgeShare * 2 * _side * (_side - 1)));
-        return share * MathF.Sqrt(share);
+        return Math.Max(Least, share * MathF.Sqrt(share));
     }
 
     /// <returns>Null if no code is near enough.</returns>

@@ -24,6 +24,7 @@ internal sealed class DarkMask
     private int[] _busyColumns = [];
     private int _busyCount;
 
+    /// <summary>A vector, and room to look to each side of it. The same for NEON, SSE and AVX2, so all give one result.</summary>
     public static int LeastWidthPx => Math.Max(32, Vector<byte>.Count) + (2 * TilePx);
 
     public byte[] Pixels { get; private set; } = [];
@@ -168,7 +169,10 @@ internal sealed class DarkMask
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Vector<uint> Three(ref uint tiles, nuint at) =>
-        Least(Least(Vector.LoadUnsafe(ref tiles, at), Vector.LoadUnsafe(ref tiles, at + 1)), Vector.LoadUnsafe(ref tiles, at + 2));
+        Least(
+            Least(Vector.LoadUnsafe(ref tiles, at), Vector.LoadUnsafe(ref tiles, at + 1)),
+            Vector.LoadUnsafe(ref tiles, at + 2)
+        );
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Vector<byte> Darker(ref byte pixels, nuint at, Vector<byte> threshold) =>
@@ -186,7 +190,8 @@ internal sealed class DarkMask
 
     /// <summary>Byte by byte.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Vector<uint> Least(Vector<uint> a, Vector<uint> b) => (Vector<uint>)Vector.Min((Vector<byte>)a, (Vector<byte>)b);
+    private static Vector<uint> Least(Vector<uint> a, Vector<uint> b) =>
+        (Vector<uint>)Vector.Min((Vector<byte>)a, (Vector<byte>)b);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Vector<byte> InEachByte(Vector<uint> level) => (Vector<byte>)(level * 0x01010101u);

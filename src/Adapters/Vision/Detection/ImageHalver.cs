@@ -17,7 +17,9 @@ internal static class ImageHalver
         for (nuint next = 0; next < last + lanes; next += lanes)
         {
             nuint x = Math.Min(next, last);
-            Vector.Narrow(Means(ref upper, ref lower, 2 * x), Means(ref upper, ref lower, (2 * x) + lanes)).StoreUnsafe(ref row, x);
+            Vector
+                .Narrow(Means(ref upper, ref lower, 2 * x), Means(ref upper, ref lower, (2 * x) + lanes))
+                .StoreUnsafe(ref row, x);
         }
     }
 

@@ -12,7 +12,14 @@ internal static class Likeness
     /// <summary>The scatter among such quarters, as a share of the step from black to white.</summary>
     /// <param name="beyond">How far past black and white a level still counts as different from them.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static float Scatter(GrayImage image, in SquareMap map, CellLevels levels, ulong code, int side, float beyond)
+    public static float Scatter(
+        GrayImage image,
+        in SquareMap map,
+        CellLevels levels,
+        ulong code,
+        int side,
+        float beyond
+    )
     {
         const int White = 4;
         int cells = side + 2;
@@ -29,7 +36,11 @@ internal static class Likeness
             {
                 (int column, int row) = (x / 2, y / 2);
                 float level = image.Sample(map.PixelOf((x + 0.5f) / 2, (y + 0.5f) / 2));
-                float share = float.ClampNative(levels.ShareOfWhite((row * cells) + column, level), -beyond, 1 + beyond);
+                float share = float.ClampNative(
+                    levels.ShareOfWhite((row * cells) + column, level),
+                    -beyond,
+                    1 + beyond
+                );
                 int kind =
                     (White * IsWhite(column, row))
                     + (2 * IsWhite(column + (2 * (x & 1)) - 1, row))

@@ -29,7 +29,11 @@ internal sealed class OutlineTracer
             if (
                 mask.Pixels[seed] == DarkMask.Dark
                 && Trace(mask.Pixels, mask.Width, seed) is >= ShortestOutline and var length
-                && _fitter.TryFit(new((seed % mask.Width) - 0.5f, (seed / mask.Width) + 0.5f), _headings.AsSpan(0, length), out Quad quad)
+                && _fitter.TryFit(
+                    new((seed % mask.Width) - 0.5f, (seed / mask.Width) + 0.5f),
+                    _headings.AsSpan(0, length),
+                    out Quad quad
+                )
             )
             {
                 quads.Add(quad);
@@ -43,13 +47,9 @@ internal sealed class OutlineTracer
     private int Trace(byte[] mask, int width, int seed)
     {
         // By heading (up, right, down, left): the step, and the pixels ahead of it on the right and on the left.
-        Span<nint> moves =
-        [
-            -width, -2 * width, (-2 * width) - 1, 0,
-            1, 1, 1 - width, 0,
-            width, width - 1, width, 0,
-            -1, -width - 2, -2, 0,
-        ];
+        ReadOnlySpan<nint> steps = [-width, 1, width, -1],
+            aheadRight = [-2 * width, 1, width - 1, -width - 2],
+            aheadLeft = [(-2 * width) - 1, 1 - width, width, -2];
 
         // The mask's clear rim keeps the walk inside it, so it is read unchecked.
         ref byte pixels = ref MemoryMarshal.GetArrayDataReference(mask);
@@ -72,10 +72,9 @@ internal sealed class OutlineTracer
                 beside |= (byte)mark;
                 Unsafe.Add(ref headings, length) = (byte)heading;
                 counts += 1UL << (int)(16 * heading);
-                ref nint move = ref Unsafe.Add(ref MemoryMarshal.GetReference(moves), 4 * heading);
-                nint right = Unsafe.Add(ref pixels, corner + Unsafe.Add(ref move, 1)) & 1,
-                    left = Unsafe.Add(ref pixels, corner + Unsafe.Add(ref move, 2)) & 1;
-                corner += move;
+                nint right = Unsafe.Add(ref pixels, corner + aheadRight[(int)turns & 3]) & 1,
+                    left = Unsafe.Add(ref pixels, corner + aheadLeft[(int)turns & 3]) & 1;
+                corner += steps[(int)turns & 3];
 
                 // Right, straight on or left, without a branch to mispredict. Pixels that touch at a corner are joined.
                 turns += 1 - left - (right | left);

@@ -34,7 +34,11 @@ internal sealed class QuadFitter
             (int after, Vector2 best, float mostPx) = (0, corners[0], -1);
             for (int side = 0; side < count; side++)
             {
-                Vector2 point = FurthestOutside(corners[side], corners[side + 1 < count ? side + 1 : 0], out float outPx);
+                Vector2 point = FurthestOutside(
+                    corners[side],
+                    corners[side + 1 < count ? side + 1 : 0],
+                    out float outPx
+                );
                 (after, best, mostPx) = outPx > mostPx ? (side, point, outPx) : (after, best, mostPx);
             }
 
@@ -57,7 +61,10 @@ internal sealed class QuadFitter
         for (int side = 0; side < 4; side++)
         {
             FurthestOutside(corners[side], corners[(side + 1) & 3], out float outPx);
-            if (quad.Side(side).Length() < Math.Max(ShortestSidePx, ShortestSideShare * meanSidePx) || outPx > BulgePx + (BulgeShare * meanSidePx))
+            if (
+                quad.Side(side).Length() < Math.Max(ShortestSidePx, ShortestSideShare * meanSidePx)
+                || outPx > BulgePx + (BulgeShare * meanSidePx)
+            )
             {
                 return false;
             }
@@ -108,11 +115,14 @@ internal sealed class QuadFitter
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private Vector2 Highest(Vector2 direction, int squares)
     {
-        Vector<int> alongX = new((int)direction.X), alongY = new((int)direction.Y), keep = new(-squares);
+        Vector<int> alongX = new((int)direction.X),
+            alongY = new((int)direction.Y),
+            keep = new(-squares);
         (Vector<int> best, Vector<int> indexes) = (new(int.MinValue), Vector<int>.Indices);
         for (int at = 0; at < _count; at += Vector<int>.Count, indexes += new Vector<int>(Vector<int>.Count))
         {
-            Vector<int> x = Vector.LoadUnsafe(ref _x[at]), y = Vector.LoadUnsafe(ref _y[at]);
+            Vector<int> x = Vector.LoadUnsafe(ref _x[at]),
+                y = Vector.LoadUnsafe(ref _y[at]);
             Vector<int> score = (x * (alongX + (x & keep))) + (y * (alongY + (y & keep)));
             best = Vector.Max(best, (score << IndexBits) | indexes);
         }

@@ -45,7 +45,10 @@ internal static class SeedFinder
                 Vector.SubtractSaturate(At(ref level, x + (2 * stride)), At(ref level, x - stride))
             );
             Vector<byte> contrast = At(ref contrasts, x);
-            Vector<byte> steep = Vector.GreaterThan(Vector.Max(across, upright), (contrast >>> 1) + (contrast >>> scrutiny.StepShift));
+            Vector<byte> steep = Vector.GreaterThan(
+                Vector.Max(across, upright),
+                (contrast >>> 1) + (contrast >>> scrutiny.StepShift)
+            );
             Vector<byte> starts = Vector.AndNot(At(ref dark, x), At(ref dark, x - 1)) & steep;
             if (starts != Vector<byte>.Zero)
             {

@@ -41,27 +41,19 @@ internal static class CameraChecks
             );
         }
 
-        if (health?.Doubt is { } doubt)
+        Concern? family = health?.OtherDictionary is { } other
+            ? new($"the markers in view are {other}", $"Set dictionary = \"{other}\".")
+            : null;
+        Concern? light =
+            devices.FrameQuality == FrameQuality.Good
+                ? null
+                : new(
+                    $"the picture is {(devices.FrameQuality == FrameQuality.Dark ? "dark" : "washed out")}",
+                    "Take off any lens cap, and check the light."
+                );
+        if (Concern.Join([health?.Doubt, family, light]) is { } doubt)
         {
             return Warn(Name, doubt.Problem, doubt.Remedy);
-        }
-
-        if (health?.OtherDictionary is { } other)
-        {
-            return Warn(
-                Name,
-                $"the markers in view are {other}, not {situation.Fleet.Markers.Dictionary.Name}",
-                $"Set dictionary = \"{other}\", or print markers with onboard-ground markers."
-            );
-        }
-
-        if (devices.FrameQuality != FrameQuality.Good)
-        {
-            return Warn(
-                Name,
-                $"the picture is {(devices.FrameQuality == FrameQuality.Dark ? "dark" : "washed out")}",
-                "Take off any lens cap, and check the light."
-            );
         }
 
         return Pass(
