@@ -93,7 +93,7 @@ internal sealed class BuiltinDetector(MarkerDictionary dictionary) : IMarkerDete
         {
             full = new Quad { Corners = marker.Corners }.Scaled(1 << readLevel);
             Quad sharper = full;
-            bool isSharper = EdgeRefiner.TryRefine(image, ref sharper, cells, furthestPx: 3 * scale, mostProbes: 16);
+            bool isSharper = EdgeRefiner.TryRefine(image, ref sharper, cells, furthestPx: 2 + scale, mostProbes: 16);
             found.Add(marker with { Corners = isSharper ? sharper.Corners : full.Corners });
         }
         else
