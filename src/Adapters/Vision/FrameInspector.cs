@@ -33,26 +33,18 @@ internal sealed class FrameInspector(IMarkerDetector detector, MarkerDictionary 
         var report = new FrameReport { CapturedAtS = capturedAtS };
         Span<int> cells = stackalloc int[FrameReport.CellColumns * FrameReport.CellRows];
         ulong fingerprint = SampleCells(image, cells);
-        Span<int> sorted = stackalloc int[cells.Length];
-        cells.CopyTo(sorted);
-        sorted.Sort();
-        int floorLevel = sorted[sorted.Length / 2];
+        cells.Sort();
+        int floorLevel = cells[cells.Length / 2];
 
         // A black floor with bright paper on it is well lit, so darkness goes by the brightest part.
         report.Quality =
-            sorted[^1] < DarkLevel ? FrameQuality.Dark
+            cells[^1] < DarkLevel ? FrameQuality.Dark
             : darkest > Glare.HopelessLevel ? FrameQuality.WashedOut
             : fingerprint == _lastFingerprint ? FrameQuality.Frozen
             : FrameQuality.Good;
         _lastFingerprint = fingerprint;
         report.BlurPx = Math.Max(EdgeWidthPx(image, alongRows: true), EdgeWidthPx(image, alongRows: false));
-        for (int cell = 0; cell < cells.Length; cell++)
-        {
-            report.DarkCells[cell / FrameReport.CellColumns] |= (ushort)(
-                cells[cell] * 5 < floorLevel * 3 ? 1 << (cell % FrameReport.CellColumns) : 0
-            );
-        }
-
+        DarkPatches.Mark(image, floorLevel, ref report);
         ClearMarkerCells(ref report, new Vector2(image.Width, image.Height));
         (_frame.Report, _frame.Flipped) = (report, flip);
         return FramePayload.WriteWithSquares(_frame, _payload);

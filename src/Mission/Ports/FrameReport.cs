@@ -24,7 +24,7 @@ internal struct FrameReport
     /// <summary>The width of the sharpest edges; zero when the frame has none.</summary>
     public float BlurPx;
 
-    /// <summary>One bit for each cell of the image that is much darker than the floor, and is not a marker.</summary>
+    /// <summary>One bit for each cell of the image that holds something much darker than the floor, and is not a marker.</summary>
     public InlineArray12<ushort> DarkCells;
 
     /// <summary>The cells that a box touches, given as shares of the image's width and height.</summary>

@@ -46,6 +46,24 @@ public class ObservationTests
         );
 
     [Fact]
+    public void A_craft_just_large_enough_to_hide_a_marker_shows_as_dark_wherever_it_lies()
+    {
+        MarkerDictionary dictionary = MarkerDictionaries.Named("4X4_50");
+        var inspector = new FrameInspector(new BuiltinDetector(dictionary), dictionary);
+        Assert.All(Enumerable.Range(0, 80), step =>
+        {
+            using var floor = new Mat(960, 1280, MatType.CV_8UC1, Scalar.All(120));
+            var centre = new Point(600 + step, 440 + step);
+            Cv2.Circle(floor, centre, 15, Scalar.All(35), -1);
+            var frame = new SeenFrame();
+            FramePayload.Read(InputKind.FrameWithSquares, inspector.Inspect(DetectorTests.ToImage(floor), 0), frame);
+            Vector2 at = new(centre.X / 1280f, centre.Y / 960f);
+            Assert.True(frame.Report.HasDarkCell(at - new Vector2(0.012f), at + new Vector2(0.012f)));
+            Assert.False(frame.Report.HasDarkCell(Vector2.Zero, new Vector2(0.3f)));
+        });
+    }
+
+    [Fact]
     public void A_frozen_frame_or_a_craft_moving_too_fast_decides_nothing()
     {
         Assert.Equal("unknown", Look(1, [], frozen: true));
