@@ -54,6 +54,27 @@ public class HardPictureTests
         Assert.InRange(ours.FalseDetections, 0, theirs.FalseDetections / 3);
     }
 
+    [Fact]
+    public void Large_printed_zeros_are_seldom_taken_for_the_last_original_marker()
+    {
+        var dictionary = MarkerDictionaries.Named("ARUCO_ORIGINAL");
+        using IMarkerDetector openCv = OpenCvDetector.Create(dictionary),
+            builtin = new BuiltinDetector(dictionary);
+        (Score theirs, Score ours) = (new(), new());
+
+        // Every eighth frame of the corpus is clutter and labels alone.
+        foreach (
+            Scene scene in Enumerable.Range(0, 60).Select(index => new Corpus(dictionary, 2026, (8 * index) + 7).Draw())
+        )
+        {
+            theirs.Add(openCv, scene);
+            ours.Add(builtin, scene);
+        }
+
+        Assert.InRange(theirs.FalseDetections, 6, 1000);
+        Assert.InRange(ours.FalseDetections, 0, theirs.FalseDetections / 3);
+    }
+
     [Theory]
     [InlineData("4X4_50", 17)]
     [InlineData("ARUCO_ORIGINAL", 1023)]

@@ -80,7 +80,7 @@ internal sealed class CellReader(MarkerDictionary dictionary)
     {
         // Dappled white is anything from the shade's level up.
         float beyond = lighting == Lighting.Dappled ? 0 : 0.2f;
-        float intricacy = _codes.Intricacy(match.Code);
+        float intricacy = _codes.Intricacy(match);
         float allowed = intricacy * (LeastScatter + (ScatterPerDigit * _codes.Rarity(match.Errors)));
         return _levels.Whiteness > BlobWhiteness * (1 - (intricacy * intricacy))
             && (

@@ -52,17 +52,22 @@ internal sealed class CodeBook
     }
 
     /// <summary>Blobs and bars are common in the world. This is 1 for a code with about as many edges as random cells, and less for fewer.</summary>
-    public float Intricacy(ulong code)
+    public float Intricacy(CodeMatch match)
     {
         const float UsualEdgeShare = 0.45f,
-            Least = 0.35f;
-        ulong all = (1UL << (_side * _side)) - 1,
+            Least = 0.35f,
+            SymmetricShare = 0.7f;
+        ulong code = match.Code,
+            all = (1UL << (_side * _side)) - 1,
             firstColumn = (all / ((1UL << _side) - 1)) << (_side - 1);
         int edges =
             BitOperations.PopCount((code ^ (code >> _side)) & (all >> _side))
             + BitOperations.PopCount((code ^ (code >> 1)) & ~firstColumn);
         float share = Math.Min(1, edges / (UsualEdgeShare * 2 * _side * (_side - 1)));
-        return Math.Max(Least, share * MathF.Sqrt(share));
+
+        // A code that is the same upside down has half as much to get right, and so has a printed zero.
+        bool isSymmetric = _turned[4 * match.Id] == _turned[(4 * match.Id) + 2];
+        return Math.Max(Least, share * MathF.Sqrt(share)) * (isSymmetric ? SymmetricShare : 1);
     }
 
     /// <returns>Null if no code is near enough.</returns>
