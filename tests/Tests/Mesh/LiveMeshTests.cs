@@ -26,7 +26,7 @@ public class LiveMeshTests
         string fleet = folder.Write(
             "fleet.toml",
             Fleets.Text(
-                side: 12,
+                side: 9,
                 robots: 3,
                 mission: "walk = \"informed\"\nfusion = \"evidence\"\nrange = \"mesh\"",
                 more: "[camera]\nrate_hz = 15"
@@ -44,7 +44,7 @@ public class LiveMeshTests
                 "--speed",
                 "2",
                 "--features",
-                "5,13,77,140,144",
+                "5,13,41,77,81",
                 "--out",
                 folder["out"],
                 "--json",
@@ -59,7 +59,7 @@ public class LiveMeshTests
             .Json;
 
         Assert.All(result["robots"].AsArray(), robot =>
-            Assert.Equal("[5,13,77,140,144] false", $"{robot["occupied"].ToJsonString()} {robot["lost"]}")
+            Assert.Equal("[5,13,41,77,81] false", $"{robot["occupied"].ToJsonString()} {robot["lost"]}")
         );
         Assert.DoesNotContain("\"observed\"", File.ReadAllText(folder["out/robot-1/0002/events.jsonl"]));
         Assert.Matches("robot 3 heard", File.ReadAllText(folder["out/robot-2.log"]));
