@@ -43,6 +43,13 @@ public class HardPictureTests
         Assert.InRange(ours.FalseDetections, 0, kind is "stripes" or "dapple" or "sun-edge" ? 1 : 0);
     }
 
+    [Fact]
+    public void Steep_views_of_a_fine_code_whose_thin_border_has_gaps_are_read_more_often_than_by_opencv()
+    {
+        (Score theirs, Score ours) = Compare(MarkerDictionaries.Named("6X6_250"), 500, scenes => scenes.Draw("steep"));
+        Assert.InRange(ours.Hits, 1.02 * theirs.Hits, 500);
+    }
+
     [Theory]
     [InlineData("4X4_50")]
     [InlineData("4X4_1000")]

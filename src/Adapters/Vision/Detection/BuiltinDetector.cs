@@ -16,7 +16,7 @@ internal sealed class BuiltinDetector(MarkerDictionary dictionary) : IMarkerDete
     private readonly List<GrayImage> _levels = [];
     private readonly DarkMask _mask = new();
     private readonly OutlineTracer _tracer = new();
-    private readonly List<int> _seeds = [];
+    private readonly List<Seed> _seeds = [];
     private readonly List<Quad> _quads = [];
 
     public CellReader Reader { get; set; } = new(dictionary);
@@ -37,7 +37,7 @@ internal sealed class BuiltinDetector(MarkerDictionary dictionary) : IMarkerDete
         {
             GrayImage? half = HalfOf(level);
             Scan(_levels[level], Scrutiny.After(level), half);
-            _tracer.FindQuads(_mask, _seeds, _quads);
+            _tracer.FindQuads(_mask, _seeds, Scrutiny.After(level), _quads);
             foreach (Quad quad in _quads)
             {
                 TryRead(level, quad, found);

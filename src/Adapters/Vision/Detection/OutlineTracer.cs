@@ -17,18 +17,22 @@ internal sealed class OutlineTracer
     private const int StretchSteps = 8;
     private const byte Visited = 2;
 
+    // Ink on paper has this much, and a floor's texture seldom does.
+    private const byte BoldContrast = 140;
+
     private readonly byte[] _headings = new byte[LongestOutline];
     private readonly QuadFitter _fitter = new();
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void FindQuads(DarkMask mask, List<int> seeds, List<Quad> quads)
+    public void FindQuads(DarkMask mask, List<Seed> seeds, Scrutiny scrutiny, List<Quad> quads)
     {
         quads.Clear();
-        foreach (int seed in CollectionsMarshal.AsSpan(seeds))
+        foreach ((int seed, byte contrast) in CollectionsMarshal.AsSpan(seeds))
         {
+            int notchPx = contrast > BoldContrast ? scrutiny.NotchPx : 0;
             if (
                 mask.Pixels[seed] == DarkMask.Dark
-                && Trace(mask.Pixels, mask.Width, seed) is >= ShortestOutline and var length
+                && Trace(mask.Pixels, mask.Width, seed, notchPx) is >= ShortestOutline and var length
                 && _fitter.TryFit(
                     new((seed % mask.Width) - 0.5f, (seed / mask.Width) + 0.5f),
                     _headings.AsSpan(0, length),
@@ -44,7 +48,7 @@ internal sealed class OutlineTracer
     /// <summary>Walks clockwise along the cracks between pixels, with the dark ones on its right.</summary>
     /// <returns>The length of a closed outer outline, whose steps are now in the headings; otherwise zero.</returns>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private int Trace(byte[] mask, int width, int seed)
+    private int Trace(byte[] mask, int width, int seed, int notchPx)
     {
         // By heading (up, right, down, left): the step, and the pixels ahead of it on the right and on the left.
         ReadOnlySpan<nint> steps = [-width, 1, width, -1],
@@ -89,7 +93,7 @@ internal sealed class OutlineTracer
             Vector2 excess = Vector2.MaxNative(onward, back) - (high - low);
 
             // The box is sampled, so it falls short at each corner, and a long side has more nicks.
-            nint allowed = 3 + (2 * Math.Max(0, turns)) + (length / 16);
+            nint allowed = 3 + notchPx + (2 * Math.Max(0, turns)) + (length / 16);
             if (excess.X + excess.Y > allowed || turns < -2)
             {
                 break;

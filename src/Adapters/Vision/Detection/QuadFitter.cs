@@ -16,6 +16,10 @@ internal sealed class QuadFitter
     private const float BulgeShare = 0.12f;
     private const float LeastFill = 0.85f;
 
+    // Seen this steeply, the border is so thin that a notch takes in whole rows of cells.
+    private const float SteepDepthShare = 0.5f;
+    private const float LeastSteepFill = 0.6f;
+
     private readonly int[] _x = new int[1 << IndexBits];
     private readonly int[] _y = new int[1 << IndexBits];
     private int _count;
@@ -53,7 +57,8 @@ internal sealed class QuadFitter
         }
 
         float meanSidePx = quad.MeanSidePx;
-        if (!quad.IsConvex || 2 * area < LeastFill * Quad.Cross(corners[2] - corners[0], corners[3] - corners[1]))
+        float leastFill = quad.NarrowestPx < SteepDepthShare * meanSidePx ? LeastSteepFill : LeastFill;
+        if (!quad.IsConvex || 2 * area < leastFill * Quad.Cross(corners[2] - corners[0], corners[3] - corners[1]))
         {
             return false;
         }

@@ -4,10 +4,11 @@ namespace OnboardConsensus.Adapters.Vision;
 /// <param name="Lift">Sixteenths of the local contrast by which dark reaches further toward light.</param>
 /// <param name="LeastContrast">Sixteenths of the lightest level nearby, below which ground is flat.</param>
 /// <param name="StepShift">An outline is picked up at a step of half the local contrast, and that contrast shifted right by this.</param>
-internal readonly record struct Scrutiny(uint Lift, uint LeastContrast, int StepShift)
+/// <param name="NotchPx">How far a bold outline may double back, as it does where a thin border has a gap.</param>
+internal readonly record struct Scrutiny(uint Lift, uint LeastContrast, int StepShift, int NotchPx = 0)
 {
-    /// <summary>Most of the work is here, so faint and soft edges are left to the halvings.</summary>
-    private static readonly Scrutiny Full = new(Lift: 4, LeastContrast: 4, StepShift: 2);
+    /// <summary>Most of the work is here, so faint and soft edges are left to the halvings. Only here can a steep view be read.</summary>
+    private static readonly Scrutiny Full = new(Lift: 4, LeastContrast: 4, StepShift: 2, NotchPx: 27);
 
     /// <summary>Keeps paper in the shade apart from ink in the sun.</summary>
     private static readonly Scrutiny ForShadow = new(Lift: 0, LeastContrast: 1, StepShift: 2);

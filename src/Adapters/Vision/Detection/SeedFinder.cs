@@ -4,6 +4,10 @@ using System.Runtime.InteropServices;
 
 namespace OnboardConsensus.Adapters.Vision;
 
+/// <param name="Index">Into the mask.</param>
+/// <param name="Contrast">The lightest level nearby less the darkest.</param>
+internal readonly record struct Seed(int Index, byte Contrast);
+
 /// <summary>
 /// Finds where to pick up outlines: on one row in four, the left end of a dark run at which the picture takes most of
 /// its local contrast in one step. A marker's edge does that however faint it is, and a texture's seldom does.
@@ -15,9 +19,8 @@ internal static class SeedFinder
         RightPx = 2;
 
     /// <param name="y">The top row of a row of tiles that the mask has just marked.</param>
-    /// <param name="seeds">Gains indexes into the mask.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static void Find(GrayImage image, DarkMask mask, int y, Scrutiny scrutiny, List<int> seeds)
+    public static void Find(GrayImage image, DarkMask mask, int y, Scrutiny scrutiny, List<Seed> seeds)
     {
         const int Row = DarkMask.TilePx / 2;
         (int width, int stride, int last) = (mask.Width, image.Stride, mask.Width - Vector<byte>.Count - RightPx);
@@ -63,7 +66,8 @@ internal static class SeedFinder
 
                 for (; bits != 0; bits &= bits - 1)
                 {
-                    seeds.Add(((y + Row) * width) + x + BitOperations.TrailingZeroCount(bits));
+                    int column = x + BitOperations.TrailingZeroCount(bits);
+                    seeds.Add(new(((y + Row) * width) + column, Unsafe.Add(ref contrasts, column)));
                 }
             }
         }
