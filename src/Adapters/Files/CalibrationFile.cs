@@ -21,22 +21,23 @@ internal static class CalibrationFile
     }
 
     /// <summary>The file's model for frames of this size. One made at another size is refused, since a sensor may crop and not scale.</summary>
-    public static CameraModel LoadFor(string path, int width, int height)
+    public static CalibrationReading LoadFor(string path, int width, int height)
     {
-        CameraModel model = Read(path).Model;
+        const double MostOffCentreShare = 0.15;
+        CalibrationReading reading = Read(path);
+        (CameraModel model, CameraModel sized) = (reading.Model, reading.Model with { Width = width, Height = height });
         bool fits =
             model.Width > 0
                 ? (model.Width, model.Height) == (width, height)
-                : Math.Abs((model.Cx / width) - 0.5) < 0.15 && Math.Abs((model.Cy / height) - 0.5) < 0.15;
+                : Plausibility.OffCentreShare(sized) < MostOffCentreShare;
         string madeFor =
             model.Width > 0
                 ? $"is for {model.Width} x {model.Height} images"
                 : $"has no image size, and its centre suggests about {2 * model.Cx:0} x {2 * model.Cy:0}";
         return fits
-            ? model with
+            ? reading with
             {
-                Width = width,
-                Height = height,
+                Model = sized,
             }
             : throw new InputException(
                 $"{path}: this calibration {madeFor}, but the camera is set to {width} x {height}. Calibrate at that size, or change width_px and height_px."

@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Text.Json.Nodes;
+using OnboardConsensus.Adapters.Files.Calibrations;
 using OnboardConsensus.Mission.Geometry;
 using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Protocol;
@@ -83,10 +84,12 @@ internal static class FleetFile
     }
 
     /// <summary>Reads the calibration only now, because each craft need hold no file but its own.</summary>
-    public static CameraModel CameraModelOf(this Fleet fleet, RobotSettings robot) =>
+    public static CalibrationReading CalibrationOf(this Fleet fleet, RobotSettings robot) =>
         fleet.CalibrationPathOf(robot) is { } path
             ? CalibrationFile.LoadFor(path, fleet.Camera.WidthPx, fleet.Camera.HeightPx)
-            : CameraModel.FromFieldOfView(fleet.Camera.WidthPx, fleet.Camera.HeightPx, fleet.Camera.FovDeg);
+            : new(CameraModel.FromFieldOfView(fleet.Camera.WidthPx, fleet.Camera.HeightPx, fleet.Camera.FovDeg), []);
+
+    public static CameraModel CameraModelOf(this Fleet fleet, RobotSettings robot) => fleet.CalibrationOf(robot).Model;
 
     public static string? CalibrationPathOf(this Fleet fleet, RobotSettings robot) =>
         robot.CalibrationPath ?? fleet.Camera.CalibrationPath;

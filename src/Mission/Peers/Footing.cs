@@ -41,7 +41,8 @@ internal sealed class Footing(Briefing briefing, Navigation navigation, Tethers 
     /// <summary>The room that a new tether needs beside its path, before any error of heading.</summary>
     public Girth Girth => new(briefing.Robot.PadM, Clearances.TubeRadiusM(briefing.Fleet, Leeway), 0);
 
-    private Leeway Leeway => navigation.Leeway.AtMost(briefing.Room);
+    /// <summary>Its own errors, up to what the fleet file leaves room for.</summary>
+    public Leeway Leeway => navigation.Leeway.AtMost(briefing.Room);
 
     private Vector2 HereM => navigation.PositionM.AsVector2();
 

@@ -74,7 +74,7 @@ internal sealed class Separation(Situation situation)
     private float SeparationM => (float)situation.Fleet.Safety.SeparationM;
 
     /// <summary>Its own errors, which it takes for its peers' too.</summary>
-    private Leeway Leeway => situation.Navigation.Leeway.AtMost(situation.Briefing.Room);
+    private Leeway Leeway => situation.Footing.Leeway;
 
     /// <summary>How far above and below a peer its threat reaches: not quite to the next lane.</summary>
     private float BandM => situation.Airspace.Clearances.LaneGapM(Leeway) - NextLaneSpareM;

@@ -10,13 +10,16 @@ internal sealed record MarkerDictionary(string Name, int OpenCvNumber, int Side,
 
     public int SideWithBorder => Side + 2;
 
+    /// <summary>No detector corrects more than OpenCV's 60% of what the code can.</summary>
+    public int MostCorrectedBits => CorrectableBits * 6 / 10;
+
     /// <summary>Whether this marker, mirrored, is too unlike every marker of the family to be read as one.</summary>
     public bool ShowsMirroring(int id)
     {
         ulong mirrored = Rearranged(Codes[id], (column, row) => (Side - 1 - column, row));
         for (int turn = 0; turn < 4; turn++, mirrored = Turned(mirrored))
         {
-            if (Codes.Any(code => BitOperations.PopCount(code ^ mirrored) <= CorrectableBits * 6 / 10))
+            if (Codes.Any(code => BitOperations.PopCount(code ^ mirrored) <= MostCorrectedBits))
             {
                 return false;
             }

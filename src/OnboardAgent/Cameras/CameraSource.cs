@@ -28,7 +28,7 @@ internal class CameraSource(CameraAddress address, CameraSettings settings, Came
 
     public static CameraSource For(Fleet fleet, RobotSettings robot)
     {
-        CameraModel model = fleet.CameraModelOf(robot);
+        (CameraModel model, IReadOnlyList<Concern> doubts) = fleet.CalibrationOf(robot);
         string? path = fleet.CalibrationPathOf(robot);
         bool isKnown = fleet.Camera.FovIsStated || path is not null;
         CameraSource source = robot.Camera.Kind switch
@@ -37,16 +37,10 @@ internal class CameraSource(CameraAddress address, CameraSettings settings, Came
             CameraKind.Usb => new UsbSource(robot.Camera, fleet.Camera, model),
             _ => new CameraSource(robot.Camera, fleet.Camera, model),
         };
-        if (path is not null)
-        {
-            source._calibrationDoubts =
-            [
-                .. CalibrationFile
-                    .Read(path)
-                    .Warnings.Select(doubt => doubt with { Problem = $"{Path.GetFileName(path)}: {doubt.Problem}" }),
-            ];
-        }
-
+        source._calibrationDoubts =
+        [
+            .. doubts.Select(doubt => doubt with { Problem = $"{Path.GetFileName(path)}: {doubt.Problem}" }),
+        ];
         return source;
     }
 

@@ -49,8 +49,9 @@ internal static class ConfigCommand
     {
         try
         {
-            CalibrationFile.LoadFor(path, camera.WidthPx, camera.HeightPx);
-            return CalibrationFile.Read(path).WarningTexts.Select(warning => $"{path}: {warning}");
+            return CalibrationFile
+                .LoadFor(path, camera.WidthPx, camera.HeightPx)
+                .WarningTexts.Select(warning => $"{path}: {warning}");
         }
         catch (InputException error)
         {

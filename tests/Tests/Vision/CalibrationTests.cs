@@ -127,7 +127,7 @@ public class CalibrationTests
             .Expect(0)
             .Json;
 
-        CameraModel found = CalibrationFile.LoadFor(folder["camera.yaml"], 640, 480);
+        CameraModel found = CalibrationFile.LoadFor(folder["camera.yaml"], 640, 480).Model;
         Assert.InRange((double)result["error_px"], 0.01, 0.5);
         Assert.Equal([520, 515, 325, 236], new[] { found.Fx, found.Fy, found.Cx, found.Cy }, (a, b) =>
             Math.Abs(a - b) < 4
@@ -155,7 +155,7 @@ public class CalibrationTests
 
         JsonNode result = Calibrate(folder).Expect(0).Json;
 
-        CameraModel found = CalibrationFile.LoadFor(folder["camera.yaml"], 640, 480);
+        CameraModel found = CalibrationFile.LoadFor(folder["camera.yaml"], 640, 480).Model;
         float worstPx = WorstDisagreementPx(lens, found);
         TestContext.Current.TestOutputHelper.WriteLine($"{result.ToJsonString()} worst {worstPx:0.00} px");
         Assert.Equal(LensModel.Fisheye, found.Model);

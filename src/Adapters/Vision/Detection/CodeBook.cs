@@ -25,10 +25,8 @@ internal sealed class CodeBook
     public CodeBook(MarkerDictionary dictionary)
     {
         (_side, _turned) = (dictionary.Side, [.. dictionary.Codes.SelectMany(code => Turns(code, dictionary))]);
-
-        // At most OpenCV's 60% of what the code can correct.
         _allowedErrors = Enumerable
-            .Range(0, 1 + Math.Min(dictionary.CorrectableBits * 6 / 10, _side - 3))
+            .Range(0, 1 + Math.Min(dictionary.MostCorrectedBits, _side - 3))
             .Last(errors => errors == 0 || Rarity(errors) > LeastCorrectedRarity);
         _byPart =
         [
