@@ -61,11 +61,18 @@ public sealed class InstalledCraft : IDisposable
     {
         Pi.SetPin(ButtonPin, isHigh: true);
         Put(fleet);
-        Pi.Do(
-            $"echo 'AGENT_OPTIONS=--time-scale {Speed} {options}' | sudo tee /etc/default/onboard-agent; sudo systemctl reset-failed; sudo systemctl restart onboard-agent"
-        );
-        _bench?.Dispose();
-        _bench = null;
+        Pi.Do($"echo 'AGENT_OPTIONS=--time-scale {Speed} {options}' | sudo tee /etc/default/onboard-agent");
+        const string RestartService = "sudo systemctl reset-failed; sudo systemctl restart onboard-agent";
+        if (_bench is not null)
+        {
+            // A craft that was left flying lands first. The next agent reads the autopilot's last bytes, and is replaced too.
+            Pi.Do(RestartService);
+            _bench.Dispose();
+            _bench = null;
+            Thread.Sleep(TimeSpan.FromSeconds(2));
+        }
+
+        Pi.Do(RestartService);
     }
 
     /// <summary>Powers the autopilot and the camera, and waits for preflight.</summary>
