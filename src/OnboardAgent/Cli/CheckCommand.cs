@@ -1,7 +1,6 @@
 using System.CommandLine;
 using System.Text.Json.Nodes;
 using OnboardConsensus.Adapters.Cli;
-using OnboardConsensus.Adapters.Files;
 using OnboardConsensus.Adapters.Mesh;
 using OnboardConsensus.Adapters.Platform;
 using OnboardConsensus.Adapters.Records;
@@ -17,7 +16,7 @@ internal static class CheckCommand
 {
     public static Command Create()
     {
-        Option<string> config = CommandLine.ConfigOption();
+        FleetArgument file = new();
         Option<int?> robot = RunCommand.RobotOption();
         Option<string> records = RunCommand.RecordsOption();
         Option<double> timeout = CommandLine.Number(
@@ -30,15 +29,15 @@ internal static class CheckCommand
         Option<bool> json = CommandLine.JsonOption();
         var command = new Command("check", "Run the preflight checks, each with its remedy. It never arms.")
         {
-            config,
             robot,
             records,
             timeout,
             json,
         };
+        file.AddTo(command);
         command.SetAction(given =>
         {
-            Fleet fleet = FleetFile.Load(given.GetValue(config)!);
+            Fleet fleet = file.Load(given);
             CheckResult[] results = Check(
                 fleet,
                 given.GetValue(robot),

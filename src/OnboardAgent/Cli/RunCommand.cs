@@ -37,7 +37,7 @@ internal static class RunCommand
 
     public static Command Create()
     {
-        Option<string> config = CommandLine.ConfigOption();
+        FleetArgument file = new();
         Option<int?> robot = RobotOption();
         Option<string> records = RecordsOption();
         Option<ulong?> seed = new("--seed") { Description = "Fixes the walk. Random if left out." };
@@ -54,16 +54,16 @@ internal static class RunCommand
         };
         var command = new Command("run", "Wait for a start, fly the mission, and land.")
         {
-            config,
             robot,
             records,
             seed,
             timeScale,
             verify,
         };
+        file.AddTo(command);
         command.SetAction(given =>
         {
-            Fleet fleet = FleetFile.Load(given.GetValue(config)!);
+            Fleet fleet = file.Load(given);
             Verify(fleet, given.GetValue(robot));
             if (given.GetValue(verify))
             {

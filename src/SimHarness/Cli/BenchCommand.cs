@@ -19,7 +19,7 @@ internal static class BenchCommand
 {
     public static Command Create()
     {
-        Argument<string> file = SharedOptions.FleetFileArgument();
+        FleetArgument file = new();
         Option<int?> robot = CommandLine.Parsed<int?>(
             "--robot",
             "The craft to play. [default: the first]",
@@ -49,7 +49,6 @@ internal static class BenchCommand
             "Serve one simulated autopilot and camera, for an agent on another computer to fly. Runs until Ctrl+C."
         )
         {
-            file,
             robot,
             autopilot,
             camera,
@@ -59,9 +58,10 @@ internal static class BenchCommand
             speed,
             json,
         };
+        file.AddTo(command);
         command.SetAction(given =>
         {
-            Fleet fleet = SharedOptions.LoadFlyable(given.GetValue(file)!);
+            Fleet fleet = SharedOptions.LoadFlyable(file.PathIn(given));
             World real = given.GetValue(world) is { } path ? WorldFile.Load(path, fleet) : new World();
             var options = new FlightOptions(
                 fleet,
