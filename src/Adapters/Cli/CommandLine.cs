@@ -24,11 +24,12 @@ internal static class CommandLine
             CustomParser = result => TryParse(name, result, () => parse(result.Tokens[^1].Value)),
         };
 
-    public static Option<T> Choice<T>(string name, string description, T fallback)
+    public static Option<T> Choice<T>(string name, string description, T fallback, T[]? among = null)
         where T : struct, Enum
     {
-        Option<T> option = Parsed(name, description, Choices.Parse<T>, fallback);
-        option.HelpName = string.Join('|', Enum.GetValues<T>().Select(Choices.NameOf));
+        T[] choices = among ?? Enum.GetValues<T>();
+        Option<T> option = Parsed(name, description, text => Choices.Pick(text, choices, Choices.NameOf), fallback);
+        option.HelpName = string.Join('|', choices.Select(Choices.NameOf));
         return option;
     }
 

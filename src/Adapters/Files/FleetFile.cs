@@ -46,11 +46,12 @@ internal static class FleetFile
         int recordsLimitMb = root.Table("records").Whole("limit_mb", 1024, 16, 1_000_000);
         List<SettingsTable> robots = root.Require("robot", "a [[robot]] table for each craft")
             .Tables("robot", Limits.MaxRobots);
+        Method method = ReadMethod(mission);
         var fleet = new Fleet(
             grid,
             placement,
-            ReadMethod(mission),
-            ReadMission(mission),
+            method,
+            ReadMission(mission, method),
             markers,
             camera,
             safety,
@@ -150,7 +151,7 @@ internal static class FleetFile
             MapConfidence = mission.Number("map_confidence", new Method().MapConfidence, 0.5, 0.99999),
         };
 
-    private static MissionSettings ReadMission(SettingsTable mission) =>
+    private static MissionSettings ReadMission(SettingsTable mission, Method method) =>
         new(
             mission.Parsed("name", "survey", name =>
                 name.Length is > 0 and <= 64 && name.All(letter => letter is >= ' ' and <= '~')
@@ -161,7 +162,10 @@ internal static class FleetFile
             ),
             mission.Number("duration_s", 550, 1, 86_400),
             mission.Choice("start", StartKind.Command)
-        );
+        )
+        {
+            WalkProgram = ProgramCommand.Read(mission, "walk", method.Walk == WalkKind.External, "python3 levy_walk.py"),
+        };
 
     private static MarkerSettings ReadMarkers(SettingsTable markers, double spacingM)
     {
@@ -176,15 +180,38 @@ internal static class FleetFile
             );
         }
 
+        int[] ids = markers.Wholes("ids", 0, markers.IsSound ? dictionary.Count - 1 : ushort.MaxValue);
+        int confirmFrames = markers.Whole("confirm_frames", 3, 2, 30);
+        DetectorKind detector = markers.Choice("detector", DetectorKind.Builtin);
+        string[] labels = markers.OptionalWords("labels", label => [label], CheckedLabels) ?? [];
+        if (labels.Length > 0 && markers.IsSound && (detector != DetectorKind.External || ids.Length > 0))
+        {
+            markers.Refuse("labels", "these take the place of ids, and need detector = \"external\".");
+        }
+
         return new MarkerSettings(
             dictionary,
             sizeM,
-            markers.Wholes("ids", 0, markers.IsSound ? dictionary.Count - 1 : ushort.MaxValue),
-            markers.Whole("confirm_frames", 3, 2, 30),
-            markers.Choice("detector", DetectorKind.Builtin),
+            labels.Length > 0 ? [.. Enumerable.Range(0, labels.Length)] : ids,
+            confirmFrames,
+            detector,
             markers.OptionalChoice<MarkerPlacement>("placement") ?? MarkerPlacement.Nodes,
             PadIds: []
-        );
+        )
+        {
+            DetectorProgram = ProgramCommand.Read(markers, "detector", detector == DetectorKind.External, "python3 colour_detector.py"),
+            Labels = labels,
+        };
+    }
+
+    private static string[] CheckedLabels(string[] labels)
+    {
+        const int MostLabels = 30,
+            MostLetters = 32;
+        bool IsPlain(string label) => label.Length is > 0 and <= MostLetters && label.All(letter => letter is >= ' ' and <= '~');
+        return labels.Length <= MostLabels && labels.All(IsPlain) && labels.Distinct(StringComparer.OrdinalIgnoreCase).Count() == labels.Length
+            ? labels
+            : throw new FormatException($"give at most {MostLabels} different labels, each of 1 to {MostLetters} ASCII characters.");
     }
 
     private static CameraSettings ReadCamera(SettingsTable camera)

@@ -66,7 +66,7 @@ internal static class MarkersCommand
                 fleet.Markers,
                 chosen,
                 [
-                    .. nodes.Length > 0
+                    .. fleet.Markers.AreObjects ? [] : nodes.Length > 0
                         ? nodes.Select(node => new MarkerPage(fleet.Markers.IdFor(node), $"Node {node + 1}. "))
                         : Enumerable
                             .Range(0, given.GetValue(count))

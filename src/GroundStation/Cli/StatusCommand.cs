@@ -34,6 +34,11 @@ internal static class StatusCommand
         {
             using var client = new FleetClient(file.Load(given), Console.Error.WriteLine);
             client.WaitUntil(crafts => crafts.All(craft => craft.Report is not null), given.GetValue(timeout));
+            if (client.MeshProblem() is { } problem)
+            {
+                Console.Error.WriteLine(problem);
+            }
+
             using var stop = new StopRequest();
             bool allLive;
             do

@@ -37,7 +37,7 @@ class CraftRow {
     this.facts.textContent = [
       stale && `was ${craft.state}`,
       craft.battery_percent !== null && `battery ${craft.battery_percent}%`,
-      craft.position_m && !isOnGround(craft) && `${craft.position_m[2].toFixed(1)} m up`,
+      craft.position_m && !isOnGround(craft) && `${fixed(craft.position_m[2], 1)} m up`,
       !stale && craft.state !== 'not ready' && craft.report?.reason,
       craft.report?.px4_text && `PX4: ${craft.report.px4_text}`,
     ].filter(Boolean).join(' · ');
@@ -78,6 +78,6 @@ class CraftRow {
       pen.stroke();
       return bytes[at] + 256 * bytes[at + 1];
     });
-    this.caption.textContent = ids.length ? `Markers in view: ${ids.join(', ')}` : 'No marker in view.';
+    this.caption.textContent = ids.length ? `In view: ${ids.map((id) => fleet.labels[id] ?? `marker id ${id}`).join(', ')}.` : 'No marker in view.';
   }
 }

@@ -20,6 +20,7 @@ internal sealed class Hopper(Briefing briefing, Navigation navigation, Explorer 
     private double? _settledAtS;
     private bool _looked;
     private bool _waiting;
+    private bool _awaitsProgram;
     private int _missedNodes;
 
     public int Node { get; private set; }
@@ -35,7 +36,7 @@ internal sealed class Hopper(Briefing briefing, Navigation navigation, Explorer 
 
     public void Begin(Setup setup, double nowS)
     {
-        (_missedNodes, _waiting) = (0, false);
+        (_missedNodes, _waiting, _awaitsProgram) = (0, false, false);
         int first = explorer.Begin(setup, navigation.AccuracyM);
         Head(first, briefing.Airspace.RouteOut(briefing.Robot, first), nowS);
     }
@@ -51,7 +52,11 @@ internal sealed class Hopper(Briefing briefing, Navigation navigation, Explorer 
         float distanceM = Route.IsOnLastLeg
             ? Vector3.Distance(navigation.PositionM, Route.EndM)
             : float.PositiveInfinity;
-        if (IsDoneHere(distanceM, nowS))
+        if (_awaitsProgram)
+        {
+            Hop(nowS);
+        }
+        else if (IsDoneHere(distanceM, nowS))
         {
             _missedNodes = 0;
             Hop(nowS);
@@ -95,7 +100,7 @@ internal sealed class Hopper(Briefing briefing, Navigation navigation, Explorer 
 
     private bool IsDoneHere(float distanceM, double nowS)
     {
-        if (_method.Walk == WalkKind.Uniform)
+        if (_method.Walk != WalkKind.Informed)
         {
             return _looked;
         }
@@ -121,6 +126,12 @@ internal sealed class Hopper(Briefing briefing, Navigation navigation, Explorer 
 
     private void Hop(double nowS)
     {
+        _awaitsProgram = explorer.External?.IsAwaited(Node, nowS) == true;
+        if (_awaitsProgram)
+        {
+            return;
+        }
+
         int next = explorer.Next(Node, nowS);
         _waiting = next == Node && !WantedInView.Any();
         Head(next, briefing.Airspace.RouteOnward(briefing.Robot, Route, navigation.PositionM, next), nowS);

@@ -117,7 +117,7 @@ internal static class CheckCommand
     {
         var clock = new AgentClock();
         var folder = new RecordFolder(recordsPath, self.Id);
-        using var devices = new Devices(fleet, self, clock, Console.Error.WriteLine, onlyChecks: true);
+        using var devices = new Devices(fleet, self, clock, seed: 0, Console.Error.WriteLine, onlyChecks: true);
         string? diskError = ProbeDisk(recordsPath);
         using WorkerThread monitor = HostMonitor.Start(self, devices, clock, folder.Path, () => diskError);
         var boot = new BootInfo(

@@ -53,4 +53,14 @@ internal abstract class FeatureMap(int nodeCount)
     protected void Log(MapEntry entry) => _changes.Add(entry);
 
     protected static uint Hash(ulong content) => (uint)SeededRandom.Mix(content + 1);
+
+    /// <summary>A letter for each node: ? unknown, . empty and # occupied.</summary>
+    public string Letters() =>
+        string.Create(Occupied.NodeCount, this, (letters, map) =>
+        {
+            for (int node = 0; node < letters.Length; node++)
+            {
+                letters[node] = "?.#"[(int)map.StateOf(node)];
+            }
+        });
 }

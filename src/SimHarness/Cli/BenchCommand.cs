@@ -98,10 +98,10 @@ internal static class BenchCommand
         bool json
     )
     {
-        if (options.Fleet.Camera is not { PixelFormat: PixelFormat.Gray, StrideBytes: null })
+        if (CraftCamera.FormatFor(options.Fleet) is var format && (options.Fleet.Camera.PixelFormat != format || options.Fleet.Camera.StrideBytes is not null))
         {
             throw new InputException(
-                "The bench serves plain grey frames. Leave out camera.pixel_format and camera.stride_bytes."
+                $"The bench serves plain frames. Set camera.pixel_format = \"{Choices.NameOf(format)}\", and leave out camera.stride_bytes."
             );
         }
 

@@ -29,15 +29,14 @@ internal static class ExperimentFiles
     {
         double occupiedValue = scenario.Method.OccupiedValue;
         int steps = 0;
-        scenario.NewTrial().Run(Experiment.RandomOf(seed, 0), _ => steps++);
+        using ITrial trial = scenario.NewTrial();
+        trial.Run(Experiment.RandomOf(seed, 0), _ => steps++);
         int[] shown = [.. (pmfSteps ?? [steps / 3, steps - 1]).Distinct()];
         int stride = 1 + (steps / MaxTracedSteps),
             step = 0;
         List<(int Step, double[] Distances)> trace = [];
         Dictionary<int, double[][]> pmfs = [];
-        scenario
-            .NewTrial()
-            .Run(Experiment.RandomOf(seed, 0), maps =>
+        trial.Run(Experiment.RandomOf(seed, 0), maps =>
             {
                 if (step % stride == 0 || step == steps - 1)
                 {

@@ -44,7 +44,7 @@ internal static class CameraChecks
             ? new($"the markers in view are {other}", $"Set dictionary = \"{other}\".")
             : null;
         Concern? light =
-            devices.FrameQuality == FrameQuality.Good
+            devices.FrameQuality is FrameQuality.Good or FrameQuality.Unsearched
                 ? null
                 : new(
                     $"the picture is {(devices.FrameQuality == FrameQuality.Dark ? "dark" : "washed out")}",
