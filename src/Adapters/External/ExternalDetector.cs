@@ -12,7 +12,7 @@ namespace OnboardConsensus.Adapters.External;
 /// Lets a user's program say what is in each frame. The built-in detector still reads the pads. It also stands in for a
 /// failed program, unless the features are things that it cannot see; then the frame proves nothing.
 /// </summary>
-internal sealed class ExternalDetector(Fleet fleet, RobotSettings robot, bool waitsForStart) : ISecondOpinion, IDisposable
+internal sealed class ExternalDetector(Fleet fleet, RobotSettings robot, bool isOffTheClock) : ISecondOpinion, IDisposable
 {
     // A thing this near to the picture's edge may be cut by it, which would shift its centre.
     private const float EdgeShare = 0.015f;
@@ -30,14 +30,14 @@ internal sealed class ExternalDetector(Fleet fleet, RobotSettings robot, bool wa
         }
     )
     {
-        WaitsForStart = waitsForStart,
+        IsOffTheClock = isOffTheClock,
     };
 
     public string? Trouble => _program.Trouble;
 
     /// <returns>Null unless the fleet file names one.</returns>
-    public static ExternalDetector? For(Fleet fleet, RobotSettings robot, bool waitsForStart) =>
-        fleet.Markers.Detector == DetectorKind.External ? new(fleet, robot, waitsForStart) : null;
+    public static ExternalDetector? For(Fleet fleet, RobotSettings robot, bool isOffTheClock) =>
+        fleet.Markers.Detector == DetectorKind.External ? new(fleet, robot, isOffTheClock) : null;
 
     public bool TryRevise(GrayImage image, double capturedAtS, SeenFrame frame)
     {

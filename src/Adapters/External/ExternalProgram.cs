@@ -16,10 +16,11 @@ internal sealed class ExternalProgram(IReadOnlyList<string> command, JsonObject 
 {
     public const int Protocol = 1;
     private const double StartWithinS = 30;
+    private const double AnswerOffTheClockWithinS = 5;
     private const double LeastPauseS = 2,
         MostPauseS = 120;
 
-    // A pause is this many times what the failure took, so that waiting for a stuck program takes only a fifth of the time.
+    // After a repeated failure it pauses this many times as long as that took, so that a stuck program is seldom waited for.
     private const double PauseFactor = 4;
     private const int ShownLetters = 80;
     private readonly Stopwatch _sinceSent = new();
@@ -28,10 +29,8 @@ internal sealed class ExternalProgram(IReadOnlyList<string> command, JsonObject 
     private (double UntilS, double LengthS) _pause;
     private int _request;
 
-    /// <summary>True where the caller has nothing else to do while the program starts.</summary>
-    public bool WaitsForStart { get; init; }
-
-    public double AnswerWithinS { get; init; } = ExternalWalk.AnswerWithinS;
+    /// <summary>Where the clock stands still while it thinks, its start is waited for, and it has longer for each answer.</summary>
+    public bool IsOffTheClock { get; init; }
 
     /// <summary>Why it cannot be asked, or null. Any thread may read this.</summary>
     public string? Trouble { get; private set; } = HostReport.NotStarted;
@@ -48,7 +47,7 @@ internal sealed class ExternalProgram(IReadOnlyList<string> command, JsonObject 
                 SendStart();
             }
 
-            if (_process is not null && !_hasStarted && Receive(StartWithinS, WaitsForStart) is { } answer)
+            if (_process is not null && !_hasStarted && Receive(StartWithinS, waits: IsOffTheClock) is { } answer)
             {
                 (_hasStarted, Trouble) = Whole(answer, "protocol") == Protocol
                     ? (true, (string?)null)
@@ -76,7 +75,7 @@ internal sealed class ExternalProgram(IReadOnlyList<string> command, JsonObject 
         {
             question["request"] = ++_request;
             Send(question, data);
-            JsonElement answer = Receive(AnswerWithinS, waits: true)!.Value;
+            JsonElement answer = Receive(IsOffTheClock ? AnswerOffTheClockWithinS : ExternalWalk.AnswerWithinS, waits: true)!.Value;
             take(Whole(answer, "request") == _request ? answer : throw new FormatException($"must repeat \"request\": {_request} in its answer"));
             return true;
         });
@@ -142,7 +141,7 @@ internal sealed class ExternalProgram(IReadOnlyList<string> command, JsonObject 
         {
             // Failures that follow one another make for longer pauses.
             double lastS = nowS - _pause.UntilS < MostPauseS ? _pause.LengthS : 0;
-            double pauseS = Math.Clamp(Math.Max(2 * lastS, PauseFactor * _sinceSent.Elapsed.TotalSeconds), LeastPauseS, MostPauseS);
+            double pauseS = Math.Clamp(Math.Max(2 * lastS, lastS == 0 ? 0 : PauseFactor * _sinceSent.Elapsed.TotalSeconds), LeastPauseS, MostPauseS);
             (_pause, Trouble) = ((nowS + pauseS, pauseS), error.Message);
             Dispose();
             return false;

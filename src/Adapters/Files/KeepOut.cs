@@ -16,7 +16,7 @@ internal static class KeepOut
 
     public static Grid Apply(SettingsTable table, Grid whole)
     {
-        (int[] numbers, List<SettingsTable> rectangles) = table.WholesAndTables(Key, 1, whole.NodeCount);
+        (int[] numbers, List<SettingsTable> rectangles) = table.WholesAndTables(Key, 1, whole.NodeCount, Example);
         int[] closed = [.. numbers.Concat(rectangles.SelectMany(each => NumbersUnder(each, whole))).Distinct()];
 
         // Listed as nodes, which every release reads.

@@ -102,12 +102,12 @@ internal sealed class SettingsTable
     }
 
     /// <summary>A list that mixes the two. The caller says what is in force.</summary>
-    public (int[] Wholes, List<SettingsTable> Tables) WholesAndTables(string key, int min, int max)
+    public (int[] Wholes, List<SettingsTable> Tables) WholesAndTables(string key, int min, int max, string tableExample)
     {
         static bool IsTable(TomlNode item) => item.Value is Dictionary<string, TomlNode>;
         (int[]? wholes, TomlNode[]? tables) = Read<(int[], TomlNode[])>(key, node =>
             (
-                [.. ToList(node).Where(item => !IsTable(item)).Select(item => ToWhole(item, min, max))],
+                [.. ToList(node).Where(item => !IsTable(item)).Select(item => item.Value is List<TomlNode> ? throw new FormatException($"expected numbers, or tables like {tableExample}.") : ToWhole(item, min, max))],
                 [.. AtMost(max, ToList(node).FindAll(IsTable))]
             )
         );

@@ -42,7 +42,7 @@ internal sealed class CameraFeed : IDisposable
         (_camera, _clock, _inbox, _latencyS) = (camera, clock, inbox, fleet.Camera.LatencyS);
         _detector = IMarkerDetector.Create(fleet.Markers.Detector, fleet.Markers.Dictionary);
         (_dictionary, WantsFlip) = (fleet.Markers.Dictionary, fleet.Camera.Mirrored);
-        _external = ExternalDetector.For(fleet, robot, waitsForStart: false);
+        _external = ExternalDetector.For(fleet, robot, isOffTheClock: false);
         _misreads = new MisreadWatch(_dictionary);
         _newest = GrayImage.For(fleet);
         GrayImage reading = GrayImage.For(fleet),

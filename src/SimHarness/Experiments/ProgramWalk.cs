@@ -10,8 +10,7 @@ internal sealed class ProgramWalk(Scenario scenario, int robot) : IDisposable
 {
     private readonly ExternalProgram _program = new(scenario.WalkProgram, WalkProgram.Start(scenario.Grid, robot, scenario.Robots, 0))
     {
-        WaitsForStart = true,
-        AnswerWithinS = 10,
+        IsOffTheClock = true,
     };
     private int? _goal;
 

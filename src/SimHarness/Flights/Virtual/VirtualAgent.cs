@@ -188,7 +188,7 @@ internal sealed class VirtualAgent : IMissionOutput, IDisposable
         Fleet fleet = _options.OtherFleets.GetValueOrDefault(Id, _options.Fleet);
         _walk?.Dispose();
         _walk = fleet.Method.Walk == WalkKind.External
-            ? new(fleet.Mission.WalkProgram, WalkProgram.Start(fleet.Grid, Id, fleet.Robots.Count, _options.Seed)) { WaitsForStart = true }
+            ? new(fleet.Mission.WalkProgram, WalkProgram.Start(fleet.Grid, Id, fleet.Robots.Count, _options.Seed)) { IsOffTheClock = true }
             : null;
         _recorder?.Dispose();
         _recorder = _options.OutFolder is { } folder

@@ -34,7 +34,7 @@ internal sealed class VirtualCamera : IDisposable
         if (options.RendersPixels)
         {
             _detector = IMarkerDetector.Create(options.Fleet.Markers.Detector, options.Fleet.Markers.Dictionary);
-            _external = ExternalDetector.For(options.Fleet, craft.Robot, waitsForStart: true);
+            _external = ExternalDetector.For(options.Fleet, craft.Robot, isOffTheClock: true);
             _pixels = (
                 new FloorRenderer(
                     options.Fleet,
