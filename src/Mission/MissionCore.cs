@@ -78,8 +78,12 @@ internal sealed class MissionCore
 
         _plans = new PlanExchange(peers, _output);
         Preflight = new PreflightMonitor(_situation, _output);
-        _externalWalk = fleet.Method.Walk == WalkKind.External ? new ExternalWalk(briefing, peers, Maps, _output) : null;
-        _explorer = new Explorer(briefing, peers, Maps, _output, SeededRandom.ForStream(boot.Seed, boot.Robot)) { External = _externalWalk };
+        _externalWalk =
+            fleet.Method.Walk == WalkKind.External ? new ExternalWalk(briefing, peers, Maps, _output) : null;
+        _explorer = new Explorer(briefing, peers, Maps, _output, SeededRandom.ForStream(boot.Seed, boot.Robot))
+        {
+            External = _externalWalk,
+        };
         _survey = new Surveyor(briefing, navigation, Maps, _company, _explorer, _output);
 
         _padCheck = new PadCheck(briefing, navigation, Maps);
@@ -351,7 +355,9 @@ internal sealed class MissionCore
             Maps.Assessment.Verdict,
             Maps.Assessment.Cause,
             _situation.Peers.OwnPlan.Terms,
-            Flight.Phase is FlightPhase.Climbing or FlightPhase.Surveying ? Math.Round(Flight.TimeLeftS(_output.NowS), 1) : null,
+            Flight.Phase is FlightPhase.Climbing or FlightPhase.Surveying
+                ? Math.Round(Flight.TimeLeftS(_output.NowS), 1)
+                : null,
             _output.RecentFaults,
             _output.FaultCount
         );

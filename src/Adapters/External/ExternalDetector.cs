@@ -12,7 +12,9 @@ namespace OnboardConsensus.Adapters.External;
 /// Lets a user's program say what is in each frame. The built-in detector still reads the pads. It also stands in for a
 /// failed program, unless the features are things that it cannot see; then the frame proves nothing.
 /// </summary>
-internal sealed class ExternalDetector(Fleet fleet, RobotSettings robot, bool isOffTheClock) : ISecondOpinion, IDisposable
+internal sealed class ExternalDetector(Fleet fleet, RobotSettings robot, bool isOffTheClock)
+    : ISecondOpinion,
+        IDisposable
 {
     // A thing this near to the picture's edge may be cut by it, which would shift its centre.
     private const float EdgeShare = 0.015f;
@@ -70,7 +72,10 @@ internal sealed class ExternalDetector(Fleet fleet, RobotSettings robot, bool is
     public void Dispose() => _program.Dispose();
 
     private static bool IsAtEdge(Marker sighting, Vector2 sizePx) =>
-        Enumerable.Range(0, 4).Select(corner => sighting.Corners[corner]).Any(px => Vector2.Clamp(px, sizePx * EdgeShare, sizePx * (1 - EdgeShare)) != px);
+        Enumerable
+            .Range(0, 4)
+            .Select(corner => sighting.Corners[corner])
+            .Any(px => Vector2.Clamp(px, sizePx * EdgeShare, sizePx * (1 - EdgeShare)) != px);
 
     private static float[] Numbers(JsonElement list) =>
         list.ValueKind switch
@@ -84,7 +89,13 @@ internal sealed class ExternalDetector(Fleet fleet, RobotSettings robot, bool is
         (Numbers(ExternalProgram.Member(sighting, "corners")), Numbers(ExternalProgram.Member(sighting, "box"))) switch
         {
             ({ Length: 8 } corners, _) => [.. corners.Chunk(2).Select(pair => new Vector2(pair))],
-            (_, [var left, var top, var right, var bottom]) => [new(left, top), new(right, top), new(right, bottom), new(left, bottom)],
+            (_, [var left, var top, var right, var bottom]) =>
+            [
+                new(left, top),
+                new(right, top),
+                new(right, bottom),
+                new(left, bottom),
+            ],
             _ => [],
         };
 
@@ -93,17 +104,28 @@ internal sealed class ExternalDetector(Fleet fleet, RobotSettings robot, bool is
         JsonElement sightings = ExternalProgram.Member(answer, "sightings");
         if (sightings.ValueKind != JsonValueKind.Array || sightings.GetArrayLength() > FramePayload.MaxSquares * 3)
         {
-            throw new FormatException($"must answer with \"sightings\", a list of at most {FramePayload.MaxSquares * 3}");
+            throw new FormatException(
+                $"must answer with \"sightings\", a list of at most {FramePayload.MaxSquares * 3}"
+            );
         }
 
         foreach (JsonElement sighting in sightings.EnumerateArray())
         {
-            FormatException Wrong(string lack) => new($"gave the sighting {ExternalProgram.Shown(sighting.GetRawText())}, which needs {lack}");
+            FormatException Wrong(string lack) =>
+                new($"gave the sighting {ExternalProgram.Shown(sighting.GetRawText())}, which needs {lack}");
             int id = IdOf(sighting)
-                ?? throw Wrong(_markers.AreObjects ? "a \"label\" from markers.labels" : $"an \"id\" of {_markers.Dictionary.Name}, or else set markers.labels");
+                ?? throw Wrong(
+                    _markers.AreObjects
+                        ? "a \"label\" from markers.labels"
+                        : $"an \"id\" of {_markers.Dictionary.Name}, or else set markers.labels"
+                );
             Vector2[] corners = CornersOf(sighting);
             bool isInPicture = corners.Length > 0 && corners.All(px => Vector2.Clamp(px, -sizePx, 2 * sizePx) == px);
-            _sightings.Add(isInPicture && new Marker(id, corners) is { SidePx: > 0 } marker ? marker : throw Wrong("a \"box\" or four \"corners\" in the picture"));
+            _sightings.Add(
+                isInPicture && new Marker(id, corners) is { SidePx: > 0 } marker
+                    ? marker
+                    : throw Wrong("a \"box\" or four \"corners\" in the picture")
+            );
         }
     }
 

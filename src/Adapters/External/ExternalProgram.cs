@@ -26,7 +26,7 @@ internal sealed class ExternalProgram(IReadOnlyList<string> command, JsonObject 
     private readonly Stopwatch _sinceSent = new();
     private ProgramProcess? _process;
     private bool _hasStarted;
-    private (double UntilS, double LengthS) _pause;
+    private (double? UntilS, double LengthS) _pause;
     private int _request;
 
     /// <summary>Where the clock stands still while it thinks, its start is waited for, and it has longer for each answer.</summary>
@@ -37,9 +37,10 @@ internal sealed class ExternalProgram(IReadOnlyList<string> command, JsonObject 
 
     /// <summary>Starts it if it is due, and sees whether it has answered the start.</summary>
     /// <param name="nowS">On the clock by which the pauses go.</param>
-    public bool IsReady(double nowS) =>
-        Attempt(nowS, () =>
+    public bool IsReady(double nowS) => Attempt(nowS, () =>
         {
+            // A pause counts from the first time that is told after the failure, which may itself have taken long.
+            _pause.UntilS ??= nowS + _pause.LengthS;
             if (_process is null && nowS >= _pause.UntilS)
             {
                 _sinceSent.Restart();
@@ -49,9 +50,10 @@ internal sealed class ExternalProgram(IReadOnlyList<string> command, JsonObject 
 
             if (_process is not null && !_hasStarted && Receive(StartWithinS, waits: IsOffTheClock) is { } answer)
             {
-                (_hasStarted, Trouble) = Whole(answer, "protocol") == Protocol
-                    ? (true, (string?)null)
-                    : throw new FormatException($"must answer the start with {{\"protocol\": {Protocol}}}");
+                (_hasStarted, Trouble) =
+                    Whole(answer, "protocol") == Protocol
+                        ? (true, (string?)null)
+                        : throw new FormatException($"must answer the start with {{\"protocol\": {Protocol}}}");
             }
 
             return _hasStarted;
@@ -70,13 +72,19 @@ internal sealed class ExternalProgram(IReadOnlyList<string> command, JsonObject 
     /// <param name="take">Throws FormatException for a wrong answer.</param>
     /// <returns>Whether an answer was taken.</returns>
     public bool TryAsk(JsonObject question, ReadOnlyMemory<byte> data, double nowS, Action<JsonElement> take) =>
-        IsReady(nowS)
-        && Attempt(nowS, () =>
+        IsReady(nowS) && Attempt(nowS, () =>
         {
             question["request"] = ++_request;
             Send(question, data);
-            JsonElement answer = Receive(IsOffTheClock ? AnswerOffTheClockWithinS : ExternalWalk.AnswerWithinS, waits: true)!.Value;
-            take(Whole(answer, "request") == _request ? answer : throw new FormatException($"must repeat \"request\": {_request} in its answer"));
+            JsonElement answer = Receive(
+                IsOffTheClock ? AnswerOffTheClockWithinS : ExternalWalk.AnswerWithinS,
+                waits: true
+            )!.Value;
+            take(
+                Whole(answer, "request") == _request
+                    ? answer
+                    : throw new FormatException($"must repeat \"request\": {_request} in its answer")
+            );
             return true;
         });
 
@@ -95,7 +103,9 @@ internal sealed class ExternalProgram(IReadOnlyList<string> command, JsonObject 
             : null;
 
     public static JsonElement Member(JsonElement holder, string name) =>
-        holder.ValueKind == JsonValueKind.Object && holder.TryGetProperty(name, out JsonElement member) ? member : default;
+        holder.ValueKind == JsonValueKind.Object && holder.TryGetProperty(name, out JsonElement member)
+            ? member
+            : default;
 
     public static string Shown(string text) =>
         $"'{CommandLine.Printable(text[..Math.Min(text.Length, ShownLetters)])}'";
@@ -127,7 +137,9 @@ internal sealed class ExternalProgram(IReadOnlyList<string> command, JsonObject 
         }
         catch (JsonException)
         {
-            throw new FormatException($"answered {Shown(line)}, which is not JSON. Other output belongs on standard error");
+            throw new FormatException(
+                $"answered {Shown(line)}, which is not JSON. Other output belongs on standard error"
+            );
         }
     }
 
@@ -141,8 +153,12 @@ internal sealed class ExternalProgram(IReadOnlyList<string> command, JsonObject 
         {
             // Failures that follow one another make for longer pauses.
             double lastS = nowS - _pause.UntilS < MostPauseS ? _pause.LengthS : 0;
-            double pauseS = Math.Clamp(Math.Max(2 * lastS, lastS == 0 ? 0 : PauseFactor * _sinceSent.Elapsed.TotalSeconds), LeastPauseS, MostPauseS);
-            (_pause, Trouble) = ((nowS + pauseS, pauseS), error.Message);
+            double pauseS = Math.Clamp(
+                Math.Max(2 * lastS, lastS == 0 ? 0 : PauseFactor * _sinceSent.Elapsed.TotalSeconds),
+                LeastPauseS,
+                MostPauseS
+            );
+            (_pause, Trouble) = ((null, pauseS), error.Message);
             Dispose();
             return false;
         }

@@ -35,11 +35,18 @@ internal sealed class ProgramProcess : IDisposable
         }
         catch (Win32Exception error)
         {
-            throw new IOException($"cannot be run as {command[0]}: {Marshal.GetPInvokeErrorMessage(error.NativeErrorCode)}", error);
+            throw new IOException(
+                $"cannot be run as {command[0]}: {Marshal.GetPInvokeErrorMessage(error.NativeErrorCode)}",
+                error
+            );
         }
 
         RankLast(_process);
-        (Stream input, Stream output, Stream errors) = (_process.StandardInput.BaseStream, _process.StandardOutput.BaseStream, _process.StandardError.BaseStream);
+        (Stream input, Stream output, Stream errors) = (
+            _process.StandardInput.BaseStream,
+            _process.StandardOutput.BaseStream,
+            _process.StandardError.BaseStream
+        );
         new Thread(() => Converse(input, output)) { Name = "program", IsBackground = true }.Start();
         (_listener = new Thread(() => PassOnRemarks(errors)) { Name = "program's log", IsBackground = true }).Start();
     }
@@ -82,7 +89,8 @@ internal sealed class ProgramProcess : IDisposable
                 File.WriteAllText($"/proc/{process.Id}/oom_score_adj", "1000");
             }
         }
-        catch (Exception error) when (error is Win32Exception or InvalidOperationException or IOException or UnauthorizedAccessException)
+        catch (Exception error)
+            when (error is Win32Exception or InvalidOperationException or IOException or UnauthorizedAccessException)
         {
             // It has ended already, which the first question will show.
         }

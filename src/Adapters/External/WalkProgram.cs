@@ -23,7 +23,8 @@ internal static class WalkProgram
         };
 
     /// <summary>Small enough for any language's integers.</summary>
-    public static int SeedFor(ulong seed, int robot) => (int)(SeededRandom.Mix(SeededRandom.Mix(seed) + (ulong)robot) >> 33);
+    public static int SeedFor(ulong seed, int robot) =>
+        (int)(SeededRandom.Mix(SeededRandom.Mix(seed) + (ulong)robot) >> 33);
 
     public static WalkAnswer Ask(this ExternalProgram program, Grid grid, WalkQuestion question, double nowS)
     {
@@ -32,13 +33,21 @@ internal static class WalkProgram
             ["type"] = "walk",
             ["node"] = question.Node,
             ["map"] = question.Map,
-            ["peers"] = question.Peers.Select(JsonNode (peer) => new JsonObject { ["robot"] = peer.Robot, ["node"] = peer.Node }).ToJsonArray(),
+            ["peers"] = question
+                .Peers.Select(JsonNode (peer) => new JsonObject { ["robot"] = peer.Robot, ["node"] = peer.Node })
+                .ToJsonArray(),
         };
         int? goal = null;
         program.TryAsk(message, default, nowS, answer =>
-            goal = ExternalProgram.Whole(answer, "node") is { } node && node >= 1 && node <= grid.NodeCount && grid.Open.Contains(node - 1)
-                ? node
-                : throw new FormatException($"answered {ExternalProgram.Shown(answer.GetRawText())}, which names no open node from 1 to {grid.NodeCount}")
+            goal =
+                ExternalProgram.Whole(answer, "node") is { } node
+                && node >= 1
+                && node <= grid.NodeCount
+                && grid.Open.Contains(node - 1)
+                    ? node
+                    : throw new FormatException(
+                        $"answered {ExternalProgram.Shown(answer.GetRawText())}, which names no open node from 1 to {grid.NodeCount}"
+                    )
         );
         return new WalkAnswer(question.Request, goal);
     }

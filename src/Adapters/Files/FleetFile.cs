@@ -72,7 +72,10 @@ internal static class FleetFile
             "address",
             [.. fleet.Robots.Select(robot => robot.Address.IsDiscovered ? $"{robot.Id}" : $"{robot.Address}")]
         );
-        fleet = markersTable.IsSound && robots.All(robot => robot.IsSound) ? PadMarkers.Assign(fleet, padMarkers, robots) : fleet;
+        fleet =
+            markersTable.IsSound && robots.All(robot => robot.IsSound)
+                ? PadMarkers.Assign(fleet, padMarkers, robots)
+                : fleet;
         root.RefuseUnknownAndMissingKeys();
         root.ThrowIfRefused();
         return fleet;
@@ -164,7 +167,12 @@ internal static class FleetFile
             mission.Choice("start", StartKind.Command)
         )
         {
-            WalkProgram = ProgramCommand.Read(mission, "walk", method.Walk == WalkKind.External, "python3 levy_walk.py"),
+            WalkProgram = ProgramCommand.Read(
+                mission,
+                "walk",
+                method.Walk == WalkKind.External,
+                "python3 levy_walk.py"
+            ),
         };
 
     private static MarkerSettings ReadMarkers(SettingsTable markers, double spacingM)
@@ -199,7 +207,12 @@ internal static class FleetFile
             PadIds: []
         )
         {
-            DetectorProgram = ProgramCommand.Read(markers, "detector", detector == DetectorKind.External, "python3 colour_detector.py"),
+            DetectorProgram = ProgramCommand.Read(
+                markers,
+                "detector",
+                detector == DetectorKind.External,
+                "python3 colour_detector.py"
+            ),
             Labels = labels,
         };
     }
@@ -208,10 +221,16 @@ internal static class FleetFile
     {
         const int MostLabels = 30,
             MostLetters = 32;
-        bool IsPlain(string label) => label.Length is > 0 and <= MostLetters && label.All(letter => letter is >= ' ' and <= '~');
-        return labels.Length <= MostLabels && labels.All(IsPlain) && labels.Distinct(StringComparer.OrdinalIgnoreCase).Count() == labels.Length
+        bool IsPlain(string label) =>
+            label.Length is > 0 and <= MostLetters && label.All(letter => letter is >= ' ' and <= '~');
+        return
+            labels.Length <= MostLabels
+            && labels.All(IsPlain)
+            && labels.Distinct(StringComparer.OrdinalIgnoreCase).Count() == labels.Length
             ? labels
-            : throw new FormatException($"give at most {MostLabels} different labels, each of 1 to {MostLetters} ASCII characters.");
+            : throw new FormatException(
+                $"give at most {MostLabels} different labels, each of 1 to {MostLetters} ASCII characters."
+            );
     }
 
     private static CameraSettings ReadCamera(SettingsTable camera)
@@ -270,7 +289,10 @@ internal static class FleetFile
     {
         string[] keys = ["led_pin", "buzzer_pin", "button_pin"];
         int?[] pins = [.. keys.Select(key => gpio.OptionalWhole(key, 0, 1023))];
-        if (Array.FindIndex(pins, pin => pin is not null && pins.Count(other => other == pin) > 1) is var shared && shared >= 0)
+        if (
+            Array.FindIndex(pins, pin => pin is not null && pins.Count(other => other == pin) > 1) is var shared
+            && shared >= 0
+        )
         {
             gpio.Refuse(keys[shared], $"pin {pins[shared]} is given two jobs. Give each its own.");
         }
@@ -282,7 +304,10 @@ internal static class FleetFile
     {
         int id = robot.Require("id", "id = 1").Whole("id", 1, 1, Limits.MaxRobotId);
         string name = robot.Parsed("name", $"robot {id}", text =>
-            text.Length <= 64 ? text : throw new FormatException("this is longer than the limit of 64 letters. Shorten it."));
+            text.Length <= 64
+                ? text
+                : throw new FormatException("this is longer than the limit of 64 letters. Shorten it.")
+        );
         MeshAddress address = robot.Parsed(
             "address",
             $"tcp://{(mesh.Interface is null ? "127.0.0.1" : "*")}:{5600 + id}",
@@ -321,7 +346,12 @@ internal static class FleetFile
     {
         for (int index = 0; index < values.Length; index++)
         {
-            if (Array.IndexOf(values, values[index]) is var first && first < index && robots[first].IsSound && robots[index].IsSound)
+            if (
+                Array.IndexOf(values, values[index]) is var first
+                && first < index
+                && robots[first].IsSound
+                && robots[index].IsSound
+            )
             {
                 robots[index].Refuse(key, $"another robot has {values[index]} too. Give each its own.");
             }

@@ -14,7 +14,9 @@ internal static class ProgramCommand
             table.Refuse(key, $"this program would never run. Set {choiceKey} = \"external\", or remove the key.");
         }
 
-        return (isExternal ? table.Require(key, $"{key} = \"{example}\"") : table).OptionalWords(key, Words.Of, words => Anchored(words, table.Folder)) ?? [];
+        return (isExternal ? table.Require(key, $"{key} = \"{example}\"") : table).OptionalWords(key, Words.Of, words =>
+            Anchored(words, table.Folder)
+        ) ?? [];
     }
 
     /// <summary>Words that name a file in the folder become whole paths, so that they mean the same from anywhere.</summary>

@@ -107,7 +107,15 @@ internal sealed class SettingsTable
         static bool IsTable(TomlNode item) => item.Value is Dictionary<string, TomlNode>;
         (int[]? wholes, TomlNode[]? tables) = Read<(int[], TomlNode[])>(key, node =>
             (
-                [.. ToList(node).Where(item => !IsTable(item)).Select(item => item.Value is List<TomlNode> ? throw new FormatException($"expected numbers, or tables like {tableExample}.") : ToWhole(item, min, max))],
+                [
+                    .. ToList(node)
+                        .Where(item => !IsTable(item))
+                        .Select(item =>
+                            item.Value is List<TomlNode>
+                                ? throw new FormatException($"expected numbers, or tables like {tableExample}.")
+                                : ToWhole(item, min, max)
+                        ),
+                ],
                 [.. AtMost(max, ToList(node).FindAll(IsTable))]
             )
         );
@@ -128,15 +136,21 @@ internal sealed class SettingsTable
     }
 
     /// <summary>A list of texts, or one text that the given function splits. That throws FormatException, as may the check.</summary>
-    public string[]? OptionalWords(string key, Func<string, IEnumerable<string>> split, Func<string[], string[]> check) =>
-        Read(key, node => check([.. node.Value is List<TomlNode> items ? items.Select(ToText) : split(ToText(node))])) is { } words
+    public string[]? OptionalWords(
+        string key,
+        Func<string, IEnumerable<string>> split,
+        Func<string[], string[]> check
+    ) =>
+        Read(key, node => check([.. node.Value is List<TomlNode> items ? items.Select(ToText) : split(ToText(node))]))
+            is { } words
             ? Keep(key, words, new JsonArray([.. words.Select(word => JsonValue.Create(word))]))
             : null;
 
     public bool? OptionalFlag(string key) =>
         Read<bool?>(key, node =>
             node.Value as bool? ?? throw new FormatException("expected true or false. Write it without quotes.")
-        ) is { } flag
+        )
+            is { } flag
             ? Keep(key, flag, flag)
             : null;
 
@@ -146,7 +160,9 @@ internal sealed class SettingsTable
     public string Text(string key, string fallback) => OptionalText(key) ?? Keep(key, fallback, fallback);
 
     public string? OptionalText(string key) =>
-        Read(key, ToText) is { } text ? Keep(key, text, _given[key].Value is double number ? number : (JsonNode)text) : null;
+        Read(key, ToText) is { } text
+            ? Keep(key, text, _given[key].Value is double number ? number : (JsonNode)text)
+            : null;
 
     /// <summary>A path, taken from the fleet file's own folder, so that it means the same wherever the program is started.</summary>
     public string? OptionalPath(string key) =>
@@ -188,7 +204,9 @@ internal sealed class SettingsTable
     public void Skip(string key) => Find(key);
 
     public void Refuse(string key, string problem) =>
-        _mistakes.Add((_given.GetValueOrDefault(key)?.Line ?? _line, $"{(_name == "" ? key : $"{_name}.{key}")}: {problem}"));
+        _mistakes.Add(
+            (_given.GetValueOrDefault(key)?.Line ?? _line, $"{(_name == "" ? key : $"{_name}.{key}")}: {problem}")
+        );
 
     /// <summary>A later format may hold anything, so nothing more is read of it.</summary>
     public void AdmitFormat(int known)

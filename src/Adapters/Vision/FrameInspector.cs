@@ -5,7 +5,11 @@ using OnboardConsensus.Mission.Settings;
 namespace OnboardConsensus.Adapters.Vision;
 
 /// <summary>Turns a frame into a report: its markers, and whether the lack of one means anything.</summary>
-internal sealed class FrameInspector(IMarkerDetector detector, MarkerDictionary dictionary, ISecondOpinion? secondOpinion = null)
+internal sealed class FrameInspector(
+    IMarkerDetector detector,
+    MarkerDictionary dictionary,
+    ISecondOpinion? secondOpinion = null
+)
 {
     private const int DarkLevel = 24;
     private const int EdgeSpanPx = 16;

@@ -18,7 +18,10 @@ internal sealed record GrayImage(byte[] Pixels, int Width, int Height, int Strid
     public static GrayImage For(Fleet fleet)
     {
         (int width, int height) = (fleet.Camera.WidthPx, fleet.Camera.HeightPx);
-        return new(width, height) { Rgb = fleet.Markers.Detector == DetectorKind.External ? new byte[3 * width * height] : null };
+        return new(width, height)
+        {
+            Rgb = fleet.Markers.Detector == DetectorKind.External ? new byte[3 * width * height] : null,
+        };
     }
 
     public Span<byte> Row(int y) => Pixels.AsSpan(y * Stride, Width);
@@ -42,7 +45,9 @@ internal sealed record GrayImage(byte[] Pixels, int Width, int Height, int Strid
         for (int y = 0; y < Height; y++)
         {
             Row(y).Reverse();
-            MemoryMarshal.Cast<byte, InlineArray3<byte>>(Rgb is null ? [] : Rgb.AsSpan(3 * Width * y, 3 * Width)).Reverse();
+            MemoryMarshal
+                .Cast<byte, InlineArray3<byte>>(Rgb is null ? [] : Rgb.AsSpan(3 * Width * y, 3 * Width))
+                .Reverse();
         }
     }
 

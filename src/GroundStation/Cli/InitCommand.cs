@@ -49,7 +49,11 @@ internal static class InitCommand
     {
         try
         {
-            return Drafter.Make(preset, robots, areaPath is null ? null : Site.Over(AreaFile.Read(areaPath), preset.SpacingM));
+            return Drafter.Make(
+                preset,
+                robots,
+                areaPath is null ? null : Site.Over(AreaFile.Read(areaPath), preset.SpacingM)
+            );
         }
         catch (FormatException error)
         {

@@ -66,11 +66,12 @@ internal static class MarkersCommand
                 fleet.Markers,
                 chosen,
                 [
-                    .. fleet.Markers.AreObjects ? [] : nodes.Length > 0
+                    .. fleet.Markers.AreObjects ? []
+                    : nodes.Length > 0
                         ? nodes.Select(node => new MarkerPage(fleet.Markers.IdFor(node), $"Node {node + 1}. "))
-                        : Enumerable
-                            .Range(0, given.GetValue(count))
-                            .Select(index => new MarkerPage(fleet.Markers.IdFor(index), "")),
+                    : Enumerable
+                        .Range(0, given.GetValue(count))
+                        .Select(index => new MarkerPage(fleet.Markers.IdFor(index), "")),
                     .. fleet
                         .Robots.Where(robot => robot.PadMarkerId is not null)
                         .Select(robot => new MarkerPage(robot.PadMarkerId!.Value, $"Pad {robot.Id}. ", IsPad: true)),

@@ -53,7 +53,7 @@ internal static class ReportCommand
                             flown.Result
                         )
                         .ToJsonString()
-                    : $"{path}\nThe maps are in {maps}\n{CommandLine.Printable(ResultJson.InWords(flown.Result.Verdict, flown.Result.Cause))}" 
+                    : $"{path}\nThe maps are in {maps}\n{CommandLine.Printable(ResultJson.InWords(flown.Result.Verdict, flown.Result.Cause))}"
             );
         });
         return command;

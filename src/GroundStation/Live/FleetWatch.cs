@@ -80,7 +80,9 @@ internal sealed class FleetWatch : IDisposable
 
     public JsonObject State()
     {
-        JsonObject state = Client.Read(crafts => CraftSummary.AddClaim(StateOf(crafts), CraftSummary.FleetClaim(crafts, Client.NowS)));
+        JsonObject state = Client.Read(crafts =>
+            CraftSummary.AddClaim(StateOf(crafts), CraftSummary.FleetClaim(crafts, Client.NowS))
+        );
         state["mesh_problem"] = Client.MeshProblem();
         return state;
     }
@@ -111,7 +113,10 @@ internal sealed class FleetWatch : IDisposable
             ["elapsed_s"] = _flownS,
             ["time_left_s"] = crafts.Where(craft => craft.IsLive(Client.NowS)).Min(craft => craft.Report?.TimeLeftS),
             ["log"] = _log.ToJson(),
-            ["alerts"] = Alert.AllIn(crafts, Client.NowS).Select(JsonNode (alert) => new JsonObject { ["key"] = alert.Key, ["text"] = alert.Text }).ToJsonArray(),
+            ["alerts"] = Alert
+                .AllIn(crafts, Client.NowS)
+                .Select(JsonNode (alert) => new JsonObject { ["key"] = alert.Key, ["text"] = alert.Text })
+                .ToJsonArray(),
             ["order"] = _order is null ? null : OrderJson(_order, crafts),
         };
 
@@ -148,9 +153,13 @@ internal sealed class FleetWatch : IDisposable
         }
 
         // A station that is opened in mid-flight learns from the craft how long they have flown.
-        _startedAtS = flying && _fleet.Mission.DurationS - crafts.Where(craft => craft.IsLive(nowS)).Min(craft => craft.Report?.TimeLeftS) is { } flownS
-            ? Math.Min(_startedAtS ?? nowS, nowS - (flownS / _timeScale))
-            : _startedAtS;
+        _startedAtS =
+            flying
+            && _fleet.Mission.DurationS
+                - crafts.Where(craft => craft.IsLive(nowS)).Min(craft => craft.Report?.TimeLeftS)
+                is { } flownS
+                ? Math.Min(_startedAtS ?? nowS, nowS - (flownS / _timeScale))
+                : _startedAtS;
         _flownS = flying ? Math.Round((nowS - _startedAtS!.Value) * _timeScale, 1) : _flownS;
         _log.Follow(crafts, nowS);
 

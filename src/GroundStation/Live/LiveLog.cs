@@ -29,13 +29,22 @@ internal sealed class LiveLog
             int id = craft.Settings.Id;
             string state = craft.IsLive(nowS) ? CraftSummary.State(craft) : "not heard";
             Say(id, "state", state, isTrouble: state is "not heard" or "handed over");
-            Say(id, "reason", CraftSummary.IsIdle(craft) ? null : craft.Report?.Reason, isTrouble: false, unless: craft.Report?.Faults);
+            Say(
+                id,
+                "reason",
+                CraftSummary.IsIdle(craft) ? null : craft.Report?.Reason,
+                isTrouble: false,
+                unless: craft.Report?.Faults
+            );
             Say(id, "px4", craft.Report?.Px4Text is { } text ? $"PX4: {text}" : null, isTrouble: false);
             if (craft.Report is { Faults: { } faults, FaultCount: var count })
             {
                 // The count starts again with a new life of the agent.
                 int known = _faultCounts.GetValueOrDefault(id);
-                faults.TakeLast(count >= known ? count - known : count).ToList().ForEach(fault => Add(id, fault, isTrouble: true));
+                faults
+                    .TakeLast(count >= known ? count - known : count)
+                    .ToList()
+                    .ForEach(fault => Add(id, fault, isTrouble: true));
                 _faultCounts[id] = count;
             }
         }
@@ -44,29 +53,44 @@ internal sealed class LiveLog
         _markers.IntersectWith(marked);
         if (marked.Where(_markers.Add).ToArray() is [_, ..] found)
         {
-            Add(null, $"marker at node {string.Join(", ", found.Take(MostNodesNamed))}{(found.Length > MostNodesNamed ? " and more" : "")}");
+            Add(
+                null,
+                $"marker at node {string.Join(", ", found.Take(MostNodesNamed))}{(found.Length > MostNodesNamed ? " and more" : "")}"
+            );
         }
 
         (Verdict Verdict, Warning? Cause)? claim = CraftSummary.FleetClaim(crafts, nowS);
-        Say(null, "verdict", claim is (not Verdict.Incomplete and var verdict, _) ? ResultJson.InWords(verdict, null) : null, claim?.Verdict == Verdict.Suspect);
+        Say(
+            null,
+            "verdict",
+            claim is (not Verdict.Incomplete and var verdict, _) ? ResultJson.InWords(verdict, null) : null,
+            claim?.Verdict == Verdict.Suspect
+        );
     }
 
     public JsonArray ToJson() =>
         _lines
-            .Select(JsonNode (line) => new JsonObject
-            {
-                ["number"] = line.Number,
-                ["at"] = line.At,
-                ["robot"] = line.Robot,
-                ["text"] = line.Text,
-                ["trouble"] = line.IsTrouble,
-            })
+            .Select(
+                JsonNode (line) =>
+                    new JsonObject
+                    {
+                        ["number"] = line.Number,
+                        ["at"] = line.At,
+                        ["robot"] = line.Robot,
+                        ["text"] = line.Text,
+                        ["trouble"] = line.IsTrouble,
+                    }
+            )
             .ToJsonArray();
 
     /// <summary>Adds a line if this differs from what was last said on that topic.</summary>
     private void Say(int? robot, string topic, string? text, bool isTrouble, string[]? unless = null)
     {
-        if (_said.GetValueOrDefault((robot, topic)) != text && (_said[(robot, topic)] = text) is not null && unless?.Contains(text) != true)
+        if (
+            _said.GetValueOrDefault((robot, topic)) != text
+            && (_said[(robot, topic)] = text) is not null
+            && unless?.Contains(text) != true
+        )
         {
             Add(robot, text!, isTrouble);
         }

@@ -33,7 +33,12 @@ internal sealed record RecordedRun(uint RunId, Fleet Fleet, RobotRun[] Robots, L
 
     /// <summary>When the last craft stopped flying or mapping.</summary>
     public double EndS =>
-        Robots.SelectMany(robot => robot.Events).Where(each => each.Kind is EventKind.Track or EventKind.Map or EventKind.Phase).Select(each => each.TimeS).Append(1).Max();
+        Robots
+            .SelectMany(robot => robot.Events)
+            .Where(each => each.Kind is EventKind.Track or EventKind.Map or EventKind.Phase)
+            .Select(each => each.TimeS)
+            .Append(1)
+            .Max();
 
     /// <summary>How many open nodes no craft has decided.</summary>
     public int UnknownNodes =>

@@ -12,6 +12,10 @@ internal static class Csv
     public static void Write(string path, string header, IEnumerable<string> rows)
     {
         string[] lines = [header, .. rows];
-        File.WriteAllLines(path, lines, new UTF8Encoding(encoderShouldEmitUTF8Identifier: !lines.All(line => Ascii.IsValid(line))));
+        File.WriteAllLines(
+            path,
+            lines,
+            new UTF8Encoding(encoderShouldEmitUTF8Identifier: !lines.All(line => Ascii.IsValid(line)))
+        );
     }
 }

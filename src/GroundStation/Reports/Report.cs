@@ -71,7 +71,11 @@ internal static class Report
             Assets
                 .Read("report.html")
                 .Replace("/* style */", Assets.Read("style.css"), StringComparison.Ordinal)
-                .Replace("/* script */", Assets.Read("draw.js") + Assets.Read("field.js") + Assets.Read("report.js"), StringComparison.Ordinal)
+                .Replace(
+                    "/* script */",
+                    Assets.Read("draw.js") + Assets.Read("field.js") + Assets.Read("report.js"),
+                    StringComparison.Ordinal
+                )
                 .Replace("\"data\"</script>", data.ToJsonString() + "</script>", StringComparison.Ordinal)
         );
         return (path, run);

@@ -19,7 +19,12 @@ internal static class SeriesExport
 
     public static void WriteAll(string folder, RecordedRun run)
     {
-        double[] timesS = [.. Enumerable.Range(0, 1 + (int)Math.Min(MostRows, Math.Ceiling(run.EndS / PeriodS))).Select(row => row * PeriodS)];
+        double[] timesS =
+        [
+            .. Enumerable
+                .Range(0, 1 + (int)Math.Min(MostRows, Math.Ceiling(run.EndS / PeriodS)))
+                .Select(row => row * PeriodS),
+        ];
         Write("tracks.csv", TrackColumns, robot => Track(robot, timesS));
         Write("progress.csv", ProgressColumns, robot => Progress(robot, run.Fleet.Grid.Open.Count, timesS));
 
@@ -27,11 +32,20 @@ internal static class SeriesExport
         {
             double[]?[][] series = [.. run.Robots.Select(robot => seriesOf(robot).ToArray())];
             IEnumerable<string> Cells(double[]? values) =>
-                columns.Select((_, at) => values?[at] is { } value && double.IsFinite(value) ? $"{Math.Round(value, 3) + 0.0}" : "nan");
+                columns.Select(
+                    (_, at) =>
+                        values?[at] is { } value && double.IsFinite(value) ? $"{Math.Round(value, 3) + 0.0}" : "nan"
+                );
             Csv.Write(
                 Path.Combine(folder, name),
-                string.Join(',', run.Robots.SelectMany(robot => columns.Select(column => $"robot{robot.Settings.Id}_{column}")).Prepend("time_s")),
-                timesS.Select((timeS, row) => string.Join(',', series.SelectMany(own => Cells(own[row])).Prepend($"{timeS:0.0}")))
+                string.Join(
+                    ',',
+                    run.Robots.SelectMany(robot => columns.Select(column => $"robot{robot.Settings.Id}_{column}"))
+                        .Prepend("time_s")
+                ),
+                timesS.Select(
+                    (timeS, row) => string.Join(',', series.SelectMany(own => Cells(own[row])).Prepend($"{timeS:0.0}"))
+                )
             );
         }
     }
@@ -47,16 +61,26 @@ internal static class SeriesExport
                 next++;
             }
 
-            (FlightEvent? before, FlightEvent? after) = (track.ElementAtOrDefault(next - 1), track.ElementAtOrDefault(next));
+            (FlightEvent? before, FlightEvent? after) = (
+                track.ElementAtOrDefault(next - 1),
+                track.ElementAtOrDefault(next)
+            );
             if (before is not null && after?.TimeS - before.TimeS < GapS)
             {
                 double share = (timeS - before.TimeS) / (after!.TimeS - before.TimeS);
-                yield return [.. before.PositionM!.Zip(after.PositionM!, (from, to) => double.Lerp(from, to, share)), before.BatteryPercent ?? double.NaN];
+                yield return
+                [
+                    .. before.PositionM!.Zip(after.PositionM!, (from, to) => double.Lerp(from, to, share)),
+                    before.BatteryPercent ?? double.NaN,
+                ];
                 continue;
             }
 
             // No track is kept of a craft at rest, before its start or after its landing.
-            FlightEvent? nearest = before is null ? after : after is null && !robot.IsLost ? before : null;
+            FlightEvent? nearest =
+                before is null ? after
+                : after is null && !robot.IsLost ? before
+                : null;
             yield return nearest is null ? null : [.. nearest.PositionM!, nearest.BatteryPercent ?? double.NaN];
         }
     }
@@ -70,7 +94,10 @@ internal static class SeriesExport
             while (changes.TryPeek(out FlightEvent? change) && change.TimeS <= timeS)
             {
                 changes.Dequeue();
-                int[] changed = change.Kind == EventKind.Boot ? [.. occupied, .. empty] : [.. change.Occupied ?? [], .. change.Empty ?? [], .. change.Unknown ?? []];
+                int[] changed =
+                    change.Kind == EventKind.Boot
+                        ? [.. occupied, .. empty]
+                        : [.. change.Occupied ?? [], .. change.Empty ?? [], .. change.Unknown ?? []];
                 occupied.ExceptWith(changed);
                 empty.ExceptWith(changed);
                 occupied.UnionWith(change.Occupied ?? []);

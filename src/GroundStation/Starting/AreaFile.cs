@@ -57,9 +57,10 @@ internal static class AreaFile
         using var archive = new ZipArchive(new MemoryStream(bytes));
         ZipArchiveEntry entry = archive.Entries.FirstOrDefault(each => IsNamed(Path.GetExtension(each.Name), ".kml"))
             ?? throw new FormatException("this archive holds no KML file");
-        byte[] content = entry.Length <= MaxBytes
-            ? new byte[entry.Length]
-            : throw new FormatException($"its KML is larger than the limit of {MaxBytes >> 10} KiB");
+        byte[] content =
+            entry.Length <= MaxBytes
+                ? new byte[entry.Length]
+                : throw new FormatException($"its KML is larger than the limit of {MaxBytes >> 10} KiB");
         using Stream stream = entry.Open();
         stream.ReadExactly(content);
         return content;
@@ -73,7 +74,9 @@ internal static class AreaFile
             Checked(
                 from tuple in string.Join(',', boundary.Value.Split(',', StringSplitOptions.TrimEntries))
                     .Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries)
-                let parts = tuple.Split(',').Select(part => double.TryParse(part, out double value) ? value : double.NaN)
+                let parts = tuple
+                    .Split(',')
+                    .Select(part => double.TryParse(part, out double value) ? value : double.NaN)
                 select new Geodesy(parts.Append(double.NaN).ElementAt(1), parts.First())
             );
 
@@ -81,7 +84,10 @@ internal static class AreaFile
         using var reader = XmlReader.Create(new StringReader(text));
         return from polygon in Below(XDocument.Load(reader), "Polygon")
             let rings = Below(polygon, "outerBoundaryIs").Concat(Below(polygon, "innerBoundaryIs"))
-            select new Shape(ShapeRole.Unstated, [.. rings.SelectMany(ring => Below(ring, "coordinates")).Select(Ring)]);
+            select new Shape(
+                ShapeRole.Unstated,
+                [.. rings.SelectMany(ring => Below(ring, "coordinates")).Select(Ring)]
+            );
     }
 
     private static Shape[] InJson(string text)
@@ -109,14 +115,15 @@ internal static class AreaFile
         static ShapeRole RoleOf(JsonElement fence) =>
             Member(fence, "inclusion").ValueKind == JsonValueKind.False ? ShapeRole.NoFly : ShapeRole.Fence;
         static IEnumerable<Shape> Polygon(ShapeRole role, JsonElement holder) =>
-            Items(Member(holder, "polygon")).Any() ? [new(role, [Ring(Member(holder, "polygon"), latitudeAt: 0)])] : [];
+            Items(Member(holder, "polygon")).Length > 0
+                ? [new(role, [Ring(Member(holder, "polygon"), latitudeAt: 0)])]
+                : [];
         JsonElement fences = Member(plan, "geoFence");
         return
         [
             .. Items(Member(Member(plan, "mission"), "items"))
                 .Where(item => IsNamed($"{Member(item, "complexItemType")}", "survey"))
                 .SelectMany(item => Polygon(ShapeRole.Survey, item)),
-
             // The fence's first version is itself one polygon.
             .. Items(Member(fences, "polygons")).Append(fences).SelectMany(fence => Polygon(RoleOf(fence), fence)),
             .. Items(Member(fences, "circles")).Select(fence => Circle(RoleOf(fence), Member(fence, "circle"))),
@@ -128,29 +135,44 @@ internal static class AreaFile
         Geodesy centre = Place(Member(circle, "center"), latitudeAt: 0);
 
         // A no-fly zone's polygon goes round its circle, and a fence's inside it.
-        double radiusM = Number(Member(circle, "radius")) / (role == ShapeRole.NoFly ? Math.Cos(Math.PI / CircleCorners) : 1);
-        return new(role, [Checked(
-            from corner in Enumerable.Range(0, CircleCorners)
-            let angleRad = Math.Tau * corner / CircleCorners
-            select centre.Moved(new((float)(radiusM * Math.Cos(angleRad)), (float)(radiusM * Math.Sin(angleRad))))
-        )]);
+        double radiusM =
+            Number(Member(circle, "radius")) / (role == ShapeRole.NoFly ? Math.Cos(Math.PI / CircleCorners) : 1);
+        return new(
+            role,
+            [
+                Checked(
+                    from corner in Enumerable.Range(0, CircleCorners)
+                    let angleRad = Math.Tau * corner / CircleCorners
+                    select centre.Moved(
+                        new((float)(radiusM * Math.Cos(angleRad)), (float)(radiusM * Math.Sin(angleRad)))
+                    )
+                ),
+            ]
+        );
     }
 
     private static Geodesy[] Ring(JsonElement points, int latitudeAt) =>
         Checked(Items(points).Select(point => Place(point, latitudeAt)));
 
     private static Geodesy Place(JsonElement point, int latitudeAt) =>
-        new(Number(Items(point).ElementAtOrDefault(latitudeAt)), Number(Items(point).ElementAtOrDefault(1 - latitudeAt)));
+        new(
+            Number(Items(point).ElementAtOrDefault(latitudeAt)),
+            Number(Items(point).ElementAtOrDefault(1 - latitudeAt))
+        );
 
     private static Geodesy[] Checked(IEnumerable<Geodesy> corners)
     {
         Geodesy[] ring = [.. corners];
         if (!ring.All(corner => Math.Abs(corner.LatitudeDeg) <= 85 && Math.Abs(corner.LongitudeDeg) <= 180))
         {
-            throw new FormatException("a corner is no latitude within 85 degrees and longitude. Save the file in WGS 84 (EPSG:4326)");
+            throw new FormatException(
+                "a corner is no latitude within 85 degrees and longitude. Save the file in WGS 84 (EPSG:4326)"
+            );
         }
 
-        return ring.Distinct().Count() >= 3 ? ring : throw new FormatException("a polygon has fewer than three corners");
+        return ring.Distinct().Count() >= 3
+            ? ring
+            : throw new FormatException("a polygon has fewer than three corners");
     }
 
     private static bool IsNamed(string name, string wanted) => name.Equals(wanted, StringComparison.OrdinalIgnoreCase);

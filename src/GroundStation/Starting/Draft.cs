@@ -24,7 +24,7 @@ internal sealed record Draft(Preset Preset, Site Site, Vector2[] PadsM, int Alti
 
     private static string Metres(double value) => $"{Math.Round(value, 2) + 0.0:0.0#}";
 
-    private IEnumerable<string> Lines() =>
+    private string[] Lines() =>
         $"""
             # {Preset.Purpose}
             # Keep the same file on every craft and on the laptop. After a change, onboard-sim plan says whether it can fly.
@@ -90,7 +90,12 @@ internal sealed record Draft(Preset Preset, Site Site, Vector2[] PadsM, int Alti
                 continue;
             }
 
-            int last = column + Enumerable.Range(node + 1, grid.Columns - column - 1).TakeWhile(next => !grid.Open.Contains(next)).Count();
+            int last =
+                column
+                + Enumerable
+                    .Range(node + 1, grid.Columns - column - 1)
+                    .TakeWhile(next => !grid.Open.Contains(next))
+                    .Count();
             int below = boxes.FindIndex(box => (box.First, box.Last, box.Top) == (column, last, row - 1));
             if (below < 0)
             {
@@ -102,7 +107,8 @@ internal sealed record Draft(Preset Preset, Site Site, Vector2[] PadsM, int Alti
             }
         }
 
-        string Corner(double column, double row) => $"[{Metres(column * grid.SpacingM)}, {Metres(row * grid.SpacingM)}]";
+        string Corner(double column, double row) =>
+            $"[{Metres(column * grid.SpacingM)}, {Metres(row * grid.SpacingM)}]";
         return boxes.Count == 0
             ? "keep_out = []  # node numbers, or rectangles like { from_m = [1, 1], to_m = [2, 3] }"
             : $"keep_out = [  # the no-fly zones, and what lies outside the field\n{string.Concat(boxes.Select(box => $"  {{ from_m = {Corner(box.First - 0.5, box.Bottom - 0.5)}, to_m = {Corner(box.Last + 0.5, box.Top + 0.5)} }},\n"))}]";

@@ -27,7 +27,9 @@ internal static class Drafter
         Draft laid = sideCounts
             .Select(sides => sighted with { PadsM = Pads(site.Grid, robots, sides, padOutM) })
             .FirstOrDefault(KeepsApart)
-            ?? throw new FormatException($"the field has no room for the pads of {robots} craft. Use fewer, or a larger field");
+            ?? throw new FormatException(
+                $"the field has no room for the pads of {robots} craft. Use fewer, or a larger field"
+            );
         return laid with { DurationS = DurationS(laid.Parse()) };
     }
 

@@ -39,18 +39,30 @@ internal sealed record Site(Grid Grid, Geodesy? Origin, double HeadingDeg, strin
         var firstM = new Coordinate(box.Centre.X - (whole.ExtentM.X / 2), box.Centre.Y - (whole.ExtentM.Y / 2));
         IPreparedGeometry inField = PreparedGeometryFactory.Prepare(field),
             inZones = PreparedGeometryFactory.Prepare(zones);
-        int[] clear = [.. whole.OpenNodes.Where(node => inField.Covers(Cell(node, 0.5 - DrawnWithin)) && !inZones.Intersects(Cell(node, 0.5)))];
+        int[] clear =
+        [
+            .. whole.OpenNodes.Where(node =>
+                inField.Covers(Cell(node, 0.5 - DrawnWithin)) && !inZones.Intersects(Cell(node, 0.5))
+            ),
+        ];
         int[] open = LargestPart(new Grid(whole.Columns, whole.Rows, spacingM, whole.OpenNodes.Except(clear)));
         Coordinate originM = AffineTransformation.RotationInstance(turnRad).Transform(firstM, new Coordinate());
-        double share = Math.Min(1, open.Length * spacingM * spacingM / OverlayNGRobust.Overlay(field, zones, OverlayNG.DIFFERENCE).Area);
+        double share = Math.Min(
+            1,
+            open.Length * spacingM * spacingM / OverlayNGRobust.Overlay(field, zones, OverlayNG.DIFFERENCE).Area
+        );
         return new(
             new Grid(whole.Columns, whole.Rows, spacingM, whole.OpenNodes.Except(open)),
             reference.Moved(new((float)originM.Y, (float)originM.X)),
             -double.RadiansToDegrees(turnRad),
             [
                 $"The open cells cover {share:0%} of the field outside its no-fly zones.",
-                .. strays > 0 ? [$"Polygons that lie outside the field were passed over: {strays}."] : Array.Empty<string>(),
-                .. clear.Length > open.Length ? [$"Cells that no craft could reach were closed: {clear.Length - open.Length}."] : Array.Empty<string>(),
+                .. strays > 0
+                    ? [$"Polygons that lie outside the field were passed over: {strays}."]
+                    : Array.Empty<string>(),
+                .. clear.Length > open.Length
+                    ? [$"Cells that no craft could reach were closed: {clear.Length - open.Length}."]
+                    : Array.Empty<string>(),
             ]
         );
 
@@ -74,19 +86,29 @@ internal sealed record Site(Grid Grid, Geodesy? Origin, double HeadingDeg, strin
                 let northEastM = reference.NorthEastOf(corner.LatitudeDeg, corner.LongitudeDeg)
                 select new Coordinate(northEastM.Y, northEastM.X),
             ]);
-        static Geometry Union(IEnumerable<Geometry> parts) => OverlayNGRobust.Union(parts.Append(Polygon.Empty).ToList());
+        static Geometry Union(IEnumerable<Geometry> parts) =>
+            OverlayNGRobust.Union(parts.Append(Polygon.Empty).ToList());
         ILookup<ShapeRole, Geometry> byRole = shapes
             .Where(shape => shape.Rings.Length > 0)
-            .ToLookup(shape => shape.Role, shape =>
-                GeometryFixer.Fix(new Polygon(Ring(shape.Rings[0]), [.. shape.Rings.Skip(1).Select(Ring)]))
+            .ToLookup(
+                shape => shape.Role,
+                shape => GeometryFixer.Fix(new Polygon(Ring(shape.Rings[0]), [.. shape.Rings.Skip(1).Select(Ring)]))
             );
         Geometry[] unstated = [.. byRole[ShapeRole.Unstated].OrderByDescending(each => each.Area)];
 
         // PX4 keeps a craft inside all of its inclusion fences.
-        Geometry[] bounds = [.. unstated.Take(1), .. byRole[ShapeRole.Fence], .. byRole[ShapeRole.Survey].Any() ? [Union(byRole[ShapeRole.Survey])] : Array.Empty<Geometry>()];
-        Geometry field = bounds.Length > 0
-            ? bounds.Aggregate((all, next) => OverlayNGRobust.Overlay(all, next, OverlayNG.INTERSECTION).Buffer(0))
-            : throw new FormatException("it holds only no-fly zones. Add a survey or an inclusion fence as the field");
+        Geometry[] bounds =
+        [
+            .. unstated.Take(1),
+            .. byRole[ShapeRole.Fence],
+            .. byRole[ShapeRole.Survey].Any() ? [Union(byRole[ShapeRole.Survey])] : Array.Empty<Geometry>(),
+        ];
+        Geometry field =
+            bounds.Length > 0
+                ? bounds.Aggregate((all, next) => OverlayNGRobust.Overlay(all, next, OverlayNG.INTERSECTION).Buffer(0))
+                : throw new FormatException(
+                    "it holds only no-fly zones. Add a survey or an inclusion fence as the field"
+                );
         Geometry[] zones = [.. unstated.Skip(1), .. byRole[ShapeRole.NoFly]];
         return field.Area > 0
             ? (field, Union(zones), zones.Count(zone => !zone.Intersects(field)))
@@ -121,6 +143,8 @@ internal sealed record Site(Grid Grid, Geodesy? Origin, double HeadingDeg, strin
 
         return largest.Length > 0
             ? largest
-            : throw new FormatException($"no cell of {grid.SpacingM} m fits in the field. Draw a larger one, or use another preset");
+            : throw new FormatException(
+                $"no cell of {grid.SpacingM} m fits in the field. Draw a larger one, or use another preset"
+            );
     }
 }

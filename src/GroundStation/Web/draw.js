@@ -96,7 +96,7 @@ function drawChart(holder, curves, leastTop, cursorS = null) {
       const column = last ? labelsY.filter((taken) => Math.abs(taken - y(last[1])) < 13).length : 0;
       if (last) labelsY.push(y(last[1]));
       return [svg('path', { d: path, fill: 'none', stroke: colourOf(index), 'stroke-width': 3, 'stroke-dasharray': dashOf(index) }),
-        ...(last && column < 3 ? [svg('text', { x: x(last[0]) + 5 + 18 * column, y: y(last[1]) + 5, fill: colourOf(index), 'font-weight': 700 }, curve.id)] : [])];
+        ...(last && column < 3 ? [svg('text', { x: x(last[0]) + 5 + 18 * column, y: y(last[1]) + 5, fill: colourOf(index), 'font-weight': 700 }, column < 2 ? curve.id : '…')] : [])];
     }),
     ...(cursorS === null ? [] : [svg('line', { x1: x(cursorS), x2: x(cursorS), y1: above, y2: height - below, stroke: '#000', 'stroke-width': 2 })])));
 }

@@ -7,7 +7,7 @@ const STATE_WORDS = { '.': 'empty', '?': 'unknown', '!': 'robots disagree' };
 class FieldView {
   constructor(holder, fleet) {
     this.fleet = fleet;
-    const margin = Math.max(0.2, fleet.spacing_m / 2);
+    const margin = 0.03 * Math.max(...fleet.fence[1].map((m, axis) => m - fleet.fence[0][axis])) + Math.max(0, fleet.spacing_m / 2 + Math.max(...fleet.fence[0]));
     [this.low, this.high] = [fleet.fence[0].map((m) => m - margin), fleet.fence[1].map((m) => m + margin)];
     this.picture = svg('svg', { role: 'img', 'aria-label': 'The grid from above' });
     this.readout = html('span', { class: 'readout' });
@@ -74,7 +74,7 @@ class FieldView {
     fill(this.picture, { width: this.width + GUTTER_PX.left + 2, height: this.height + GUTTER_PX.below }, []);
     const window = { x: GUTTER_PX.left, y: 0, width: this.width, height: this.height };
     this.picture.replaceChildren(
-      svg('svg', { ...window, viewBox: Object.values(window).join(' ') }, ...this.cells(), ...this.fenceAndPads(), ...this.tracks(), ...this.hover()),
+      svg('svg', { ...window, viewBox: Object.values(window).join(' ') }, ...this.cells(), ...this.trails(), ...this.fenceAndPads(), ...this.discs(), ...this.hover()),
       svg('rect', { ...window, fill: 'none', stroke: '#555' }), ...this.axes(), this.north());
   }
 
@@ -113,12 +113,16 @@ class FieldView {
       })];
   }
 
-  tracks() {
+  trails() {
     return [
       ...this.craft.map((each, index) => svg('polyline', {
         points: each.trail.map(this.place).join(' '), fill: 'none', stroke: colourOf(index), 'stroke-width': this.craft.length > 8 ? 1.8 : 2.5, 'stroke-dasharray': dashOf(index), 'stroke-linejoin': 'round',
       })),
-      ...this.meetings.map(this.place).map(([x, y]) => svg('path', { d: `M${x} ${y - 7}l7 7l-7 7l-7 -7z`, fill: '#fff', stroke: '#000', 'stroke-width': 2 })),
+      ...this.meetings.map(this.place).map(([x, y]) => svg('path', { d: `M${x} ${y - 7}l7 7l-7 7l-7 -7z`, fill: '#fff', stroke: '#000', 'stroke-width': 2 }))];
+  }
+
+  discs() {
+    return [
       ...this.craft.flatMap((each, index) => {
         if (!each.at) return [];
         const [x, y] = this.place(each.at);

@@ -49,10 +49,11 @@ const truthIsFound = fleet.truth && recorded(rightSinceS).every((timeS) => timeS
 
 function showOutcome() {
   const [open, word] = [nodeCount - fleet.keep_out.length, featureWord(fleet)];
-  const scored = truthIsFound ? `Every craft has the true ${word}s.` : `Against the true ${word}s, some craft’s map is wrong.`;
+  const scored = truthIsFound ? ` Every craft has the true ${word}s.` : html('span', { class: 'alarm' }, `Not every craft has the true ${word}s.`);
   showClaim(byId('claim'), result);
   byId('outcome').textContent = [`${counted(result.found.length || finalMaps.reduce((most, map) => Math.max(most, countOf(map, '#')), 0), word)} found.`,
-    unknownNodes ? `${unknownNodes} of ${counted(open, 'node')} unknown to every craft.` : 'No node is unknown.', `${counted(log.filter((event) => event.is_fault).length, 'fault')}.`, fleet.truth ? scored : ''].join(' ');
+    unknownNodes ? `${unknownNodes} of ${counted(open, 'node')} unknown to every craft.` : 'No node is unknown.', `${counted(log.filter((event) => event.is_fault).length, 'fault')}.`, ''].join(' ');
+  if (fleet.truth) byId('outcome').append(scored);
   const others = result.warnings.filter((each) => each.code !== result.cause?.code || each.robot !== result.cause.robot);
   byId('warnings').append(...[...Map.groupBy(others, (warning) => warning.text)].map(([text, alike]) => html('li', {}, warningText({ text, robot: alike.map((each) => each.robot).join(', ') }))));
   byId('notes').append(...notes.map((note) => html('li', {}, note)));

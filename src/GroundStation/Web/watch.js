@@ -120,6 +120,7 @@ function build() {
   byId('map-legend').textContent = mapLegend(fleet);
   byId('reference').textContent = fleet.truth ? 'the true map' : 'all robots’ markers together';
   rows = fleet.robots.map((robot, index) => new CraftRow(robot, index, send));
+  byId('craft').classList.toggle('crowd', isCrowd());
   byId('craft').replaceChildren(...rows.map((row) => row.element));
   ['hold', 'resume', 'land', 'land_here'].forEach((kind) => { byId(kind).onclick = () => send(kind, fleet.robots.map((robot) => robot.id)); });
   byId('start').onclick = () => send('start', latest.craft.filter((each) => each.live && each.ready).map((each) => each.robot));

@@ -16,7 +16,8 @@ internal sealed class StampedOutput(IMissionOutput inner) : IMissionOutput
 
     public void SendMavlink(ReadOnlySpan<byte> frame) => inner.SendMavlink(frame);
 
-    public void SendPeer(PeerAddress to, PeerMessageType type, ReadOnlySpan<byte> body) => inner.SendPeer(to, type, body);
+    public void SendPeer(PeerAddress to, PeerMessageType type, ReadOnlySpan<byte> body) =>
+        inner.SendPeer(to, type, body);
 
     public void Record(FlightEvent flightEvent)
     {

@@ -170,8 +170,6 @@ internal sealed class Hazards(Situation situation)
             return new(Response.GoHome, ReasonCode.LaneUnreachable, "it could not reach its lane");
         }
 
-        return TimeLeftS(nowS) <= 0
-            ? new(Response.GoHome, ReasonCode.TimeUp, "time is up")
-            : null;
+        return TimeLeftS(nowS) <= 0 ? new(Response.GoHome, ReasonCode.TimeUp, "time is up") : null;
     }
 }

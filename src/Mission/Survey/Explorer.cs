@@ -122,7 +122,10 @@ internal sealed class Explorer
     /// <summary>A node that cannot be reached or seen is left unknown after a few tries, so that the flight can end.</summary>
     public void NoteFailedVisit(int node)
     {
-        if ((_method.CanFinish || External is not null) && (_failedVisits[node] = _failedVisits.GetValueOrDefault(node) + 1) == FailedVisitsLimit)
+        if (
+            (_method.CanFinish || External is not null)
+            && (_failedVisits[node] = _failedVisits.GetValueOrDefault(node) + 1) == FailedVisitsLimit
+        )
         {
             _givenUp.Add(node);
             _events.Record(

@@ -71,7 +71,8 @@ internal sealed class ExternalWalk(Briefing briefing, PeerTable peers, MapKeeper
         {
             if (
                 peers.TryLocate(peer, nowS, out Vector3 peerM)
-                && Vector2.Distance(peerM.AsVector2(), _grid.PositionM(node)) <= briefing.Fleet.Method.Range.RadiusM(_grid.SpacingM)
+                && Vector2.Distance(peerM.AsVector2(), _grid.PositionM(node))
+                    <= briefing.Fleet.Method.Range.RadiusM(_grid.SpacingM)
             )
             {
                 yield return (peer.Settings.Id, _grid.NearestNode(peerM.AsVector2()) + 1);

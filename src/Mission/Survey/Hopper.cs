@@ -102,7 +102,12 @@ internal sealed class Hopper(Briefing briefing, Navigation navigation, Explorer 
     {
         if (_method.Walk != WalkKind.Informed)
         {
-            return _looked;
+            // A node that the camera decided on the way there gives no further look.
+            bool isSeen =
+                explorer.External is not null
+                && _method.Sensing == SensingKind.Footprint
+                && !explorer.Wanted.Contains(Node);
+            return _looked || (isSeen && _settledAtS is not null);
         }
 
         // It may cut a corner between nodes, unless a keep-out node could be there or it has a meeting to make.

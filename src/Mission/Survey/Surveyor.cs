@@ -70,7 +70,12 @@ internal sealed class Surveyor(
                     ReasonCode.AccuracyLost,
                     $"its position is known only to {navigation.AccuracyM:0.00} m, which is too vague for the grid"
                 )
-                : new(ReasonCode.NoUsableFrames, _isUnsearched ? "its detector program has not answered for 10 s" : "the camera has given no usable frame for 10 s");
+                : new(
+                    ReasonCode.NoUsableFrames,
+                    _isUnsearched
+                        ? "its detector program has not answered for 10 s"
+                        : "the camera has given no usable frame for 10 s"
+                );
         }
         else if (explorer.IsFinished(nowS))
         {

@@ -9,7 +9,10 @@ internal static class Colours
     {
         // I420 has a plane of U and one of V, each half as wide and high.
         (int stride, int half) = (layout.StrideBytes, layout.StrideBytes / 2);
-        (int planeU, int planeV) = (stride * layout.Height, (stride * layout.Height) + (half * ((layout.Height + 1) / 2)));
+        (int planeU, int planeV) = (
+            stride * layout.Height,
+            (stride * layout.Height) + (half * ((layout.Height + 1) / 2))
+        );
         for (int y = 0, to = 0; y < layout.Height; y++)
         {
             ReadOnlySpan<byte> row = frame[(y * stride)..];

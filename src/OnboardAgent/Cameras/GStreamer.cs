@@ -21,7 +21,9 @@ internal static class GStreamer
         // The leaky queue drops old frames inside GStreamer, whose rows are padded to a multiple of 4 bytes.
         string[] rest =
         [
-            .. Words($"! queue leaky=downstream max-size-buffers=1 ! videoconvert ! video/x-raw,format={(inColour ? "RGB" : "GRAY8")}"),
+            .. Words(
+                $"! queue leaky=downstream max-size-buffers=1 ! videoconvert ! video/x-raw,format={(inColour ? "RGB" : "GRAY8")}"
+            ),
             .. crop,
             .. Words(
                 $"! videoscale add-borders=false ! video/x-raw,width={model.Width},height={model.Height} ! fdsink fd=3 sync=false"
@@ -30,7 +32,12 @@ internal static class GStreamer
         PixelFormat format = inColour ? PixelFormat.Rgb : PixelFormat.Gray;
         return new ChildProcessSource(
             [.. OnOwnDescriptor, Program, "-q", .. source, .. rest],
-            new FrameLayout(model.Width, model.Height, format, FrameLayout.Padded(model.Width * format.BytesPerPixel(), 4)),
+            new FrameLayout(
+                model.Width,
+                model.Height,
+                format,
+                FrameLayout.Padded(model.Width * format.BytesPerPixel(), 4)
+            ),
             Program
         );
     }

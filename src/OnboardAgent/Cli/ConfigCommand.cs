@@ -13,7 +13,10 @@ internal static class ConfigCommand
     {
         FleetArgument file = new();
         Option<bool> json = CommandLine.JsonOption();
-        var command = new Command("config", "Print the settings in force, and every reason why they cannot fly.") { json };
+        var command = new Command("config", "Print the settings in force, and every reason why they cannot fly.")
+        {
+            json,
+        };
         file.AddTo(command);
         command.SetAction(given =>
         {

@@ -152,7 +152,9 @@ internal static class RunCommand
                 bufferSize: 1000
             )
             .CreateLogger();
-        using var devices = new Devices(options.Fleet, options.Robot, clock, options.Seed, text => log.Warning("{Problem:l}", text));
+        using var devices = new Devices(options.Fleet, options.Robot, clock, options.Seed, text =>
+            log.Warning("{Problem:l}", text)
+        );
         using var worker = new AgentWorker(options, devices, clock, supervision, log);
 
         // The empty builder, because the default one watches the whole working directory for changes.

@@ -21,7 +21,14 @@ internal sealed class Devices : IDisposable
     private readonly CameraSource _cameraSource;
     private double _nextThumbnailS;
 
-    public Devices(Fleet fleet, RobotSettings robot, AgentClock clock, ulong seed, Action<string> warn, bool onlyChecks = false)
+    public Devices(
+        Fleet fleet,
+        RobotSettings robot,
+        AgentClock clock,
+        ulong seed,
+        Action<string> warn,
+        bool onlyChecks = false
+    )
     {
         (_clock, Inbox, Warn) = (clock, new Inbox(clock), warn);
         _cameraSource = CameraSource.For(fleet, robot);

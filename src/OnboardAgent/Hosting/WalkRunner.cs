@@ -24,10 +24,16 @@ internal sealed class WalkRunner : IDisposable
             while (!stopping.IsCancellationRequested)
             {
                 _program.IsReady(clock.NowS);
-                if (_asked.WaitOne(TimeSpan.FromMilliseconds(100)) && Interlocked.Exchange(ref _question, null) is { } question)
+                if (
+                    _asked.WaitOne(TimeSpan.FromMilliseconds(100))
+                    && Interlocked.Exchange(ref _question, null) is { } question
+                )
                 {
                     WalkAnswer answer = _program.Ask(fleet.Grid, question, clock.NowS);
-                    inbox.Post(InputKind.WalkAnswer, JsonSerializer.SerializeToUtf8Bytes(answer, MissionJson.Default.WalkAnswer));
+                    inbox.Post(
+                        InputKind.WalkAnswer,
+                        JsonSerializer.SerializeToUtf8Bytes(answer, MissionJson.Default.WalkAnswer)
+                    );
                 }
             }
         }

@@ -51,8 +51,7 @@ internal abstract class FeatureMap(int nodeCount)
     public virtual bool IsDisputed(int node) => false;
 
     /// <summary>A letter for each node: ? unknown, . empty and # occupied.</summary>
-    public string Letters() =>
-        string.Create(Occupied.NodeCount, this, (letters, map) =>
+    public string Letters() => string.Create(Occupied.NodeCount, this, (letters, map) =>
         {
             for (int node = 0; node < letters.Length; node++)
             {

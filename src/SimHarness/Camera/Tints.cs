@@ -46,6 +46,9 @@ internal sealed class Tints(string[] labels)
     private static int[] PaintOf(string label)
     {
         Color colour = Color.FromName(label) is { IsKnownColor: true } named ? named : Color.White;
-        return [.. new[] { colour.R, colour.G, colour.B }.Select(level => (int)double.Lerp(MixedWithGrey, level, Purity))];
+        return
+        [
+            .. new[] { colour.R, colour.G, colour.B }.Select(level => (int)double.Lerp(MixedWithGrey, level, Purity)),
+        ];
     }
 }

@@ -98,7 +98,10 @@ internal static class BenchCommand
         bool json
     )
     {
-        if (CraftCamera.FormatFor(options.Fleet) is var format && (options.Fleet.Camera.PixelFormat != format || options.Fleet.Camera.StrideBytes is not null))
+        if (
+            CraftCamera.FormatFor(options.Fleet) is var format
+            && (options.Fleet.Camera.PixelFormat != format || options.Fleet.Camera.StrideBytes is not null)
+        )
         {
             throw new InputException(
                 $"The bench serves plain frames. Set camera.pixel_format = \"{Choices.NameOf(format)}\", and leave out camera.stride_bytes."

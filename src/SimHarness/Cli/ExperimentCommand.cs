@@ -112,7 +112,10 @@ internal sealed class ExperimentCommand
     {
         var grid = new Grid(given.GetValue(_side), given.GetValue(_side), Scenario.PublishedSpacingM);
         string[] program = given.GetValue(_walkProgram) ?? [];
-        WalkKind walk = program.Length > 0 && given.GetResult(_walk) is not { Implicit: false } ? WalkKind.External : given.GetValue(_walk);
+        WalkKind walk =
+            program.Length > 0 && given.GetResult(_walk) is not { Implicit: false }
+                ? WalkKind.External
+                : given.GetValue(_walk);
         if ((walk == WalkKind.External) != (program.Length > 0))
         {
             throw new InputException("--walk external and --walk-program go together. Give both, or neither.");

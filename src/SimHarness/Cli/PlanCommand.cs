@@ -37,7 +37,9 @@ internal static class PlanCommand
         command.SetAction(given =>
         {
             Fleet fleet = file.Load(given);
-            InputException.ThrowIfAny(Flyability.Problems(fleet, fleet.CameraModelOf).Select(problem => $"{file.PathIn(given)}: {problem}"));
+            InputException.ThrowIfAny(
+                Flyability.Problems(fleet, fleet.CameraModelOf).Select(problem => $"{file.PathIn(given)}: {problem}")
+            );
             int count = given.GetValue(trials) ?? MissionPlan.DefaultTrials(fleet);
             MissionPlan plan = ProgressBar.Show("planning", count, progress =>
                 MissionPlan.Make(

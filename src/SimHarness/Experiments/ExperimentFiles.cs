@@ -37,22 +37,20 @@ internal static class ExperimentFiles
         List<(int Step, double[] Distances)> trace = [];
         Dictionary<int, double[][]> pmfs = [];
         trial.Run(Experiment.RandomOf(seed, 0), maps =>
+        {
+            if (step % stride == 0 || step == steps - 1)
             {
-                if (step % stride == 0 || step == steps - 1)
-                {
-                    trace.Add(
-                        (step, [.. maps.Select(map => FeaturePmf.Hellinger(map, scenario.Features, occupiedValue))])
-                    );
-                }
+                trace.Add((step, [.. maps.Select(map => FeaturePmf.Hellinger(map, scenario.Features, occupiedValue))]));
+            }
 
-                // The maps no longer change after the trial's end, so they stand for any later step.
-                foreach (int wanted in shown.Where(wanted => Math.Min(wanted, steps - 1) == step))
-                {
-                    pmfs[wanted] = [.. maps.Select(map => FeaturePmf.Of(map, occupiedValue))];
-                }
+            // The maps no longer change after the trial's end, so they stand for any later step.
+            foreach (int wanted in shown.Where(wanted => Math.Min(wanted, steps - 1) == step))
+            {
+                pmfs[wanted] = [.. maps.Select(map => FeaturePmf.Of(map, occupiedValue))];
+            }
 
-                step++;
-            });
+            step++;
+        });
 
         File.WriteAllLines(
             Path.Combine(folder, "hellinger.csv"),

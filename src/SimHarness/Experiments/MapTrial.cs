@@ -36,7 +36,12 @@ internal sealed class MapTrial : ITrial
             new NodeSet(_grid.NodeCount)
         );
         (_versions, _held) = (new int[scenario.Robots], new int[scenario.Robots, scenario.Robots]);
-        _programs = [.. Enumerable.Range(1, scenario.Method.Walk == WalkKind.External ? scenario.Robots : 0).Select(robot => new ProgramWalk(scenario, robot))];
+        _programs =
+        [
+            .. Enumerable
+                .Range(1, scenario.Method.Walk == WalkKind.External ? scenario.Robots : 0)
+                .Select(robot => new ProgramWalk(scenario, robot)),
+        ];
     }
 
     public TrialResult Run(SeededRandom random, Action<IReadOnlyList<NodeSet>>? afterStep = null)
@@ -172,7 +177,10 @@ internal sealed class MapTrial : ITrial
     }
 
     private IEnumerable<(int Robot, int Node)> InRange() =>
-        _team.Index().Where(each => each.Item.Contact == Contact.InRange).Select(each => (each.Index + 1, each.Item.Node + 1));
+        _team
+            .Index()
+            .Where(each => each.Item.Contact == Contact.InRange)
+            .Select(each => (each.Index + 1, each.Item.Node + 1));
 
     private NodeSet WantedBy(FeatureMap map)
     {

@@ -8,7 +8,10 @@ namespace OnboardConsensus.Sim.Experiments;
 /// <summary>One point-mass robot that a user's program steers. Nothing stands in for it here, since that would spoil the figures.</summary>
 internal sealed class ProgramWalk(Scenario scenario, int robot) : IDisposable
 {
-    private readonly ExternalProgram _program = new(scenario.WalkProgram, WalkProgram.Start(scenario.Grid, robot, scenario.Robots, 0))
+    private readonly ExternalProgram _program = new(
+        scenario.WalkProgram,
+        WalkProgram.Start(scenario.Grid, robot, scenario.Robots, 0)
+    )
     {
         IsOffTheClock = true,
     };

@@ -38,7 +38,9 @@ internal sealed record Scenario(
         Features.Contains(node) ? !random.NextChance(Miss) : random.NextChance(FalseAlarm);
 
     public ITrial NewTrial() =>
-        Method.CanFinish || Method.Walk == WalkKind.External || Footprints is not null ? new MapTrial(this) : new PublishedTrial(this);
+        Method.CanFinish || Method.Walk == WalkKind.External || Footprints is not null
+            ? new MapTrial(this)
+            : new PublishedTrial(this);
 }
 
 /// <param name="ConsensusStep">The first step at which every robot's map was true, if the trial also ended so.</param>

@@ -57,7 +57,9 @@ internal static class WorldFile
         };
         foreach ((SettingsTable table, (int? id, double[] offM)) in robots.Zip(moved).Where(each => each.First.IsSound))
         {
-            if (!world.OffPadM.TryAdd(Known(table, "id", id!.Value, fleet), new Vector2((float)offM[0], (float)offM[1])))
+            if (
+                !world.OffPadM.TryAdd(Known(table, "id", id!.Value, fleet), new Vector2((float)offM[0], (float)offM[1]))
+            )
             {
                 table.Refuse("id", $"robot {id} is listed twice. Keep one table for it.");
             }
@@ -86,7 +88,10 @@ internal static class WorldFile
     {
         if (fleet.Robots.All(robot => robot.Id != id))
         {
-            table.Refuse(key, $"the fleet file has no robot {id}. Its ids are: {string.Join(", ", fleet.Robots.Select(robot => robot.Id))}.");
+            table.Refuse(
+                key,
+                $"the fleet file has no robot {id}. Its ids are: {string.Join(", ", fleet.Robots.Select(robot => robot.Id))}."
+            );
         }
 
         return (byte)id;

@@ -69,7 +69,9 @@ public sealed class BrowserTests : IAsyncLifetime
             }
         ).Ready();
         using Child station = Watch(fleet, out string url);
-        await _page.AddInitScriptAsync("const start = OscillatorNode.prototype.start; OscillatorNode.prototype.start = function (at) { window.hasSounded = true; start.call(this, at); };");
+        await _page.AddInitScriptAsync(
+            "const start = OscillatorNode.prototype.start; OscillatorNode.prototype.start = function (at) { window.hasSounded = true; start.call(this, at); };"
+        );
         await _page.GotoAsync(url);
         await Expect(Craft(1).Locator(".name")).ToHaveTextAsync(Markup);
 
@@ -266,7 +268,9 @@ public sealed class BrowserTests : IAsyncLifetime
 
         await _page.GotoAsync("about:blank");
         await _page.GotoAsync(url);
-        fleet.OnWorldThread(() => fleet.Rig.Crafts[0].FromGround(ScriptedPilot.NewWriter().Write(Mav.SetModeCommand(1, Px4Mode.Hold))));
+        fleet.OnWorldThread(() =>
+            fleet.Rig.Crafts[0].FromGround(ScriptedPilot.NewWriter().Write(Mav.SetModeCommand(1, Px4Mode.Hold)))
+        );
         await Expect(_page).ToHaveTitleAsync("⚠ Robot 1 is taken over");
     }
 
@@ -289,7 +293,10 @@ public sealed class BrowserTests : IAsyncLifetime
         }
 
         await field.ScrollIntoViewIfNeededAsync();
-        LocatorBoundingBoxResult number = await field.Locator(".node-number").GetByText("528", new() { Exact = true }).BoundingBoxAsync();
+        LocatorBoundingBoxResult number = await field
+            .Locator(".node-number")
+            .GetByText("528", new() { Exact = true })
+            .BoundingBoxAsync();
         await _page.Mouse.MoveAsync(number.X + number.Width, number.Y + number.Height);
         await Expect(_page.Locator(".readout")).ToHaveTextAsync("Node 528, none known, at x 10.5 m, y 11.2 m.");
     }
@@ -298,14 +305,19 @@ public sealed class BrowserTests : IAsyncLifetime
     public async Task The_report_of_an_aborted_survey_leads_with_its_verdict_and_counts_only_real_faults()
     {
         using var folder = new TempFolder();
-        FlightOptions flight = Fleets.Flight(Fleets.Text(side: 8, robots: 1, mission: RecordTests.Recommended, durationS: 20), features: [1], faults: "camera-gone@8+3:1");
+        FlightOptions flight = Fleets.Flight(
+            Fleets.Text(side: 8, robots: 1, mission: RecordTests.Recommended, durationS: 20),
+            features: [1],
+            faults: "camera-gone@8+3:1"
+        );
         VirtualRig.Fly(flight with { OutFolder = folder.Path });
         File.Delete(folder["truth.json"]);
 
         await _page.GotoAsync($"file://{Programs.Ground("report", folder.Path, "--json").Expect(0).Json["report"]}");
 
         await Expect(_page.Locator("main h2").First).ToContainTextAsync("The map is incomplete");
-        await Expect(_page.Locator("#outcome")).ToHaveTextAsync(new Regex(@"^1 marker found\. \d+ of 64 nodes unknown to every craft\. 1 fault\."));
+        await Expect(_page.Locator("#outcome"))
+            .ToHaveTextAsync(new Regex(@"^1 marker found\. \d+ of 64 nodes unknown to every craft\. 1 fault\."));
         await Expect(_page.Locator("#log")).ToContainTextAsync("camera: working again");
         await Expect(_page.Locator("main")).Not.ToContainTextAsync("Time to consensus");
     }
@@ -314,10 +326,7 @@ public sealed class BrowserTests : IAsyncLifetime
 
     private static Child Watch(string fleetPath, TempFolder folder, out string url)
     {
-        Child station = new(
-            [Programs.PathOf("onboard-ground"), "watch", fleetPath, "--json"],
-            folder["ground.log"]
-        );
+        Child station = new([Programs.PathOf("onboard-ground"), "watch", fleetPath, "--json"], folder["ground.log"]);
         Programs.Await(() => station.LastLine != "", "the page's address");
         url = (string)JsonNode.Parse(station.LastLine)["url"];
         return station;

@@ -83,7 +83,10 @@ public sealed class RecordTests : IDisposable
             print(round(max(row["robot1_z_m"] for row in tracks)), tracks[-1]["robot2_z_m"], progress[0]["robot1_unknown_nodes"], progress[-1]["robot1_markers"])
             """;
 
-        Assert.Equal("True ['2', '9']\n1 nan 64.0 2.0\n", Programs.Run("/usr/bin/python3", "-c", Script, _folder.Path).Expect(0).Output);
+        Assert.Equal(
+            "True ['2', '9']\n1 nan 64.0 2.0\n",
+            Programs.Run("/usr/bin/python3", "-c", Script, _folder.Path).Expect(0).Output
+        );
     }
 
     [Fact]

@@ -19,17 +19,34 @@ public sealed class OwnDetectorTests : IDisposable
     [Fact]
     public void The_colour_example_maps_objects_with_their_labels_through_a_mirrored_camera_and_the_record_replays()
     {
-        FlightOptions flight = Flight(Detecting(Command(ColourDetector))) with { OutFolder = _folder.Path, World = new World { Camera = new(Mirrored: true) } };
+        FlightOptions flight = Flight(Detecting(Command(ColourDetector))) with
+        {
+            OutFolder = _folder.Path,
+            World = new World { Camera = new(Mirrored: true) },
+        };
 
         FlightResult result = VirtualRig.Fly(flight);
 
         Assert.Equal((true, Verdict.Complete), (result.Succeeded, result.Claim.Verdict));
         Assert.All(result.Claim.Found, found =>
-            Assert.InRange(Vector2.Distance(found.CentreM(), flight.Fleet.Grid.PositionM(flight.Fleet.Grid.NearestNode(found.CentreM()))), 0, 0.1)
+            Assert.InRange(
+                Vector2.Distance(
+                    found.CentreM(),
+                    flight.Fleet.Grid.PositionM(flight.Fleet.Grid.NearestNode(found.CentreM()))
+                ),
+                0,
+                0.1
+            )
         );
         Assert.Equal(
             ["13 red", "16 Blue", "2 Blue", "7 red"],
-            Programs.Ground("report", _folder.Path, "--json").Expect(0).Json["found"].AsArray().Select(each => $"{each["node"]} {each["label"]}").Order()
+            Programs
+                .Ground("report", _folder.Path, "--json")
+                .Expect(0)
+                .Json["found"]
+                .AsArray()
+                .Select(each => $"{each["node"]} {each["label"]}")
+                .Order()
         );
         Assert.True((bool)Programs.Ground("replay", _folder.Path, "--json").Expect(0).Json["identical"]);
     }
@@ -40,7 +57,10 @@ public sealed class OwnDetectorTests : IDisposable
     public void Ground_that_a_failed_program_did_not_search_is_never_called_empty(string how)
     {
         // Once it has failed, it does so at every start.
-        string script = _folder.Write("once.sh", $"[ -e '{_folder["failed"]}' ] && exit 1\nexec {Failing(ColourDetector, how, 85, _folder["failed"])}");
+        string script = _folder.Write(
+            "once.sh",
+            $"[ -e '{_folder["failed"]}' ] && exit 1\nexec {Failing(ColourDetector, how, 85, _folder["failed"])}"
+        );
 
         FlightResult result = VirtualRig.Fly(Flight(Detecting($"sh {script}")));
 
@@ -66,8 +86,15 @@ public sealed class OwnDetectorTests : IDisposable
     [InlineData("Yuv420", "", 0)]
     public void Each_raw_format_gives_the_same_red(string format, string unit, int unitsInFrame)
     {
-        var layout = new FrameLayout(4, 2, Enum.Parse<PixelFormat>(format), 4 * Enum.Parse<PixelFormat>(format).BytesPerPixel());
-        byte[] frame = Convert.FromHexString(unitsInFrame == 0 ? "55555555555555556767cbcb" : string.Concat(Enumerable.Repeat(unit, unitsInFrame)));
+        var layout = new FrameLayout(
+            4,
+            2,
+            Enum.Parse<PixelFormat>(format),
+            4 * Enum.Parse<PixelFormat>(format).BytesPerPixel()
+        );
+        byte[] frame = Convert.FromHexString(
+            unitsInFrame == 0 ? "55555555555555556767cbcb" : string.Concat(Enumerable.Repeat(unit, unitsInFrame))
+        );
         var image = new GrayImage(4, 2) { Rgb = new byte[24] };
 
         layout.Read(bytes => frame.AsSpan(0, bytes.Length).CopyTo(bytes), image);
@@ -75,5 +102,9 @@ public sealed class OwnDetectorTests : IDisposable
         Assert.All(image.Rgb.Index(), each => Assert.InRange(each.Item - (each.Index % 3 == 0 ? 200 : 30), -3, 3));
     }
 
-    private static FlightOptions Flight(string fleet) => Fleets.Flight(fleet, features: Nodes) with { RendersPixels = true };
+    private static FlightOptions Flight(string fleet) =>
+        Fleets.Flight(fleet, features: Nodes) with
+        {
+            RendersPixels = true,
+        };
 }

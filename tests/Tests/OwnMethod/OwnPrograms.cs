@@ -13,7 +13,11 @@ internal static class OwnPrograms
         $"{Command(Path.Combine(Paths.Root, "tests/stand-ins/failing-program"))} {how} {answers} '{example}' {onceFile}";
 
     public static string Walking(string command, int robots = 1, string grid = "") =>
-        Fleets.Text(robots: robots, grid: grid, mission: $"walk = \"external\"\nwalk_program = \"{command}\"\nfusion = \"evidence\"\nrange = \"mesh\"");
+        Fleets.Text(
+            robots: robots,
+            grid: grid,
+            mission: $"walk = \"external\"\nwalk_program = \"{command}\"\nfusion = \"evidence\"\nrange = \"mesh\""
+        );
 
     public static string Detecting(string command, string labels = "labels = [\"red\", \"Blue\"]", int side = 4) =>
         Fleets

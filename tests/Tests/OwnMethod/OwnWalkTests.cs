@@ -17,7 +17,18 @@ public sealed class OwnWalkTests : IDisposable
     {
         string[] trials = ["experiment", "--robots", "2", "--side", "5", "--trials", "20", "--json"];
         JsonNode Levy(string threads) =>
-            Programs.Sim([.. trials, "--walk", "external", "--walk-program", Command(OwnPrograms.Levy), "--threads", threads]).Expect(0).Json;
+            Programs
+                .Sim([
+                    .. trials,
+                    "--walk",
+                    "external",
+                    "--walk-program",
+                    Command(OwnPrograms.Levy),
+                    "--threads",
+                    threads,
+                ])
+                .Expect(0)
+                .Json;
 
         JsonNode alone = Levy("1");
 
@@ -39,33 +50,46 @@ public sealed class OwnWalkTests : IDisposable
         string copy = _folder["levy.py"];
         File.Copy(Levy, copy);
         FlightResult result = VirtualRig.Fly(
-            Fleets.Flight(Walking(Command(copy), robots: 2, grid: "keep_out = [6, 7]"), features: [4, 13]) with { OutFolder = _folder["out"] }
+            Fleets.Flight(Walking(Command(copy), robots: 2, grid: "keep_out = [6, 7]"), features: [4, 13]) with
+            {
+                OutFolder = _folder["out"],
+            }
         );
         File.Delete(copy);
 
         Assert.True(result.Succeeded);
         Assert.DoesNotContain(result.Claim.Warnings, warning => warning.Code == "walk_program_failed");
-        Assert.All(Programs.Ground("replay", _folder["out"], "--json").Expect(0).Lines, replay => Assert.True((bool)replay["identical"]));
+        Assert.All(Programs.Ground("replay", _folder["out"], "--json").Expect(0).Lines, replay =>
+            Assert.True((bool)replay["identical"])
+        );
     }
 
     [Fact]
     public void The_craft_goes_where_the_program_says_and_is_told_its_map()
     {
         // It names the last node that is unknown.
-        string program = _folder.Write("last.py", """
+        string program = _folder.Write(
+            "last.py",
+            """
             import json, sys
             for line in sys.stdin:
                 m = json.loads(line)
                 print(json.dumps({"protocol": 1} if m["type"] == "start" else {"request": m["request"], "node": m["map"].rfind("?") + 1 or 1}), flush=True)
-            """);
+            """
+        );
         FlightOptions flight = Fleets.Flight(Walking(Command(program)), features: [4]);
         using var rig = new VirtualRig(flight);
 
-        Assert.True(new FlightDirector(flight, rig).Fly().Succeeded);
+        Assert.True(new FlightDirector(flight, rig).Fly(null, TestContext.Current.CancellationToken).Succeeded);
 
-        int[] targets = [.. rig.Agents[0].Events.Where(each => each.Kind == EventKind.Target).Select(each => each.Node.Value)];
+        int[] targets =
+        [
+            .. rig.Agents[0].Events.Where(each => each.Kind == EventKind.Target).Select(each => each.Node.Value),
+        ];
         Assert.True(Array.LastIndexOf(targets, 16) < Array.LastIndexOf(targets, 1));
-        Assert.All(targets.Zip(targets.Skip(1)), step => Assert.InRange(flight.Fleet.Grid.CrowSteps(step.First - 1, step.Second - 1), 0, 1));
+        Assert.All(targets.Zip(targets.Skip(1)), step =>
+            Assert.InRange(flight.Fleet.Grid.CrowSteps(step.First - 1, step.Second - 1), 0, 1)
+        );
     }
 
     [Theory]
@@ -77,9 +101,12 @@ public sealed class OwnWalkTests : IDisposable
         FlightOptions flight = Fleets.Flight(Walking(Failing(Levy, how, 2)), features: [4, 13]);
         using var rig = new VirtualRig(flight);
 
-        FlightResult result = new FlightDirector(flight, rig).Fly();
+        FlightResult result = new FlightDirector(flight, rig).Fly(null, TestContext.Current.CancellationToken);
 
-        Assert.Equal((true, Verdict.Complete, false), (result.Succeeded, result.Claim.Verdict, result.Safety.CommandedFenceExit));
+        Assert.Equal(
+            (true, Verdict.Complete, false),
+            (result.Succeeded, result.Claim.Verdict, result.Safety.CommandedFenceExit)
+        );
         Assert.Contains(result.Claim.Warnings, warning => warning.Code == "walk_program_failed");
         Assert.Contains(rig.Agents[0].Events, each => each.IsRealFault() && each.Text.Contains(cause));
     }
@@ -97,5 +124,8 @@ public sealed class OwnWalkTests : IDisposable
     [InlineData("walk_program = \"mine\"", "would never run")]
     [InlineData("walk = \"external\"\nwalk_program = \" \"", "name a program")]
     public void A_walk_and_its_program_go_together(string mission, string cause) =>
-        Assert.Contains(cause, Assert.Throws<InputException>(() => Fleets.Parse(Fleets.Text(mission: mission))).Message);
+        Assert.Contains(
+            cause,
+            Assert.Throws<InputException>(() => Fleets.Parse(Fleets.Text(mission: mission))).Message
+        );
 }

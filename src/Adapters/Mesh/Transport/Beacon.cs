@@ -89,14 +89,19 @@ internal sealed class Beacon : IDisposable
 
     public void Dispose() => _socket.Dispose();
 
-    private static string Explain(string interfaceName, Exception error) => $"interface {interfaceName}{(error is IOException ? "" : ":")} {error.Message}";
+    private static string Explain(string interfaceName, Exception error) =>
+        $"interface {interfaceName}{(error is IOException ? "" : ":")} {error.Message}";
 
     private static UnicastIPAddressInformation AddressOf(string interfaceName)
     {
         NetworkInterface[] all = NetworkInterface.GetAllNetworkInterfaces();
         NetworkInterface device = Array.Find(all, each => each.Name == interfaceName)
-            ?? throw new IOException($"does not exist on this computer, which has {string.Join(", ", all.Take(8).Select(each => each.Name))}");
-        return device.GetIPProperties().UnicastAddresses.FirstOrDefault(each => each.Address.AddressFamily == AddressFamily.InterNetwork)
+            ?? throw new IOException(
+                $"does not exist on this computer, which has {string.Join(", ", all.Take(8).Select(each => each.Name))}"
+            );
+        return device
+            .GetIPProperties()
+            .UnicastAddresses.FirstOrDefault(each => each.Address.AddressFamily == AddressFamily.InterNetwork)
             ?? throw new IOException("has no IPv4 address");
     }
 }

@@ -43,13 +43,12 @@ internal static class CameraChecks
         Concern? family = health?.OtherDictionary is { } other
             ? new($"the markers in view are {other}", $"Set dictionary = \"{other}\".")
             : null;
-        Concern? light =
-            devices.FrameQuality is FrameQuality.Good or FrameQuality.Unsearched
-                ? null
-                : new(
-                    $"the picture is {(devices.FrameQuality == FrameQuality.Dark ? "dark" : "washed out")}",
-                    "Take off any lens cap, and check the light."
-                );
+        Concern? light = devices.FrameQuality is FrameQuality.Good or FrameQuality.Unsearched
+            ? null
+            : new(
+                $"the picture is {(devices.FrameQuality == FrameQuality.Dark ? "dark" : "washed out")}",
+                "Take off any lens cap, and check the light."
+            );
         if (Concern.Join([health?.Doubt, family, light]) is { } doubt)
         {
             return Warn(Name, doubt.Problem, doubt.Remedy);

@@ -24,7 +24,8 @@ internal static class ProgramChecks
         CheckResult Judge(string role, string? failure, bool hasStandIn)
         {
             (string name, string detail) = ($"{role}_program", $"it {failure ?? HostReport.NotStarted}");
-            string remedy = $"Run the command in {name} by hand, as the agent's user. The agent's log has what it printed.";
+            string remedy =
+                $"Run the command in {name} by hand, as the agent's user. The agent's log has what it printed.";
             return (host, failure) switch
             {
                 (not null, null) => Pass(name, "it answers"),

@@ -9,7 +9,8 @@ namespace OnboardConsensus.Sim.Flights;
 
 internal static class CraftCamera
 {
-    public static PixelFormat FormatFor(Fleet fleet) => fleet.Markers.Detector == DetectorKind.External ? PixelFormat.Rgb : PixelFormat.Gray;
+    public static PixelFormat FormatFor(Fleet fleet) =>
+        fleet.Markers.Detector == DetectorKind.External ? PixelFormat.Rgb : PixelFormat.Gray;
 
     /// <summary>Serves what a craft's camera sees, with the others of its fleet in the picture.</summary>
     /// <param name="framesPerS">In real time.</param>

@@ -178,7 +178,13 @@ internal sealed class VirtualAgent : IMissionOutput, IDisposable
 
     // The virtual clock stands still while the program thinks.
     void IWalkOutput.AskWalk(WalkQuestion question) =>
-        Post(InputKind.WalkAnswer, JsonSerializer.SerializeToUtf8Bytes(_walk!.Ask(_options.Fleet.Grid, question, NowS), MissionJson.Default.WalkAnswer));
+        Post(
+            InputKind.WalkAnswer,
+            JsonSerializer.SerializeToUtf8Bytes(
+                _walk!.Ask(_options.Fleet.Grid, question, NowS),
+                MissionJson.Default.WalkAnswer
+            )
+        );
 
     private MissionCore Boot()
     {
@@ -187,9 +193,13 @@ internal sealed class VirtualAgent : IMissionOutput, IDisposable
         var boot = new BootInfo(Id, _options.Seed, Nonce, TimeScale: 1, _camera.Model, _saved);
         Fleet fleet = _options.OtherFleets.GetValueOrDefault(Id, _options.Fleet);
         _walk?.Dispose();
-        _walk = fleet.Method.Walk == WalkKind.External
-            ? new(fleet.Mission.WalkProgram, WalkProgram.Start(fleet.Grid, Id, fleet.Robots.Count, _options.Seed)) { IsOffTheClock = true }
-            : null;
+        _walk =
+            fleet.Method.Walk == WalkKind.External
+                ? new(fleet.Mission.WalkProgram, WalkProgram.Start(fleet.Grid, Id, fleet.Robots.Count, _options.Seed))
+                {
+                    IsOffTheClock = true,
+                }
+                : null;
         _recorder?.Dispose();
         _recorder = _options.OutFolder is { } folder
             ? new FlightRecorder(new RecordFolder(folder, Id), fleet, boot, NowS)
