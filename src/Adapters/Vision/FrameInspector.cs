@@ -5,11 +5,7 @@ using OnboardConsensus.Mission.Settings;
 namespace OnboardConsensus.Adapters.Vision;
 
 /// <summary>Turns a frame into a report: its markers, and whether the lack of one means anything.</summary>
-internal sealed class FrameInspector(
-    IMarkerDetector detector,
-    MarkerDictionary dictionary,
-    ISecondOpinion? secondOpinion = null
-)
+internal sealed class FrameInspector(IMarkerDetector detector, MarkerDictionary dictionary)
 {
     private const int DarkLevel = 24;
     private const int EdgeSpanPx = 16;
@@ -34,7 +30,6 @@ internal sealed class FrameInspector(
         int darkest = Glare.Remove(image);
         detector.Detect(image, Markers);
         _squares.Find(image, detector.Rejected, Markers, _frame.Squares);
-        bool isSearched = secondOpinion?.TryRevise(image, capturedAtS, _frame) ?? true;
         var report = new FrameReport { CapturedAtS = capturedAtS };
         Span<int> cells = stackalloc int[FrameReport.CellColumns * FrameReport.CellRows];
         ulong fingerprint = SampleCells(image, cells);
@@ -46,8 +41,7 @@ internal sealed class FrameInspector(
             cells[^1] < DarkLevel ? FrameQuality.Dark
             : darkest > Glare.HopelessLevel ? FrameQuality.WashedOut
             : fingerprint == _lastFingerprint ? FrameQuality.Frozen
-            : isSearched ? FrameQuality.Good
-            : FrameQuality.Unsearched;
+            : FrameQuality.Good;
         _lastFingerprint = fingerprint;
         report.BlurPx = Math.Max(EdgeWidthPx(image, alongRows: true), EdgeWidthPx(image, alongRows: false));
         DarkPatches.Mark(image, floorLevel, ref report);

@@ -1,6 +1,7 @@
 using System.CommandLine;
 using System.Text.Json.Nodes;
 using OnboardConsensus.Adapters.Cli;
+using OnboardConsensus.Adapters.Files;
 using OnboardConsensus.Ground.Calibration;
 using OnboardConsensus.Ground.Printing;
 using OnboardConsensus.Mission.Settings;
@@ -12,7 +13,7 @@ internal static class MarkersCommand
 {
     public static Command Create()
     {
-        FleetArgument file = new();
+        Option<string> config = CommandLine.ConfigOption();
         Option<int[]> features = CommandLine.Wholes(
             "--features",
             "The nodes that will hold a marker, with commas between.",
@@ -36,16 +37,16 @@ internal static class MarkersCommand
         Option<bool> json = CommandLine.JsonOption();
         var command = new Command("markers", "Write true-size marker sheets, the calibration board, and a floor plan.")
         {
+            config,
             features,
             count,
             paper,
             output,
             json,
         };
-        file.AddTo(command);
         command.SetAction(given =>
         {
-            Fleet fleet = file.Load(given);
+            Fleet fleet = FleetFile.Load(given.GetValue(config)!);
             int[] nodes = [.. (given.IfGiven(features) ?? []).Distinct().Order().Select(number => number - 1)];
             if (nodes.Length > 0 && nodes[^1] >= fleet.Grid.NodeCount)
             {
@@ -66,12 +67,11 @@ internal static class MarkersCommand
                 fleet.Markers,
                 chosen,
                 [
-                    .. fleet.Markers.AreObjects ? []
-                    : nodes.Length > 0
+                    .. nodes.Length > 0
                         ? nodes.Select(node => new MarkerPage(fleet.Markers.IdFor(node), $"Node {node + 1}. "))
-                    : Enumerable
-                        .Range(0, given.GetValue(count))
-                        .Select(index => new MarkerPage(fleet.Markers.IdFor(index), "")),
+                        : Enumerable
+                            .Range(0, given.GetValue(count))
+                            .Select(index => new MarkerPage(fleet.Markers.IdFor(index), "")),
                     .. fleet
                         .Robots.Where(robot => robot.PadMarkerId is not null)
                         .Select(robot => new MarkerPage(robot.PadMarkerId!.Value, $"Pad {robot.Id}. ", IsPad: true)),

@@ -1,6 +1,7 @@
 using System.CommandLine;
 using System.Text.Json.Nodes;
 using OnboardConsensus.Adapters.Cli;
+using OnboardConsensus.Adapters.Files;
 using OnboardConsensus.Adapters.Mesh;
 using OnboardConsensus.Ground.Live;
 using OnboardConsensus.Mission.Ports;
@@ -15,7 +16,7 @@ internal static class OrderCommand
 {
     public static Command Create(CommandKind kind, string description)
     {
-        FleetArgument file = new();
+        Option<string> config = CommandLine.ConfigOption();
         Option<int[]> robots = CommandLine.Wholes(
             "--robot",
             "Ids, with commas between. [default: every craft]",
@@ -44,7 +45,7 @@ internal static class OrderCommand
                 "Land on the spot, for when the way home is the danger. Craft below that can hear it make way.",
         };
         Option<bool> json = CommandLine.JsonOption();
-        var command = new Command(Choices.NameOf(kind), description) { robots, timeout, json };
+        var command = new Command(Choices.NameOf(kind), description) { config, robots, timeout, json };
         if (kind == CommandKind.Start)
         {
             command.Add(keepMap);
@@ -55,10 +56,9 @@ internal static class OrderCommand
             command.Add(here);
         }
 
-        file.AddTo(command);
         command.SetAction(given =>
         {
-            Fleet fleet = file.Load(given);
+            Fleet fleet = FleetFile.Load(given.GetValue(config)!);
             byte[] ids = [.. (given.IfGiven(robots)?.Select(fleet.Robot) ?? fleet.Robots).Select(robot => robot.Id)];
             if (ids.Length == 0)
             {

@@ -13,7 +13,11 @@ internal static class ReplayCommand
     public static Command Create()
     {
         Argument<string> folder = new("folder") { Description = "A record, or a folder of them." };
-        FleetArgument file = new("Other settings, to see where they would first have made a difference.");
+        Option<string?> config = new("--config")
+        {
+            Description = "Other settings, to see where they would first have made a difference.",
+            HelpName = "file",
+        };
         Option<bool> json = CommandLine.JsonOption();
         var command = new Command(
             "replay",
@@ -21,12 +25,12 @@ internal static class ReplayCommand
         )
         {
             folder,
+            config,
             json,
         };
-        file.AddTo(command);
         command.SetAction(given =>
         {
-            Fleet? fleet = file.PathIfGiven(given) is { } path ? FleetFile.Load(path) : null;
+            Fleet? fleet = given.GetValue(config) is { } path ? FleetFile.Load(path) : null;
             bool passes = true;
             void LeaveOut(string warning)
             {

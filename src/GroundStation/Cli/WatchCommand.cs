@@ -2,6 +2,7 @@ using System.CommandLine;
 using System.Net;
 using System.Text.Json.Nodes;
 using OnboardConsensus.Adapters.Cli;
+using OnboardConsensus.Adapters.Files;
 using OnboardConsensus.Adapters.Mesh;
 using OnboardConsensus.Adapters.Platform;
 using OnboardConsensus.Ground.Live;
@@ -22,7 +23,7 @@ internal static class WatchCommand
 
     public static Command Create()
     {
-        FleetArgument file = new();
+        Option<string> config = CommandLine.ConfigOption();
         Option<int[]> features = TruthOption();
         Option<int> port = CommandLine.Whole(
             "--port",
@@ -43,15 +44,15 @@ internal static class WatchCommand
         Option<bool> json = CommandLine.JsonOption();
         var command = new Command("watch", "Serve a live page to watch and command the fleet from.")
         {
+            config,
             features,
             port,
             host,
             json,
         };
-        file.AddTo(command);
         command.SetAction(given =>
         {
-            Fleet fleet = file.Load(given);
+            Fleet fleet = FleetFile.Load(given.GetValue(config)!);
             using var stop = new StopRequest();
             using var client = new FleetClient(fleet, Console.Error.WriteLine);
             using var watch = new FleetWatch(fleet, client, FleetJson.Truth(fleet, given.IfGiven(features)));

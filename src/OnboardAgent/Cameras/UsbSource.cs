@@ -57,8 +57,7 @@ internal sealed class UsbSource(CameraAddress address, CameraSettings settings, 
                     $"extra-controls={controls} ! {formats} ! videorate drop-only=true max-rate={rateHz} ! decodebin"
                 ),
             ],
-            Model,
-            InColour
+            Model
         );
     }
 

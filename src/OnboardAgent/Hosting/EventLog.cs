@@ -12,7 +12,7 @@ internal static class EventLog
         if (flightEvent.Describe() is { } text)
         {
             log.Write(
-                flightEvent.IsRealFault()
+                flightEvent.Kind == EventKind.Fault
                     ? Serilog.Events.LogEventLevel.Warning
                     : Serilog.Events.LogEventLevel.Information,
                 "{Event:l}",

@@ -52,9 +52,7 @@ internal sealed class HostMonitor(
                 devices.Mesh.Health,
                 FreeMb(),
                 recordError(),
-                devices.Panel.Error,
-                devices.Walk?.Trouble,
-                devices.Camera.ProgramTrouble
+                devices.Panel.Error
             );
             devices.Inbox.Post(
                 InputKind.Host,

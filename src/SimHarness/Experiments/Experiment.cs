@@ -57,7 +57,7 @@ internal sealed class Experiment
                 onTrialsDone?.Invoke(end - (index * chunk));
                 return trial;
             },
-            trial => trial.Dispose()
+            _ => { }
         );
         return new Experiment(scenario, results);
     }

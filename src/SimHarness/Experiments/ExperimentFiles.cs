@@ -29,28 +29,31 @@ internal static class ExperimentFiles
     {
         double occupiedValue = scenario.Method.OccupiedValue;
         int steps = 0;
-        using ITrial trial = scenario.NewTrial();
-        trial.Run(Experiment.RandomOf(seed, 0), _ => steps++);
+        scenario.NewTrial().Run(Experiment.RandomOf(seed, 0), _ => steps++);
         int[] shown = [.. (pmfSteps ?? [steps / 3, steps - 1]).Distinct()];
         int stride = 1 + (steps / MaxTracedSteps),
             step = 0;
         List<(int Step, double[] Distances)> trace = [];
         Dictionary<int, double[][]> pmfs = [];
-        trial.Run(Experiment.RandomOf(seed, 0), maps =>
-        {
-            if (step % stride == 0 || step == steps - 1)
+        scenario
+            .NewTrial()
+            .Run(Experiment.RandomOf(seed, 0), maps =>
             {
-                trace.Add((step, [.. maps.Select(map => FeaturePmf.Hellinger(map, scenario.Features, occupiedValue))]));
-            }
+                if (step % stride == 0 || step == steps - 1)
+                {
+                    trace.Add(
+                        (step, [.. maps.Select(map => FeaturePmf.Hellinger(map, scenario.Features, occupiedValue))])
+                    );
+                }
 
-            // The maps no longer change after the trial's end, so they stand for any later step.
-            foreach (int wanted in shown.Where(wanted => Math.Min(wanted, steps - 1) == step))
-            {
-                pmfs[wanted] = [.. maps.Select(map => FeaturePmf.Of(map, occupiedValue))];
-            }
+                // The maps no longer change after the trial's end, so they stand for any later step.
+                foreach (int wanted in shown.Where(wanted => Math.Min(wanted, steps - 1) == step))
+                {
+                    pmfs[wanted] = [.. maps.Select(map => FeaturePmf.Of(map, occupiedValue))];
+                }
 
-            step++;
-        });
+                step++;
+            });
 
         File.WriteAllLines(
             Path.Combine(folder, "hellinger.csv"),
