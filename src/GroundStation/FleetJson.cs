@@ -25,6 +25,9 @@ internal static class FleetJson
             ["columns"] = fleet.Grid.Columns,
             ["rows"] = fleet.Grid.Rows,
             ["spacing_m"] = fleet.Grid.SpacingM,
+            ["heading_deg"] = fleet.Placement.HeadingDeg,
+            ["duration_s"] = fleet.Mission.DurationS,
+            ["labels"] = fleet.Markers.Labels.ToJsonArray(),
             ["keep_out"] = Enumerable.Range(1, fleet.Grid.NodeCount).Except(fleet.Grid.Open.ToNumbers()).ToJsonArray(),
             ["truth"] = truth?.ToNumbers().ToJsonArray(),
             ["fence"] = new JsonArray(Point(fence.LowM), Point(fence.HighM)),
@@ -43,7 +46,7 @@ internal static class FleetJson
     }
 
     public static JsonNode Point(Vector2 pointM) =>
-        new[] { Math.Round(pointM.X, 2), Math.Round(pointM.Y, 2) }.ToJsonArray();
+        new[] { Math.Round(pointM.X, 2) + 0.0, Math.Round(pointM.Y, 2) + 0.0 }.ToJsonArray();
 
     /// <summary>The true markers as a user lists them, from 1.</summary>
     public static NodeSet? Truth(Fleet fleet, int[]? numbers) =>

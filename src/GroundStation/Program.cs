@@ -13,6 +13,7 @@ internal static class Program
                 "The ground station: prepare, watch, command and understand a flight. The fleet never depends on it."
             )
             {
+                InitCommand.Create(),
                 WatchCommand.Create(),
                 StatusCommand.Create(),
                 OrderCommand.Create(

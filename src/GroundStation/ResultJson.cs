@@ -30,6 +30,11 @@ internal static class ResultJson
             ["node"] = fleet.Grid.CellOf(marker.CentreM()) + 1,
             ["observers"] = (marker.Observers ?? []).ToJsonArray(),
         };
+        if (fleet.Markers.Labels.ElementAtOrDefault(marker.Id) is { } label)
+        {
+            json["label"] = label;
+        }
+
         if (fleet.Placement.Frame == FrameKind.Global)
         {
             Geodesy place = Geodesy.Of(fleet.Placement, marker.CentreM());

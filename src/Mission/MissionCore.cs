@@ -35,6 +35,7 @@ internal sealed class MissionCore
     private readonly PlanExchange _plans;
     private readonly CommandRelay _relay;
     private readonly Explorer _explorer;
+    private readonly ExternalWalk? _externalWalk;
     private readonly PadCheck _padCheck;
     private readonly Surveyor _survey;
     private readonly Px4Controls _controls;
@@ -77,7 +78,12 @@ internal sealed class MissionCore
 
         _plans = new PlanExchange(peers, _output);
         Preflight = new PreflightMonitor(_situation, _output);
-        _explorer = new Explorer(briefing, peers, Maps, _output, SeededRandom.ForStream(boot.Seed, boot.Robot));
+        _externalWalk =
+            fleet.Method.Walk == WalkKind.External ? new ExternalWalk(briefing, peers, Maps, _output) : null;
+        _explorer = new Explorer(briefing, peers, Maps, _output, SeededRandom.ForStream(boot.Seed, boot.Robot))
+        {
+            External = _externalWalk,
+        };
         _survey = new Surveyor(briefing, navigation, Maps, _company, _explorer, _output);
 
         _padCheck = new PadCheck(briefing, navigation, Maps);
@@ -167,6 +173,14 @@ internal sealed class MissionCore
                 HostReport host = JsonSerializer.Deserialize(payload, MissionJson.Default.HostReport)!;
                 _situation.Devices.OnHost(host, nowS);
                 _logbook.OnHost(host);
+                if (Flight.Phase == FlightPhase.Surveying && host.DetectorError is { } failure)
+                {
+                    Maps.Note(Clue.DetectorProgramFailed, $"its detector program {failure}");
+                }
+
+                break;
+            case InputKind.WalkAnswer:
+                _externalWalk?.OnAnswer(JsonSerializer.Deserialize(payload, MissionJson.Default.WalkAnswer)!);
                 break;
             case InputKind.StopSignal:
                 _commander.Stop(nowS);
@@ -340,20 +354,11 @@ internal sealed class MissionCore
             Release.Current,
             Maps.Assessment.Verdict,
             Maps.Assessment.Cause,
-            _situation.Peers.OwnPlan.Terms
+            _situation.Peers.OwnPlan.Terms,
+            Flight.Phase is FlightPhase.Climbing or FlightPhase.Surveying
+                ? Math.Round(Flight.TimeLeftS(_output.NowS), 1)
+                : null,
+            _output.RecentFaults,
+            _output.FaultCount
         );
-
-    private sealed class StampedOutput(IMissionOutput inner) : IMissionOutput
-    {
-        public double NowS { get; set; }
-
-        public void SendMavlink(ReadOnlySpan<byte> frame) => inner.SendMavlink(frame);
-
-        public void SendPeer(PeerAddress to, PeerMessageType type, ReadOnlySpan<byte> body) =>
-            inner.SendPeer(to, type, body);
-
-        public void Record(FlightEvent flightEvent) => inner.Record(flightEvent with { TimeS = Math.Round(NowS, 3) });
-
-        public void Save(SavedMap map) => inner.Save(map);
-    }
 }

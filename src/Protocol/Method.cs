@@ -7,6 +7,9 @@ internal enum WalkKind
 {
     Uniform,
     Informed,
+
+    /// <summary>A program of the user's names the nodes.</summary>
+    External,
 }
 
 internal enum FusionKind

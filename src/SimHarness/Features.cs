@@ -28,6 +28,14 @@ internal static class Features
             : new NodeSet(grid.NodeCount, numbers.Select(number => number - 1));
     }
 
+    /// <summary>The same, but unless they are named none lies under a pad.</summary>
+    public static NodeSet For(Fleet fleet, int[]? numbers)
+    {
+        NodeSet features = On(fleet.Grid, numbers);
+        features.ExceptWith(Under(fleet.Grid, fleet.Robots.Where(_ => numbers is null).Select(robot => robot.PadM)));
+        return features;
+    }
+
     /// <summary>The open nodes in whose cells these markers lie.</summary>
     public static NodeSet Under(Grid grid, IEnumerable<Vector2> markersM) =>
         new(grid.NodeCount, markersM.Select(grid.CellOf).OfType<int>().Where(grid.Open.Contains));

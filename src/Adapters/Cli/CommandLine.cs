@@ -14,14 +14,6 @@ internal static class CommandLine
 
     public static Option<bool> JsonOption() => new("--json") { Description = "Print only JSON, one object a line." };
 
-    public static Option<string> ConfigOption() =>
-        new("--config")
-        {
-            Description = "The fleet file.",
-            Required = true,
-            HelpName = "file",
-        };
-
     /// <summary>An option whose parser throws FormatException with the cause and remedy. Given twice, the last one counts.</summary>
     public static Option<T> Parsed<T>(string name, string description, Func<string, T> parse, T fallback) =>
         new(name)
@@ -32,11 +24,12 @@ internal static class CommandLine
             CustomParser = result => TryParse(name, result, () => parse(result.Tokens[^1].Value)),
         };
 
-    public static Option<T> Choice<T>(string name, string description, T fallback)
+    public static Option<T> Choice<T>(string name, string description, T fallback, T[]? among = null)
         where T : struct, Enum
     {
-        Option<T> option = Parsed(name, description, Choices.Parse<T>, fallback);
-        option.HelpName = string.Join('|', Enum.GetValues<T>().Select(Choices.NameOf));
+        T[] choices = among ?? Enum.GetValues<T>();
+        Option<T> option = Parsed(name, description, text => Choices.Pick(text, choices, Choices.NameOf), fallback);
+        option.HelpName = string.Join('|', choices.Select(Choices.NameOf));
         return option;
     }
 
@@ -130,12 +123,16 @@ internal static class CommandLine
             int exitCode = parsed.Invoke(new InvocationConfiguration { EnableDefaultExceptionHandler = false });
             return args.Length == 0 ? BadInput : exitCode;
         }
-        catch (Exception error) when (error is InputException or IOException or UnauthorizedAccessException)
+        catch (Exception error) when (CauseOf(error) is InputException or IOException or UnauthorizedAccessException)
         {
-            Console.Error.WriteLine(error.Message);
+            Console.Error.WriteLine(CauseOf(error).Message);
             return BadInput;
         }
     }
+
+    /// <summary>Work that is spread over threads wraps what it throws.</summary>
+    private static Exception CauseOf(Exception error) =>
+        error is AggregateException { InnerException: { } inner } ? CauseOf(inner) : error;
 
     private static T? TryParse<T>(string name, ArgumentResult result, Func<T> parse)
     {

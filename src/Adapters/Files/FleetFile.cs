@@ -31,21 +31,13 @@ internal static class FleetFile
     public static Fleet Parse(string text, string path)
     {
         var root = new SettingsTable(path, "", new TomlTree(path).Parse(text));
-        if (
-            root.Require("format", $"format = {Format}").Whole("format", Format, 1, int.MaxValue)
-            is > Format
-                and var format
-        )
-        {
-            throw root.Error("format", $"this release reads format {Format}, not {format}. Install a newer one.");
-        }
-
+        root.Require("format", $"format = {Format}").AdmitFormat(Format);
         SettingsTable gridTable = root.Table("grid");
         SettingsTable mission = root.Table("mission");
         Grid grid = ReadGrid(gridTable);
         GridPlacement placement = ReadPlacement(gridTable);
         SettingsTable markersTable = root.Table("markers");
-        MarkerSettings markers = ReadMarkers(markersTable, grid);
+        MarkerSettings markers = ReadMarkers(markersTable, gridTable.IsSound ? grid.SpacingM : double.PositiveInfinity);
         bool padMarkers = markersTable.OptionalFlag("on_pads") ?? false;
         CameraSettings camera = ReadCamera(root.Table("camera"));
         SafetySettings safety = ReadSafety(root.Table("safety"));
@@ -54,11 +46,12 @@ internal static class FleetFile
         int recordsLimitMb = root.Table("records").Whole("limit_mb", 1024, 16, 1_000_000);
         List<SettingsTable> robots = root.Require("robot", "a [[robot]] table for each craft")
             .Tables("robot", Limits.MaxRobots);
+        Method method = ReadMethod(mission);
         var fleet = new Fleet(
             grid,
             placement,
-            ReadMethod(mission),
-            ReadMission(mission),
+            method,
+            ReadMission(mission, method),
             markers,
             camera,
             safety,
@@ -68,19 +61,24 @@ internal static class FleetFile
             [.. robots.Select(robot => ReadRobot(robot, mesh))],
             root.InForce
         );
-        root.RejectUnknownAndMissingKeys();
-        if (robots.Count == 0)
+        if (robots.Count == 0 && root.IsSound)
         {
-            throw root.Error("robot", "the list is empty. Add a [[robot]] table for each craft.");
+            root.Refuse("robot", "the list is empty. Add a [[robot]] table for each craft.");
         }
 
-        RejectRepeats(robots, "id", [.. fleet.Robots.Select(robot => $"{robot.Id}")]);
-        RejectRepeats(
+        RefuseRepeats(robots, "id", [.. fleet.Robots.Select(robot => $"{robot.Id}")]);
+        RefuseRepeats(
             robots,
             "address",
             [.. fleet.Robots.Select(robot => robot.Address.IsDiscovered ? $"{robot.Id}" : $"{robot.Address}")]
         );
-        return PadMarkers.Assign(fleet, padMarkers, robots);
+        fleet =
+            markersTable.IsSound && robots.All(robot => robot.IsSound)
+                ? PadMarkers.Assign(fleet, padMarkers, robots)
+                : fleet;
+        root.RefuseUnknownAndMissingKeys();
+        root.ThrowIfRefused();
+        return fleet;
     }
 
     /// <summary>Reads the calibration only now, because each craft need hold no file but its own.</summary>
@@ -112,22 +110,14 @@ internal static class FleetFile
             .Whole("columns", Limits.MaxGridSide, 1, Limits.MaxGridSide);
         int rows = table.Require("rows", "rows = 8").Whole("rows", Limits.MaxGridSide, 1, Limits.MaxGridSide);
         double spacingM = table.Require("spacing_m", "spacing_m = 0.7").Number("spacing_m", 100, 0.2, 100);
-        var grid = new Grid(
-            columns,
-            rows,
-            spacingM,
-            table.Wholes("keep_out", 1, columns * rows).Select(number => number - 1)
-        );
-        int[] steps =
-            grid.Open.Count > 0
-                ? grid.StepsTo(grid.OpenNodes[0])
-                : throw table.Error("keep_out", "this leaves no node to map. Remove some.");
-        return grid.OpenNodes.FirstOrDefault(node => steps[node] == int.MaxValue) is > 0 and var cutOff
-            ? throw table.Error(
-                "keep_out",
-                $"node {cutOff + 1} is cut off from node {grid.OpenNodes[0] + 1}. Open a way between them, or keep out of one side."
-            )
-            : grid;
+        var whole = new Grid(columns, rows, spacingM);
+        if (table.IsSound)
+        {
+            return KeepOut.Apply(table, whole);
+        }
+
+        table.Skip("keep_out");
+        return whole;
     }
 
     private static GridPlacement ReadPlacement(SettingsTable grid)
@@ -164,7 +154,7 @@ internal static class FleetFile
             MapConfidence = mission.Number("map_confidence", new Method().MapConfidence, 0.5, 0.99999),
         };
 
-    private static MissionSettings ReadMission(SettingsTable mission) =>
+    private static MissionSettings ReadMission(SettingsTable mission, Method method) =>
         new(
             mission.Parsed("name", "survey", name =>
                 name.Length is > 0 and <= 64 && name.All(letter => letter is >= ' ' and <= '~')
@@ -175,30 +165,72 @@ internal static class FleetFile
             ),
             mission.Number("duration_s", 550, 1, 86_400),
             mission.Choice("start", StartKind.Command)
-        );
+        )
+        {
+            WalkProgram = ProgramCommand.Read(
+                mission,
+                "walk",
+                method.Walk == WalkKind.External,
+                "python3 levy_walk.py"
+            ),
+        };
 
-    private static MarkerSettings ReadMarkers(SettingsTable markers, Grid grid)
+    private static MarkerSettings ReadMarkers(SettingsTable markers, double spacingM)
     {
         MarkerDictionary dictionary = markers.Parsed("dictionary", "DICT_4X4_50", MarkerDictionaries.Named);
         markers.InForce["dictionary"] = dictionary.Name;
         double sizeM = markers.Number("size_m", 0.2, 0.02, 10);
-        if (sizeM > 0.75 * grid.SpacingM)
+        if (sizeM > 0.75 * spacingM && markers.IsSound)
         {
-            throw markers.Error(
+            markers.Refuse(
                 "size_m",
-                $"markers of {sizeM} m leave no white margin on nodes {grid.SpacingM} m apart. Use at most {0.75 * grid.SpacingM:0.###}."
+                $"markers of {sizeM} m leave no white margin on nodes {spacingM} m apart. Use at most {0.75 * spacingM:0.###}."
             );
+        }
+
+        int[] ids = markers.Wholes("ids", 0, markers.IsSound ? dictionary.Count - 1 : ushort.MaxValue);
+        int confirmFrames = markers.Whole("confirm_frames", 3, 2, 30);
+        DetectorKind detector = markers.Choice("detector", DetectorKind.Builtin);
+        string[] labels = markers.OptionalWords("labels", label => [label], CheckedLabels) ?? [];
+        if (labels.Length > 0 && markers.IsSound && (detector != DetectorKind.External || ids.Length > 0))
+        {
+            markers.Refuse("labels", "these take the place of ids, and need detector = \"external\".");
         }
 
         return new MarkerSettings(
             dictionary,
             sizeM,
-            markers.Wholes("ids", 0, dictionary.Count - 1),
-            markers.Whole("confirm_frames", 3, 2, 30),
-            markers.Choice("detector", DetectorKind.Builtin),
+            labels.Length > 0 ? [.. Enumerable.Range(0, labels.Length)] : ids,
+            confirmFrames,
+            detector,
             markers.OptionalChoice<MarkerPlacement>("placement") ?? MarkerPlacement.Nodes,
             PadIds: []
-        );
+        )
+        {
+            DetectorProgram = ProgramCommand.Read(
+                markers,
+                "detector",
+                detector == DetectorKind.External,
+                "python3 colour_detector.py"
+            ),
+            Labels = labels,
+        };
+    }
+
+    private static string[] CheckedLabels(string[] labels)
+    {
+        const int MostLabels = 30,
+            MostLetters = 32;
+        bool IsPlain(string label) =>
+            label.Length is > 0 and <= MostLetters && label.All(letter => letter is >= ' ' and <= '~');
+        return
+            labels.Length <= MostLabels
+            && labels.All(IsPlain)
+            && labels.Distinct(StringComparer.OrdinalIgnoreCase).Count() == labels.Length
+            ? labels
+            : throw new FormatException(
+                $"give at most {MostLabels} different labels, each of 1 to {MostLetters} ASCII characters."
+            );
     }
 
     private static CameraSettings ReadCamera(SettingsTable camera)
@@ -257,23 +289,35 @@ internal static class FleetFile
     {
         string[] keys = ["led_pin", "buzzer_pin", "button_pin"];
         int?[] pins = [.. keys.Select(key => gpio.OptionalWhole(key, 0, 1023))];
-        return
-            Array.FindIndex(pins, pin => pin is not null && pins.Count(other => other == pin) > 1)
-                is >= 0
-                    and var shared
-            ? throw gpio.Error(keys[shared], $"pin {pins[shared]} is given two jobs. Give each its own.")
-            : new GpioSettings(gpio.Text("chip", "/dev/gpiochip0"), pins[0], pins[1], pins[2]);
+        if (
+            Array.FindIndex(pins, pin => pin is not null && pins.Count(other => other == pin) > 1) is var shared
+            && shared >= 0
+        )
+        {
+            gpio.Refuse(keys[shared], $"pin {pins[shared]} is given two jobs. Give each its own.");
+        }
+
+        return new GpioSettings(gpio.Text("chip", "/dev/gpiochip0"), pins[0], pins[1], pins[2]);
     }
 
     private static RobotSettings ReadRobot(SettingsTable robot, MeshSettings mesh)
     {
         int id = robot.Require("id", "id = 1").Whole("id", 1, 1, Limits.MaxRobotId);
-        string name = robot.Text("name", $"robot {id}");
+        string name = robot.Parsed("name", $"robot {id}", text =>
+            text.Length <= 64
+                ? text
+                : throw new FormatException("this is longer than the limit of 64 letters. Shorten it.")
+        );
         MeshAddress address = robot.Parsed(
             "address",
             $"tcp://{(mesh.Interface is null ? "127.0.0.1" : "*")}:{5600 + id}",
             MeshAddress.Parse
         );
+        if (address.IsDiscovered && mesh.Interface is null)
+        {
+            robot.Refuse("address", "peers cannot find this craft. Give its host, or set interface under [mesh].");
+        }
+
         CameraAddress camera = robot.Parsed("camera", "rpicam", CameraAddress.Parse);
         if (camera.Kind == CameraKind.File)
         {
@@ -283,19 +327,12 @@ internal static class FleetFile
 
         return new RobotSettings(
             (byte)id,
-            name.Length <= 64
-                ? name
-                : throw robot.Error("name", "this is longer than the limit of 64 letters. Shorten it."),
+            name,
             (float)robot.Require("altitude_m", "altitude_m = 1.0").Number("altitude_m", 1, 0.5, 120),
             ToVector(robot.Require("pad_m", "pad_m = [-1.5, 0.0]").Numbers("pad_m", [0, 0], -15_000, 15_000)),
             robot.OptionalNumber("pad_heading_deg", -360, 360),
             robot.Parsed("autopilot", "serial:///dev/serial0:921600", AutopilotAddress.Parse),
-            address.IsDiscovered && mesh.Interface is null
-                ? throw robot.Error(
-                    "address",
-                    "peers cannot find this craft. Give its host, or set interface under [mesh]."
-                )
-                : address,
+            address,
             camera,
             robot.OptionalPath("calibration"),
             robot.OptionalPath("gpio_chip")
@@ -305,13 +342,18 @@ internal static class FleetFile
         };
     }
 
-    private static void RejectRepeats(List<SettingsTable> robots, string key, string[] values)
+    private static void RefuseRepeats(List<SettingsTable> robots, string key, string[] values)
     {
         for (int index = 0; index < values.Length; index++)
         {
-            if (Array.IndexOf(values, values[index]) < index)
+            if (
+                Array.IndexOf(values, values[index]) is var first
+                && first < index
+                && robots[first].IsSound
+                && robots[index].IsSound
+            )
             {
-                throw robots[index].Error(key, $"another robot has {values[index]} too. Give each its own.");
+                robots[index].Refuse(key, $"another robot has {values[index]} too. Give each its own.");
             }
         }
     }

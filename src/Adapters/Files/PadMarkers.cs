@@ -25,7 +25,7 @@ internal static class PadMarkers
             if (id is { } chosen && (chosen < 0 || !Suits(chosen) || taken.Contains(chosen)))
             {
                 string free = string.Join(", ", suitable.Except(taken).Take(3));
-                throw table.Error(
+                table.Refuse(
                     Key,
                     $"a pad needs an id of its own in {dictionary.Name} that is not in markers.ids and reads as no other in a mirror. {(free == "" ? "None is left, so use a larger dictionary" : $"Give it one of: {free}")}."
                 );

@@ -35,17 +35,38 @@ internal sealed class FleetClient : IDisposable
     private readonly Dictionary<byte, Order> _answered = [];
     private readonly MeshEndpoint _mesh;
     private readonly WorkerThread _ticker;
+    private readonly string? _interfaceName;
+    private (string? Text, double AtS) _interfaceProblem = (null, double.NegativeInfinity);
     private uint _sequence;
     private ushort _attempt;
 
     public FleetClient(Fleet fleet, Action<string> warn)
     {
         _crafts = [.. fleet.Robots.Select(robot => new CraftView(fleet, robot))];
+        _interfaceName = fleet.Mesh.Interface;
         _mesh = new MeshEndpoint(fleet, PeerHeader.Observer, _clock, Receive, warn);
         _ticker = WorkerThread.Restarting("observer", KeepAsking, warn);
     }
 
     public double NowS => _clock.NowS;
+
+    /// <returns>What on this computer may be why some craft are not heard, or null.</returns>
+    public string? MeshProblem()
+    {
+        if (Read(crafts => crafts.All(craft => craft.IsLive(NowS))))
+        {
+            return null;
+        }
+
+        if (_interfaceName is not null && NowS - _interfaceProblem.AtS > 1)
+        {
+            _interfaceProblem = (Beacon.ProblemWith(_interfaceName), NowS);
+        }
+
+        return (_mesh.Health.Error ?? _interfaceProblem.Text) is { } problem
+            ? $"The mesh: {problem}. Join the craft's network, or correct [mesh] in the fleet file."
+            : null;
+    }
 
     /// <summary>Views and orders change on another thread, so they may be looked at only in here.</summary>
     public T Read<T>(Func<IReadOnlyList<CraftView>, T> look)

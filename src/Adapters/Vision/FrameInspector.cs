@@ -5,7 +5,11 @@ using OnboardConsensus.Mission.Settings;
 namespace OnboardConsensus.Adapters.Vision;
 
 /// <summary>Turns a frame into a report: its markers, and whether the lack of one means anything.</summary>
-internal sealed class FrameInspector(IMarkerDetector detector, MarkerDictionary dictionary)
+internal sealed class FrameInspector(
+    IMarkerDetector detector,
+    MarkerDictionary dictionary,
+    ISecondOpinion? secondOpinion = null
+)
 {
     private const int DarkLevel = 24;
     private const int EdgeSpanPx = 16;
@@ -30,6 +34,7 @@ internal sealed class FrameInspector(IMarkerDetector detector, MarkerDictionary 
         int darkest = Glare.Remove(image);
         detector.Detect(image, Markers);
         _squares.Find(image, detector.Rejected, Markers, _frame.Squares);
+        bool isSearched = secondOpinion?.TryRevise(image, capturedAtS, _frame) ?? true;
         var report = new FrameReport { CapturedAtS = capturedAtS };
         Span<int> cells = stackalloc int[FrameReport.CellColumns * FrameReport.CellRows];
         ulong fingerprint = SampleCells(image, cells);
@@ -41,7 +46,8 @@ internal sealed class FrameInspector(IMarkerDetector detector, MarkerDictionary 
             cells[^1] < DarkLevel ? FrameQuality.Dark
             : darkest > Glare.HopelessLevel ? FrameQuality.WashedOut
             : fingerprint == _lastFingerprint ? FrameQuality.Frozen
-            : FrameQuality.Good;
+            : isSearched ? FrameQuality.Good
+            : FrameQuality.Unsearched;
         _lastFingerprint = fingerprint;
         report.BlurPx = Math.Max(EdgeWidthPx(image, alongRows: true), EdgeWidthPx(image, alongRows: false));
         DarkPatches.Mark(image, floorLevel, ref report);

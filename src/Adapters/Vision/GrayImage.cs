@@ -1,5 +1,7 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using OnboardConsensus.Mission.Settings;
 
 namespace OnboardConsensus.Adapters.Vision;
 
@@ -8,6 +10,19 @@ internal sealed record GrayImage(byte[] Pixels, int Width, int Height, int Strid
 {
     public GrayImage(int width, int height)
         : this(new byte[width * height], width, height, width) { }
+
+    /// <summary>The same picture as unpadded red, green and blue, which is kept only for a user's detector.</summary>
+    public byte[]? Rgb { get; init; }
+
+    /// <summary>Room for one frame of a fleet's cameras.</summary>
+    public static GrayImage For(Fleet fleet)
+    {
+        (int width, int height) = (fleet.Camera.WidthPx, fleet.Camera.HeightPx);
+        return new(width, height)
+        {
+            Rgb = fleet.Markers.Detector == DetectorKind.External ? new byte[3 * width * height] : null,
+        };
+    }
 
     public Span<byte> Row(int y) => Pixels.AsSpan(y * Stride, Width);
 
@@ -30,6 +45,18 @@ internal sealed record GrayImage(byte[] Pixels, int Width, int Height, int Strid
         for (int y = 0; y < Height; y++)
         {
             Row(y).Reverse();
+            MemoryMarshal
+                .Cast<byte, InlineArray3<byte>>(Rgb is null ? [] : Rgb.AsSpan(3 * Width * y, 3 * Width))
+                .Reverse();
+        }
+    }
+
+    /// <summary>Makes the colour picture, if one is kept, show the grey one.</summary>
+    public void CopyGreyToRgb()
+    {
+        for (int at = 0; at < (Rgb?.Length ?? 0); at += 3)
+        {
+            Rgb![at] = Rgb[at + 1] = Rgb[at + 2] = Pixels[at / 3];
         }
     }
 

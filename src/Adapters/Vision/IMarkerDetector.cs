@@ -12,5 +12,5 @@ internal interface IMarkerDetector : IDisposable
     List<Quad> Rejected { get; }
 
     static IMarkerDetector Create(DetectorKind kind, MarkerDictionary dictionary) =>
-        kind == DetectorKind.Builtin ? new BuiltinDetector(dictionary) : OpenCvDetector.Create(dictionary);
+        kind == DetectorKind.Opencv ? OpenCvDetector.Create(dictionary) : new BuiltinDetector(dictionary);
 }

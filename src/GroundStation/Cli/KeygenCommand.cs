@@ -11,11 +11,7 @@ internal static class KeygenCommand
 {
     public static Command Create()
     {
-        Option<string?> config = new("--config")
-        {
-            Description = "Write the key where this fleet file looks for it.",
-            HelpName = "file",
-        };
+        FleetArgument file = new("Write the key where this fleet file looks for it.");
         Option<string?> output = new("--out")
         {
             Description = $"Write the key here. [default: {MeshSettings.DefaultKeyName}]",
@@ -24,15 +20,15 @@ internal static class KeygenCommand
         Option<bool> json = CommandLine.JsonOption();
         var command = new Command("keygen", "Make the secret key that a fleet's craft and ground stations share.")
         {
-            config,
             output,
             json,
         };
+        file.AddTo(command);
         command.SetAction(given =>
         {
             string path =
                 given.GetValue(output) is { Length: > 0 } named ? named
-                : given.GetValue(config) is { } fleet ? FleetFile.Load(fleet).Mesh.KeyPath
+                : file.PathIfGiven(given) is { } fleet ? FleetFile.Load(fleet).Mesh.KeyPath
                 : MeshSettings.DefaultKeyName;
             FleetKey.Create(path);
             Console.WriteLine(

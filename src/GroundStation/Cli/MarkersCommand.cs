@@ -1,7 +1,6 @@
 using System.CommandLine;
 using System.Text.Json.Nodes;
 using OnboardConsensus.Adapters.Cli;
-using OnboardConsensus.Adapters.Files;
 using OnboardConsensus.Ground.Calibration;
 using OnboardConsensus.Ground.Printing;
 using OnboardConsensus.Mission.Settings;
@@ -13,7 +12,7 @@ internal static class MarkersCommand
 {
     public static Command Create()
     {
-        Option<string> config = CommandLine.ConfigOption();
+        FleetArgument file = new();
         Option<int[]> features = CommandLine.Wholes(
             "--features",
             "The nodes that will hold a marker, with commas between.",
@@ -37,16 +36,16 @@ internal static class MarkersCommand
         Option<bool> json = CommandLine.JsonOption();
         var command = new Command("markers", "Write true-size marker sheets, the calibration board, and a floor plan.")
         {
-            config,
             features,
             count,
             paper,
             output,
             json,
         };
+        file.AddTo(command);
         command.SetAction(given =>
         {
-            Fleet fleet = FleetFile.Load(given.GetValue(config)!);
+            Fleet fleet = file.Load(given);
             int[] nodes = [.. (given.IfGiven(features) ?? []).Distinct().Order().Select(number => number - 1)];
             if (nodes.Length > 0 && nodes[^1] >= fleet.Grid.NodeCount)
             {
@@ -67,11 +66,12 @@ internal static class MarkersCommand
                 fleet.Markers,
                 chosen,
                 [
-                    .. nodes.Length > 0
+                    .. fleet.Markers.AreObjects ? []
+                    : nodes.Length > 0
                         ? nodes.Select(node => new MarkerPage(fleet.Markers.IdFor(node), $"Node {node + 1}. "))
-                        : Enumerable
-                            .Range(0, given.GetValue(count))
-                            .Select(index => new MarkerPage(fleet.Markers.IdFor(index), "")),
+                    : Enumerable
+                        .Range(0, given.GetValue(count))
+                        .Select(index => new MarkerPage(fleet.Markers.IdFor(index), "")),
                     .. fleet
                         .Robots.Where(robot => robot.PadMarkerId is not null)
                         .Select(robot => new MarkerPage(robot.PadMarkerId!.Value, $"Pad {robot.Id}. ", IsPad: true)),

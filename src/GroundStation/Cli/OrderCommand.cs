@@ -1,7 +1,6 @@
 using System.CommandLine;
 using System.Text.Json.Nodes;
 using OnboardConsensus.Adapters.Cli;
-using OnboardConsensus.Adapters.Files;
 using OnboardConsensus.Adapters.Mesh;
 using OnboardConsensus.Ground.Live;
 using OnboardConsensus.Mission.Ports;
@@ -16,7 +15,7 @@ internal static class OrderCommand
 {
     public static Command Create(CommandKind kind, string description)
     {
-        Option<string> config = CommandLine.ConfigOption();
+        FleetArgument file = new();
         Option<int[]> robots = CommandLine.Wholes(
             "--robot",
             "Ids, with commas between. [default: every craft]",
@@ -45,7 +44,7 @@ internal static class OrderCommand
                 "Land on the spot, for when the way home is the danger. Craft below that can hear it make way.",
         };
         Option<bool> json = CommandLine.JsonOption();
-        var command = new Command(Choices.NameOf(kind), description) { config, robots, timeout, json };
+        var command = new Command(Choices.NameOf(kind), description) { robots, timeout, json };
         if (kind == CommandKind.Start)
         {
             command.Add(keepMap);
@@ -56,9 +55,10 @@ internal static class OrderCommand
             command.Add(here);
         }
 
+        file.AddTo(command);
         command.SetAction(given =>
         {
-            Fleet fleet = FleetFile.Load(given.GetValue(config)!);
+            Fleet fleet = file.Load(given);
             byte[] ids = [.. (given.IfGiven(robots)?.Select(fleet.Robot) ?? fleet.Robots).Select(robot => robot.Id)];
             if (ids.Length == 0)
             {

@@ -13,11 +13,7 @@ internal static class ReplayCommand
     public static Command Create()
     {
         Argument<string> folder = new("folder") { Description = "A record, or a folder of them." };
-        Option<string?> config = new("--config")
-        {
-            Description = "Other settings, to see where they would first have made a difference.",
-            HelpName = "file",
-        };
+        FleetArgument file = new("Other settings, to see where they would first have made a difference.");
         Option<bool> json = CommandLine.JsonOption();
         var command = new Command(
             "replay",
@@ -25,12 +21,12 @@ internal static class ReplayCommand
         )
         {
             folder,
-            config,
             json,
         };
+        file.AddTo(command);
         command.SetAction(given =>
         {
-            Fleet? fleet = given.GetValue(config) is { } path ? FleetFile.Load(path) : null;
+            Fleet? fleet = file.PathIfGiven(given) is { } path ? FleetFile.Load(path) : null;
             bool passes = true;
             void LeaveOut(string warning)
             {

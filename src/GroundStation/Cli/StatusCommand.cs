@@ -1,6 +1,5 @@
 using System.CommandLine;
 using OnboardConsensus.Adapters.Cli;
-using OnboardConsensus.Adapters.Files;
 using OnboardConsensus.Adapters.Mesh;
 using OnboardConsensus.Adapters.Platform;
 using OnboardConsensus.Ground.Live;
@@ -14,7 +13,7 @@ internal static class StatusCommand
 {
     public static Command Create()
     {
-        Option<string> config = CommandLine.ConfigOption();
+        FleetArgument file = new();
         Option<bool> follow = new("--follow") { Description = "Show it again every second until Ctrl+C." };
         Option<double> timeout = CommandLine.Number(
             "--timeout",
@@ -26,15 +25,20 @@ internal static class StatusCommand
         Option<bool> json = CommandLine.JsonOption();
         var command = new Command("status", "Show a table of the fleet. Exit 1 if a craft is not heard.")
         {
-            config,
             follow,
             timeout,
             json,
         };
+        file.AddTo(command);
         command.SetAction(given =>
         {
-            using var client = new FleetClient(FleetFile.Load(given.GetValue(config)!), Console.Error.WriteLine);
+            using var client = new FleetClient(file.Load(given), Console.Error.WriteLine);
             client.WaitUntil(crafts => crafts.All(craft => craft.Report is not null), given.GetValue(timeout));
+            if (client.MeshProblem() is { } problem)
+            {
+                Console.Error.WriteLine(problem);
+            }
+
             using var stop = new StopRequest();
             bool allLive;
             do

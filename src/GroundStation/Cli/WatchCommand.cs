@@ -2,7 +2,6 @@ using System.CommandLine;
 using System.Net;
 using System.Text.Json.Nodes;
 using OnboardConsensus.Adapters.Cli;
-using OnboardConsensus.Adapters.Files;
 using OnboardConsensus.Adapters.Mesh;
 using OnboardConsensus.Adapters.Platform;
 using OnboardConsensus.Ground.Live;
@@ -23,7 +22,7 @@ internal static class WatchCommand
 
     public static Command Create()
     {
-        Option<string> config = CommandLine.ConfigOption();
+        FleetArgument file = new();
         Option<int[]> features = TruthOption();
         Option<int> port = CommandLine.Whole(
             "--port",
@@ -44,15 +43,15 @@ internal static class WatchCommand
         Option<bool> json = CommandLine.JsonOption();
         var command = new Command("watch", "Serve a live page to watch and command the fleet from.")
         {
-            config,
             features,
             port,
             host,
             json,
         };
+        file.AddTo(command);
         command.SetAction(given =>
         {
-            Fleet fleet = FleetFile.Load(given.GetValue(config)!);
+            Fleet fleet = file.Load(given);
             using var stop = new StopRequest();
             using var client = new FleetClient(fleet, Console.Error.WriteLine);
             using var watch = new FleetWatch(fleet, client, FleetJson.Truth(fleet, given.IfGiven(features)));

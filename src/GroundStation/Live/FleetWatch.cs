@@ -19,10 +19,12 @@ internal sealed class FleetWatch : IDisposable
     private readonly NodeSet? _truth;
     private readonly double _timeScale;
     private readonly Queue<Vector2>[] _trails;
+    private readonly LiveLog _log = new();
     private readonly WorkerThread _sampler;
     private List<(double TimeS, double?[] Coverage, double?[] Hellinger)> _samples = [];
     private double _samplePeriodS;
     private double? _startedAtS;
+    private double? _flownS;
     private bool _wasFlying;
     private Order? _order;
 
@@ -72,11 +74,18 @@ internal sealed class FleetWatch : IDisposable
             }
 
             _order = Client.Command(kind, robots);
+            _log.Add(null, $"sent {Choices.NameOf(kind).Replace('_', ' ')} to robot {string.Join(", ", robots)}");
             return null;
         });
 
-    public JsonObject State() =>
-        Client.Read(crafts => CraftSummary.AddClaim(StateOf(crafts), CraftSummary.FleetClaim(crafts, Client.NowS)));
+    public JsonObject State()
+    {
+        JsonObject state = Client.Read(crafts =>
+            CraftSummary.AddClaim(StateOf(crafts), CraftSummary.FleetClaim(crafts, Client.NowS))
+        );
+        state["mesh_problem"] = Client.MeshProblem();
+        return state;
+    }
 
     public void Dispose() => _sampler.Dispose();
 
@@ -89,13 +98,7 @@ internal sealed class FleetWatch : IDisposable
                     {
                         JsonObject json = CraftSummary.ToJson(craft, Client.NowS);
                         json["trail"] = _trails[index].Select(FleetJson.Point).ToJsonArray();
-                        json["map"] = string.Create(_fleet.Grid.NodeCount, craft.Map, (letters, map) =>
-                        {
-                            for (int node = 0; node < letters.Length; node++)
-                            {
-                                letters[node] = "?.#"[(int)map.StateOf(node)];
-                            }
-                        });
+                        json["map"] = craft.Map.Letters();
                         json["coverage"] = new JsonArray([
                             .. _samples.Select(sample => JsonValue.Create(sample.Coverage[index])),
                         ]);
@@ -107,6 +110,13 @@ internal sealed class FleetWatch : IDisposable
                 )
                 .ToJsonArray(),
             ["times_s"] = _samples.Select(sample => sample.TimeS).ToJsonArray(),
+            ["elapsed_s"] = _flownS,
+            ["time_left_s"] = crafts.Where(craft => craft.IsLive(Client.NowS)).Min(craft => craft.Report?.TimeLeftS),
+            ["log"] = _log.ToJson(),
+            ["alerts"] = Alert
+                .AllIn(crafts, Client.NowS)
+                .Select(JsonNode (alert) => new JsonObject { ["key"] = alert.Key, ["text"] = alert.Text })
+                .ToJsonArray(),
             ["order"] = _order is null ? null : OrderJson(_order, crafts),
         };
 
@@ -141,6 +151,17 @@ internal sealed class FleetWatch : IDisposable
             (_startedAtS, _samples, _samplePeriodS) = (nowS, [], 0.5);
             Array.ForEach(_trails, trail => trail.Clear());
         }
+
+        // A station that is opened in mid-flight learns from the craft how long they have flown.
+        _startedAtS =
+            flying
+            && _fleet.Mission.DurationS
+                - crafts.Where(craft => craft.IsLive(nowS)).Min(craft => craft.Report?.TimeLeftS)
+                is { } flownS
+                ? Math.Min(_startedAtS ?? nowS, nowS - (flownS / _timeScale))
+                : _startedAtS;
+        _flownS = flying ? Math.Round((nowS - _startedAtS!.Value) * _timeScale, 1) : _flownS;
+        _log.Follow(crafts, nowS);
 
         // A fleet that drops out of radio range has not landed, and keeps its curves.
         _wasFlying = crafts.Any(craft =>

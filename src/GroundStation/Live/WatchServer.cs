@@ -22,6 +22,8 @@ internal sealed class WatchServer : IDisposable
         ["watch.html"] = "text/html",
         ["style.css"] = "text/css",
         ["draw.js"] = "text/javascript",
+        ["field.js"] = "text/javascript",
+        ["alerts.js"] = "text/javascript",
         ["craft-row.js"] = "text/javascript",
         ["watch.js"] = "text/javascript",
     };

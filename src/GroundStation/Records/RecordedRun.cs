@@ -31,6 +31,15 @@ internal sealed record RecordedRun(uint RunId, Fleet Fleet, RobotRun[] Robots, L
             [.. Robots.Where(robot => robot.IsLost).Select(robot => (int)robot.Settings.Id)]
         );
 
+    /// <summary>When the last craft stopped flying or mapping.</summary>
+    public double EndS =>
+        Robots
+            .SelectMany(robot => robot.Events)
+            .Where(each => each.Kind is EventKind.Track or EventKind.Map or EventKind.Phase)
+            .Select(each => each.TimeS)
+            .Append(1)
+            .Max();
+
     /// <summary>How many open nodes no craft has decided.</summary>
     public int UnknownNodes =>
         Fleet.Grid.OpenNodes.Count(node => Robots.All(robot => robot.StateOf(node) == NodeState.Unknown));

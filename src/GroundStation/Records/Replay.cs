@@ -122,6 +122,9 @@ internal sealed class Replay : IMissionOutput
         }
     }
 
+    // The answer is among the recorded inputs.
+    void IWalkOutput.AskWalk(WalkQuestion question) { }
+
     void IMapOutput.Save(SavedMap map)
     {
         _savedRuns.Add(map.RunId);

@@ -1,3 +1,5 @@
+using System.Text;
+
 namespace OnboardConsensus.Ground.Reports;
 
 internal static class Csv
@@ -6,7 +8,14 @@ internal static class Csv
     public static string Text(string? text) =>
         $"\"{(text?.TrimStart(' ') is ['=' or '+' or '-' or '@' or '\t' or '\r' or '\n', ..] ? "'" : "")}{text?.Replace("\"", "\"\"", StringComparison.Ordinal)}\"";
 
-    /// <summary>With a byte-order mark, without which Excel misreads every accent.</summary>
-    public static void Write(string path, string header, IEnumerable<string> rows) =>
-        File.WriteAllLines(path, rows.Prepend(header), System.Text.Encoding.UTF8);
+    /// <summary>Excel misreads every accent without a byte-order mark, and Python's csv the first name with one, so only accents get it.</summary>
+    public static void Write(string path, string header, IEnumerable<string> rows)
+    {
+        string[] lines = [header, .. rows];
+        File.WriteAllLines(
+            path,
+            lines,
+            new UTF8Encoding(encoderShouldEmitUTF8Identifier: !lines.All(line => Ascii.IsValid(line)))
+        );
+    }
 }

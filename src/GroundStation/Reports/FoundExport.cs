@@ -14,10 +14,11 @@ internal static class FoundExport
         JsonObject[] rows = [.. markers.Select(marker => ResultJson.Of(fleet, marker))];
         Csv.Write(
             Path.Combine(folder, "markers.csv"),
-            $"id,x_m,y_m,sd_m,node,observers{(isGlobal ? ",latitude_deg,longitude_deg" : "")}",
+            $"id,x_m,y_m,sd_m,node,observers{(isGlobal ? ",latitude_deg,longitude_deg" : "")}{(fleet.Markers.AreObjects ? ",label" : "")}",
             markers.Zip(rows, (marker, row) =>
                 $"{marker.Id},{marker.PositionM[0]},{marker.PositionM[1]},{marker.SdM},{row["node"]},{string.Join(' ', marker.Observers ?? [])}"
                 + (isGlobal ? $",{row["latitude_deg"]},{row["longitude_deg"]}" : "")
+                + (fleet.Markers.AreObjects ? $",{Csv.Text((string?)row["label"])}" : "")
             )
         );
         if (isGlobal)

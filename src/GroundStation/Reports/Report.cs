@@ -23,6 +23,7 @@ internal static class Report
         string maps = Directory.CreateDirectory(Path.Combine(folder, "maps")).FullName;
         Array.ForEach(run.Robots, robot => new MapExport(run.Fleet, robot).WriteAll(maps));
         FoundExport.WriteAll(folder, run.Fleet, run.Result.Found);
+        SeriesExport.WriteAll(folder, run);
         Csv.Write(
             Path.Combine(folder, "events.csv"),
             "time_s,robot,name,kind,text",
@@ -49,6 +50,8 @@ internal static class Report
             ["run"] = $"{run.RunId:x8}",
             ["simulated"] = simulatedTruth is not null,
             ["result"] = ResultJson.AddTo([], run.Fleet, run.Result),
+            ["unknown_nodes"] = run.UnknownNodes,
+            ["end_s"] = run.EndS,
             ["notes"] = run.Notes.Select(note => (JsonNode)note).ToJsonArray(),
             ["events"] = run
                 .Robots.Select(
@@ -68,7 +71,11 @@ internal static class Report
             Assets
                 .Read("report.html")
                 .Replace("/* style */", Assets.Read("style.css"), StringComparison.Ordinal)
-                .Replace("/* script */", Assets.Read("draw.js") + Assets.Read("report.js"), StringComparison.Ordinal)
+                .Replace(
+                    "/* script */",
+                    Assets.Read("draw.js") + Assets.Read("field.js") + Assets.Read("report.js"),
+                    StringComparison.Ordinal
+                )
                 .Replace("\"data\"</script>", data.ToJsonString() + "</script>", StringComparison.Ordinal)
         );
         return (path, run);
@@ -85,7 +92,7 @@ internal static class Report
         )!;
         if (flightEvent.Describe() is { } words)
         {
-            json["words"] = words;
+            (json["words"], json["is_fault"]) = (words, flightEvent.IsRealFault());
         }
 
         return json;

@@ -5,6 +5,7 @@ const AGENT_FLIES = ['arming', 'climbing', 'surveying', 'returning', 'descending
 const ORDERS = { start: 'Start', hold: 'Hold', resume: 'Resume', land: 'Return', land_here: 'Land here' };
 const TROUBLES = ['stale', 'not heard', 'not ready', 'handed over'];
 const isOnGround = (craft) => craft.phase === 'waiting' || craft.phase === 'landed';
+const isCrowd = () => fleet.robots.length > 4;
 const LEVEL_SIGNS = { pass: '✓', warn: '! Warning,', fail: '✕ FAILS,' };
 
 class CraftRow {
@@ -24,7 +25,7 @@ class CraftRow {
       toggle.setAttribute('aria-expanded', !this.more.hidden);
     };
     this.element = html('div', { class: 'craft', 'data-robot': robot.id },
-      html('div', { class: 'line' }, badge(robot.id, index), html('div', { class: 'who' }, this.state, ' ', html('span', { class: 'name' }, robot.name), this.facts),
+      html('div', { class: 'line' }, badge(robot.id, index), html('div', { class: 'who' }, this.state, ' ', html('span', { class: 'name' }, isCrowd() && robot.name === `robot ${robot.id}` ? '' : robot.name), this.facts),
         html('div', { class: 'buttons' }, ...Object.values(this.buttons), toggle)),
       this.problems, this.more);
   }
@@ -37,7 +38,7 @@ class CraftRow {
     this.facts.textContent = [
       stale && `was ${craft.state}`,
       craft.battery_percent !== null && `battery ${craft.battery_percent}%`,
-      craft.position_m && !isOnGround(craft) && `${craft.position_m[2].toFixed(1)} m up`,
+      craft.position_m && !isOnGround(craft) && `${fixed(craft.position_m[2], 1)} m up`,
       !stale && craft.state !== 'not ready' && craft.report?.reason,
       craft.report?.px4_text && `PX4: ${craft.report.px4_text}`,
     ].filter(Boolean).join(' · ');
@@ -49,9 +50,10 @@ class CraftRow {
     this.buttons.resume.disabled = craft.live && craft.state !== 'holding';
 
     const checks = craft.report?.checks ?? [];
+    const isUrgent = (check) => isOnGround(craft) && (check.level === 'fail' || (check.level === 'warn' && !isCrowd()));
     const item = (check) => html('li', {}, html('b', {}, `${LEVEL_SIGNS[check.level]} ${check.name}: `), `${check.detail}. ${check.remedy ?? ''}`);
-    this.problems.replaceChildren(...checks.filter((check) => isOnGround(craft) && check.level !== 'pass').map(item));
-    this.checks.replaceChildren(...checks.filter((check) => !isOnGround(craft) || check.level === 'pass').map(item));
+    this.problems.replaceChildren(...checks.filter(isUrgent).map(item));
+    this.checks.replaceChildren(...checks.filter((check) => !isUrgent(check)).map(item));
   }
 
   // The format is in docs/wire-format.md. Null means that no recent picture has come.
@@ -78,6 +80,6 @@ class CraftRow {
       pen.stroke();
       return bytes[at] + 256 * bytes[at + 1];
     });
-    this.caption.textContent = ids.length ? `Markers in view: ${ids.join(', ')}` : 'No marker in view.';
+    this.caption.textContent = ids.length ? `In view: ${ids.map((id) => fleet.labels[id] ?? `marker id ${id}`).join(', ')}.` : 'No marker in view.';
   }
 }

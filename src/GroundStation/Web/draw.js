@@ -34,84 +34,38 @@ function mergeMaps(maps) {
 }
 
 const countOf = (map, letter) => [...map].filter((each) => each === letter).length;
+const counted = (count, noun) => `${count} ${noun}${count === 1 ? '' : 's'}`;
+const featureWord = (fleet) => (fleet.labels.length ? 'object' : 'marker');
 
-// Disputed nodes are crossed out and true markers ringed.
-function drawMap(canvas, fleet, map, disputed = () => false) {
-  const cell = Math.max(3, Math.floor(480 / Math.max(fleet.columns, fleet.rows)));
+// Never "-0.0".
+const fixed = (value, digits) => (Number(value.toFixed(digits)) + 0).toFixed(digits);
+
+// The map as SVG shapes, one path for each look. A cell's side is given in pixels, and corner() places its top left.
+function mapShapes(fleet, map, cell, corner, disputed = () => false) {
   const [keptOut, truth] = [new Set(fleet.keep_out), new Set(fleet.truth)];
-  [canvas.width, canvas.height] = [cell * fleet.columns, cell * fleet.rows];
-  const pen = canvas.getContext('2d');
-  pen.lineWidth = Math.max(1, cell / 14);
+  const paths = { white: [], unknown: [], disputed: [], hatch: [], marker: [], cross: [], ring: [] };
+  const box = (x, y, inset) => `M${x + inset * cell} ${y + inset * cell}h${cell * (1 - 2 * inset)}v${cell * (1 - 2 * inset)}h${-cell * (1 - 2 * inset)}z`;
+  const lines = (x, y, ...ends) => ends.map(([a, b, c, d]) => `M${x + a * cell} ${y + b * cell}L${x + c * cell} ${y + d * cell}`).join('');
   [...map].forEach((letter, node) => {
-    const [x, y] = [(node % fleet.columns) * cell, (fleet.rows - 1 - Math.floor(node / fleet.columns)) * cell];
-    const square = (inset, colour) => {
-      pen.fillStyle = colour;
-      pen.fillRect(x + inset * cell, y + inset * cell, cell * (1 - 2 * inset), cell * (1 - 2 * inset));
-    };
-    const stroke = (colour, ...lines) => {
-      pen.strokeStyle = colour;
-      pen.beginPath();
-      lines.forEach(([a, b, c, d]) => { pen.moveTo(x + a * cell, y + b * cell); pen.lineTo(x + c * cell, y + d * cell); });
-      pen.stroke();
-    };
+    const at = corner(node % fleet.columns, Math.floor(node / fleet.columns));
+    if (!at) return;
+    const [x, y] = at.map((px) => Math.round(10 * px) / 10);
     const isDisputed = letter === '!' || disputed(node);
-    square(0, '#999');
-    square(0.015, isDisputed ? '#ffd84d' : letter === '?' && fleet.knows_empty ? '#c4c4c4' : '#fff');
-    if (keptOut.has(node + 1)) stroke('#000', [0, 0.5, 0.5, 0], [0, 1, 1, 0], [0.5, 1, 1, 0.5]);
-    if (letter === '#') square(0.24, '#000');
-    if (isDisputed) stroke(letter === '#' ? '#fff' : '#000', [0.28, 0.28, 0.72, 0.72], [0.28, 0.72, 0.72, 0.28]);
-    if (truth.has(node + 1)) {
-      pen.strokeStyle = '#0050b3';
-      pen.beginPath();
-      pen.arc(x + cell / 2, y + cell / 2, cell * 0.43, 0, 2 * Math.PI);
-      pen.stroke();
-    }
+    paths[isDisputed ? 'disputed' : letter === '?' && fleet.knows_empty && !keptOut.has(node + 1) ? 'unknown' : 'white'].push(box(x, y, 0));
+    if (keptOut.has(node + 1)) paths.hatch.push(lines(x, y, [0, 0.5, 0.5, 0], [0, 1, 1, 0], [0.5, 1, 1, 0.5]));
+    if (letter === '#') paths.marker.push(box(x, y, 0.27));
+    if (isDisputed) paths.cross.push(lines(x, y, [0.15, 0.15, 0.85, 0.85], [0.15, 0.85, 0.85, 0.15]));
+    if (truth.has(node + 1)) paths.ring.push(`M${x + 0.06 * cell} ${y + cell / 2}a${0.44 * cell} ${0.44 * cell} 0 1 0 0 -0.01z`);
   });
+  const [rule, pen] = [{ stroke: '#999', 'stroke-width': Math.min(1, cell / 20) }, { fill: 'none', 'stroke-width': Math.min(3, Math.max(0.6, cell / 16)) }];
+  const looks = { white: { fill: '#fff', ...rule }, unknown: { fill: '#c4c4c4', ...rule }, disputed: { fill: '#ffd84d', ...rule },
+    hatch: { stroke: '#000', ...pen }, marker: { fill: '#000' }, cross: { stroke: '#a30000', ...pen }, ring: { stroke: '#0050b3', ...pen } };
+  return Object.entries(paths).map(([name, parts]) => svg('path', { d: parts.join(''), ...looks[name] }));
 }
 
 function mapLegend(fleet) {
-  return [`Dashed box: the fence, ${(fleet.fence[1][0] - fleet.fence[0][0]).toFixed(1)} m wide.`, 'Black square: marker.', fleet.knows_empty ? 'White: empty. Grey: unknown.' : 'White: no marker known.', 'Cross: robots disagree.',
-    fleet.truth ? 'Ring: true marker.' : '', fleet.keep_out.length ? 'Hatched: keep out.' : ''].join(' ');
-}
-
-// The grid from above. Each craft is { id, at, trail, stale }, and each meeting a point.
-function drawField(holder, fleet, map, craft, meetings = []) {
-  const margin = Math.max(0.1, fleet.spacing_m / 2 - 0.9);
-  const [[left, bottom], [right, top]] = [fleet.fence[0].map((m) => m - margin), fleet.fence[1].map((m) => m + margin)];
-  const scale = 600 / Math.max(right - left, top - bottom);
-  const [width, height] = [(right - left) * scale, (top - bottom) * scale];
-  const place = ([x, y]) => [(x - left) * scale, (top - y) * scale];
-  if (!holder.firstChild) {
-    const [x, y] = place([-fleet.spacing_m / 2, (fleet.rows - 0.5) * fleet.spacing_m]);
-    holder.append(html('canvas'), svg('svg', { viewBox: `0 0 ${width} ${height}`, role: 'img', 'aria-label': 'The grid from above' }));
-    holder.style.maxWidth = `${(62 * width) / height}vh`;
-    Object.assign(holder.firstChild.style, {
-      left: `${(100 * x) / width}%`, top: `${(100 * y) / height}%`, width: `${(100 * fleet.columns * fleet.spacing_m * scale) / width}%`,
-    });
-  }
-
-  drawMap(holder.firstChild, fleet, map);
-  const [[fenceX, fenceBottom], [fenceRight, fenceY]] = fleet.fence.map(place);
-  const radius = craft.length > 8 ? 13 : 17;
-  const label = (x, y, colour, text, size = radius) => svg('text', { x, y, fill: colour, 'font-size': size, 'font-weight': 700, 'text-anchor': 'middle', 'dominant-baseline': 'central' }, text);
-  holder.lastChild.replaceChildren(
-    svg('rect', { x: fenceX, y: fenceY, width: fenceRight - fenceX, height: fenceBottom - fenceY, fill: 'none', stroke: '#000', 'stroke-width': 2, 'stroke-dasharray': '10 6' }),
-    ...fleet.robots.flatMap((robot, index) => {
-      const [x, y] = place(robot.pad);
-      return [svg('rect', { x: x - radius - 2, y: y - radius - 2, width: 2 * radius + 4, height: 2 * radius + 4, fill: '#fff', stroke: colourOf(index), 'stroke-width': 2 }),
-        label(x, y, colourOf(index), robot.id)];
-    }),
-    ...craft.map((each, index) => svg('polyline', {
-      points: each.trail.map(place).join(' '), fill: 'none', stroke: colourOf(index), 'stroke-width': 2.5, 'stroke-dasharray': dashOf(index), 'stroke-linejoin': 'round',
-    })),
-    ...meetings.map(place).map(([x, y]) => svg('path', { d: `M${x} ${y - 9}l9 9l-9 9l-9 -9z`, fill: '#fff', stroke: '#000', 'stroke-width': 2.5 })),
-    ...craft.flatMap((each, index) => {
-      if (!each.at) return [];
-      const [x, y] = place(each.at);
-      return [svg('circle', { cx: x, cy: y, r: radius, fill: each.stale ? '#fff' : colourOf(index), stroke: each.stale ? '#000' : '#fff', 'stroke-width': 2.5, 'stroke-dasharray': each.stale ? '4 3' : '' }),
-        label(x, y, each.stale ? '#000' : '#fff', each.stale ? `${each.id}?` : each.id)];
-    }),
-  );
+  return ['Dashed box: the fence.', `Black square: ${featureWord(fleet)}.`, fleet.knows_empty ? 'White: empty. Grey: unknown.' : 'White: none known.', 'Cross: robots disagree.',
+    fleet.truth ? `Ring: true ${featureWord(fleet)}.` : '', fleet.keep_out.length ? 'Hatched: keep out.' : ''].join(' ');
 }
 
 function roundStep(span) {
@@ -142,18 +96,23 @@ function drawChart(holder, curves, leastTop, cursorS = null) {
       const column = last ? labelsY.filter((taken) => Math.abs(taken - y(last[1])) < 13).length : 0;
       if (last) labelsY.push(y(last[1]));
       return [svg('path', { d: path, fill: 'none', stroke: colourOf(index), 'stroke-width': 3, 'stroke-dasharray': dashOf(index) }),
-        ...(last && column < 3 ? [svg('text', { x: x(last[0]) + 5 + 18 * column, y: y(last[1]) + 5, fill: colourOf(index), 'font-weight': 700 }, curve.id)] : [])];
+        ...(last && column < 3 ? [svg('text', { x: x(last[0]) + 5 + 18 * column, y: y(last[1]) + 5, fill: colourOf(index), 'font-weight': 700 }, column < 2 ? curve.id : '…')] : [])];
     }),
     ...(cursorS === null ? [] : [svg('line', { x1: x(cursorS), x2: x(cursorS), y1: above, y2: height - below, stroke: '#000', 'stroke-width': 2 })])));
 }
 
 // A small map for each robot. Each entry is { map, caption, stale }.
 function drawRobotMaps(holder, fleet, entries, merged) {
-  if (!holder.firstChild) holder.append(...fleet.robots.map(() => html('figure', {}, html('canvas'), html('figcaption'))));
+  const cell = 170 / Math.max(fleet.columns, fleet.rows);
+  if (!holder.firstChild) holder.append(...fleet.robots.map(() => html('figure', {}, svg('svg', { viewBox: `0 0 ${cell * fleet.columns} ${cell * fleet.rows}` }), html('figcaption'))));
   entries.forEach((entry, index) => {
     const figure = holder.children[index];
     figure.className = entry.stale ? 'stale' : '';
-    drawMap(figure.firstChild, fleet, entry.map, (node) => !entry.stale && merged[node] === '!');
+    const picture = `${entry.map} ${entry.stale || countOf(merged, '!') === 0 ? '' : merged}`;
+    if (figure.picture !== picture) {
+      figure.picture = picture;
+      figure.firstChild.replaceChildren(...mapShapes(fleet, entry.map, cell, (column, row) => [column * cell, (fleet.rows - 1 - row) * cell], (node) => !entry.stale && merged[node] === '!'));
+    }
     figure.lastChild.replaceChildren(html('b', {}, titleOf(fleet.robots[index])), html('br'), html('small', {}, entry.caption));
   });
 }
@@ -162,5 +121,5 @@ const warningText = (warning) => `${warning.robot ? `robot ${warning.robot}: ` :
 
 function showClaim(element, { verdict, cause }) {
   element.textContent = `The map is ${verdict}${cause ? `: ${warningText(cause)}` : ''}.`;
-  element.className = verdict === 'suspect' ? 'alarm' : '';
+  element.className = verdict === 'suspect' ? 'alarm' : verdict;
 }

@@ -1,7 +1,7 @@
-const { fleet, events, result, notes, run, simulated } = JSON.parse(byId('data').textContent);
+const { fleet, events, result, notes, run, simulated, unknown_nodes: unknownNodes, end_s: lastS } = JSON.parse(byId('data').textContent);
 const nodeCount = fleet.columns * fleet.rows;
-const lastOf = (kinds) => events.flat().reduce((most, event) => (kinds.includes(event.kind) ? Math.max(most, event.time_s) : most), 1);
-const endS = Math.ceil(10 * lastOf(['track', 'map', 'phase'])) / 10;
+const endS = Math.ceil(10 * lastS) / 10;
+const field = new FieldView(byId('field'), fleet);
 const recorded = (list) => list.filter((_, index) => events[index].length > 0);
 
 // Calls back with the map after each change up to that time, and returns the last.
@@ -44,30 +44,56 @@ const rightSinceS = distances.map(({ points }) => (points.at(-1)?.[1] === 0 ? po
 const log = events.flatMap((own, index) => own.filter((event) => event.words && event.time_s >= 0 && event.time_s <= endS).map((event) => ({ ...event, index })))
   .sort((first, second) => first.time_s - second.time_s);
 
-function showSummary() {
-  const rightWord = fleet.truth ? 'true' : 'agreed';
-  const short = fleet.robots.filter((_, index) => events[index].length > 0 && rightSinceS[index] === null).map((robot) => robot.id);
-  byId('verdict').textContent = short.length ? `The map of robot ${short.join(', ')} did not end ${fleet.truth ? 'true' : 'with every marker that the fleet found'}`
-    : `Time to consensus: ${Math.max(...recorded(rightSinceS)).toFixed(1)} s, on ${reference.size} markers`;
-  const row = (tag, cells) => html('tr', {}, ...cells.map((cell) => html(tag, {}, cell)));
-  byId('summary').append(row('th', ['robot', 'markers', `${rightWord} from`, 'meetings', 'faults', 'end']), ...fleet.robots.map((robot, index) => {
-    const count = (kind) => events[index].filter((event) => event.kind === kind && event.time_s >= 0).length;
-    const end = events[index].findLast((event) => event.kind === 'phase');
-    return row('td', [titleOf(robot), countOf(finalMaps[index], '#'), rightSinceS[index] === null ? 'never' : `${rightSinceS[index].toFixed(1)} s`,
-      count('meeting'), count('fault'), end?.phase === 'landed' ? end.text : end ? `the record ends while ${end.phase.replace('_', ' ')}` : 'did not fly']);
-  }));
+const row = (tag, cells) => html('tr', {}, ...cells.map((cell) => html(tag, {}, cell)));
+const truthIsFound = fleet.truth && recorded(rightSinceS).every((timeS) => timeS !== null);
+
+function showOutcome() {
+  const [open, word] = [nodeCount - fleet.keep_out.length, featureWord(fleet)];
+  const scored = truthIsFound ? ` Every craft has the true ${word}s.` : html('span', { class: 'alarm' }, `Not every craft has the true ${word}s.`);
   showClaim(byId('claim'), result);
+  byId('outcome').textContent = [`${counted(result.found.length || finalMaps.reduce((most, map) => Math.max(most, countOf(map, '#')), 0), word)} found.`,
+    unknownNodes ? `${unknownNodes} of ${counted(open, 'node')} unknown to every craft.` : 'No node is unknown.', `${counted(log.filter((event) => event.is_fault).length, 'fault')}.`, ''].join(' ');
+  if (fleet.truth) byId('outcome').append(scored);
   const others = result.warnings.filter((each) => each.code !== result.cause?.code || each.robot !== result.cause.robot);
-  byId('warnings').append(...others.map((warning) => html('li', {}, warningText(warning))));
-  const global = result.found.some((marker) => 'latitude_deg' in marker);
-  byId('found').append(row('th', ['id', 'node', 'x, m', 'y, m', '± m', ...(global ? ['latitude', 'longitude'] : []), 'seen by']),
-    ...result.found.map((marker) => row('td', [marker.id, marker.node ?? 'outside', ...[...marker.position_m, marker.sd_m].map((value) => value.toFixed(2)),
-      ...(global ? [marker.latitude_deg.toFixed(7), marker.longitude_deg.toFixed(7)] : []), marker.observers.join(', ')])));
+  byId('warnings').append(...[...Map.groupBy(others, (warning) => warning.text)].map(([text, alike]) => html('li', {}, warningText({ text, robot: alike.map((each) => each.robot).join(', ') }))));
   byId('notes').append(...notes.map((note) => html('li', {}, note)));
+}
+
+function showFound() {
+  const [global, word] = [result.found.some((marker) => 'latitude_deg' in marker), featureWord(fleet)];
+  byId('found-title').textContent = result.found.length ? `Where the ${word}s are` : `No ${word} was placed`;
+  byId('found').hidden = !result.found.length;
+  byId('found').append(row('th', [fleet.labels.length ? 'label' : 'id', 'node', 'x, m', 'y, m', '± m', ...(global ? ['latitude', 'longitude'] : []), 'seen by']),
+    ...result.found.map((marker) => row('td', [marker.label ?? marker.id, marker.node ?? 'outside', ...[...marker.position_m, marker.sd_m].map((value) => fixed(value, 2)),
+      ...(global ? [marker.latitude_deg.toFixed(7), marker.longitude_deg.toFixed(7)] : []), marker.observers.join(', ')])));
+}
+
+// Craft that agree on part of a map have reached no consensus.
+function consensusWords() {
+  const short = fleet.robots.filter((_, index) => events[index].length > 0 && rightSinceS[index] === null).map((robot) => robot.id);
+  if (short.length) return `No consensus: the map of robot ${short.join(', ')} did not end ${fleet.truth ? 'true' : 'with all that the fleet found'}`;
+  if (result.verdict === 'suspect') return 'No consensus to rely on, since the map is suspect';
+  if (unknownNodes && !fleet.truth) return 'No consensus: the survey ended before every node was seen';
+  return `Time to consensus: ${Math.max(...recorded(rightSinceS)).toFixed(1)} s, on ${counted(reference.size, featureWord(fleet))}`;
+}
+
+function showRobots() {
+  byId('verdict').textContent = consensusWords();
+  byId('summary').append(row('th', ['robot', `${featureWord(fleet)}s`, fleet.truth ? 'true from' : 'had them all from', 'meetings', 'faults', 'why it stopped', 'end']), ...fleet.robots.map((robot, index) => {
+    const count = (matches) => log.filter((event) => event.index === index && matches(event)).length;
+    const phases = events[index].filter((event) => event.kind === 'phase');
+    const [end, stop] = [phases.at(-1), phases.find((event) => event.time_s >= 0 && !['waiting', 'arming', 'climbing', 'surveying'].includes(event.phase))];
+    return row('td', [titleOf(robot), countOf(finalMaps[index], '#'), rightSinceS[index] === null ? 'never' : `${rightSinceS[index].toFixed(1)} s`,
+      count((event) => event.kind === 'meeting'), count((event) => event.is_fault), stop?.text ?? '',
+      end?.phase === 'landed' ? end.text : end ? `the record ends while ${end.phase.replace('_', ' ')}` : 'did not fly']);
+  }));
+}
+
+function showLog() {
   byId('log').append(...log.map((event) => {
     const jump = html('button', {}, `${event.time_s.toFixed(1)} s`);
     jump.onclick = () => show(event.time_s);
-    return fill(row('td', [jump, `robot ${fleet.robots[event.index].id}`, event.kind === 'fault' ? `! ${event.words}` : event.words]), { class: event.kind }, []);
+    return fill(row('td', [jump, `robot ${fleet.robots[event.index].id}`, event.is_fault ? `! ${event.words}` : event.words]), { class: event.is_fault ? 'fault' : '' }, []);
   }));
 }
 
@@ -78,21 +104,21 @@ function show(timeS) {
   const cutOff = events.map((own) => own.length === 0 || (timeS > own.at(-1).time_s + 2 && own.findLast((event) => event.kind === 'phase')?.phase !== 'landed'));
   const merged = mergeMaps(cutOff.every(Boolean) ? maps : maps.filter((_, index) => !cutOff[index]));
   const upTo = (own, kind) => own.filter((event) => event.kind === kind && event.time_s <= timeS && event.position_m);
-  drawField(byId('field'), fleet, merged, events.map((own, index) => {
+  field.show(merged, events.map((own, index) => {
     const track = upTo(own, 'track');
     const stale = track.length > 0 && timeS - track.at(-1).time_s > 2 && track.at(-1).position_m[2] > 0.3;
     return { id: fleet.robots[index].id, at: track.at(-1)?.position_m, trail: track.map((event) => event.position_m), stale };
   }), events.flatMap((own) => upTo(own, 'meeting')).filter((event) => event.position_m[2] > 0.3).map((event) => event.position_m));
   drawRobotMaps(byId('maps'), fleet, maps.map((map, index) => {
     const [markers, [high, low]] = [countOf(map, '#'), levels(countOf(map, '#'))];
-    return { map, stale: cutOff[index], caption: markers ? `PMF ${high.toPrecision(3)} on ${markers} markers, ${low.toPrecision(3)} elsewhere` : `PMF ${low.toPrecision(3)} everywhere` };
+    return { map, stale: cutOff[index], caption: markers ? `PMF ${high.toPrecision(3)} on ${counted(markers, featureWord(fleet))}, ${low.toPrecision(3)} elsewhere` : `PMF ${low.toPrecision(3)} everywhere` };
   }), merged);
   drawChart(byId('hellinger'), distances, 0.1, timeS);
   drawChart(byId('coverage'), coverage, 100, timeS);
   log.forEach((event, index) => {
     const row = byId('log').children[index];
     row.classList.toggle('future', event.time_s > timeS);
-    row.hidden = byId('faults-only').checked && event.kind !== 'fault';
+    row.hidden = byId('faults-only').checked && !event.is_fault;
   });
 }
 
@@ -107,7 +133,7 @@ function setPlaying(playing) {
   byId('play').textContent = playing ? 'Pause' : 'Play';
 }
 
-document.title = `${fleet.mission}: flight report`;
+document.title = `${fleet.mission}: ${result.verdict}, flight report`;
 byId('mission').textContent = `${simulated ? 'Simulated flight' : 'Flight'} report: ${fleet.mission}`;
 byId('method').textContent = `${fleet.method}; run ${run}`;
 byId('map-legend').textContent = mapLegend(fleet);
@@ -118,5 +144,8 @@ byId('play').onclick = () => {
   if (!player && byId('time').valueAsNumber >= endS) show(0);
   setPlaying(!player);
 };
-showSummary();
+showOutcome();
+showFound();
+showRobots();
+showLog();
 show(endS);

@@ -4,6 +4,9 @@ const POLL_MS = 250;
 const RESULTS = { accepted: '✓', waiting: '… waiting', no_answer: '✕ NO ANSWER', preflight_failed: '✕ PREFLIGHT FAILED', not_flying: '– not flying', already_flying: '– already flying', not_obeyed: '✕ NOT OBEYED' };
 let fleet;
 let rows;
+let field;
+let alerts;
+let loggedUpTo = 0;
 let latest;
 let refusal = null;
 
@@ -65,6 +68,20 @@ function showLinks(craft) {
     ...craft.map((from) => html('tr', {}, html('th', {}, from.robot), ...craft.map((to) => cell(from, to)))));
 }
 
+function showClock({ elapsed_s: elapsedS, time_left_s: leftS }) {
+  const minutes = (timeS) => `${Math.floor(Math.max(0, timeS) / 60)}:${`${Math.floor(Math.max(0, timeS) % 60)}`.padStart(2, '0')}`;
+  byId('clock').replaceChildren(...(elapsedS === null ? [html('b', {}, minutes(fleet.duration_s)), ' allowed']
+    : [html('b', {}, minutes(elapsedS)), ' flown', ...(leftS === null ? [] : [html('br'), html('b', {}, minutes(leftS)), ' left'])]));
+}
+
+function showLog(lines) {
+  const log = byId('log');
+  lines.filter((line) => line.number > loggedUpTo).forEach((line) => log.prepend(html('tr', { class: line.trouble ? 'fault' : '' },
+    ...[new Date(line.at).toTimeString().slice(0, 8), line.robot ? `robot ${line.robot}` : 'fleet', `${line.trouble ? '! ' : ''}${line.text}`].map((cell) => html('td', {}, cell)))));
+  loggedUpTo = lines.at(-1)?.number ?? 0;
+  while (log.children.length > 1000) log.lastChild.remove();
+}
+
 function show(state) {
   latest = state;
   const { craft } = state;
@@ -78,12 +95,17 @@ function show(state) {
   byId('start').disabled = grounded.length === 0 || grounded.some((each) => !each.ready);
   showAnswers();
   showTally(craft);
+  showClock(state);
+  showLog(state.log);
+  alerts.show(state.alerts);
+  byId('mesh').hidden = !state.mesh_problem;
+  byId('mesh').textContent = state.mesh_problem;
   byId('claim').hidden = !state.verdict;
   if (state.verdict) showClaim(byId('claim'), state);
-  drawField(byId('field'), fleet, merged, craft.map((each) => ({ id: each.robot, at: each.position_m, trail: each.trail, stale: !each.live })));
-  drawRobotMaps(byId('maps'), fleet, craft.map((each) => ({ map: each.map, stale: !each.live, caption: `${each.occupied.length} markers${each.live ? '' : ', STALE'}` })), merged);
+  field.show(merged, craft.map((each) => ({ id: each.robot, at: each.position_m, trail: each.trail, stale: !each.live })));
+  drawRobotMaps(byId('maps'), fleet, craft.map((each) => ({ map: each.map, stale: !each.live, caption: `${counted(each.occupied.length, featureWord(fleet))}${each.live ? '' : ', STALE'}` })), merged);
   const disputed = countOf(merged, '!');
-  byId('agreement').textContent = heard.length < 2 ? '' : disputed ? `: they disagree on ${disputed} node${disputed > 1 ? 's' : ''}` : ': they agree on the markers';
+  byId('agreement').textContent = heard.length < 2 ? '' : disputed ? `: they disagree on ${counted(disputed, 'node')}` : `: they agree on the ${featureWord(fleet)}s`;
   const curves = (name) => craft.map((each) => ({ id: each.robot, points: state.times_s.map((timeS, at) => [timeS, each[name][at]]) }));
   drawChart(byId('coverage'), curves('coverage'), 100);
   drawChart(byId('hellinger'), curves('hellinger'), 0.25);
@@ -91,12 +113,14 @@ function show(state) {
 }
 
 function build() {
-  document.title = `${fleet.mission}: OnboardConsensus`;
+  alerts = new Alerts(`${fleet.mission}: OnboardConsensus`);
+  field = new FieldView(byId('field'), fleet);
   byId('mission').textContent = fleet.mission;
   byId('method').textContent = fleet.method;
   byId('map-legend').textContent = mapLegend(fleet);
   byId('reference').textContent = fleet.truth ? 'the true map' : 'all robots’ markers together';
   rows = fleet.robots.map((robot, index) => new CraftRow(robot, index, send));
+  byId('craft').classList.toggle('crowd', isCrowd());
   byId('craft').replaceChildren(...rows.map((row) => row.element));
   ['hold', 'resume', 'land', 'land_here'].forEach((kind) => { byId(kind).onclick = () => send(kind, fleet.robots.map((robot) => robot.id)); });
   byId('start').onclick = () => send('start', latest.craft.filter((each) => each.live && each.ready).map((each) => each.robot));
@@ -118,6 +142,7 @@ async function poll() {
     byId('offline').hidden = false;
     byId('offline').textContent = error.message.startsWith('Refused') ? error.message
       : 'STALE: the ground station does not answer, so nothing here is live and no button works. The fleet flies on by itself.';
+    alerts?.show(latest?.craft.some((each) => each.phase && !isOnGround(each)) ? [{ key: 'station', text: 'The ground station is lost' }] : []);
   }
   document.body.classList.toggle('offline', !byId('offline').hidden);
   setTimeout(poll, POLL_MS);

@@ -127,6 +127,8 @@ internal sealed class FlightMachine(
         }
     }
 
+    public double TimeLeftS(double nowS) => _hazards.TimeLeftS(nowS);
+
     public void Tick(double nowS)
     {
         switch (State)

@@ -45,6 +45,8 @@ internal sealed class Logbook(Situation situation, IEventOutput events, FlightMa
         Note("mesh", host.Mesh.Error);
         Note("gpio", host.GpioError);
         Note("records", host.DiskError);
+        Note("walk program", host.WalkError);
+        Note("detector program", host.DetectorError);
     }
 
     public void Tick(double nowS)
@@ -133,7 +135,7 @@ internal sealed class Logbook(Situation situation, IEventOutput events, FlightMa
 
     private void Note(string device, string? trouble)
     {
-        if (_troubles.GetValueOrDefault(device) != trouble)
+        if (_troubles.GetValueOrDefault(device) != trouble && trouble != HostReport.NotStarted)
         {
             _troubles[device] = trouble;
             ReasonCode code = trouble is null ? ReasonCode.DeviceRecovered : ReasonCode.DeviceFailed;

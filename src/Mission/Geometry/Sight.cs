@@ -119,6 +119,26 @@ internal sealed class Sight(Fleet fleet, RobotSettings robot, Setup setup)
     public Footprint Footprint(float positionSdM = 0) =>
         FootprintFor(ReachM(positionSdM) + new Vector2(fleet.Method.CanFinish ? WanderM / 3 : 0));
 
+    /// <returns>Why this craft could read no marker from its lane, with the remedy, or null.</returns>
+    public (string Problem, string Remedy)? Blindness()
+    {
+        if (!SeesNodeBelow)
+        {
+            return (
+                $"from {robot.AltitudeM} m the camera does not see the whole marker below",
+                "Raise altitude_m, use smaller markers or a wider lens, or reduce tilt_deg."
+            );
+        }
+
+        double neededM = Math.Ceiling(100 * setup.MarkerSizeM * NeededMarkerPx / MarkerPx) / 100;
+        return MarkerPx < NeededMarkerPx
+            ? (
+                $"a marker spans {MarkerPx:0} px from {robot.AltitudeM} m and needs {NeededMarkerPx:0}",
+                $"Use markers of {neededM:0.00} m, a lower lane, or more pixels."
+            )
+            : null;
+    }
+
     /// <returns>How this craft's view falls short of what the fleet file promises, with the remedy, or null.</returns>
     public (string Problem, string Remedy)? Shortfall(float positionSdM = 0)
     {

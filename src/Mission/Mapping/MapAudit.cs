@@ -77,7 +77,7 @@ internal sealed class MapAudit(Fleet fleet, byte self, FeatureMap map, FindingLo
     private Warning? IdInTwoPlaces()
     {
         // With fewer ids than markers, repeats are meant.
-        if (findings.Markers.Length > fleet.Markers.FeatureIds.Length)
+        if (fleet.Markers.AreObjects || findings.Markers.Length > fleet.Markers.FeatureIds.Length)
         {
             return null;
         }

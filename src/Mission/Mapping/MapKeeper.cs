@@ -132,7 +132,7 @@ internal sealed class MapKeeper
                 Withdrawn = null,
             }
         );
-        if (isNews && (doubt || clue == Clue.SetupCorrected))
+        if (isNews && (doubt || clue is Clue.SetupCorrected or Clue.WalkProgramFailed or Clue.DetectorProgramFailed))
         {
             _events.Record(new FlightEvent(EventKind.Fault) { Code = Choices.NameOf(clue), Text = text });
         }

@@ -36,6 +36,7 @@ internal sealed class FleetPlan(Dictionary<string, string> terms)
             ["runs"] = "1",
             ["placement"] = Choices.NameOf(fleet.Markers.Placement),
             ["pad_markers"] = Digest(fleet.Markers.PadIds.Order().Select(id => $"{id}")),
+            ["labels"] = Digest(fleet.Markers.Labels),
             ["walk"] = Choices.NameOf(method.Walk),
             ["range"] = $"{method.Range}",
             ["sensing"] = Choices.NameOf(method.Sensing),
@@ -51,7 +52,7 @@ internal sealed class FleetPlan(Dictionary<string, string> terms)
             // The informed walk ranks robots by their place in the file.
             ["robots"] = Digest(
                 fleet
-                    .Robots.OrderBy(robot => method.Walk == WalkKind.Informed ? 0 : robot.Id)
+                    .Robots.OrderBy(robot => method.Walk == WalkKind.Uniform ? robot.Id : 0)
                     .Select(robot =>
                         $"{robot.Id} {robot.AltitudeM:0.00} {robot.PadM.X + 0f:0.00} {robot.PadM.Y + 0f:0.00}"
                     )

@@ -5,6 +5,8 @@ internal sealed record LinkReport(int Peer, double Quality, int Meetings);
 
 /// <summary>What a craft tells its observers once a second, beyond its status.</summary>
 /// <param name="Reason">Why it is in its present phase.</param>
+/// <param name="TimeLeftS">Of duration_s, while it climbs or surveys.</param>
+/// <param name="Faults">The last few of the <paramref name="FaultCount"/> in this life of its agent.</param>
 internal sealed record CraftReport(
     string Reason,
     string Mode,
@@ -16,5 +18,8 @@ internal sealed record CraftReport(
     string Release = Ports.Release.First,
     Verdict? Verdict = null,
     Warning? Cause = null,
-    Dictionary<string, string>? Plan = null
+    Dictionary<string, string>? Plan = null,
+    double? TimeLeftS = null,
+    string[]? Faults = null,
+    int FaultCount = 0
 );

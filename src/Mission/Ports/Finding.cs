@@ -47,6 +47,10 @@ internal enum Clue
     SetupCorrected,
     PadCheckFailed,
 
+    // The method was not wholly the user's own.
+    WalkProgramFailed,
+    DetectorProgramFailed,
+
     // Doubts that a craft has about its own sightings.
     MarkerSize,
     CameraMirrored,

@@ -29,6 +29,14 @@ internal sealed record FlightEvent(EventKind Kind)
     /// <summary>The version of events.jsonl, given in its first line.</summary>
     public const int CurrentFormat = 1;
 
+    private static readonly string?[] Routine =
+    [
+        Choices.NameOf(ReasonCode.KeepingClear),
+        Choices.NameOf(ReasonCode.DeviceRecovered),
+        Choices.NameOf(ReasonCode.EstimateCorrected),
+        Choices.NameOf(Clue.SetupCorrected),
+    ];
+
     /// <summary>On the agent's own clock.</summary>
     public double TimeS { get; init; }
 
@@ -90,6 +98,9 @@ internal sealed record FlightEvent(EventKind Kind)
     public static FlightEvent Fault(ReasonCode code, string text) => Of(EventKind.Fault, code, text);
 
     public static FlightEvent Fault(Reason reason) => Fault(reason.Code, reason.Text);
+
+    /// <summary>Whether something went wrong. Records also give the kind "fault" to what is merely worth knowing.</summary>
+    public bool IsRealFault() => Kind == EventKind.Fault && !Routine.Contains(Code);
 
     public bool Has(ReasonCode code) => Code == Choices.NameOf(code);
 

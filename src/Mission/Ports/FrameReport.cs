@@ -9,6 +9,9 @@ internal enum FrameQuality : byte
     Dark,
     WashedOut,
     Frozen,
+
+    /// <summary>The only detector that could have seen the features did not look.</summary>
+    Unsearched,
 }
 
 /// <summary>All that the mission learns of one frame, apart from the markers that follow it.</summary>

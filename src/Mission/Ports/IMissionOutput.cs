@@ -22,5 +22,10 @@ internal interface IMapOutput
     void Save(SavedMap map);
 }
 
+internal interface IWalkOutput
+{
+    void AskWalk(WalkQuestion question);
+}
+
 /// <summary>Everything that a mission can do. Each of its parts is given only the outputs that it needs. No call may block.</summary>
-internal interface IMissionOutput : IMavlinkOutput, IPeerOutput, IEventOutput, IMapOutput;
+internal interface IMissionOutput : IMavlinkOutput, IPeerOutput, IEventOutput, IMapOutput, IWalkOutput;

@@ -23,6 +23,9 @@ internal enum InputKind : byte
 
     /// <summary>A frame with its unread squares, as <see cref="FramePayload.WriteWithSquares"/> lays it out.</summary>
     FrameWithSquares = 9,
+
+    /// <summary>A <see cref="Ports.WalkAnswer"/> as JSON.</summary>
+    WalkAnswer = 10,
 }
 
 /// <summary>A robot by its id, or an observer by its session.</summary>
@@ -70,6 +73,7 @@ internal sealed record MeshHealth(
 );
 
 /// <summary>What the adapters know of the computer and its devices, once a second.</summary>
+/// <param name="WalkError">Why the user's walk program cannot be asked; likewise the next.</param>
 internal sealed record HostReport(
     LinkHealth Link,
     string? ConsoleOnPort,
@@ -77,5 +81,11 @@ internal sealed record HostReport(
     MeshHealth Mesh,
     long DiskFreeMb,
     string? DiskError,
-    string? GpioError = null
-);
+    string? GpioError = null,
+    string? WalkError = null,
+    string? DetectorError = null
+)
+{
+    /// <summary>A program's state until it has answered or failed.</summary>
+    public const string NotStarted = "has not started yet";
+}

@@ -21,6 +21,7 @@ internal sealed class SnakeCaseEnum<T>() : JsonStringEnumConverter<T>(JsonNaming
 [JsonSerializable(typeof(FlightEvent))]
 [JsonSerializable(typeof(SavedMap))]
 [JsonSerializable(typeof(HostReport))]
+[JsonSerializable(typeof(WalkAnswer))]
 [JsonSerializable(typeof(CraftReport))]
 [JsonSerializable(typeof(Finding[]))]
 [JsonSerializable(typeof(Dictionary<string, string>), TypeInfoPropertyName = "PlanTerms")]

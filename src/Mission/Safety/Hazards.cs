@@ -76,6 +76,8 @@ internal sealed class Hazards(Situation situation)
     /// <summary>Whether a hold would outlast the next tick.</summary>
     public bool AllowHold(FlightProgress flight, double nowS) => Assess(flight with { IsHeld = true }, nowS) is null;
 
+    public double TimeLeftS(double nowS) => situation.Fleet.Mission.DurationS - (nowS - _tookOffAtS);
+
     /// <returns>The gravest hazard, or null.</returns>
     public Hazard? Assess(FlightProgress flight, double nowS)
     {
@@ -168,8 +170,6 @@ internal sealed class Hazards(Situation situation)
             return new(Response.GoHome, ReasonCode.LaneUnreachable, "it could not reach its lane");
         }
 
-        return nowS - _tookOffAtS >= situation.Fleet.Mission.DurationS
-            ? new(Response.GoHome, ReasonCode.TimeUp, "time is up")
-            : null;
+        return TimeLeftS(nowS) <= 0 ? new(Response.GoHome, ReasonCode.TimeUp, "time is up") : null;
     }
 }

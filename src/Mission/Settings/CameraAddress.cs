@@ -1,5 +1,4 @@
 using System.Net;
-using System.Text;
 
 namespace OnboardConsensus.Mission.Settings;
 
@@ -40,32 +39,5 @@ internal sealed record CameraAddress(CameraKind Kind, string Detail)
             : throw new FormatException($"'{text}' is incomplete. Write it like: {example}");
     }
 
-    /// <summary>The detail split at spaces, with quotes keeping words together. No shell is involved, so nothing else is special.</summary>
-    public List<string> Words()
-    {
-        List<string> words = [];
-        StringBuilder? word = null;
-        char? quote = null;
-        foreach (char letter in Detail + " ")
-        {
-            if (quote is null && char.IsWhiteSpace(letter))
-            {
-                words.AddRange(word is null ? [] : [word.ToString()]);
-                word = null;
-                continue;
-            }
-
-            word ??= new StringBuilder();
-            if (letter == quote || (quote is null && letter is '"' or '\''))
-            {
-                quote = quote is null ? letter : null;
-            }
-            else
-            {
-                word.Append(letter);
-            }
-        }
-
-        return quote is null ? words : throw new FormatException($"a {quote} is never closed. Add the other one.");
-    }
+    public List<string> Words() => Settings.Words.Of(Detail);
 }

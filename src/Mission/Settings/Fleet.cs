@@ -32,7 +32,11 @@ internal sealed record GridPlacement(
     public double ReliefM { get; init; }
 }
 
-internal sealed record MissionSettings(string Name, double DurationS, StartKind Start);
+internal sealed record MissionSettings(string Name, double DurationS, StartKind Start)
+{
+    /// <summary>The command of an external walk.</summary>
+    public string[] WalkProgram { get; init; } = [];
+}
 
 /// <param name="KeyIsNamed">Whether the fleet file gave the key's path, so that its absence is a mistake.</param>
 /// <param name="Interface">Where beacons go. Null for none.</param>

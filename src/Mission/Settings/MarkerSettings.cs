@@ -4,6 +4,7 @@ internal enum DetectorKind
 {
     Builtin,
     Opencv,
+    External,
 }
 
 internal enum MarkerPlacement
@@ -29,8 +30,21 @@ internal sealed record MarkerSettings(
     public int[] FeatureIds { get; } =
         AllowedIds.Length > 0 ? AllowedIds : [.. Enumerable.Range(0, Dictionary.Count).Except(PadIds)];
 
+    /// <summary>The command of an external detector.</summary>
+    public string[] DetectorProgram { get; init; } = [];
+
+    /// <summary>The kinds of thing that it finds in place of markers. A thing's id is its label's place in this list.</summary>
+    public string[] Labels { get; init; } = [];
+
+    /// <summary>Objects are of no exact size, and many may share an id.</summary>
+    public bool AreObjects => Labels.Length > 0;
+
     public MarkerSettings WithPads(int[] padIds) =>
-        new(Dictionary, SizeM, AllowedIds, ConfirmFrames, Detector, Placement, padIds);
+        new(Dictionary, SizeM, AllowedIds, ConfirmFrames, Detector, Placement, padIds)
+        {
+            DetectorProgram = DetectorProgram,
+            Labels = Labels,
+        };
 
     /// <summary>The marker that a floor plan or the simulator puts on a node. In flight any allowed id counts on any node.</summary>
     public int IdFor(int node) => FeatureIds[(AllowedIds.Length > 0 ? node : node + 1) % FeatureIds.Length];

@@ -34,6 +34,7 @@ internal sealed class Explorer
     private readonly Dictionary<int, int> _failedVisits = [];
     private readonly List<int> _occupiedAir = [];
     private InformedWalk? _walk;
+    private InformedWalk? _standIn;
     private double? _completeSinceS;
 
     public Explorer(Briefing briefing, PeerTable peers, MapKeeper maps, IEventOutput events, SeededRandom random)
@@ -52,6 +53,9 @@ internal sealed class Explorer
             new NodeSet(_grid.NodeCount)
         );
     }
+
+    /// <summary>Null unless a program of the user's names the nodes.</summary>
+    public ExternalWalk? External { get; init; }
 
     public Footprint Footprint => _footprints[_rank];
 
@@ -83,6 +87,8 @@ internal sealed class Explorer
         _givenUp.Clear();
         _completeSinceS = null;
         _walk = _method.Walk == WalkKind.Informed ? new InformedWalk(_grid, _footprints, _rank, _shares) : null;
+        _standIn = External is null ? null : new InformedWalk(_grid, _footprints, _rank, shares: null);
+        External?.Begin();
         return _walk is null
             ? _grid.OpenNodes[_random.NextBelow(_grid.OpenNodes.Count)]
             : _briefing.Airspace.GateOf(_briefing.Robot);
@@ -90,7 +96,12 @@ internal sealed class Explorer
 
     public int Next(int node, double nowS)
     {
-        if (_walk is null)
+        if (External?.Next(node) is { } named)
+        {
+            return named;
+        }
+
+        if ((_walk ?? (Wanted.Count > 0 ? _standIn : null)) is not { } walk)
         {
             return UniformWalk.Next(_grid, node, _random);
         }
@@ -105,13 +116,16 @@ internal sealed class Explorer
             }
         }
 
-        return _walk.Next(node, Wanted, _team, [.. _occupiedAir], step: null, _random);
+        return walk.Next(node, Wanted, _team, [.. _occupiedAir], step: null, _random);
     }
 
     /// <summary>A node that cannot be reached or seen is left unknown after a few tries, so that the flight can end.</summary>
     public void NoteFailedVisit(int node)
     {
-        if (_method.CanFinish && (_failedVisits[node] = _failedVisits.GetValueOrDefault(node) + 1) == FailedVisitsLimit)
+        if (
+            (_method.CanFinish || External is not null)
+            && (_failedVisits[node] = _failedVisits.GetValueOrDefault(node) + 1) == FailedVisitsLimit
+        )
         {
             _givenUp.Add(node);
             _events.Record(

@@ -20,6 +20,7 @@ internal sealed class Hopper(Briefing briefing, Navigation navigation, Explorer 
     private double? _settledAtS;
     private bool _looked;
     private bool _waiting;
+    private bool _awaitsProgram;
     private int _missedNodes;
 
     public int Node { get; private set; }
@@ -35,7 +36,7 @@ internal sealed class Hopper(Briefing briefing, Navigation navigation, Explorer 
 
     public void Begin(Setup setup, double nowS)
     {
-        (_missedNodes, _waiting) = (0, false);
+        (_missedNodes, _waiting, _awaitsProgram) = (0, false, false);
         int first = explorer.Begin(setup, navigation.AccuracyM);
         Head(first, briefing.Airspace.RouteOut(briefing.Robot, first), nowS);
     }
@@ -51,7 +52,11 @@ internal sealed class Hopper(Briefing briefing, Navigation navigation, Explorer 
         float distanceM = Route.IsOnLastLeg
             ? Vector3.Distance(navigation.PositionM, Route.EndM)
             : float.PositiveInfinity;
-        if (IsDoneHere(distanceM, nowS))
+        if (_awaitsProgram)
+        {
+            Hop(nowS);
+        }
+        else if (IsDoneHere(distanceM, nowS))
         {
             _missedNodes = 0;
             Hop(nowS);
@@ -95,9 +100,14 @@ internal sealed class Hopper(Briefing briefing, Navigation navigation, Explorer 
 
     private bool IsDoneHere(float distanceM, double nowS)
     {
-        if (_method.Walk == WalkKind.Uniform)
+        if (_method.Walk != WalkKind.Informed)
         {
-            return _looked;
+            // A node that the camera decided on the way there gives no further look.
+            bool isSeen =
+                explorer.External is not null
+                && _method.Sensing == SensingKind.Footprint
+                && !explorer.Wanted.Contains(Node);
+            return _looked || (isSeen && _settledAtS is not null);
         }
 
         // It may cut a corner between nodes, unless a keep-out node could be there or it has a meeting to make.
@@ -121,6 +131,12 @@ internal sealed class Hopper(Briefing briefing, Navigation navigation, Explorer 
 
     private void Hop(double nowS)
     {
+        _awaitsProgram = explorer.External?.IsAwaited(Node, nowS) == true;
+        if (_awaitsProgram)
+        {
+            return;
+        }
+
         int next = explorer.Next(Node, nowS);
         _waiting = next == Node && !WantedInView.Any();
         Head(next, briefing.Airspace.RouteOnward(briefing.Robot, Route, navigation.PositionM, next), nowS);

@@ -10,7 +10,7 @@ internal sealed class MarkerTrack(int number, int id, double firstSeenAtS)
     private Vector2 _weightedSumM;
     private float _weight;
     private float _positionSdM;
-    private float _nearestM = float.MaxValue;
+    private float _viewSdM = float.MaxValue;
 
     public int Number => number;
 
@@ -26,14 +26,16 @@ internal sealed class MarkerTrack(int number, int id, double firstSeenAtS)
     public Vector2 LastSeenAtM { get; private set; }
 
     /// <summary>The error that comes of the craft's position and its camera. More frames do not shrink it, since they all share it.</summary>
-    public float SightingSdM => float.Hypot(_positionSdM, ViewErrorShare * _nearestM);
+    public float SightingSdM => float.Hypot(_positionSdM, _viewSdM);
 
     /// <param name="besideM">How far it was from below the camera.</param>
-    public void Add(Vector2 centreM, float besideM, float heightM, float positionSdM, double nowS)
+    /// <param name="rangeShare">By how much its distance from the camera is in doubt.</param>
+    public void Add(Vector2 centreM, float besideM, float heightM, float positionSdM, double nowS, float rangeShare)
     {
         float weight = 1 / (0.1f + (besideM * besideM / (heightM * heightM)));
         (_weightedSumM, _weight) = (_weightedSumM + (centreM * weight), _weight + weight);
-        (_positionSdM, _nearestM) = (Math.Max(_positionSdM, positionSdM), Math.Min(_nearestM, besideM));
+        _positionSdM = Math.Max(_positionSdM, positionSdM);
+        _viewSdM = Math.Min(_viewSdM, (ViewErrorShare + (rangeShare / 2)) * besideM);
         (LastSeenAtM, Frames, SeenForS) = (centreM, Frames + 1, nowS - firstSeenAtS);
     }
 }

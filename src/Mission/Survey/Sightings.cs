@@ -76,6 +76,8 @@ internal sealed class Sightings(Briefing briefing, Setup setup)
         {
             if (view.TryPlace(marker, out Vector2 levelM, out float sideM))
             {
+                // An object's size says nothing, so it is taken to lie at the pad's height.
+                sideM = IsObject(marker.Id) ? setup.MarkerSizeM : sideM;
                 TakeMarker(marker.Id, levelM, sideM, view, positionSdM, frame.Report.CapturedAtS);
             }
         }
@@ -84,7 +86,7 @@ internal sealed class Sightings(Briefing briefing, Setup setup)
         {
             if (
                 view.TryPlace(square, out Vector2 levelM, out float sideM)
-                && SizeError(sideM, view) < MarkerLikeSizeRatio
+                && (IsObject(square.Id) || SizeError(sideM, view) < MarkerLikeSizeRatio)
                 && !IsKnown(levelM)
             )
             {
@@ -121,10 +123,17 @@ internal sealed class Sightings(Briefing briefing, Setup setup)
             return;
         }
 
-        track.Add(centreM, besideM.Length(), view.PositionM.Z, positionSdM, nowS);
-        Parallax.Add(track.Number, belowM, besideM, nowS);
+        float reliefShare = IsObject(id) ? (float)_fleet.Placement.ReliefM / view.PositionM.Z : 0;
+        track.Add(centreM, besideM.Length(), view.PositionM.Z, positionSdM, nowS, reliefShare);
+        if (!IsObject(id))
+        {
+            Parallax.Add(track.Number, belowM, besideM, nowS);
+        }
+
         InView.Add(track);
     }
+
+    private bool IsObject(int id) => _fleet.Markers.AreObjects && !_fleet.Markers.PadIds.Contains(id);
 
     private void TakePadMarker(int id, Vector2 centreM, float positionSdM)
     {

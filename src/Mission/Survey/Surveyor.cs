@@ -26,6 +26,7 @@ internal sealed class Surveyor(
         : new Hopper(briefing, navigation, explorer, events);
     private Lookout _lookout = new(briefing, briefing.StatedSetup, navigation, company.Peers, maps);
     private bool _reviewedWhole;
+    private bool _isUnsearched;
     private double _lastGoodFrameS;
 
     /// <summary>The node that the craft is at or flying to.</summary>
@@ -69,7 +70,12 @@ internal sealed class Surveyor(
                     ReasonCode.AccuracyLost,
                     $"its position is known only to {navigation.AccuracyM:0.00} m, which is too vague for the grid"
                 )
-                : new(ReasonCode.NoUsableFrames, "the camera has given no usable frame for 10 s");
+                : new(
+                    ReasonCode.NoUsableFrames,
+                    _isUnsearched
+                        ? "its detector program has not answered for 10 s"
+                        : "the camera has given no usable frame for 10 s"
+                );
         }
         else if (explorer.IsFinished(nowS))
         {
@@ -91,6 +97,7 @@ internal sealed class Surveyor(
     public void OnFrame(SeenFrame frame, Pose? pose, double nowS)
     {
         _lastGoodFrameS = frame.Report.Quality == FrameQuality.Good && !IsTooVague ? nowS : _lastGoodFrameS;
+        _isUnsearched = frame.Report.Quality == FrameQuality.Unsearched;
         if (!WantsFrames || IsTooVague || pose is not { } seenFrom)
         {
             return;

@@ -1,3 +1,4 @@
+using OnboardConsensus.Adapters.External;
 using OnboardConsensus.Adapters.Platform;
 using OnboardConsensus.Adapters.Vision;
 using OnboardConsensus.Mission;
@@ -18,6 +19,7 @@ internal sealed class CameraFeed : IDisposable
     private readonly AgentClock _clock;
     private readonly double _latencyS;
     private readonly IMarkerDetector _detector;
+    private readonly ExternalDetector? _external;
     private readonly MarkerDictionary _dictionary;
     private readonly MisreadWatch _misreads;
     private readonly Inbox _inbox;
@@ -35,15 +37,16 @@ internal sealed class CameraFeed : IDisposable
     private Action<byte[]>? _takeThumbnail;
     private long _frames;
 
-    public CameraFeed(Fleet fleet, CameraSource camera, AgentClock clock, Inbox inbox)
+    public CameraFeed(Fleet fleet, RobotSettings robot, CameraSource camera, AgentClock clock, Inbox inbox)
     {
         (_camera, _clock, _inbox, _latencyS) = (camera, clock, inbox, fleet.Camera.LatencyS);
         _detector = IMarkerDetector.Create(fleet.Markers.Detector, fleet.Markers.Dictionary);
         (_dictionary, WantsFlip) = (fleet.Markers.Dictionary, fleet.Camera.Mirrored);
+        _external = ExternalDetector.For(fleet, robot, isOffTheClock: false);
         _misreads = new MisreadWatch(_dictionary);
-        _newest = NewImage();
-        GrayImage reading = NewImage(),
-            inspecting = NewImage();
+        _newest = GrayImage.For(fleet);
+        GrayImage reading = GrayImage.For(fleet),
+            inspecting = GrayImage.For(fleet);
         _reader = WorkerThread.Restarting(
             "camera",
             stopping => KeepReading(ref reading, stopping),
@@ -56,8 +59,6 @@ internal sealed class CameraFeed : IDisposable
             error => _detectorError = $"the detector failed: {error}",
             1 / clock.Scale
         );
-
-        GrayImage NewImage() => new(fleet.Camera.WidthPx, fleet.Camera.HeightPx);
     }
 
     public bool WantsEveryFrame
@@ -69,6 +70,8 @@ internal sealed class CameraFeed : IDisposable
     public bool WantsFlip { get; set; }
 
     public bool IsIdle { get; set; } = true;
+
+    public string? ProgramTrouble => _external?.Trouble;
 
     public CameraHealth Health =>
         new(
@@ -91,6 +94,7 @@ internal sealed class CameraFeed : IDisposable
         _reader.Dispose();
         _offered.Dispose();
         _misreads.Dispose();
+        _external?.Dispose();
     }
 
     private void KeepReading(ref GrayImage image, CancellationToken stopping)
@@ -136,7 +140,7 @@ internal sealed class CameraFeed : IDisposable
 
     private void KeepInspecting(ref GrayImage image, CancellationToken stopping)
     {
-        var inspector = new FrameInspector(_detector, _dictionary);
+        var inspector = new FrameInspector(_detector, _dictionary, _external);
         while (!stopping.IsCancellationRequested)
         {
             _offered.WaitOne(TimeSpan.FromMilliseconds(500));

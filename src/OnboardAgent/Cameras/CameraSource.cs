@@ -22,6 +22,8 @@ internal class CameraSource(CameraAddress address, CameraSettings settings, Came
     /// <summary>A way in which it may not be doing what the fleet file says.</summary>
     protected Concern? DeviceDoubt { get; set; }
 
+    protected bool InColour { get; private set; }
+
     protected CameraAddress Address => address;
 
     protected CameraSettings Settings => settings;
@@ -37,6 +39,7 @@ internal class CameraSource(CameraAddress address, CameraSettings settings, Came
             CameraKind.Usb => new UsbSource(robot.Camera, fleet.Camera, model),
             _ => new CameraSource(robot.Camera, fleet.Camera, model),
         };
+        source.InColour = fleet.Markers.Detector == DetectorKind.External;
         source._calibrationDoubts =
         [
             .. doubts.Select(doubt => doubt with { Problem = $"{Path.GetFileName(path)}: {doubt.Problem}" }),
@@ -54,12 +57,12 @@ internal class CameraSource(CameraAddress address, CameraSettings settings, Came
         );
         return address.Kind switch
         {
-            CameraKind.Csi => GStreamer.Open(GStreamer.Argus(address.Detail, settings), Model),
-            CameraKind.Gst => GStreamer.Open(address.Words(), Model),
+            CameraKind.Csi => GStreamer.Open(GStreamer.Argus(address.Detail, settings), Model, InColour),
+            CameraKind.Gst => GStreamer.Open(address.Words(), Model, InColour),
             CameraKind.Command => new ChildProcessSource(address.Words(), stated),
             CameraKind.Raw => new RawSocketSource(address.Detail, stated),
             _ when Directory.Exists(address.Detail) => new ImageFolderSource(address.Detail, settings.RateHz),
-            _ when File.Exists(address.Detail) => GStreamer.Open(GStreamer.VideoFile(address.Detail), Model),
+            _ when File.Exists(address.Detail) => GStreamer.Open(GStreamer.VideoFile(address.Detail), Model, InColour),
             _ => throw new IOException($"{address.Detail}: no such video file or folder"),
         };
     }

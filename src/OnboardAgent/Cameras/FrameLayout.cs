@@ -20,6 +20,7 @@ internal sealed record FrameLayout(int Width, int Height, PixelFormat Format, in
         if (FrameBytes == image.Pixels.Length)
         {
             fill(image.Pixels);
+            image.CopyGreyToRgb();
             return;
         }
 
@@ -27,6 +28,11 @@ internal sealed record FrameLayout(int Width, int Height, PixelFormat Format, in
         for (int y = 0; y < Height; y++)
         {
             ToGray(_buffer.AsSpan(y * StrideBytes, Width * Format.BytesPerPixel()), image.Row(y));
+        }
+
+        if (image.Rgb is { } rgb)
+        {
+            Colours.ToRgb(_buffer, this, rgb);
         }
     }
 

@@ -3,7 +3,7 @@ using OnboardConsensus.Mission.Settings;
 
 namespace OnboardConsensus.Agent.Cameras;
 
-/// <summary>Pipelines for gst-launch, which end in grey frames of the model's size and shape.</summary>
+/// <summary>Pipelines for gst-launch, which end in frames of the model's size and shape.</summary>
 internal static class GStreamer
 {
     private const string Program = "gst-launch-1.0";
@@ -11,25 +11,33 @@ internal static class GStreamer
     // Elements such as Argus print on standard output, so the frames get a descriptor of their own. The words stay arguments.
     private static readonly string[] OnOwnDescriptor = ["/bin/sh", "-c", "exec \"$@\" 3>&1 1>&2", "sh"];
 
-    public static ChildProcessSource Open(IEnumerable<string> source, CameraModel model)
+    public static ChildProcessSource Open(IEnumerable<string> source, CameraModel model, bool inColour)
     {
         // A picture of another shape is cropped, unless the calibration shows that it was made on a squashed one.
         const double SquareWithin = 0.1;
         bool hasSquarePixels = Math.Abs((model.Fx / model.Fy) - 1) < SquareWithin;
         string[] crop = hasSquarePixels ? ["!", "aspectratiocrop", $"aspect-ratio={model.Width}/{model.Height}"] : [];
 
-        // The leaky queue drops old frames inside GStreamer, whose grey rows are padded to a multiple of 4 bytes.
+        // The leaky queue drops old frames inside GStreamer, whose rows are padded to a multiple of 4 bytes.
         string[] rest =
         [
-            .. Words("! queue leaky=downstream max-size-buffers=1 ! videoconvert ! video/x-raw,format=GRAY8"),
+            .. Words(
+                $"! queue leaky=downstream max-size-buffers=1 ! videoconvert ! video/x-raw,format={(inColour ? "RGB" : "GRAY8")}"
+            ),
             .. crop,
             .. Words(
                 $"! videoscale add-borders=false ! video/x-raw,width={model.Width},height={model.Height} ! fdsink fd=3 sync=false"
             ),
         ];
+        PixelFormat format = inColour ? PixelFormat.Rgb : PixelFormat.Gray;
         return new ChildProcessSource(
             [.. OnOwnDescriptor, Program, "-q", .. source, .. rest],
-            new FrameLayout(model.Width, model.Height, PixelFormat.Gray, FrameLayout.Padded(model.Width, 4)),
+            new FrameLayout(
+                model.Width,
+                model.Height,
+                format,
+                FrameLayout.Padded(model.Width * format.BytesPerPixel(), 4)
+            ),
             Program
         );
     }

@@ -24,6 +24,7 @@ internal sealed class ImageFolderSource(string folder, double rateHz) : IFrameSo
 
         _clock.SleepUntil(_dueS += 1 / rateHz);
         loaded.Pixels.CopyTo(image.Pixels, 0);
+        image.CopyGreyToRgb();
     }
 
     public void Dispose() { }

@@ -57,7 +57,8 @@ internal sealed class UsbSource(CameraAddress address, CameraSettings settings, 
                     $"extra-controls={controls} ! {formats} ! videorate drop-only=true max-rate={rateHz} ! decodebin"
                 ),
             ],
-            Model
+            Model,
+            InColour
         );
     }
 

@@ -1,7 +1,6 @@
 using System.CommandLine;
 using System.Text.Json.Nodes;
 using OnboardConsensus.Adapters.Cli;
-using OnboardConsensus.Adapters.Files;
 using OnboardConsensus.Adapters.Mesh;
 using OnboardConsensus.Adapters.Platform;
 using OnboardConsensus.Adapters.Records;
@@ -17,7 +16,7 @@ internal static class CheckCommand
 {
     public static Command Create()
     {
-        Option<string> config = CommandLine.ConfigOption();
+        FleetArgument file = new();
         Option<int?> robot = RunCommand.RobotOption();
         Option<string> records = RunCommand.RecordsOption();
         Option<double> timeout = CommandLine.Number(
@@ -30,15 +29,15 @@ internal static class CheckCommand
         Option<bool> json = CommandLine.JsonOption();
         var command = new Command("check", "Run the preflight checks, each with its remedy. It never arms.")
         {
-            config,
             robot,
             records,
             timeout,
             json,
         };
+        file.AddTo(command);
         command.SetAction(given =>
         {
-            Fleet fleet = FleetFile.Load(given.GetValue(config)!);
+            Fleet fleet = file.Load(given);
             CheckResult[] results = Check(
                 fleet,
                 given.GetValue(robot),
@@ -118,7 +117,7 @@ internal static class CheckCommand
     {
         var clock = new AgentClock();
         var folder = new RecordFolder(recordsPath, self.Id);
-        using var devices = new Devices(fleet, self, clock, Console.Error.WriteLine, onlyChecks: true);
+        using var devices = new Devices(fleet, self, clock, seed: 0, Console.Error.WriteLine, onlyChecks: true);
         string? diskError = ProbeDisk(recordsPath);
         using WorkerThread monitor = HostMonitor.Start(self, devices, clock, folder.Path, () => diskError);
         var boot = new BootInfo(

@@ -1,6 +1,8 @@
 using System.CommandLine;
 using OnboardConsensus.Adapters.Cli;
 using OnboardConsensus.Adapters.Files;
+using OnboardConsensus.Adapters.Files.Calibrations;
+using OnboardConsensus.Mission.Geometry;
 using OnboardConsensus.Mission.Settings;
 
 namespace OnboardConsensus.Agent.Cli;
@@ -9,53 +11,57 @@ internal static class ConfigCommand
 {
     public static Command Create()
     {
-        Option<string> config = CommandLine.ConfigOption();
+        FleetArgument file = new();
         Option<bool> json = CommandLine.JsonOption();
-        var command = new Command("config", "Print the settings in force, with defaults filled in.") { config, json };
+        var command = new Command("config", "Print the settings in force, and every reason why they cannot fly.")
+        {
+            json,
+        };
+        file.AddTo(command);
         command.SetAction(given =>
         {
-            Fleet fleet = FleetFile.Load(given.GetValue(config)!);
-            // A craft need hold no calibration but its own.
-            List<string> warnings =
-            [
-                .. fleet
-                    .Robots.Select(fleet.CalibrationPathOf)
-                    .OfType<string>()
-                    .Distinct()
-                    .Where(File.Exists)
-                    .SelectMany(path => WarningsOf(path, fleet.Camera)),
-            ];
-            if (given.GetValue(json))
-            {
-                (fleet.InForce["mission_id"], fleet.InForce["grid_id"]) = (
-                    fleet.Identity.MissionId,
-                    fleet.Identity.GridId
-                );
-                fleet.InForce["warnings"] = warnings.ToJsonArray();
-                CommandLine.PrintJson(fleet.InForce);
-                return;
-            }
-
-            Console.Write(TomlText.Of(fleet.InForce));
-
-            // Standard output stays a fleet file.
-            warnings.ForEach(warning => Console.Error.WriteLine($"Warning: {warning}"));
+            Fleet fleet = file.Load(given);
+            List<string> warnings = [];
+            string[] problems = [.. Flyability.Problems(fleet, robot => CameraOf(fleet, robot, warnings))];
+            Print(fleet, [.. warnings.Distinct()], problems, given.GetValue(json));
+            InputException.ThrowIfAny(problems.Select(problem => $"{file.PathIn(given)}: {problem}"));
         });
         return command;
     }
 
-    /// <summary>A calibration that the agent would refuse is only a warning here, so that the settings can still be seen.</summary>
-    private static IEnumerable<string> WarningsOf(string path, CameraSettings camera)
+    private static void Print(Fleet fleet, string[] warnings, string[] problems, bool json)
+    {
+        if (json)
+        {
+            (fleet.InForce["mission_id"], fleet.InForce["grid_id"]) = (fleet.Identity.MissionId, fleet.Identity.GridId);
+            (fleet.InForce["warnings"], fleet.InForce["problems"]) = (warnings.ToJsonArray(), problems.ToJsonArray());
+            CommandLine.PrintJson(fleet.InForce);
+            return;
+        }
+
+        Console.Write(TomlText.Of(fleet.InForce));
+
+        // Standard output stays a fleet file.
+        Array.ForEach(warnings, warning => Console.Error.WriteLine($"Warning: {warning}"));
+    }
+
+    /// <summary>A craft need hold no calibration but its own, so one that is absent or refused leaves the file's field of view.</summary>
+    private static CameraModel CameraOf(Fleet fleet, RobotSettings robot, List<string> warnings)
     {
         try
         {
-            return CalibrationFile
-                .LoadFor(path, camera.WidthPx, camera.HeightPx)
-                .WarningTexts.Select(warning => $"{path}: {warning}");
+            if (fleet.CalibrationPathOf(robot) is { } path && File.Exists(path))
+            {
+                CalibrationReading reading = fleet.CalibrationOf(robot);
+                warnings.AddRange(reading.WarningTexts.Select(warning => $"{path}: {warning}"));
+                return reading.Model;
+            }
         }
         catch (InputException error)
         {
-            return [error.Message];
+            warnings.Add(error.Message);
         }
+
+        return Sight.NominalSetup(fleet).Camera;
     }
 }

@@ -28,7 +28,8 @@ internal static class DetectCommand
         Option<DetectorKind> detector = CommandLine.Choice(
             "--detector",
             "Which detector to use.",
-            DetectorKind.Builtin
+            DetectorKind.Builtin,
+            [DetectorKind.Builtin, DetectorKind.Opencv]
         );
         Option<bool> json = CommandLine.JsonOption();
         var command = new Command("detect", "List the markers in image files.") { images, dictionary, detector, json };

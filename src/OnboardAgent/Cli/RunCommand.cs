@@ -37,7 +37,7 @@ internal static class RunCommand
 
     public static Command Create()
     {
-        Option<string> config = CommandLine.ConfigOption();
+        FleetArgument file = new();
         Option<int?> robot = RobotOption();
         Option<string> records = RecordsOption();
         Option<ulong?> seed = new("--seed") { Description = "Fixes the walk. Random if left out." };
@@ -54,16 +54,16 @@ internal static class RunCommand
         };
         var command = new Command("run", "Wait for a start, fly the mission, and land.")
         {
-            config,
             robot,
             records,
             seed,
             timeScale,
             verify,
         };
+        file.AddTo(command);
         command.SetAction(given =>
         {
-            Fleet fleet = FleetFile.Load(given.GetValue(config)!);
+            Fleet fleet = file.Load(given);
             Verify(fleet, given.GetValue(robot));
             if (given.GetValue(verify))
             {
@@ -152,7 +152,9 @@ internal static class RunCommand
                 bufferSize: 1000
             )
             .CreateLogger();
-        using var devices = new Devices(options.Fleet, options.Robot, clock, text => log.Warning("{Problem:l}", text));
+        using var devices = new Devices(options.Fleet, options.Robot, clock, options.Seed, text =>
+            log.Warning("{Problem:l}", text)
+        );
         using var worker = new AgentWorker(options, devices, clock, supervision, log);
 
         // The empty builder, because the default one watches the whole working directory for changes.

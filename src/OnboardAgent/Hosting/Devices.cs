@@ -8,6 +8,7 @@ using OnboardConsensus.Agent.Gpio;
 using OnboardConsensus.Mission.Geometry;
 using OnboardConsensus.Mission.Ports;
 using OnboardConsensus.Mission.Settings;
+using OnboardConsensus.Protocol;
 using OnboardConsensus.Protocol.Peers;
 
 namespace OnboardConsensus.Agent.Hosting;
@@ -20,13 +21,21 @@ internal sealed class Devices : IDisposable
     private readonly CameraSource _cameraSource;
     private double _nextThumbnailS;
 
-    public Devices(Fleet fleet, RobotSettings robot, AgentClock clock, Action<string> warn, bool onlyChecks = false)
+    public Devices(
+        Fleet fleet,
+        RobotSettings robot,
+        AgentClock clock,
+        ulong seed,
+        Action<string> warn,
+        bool onlyChecks = false
+    )
     {
         (_clock, Inbox, Warn) = (clock, new Inbox(clock), warn);
         _cameraSource = CameraSource.For(fleet, robot);
         Mesh = new MeshEndpoint(fleet, robot.Id, clock, PostPeerMessage, warn);
-        Camera = new CameraFeed(fleet, _cameraSource, clock, Inbox);
+        Camera = new CameraFeed(fleet, robot, _cameraSource, clock, Inbox);
         Autopilot = new AutopilotPort(robot.Autopilot, robot.Id, Inbox, sharesPort: onlyChecks);
+        Walk = fleet.Method.Walk == WalkKind.External ? new WalkRunner(fleet, robot, seed, clock, Inbox, warn) : null;
         Panel = new Panel(fleet.Gpio with { Chip = robot.GpioChip ?? fleet.Gpio.Chip }, clock, Inbox);
     }
 
@@ -44,9 +53,12 @@ internal sealed class Devices : IDisposable
 
     public Panel Panel { get; }
 
+    public WalkRunner? Walk { get; }
+
     public void Dispose()
     {
         Panel.Dispose();
+        Walk?.Dispose();
         Autopilot.Dispose();
         Camera.Dispose();
         Mesh.Dispose();

@@ -12,7 +12,7 @@ internal static class EventLog
         if (flightEvent.Describe() is { } text)
         {
             log.Write(
-                flightEvent.Kind == EventKind.Fault
+                flightEvent.IsRealFault()
                     ? Serilog.Events.LogEventLevel.Warning
                     : Serilog.Events.LogEventLevel.Information,
                 "{Event:l}",

@@ -52,7 +52,9 @@ internal sealed class HostMonitor(
                 devices.Mesh.Health,
                 FreeMb(),
                 recordError(),
-                devices.Panel.Error
+                devices.Panel.Error,
+                devices.Walk?.Trouble,
+                devices.Camera.ProgramTrouble
             );
             devices.Inbox.Post(
                 InputKind.Host,

@@ -25,4 +25,6 @@ internal sealed class LiveOutput(Devices devices, FlightRecorder? recorder, Agen
     }
 
     public void Save(SavedMap map) => recorder?.Save(map);
+
+    public void AskWalk(WalkQuestion question) => devices.Walk?.Ask(question);
 }

@@ -50,6 +50,15 @@ internal abstract class FeatureMap(int nodeCount)
     /// <summary>Whether the looks at a node would each be enough to decide it, one way and the other.</summary>
     public virtual bool IsDisputed(int node) => false;
 
+    /// <summary>A letter for each node: ? unknown, . empty and # occupied.</summary>
+    public string Letters() => string.Create(Occupied.NodeCount, this, (letters, map) =>
+        {
+            for (int node = 0; node < letters.Length; node++)
+            {
+                letters[node] = "?.#"[(int)map.StateOf(node)];
+            }
+        });
+
     protected void Log(MapEntry entry) => _changes.Add(entry);
 
     protected static uint Hash(ulong content) => (uint)SeededRandom.Mix(content + 1);

@@ -52,14 +52,14 @@ internal sealed class CameraServer : IDisposable
         var clock = new AgentClock();
         try
         {
-            agent.SendBufferSize = image.Pixels.Length;
+            agent.SendBufferSize = (image.Rgb ?? image.Pixels).Length;
             for (
                 double dueS = 0;
                 draw(image) != CameraCondition.Gone;
                 clock.SleepUntil(dueS = Math.Max(dueS + (1 / framesPerS), clock.NowS))
             )
             {
-                agent.Send(image.Pixels);
+                agent.Send(image.Rgb ?? image.Pixels);
             }
         }
         catch (Exception error) when (error is SocketException or ObjectDisposedException)

@@ -30,10 +30,12 @@ internal sealed class FloorRenderer
     private readonly int[] _texels;
     private readonly byte[] _sharp;
     private readonly byte[] _noise;
+    private readonly Tints _tints;
 
     public FloorRenderer(Fleet fleet, Floor floor, CameraModel camera, SeededRandom random)
     {
         (_fleet, _floor, _random, _width, _height) = (fleet, floor, random, camera.Width, camera.Height);
+        _tints = new Tints(fleet.Markers.Labels);
 
         // Padded, so that the vector loops need no remainder and the blur no edge cases.
         int padded = (_width * _height) + (2 * _width) + (2 * Vector<byte>.Count);
@@ -72,16 +74,24 @@ internal sealed class FloorRenderer
         float sizeM = _floor.SizeM;
         foreach (PlacedMarker marker in _floor.MarkersNear(view.PositionM))
         {
-            DrawMarker(view, marker, sizeM, shot.SmearM);
+            if (_tints.Has(marker.Id))
+            {
+                DrawDisc(view, marker.CentreM, sizeM / 2, _tints.GreyOf(marker.Id), marker.Id);
+            }
+            else
+            {
+                DrawMarker(view, marker, sizeM, shot.SmearM);
+            }
         }
 
         foreach ((Vector2 centreM, float radiusM) in shot.Shadows((float)_fleet.Safety.CraftRadiusM))
         {
-            DrawDisc(view, centreM, radiusM);
+            DrawDisc(view, centreM, radiusM, CraftBody, Tints.None);
         }
 
         AddGlare();
         BlurAndAddNoise(image.Pixels);
+        _tints.Colour(image);
         if (Faults.Mirrored ?? _fleet.Camera.Mirrored)
         {
             image.Mirror();
@@ -183,17 +193,18 @@ internal sealed class FloorRenderer
         }
     }
 
-    private void DrawDisc(CameraView view, Vector2 centreM, float radiusM)
+    private void DrawDisc(CameraView view, Vector2 centreM, float radiusM, byte grey, int tint)
     {
         (int left, int top, int right, int bottom) = PixelBox(view, centreM, radiusM);
         for (int y = top; y <= bottom; y++)
         {
             for (int at = (y * _width) + left; at <= (y * _width) + right; at++)
             {
-                _sharp[at] =
-                    Vector2.DistanceSquared(new Vector2(_floorX[at], _floorY[at]), centreM) < radiusM * radiusM
-                        ? CraftBody
-                        : _sharp[at];
+                if (Vector2.DistanceSquared(new Vector2(_floorX[at], _floorY[at]), centreM) < radiusM * radiusM)
+                {
+                    _sharp[at] = grey;
+                    _tints.Mark(at, tint);
+                }
             }
         }
     }

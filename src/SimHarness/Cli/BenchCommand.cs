@@ -19,7 +19,7 @@ internal static class BenchCommand
 {
     public static Command Create()
     {
-        Argument<string> file = SharedOptions.FleetFileArgument();
+        FleetArgument file = new();
         Option<int?> robot = CommandLine.Parsed<int?>(
             "--robot",
             "The craft to play. [default: the first]",
@@ -49,7 +49,6 @@ internal static class BenchCommand
             "Serve one simulated autopilot and camera, for an agent on another computer to fly. Runs until Ctrl+C."
         )
         {
-            file,
             robot,
             autopilot,
             camera,
@@ -59,9 +58,10 @@ internal static class BenchCommand
             speed,
             json,
         };
+        file.AddTo(command);
         command.SetAction(given =>
         {
-            Fleet fleet = SharedOptions.LoadFlyable(given.GetValue(file)!);
+            Fleet fleet = SharedOptions.LoadFlyable(file.PathIn(given));
             World real = given.GetValue(world) is { } path ? WorldFile.Load(path, fleet) : new World();
             var options = new FlightOptions(
                 fleet,
@@ -98,10 +98,13 @@ internal static class BenchCommand
         bool json
     )
     {
-        if (options.Fleet.Camera is not { PixelFormat: PixelFormat.Gray, StrideBytes: null })
+        if (
+            CraftCamera.FormatFor(options.Fleet) is var format
+            && (options.Fleet.Camera.PixelFormat != format || options.Fleet.Camera.StrideBytes is not null)
+        )
         {
             throw new InputException(
-                "The bench serves plain grey frames. Leave out camera.pixel_format and camera.stride_bytes."
+                $"The bench serves plain frames. Set camera.pixel_format = \"{Choices.NameOf(format)}\", and leave out camera.stride_bytes."
             );
         }
 

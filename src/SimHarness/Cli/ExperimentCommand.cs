@@ -1,6 +1,7 @@
 using System.CommandLine;
 using System.Text.Json.Nodes;
 using OnboardConsensus.Adapters.Cli;
+using OnboardConsensus.Adapters.Files;
 using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Protocol;
 using OnboardConsensus.Protocol.Grids;
@@ -21,6 +22,12 @@ internal sealed class ExperimentCommand
         "--walk",
         "How robots choose their moves.",
         WalkKind.Uniform
+    );
+    private readonly Option<string[]?> _walkProgram = CommandLine.Parsed<string[]?>(
+        "--walk-program",
+        "The command of an external walk, like \"python3 levy_walk.py\". It implies --walk external.",
+        text => ProgramCommand.Anchored(Words.Of(text), Environment.CurrentDirectory),
+        null
     );
     private readonly Option<FusionKind> _fusion = CommandLine.Choice(
         "--fusion",
@@ -83,6 +90,7 @@ internal sealed class ExperimentCommand
         {
             self._robots,
             self._walk,
+            self._walkProgram,
             self._fusion,
             self._range,
             self._trials,
@@ -103,9 +111,19 @@ internal sealed class ExperimentCommand
     private void Run(ParseResult given)
     {
         var grid = new Grid(given.GetValue(_side), given.GetValue(_side), Scenario.PublishedSpacingM);
+        string[] program = given.GetValue(_walkProgram) ?? [];
+        WalkKind walk =
+            program.Length > 0 && given.GetResult(_walk) is not { Implicit: false }
+                ? WalkKind.External
+                : given.GetValue(_walk);
+        if ((walk == WalkKind.External) != (program.Length > 0))
+        {
+            throw new InputException("--walk external and --walk-program go together. Give both, or neither.");
+        }
+
         var method = new Method
         {
-            Walk = given.GetValue(_walk),
+            Walk = walk,
             Fusion = given.GetValue(_fusion),
             Range = given.GetValue(_range),
         };
@@ -116,7 +134,10 @@ internal sealed class ExperimentCommand
             1,
             given.GetValue(_miss),
             given.GetValue(_falseAlarm)
-        );
+        )
+        {
+            WalkProgram = program,
+        };
         int[] sizes = given.IfGiven(_robots) ?? PaperFleetSizes;
         string? folder = given.GetValue(_out) is { } path ? SharedOptions.MakeFolder(path) : null;
         if (scenario.Miss + scenario.FalseAlarm >= 1)

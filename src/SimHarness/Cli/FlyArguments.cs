@@ -23,7 +23,7 @@ internal sealed record FlyRequest(
 /// <summary>The options of `fly`, and which of them go together.</summary>
 internal sealed class FlyArguments
 {
-    private readonly Argument<string> _file = SharedOptions.FleetFileArgument();
+    private readonly FleetArgument _file = new();
     private readonly Option<ulong> _seed = SharedOptions.Seed();
     private readonly Option<int[]> _features = SharedOptions.Features();
     private readonly Option<string?> _world = SharedOptions.World();
@@ -116,10 +116,10 @@ internal sealed class FlyArguments
     };
     private readonly Option<bool> _json = CommandLine.JsonOption();
 
-    public Command NewCommand(string name, string description) =>
-        new(name, description)
+    public Command NewCommand(string name, string description)
+    {
+        var command = new Command(name, description)
         {
-            _file,
             _seed,
             _features,
             _world,
@@ -144,6 +144,9 @@ internal sealed class FlyArguments
             _report,
             _json,
         };
+        _file.AddTo(command);
+        return command;
+    }
 
     public FlyRequest Read(ParseResult given)
     {
@@ -201,7 +204,7 @@ internal sealed class FlyArguments
 
     private FlightOptions ReadOptions(ParseResult given)
     {
-        Fleet fleet = SharedOptions.LoadFlyable(given.GetValue(_file)!);
+        Fleet fleet = SharedOptions.LoadFlyable(_file.PathIn(given));
         fleet = given.GetValue(_duration) is { } durationS
             ? FleetFile.Edit(fleet, settings => settings["mission"]!["duration_s"] = durationS)
             : fleet;

@@ -14,7 +14,7 @@ internal static class PlanCommand
 
     public static Command Create()
     {
-        Argument<string> file = SharedOptions.FleetFileArgument();
+        FleetArgument file = new();
         Option<int[]> features = SharedOptions.Features();
         Option<int?> trials = CommandLine.Parsed<int?>(
             "--trials",
@@ -27,21 +27,24 @@ internal static class PlanCommand
         Option<bool> json = CommandLine.JsonOption();
         var command = new Command("plan", "Work out the mission time to allow for 50, 95 and 99% success.")
         {
-            file,
             features,
             trials,
             seed,
             threads,
             json,
         };
+        file.AddTo(command);
         command.SetAction(given =>
         {
-            Fleet fleet = SharedOptions.LoadFlyable(given.GetValue(file)!);
+            Fleet fleet = file.Load(given);
+            InputException.ThrowIfAny(
+                Flyability.Problems(fleet, fleet.CameraModelOf).Select(problem => $"{file.PathIn(given)}: {problem}")
+            );
             int count = given.GetValue(trials) ?? MissionPlan.DefaultTrials(fleet);
             MissionPlan plan = ProgressBar.Show("planning", count, progress =>
                 MissionPlan.Make(
                     fleet,
-                    Features.On(fleet.Grid, given.IfGiven(features)),
+                    Features.For(fleet, given.IfGiven(features)),
                     count,
                     given.GetValue(seed),
                     given.GetValue(threads),

@@ -11,15 +11,12 @@ namespace OnboardConsensus.Sim.Cli;
 
 internal static class SharedOptions
 {
-    public static Argument<string> FleetFileArgument() => new("fleet-file") { Description = "The fleet to simulate." };
-
     /// <summary>Refuses at once a layout that preflight would refuse on every craft.</summary>
     public static Fleet LoadFlyable(string path)
     {
         Fleet fleet = FleetFile.Load(path);
-        return new Airspace(fleet).Clearances.Conflicts().FirstOrDefault() is ({ } problem, { } remedy)
-            ? throw new InputException($"{path}: {problem}. {remedy}")
-            : fleet;
+        InputException.ThrowIfAny(Flyability.LayoutProblems(fleet).Select(problem => $"{path}: {problem}"));
+        return fleet;
     }
 
     public static Option<ulong> Seed() =>
@@ -57,7 +54,7 @@ internal static class SharedOptions
         );
 
     public static NodeSet FeaturesIn(World world, Fleet fleet, int[]? numbers) =>
-        world.MarkersAtM is not { } markersM ? Sim.Features.On(fleet.Grid, numbers)
+        world.MarkersAtM is not { } markersM ? Sim.Features.For(fleet, numbers)
         : numbers is null ? Sim.Features.Under(fleet.Grid, markersM)
         : throw new InputException("The world file's markers.at_m takes the place of --features. Leave one out.");
 

@@ -57,7 +57,7 @@ internal sealed class Experiment
                 onTrialsDone?.Invoke(end - (index * chunk));
                 return trial;
             },
-            _ => { }
+            trial => trial.Dispose()
         );
         return new Experiment(scenario, results);
     }

@@ -29,31 +29,28 @@ internal static class ExperimentFiles
     {
         double occupiedValue = scenario.Method.OccupiedValue;
         int steps = 0;
-        scenario.NewTrial().Run(Experiment.RandomOf(seed, 0), _ => steps++);
+        using ITrial trial = scenario.NewTrial();
+        trial.Run(Experiment.RandomOf(seed, 0), _ => steps++);
         int[] shown = [.. (pmfSteps ?? [steps / 3, steps - 1]).Distinct()];
         int stride = 1 + (steps / MaxTracedSteps),
             step = 0;
         List<(int Step, double[] Distances)> trace = [];
         Dictionary<int, double[][]> pmfs = [];
-        scenario
-            .NewTrial()
-            .Run(Experiment.RandomOf(seed, 0), maps =>
+        trial.Run(Experiment.RandomOf(seed, 0), maps =>
+        {
+            if (step % stride == 0 || step == steps - 1)
             {
-                if (step % stride == 0 || step == steps - 1)
-                {
-                    trace.Add(
-                        (step, [.. maps.Select(map => FeaturePmf.Hellinger(map, scenario.Features, occupiedValue))])
-                    );
-                }
+                trace.Add((step, [.. maps.Select(map => FeaturePmf.Hellinger(map, scenario.Features, occupiedValue))]));
+            }
 
-                // The maps no longer change after the trial's end, so they stand for any later step.
-                foreach (int wanted in shown.Where(wanted => Math.Min(wanted, steps - 1) == step))
-                {
-                    pmfs[wanted] = [.. maps.Select(map => FeaturePmf.Of(map, occupiedValue))];
-                }
+            // The maps no longer change after the trial's end, so they stand for any later step.
+            foreach (int wanted in shown.Where(wanted => Math.Min(wanted, steps - 1) == step))
+            {
+                pmfs[wanted] = [.. maps.Select(map => FeaturePmf.Of(map, occupiedValue))];
+            }
 
-                step++;
-            });
+            step++;
+        });
 
         File.WriteAllLines(
             Path.Combine(folder, "hellinger.csv"),

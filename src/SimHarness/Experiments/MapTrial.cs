@@ -19,6 +19,7 @@ internal sealed class MapTrial : ITrial
     private readonly NodeSet _wanted;
     private readonly int[] _versions;
     private readonly int[,] _held;
+    private readonly ProgramWalk[] _programs;
 
     public MapTrial(Scenario scenario)
     {
@@ -35,6 +36,12 @@ internal sealed class MapTrial : ITrial
             new NodeSet(_grid.NodeCount)
         );
         (_versions, _held) = (new int[scenario.Robots], new int[scenario.Robots, scenario.Robots]);
+        _programs =
+        [
+            .. Enumerable
+                .Range(1, scenario.Method.Walk == WalkKind.External ? scenario.Robots : 0)
+                .Select(robot => new ProgramWalk(scenario, robot)),
+        ];
     }
 
     public TrialResult Run(SeededRandom random, Action<IReadOnlyList<NodeSet>>? afterStep = null)
@@ -46,6 +53,7 @@ internal sealed class MapTrial : ITrial
             method.Walk == WalkKind.Informed
                 ? [.. _nodes.Select((_, rank) => new InformedWalk(_grid, _footprints, rank, _shares))]
                 : null;
+        Array.ForEach(_programs, program => program.Begin(random.NextBits()));
         Array.Clear(_held);
         for (int robot = 0; robot < _nodes.Length; robot++)
         {
@@ -73,6 +81,8 @@ internal sealed class MapTrial : ITrial
 
         return default;
     }
+
+    public void Dispose() => Array.ForEach(_programs, program => program.Dispose());
 
     private void Sense(FeatureMap[] maps, SeededRandom random)
     {
@@ -158,12 +168,19 @@ internal sealed class MapTrial : ITrial
                 );
             }
 
-            next[robot] = walks?[robot].Next(_nodes[robot], WantedBy(maps[robot]), _team, [], step, random)
+            next[robot] = _programs.ElementAtOrDefault(robot)?.Next(_nodes[robot], maps[robot], InRange())
+                ?? walks?[robot].Next(_nodes[robot], WantedBy(maps[robot]), _team, [], step, random)
                 ?? UniformWalk.Next(_grid, _nodes[robot], random);
         }
 
         next.CopyTo(_nodes);
     }
+
+    private IEnumerable<(int Robot, int Node)> InRange() =>
+        _team
+            .Index()
+            .Where(each => each.Item.Contact == Contact.InRange)
+            .Select(each => (each.Index + 1, each.Item.Node + 1));
 
     private NodeSet WantedBy(FeatureMap map)
     {

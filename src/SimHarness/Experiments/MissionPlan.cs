@@ -11,7 +11,7 @@ namespace OnboardConsensus.Sim.Experiments;
 
 /// <summary>How long a fleet file's mission takes, from the start command, at each chance of success.</summary>
 /// <param name="SortedS">One for each trial; infinite where it failed.</param>
-/// <param name="SortedSteps">Likewise, for the uniform walk.</param>
+/// <param name="SortedSteps">Likewise, for a walk that stops at every node.</param>
 /// <param name="HomeS">The further time to fly home and land.</param>
 internal sealed record MissionPlan(double[] SortedS, double[]? SortedSteps, double? StepS, double HomeS)
 {
@@ -79,6 +79,7 @@ internal sealed record MissionPlan(double[] SortedS, double[]? SortedSteps, doub
             evidence ? fleet.Method.FalseAlarmRate : 0
         )
         {
+            WalkProgram = fleet.Mission.WalkProgram,
             Footprints =
                 fleet.Method.Sensing == SensingKind.Node
                     ? null

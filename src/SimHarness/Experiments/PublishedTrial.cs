@@ -60,6 +60,8 @@ internal sealed class PublishedTrial(Scenario scenario) : ITrial
     }
 
     /// <returns>How many features the robots learnt in all.</returns>
+    public void Dispose() { }
+
     private int Meet()
     {
         int learnt = 0;

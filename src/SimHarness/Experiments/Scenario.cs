@@ -20,6 +20,9 @@ internal sealed record Scenario(
     /// <summary>One for each robot, or null where each senses only the node below.</summary>
     public Footprint[]? Footprints { get; init; }
 
+    /// <summary>The command of an external walk.</summary>
+    public string[] WalkProgram { get; init; } = [];
+
     /// <summary>Far beyond the time that a lone random walk needs to cover the grid.</summary>
     public int MaxSteps =>
         (int)
@@ -35,7 +38,9 @@ internal sealed record Scenario(
         Features.Contains(node) ? !random.NextChance(Miss) : random.NextChance(FalseAlarm);
 
     public ITrial NewTrial() =>
-        Method.CanFinish || Footprints is not null ? new MapTrial(this) : new PublishedTrial(this);
+        Method.CanFinish || Method.Walk == WalkKind.External || Footprints is not null
+            ? new MapTrial(this)
+            : new PublishedTrial(this);
 }
 
 /// <param name="ConsensusStep">The first step at which every robot's map was true, if the trial also ended so.</param>
@@ -43,7 +48,7 @@ internal sealed record Scenario(
 internal readonly record struct TrialResult(int? ConsensusStep, int? CompleteStep);
 
 /// <summary>Point-mass robots on a grid. One object runs many trials, one at a time.</summary>
-internal interface ITrial
+internal interface ITrial : IDisposable
 {
     /// <param name="afterStep">Given each robot's occupied set after every step.</param>
     TrialResult Run(SeededRandom random, Action<IReadOnlyList<NodeSet>>? afterStep = null);

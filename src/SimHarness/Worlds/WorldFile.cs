@@ -20,11 +20,7 @@ internal static class WorldFile
     public static World Parse(string text, string path, Fleet fleet)
     {
         var root = new SettingsTable(path, "", new TomlTree(path).Parse(text));
-        if (root.Whole("format", Format, 1, int.MaxValue) is > Format and var format)
-        {
-            throw root.Error("format", $"this release reads format {Format}, not {format}. Install a newer one.");
-        }
-
+        root.AdmitFormat(Format);
         SettingsTable markers = root.Table("markers"),
             camera = root.Table("camera"),
             position = root.Table("position");
@@ -59,17 +55,18 @@ internal static class WorldFile
             DriftM = position.Number("drift_m", usualDriftM, 0, 20),
             HeightDriftM = position.Number("height_drift_m", usualDriftM, 0, 20),
         };
-        root.RejectUnknownAndMissingKeys();
-        foreach ((SettingsTable table, (int? id, double[] offM)) in robots.Zip(moved))
+        foreach ((SettingsTable table, (int? id, double[] offM)) in robots.Zip(moved).Where(each => each.First.IsSound))
         {
             if (
                 !world.OffPadM.TryAdd(Known(table, "id", id!.Value, fleet), new Vector2((float)offM[0], (float)offM[1]))
             )
             {
-                throw table.Error("id", $"robot {id} is listed twice. Keep one table for it.");
+                table.Refuse("id", $"robot {id} is listed twice. Keep one table for it.");
             }
         }
 
+        root.RefuseUnknownAndMissingKeys();
+        root.ThrowIfRefused();
         return world;
     }
 
@@ -79,16 +76,24 @@ internal static class WorldFile
         [
             .. root.Wholes("swap_pads", 1, Limits.MaxRobotId).Select(id => Known(root, "swap_pads", id, fleet)),
         ];
-        return ids is [] || (ids is [var first, var second] && first != second)
-            ? ids
-            : throw root.Error("swap_pads", "name two different robots, like [1, 2].");
+        if (ids.Length > 0 && (ids.Length != 2 || ids[0] == ids[1]))
+        {
+            root.Refuse("swap_pads", "name two different robots, like [1, 2].");
+        }
+
+        return ids;
     }
 
-    private static byte Known(SettingsTable table, string key, int id, Fleet fleet) =>
-        fleet.Robots.Any(robot => robot.Id == id)
-            ? (byte)id
-            : throw table.Error(
+    private static byte Known(SettingsTable table, string key, int id, Fleet fleet)
+    {
+        if (fleet.Robots.All(robot => robot.Id != id))
+        {
+            table.Refuse(
                 key,
                 $"the fleet file has no robot {id}. Its ids are: {string.Join(", ", fleet.Robots.Select(robot => robot.Id))}."
             );
+        }
+
+        return (byte)id;
+    }
 }

@@ -69,6 +69,9 @@ public sealed class BrowserTests : IAsyncLifetime
             }
         ).Ready();
         using Child station = Watch(fleet, out string url);
+        await _page.AddInitScriptAsync(
+            "const start = OscillatorNode.prototype.start; OscillatorNode.prototype.start = function (at) { window.hasSounded = true; start.call(this, at); };"
+        );
         await _page.GotoAsync(url);
         await Expect(Craft(1).Locator(".name")).ToHaveTextAsync(Markup);
 
@@ -87,7 +90,7 @@ public sealed class BrowserTests : IAsyncLifetime
         await Expect(_page.Locator(".state")).ToHaveTextAsync(["surveying", "surveying"]);
 
         await Button("Camera and checks of robot 2").ClickAsync();
-        await Expect(Craft(2)).ToContainTextAsync("Markers in view");
+        await Expect(Craft(2)).ToContainTextAsync("In view: marker id");
         await Button("Hold all").ClickAsync();
         await Expect(_page.Locator(".state")).ToHaveTextAsync(["holding", "holding"]);
         Assert.Equal(
@@ -105,7 +108,15 @@ public sealed class BrowserTests : IAsyncLifetime
         fleet.OnWorldThread(() => ((SimulatedCraft)fleet.Rig.Crafts[1]).Px4.Send(warning));
         await Expect(Craft(2)).ToContainTextAsync($"PX4: {Markup}");
 
+        await Expect(_page.Locator("#clock")).ToContainTextAsync(new Regex("flown.*9:.. left"));
+        await Expect(_page.Locator("#log")).ToContainTextAsync("sent hold to robot 1, 2");
+        Assert.False(await _page.EvaluateAsync<bool>("window.hasSounded === true"));
+
         fleet.Rig.Disturb(0, FaultKind.AgentKill, active: true);
+        await Expect(_page).ToHaveTitleAsync("⚠ Robot 1 is lost");
+        Assert.True(await _page.EvaluateAsync<bool>("window.hasSounded"));
+        await Button("Silence").ClickAsync();
+        await Expect(Button("Silence")).ToBeHiddenAsync();
         await Expect(Craft(1)).ToHaveClassAsync(new Regex("stale"));
         await Expect(Craft(1)).ToContainTextAsync("was holding");
         await Button("Return robot 1").ClickAsync();
@@ -199,6 +210,7 @@ public sealed class BrowserTests : IAsyncLifetime
         fleet.AwaitPhase(FlightPhase.Landed, 2);
 
         await Expect(_page.Locator("#claim.alarm")).ToContainTextAsync(Cause);
+        await Expect(_page).ToHaveTitleAsync("⚠ The map is suspect");
         Assert.Matches(
             $"The map is suspect: robot .: {Cause}",
             Programs.Ground("status", "--config", fleet.Rig.FleetPath).Expect(0).Output
@@ -253,14 +265,68 @@ public sealed class BrowserTests : IAsyncLifetime
         Assert.DoesNotContain("command", fleet.Log());
         Assert.Equal(HttpStatusCode.Accepted, await Send(Start, token, origin));
         fleet.AwaitPhase(FlightPhase.Climbing);
+
+        await _page.GotoAsync("about:blank");
+        await _page.GotoAsync(url);
+        fleet.OnWorldThread(() =>
+            fleet.Rig.Crafts[0].FromGround(ScriptedPilot.NewWriter().Write(Mav.SetModeCommand(1, Px4Mode.Hold)))
+        );
+        await Expect(_page).ToHaveTitleAsync("⚠ Robot 1 is taken over");
     }
 
-    private static Child Watch(LiveFleet fleet, out string url)
+    [Fact]
+    public async Task The_field_numbers_its_nodes_zooms_and_says_what_is_under_the_pointer_and_a_missing_interface_is_named()
     {
-        Child station = new(
-            [Programs.PathOf("onboard-ground"), "watch", "--config", fleet.Rig.FleetPath, "--json"],
-            fleet.Folder["ground.log"]
+        using var folder = new TempFolder();
+        string fleet = folder.Write("fleet.toml", $"{Fleets.Text(side: 32, more: "[mesh]\ninterface = \"absent0\"")}");
+        Programs.Ground("keygen", fleet).Expect(0);
+        using Child station = Watch(fleet, folder, out string url);
+        await _page.GotoAsync(url);
+        ILocator field = _page.Locator("#field > svg");
+
+        await Expect(_page.Locator("#mesh")).ToContainTextAsync("interface absent0 does not exist on this computer");
+        await Expect(field.Locator(".north")).ToBeVisibleAsync();
+        await Expect(field.Locator(".node-number").GetByText("528", new() { Exact = true })).ToHaveCountAsync(0);
+        for (int step = 0; step < 4; step++)
+        {
+            await Button("Zoom in").ClickAsync();
+        }
+
+        await field.ScrollIntoViewIfNeededAsync();
+        LocatorBoundingBoxResult number = await field
+            .Locator(".node-number")
+            .GetByText("528", new() { Exact = true })
+            .BoundingBoxAsync();
+        await _page.Mouse.MoveAsync(number.X + number.Width, number.Y + number.Height);
+        await Expect(_page.Locator(".readout")).ToHaveTextAsync("Node 528, none known, at x 10.5 m, y 11.2 m.");
+    }
+
+    [Fact]
+    public async Task The_report_of_an_aborted_survey_leads_with_its_verdict_and_counts_only_real_faults()
+    {
+        using var folder = new TempFolder();
+        FlightOptions flight = Fleets.Flight(
+            Fleets.Text(side: 8, robots: 1, mission: RecordTests.Recommended, durationS: 20),
+            features: [1],
+            faults: "camera-gone@8+3:1"
         );
+        VirtualRig.Fly(flight with { OutFolder = folder.Path });
+        File.Delete(folder["truth.json"]);
+
+        await _page.GotoAsync($"file://{Programs.Ground("report", folder.Path, "--json").Expect(0).Json["report"]}");
+
+        await Expect(_page.Locator("main h2").First).ToContainTextAsync("The map is incomplete");
+        await Expect(_page.Locator("#outcome"))
+            .ToHaveTextAsync(new Regex(@"^1 marker found\. \d+ of 64 nodes unknown to every craft\. 1 fault\."));
+        await Expect(_page.Locator("#log")).ToContainTextAsync("camera: working again");
+        await Expect(_page.Locator("main")).Not.ToContainTextAsync("Time to consensus");
+    }
+
+    private static Child Watch(LiveFleet fleet, out string url) => Watch(fleet.Rig.FleetPath, fleet.Folder, out url);
+
+    private static Child Watch(string fleetPath, TempFolder folder, out string url)
+    {
+        Child station = new([Programs.PathOf("onboard-ground"), "watch", fleetPath, "--json"], folder["ground.log"]);
         Programs.Await(() => station.LastLine != "", "the page's address");
         url = (string)JsonNode.Parse(station.LastLine)["url"];
         return station;

@@ -70,6 +70,26 @@ public sealed class RecordTests : IDisposable
     }
 
     [Fact]
+    public void Pythons_csv_reads_the_series_as_numbers_on_one_clock_and_a_lost_craft_has_none()
+    {
+        Fly(Fleets.Text(mission: Recommended, side: 8), "agent-kill@12:2");
+        Programs.Ground("report", _folder.Path).Expect(0);
+        const string Script = """
+            import csv, json, sys
+            read = lambda name: list(csv.DictReader(open(f"{sys.argv[1]}/{name}.csv")))
+            tracks, progress = ([{key: float(cell) for key, cell in row.items()} for row in read(name)] for name in ("tracks", "progress"))
+            times = [row["time_s"] for row in tracks]
+            print(times == sorted(set(times)) == [row["time_s"] for row in progress], sorted(row["id"] for row in read("markers")))
+            print(round(max(row["robot1_z_m"] for row in tracks)), tracks[-1]["robot2_z_m"], progress[0]["robot1_unknown_nodes"], progress[-1]["robot1_markers"])
+            """;
+
+        Assert.Equal(
+            "True ['2', '9']\n1 nan 64.0 2.0\n",
+            Programs.Run("/usr/bin/python3", "-c", Script, _folder.Path).Expect(0).Output
+        );
+    }
+
+    [Fact]
     public void The_oldest_records_make_room_and_a_report_takes_the_last_run()
     {
         Fly(Fleets.Text(robots: 1, mission: Recommended));

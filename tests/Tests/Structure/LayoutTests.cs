@@ -48,7 +48,7 @@ public class LayoutTests
     }
 
     [Theory]
-    [InlineData("SendMavlink", "Mission/Flight/Px4Controls.cs Mission/MissionCore.cs")]
+    [InlineData("SendMavlink", "Mission/Flight/Px4Controls.cs Mission/Ports/StampedOutput.cs")]
     [InlineData("TrySendVelocity", "Mission/Flight/Guidance.cs")]
     [InlineData("RequestArm", "Mission/Flight/ArmingSequence.cs")]
     [InlineData("RequestOffboard", "Mission/Flight/ArmingSequence.cs")]

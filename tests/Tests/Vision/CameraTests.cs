@@ -141,7 +141,7 @@ public sealed class CameraTests : IDisposable
         Fleet fleet = FleetWith($"command:{_folder["flaky"]}", "latency_s = 0.3");
         var clock = new AgentClock();
         var inbox = new Inbox(clock);
-        using var feed = new CameraFeed(fleet, CameraSource.For(fleet, fleet.Robots[0]), clock, inbox);
+        using var feed = new CameraFeed(fleet, fleet.Robots[0], CameraSource.For(fleet, fleet.Robots[0]), clock, inbox);
 
         Programs.Await(() => feed.Health.Error == "flaky ended: lost the sensor", "the first end");
         Programs.Await(() => feed.Health.Error == "the source stopped giving frames", "the stall");

@@ -56,16 +56,7 @@ internal sealed class Beacon : IDisposable
     {
         try
         {
-            UnicastIPAddressInformation? own = NetworkInterface
-                .GetAllNetworkInterfaces()
-                .Where(device => device.Name == interfaceName)
-                .SelectMany(device => device.GetIPProperties().UnicastAddresses)
-                .FirstOrDefault(each => each.Address.AddressFamily == AddressFamily.InterNetwork);
-            if (own is null)
-            {
-                return $"interface {interfaceName} has no IPv4 address";
-            }
-
+            UnicastIPAddressInformation own = AddressOf(interfaceName);
             byte[] address = own.Address.GetAddressBytes();
             var everyone = new IPAddress([
                 .. address.Zip(own.IPv4Mask.GetAddressBytes(), (part, mask) => (byte)(part | ~mask)),
@@ -78,9 +69,39 @@ internal sealed class Beacon : IDisposable
         }
         catch (Exception error) when (error is SocketException or NetworkInformationException or IOException)
         {
-            return $"interface {interfaceName}: {error.Message}";
+            return Explain(interfaceName, error);
+        }
+    }
+
+    /// <returns>Why no beacon can be heard there, or null.</returns>
+    public static string? ProblemWith(string interfaceName)
+    {
+        try
+        {
+            AddressOf(interfaceName);
+            return null;
+        }
+        catch (Exception error) when (error is NetworkInformationException or IOException)
+        {
+            return Explain(interfaceName, error);
         }
     }
 
     public void Dispose() => _socket.Dispose();
+
+    private static string Explain(string interfaceName, Exception error) =>
+        $"interface {interfaceName}{(error is IOException ? "" : ":")} {error.Message}";
+
+    private static UnicastIPAddressInformation AddressOf(string interfaceName)
+    {
+        NetworkInterface[] all = NetworkInterface.GetAllNetworkInterfaces();
+        NetworkInterface device = Array.Find(all, each => each.Name == interfaceName)
+            ?? throw new IOException(
+                $"does not exist on this computer, which has {string.Join(", ", all.Take(8).Select(each => each.Name))}"
+            );
+        return device
+            .GetIPProperties()
+            .UnicastAddresses.FirstOrDefault(each => each.Address.AddressFamily == AddressFamily.InterNetwork)
+            ?? throw new IOException("has no IPv4 address");
+    }
 }

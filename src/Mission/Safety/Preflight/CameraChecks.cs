@@ -1,6 +1,5 @@
 using OnboardConsensus.Mission.Geometry;
 using OnboardConsensus.Mission.Ports;
-using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Mission.Vehicle;
 using static OnboardConsensus.Mission.Ports.CheckResult;
 
@@ -44,13 +43,12 @@ internal static class CameraChecks
         Concern? family = health?.OtherDictionary is { } other
             ? new($"the markers in view are {other}", $"Set dictionary = \"{other}\".")
             : null;
-        Concern? light =
-            devices.FrameQuality == FrameQuality.Good
-                ? null
-                : new(
-                    $"the picture is {(devices.FrameQuality == FrameQuality.Dark ? "dark" : "washed out")}",
-                    "Take off any lens cap, and check the light."
-                );
+        Concern? light = devices.FrameQuality is FrameQuality.Good or FrameQuality.Unsearched
+            ? null
+            : new(
+                $"the picture is {(devices.FrameQuality == FrameQuality.Dark ? "dark" : "washed out")}",
+                "Take off any lens cap, and check the light."
+            );
         if (Concern.Join([health?.Doubt, family, light]) is { } doubt)
         {
             return Warn(Name, doubt.Problem, doubt.Remedy);
@@ -65,29 +63,15 @@ internal static class CameraChecks
     public static CheckResult MarkerSize(Situation situation)
     {
         const string Name = "marker_size";
-        (Fleet fleet, float altitudeM) = (situation.Fleet, situation.Robot.AltitudeM);
-        var sight = new Sight(fleet, situation.Robot, situation.Briefing.StatedSetup);
-        if (!sight.SeesNodeBelow)
+        var sight = new Sight(situation.Fleet, situation.Robot, situation.Briefing.StatedSetup);
+        if (sight.Blindness() is var (cause, cure))
         {
-            return Fail(
-                Name,
-                $"from {altitudeM} m the camera does not see the whole marker below",
-                "Raise altitude_m, use smaller markers or a wider lens, or reduce tilt_deg."
-            );
+            return Fail(Name, cause, cure);
         }
 
-        string span = $"a marker spans {sight.MarkerPx:0} px from {altitudeM} m";
-        if (sight.MarkerPx < sight.NeededMarkerPx)
-        {
-            double neededM = fleet.Markers.SizeM * sight.NeededMarkerPx / sight.MarkerPx;
-            return Fail(
-                Name,
-                $"{span} and needs {sight.NeededMarkerPx:0}",
-                $"Use markers of {neededM:0.00} m, a lower lane, or more pixels."
-            );
-        }
-
-        return sight.Shortfall() is var (problem, remedy) ? Warn(Name, problem, remedy) : Pass(Name, span);
+        return sight.Shortfall() is var (problem, remedy)
+            ? Warn(Name, problem, remedy)
+            : Pass(Name, $"a marker spans {sight.MarkerPx:0} px from {situation.Robot.AltitudeM} m");
     }
 
     public static CheckResult Frame(Situation situation) =>

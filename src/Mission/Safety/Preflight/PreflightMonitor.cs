@@ -38,6 +38,7 @@ internal sealed class PreflightMonitor(Situation situation, IEventOutput events)
             FleetChecks.Peers(situation, nowS),
             FleetChecks.Disk(situation, nowS),
             .. FleetChecks.Gpio(situation),
+            .. ProgramChecks.Run(situation),
         ];
         Passed = Results.All(result => result.Level != CheckLevel.Fail);
         CheckResult[] failures = [.. Results.Where(result => result.Level == CheckLevel.Fail)];

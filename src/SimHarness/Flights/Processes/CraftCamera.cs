@@ -1,6 +1,7 @@
 using System.Net;
 using OnboardConsensus.Adapters.Vision;
 using OnboardConsensus.Mission.Geometry;
+using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Protocol;
 using OnboardConsensus.Sim.Camera;
 
@@ -8,6 +9,9 @@ namespace OnboardConsensus.Sim.Flights;
 
 internal static class CraftCamera
 {
+    public static PixelFormat FormatFor(Fleet fleet) =>
+        fleet.Markers.Detector == DetectorKind.External ? PixelFormat.Rgb : PixelFormat.Gray;
+
     /// <summary>Serves what a craft's camera sees, with the others of its fleet in the picture.</summary>
     /// <param name="framesPerS">In real time.</param>
     public static CameraServer Serve(
@@ -29,7 +33,7 @@ internal static class CraftCamera
         {
             Faults = options.World.Camera,
         };
-        return new CameraServer(endPoint, new GrayImage(model.Width, model.Height), framesPerS, image =>
+        return new CameraServer(endPoint, GrayImage.For(options.Fleet), framesPerS, image =>
         {
             if (craft.Camera == CameraCondition.Working)
             {

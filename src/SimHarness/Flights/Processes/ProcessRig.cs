@@ -199,7 +199,7 @@ internal sealed class ProcessRig : IFleetRig
 
         if (!setup.OwnCameras)
         {
-            settings["camera"]!["pixel_format"] = "gray";
+            settings["camera"]!["pixel_format"] = Choices.NameOf(CraftCamera.FormatFor(_options.Fleet));
             settings["camera"]!.AsObject().Remove("stride_bytes");
 
             // A frame is drawn from the present pose, and takes about 3 ms of real time to reach the agent.

@@ -1,5 +1,6 @@
 using System.Buffers;
 using System.Text.Json;
+using OnboardConsensus.Adapters.External;
 using OnboardConsensus.Adapters.Records;
 using OnboardConsensus.Mission;
 using OnboardConsensus.Mission.Ports;
@@ -25,6 +26,7 @@ internal sealed class VirtualAgent : IMissionOutput, IDisposable
     private ArrayBufferWriter<byte> _inbox = new();
     private ArrayBufferWriter<byte> _applying = new();
     private FlightRecorder? _recorder;
+    private ExternalProgram? _walk;
     private SavedMap? _saved;
     private (double FrameS, double IdleFrameS, double HostS) _dueAt;
     private (long Bytes, long Frames) _received;
@@ -147,6 +149,7 @@ internal sealed class VirtualAgent : IMissionOutput, IDisposable
     {
         _recorder?.Dispose();
         _camera.Dispose();
+        _walk?.Dispose();
     }
 
     void IMavlinkOutput.SendMavlink(ReadOnlySpan<byte> frame)
@@ -173,12 +176,30 @@ internal sealed class VirtualAgent : IMissionOutput, IDisposable
         _recorder?.Save(map);
     }
 
+    // The virtual clock stands still while the program thinks.
+    void IWalkOutput.AskWalk(WalkQuestion question) =>
+        Post(
+            InputKind.WalkAnswer,
+            JsonSerializer.SerializeToUtf8Bytes(
+                _walk!.Ask(_options.Fleet.Grid, question, NowS),
+                MissionJson.Default.WalkAnswer
+            )
+        );
+
     private MissionCore Boot()
     {
         (Nonce, _running, _stalled) = (SeededRandom.ForStream(_options.Seed + Nonce, Id).NextBits(), true, false);
         _inbox.ResetWrittenCount();
         var boot = new BootInfo(Id, _options.Seed, Nonce, TimeScale: 1, _camera.Model, _saved);
         Fleet fleet = _options.OtherFleets.GetValueOrDefault(Id, _options.Fleet);
+        _walk?.Dispose();
+        _walk =
+            fleet.Method.Walk == WalkKind.External
+                ? new(fleet.Mission.WalkProgram, WalkProgram.Start(fleet.Grid, Id, fleet.Robots.Count, _options.Seed))
+                {
+                    IsOffTheClock = true,
+                }
+                : null;
         _recorder?.Dispose();
         _recorder = _options.OutFolder is { } folder
             ? new FlightRecorder(new RecordFolder(folder, Id), fleet, boot, NowS)
@@ -217,7 +238,9 @@ internal sealed class VirtualAgent : IMissionOutput, IDisposable
             ),
             new MeshHealth(null, [], null),
             DiskFreeMb: _diskFull ? 0 : 10_000,
-            _diskFull ? "No space left on device" : null
+            _diskFull ? "No space left on device" : null,
+            WalkError: _walk?.IsReady(NowS) == false ? _walk.Trouble : null,
+            DetectorError: _camera.ProgramTrouble
         );
 
     private void OnBytes(ReadOnlySpan<byte> bytes)

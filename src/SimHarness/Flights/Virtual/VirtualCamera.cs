@@ -1,3 +1,4 @@
+using OnboardConsensus.Adapters.External;
 using OnboardConsensus.Adapters.Files;
 using OnboardConsensus.Adapters.Vision;
 using OnboardConsensus.Mission.Geometry;
@@ -14,6 +15,7 @@ internal sealed class VirtualCamera : IDisposable
     private readonly GeometricCamera _geometric;
     private readonly CameraModel _lens;
     private readonly IMarkerDetector? _detector;
+    private readonly ExternalDetector? _external;
     private readonly (FloorRenderer Renderer, FrameInspector Inspector, GrayImage Image)? _pixels;
 
     public VirtualCamera(FlightOptions options, Floor floor, Craft craft, IReadOnlyList<Craft> fleet)
@@ -32,6 +34,7 @@ internal sealed class VirtualCamera : IDisposable
         if (options.RendersPixels)
         {
             _detector = IMarkerDetector.Create(options.Fleet.Markers.Detector, options.Fleet.Markers.Dictionary);
+            _external = ExternalDetector.For(options.Fleet, craft.Robot, isOffTheClock: true);
             _pixels = (
                 new FloorRenderer(
                     options.Fleet,
@@ -42,14 +45,16 @@ internal sealed class VirtualCamera : IDisposable
                 {
                     Faults = options.World.Camera,
                 },
-                new FrameInspector(_detector, options.Fleet.Markers.Dictionary),
-                new GrayImage(Model.Width, Model.Height)
+                new FrameInspector(_detector, options.Fleet.Markers.Dictionary, _external),
+                GrayImage.For(options.Fleet)
             );
         }
     }
 
     /// <summary>What the agent believes of it.</summary>
     public CameraModel Model { get; }
+
+    public string? ProgramTrouble => _external?.Trouble;
 
     /// <returns>The mission's input for a frame taken now.</returns>
     public ReadOnlySpan<byte> Capture(double nowS, bool flip)
@@ -69,5 +74,9 @@ internal sealed class VirtualCamera : IDisposable
         return inspector.Inspect(image, nowS, flip && !frozen);
     }
 
-    public void Dispose() => _detector?.Dispose();
+    public void Dispose()
+    {
+        _detector?.Dispose();
+        _external?.Dispose();
+    }
 }

@@ -1,0 +1,84 @@
+using System.Numerics;
+using OnboardConsensus.Mission.Geometry;
+using OnboardConsensus.Mission.Settings;
+using OnboardConsensus.Protocol.Grids;
+
+namespace OnboardConsensus.Ground.Starting;
+
+/// <summary>Works out pads, altitude, marker size and time, by holding drafts against the rules that preflight applies.</summary>
+internal static class Drafter
+{
+    private const int HighestM = 120;
+
+    /// <param name="site">Null for a square grid with room for the pads along two sides.</param>
+    /// <exception cref="FormatException">If the site has no room.</exception>
+    public static Draft Make(Preset preset, int robots, Site? site)
+    {
+        // Pads stay inside a drawn field, since it may be PX4's fence.
+        double padOutM = site is null ? preset.PadOutM : 0;
+        int side = Math.Max(preset.LeastSide, (robots + 1) / 2 * preset.PadPitchNodes);
+        site ??= new Site(new Grid(side, side, preset.SpacingM), null, 0, []);
+        Vector2[] onePadM = Pads(site.Grid, 1, sides: 1, padOutM);
+        Draft sighted = Enumerable
+            .Range(preset.LeastAltitudeM, HighestM - preset.LeastAltitudeM)
+            .Select(altitudeM => WithMarkerSize(new Draft(preset, site, onePadM, altitudeM, preset.SpacingM / 10)))
+            .First(SeesWell);
+        int[] sideCounts = robots * preset.PadPitchNodes <= site.Grid.Columns + 1 ? [1, 2] : [2, 1];
+        Draft laid = sideCounts
+            .Select(sides => sighted with { PadsM = Pads(site.Grid, robots, sides, padOutM) })
+            .FirstOrDefault(KeepsApart)
+            ?? throw new FormatException(
+                $"the field has no room for the pads of {robots} craft. Use fewer, or a larger field"
+            );
+        return laid with { DurationS = DurationS(laid.Parse()) };
+    }
+
+    /// <summary>Spread evenly along the grid's near edge, and with two sides along its far edge too.</summary>
+    private static Vector2[] Pads(Grid grid, int robots, int sides, double outM)
+    {
+        ILookup<int, int> byColumn = grid.OpenNodes.ToLookup(grid.ColumnOf);
+        (int first, int last) = (byColumn.Min(column => column.Key), byColumn.Max(column => column.Key));
+        Vector2 Pad(int index, int count, bool isFar)
+        {
+            int column = first + (int)((index + 0.5) * (last + 1 - first) / count);
+            return grid.PositionM(isFar ? byColumn[column].Max() : byColumn[column].Min())
+                + new Vector2(0, (float)(isFar ? outM : -outM));
+        }
+
+        (int near, int far) = (robots - (robots / 2 * (sides - 1)), robots / 2 * (sides - 1));
+        return
+        [
+            .. Enumerable.Range(0, near).Select(index => Pad(index, near, isFar: false)),
+            .. Enumerable.Range(0, far).Select(index => Pad(index, far, isFar: true)),
+        ];
+    }
+
+    private static Sight SightOf(Fleet fleet) => new(fleet, fleet.Robots[0], Sight.NominalSetup(fleet));
+
+    private static Draft WithMarkerSize(Draft draft)
+    {
+        Sight sight = SightOf(draft.Parse());
+        double sizeM = draft.MarkerSizeM * draft.Preset.MarkerSpare * sight.NeededMarkerPx / sight.MarkerPx;
+        return draft with { MarkerSizeM = sight.SeesNodeBelow ? Math.Ceiling(100 * sizeM) / 100 : draft.MarkerSizeM };
+    }
+
+    private static bool SeesWell(Draft draft) =>
+        SightOf(draft.Parse()) is var sight && (sight.Blindness() ?? sight.Shortfall(draft.Preset.AccuracyM)) is null;
+
+    private static bool KeepsApart(Draft draft)
+    {
+        Fleet fleet = draft.Parse();
+        Clearances clearances = new Airspace(fleet).Clearances;
+        return !clearances.Conflicts().Any()
+            && !fleet.Robots.Any(robot => clearances.Conflicts(robot, draft.Preset.Leeway).Any());
+    }
+
+    /// <summary>Enough for one craft to do three shares, as when others fail.</summary>
+    private static int DurationS(Fleet fleet)
+    {
+        const int MinuteS = 60;
+        double shareM2 = fleet.Grid.Open.Count * Math.Pow(fleet.Grid.SpacingM, 2) / fleet.Robots.Count;
+        double surveyS = 3 * shareM2 / new Airspace(fleet).NominalM2PerS(fleet.Robots[0]);
+        return MinuteS * (int)Math.Min(24 * 60, 2 + Math.Ceiling(surveyS / MinuteS));
+    }
+}

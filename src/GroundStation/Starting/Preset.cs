@@ -1,0 +1,79 @@
+using OnboardConsensus.Mission.Geometry;
+
+namespace OnboardConsensus.Ground.Starting;
+
+/// <summary>A kind of trial: what is usual for it, from which a fleet's layout is worked out.</summary>
+/// <param name="LeastSide">In nodes, where no area is given.</param>
+/// <param name="AccuracyM">The worst that PX4 is expected to report, sideways. Its height may be twice as bad.</param>
+/// <param name="PadPitchNodes">Between neighbouring pads, where there is room.</param>
+/// <param name="PadOutM">From the grid's outer nodes to the pads.</param>
+/// <param name="LeastAltitudeM">It is raised until the camera sees a whole cell.</param>
+/// <param name="MarkerSpare">How many times as large a marker is as the least that can be read.</param>
+/// <param name="GridKeys">Lines of the fleet file; likewise the next two.</param>
+internal sealed record Preset(
+    string Name,
+    string Purpose,
+    double SpacingM,
+    int LeastSide,
+    float AccuracyM,
+    int PadPitchNodes,
+    double PadOutM,
+    int LeastAltitudeM,
+    double MarkerSpare,
+    string GridKeys,
+    string MarkerKeys,
+    string OtherTables
+)
+{
+    public static Preset[] All { get; } =
+    [
+        new(
+            "lab",
+            "A hall with motion capture. Markers lie on the nodes.",
+            SpacingM: 0.7,
+            LeastSide: 8,
+            AccuracyM: 0.02f,
+            PadPitchNodes: 3,
+            PadOutM: 1.5,
+            LeastAltitudeM: 2,
+            MarkerSpare: 1.9,
+            GridKeys: "",
+            MarkerKeys: "",
+            """
+            [safety]
+            speed_m_s = 1
+            ceiling_m = 3  # measure yours, from the pads
+            endurance_s = 900  # on a full battery
+            """
+        ),
+        new(
+            "outdoor",
+            "Gently sloping ground with ordinary GPS. Markers may lie anywhere.",
+            SpacingM: 10,
+            LeastSide: 10,
+            AccuracyM: 1,
+            PadPitchNodes: 3,
+            PadOutM: 12,
+            LeastAltitudeM: 10,
+            MarkerSpare: 1.4,
+            GridKeys: "relief_m = 6  # how far the ground may lie above or below the pads",
+            MarkerKeys: "placement = \"anywhere\"",
+            """
+            [camera]
+            width_px = 1280
+            height_px = 960
+            rate_hz = 10
+            exposure_s = 0.002
+
+            [safety]
+            speed_m_s = 5
+            climb_m_s = 2
+            separation_m = 1
+            fence_margin_m = 10  # around the grid and pads, and above the craft
+            endurance_s = 1200  # on a full battery
+            """
+        ),
+    ];
+
+    public Leeway Leeway => Leeway.For(AccuracyM, 2 * AccuracyM);
+}

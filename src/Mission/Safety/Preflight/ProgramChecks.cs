@@ -1,0 +1,38 @@
+using OnboardConsensus.Mission.Ports;
+using OnboardConsensus.Mission.Settings;
+using OnboardConsensus.Protocol;
+using static OnboardConsensus.Mission.Ports.CheckResult;
+
+namespace OnboardConsensus.Mission.Safety.Preflight;
+
+/// <summary>Whether the user's own walk and detector have started.</summary>
+internal static class ProgramChecks
+{
+    public static IEnumerable<CheckResult> Run(Situation situation)
+    {
+        HostReport? host = situation.Devices.Host;
+        if (situation.Fleet.Method.Walk == WalkKind.External)
+        {
+            yield return Judge("walk", host?.WalkError, hasStandIn: true);
+        }
+
+        if (situation.Fleet.Markers.Detector == DetectorKind.External)
+        {
+            yield return Judge("detector", host?.DetectorError, hasStandIn: !situation.Fleet.Markers.AreObjects);
+        }
+
+        CheckResult Judge(string role, string? failure, bool hasStandIn)
+        {
+            (string name, string detail) = ($"{role}_program", $"it {failure ?? HostReport.NotStarted}");
+            string remedy =
+                $"Run the command in {name} by hand, as the agent's user. The agent's log has what it printed.";
+            return (host, failure) switch
+            {
+                (not null, null) => Pass(name, "it answers"),
+                (null, _) or (_, HostReport.NotStarted) => Fail(name, detail, "Wait a few seconds."),
+                _ when hasStandIn => Warn(name, $"{detail}, so the built-in {role} would stand in", remedy),
+                _ => Fail(name, detail, remedy),
+            };
+        }
+    }
+}
