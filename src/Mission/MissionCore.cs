@@ -86,7 +86,7 @@ internal sealed class MissionCore
         };
         _survey = new Surveyor(briefing, navigation, Maps, _company, _explorer, _output);
 
-        _padCheck = new PadCheck(briefing, navigation, Maps);
+        _padCheck = new PadCheck(briefing, navigation, _company.Footing, Maps);
         _controls = new Px4Controls(robot.Id, px4, _output);
         Flight = new FlightMachine(_situation, _controls, _padCheck, _survey, _output);
         _tether = new TetherKeeper(_situation, Flight);
@@ -132,6 +132,23 @@ internal sealed class MissionCore
 
     /// <summary>A stop was asked for, and the agent has nothing left to see to its end.</summary>
     public bool MayExit => _commander.Stopping && !Flight.IsBusy;
+
+    /// <summary>
+    /// Plans the start of a survey in a mission of its own, which reaches nothing. Where code is compiled on first use,
+    /// a simulated fleet otherwise compiles its planners all at once and in flight, and its setpoints stall.
+    /// </summary>
+    public static void Rehearse(Fleet fleet, RobotSettings robot, CameraModel camera)
+    {
+        // Alone, since it would wait for the others of its level before it planned.
+        var boot = new BootInfo(robot.Id, Seed: 0, Nonce: 0, TimeScale: 1, camera, Saved: null);
+        var core = new MissionCore(fleet with { Robots = [robot] }, boot, new NoOutput());
+        core._survey.Begin(core._padCheck.Setup, 0);
+        for (int nowS = 0; nowS < 2; nowS++)
+        {
+            core._survey.Plan(nowS);
+            core._survey.Tick(nowS);
+        }
+    }
 
     /// <summary>The last call before the program exits.</summary>
     public void LeaveLink() => _controls.RestoreStreams();

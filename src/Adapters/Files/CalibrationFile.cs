@@ -23,13 +23,14 @@ internal static class CalibrationFile
     /// <summary>The file's model for frames of this size. One made at another size is refused, since a sensor may crop and not scale.</summary>
     public static CalibrationReading LoadFor(string path, int width, int height)
     {
-        const double MostOffCentreShare = 0.15;
+        // Stricter than the check for sense, since the centre is the only sign of the size that a file was made for.
+        const double SameSizeWithinShare = 0.15;
         CalibrationReading reading = Read(path);
         (CameraModel model, CameraModel sized) = (reading.Model, reading.Model with { Width = width, Height = height });
         bool fits =
             model.Width > 0
                 ? (model.Width, model.Height) == (width, height)
-                : Plausibility.OffCentreShare(sized) < MostOffCentreShare;
+                : Plausibility.OffCentreShare(sized) < SameSizeWithinShare;
         string madeFor =
             model.Width > 0
                 ? $"is for {model.Width} x {model.Height} images"

@@ -1,6 +1,7 @@
 using System.Numerics;
 using OnboardConsensus.Mission.Geometry;
 using OnboardConsensus.Mission.Mapping;
+using OnboardConsensus.Mission.Peers;
 using OnboardConsensus.Mission.Ports;
 using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Mission.Vehicle;
@@ -8,7 +9,7 @@ using OnboardConsensus.Mission.Vehicle;
 namespace OnboardConsensus.Mission.Survey;
 
 /// <summary>Watches the pad's marker on the way up, sways over it in the lane, and then corrects the set-up or refuses it.</summary>
-internal sealed class PadCheck(Briefing briefing, Navigation navigation, MapKeeper maps)
+internal sealed class PadCheck(Briefing briefing, Navigation navigation, Footing footing, MapKeeper maps)
 {
     /// <summary>Motion capture and RTK are better than this, and ordinary GPS is not.</summary>
     public const float FineAccuracyM = 0.3f;
@@ -52,7 +53,7 @@ internal sealed class PadCheck(Briefing briefing, Navigation navigation, MapKeep
             .Select(other =>
                 Vector2.Distance(other.PadM, _robot.PadM)
                 - (float)_fleet.Safety.SeparationM
-                - (2 * navigation.Leeway.AtMost(briefing.Room).SideM)
+                - (2 * footing.Leeway.SideM)
             )
             .Append(SwayShare * _robot.AltitudeM)
             .Append(

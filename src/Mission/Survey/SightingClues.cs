@@ -72,8 +72,9 @@ internal sealed class SightingClues(Briefing briefing, Setup setup, Sightings si
         double harmlessRad = gaveHeading
             ? HarmlessSpacings * _grid.SpacingM / briefing.FurthestNodeM
             : double.DegreesToRadians(HarmlessDeg);
+        static double Tenths(double angleDeg) => Math.Round(Math.IEEERemainder(angleDeg, 360), 1) + 0.0;
         return parallax is var (turnRad, _, sd) && Math.Abs(turnRad) > Math.Max(harmlessRad + sd, 4 * sd)
-            ? $"its camera seems turned to {Math.IEEERemainder(setup.Mount.YawDeg + double.RadiansToDegrees(turnRad), 360):0} degrees, not {setup.Mount.YawDeg:0}. Check camera.yaw_deg"
+            ? $"its camera seems turned to {Tenths(setup.Mount.YawDeg + double.RadiansToDegrees(turnRad))} degrees, not {Tenths(setup.Mount.YawDeg)}. Check camera.yaw_deg"
             : null;
     }
 

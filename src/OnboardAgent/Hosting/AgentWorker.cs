@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Hosting.Systemd;
 using OnboardConsensus.Adapters.Platform;
@@ -52,6 +53,11 @@ internal sealed class AgentWorker(
             Path.GetFullPath(folder.Path)
         );
         SavedMap? saved = TryDisk(() => folder.Resume(options.Fleet, text => log.Warning("{Problem:l}", text)));
+        if (RuntimeFeature.IsDynamicCodeCompiled)
+        {
+            MissionCore.Rehearse(options.Fleet, options.Robot, devices.CameraModel);
+        }
+
         supervision.Notify(ServiceState.Ready);
         do
         {

@@ -65,19 +65,12 @@ public class HardPictureTests
     public void Large_printed_zeros_are_seldom_taken_for_the_last_original_marker()
     {
         var dictionary = MarkerDictionaries.Named("ARUCO_ORIGINAL");
-        using IMarkerDetector openCv = OpenCvDetector.Create(dictionary),
-            builtin = new BuiltinDetector(dictionary);
-        (Score theirs, Score ours) = (new(), new());
 
         // Every eighth frame of the corpus is clutter and labels alone.
-        foreach (
-            Scene scene in Enumerable.Range(0, 60).Select(index => new Corpus(dictionary, 2026, (8 * index) + 7).Draw())
-        )
-        {
-            theirs.Add(openCv, scene);
-            ours.Add(builtin, scene);
-        }
-
+        (Score theirs, Score ours) = Compare(
+            dictionary,
+            Enumerable.Range(0, 60).Select(index => new Corpus(dictionary, 2026, (8 * index) + 7).Draw())
+        );
         Assert.InRange(theirs.FalseDetections, 6, 1000);
         Assert.InRange(ours.FalseDetections, 0, theirs.FalseDetections / 3);
     }
@@ -173,14 +166,14 @@ public class HardPictureTests
         MarkerDictionary dictionary,
         int count,
         Func<HardScenes, Scene> draw
-    )
+    ) => Compare(dictionary, Enumerable.Range(0, count).Select(number => draw(new HardScenes(dictionary, 77, number))));
+
+    private static (Score Theirs, Score Ours) Compare(MarkerDictionary dictionary, IEnumerable<Scene> scenes)
     {
         using IMarkerDetector openCv = OpenCvDetector.Create(dictionary),
             builtin = new BuiltinDetector(dictionary);
         (Score theirs, Score ours) = (new(), new());
-        foreach (
-            Scene scene in Enumerable.Range(0, count).Select(number => draw(new HardScenes(dictionary, 77, number)))
-        )
+        foreach (Scene scene in scenes)
         {
             theirs.Add(openCv, scene);
             ours.Add(builtin, scene);

@@ -36,8 +36,9 @@ internal sealed class BuiltinDetector(MarkerDictionary dictionary) : IMarkerDete
         for (int level = 0; true; level++)
         {
             GrayImage? half = HalfOf(level);
-            Scan(_levels[level], Scrutiny.After(level), half);
-            _tracer.FindQuads(_mask, _seeds, Scrutiny.After(level), _quads);
+            var scrutiny = Scrutiny.After(level);
+            Scan(_levels[level], scrutiny, half);
+            _tracer.FindQuads(_mask, _seeds, scrutiny, _quads);
             foreach (Quad quad in _quads)
             {
                 TryRead(level, quad, found);

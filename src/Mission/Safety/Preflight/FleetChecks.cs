@@ -103,10 +103,7 @@ internal static class FleetChecks
             );
         }
 
-        if (
-            situation.Tethers.Mates.Length > 0
-            && !situation.Navigation.Leeway.AtMost(situation.Briefing.Room).FitsIn(situation.Room)
-        )
+        if (situation.Tethers.Mates.Length > 0 && !situation.Footing.Leeway.FitsIn(situation.Room))
         {
             return Fail(Name, "another craft holds ground too near this pad", "Wait until it has flown on.");
         }

@@ -9,26 +9,16 @@ using OnboardConsensus.Sim.Flights;
 namespace OnboardConsensus.Tests;
 
 [Collection(nameof(RealTime))]
-public sealed class PackageTests : IDisposable
+public sealed class AgentPackageTests : IDisposable
 {
     private readonly TempFolder _folder = new();
-
-    private static string Packages
-    {
-        get
-        {
-            string folder = Environment.GetEnvironmentVariable("ONBOARD_PACKAGES");
-            Assert.SkipWhen(folder is null, "No packages were given. Run tools/test-packages.");
-            return folder;
-        }
-    }
 
     public void Dispose() => _folder.Dispose();
 
     [Fact]
     public void The_arm64_agent_on_glibc_2_31_under_qemu_sees_the_same_markers_and_flies_the_true_map_with_an_x64_peer()
     {
-        Assert.InRange(new FileInfo(Package("arm64.deb")).Length, 1, 15_000_000);
+        Assert.InRange(new FileInfo(Packages.Agent("arm64.deb")).Length, 1, 15_000_000);
         string emulated = EmulatedAgent();
         Assert.Contains(
             "NetMQ",
@@ -79,59 +69,10 @@ public sealed class PackageTests : IDisposable
     }
 
     [Fact]
-    public void Outside_the_checkout_the_demo_flies_from_the_tools_and_the_amd64_tarball()
-    {
-        _folder.Write(
-            "nuget.config",
-            $"<configuration><packageSources><clear /><add key=\"built\" value=\"{Packages}\" /></packageSources></configuration>"
-        );
-        Assert.All(new[] { "OnboardConsensus.Sim", "OnboardConsensus.Ground" }, tool =>
-            Programs
-                .Run(
-                    "env",
-                    $"NUGET_PACKAGES={_folder["cache"]}",
-                    "dotnet",
-                    "tool",
-                    "install",
-                    tool,
-                    "--tool-path",
-                    _folder["tools"],
-                    "--configfile",
-                    _folder["nuget.config"]
-                )
-                .Expect(0)
-        );
-        Programs.Run("tar", "-xzf", Package("amd64.tar.gz"), "--strip-components=1", "-C", _folder.Path).Expect(0);
-
-        Programs
-            .Run(
-                _folder["tools/onboard-sim"],
-                "fly",
-                _folder["share/doc/onboard-agent/examples/field.toml"],
-                "--speed",
-                "3",
-                "--agent",
-                $"1={_folder["bin/onboard-agent"]}",
-                "--out",
-                _folder["flight"]
-            )
-            .Expect(0);
-
-        Assert.True(
-            File.Exists(
-                (string)
-                    Programs.Run(_folder["tools/onboard-ground"], "report", _folder["flight"], "--json").Expect(0).Json[
-                        "report"
-                    ]
-            )
-        );
-    }
-
-    [Fact]
     public void In_a_fresh_debian_root_it_is_deployed_over_ssh_upgraded_collected_from_removed_and_purged()
     {
         string root = _folder["root"],
-            deb = Package("amd64.deb");
+            deb = Packages.Agent("amd64.deb");
         Programs
             .Run("mmdebstrap", "--quiet", "--variant=apt", "--include=systemd,passwd,libssl3", "bookworm", root)
             .Expect(0);
@@ -200,9 +141,6 @@ public sealed class PackageTests : IDisposable
         );
     }
 
-    private static string Package(string ending) =>
-        Assert.Single(Directory.GetFiles(Packages, $"onboard-agent_*_{ending}"));
-
     private static string[] Ids(string program, string[] arguments) =>
         [
             .. Programs
@@ -213,7 +151,7 @@ public sealed class PackageTests : IDisposable
 
     private string EmulatedAgent()
     {
-        Programs.Run("dpkg-deb", "--extract", Package("arm64.deb"), _folder["arm64"]).Expect(0);
+        Programs.Run("dpkg-deb", "--extract", Packages.Agent("arm64.deb"), _folder["arm64"]).Expect(0);
         string root = Path.Combine(Paths.Root, "artifacts/native/sysroot-arm64");
         Assert.True(File.Exists($"{root}/lib/aarch64-linux-gnu/libc-2.31.so"));
         return Script(
