@@ -46,7 +46,7 @@ internal static class FleetJson
     }
 
     public static JsonNode Point(Vector2 pointM) =>
-        new[] { Math.Round(pointM.X, 2) + 0.0, Math.Round(pointM.Y, 2) + 0.0 }.ToJsonArray();
+        new[] { Places.Rounded(pointM.X, 2), Places.Rounded(pointM.Y, 2) }.ToJsonArray();
 
     /// <summary>The true markers as a user lists them, from 1.</summary>
     public static NodeSet? Truth(Fleet fleet, int[]? numbers) =>

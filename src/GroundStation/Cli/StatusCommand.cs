@@ -85,7 +85,9 @@ internal static class StatusCommand
                     ? CraftSummary.State(craft)
                     : $"STALE {nowS - craft.HeardAtS:0} s, was {CraftSummary.State(craft)}",
                 craft.Status is { BatteryPercent: >= 0 and var percent } ? $"{percent}%" : "-",
-                craft.Status is { PositionM: var at } ? $"{at.X:0.0} {at.Y:0.0} {Math.Max(0, at.Z):0.0}" : "-",
+                craft.Status is { PositionM: var at }
+                    ? $"{Places.Rounded(at.X, 1):0.0} {Places.Rounded(at.Y, 1):0.0} {Math.Max(0, at.Z):0.0}"
+                    : "-",
                 $"{craft.Map.Occupied.Count}",
                 craft.Report is { Links: var links }
                     ? $"{links.Count(link => link.Quality > 0.3)}/{links.Length}"

@@ -95,15 +95,14 @@ internal static class FloorPlan
     {
         Grid grid = fleet.Grid;
         Fence fence = new Airspace(fleet).FenceOf(fleet.Robots[0]);
-        static string At(Vector2 pointM) => $"[{pointM.X:0.00}, {pointM.Y:0.00}]";
         return
         [
             $"{grid.Columns} x {grid.Rows} nodes, {grid.SpacingM} m apart. The outer nodes span {grid.ExtentM.X:0.00} m by {grid.ExtentM.Y:0.00} m.",
             $"The grid is square when both of its diagonals measure {grid.ExtentM.Length():0.000} m.",
             $"The y axis points {fleet.Placement.HeadingDeg} degrees clockwise from north.",
-            $"Keep everything inside the fence clear: from {At(fence.LowM)} to {At(fence.HighM)}.",
+            $"Keep everything inside the fence clear: from {Places.Text(fence.LowM)} to {Places.Text(fence.HighM)}.",
             .. fleet.Robots.Select(robot =>
-                $"Pad {robot.Id} ({robot.Name}): {At(robot.PadM)}, lane at {robot.AltitudeM} m"
+                $"Pad {robot.Id} ({robot.Name}): {Places.Text(robot.PadM)}, lane at {robot.AltitudeM} m"
                 + (robot.PadMarkerId is { } id ? $", marker id {id} with its arrow along y" : "")
                 + (robot.PadHeadingDeg is { } noseDeg ? $", nose {noseDeg} degrees clockwise from the y axis." : ".")
             ),
@@ -113,7 +112,7 @@ internal static class FloorPlan
                     string.Join(
                         "      ",
                         row.Select(node =>
-                            $"Node {node + 1}: {At(grid.PositionM(node))}, id {fleet.Markers.IdFor(node)}"
+                            $"Node {node + 1}: {Places.Text(grid.PositionM(node))}, id {fleet.Markers.IdFor(node)}"
                         )
                     )
                 ),

@@ -1,5 +1,6 @@
 using OnboardConsensus.Ground.Records;
 using OnboardConsensus.Mission.Ports;
+using OnboardConsensus.Mission.Settings;
 
 namespace OnboardConsensus.Ground.Reports;
 
@@ -34,7 +35,7 @@ internal static class SeriesExport
             IEnumerable<string> Cells(double[]? values) =>
                 columns.Select(
                     (_, at) =>
-                        values?[at] is { } value && double.IsFinite(value) ? $"{Math.Round(value, 3) + 0.0}" : "nan"
+                        values?[at] is { } value && double.IsFinite(value) ? $"{Places.Rounded(value, 3)}" : "nan"
                 );
             Csv.Write(
                 Path.Combine(folder, name),

@@ -22,7 +22,7 @@ internal sealed record Draft(Preset Preset, Site Site, Vector2[] PadsM, int Alti
     private static string Aligned(string line) =>
         line.Split("  # ") is [var setting, var comment] ? $"{setting.PadRight(CommentColumn)} # {comment}" : line;
 
-    private static string Metres(double value) => $"{Math.Round(value, 2) + 0.0:0.0#}";
+    private static string Metres(double value) => $"{Places.Rounded(value, 2):0.0#}";
 
     private string[] Lines() =>
         $"""
@@ -71,7 +71,7 @@ internal sealed record Draft(Preset Preset, Site Site, Vector2[] PadsM, int Alti
                 frame = "global"
                 latitude_deg = {origin.LatitudeDeg:0.00000000}  # node 1
                 longitude_deg = {origin.LongitudeDeg:0.00000000}
-                heading_deg = {Math.Round(Site.HeadingDeg, 3) + 0.0}  # the bearing of the grid's y axis
+                heading_deg = {Places.Rounded(Site.HeadingDeg, 3)}  # the bearing of the grid's y axis
                 """
             : """
                 frame = "pad"  # each craft takes itself to be on its pad_m, so place it with care

@@ -63,8 +63,9 @@ function mapShapes(fleet, map, cell, corner, disputed = () => false) {
   return Object.entries(paths).map(([name, parts]) => svg('path', { d: parts.join(''), ...looks[name] }));
 }
 
-function mapLegend(fleet) {
-  return ['Dashed box: the fence.', `Black square: ${featureWord(fleet)}.`, fleet.knows_empty ? 'White: empty. Grey: unknown.' : 'White: none known.', 'Cross: robots disagree.',
+function mapLegend(fleet, verdict) {
+  const white = verdict === 'suspect' ? 'White: looked empty, which is in doubt.' : 'White: empty.';
+  return ['Dashed box: the fence.', `Black square: ${featureWord(fleet)}.`, fleet.knows_empty ? `${white} Grey: unknown.` : 'White: none known.', 'Cross: robots disagree.',
     fleet.truth ? `Ring: true ${featureWord(fleet)}.` : '', fleet.keep_out.length ? 'Hatched: keep out.' : ''].join(' ');
 }
 
@@ -117,9 +118,10 @@ function drawRobotMaps(holder, fleet, entries, merged) {
   });
 }
 
-const warningText = (warning) => `${warning.robot ? `robot ${warning.robot}: ` : ''}${warning.text}`;
+const robotsNamed = (ids) => `${ids.length > 1 ? 'robots' : 'robot'} ${ids.join(', ')}`;
+const warningText = (text, ids) => (ids.some(Boolean) ? `${robotsNamed(ids)}: ${text}` : text);
 
 function showClaim(element, { verdict, cause }) {
-  element.textContent = `The map is ${verdict}${cause ? `: ${warningText(cause)}` : ''}.`;
+  element.replaceChildren(`The map is ${verdict}`, ...(cause ? [': ', html('span', { class: 'cause' }, `${warningText(cause.text, [cause.robot])}.`)] : ['.']));
   element.className = verdict === 'suspect' ? 'alarm' : verdict;
 }

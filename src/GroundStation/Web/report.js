@@ -52,10 +52,10 @@ function showOutcome() {
   const scored = truthIsFound ? ` Every craft has the true ${word}s.` : html('span', { class: 'alarm' }, `Not every craft has the true ${word}s.`);
   showClaim(byId('claim'), result);
   byId('outcome').textContent = [`${counted(result.found.length || finalMaps.reduce((most, map) => Math.max(most, countOf(map, '#')), 0), word)} found.`,
-    unknownNodes ? `${unknownNodes} of ${counted(open, 'node')} unknown to every craft.` : 'No node is unknown.', `${counted(log.filter((event) => event.is_fault).length, 'fault')}.`, ''].join(' ');
+    unknownNodes ? `${unknownNodes} of ${counted(open, 'node')} unknown${result.verdict === 'suspect' ? ', since a suspect map calls none empty' : ' to every craft'}.` : 'No node is unknown.', `${counted(log.filter((event) => event.is_fault).length, 'fault')}.`, ''].join(' ');
   if (fleet.truth) byId('outcome').append(scored);
   const others = result.warnings.filter((each) => each.code !== result.cause?.code || each.robot !== result.cause.robot);
-  byId('warnings').append(...[...Map.groupBy(others, (warning) => warning.text)].map(([text, alike]) => html('li', {}, warningText({ text, robot: alike.map((each) => each.robot).join(', ') }))));
+  byId('warnings').append(...[...Map.groupBy(others, (warning) => warning.text)].map(([text, alike]) => html('li', {}, warningText(text, alike.map((each) => each.robot)))));
   byId('notes').append(...notes.map((note) => html('li', {}, note)));
 }
 
@@ -71,7 +71,7 @@ function showFound() {
 // Craft that agree on part of a map have reached no consensus.
 function consensusWords() {
   const short = fleet.robots.filter((_, index) => events[index].length > 0 && rightSinceS[index] === null).map((robot) => robot.id);
-  if (short.length) return `No consensus: the map of robot ${short.join(', ')} did not end ${fleet.truth ? 'true' : 'with all that the fleet found'}`;
+  if (short.length) return `No consensus: ${robotsNamed(short)} did not end with ${fleet.truth ? 'the true map' : 'all that the fleet found'}`;
   if (result.verdict === 'suspect') return 'No consensus to rely on, since the map is suspect';
   if (unknownNodes && !fleet.truth) return 'No consensus: the survey ended before every node was seen';
   return `Time to consensus: ${Math.max(...recorded(rightSinceS)).toFixed(1)} s, on ${counted(reference.size, featureWord(fleet))}`;
@@ -136,7 +136,7 @@ function setPlaying(playing) {
 document.title = `${fleet.mission}: ${result.verdict}, flight report`;
 byId('mission').textContent = `${simulated ? 'Simulated flight' : 'Flight'} report: ${fleet.mission}`;
 byId('method').textContent = `${fleet.method}; run ${run}`;
-byId('map-legend').textContent = mapLegend(fleet);
+byId('map-legend').textContent = mapLegend(fleet, result.verdict);
 byId('reference').textContent = fleet.truth ? 'the true map' : 'all robots’ final markers together';
 byId('time').max = endS;
 byId('time').oninput = byId('faults-only').onchange = () => show(byId('time').valueAsNumber);

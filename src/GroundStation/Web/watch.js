@@ -54,7 +54,7 @@ function showAnswers() {
 function showTally(craft) {
   const groups = Map.groupBy(craft, (each) => (each.live || each.age_s === null ? each.state : 'stale'));
   byId('tally').replaceChildren(...[...groups].flatMap(([state, members]) => [
-    TROUBLES.includes(state) ? html('span', { class: 'alarm' }, `${state}: robot ${members.map((each) => each.robot).join(', ')}`) : html('b', {}, `${members.length} ${state}`), '\u2003']));
+    TROUBLES.includes(state) ? html('span', { class: 'alarm' }, `${state}: ${robotsNamed(members.map((each) => each.robot))}`) : html('b', {}, `${members.length} ${state}`), '\u2003']));
 }
 
 function showLinks(craft) {
@@ -100,6 +100,7 @@ function show(state) {
   alerts.show(state.alerts);
   byId('mesh').hidden = !state.mesh_problem;
   byId('mesh').textContent = state.mesh_problem;
+  byId('map-legend').textContent = mapLegend(fleet, state.verdict);
   byId('claim').hidden = !state.verdict;
   if (state.verdict) showClaim(byId('claim'), state);
   field.show(merged, craft.map((each) => ({ id: each.robot, at: each.position_m, trail: each.trail, stale: !each.live })));
@@ -117,7 +118,6 @@ function build() {
   field = new FieldView(byId('field'), fleet);
   byId('mission').textContent = fleet.mission;
   byId('method').textContent = fleet.method;
-  byId('map-legend').textContent = mapLegend(fleet);
   byId('reference').textContent = fleet.truth ? 'the true map' : 'all robots’ markers together';
   rows = fleet.robots.map((robot, index) => new CraftRow(robot, index, send));
   byId('craft').classList.toggle('crowd', isCrowd());

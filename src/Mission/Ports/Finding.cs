@@ -31,7 +31,7 @@ internal sealed record Finding(byte Observer, string Key, int Revision, string C
 internal sealed record FoundMarker(int Id, double[] PositionM, double SdM, int[]? Observers = null)
 {
     public static FoundMarker At(int id, Vector2 centreM, double sdM) =>
-        new(id, [Math.Round(centreM.X, 3) + 0.0, Math.Round(centreM.Y, 3) + 0.0], Math.Round(sdM, 3));
+        new(id, [Places.Rounded(centreM.X, 3), Places.Rounded(centreM.Y, 3)], Math.Round(sdM, 3));
 
     public Vector2 CentreM() => new((float)PositionM[0], (float)PositionM[1]);
 }

@@ -123,5 +123,5 @@ internal sealed record FlightEvent(EventKind Kind)
             _ => null,
         };
 
-    private static double Round(float value) => Math.Round(value, 2) + 0.0;
+    private static double Round(float value) => Places.Rounded(value, 2);
 }

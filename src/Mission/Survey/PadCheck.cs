@@ -175,7 +175,7 @@ internal sealed class PadCheck(Briefing briefing, Navigation navigation, Footing
         if (isBelow && ++_frames.OtherPad >= _fleet.Markers.ConfirmFrames)
         {
             Refuse(
-                $"it stands on robot {owner.Id}'s pad, whose marker is {marker.Id}. Its own pad_m is [{_robot.PadM.X:0.00}, {_robot.PadM.Y:0.00}], with marker {_robot.PadMarkerId}"
+                $"it stands on robot {owner.Id}'s pad, whose marker is {marker.Id}. Its own pad_m is {Places.Text(_robot.PadM)}, with marker {_robot.PadMarkerId}"
             );
         }
     }

@@ -84,7 +84,7 @@ internal sealed class PadRuling(Briefing briefing, PadFit free, float accuracyM)
         $"the grid's heading measures {Degrees(_fleet.Placement.HeadingDeg, -_fit.TurnRad.Value)} degrees, and grid.heading_deg is {_fleet.Placement.HeadingDeg:0.#}";
 
     private string Place =>
-        $"it stood at {Point((2 * briefing.Robot.PadM) - _fit.MarkerM)}, and its pad_m is {Point(briefing.Robot.PadM)}";
+        $"it stood at {Places.Text((2 * briefing.Robot.PadM) - _fit.MarkerM)}, and its pad_m is {Places.Text(briefing.Robot.PadM)}";
 
     private string FieldOfView =>
         $"the camera's view measures {Camera.FieldOfViewDeg():0} degrees, and {(_stated.Camera.Distortion.Length > 0 ? "its calibration gives" : "camera.fov_deg is")} {_stated.Camera.FieldOfViewDeg():0}";
@@ -156,10 +156,7 @@ internal sealed class PadRuling(Briefing briefing, PadFit free, float accuracyM)
     }
 
     private static string Degrees(double statedDeg, double moreRad) =>
-        $"{Math.Round(statedDeg + double.RadiansToDegrees(moreRad), 1) + 0.0}";
-
-    private static string Point(Vector2 pointM) =>
-        $"[{Math.Round(pointM.X, 2) + 0.0:0.00}, {Math.Round(pointM.Y, 2) + 0.0:0.00}]";
+        $"{Places.Rounded(statedDeg + double.RadiansToDegrees(moreRad), 1)}";
 
     private string Yaw(PadFit fit) =>
         $"the camera's turn measures {Degrees(_stated.Mount.YawDeg, fit.YawRad.Value)} degrees, and camera.yaw_deg is {_stated.Mount.YawDeg:0.#}";

@@ -40,8 +40,6 @@ internal sealed class SightingClues(Briefing briefing, Setup setup, Sightings si
         ];
     }
 
-    private static string Place(Vector2 pointM) => $"[{pointM.X:0.00}, {pointM.Y:0.00}]";
-
     private string? Mirrored() =>
         sightings.Reads.Mirrored >= _enoughFrames && sightings.Reads.Mirrored > sightings.Reads.All / 2
             ? $"its markers read only in a mirror. Set camera.mirrored = {(_fleet.Camera.Mirrored ? "false" : "true")}"
@@ -72,7 +70,7 @@ internal sealed class SightingClues(Briefing briefing, Setup setup, Sightings si
         double harmlessRad = gaveHeading
             ? HarmlessSpacings * _grid.SpacingM / briefing.FurthestNodeM
             : double.DegreesToRadians(HarmlessDeg);
-        static double Tenths(double angleDeg) => Math.Round(Math.IEEERemainder(angleDeg, 360), 1) + 0.0;
+        static double Tenths(double angleDeg) => Places.Rounded(Math.IEEERemainder(angleDeg, 360), 1);
         return parallax is var (turnRad, _, sd) && Math.Abs(turnRad) > Math.Max(harmlessRad + sd, 4 * sd)
             ? $"its camera seems turned to {Tenths(setup.Mount.YawDeg + double.RadiansToDegrees(turnRad))} degrees, not {Tenths(setup.Mount.YawDeg)}. Check camera.yaw_deg"
             : null;
@@ -80,7 +78,7 @@ internal sealed class SightingClues(Briefing briefing, Setup setup, Sightings si
 
     private string? StrayPad() =>
         sightings.StrayPad.Frames >= _enoughFrames
-            ? $"it saw robot {sightings.StrayPad.Robot}'s pad marker at {Place(sightings.StrayPad.AtM)}, away from that pad. Check pad_m and the sheets"
+            ? $"it saw robot {sightings.StrayPad.Robot}'s pad marker at {Places.Text(sightings.StrayPad.AtM)}, away from that pad. Check pad_m and the sheets"
             : null;
 
     private string? OffNode(MarkerTrack[] onGrid)
@@ -103,7 +101,7 @@ internal sealed class SightingClues(Briefing briefing, Setup setup, Sightings si
 
     private static string? OffGrid(IEnumerable<MarkerTrack> outside) =>
         outside.FirstOrDefault() is { } track
-            ? $"it saw marker {track.Id} at {Place(track.CentreM)}, outside the grid. Check that each craft is on its own pad, and grid.heading_deg"
+            ? $"it saw marker {track.Id} at {Places.Text(track.CentreM)}, outside the grid. Check that each craft is on its own pad, and grid.heading_deg"
             : null;
 
     private string? CommonOffset(MarkerTrack[] onGrid)
@@ -114,7 +112,7 @@ internal sealed class SightingClues(Briefing briefing, Setup setup, Sightings si
         return
             Math.Max(Math.Abs(meanM.X), Math.Abs(meanM.Y)) / _grid.SpacingM
             > CommonOffsetLimit + (OneMarkerSlack / onGrid.Length / onGrid.Length)
-            ? $"its markers all lie about {Place(meanM)} m off their nodes, so it may be whole nodes out. Check pad_m, where it stood, and camera.tilt_deg"
+            ? $"its markers all lie about {Places.Text(meanM)} m off their nodes, so it may be whole nodes out. Check pad_m, where it stood, and camera.tilt_deg"
             : null;
     }
 

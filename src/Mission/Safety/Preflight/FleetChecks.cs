@@ -2,6 +2,7 @@ using System.Numerics;
 using OnboardConsensus.Mission.Geometry;
 using OnboardConsensus.Mission.Peers;
 using OnboardConsensus.Mission.Ports;
+using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Protocol.Peers;
 using static OnboardConsensus.Mission.Ports.CheckResult;
 
@@ -89,7 +90,7 @@ internal static class FleetChecks
         {
             return Fail(
                 Name,
-                $"robot {misplaced.Settings.Id} takes [{misplaced.PositionM.X:0.00}, {misplaced.PositionM.Y:0.00}] for its pad, and this fleet file does not",
+                $"robot {misplaced.Settings.Id} takes {Places.Text(misplaced.PositionM.AsVector2())} for its pad, and this fleet file does not",
                 "Give every craft the same fleet file."
             );
         }

@@ -1,3 +1,4 @@
+using System.Numerics;
 using OnboardConsensus.Mission.Ports;
 using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Mission.Vehicle;
@@ -103,7 +104,7 @@ internal static class VehicleChecks
         {
             return Fail(
                 Name,
-                $"the craft is at [{navigation.PositionM.X:0.00}, {navigation.PositionM.Y:0.00}], {navigation.PadDistanceM:0.00} m from its pad",
+                $"the craft is at {Places.Text(navigation.PositionM.AsVector2())}, {navigation.PadDistanceM:0.00} m from its pad",
                 situation.Fleet.Placement.Frame == FrameKind.Pad
                     ? "Carry it to its pad, and reboot the autopilot there if this stays."
                     : "Put it on its pad, or correct pad_m or the grid's origin and heading."
