@@ -51,6 +51,7 @@ internal static class Report
             ["simulated"] = simulatedTruth is not null,
             ["result"] = ResultJson.AddTo([], run.Fleet, run.Result),
             ["unknown_nodes"] = run.UnknownNodes,
+            ["lost"] = run.Robots.Where(robot => robot.IsLost).Select(robot => (int)robot.Settings.Id).ToJsonArray(),
             ["end_s"] = run.EndS,
             ["notes"] = run.Notes.Select(note => (JsonNode)note).ToJsonArray(),
             ["events"] = run

@@ -35,7 +35,7 @@ class CraftRow {
     this.element.classList.toggle('stale', !craft.live);
     this.state.textContent = stale ? `stale ${Math.round(craft.age_s)} s` : craft.state;
     this.state.classList.toggle('alarm', !craft.live || TROUBLES.includes(craft.state));
-    this.facts.textContent = [
+    this.facts.title = this.facts.textContent = [
       stale && `was ${craft.state}`,
       craft.battery_percent !== null && `battery ${craft.battery_percent}%`,
       craft.position_m && !isOnGround(craft) && `${fixed(craft.position_m[2], 1)} m up`,

@@ -92,10 +92,11 @@ class FieldView {
     const cell = this.scale * this.fleet.spacing_m;
     const fits = cell >= 14 + 7 * `${columns * rows}`.length;
     const everyRow = Math.ceil(24 / cell);
+    const isUnderPad = (x, y) => this.fleet.robots.map((robot) => this.place(robot.pad)).some((pad) => Math.abs(pad[0] - x) < this.radius + 14 && Math.abs(pad[1] - y) < this.radius + 6);
     const numbers = Array.from({ length: columns * rows }, (_, node) => node).filter((node) => fits || node % (columns * everyRow) === 0).flatMap((node) => {
       const at = this.corner(node % columns, Math.floor(node / columns));
       const look = { class: 'node-number', 'font-size': 11, fill: '#222', 'paint-order': 'stroke', stroke: '#fff', 'stroke-width': 2 };
-      if (!at) return [];
+      if (!at || (!fits && isUnderPad(at[0] - 14, at[1] + cell / 2))) return [];
       return fits ? this.label(at[0] + 2, at[1] + 8, node + 1, { ...look, 'text-anchor': 'start' }) : this.label(at[0] - 2, at[1] + cell / 2, node + 1, { ...look, 'text-anchor': 'end' });
     });
     return [...mapShapes(this.fleet, this.map, cell, this.corner), ...numbers];
@@ -155,7 +156,7 @@ class FieldView {
     const ticks = (axis) => Array.from({ length: Math.floor(high[axis] / step) - Math.ceil(low[axis] / step) + 1 }, (_, count) => +((Math.ceil(low[axis] / step) + count) * step).toPrecision(6));
     const line = (x1, y1, x2, y2) => svg('line', { x1, y1, x2, y2, stroke: '#000' });
     return [
-      ...ticks(0).flatMap((m) => { const [x] = this.place([m, 0]); return [line(x, this.height, x, this.height + 5), this.label(x, this.height + 14, m)]; }),
+      ...ticks(0).flatMap((m) => { const [x] = this.place([m, 0]); return [line(x, this.height, x, this.height + 5), this.label(Math.min(x, GUTTER_PX.left + this.width - 4 * `${m}`.length), this.height + 14, m)]; }),
       ...ticks(1).flatMap((m) => { const [, y] = this.place([0, m]); return [line(GUTTER_PX.left - 5, y, GUTTER_PX.left, y), this.label(GUTTER_PX.left - 7, Math.max(7, y), m, { 'text-anchor': 'end' })]; }),
       this.label(GUTTER_PX.left + this.width / 2, this.height + 31, 'x, m'), this.label(7, this.height / 2, 'y, m', { transform: `rotate(-90 7 ${this.height / 2})` })];
   }

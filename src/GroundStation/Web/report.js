@@ -1,4 +1,4 @@
-const { fleet, events, result, notes, run, simulated, unknown_nodes: unknownNodes, end_s: lastS } = JSON.parse(byId('data').textContent);
+const { fleet, events, result, notes, lost, run, simulated, unknown_nodes: unknownNodes, end_s: lastS } = JSON.parse(byId('data').textContent);
 const nodeCount = fleet.columns * fleet.rows;
 const endS = Math.ceil(10 * lastS) / 10;
 const field = new FieldView(byId('field'), fleet);
@@ -56,22 +56,24 @@ function showOutcome() {
   if (fleet.truth) byId('outcome').append(scored);
   const others = result.warnings.filter((each) => each.code !== result.cause?.code || each.robot !== result.cause.robot);
   byId('warnings').append(...[...Map.groupBy(others, (warning) => warning.text)].map(([text, alike]) => html('li', {}, warningText(text, alike.map((each) => each.robot)))));
+  if (lost.length) byId('warnings').append(html('li', {}, html('b', {}, warningText('the record ends in flight', lost))));
   byId('notes').append(...notes.map((note) => html('li', {}, note)));
 }
 
 function showFound() {
   const [global, word] = [result.found.some((marker) => 'latitude_deg' in marker), featureWord(fleet)];
+  const nodeWords = (node) => (!node ? 'outside' : finalMaps.some((map) => map[node - 1] === '#') ? node : `${node}, unconfirmed`);
   byId('found-title').textContent = result.found.length ? `Where the ${word}s are` : `No ${word} was placed`;
   byId('found').hidden = !result.found.length;
   byId('found').append(row('th', [fleet.labels.length ? 'label' : 'id', 'node', 'x, m', 'y, m', '± m', ...(global ? ['latitude', 'longitude'] : []), 'seen by']),
-    ...result.found.map((marker) => row('td', [marker.label ?? marker.id, marker.node ?? 'outside', ...[...marker.position_m, marker.sd_m].map((value) => fixed(value, 2)),
+    ...result.found.map((marker) => row('td', [marker.label ?? marker.id, nodeWords(marker.node), ...[...marker.position_m, marker.sd_m].map((value) => fixed(value, 2)),
       ...(global ? [marker.latitude_deg.toFixed(7), marker.longitude_deg.toFixed(7)] : []), marker.observers.join(', ')])));
 }
 
 // Craft that agree on part of a map have reached no consensus.
 function consensusWords() {
   const short = fleet.robots.filter((_, index) => events[index].length > 0 && rightSinceS[index] === null).map((robot) => robot.id);
-  if (short.length) return `No consensus: ${robotsNamed(short)} did not end with ${fleet.truth ? 'the true map' : 'all that the fleet found'}`;
+  if (short.length) return `No consensus: ${short.length === recorded(events).length ? 'no robot ended' : `${robotsNamed(short)} did not end`} with ${fleet.truth ? 'the true map' : 'all that the fleet found'}`;
   if (result.verdict === 'suspect') return 'No consensus to rely on, since the map is suspect';
   if (unknownNodes && !fleet.truth) return 'No consensus: the survey ended before every node was seen';
   return `Time to consensus: ${Math.max(...recorded(rightSinceS)).toFixed(1)} s, on ${counted(reference.size, featureWord(fleet))}`;

@@ -224,7 +224,9 @@ public sealed class BrowserTests : IAsyncLifetime
             $"file://{Programs.Ground("report", fleet.Folder.Path, "--json").Expect(0).Json["report"]}"
         );
         await Expect(_page.Locator("#claim.alarm")).ToContainTextAsync(Cause);
-        await Expect(_page.Locator("#warnings")).ToContainTextAsync("its frame is unverified");
+        await Expect(_page.Locator("#warnings")).ToContainTextAsync("robots 1, 2: its frame is unverified");
+        await Expect(_page.Locator("#outcome")).ToContainTextAsync("a suspect map calls none empty");
+        await Expect(_page.Locator("#map-legend")).ToContainTextAsync("looked empty, which is in doubt");
     }
 
     [Fact]
@@ -320,6 +322,18 @@ public sealed class BrowserTests : IAsyncLifetime
             .ToHaveTextAsync(new Regex(@"^1 marker found\. \d+ of 64 nodes unknown to every craft\. 1 fault\."));
         await Expect(_page.Locator("#log")).ToContainTextAsync("camera: working again");
         await Expect(_page.Locator("main")).Not.ToContainTextAsync("Time to consensus");
+    }
+
+    [Fact]
+    public async Task The_report_names_a_craft_whose_record_ends_in_flight_at_its_top()
+    {
+        using var folder = new TempFolder();
+        FlightOptions flight = Fleets.Flight(Fleets.Text(durationS: 15), faults: "agent-kill@8:2");
+        VirtualRig.Fly(flight with { OutFolder = folder.Path });
+
+        await _page.GotoAsync($"file://{Programs.Ground("report", folder.Path, "--json").Expect(0).Json["report"]}");
+
+        await Expect(_page.Locator(".lead")).ToContainTextAsync("robot 2: the record ends in flight");
     }
 
     private static Child Watch(LiveFleet fleet, out string url) => Watch(fleet.Rig.FleetPath, fleet.Folder, out url);
