@@ -79,15 +79,15 @@ internal static class AreaFile
                     .Select(part => double.TryParse(part, out double value) ? value : double.NaN)
                 select new Geodesy(parts.Append(double.NaN).ElementAt(1), parts.First())
             );
+        static Shape Polygon(XElement polygon)
+        {
+            IEnumerable<XElement> rings = Below(polygon, "outerBoundaryIs").Concat(Below(polygon, "innerBoundaryIs"));
+            return new(ShapeRole.Unstated, [.. rings.SelectMany(ring => Below(ring, "coordinates")).Select(Ring)]);
+        }
 
         // The reader's defaults refuse a DTD, and so any entity.
         using var reader = XmlReader.Create(new StringReader(text));
-        return from polygon in Below(XDocument.Load(reader), "Polygon")
-            let rings = Below(polygon, "outerBoundaryIs").Concat(Below(polygon, "innerBoundaryIs"))
-            select new Shape(
-                ShapeRole.Unstated,
-                [.. rings.SelectMany(ring => Below(ring, "coordinates")).Select(Ring)]
-            );
+        return Below(XDocument.Load(reader), "Polygon").Select(Polygon);
     }
 
     private static Shape[] InJson(string text)

@@ -45,16 +45,17 @@ internal static class ConfigCommand
         Array.ForEach(warnings, warning => Console.Error.WriteLine($"Warning: {warning}"));
     }
 
-    /// <summary>A craft need hold no calibration but its own, so one that is absent or refused leaves the file's field of view.</summary>
+    /// <summary>A craft need hold no calibration but its own, so one that is absent, refused or in doubt leaves the file's field of view.</summary>
     private static CameraModel CameraOf(Fleet fleet, RobotSettings robot, List<string> warnings)
     {
+        CameraModel stated = Sight.NominalSetup(fleet).Camera;
         try
         {
             if (fleet.CalibrationPathOf(robot) is { } path && File.Exists(path))
             {
                 CalibrationReading reading = fleet.CalibrationOf(robot);
                 warnings.AddRange(reading.WarningTexts.Select(warning => $"{path}: {warning}"));
-                return reading.Model;
+                return reading.WarningTexts.Any() ? stated : reading.Model;
             }
         }
         catch (InputException error)
@@ -62,6 +63,6 @@ internal static class ConfigCommand
             warnings.Add(error.Message);
         }
 
-        return Sight.NominalSetup(fleet).Camera;
+        return stated;
     }
 }

@@ -67,7 +67,7 @@ public class PreflightTests
     [InlineData("altitude_m = 2", "altitude_m = 1.5", "lanes", "at least 0.80 m apart")]
     [InlineData("[-1.5, 1.4]", "[1.4, 1.4]", "lanes", "Move its pad_m")]
     [InlineData("[-1.5, 1.4]", "[-1.5, 0.6]", "lanes", "Move its pad_m")]
-    [InlineData("altitude_m = 1", "altitude_m = 9", "marker_size", "Use markers of 0.39 m")]
+    [InlineData("altitude_m = 1", "altitude_m = 9", "marker_size", "Use markers of 0.40 m")]
     [InlineData("[mission]", "[camera]\nfov_deg = 15\n[mission]", "marker_size", "wider lens")]
     public void A_fleet_file_that_cannot_work_blocks_the_start(string from, string to, string check, string remedy)
     {

@@ -58,6 +58,5 @@ internal static class Programs
 }
 
 /// <summary>For tests that run against real time, and so need the cores to themselves.</summary>
-[Trait("Clock", "real")]
 [CollectionDefinition(nameof(RealTime), DisableParallelization = true)]
 public sealed class RealTime;
