@@ -59,9 +59,9 @@ internal sealed class PublishedTrial(Scenario scenario) : ITrial
         return default;
     }
 
-    /// <returns>How many features the robots learnt in all.</returns>
     public void Dispose() { }
 
+    /// <returns>How many features the robots learnt in all.</returns>
     private int Meet()
     {
         int learnt = 0;
