@@ -87,6 +87,23 @@ public class BootTests(InstalledCraft craft) : IClassFixture<InstalledCraft>
     }
 
     [Fact]
+    public void A_walk_program_runs_in_the_sandbox_and_ranks_last()
+    {
+        const string Program = "pgrep -u onboard -f 'sh /etc/onboard-consensus/wal[k]'";
+        craft.Pi.Do(
+            """printf '%s\n' 'while read -r line; do echo "{\"protocol\": 1}"; done' | sudo tee /etc/onboard-consensus/walk"""
+        );
+        craft.Restart(
+            Text().Replace("walk = \"informed\"", "walk = \"external\"\nwalk_program = \"sh walk\""),
+            "--robot 1"
+        );
+        AwaitCheck("walk_program", "it answers");
+        string pid = craft.Pi.Do(Program);
+        Assert.Equal("1000 10", craft.Pi.Do($"echo $(cat /proc/{pid}/oom_score_adj) $(ps -o ni= -p {pid})"));
+        Assert.Equal("2", craft.Pi.Do($"awk '/^Seccomp:/ {{ print $2 }}' /proc/{pid}/status"));
+    }
+
+    [Fact]
     public void A_stop_in_flight_lands_first()
     {
         TakeOff();
