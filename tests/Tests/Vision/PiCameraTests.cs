@@ -106,10 +106,11 @@ public sealed class PiCameraTests : IDisposable
         using var fleet = new LiveFleet(options, new RigSetup { OwnCameras = true });
         Programs.Await(() => File.Exists(fleet.Folder["robot-1/0001/fleet.toml"]), "the agent");
         _folder.Write("board", board);
-        Programs.Await(
-            () => File.Exists(_folder["view"]) && File.ReadAllText(_folder["view"]) != "",
-            "the camera to start"
-        );
+        AwaitCameraStart();
+
+        // The camera may have come between the agent's listing and that start. With no frames yet, the agent starts it again.
+        File.Delete(_folder["view"]);
+        AwaitCameraStart();
         FlightOptions real = options with { World = new World { Camera = new RealCamera(FovDeg: RealViewDeg) } };
         var floor = new Floor(real.Fleet, real.Features, real.Seed, real.World);
         using CameraServer server = CraftCamera.Serve(
@@ -127,6 +128,12 @@ public sealed class PiCameraTests : IDisposable
         SavedMap map = RecordFolder.ReadMap(fleet.Folder["robot-1/map.json"]);
         Assert.Equal((Verdict.Complete, string.Join(',', features)), (map.Verdict, string.Join(',', map.Occupied)));
     }
+
+    private void AwaitCameraStart() =>
+        Programs.Await(
+            () => File.Exists(_folder["view"]) && File.ReadAllText(_folder["view"]) != "",
+            "the camera to start"
+        );
 
     private CameraSource Camera(string board, string flags, string keys)
     {
