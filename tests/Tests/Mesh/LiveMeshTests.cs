@@ -33,7 +33,8 @@ public class LiveMeshTests
             )
         );
 
-        // At twice real time, 120 simulated seconds are a partition of 60 real ones. Robot 1 never flies again after its restart.
+        // At twice real time, 120 simulated seconds are a partition of 60 real ones. Robot 3 is still climbing at its
+        // restart, so it comes down on its pad and hides no node. It never flies again.
         JsonNode result = Programs
             .Sim(
                 "fly",
@@ -49,20 +50,21 @@ public class LiveMeshTests
                 folder["out"],
                 "--json",
                 "--fault",
-                "radio-down@20+120:2",
+                "radio-down@10+120:2",
                 "--fault",
-                "agent-restart@4+10:1",
+                "agent-restart@4+10:3",
                 "--fault",
-                "late-start@30:3"
+                "late-start@30:1"
             )
             .Expect(0)
             .Json;
 
+        Assert.Equal("complete", (string)result["verdict"]);
         Assert.All(result["robots"].AsArray(), robot =>
             Assert.Equal("[5,13,41,77,81] false", $"{robot["occupied"].ToJsonString()} {robot["lost"]}")
         );
-        Assert.DoesNotContain("\"observed\"", File.ReadAllText(folder["out/robot-1/0002/events.jsonl"]));
-        Assert.Matches("robot 3 heard", File.ReadAllText(folder["out/robot-2.log"]));
+        Assert.DoesNotContain("\"observed\"", File.ReadAllText(folder["out/robot-3/0002/events.jsonl"]));
+        Assert.Matches("robot 1 heard", File.ReadAllText(folder["out/robot-2.log"]));
         Assert.All(new[] { 1, 3 }, id =>
             Assert.Contains(RecordFolder.ReadMap(folder[$"out/robot-{id}/map.json"]).Entries, entry => entry[1] == 2)
         );
