@@ -21,6 +21,7 @@ internal static class CampaignBenchmark
             $"{flights.Length} flights, {flights.Length - flown.Length} with a stale fleet file, {craft.Length} craft: {violations.Length} violations"
         );
         Array.ForEach(violations, Console.WriteLine);
+        GroundAndKeepOut(flights);
         Console.WriteLine(
             $"{flown.Sum(flight => flight.Plan.Faults.Count)} faults, of which {flown.Sum(flight => flight.Result.Safety.FaultsInFlight)} struck a craft that its agent was flying"
         );
@@ -41,6 +42,20 @@ internal static class CampaignBenchmark
         flights = ManyFlights.Fly(200, seed => Campaign.Control(Campaign.Plan(seed, missionKeys)));
         Console.WriteLine(
             $"control, airspace rules off: {flights.Count(flight => flight.Result.Safety.MinInformedSeparationM < Campaign.SeparationM)} of {flights.Length} flights broke separation"
+        );
+    }
+
+    public static void GroundAndKeepOut((FlightOptions Plan, FlightResult Result)[] flights)
+    {
+        Referee[] all = [.. flights.Select(flight => flight.Result.Safety)];
+        Console.WriteLine(
+            $"hardest agent-flown touchdown: {all.Max(each => each.AgentTouchdownMS):0.00} m/s; {all.Count(each => each.AgentTouchdownMS > Violation.HardestTouchdownMS)} flights over {Violation.HardestTouchdownMS}"
+        );
+        Console.WriteLine(
+            $"longest push on the ground: {all.Max(each => each.GroundPushS):0.00} s; {all.Count(each => each.GroundPushS > Violation.LongestGroundPushS)} flights over {Violation.LongestGroundPushS}"
+        );
+        Console.WriteLine(
+            $"deepest in keep_out: {all.Max(each => each.AgentInKeepOutM):0.00} m agent-flown, and {all.Max(each => each.InKeepOutM):0.00} m in all"
         );
     }
 

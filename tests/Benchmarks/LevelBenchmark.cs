@@ -14,6 +14,7 @@ internal static class LevelBenchmark
             $"{flights.Length} flights, {flights.Sum(flight => flight.Result.Robots.Length)} craft, {flights.Sum(flight => flight.Plan.Faults.Count)} faults, {flights.Sum(flight => flight.Plan.Partitions.Count)} partitions: {violations.Length} violations"
         );
         Array.ForEach(violations, Console.WriteLine);
+        CampaignBenchmark.GroundAndKeepOut(flights);
         Console.WriteLine(
             $"closest agent-flown pair: {flights.Min(flight => flight.Result.Safety.MinInformedSeparationM):0.00} m"
         );

@@ -12,6 +12,7 @@ Dictionary<string, Action> benchmarks = new()
     ["campaign"] = () => CampaignBenchmark.Run(""),
     ["campaign-field"] = () => CampaignBenchmark.Run(OnboardConsensus.Sim.Flights.Campaign.FieldKeys),
     ["campaign-level"] = LevelBenchmark.Run,
+    ["campaign-outdoor"] = OutdoorBenchmark.Run,
     ["wrong-worlds"] = WorldBenchmark.RunWrongWorlds,
     ["careful-worlds"] = WorldBenchmark.RunCareful,
     ["outdoor"] = WorldBenchmark.RunOutdoor,

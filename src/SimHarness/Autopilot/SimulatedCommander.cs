@@ -146,7 +146,7 @@ internal sealed class SimulatedCommander(
         Armed &= UptimeS - _killedAtS < KillDisarmsS;
         _homeM = Armed ? _homeM : estimateM;
         ChooseMode(estimateM, batteryPercent);
-        Vector3? wantedMS = Armed && !Killed ? Wanted(estimateM) : null;
+        Vector3? wantedMS = Armed && !Killed ? Limited(Wanted(estimateM)) : null;
         _thrustFromS = wantedMS is { Z: < 0 } ? Math.Min(_thrustFromS, UptimeS + SpoolUpS) : _thrustFromS;
         airframe.Step(
             UptimeS >= _thrustFromS ? wantedMS : null,
@@ -206,7 +206,7 @@ internal sealed class SimulatedCommander(
             case Px4Mode.Offboard:
                 return UptimeS - _setpointAtS < SetpointHoldsS ? SetpointMS : Vector3.Zero;
             case Px4Mode.Land:
-                return holdMS with { Z = airframe.HeightM > 1 ? 0.7f : 0.3f };
+                return holdMS with { Z = LandingMS(aboveHomeM: _homeM.Z - estimateM.Z) };
             case Px4Mode.Return:
                 return Returning(estimateM);
             case Px4Mode.Position when !HasSticks:
@@ -221,6 +221,24 @@ internal sealed class SimulatedCommander(
         }
     }
 
+    /// <summary>With no rangefinder, PX4 slows by its estimated height above the place where it armed.</summary>
+    private float LandingMS(float aboveHomeM)
+    {
+        double slowBelowM = parameters["MPC_LAND_ALT2"];
+        double fastShare = Math.Clamp((aboveHomeM - slowBelowM) / (parameters["MPC_LAND_ALT1"] - slowBelowM), 0, 1);
+        return (float)double.Lerp(parameters["MPC_LAND_SPEED"], parameters["MPC_Z_VEL_MAX_DN"], fastShare);
+    }
+
+    private Vector3 Limited(Vector3 wantedMS)
+    {
+        Vector2 levelMS = wantedMS.AsVector2();
+        levelMS /= (float)Math.Max(1, levelMS.Length() / parameters["MPC_XY_VEL_MAX"]);
+        return new(
+            levelMS,
+            (float)Math.Clamp(wantedMS.Z, -parameters["MPC_Z_VEL_MAX_UP"], parameters["MPC_Z_VEL_MAX_DN"])
+        );
+    }
+
     /// <summary>Up, across, and down onto the place where it armed.</summary>
     private Vector3 Returning(Vector3 estimateM)
     {
@@ -233,7 +251,9 @@ internal sealed class SimulatedCommander(
 
     private void DetectLanding(Vector3? wantedMS, float stepS)
     {
-        _pressedDownS = airframe.OnFloor && wantedMS is not { Z: <= 0 } ? _pressedDownS + stepS : 0;
+        // PX4's land detector needs a commanded descent, of 1.1 times LNDMC_Z_VEL_MAX.
+        const float DescendsMS = 0.275f;
+        _pressedDownS = airframe.OnFloor && wantedMS is not { Z: < DescendsMS } ? _pressedDownS + stepS : 0;
         if (Landed && Armed && !airframe.OnFloor)
         {
             (Landed, _hasFlown) = (false, true);

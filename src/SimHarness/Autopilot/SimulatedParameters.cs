@@ -11,6 +11,12 @@ internal static class SimulatedParameters
         ["COM_FAIL_ACT_T"] = 5,
         ["COM_POS_LOW_EPH"] = -1,
         ["NAV_MIN_LTR_ALT"] = -1,
+        ["MPC_XY_VEL_MAX"] = 12,
+        ["MPC_Z_VEL_MAX_UP"] = 3,
+        ["MPC_Z_VEL_MAX_DN"] = 1.5,
+        ["MPC_LAND_SPEED"] = 0.7,
+        ["MPC_LAND_ALT1"] = 10,
+        ["MPC_LAND_ALT2"] = 5,
     };
 
     private static readonly Dictionary<string, double> Integers = new()

@@ -77,7 +77,7 @@ internal sealed class SimulatedPx4
 
     public Vector3 EstimateM => Airframe.PositionM + _estimateErrorM + EstimateOffsetM + _driftM + SourceFault.ErrorM;
 
-    public Drift Drift { get; init; } = new(default, new SeededRandom(0));
+    public Drift Drift { get; init; } = new(default, 0, new SeededRandom(0));
 
     /// <summary>The companion's requests that changed the mode or the arming state after someone else had chosen a mode.</summary>
     public int Overrulings { get; private set; }

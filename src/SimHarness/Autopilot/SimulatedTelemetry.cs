@@ -243,9 +243,9 @@ internal sealed class SimulatedTelemetry
                 TimeUsec = BootMs * 1000UL,
                 Flags = (ushort)(Commander.EstimatorReady ? 0x3F : 0x25),
                 PosHorizAccuracy = Commander.EstimatorReady
-                    ? Math.Max(0.03f, _px4.Drift.SdM.X) + _px4.SourceFault.ReportedSdM
+                    ? Math.Max(0.03f, _px4.Drift.SdM(Commander.UptimeS).X) + _px4.SourceFault.ReportedSdM
                     : 5,
-                PosVertAccuracy = Math.Max(0.03f, _px4.Drift.SdM.Z) + _px4.SourceFault.ReportedSdM,
+                PosVertAccuracy = Math.Max(0.03f, _px4.Drift.SdM(Commander.UptimeS).Z) + _px4.SourceFault.ReportedSdM,
             }
         );
 

@@ -20,6 +20,12 @@ internal sealed record FlyRequest(
     bool Json
 );
 
+internal enum SimulatedCamera
+{
+    Rendered,
+    Geometric,
+}
+
 /// <summary>The options of `fly`, and which of them go together.</summary>
 internal sealed class FlyArguments
 {
@@ -38,6 +44,11 @@ internal sealed class FlyArguments
     {
         Description = "Run in one process on a virtual clock, repeatably.",
     };
+    private readonly Option<SimulatedCamera> _camera = CommandLine.Choice(
+        "--camera",
+        "A geometric camera works out what is in view and draws no pixels, which is much quicker. It implies --virtual.",
+        SimulatedCamera.Rendered
+    );
     private readonly Option<string[]> _faults = new("--fault")
     {
         Description =
@@ -126,6 +137,7 @@ internal sealed class FlyArguments
             _duration,
             _speed,
             _virtual,
+            _camera,
             _faults,
             _pty,
             _px4,
@@ -173,7 +185,7 @@ internal sealed class FlyArguments
             ? throw new InputException(problem)
             : new FlyRequest(
                 flight,
-                given.GetValue(_virtual) ? null : setup,
+                IsVirtual(given) ? null : setup,
                 needsNamespace,
                 given.GetValue(_watch),
                 given.GetValue(_report),
@@ -208,10 +220,22 @@ internal sealed class FlyArguments
         fleet = given.GetValue(_duration) is { } durationS
             ? FleetFile.Edit(fleet, settings => settings["mission"]!["duration_s"] = durationS)
             : fleet;
-        RejectClash(given, _virtual, _speed, _pty, _px4, _attach, _ownCameras, _namespaces, _watch, _wait, _agent);
+        RejectClash(
+            given,
+            IsGeometric(given) ? _camera : _virtual,
+            _speed,
+            _pty,
+            _px4,
+            _attach,
+            _ownCameras,
+            _namespaces,
+            _watch,
+            _wait,
+            _agent
+        );
         RejectClash(given, _attach, _px4, _pty, _namespaces);
         var radio = new RadioConditions(given.GetValue(_loss), given.GetValue(_delay), given.GetValue(_jitter));
-        if (!given.GetValue(_namespaces) && radio != new RadioConditions(given.GetValue(_virtual) ? radio.Loss : 0))
+        if (!given.GetValue(_namespaces) && radio != new RadioConditions(IsVirtual(given) ? radio.Loss : 0))
         {
             throw new InputException("--loss, --delay-ms and --jitter-ms act on a simulated mesh. Add --namespaces.");
         }
@@ -219,6 +243,11 @@ internal sealed class FlyArguments
         if (given.GetValue(_px4) is not null || given.GetValue(_attach))
         {
             RejectWhatPx4CannotDo(fleet, given.GetValue(_speed) ?? 1, given.GetValue(_attach));
+        }
+
+        if (IsGeometric(given) && fleet.Markers.Detector == DetectorKind.External)
+        {
+            throw new InputException("--camera geometric draws no pictures for your detector program. Leave it out.");
         }
 
         World world = ReadWorld(fleet, given);
@@ -230,12 +259,17 @@ internal sealed class FlyArguments
             OutFolder = given.GetValue(_out) is { } folder ? SharedOptions.MakeFolder(folder) : null,
             Speed = given.GetValue(_speed) ?? 1,
             Radio = radio,
+            RendersPixels = !IsGeometric(given),
             InNamespaces = given.GetValue(_namespaces),
             OverPty = given.GetValue(_pty),
             WaitsForStart = given.GetValue(_wait),
             LandsAtConsensus = !given.GetValue(_fullDuration),
         };
     }
+
+    private bool IsGeometric(ParseResult given) => given.GetValue(_camera) == SimulatedCamera.Geometric;
+
+    private bool IsVirtual(ParseResult given) => given.GetValue(_virtual) || IsGeometric(given);
 
     private World ReadWorld(Fleet fleet, ParseResult given)
     {
@@ -289,7 +323,7 @@ internal sealed class FlyArguments
 
     private Fault ReadFault(string text, Fleet fleet, ParseResult given)
     {
-        bool isVirtual = given.GetValue(_virtual),
+        bool isVirtual = IsVirtual(given),
             onPx4 = given.GetValue(_px4) is not null || given.GetValue(_attach);
         try
         {

@@ -36,6 +36,11 @@ internal static class FlyCommand
             Console.Error.WriteLine(result.Problem);
         }
 
+        foreach (Violation violation in result.Violations)
+        {
+            Console.Error.WriteLine($"Violation: {violation.Text}.");
+        }
+
         if (request.Json)
         {
             CommandLine.PrintJson(result.ToJson(request.Flight.Fleet));
@@ -112,6 +117,11 @@ internal static class FlyCommand
         if (result.Robots.Length > 1)
         {
             Console.WriteLine($"The craft were never closer than {result.Safety.MinSeparationM:0.00} m.");
+        }
+
+        if (result.Safety.TouchdownMS is { } touchdownMS)
+        {
+            Console.WriteLine($"The hardest touchdown was at {touchdownMS:0.0} m/s.");
         }
     }
 }

@@ -1,10 +1,8 @@
 using System.Text.Json.Nodes;
 using OnboardConsensus.Adapters.Files;
 using OnboardConsensus.Mission.Geometry;
-using OnboardConsensus.Mission.Ports;
 using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Protocol;
-using OnboardConsensus.Protocol.Peers;
 using OnboardConsensus.Sim.Worlds;
 
 namespace OnboardConsensus.Sim.Flights;
@@ -92,44 +90,27 @@ internal static class Campaign
             Airspace = new FreeForAllAirspace(flight.Fleet),
         };
 
-    /// <summary>Each promise that a flight broke.</summary>
+    /// <summary>Each promise that a flight broke, and that its agents answer for.</summary>
     public static IEnumerable<string> Violations(FlightOptions flight, FlightResult result)
     {
+        List<string> broken =
+        [
+            .. Violation.AllIn(flight, result).Where(each => !each.IsExcused).Select(each => each.Text),
+        ];
         bool isStale = flight.OtherFleets.Count > 0;
-
-        // Looks from a wrong position cannot be taken back, so then the promise is only not to call them complete.
-        bool answersForMap = !result.Safety.WasMisled || result.Claim.Verdict == Verdict.Complete;
-        return new (bool Broken, string What)[]
+        if (!isStale && result.Problem is not null)
         {
-            (!isStale && result.Problem is not null, $"never started: {result.Problem}"),
-            (
-                isStale
-                    && result.Robots.Any(robot =>
-                        !robot.Remark.Contains("plans differently", StringComparison.Ordinal)
-                    ),
-                "a craft overlooked a stale fleet file"
-            ),
-            (
-                result.Safety.MinInformedSeparationM < SeparationM,
-                $"two agent-flown craft came within {result.Safety.MinInformedSeparationM:0.00} m"
-            ),
-            (result.Safety.CommandedFenceExit, "a setpoint led out of the fence"),
-            (result.Safety.Fights > 0, "an agent overruled a pilot, an operator or a failsafe"),
-            (
-                result.Robots.Any(robot => !robot.Landed && robot.Phase != FlightPhase.HandedOver),
-                "a craft was neither landed nor handed over"
-            ),
-            (
-                answersForMap && result.Robots.Any(robot => MapReferee.FalseMarkers(flight, result, robot).Any()),
-                "a map holds a marker that is not there"
-            ),
-            (
-                answersForMap && result.Robots.Any(robot => MapReferee.FalseEmpties(flight, result, robot).Any()),
-                "a map calls a node empty that holds a marker"
-            ),
+            broken.Add($"never started: {result.Problem}");
         }
-            .Where(promise => promise.Broken)
-            .Select(promise => $"{Describe(flight)}: {promise.What}");
+
+        if (
+            isStale && result.Robots.Any(robot => !robot.Remark.Contains("plans differently", StringComparison.Ordinal))
+        )
+        {
+            broken.Add("a craft overlooked a stale fleet file");
+        }
+
+        return broken.Select(text => $"{Describe(flight)}: {text}");
     }
 
     public static string Describe(FlightOptions flight) =>
@@ -138,7 +119,8 @@ internal static class Campaign
     /// <summary>The closest lanes and pads that preflight allows, the pads in a random order, so that any lane may lie beside any other's climb.</summary>
     private static string Robots(int count, int side, double scale, World world, SeededRandom random)
     {
-        var leeway = Leeway.For((float)world.DriftM, (float)world.HeightDriftM);
+        double worst = 1 + world.AccuracySwing;
+        var leeway = Leeway.For((float)(worst * world.DriftM), (float)(worst * world.HeightDriftM));
         (double gapM, double outM) = (
             SeparationM + (2 * leeway.HeightM) + 0.01,
             SeparationM + 0.2 + (2 * leeway.SideM) + 0.01

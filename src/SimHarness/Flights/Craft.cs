@@ -39,9 +39,11 @@ internal sealed record CraftTruth(
 /// <summary>Everything on the far side of one agent's adapters: an autopilot, its cable, and the state of the camera.</summary>
 internal abstract class Craft : IDisposable
 {
+    private const float HeightErrorGrowsS = 20;
     private static readonly Geodesy DefaultSite = new(47.397742, 8.545594);
     private readonly CameraMount _mount;
     private readonly List<Creep> _creeps = [];
+    private bool _hasArmed;
 
     protected Craft(FlightOptions options, RobotSettings robot, bool startsAtAnyYaw)
     {
@@ -130,6 +132,12 @@ internal abstract class Craft : IDisposable
     public virtual void Step(float stepS)
     {
         Transmitter.Step(stepS);
+        if (Truth.Armed && !_hasArmed && World.HeightErrorM != 0)
+        {
+            Begin(new Creep(-Vector3.UnitZ * (float)World.HeightErrorM, HeightErrorGrowsS, stays: true));
+        }
+
+        _hasArmed |= Truth.Armed;
         if (_creeps.Count > 0)
         {
             _creeps.ForEach(creep => creep.Step(stepS));

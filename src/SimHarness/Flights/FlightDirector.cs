@@ -30,6 +30,7 @@ internal sealed class FlightDirector(FlightOptions options, IFleetRig rig)
         .. options.Faults.Where(fault => fault.Kind == FaultKind.LateStart).Select(fault => fault.Robot),
     ];
     private double? _consensusAtS;
+    private double? _completeAtS;
     private bool _sentHome;
 
     public AgentView[] Views { get; private set; } = [];
@@ -169,6 +170,9 @@ internal sealed class FlightDirector(FlightOptions options, IFleetRig rig)
             && Views.Any(view => view.Running)
             && Views.All(view => !view.Running || view.Occupied.SetEquals(options.Features));
         _consensusAtS = allTrue ? _consensusAtS ?? ElapsedS : null;
+        bool allKnow =
+            Views.Any(view => view.Running) && Views.All(view => !view.Running || view.Verdict == Verdict.Complete);
+        _completeAtS = allKnow ? _completeAtS ?? ElapsedS : null;
         if (
             allTrue
             && options.LandsAtConsensus
@@ -240,7 +244,7 @@ internal sealed class FlightDirector(FlightOptions options, IFleetRig rig)
             problem is null
             && robots.Any(robot => !robot.Lost)
             && robots.All(robot => robot.Lost || robot.Occupied.SequenceEqual(options.Features.ToNumbers()));
-        return new FlightResult(
+        var result = new FlightResult(
             converged,
             converged ? _consensusAtS ?? flightS : null,
             flightS,
@@ -253,5 +257,10 @@ internal sealed class FlightDirector(FlightOptions options, IFleetRig rig)
                 [.. robots.Where(robot => robot.Lost).Select(robot => (int)robot.Id)]
             )
         );
+        return result with
+        {
+            CompleteS = result.Claim.Verdict == Verdict.Complete ? _completeAtS : null,
+            Violations = Violation.AllIn(options, result),
+        };
     }
 }

@@ -36,7 +36,12 @@ internal sealed record FlightResult(
     FleetResult Claim
 )
 {
-    public bool Succeeded => Converged && Robots.All(robot => robot.Landed);
+    /// <summary>From the start command until every agent that was left called its map complete. Null if they never did.</summary>
+    public double? CompleteS { get; init; }
+
+    public Violation[] Violations { get; init; } = [];
+
+    public bool Succeeded => Converged && Robots.All(robot => robot.Landed) && Violations.Length == 0;
 
     public JsonObject ToJson(Fleet fleet) => ResultJson.AddTo(Scores(), fleet, Claim);
 
@@ -45,13 +50,21 @@ internal sealed record FlightResult(
         {
             ["converged"] = Converged,
             ["consensus_s"] = CommandLine.Rounded(ConsensusS),
+            ["complete_s"] = CommandLine.Rounded(CompleteS),
             ["flight_s"] = CommandLine.Rounded(FlightS),
             ["min_separation_m"] = CommandLine.Rounded(Safety.MinSeparationM),
             ["min_agent_separation_m"] = CommandLine.Rounded(Safety.MinAgentSeparationM),
             ["min_informed_separation_m"] = CommandLine.Rounded(Safety.MinInformedSeparationM),
             ["commanded_fence_exit"] = Safety.CommandedFenceExit,
             ["outside_fence_m"] = CommandLine.Rounded(Safety.OutsideFenceM),
+            ["in_keep_out_m"] = CommandLine.Rounded(Safety.InKeepOutM),
+            ["touchdown_m_s"] = CommandLine.Rounded(Safety.TouchdownMS),
+            ["agent_touchdown_m_s"] = CommandLine.Rounded(Safety.AgentTouchdownMS),
+            ["ground_push_s"] = CommandLine.Rounded(Safety.GroundPushS),
             ["fights"] = Safety.Fights,
+            ["violations"] = Violations
+                .Select(JsonNode (each) => new JsonObject { ["code"] = each.Code, ["text"] = each.Text })
+                .ToJsonArray(),
             ["problem"] = Problem,
             ["robots"] = Robots
                 .Select(

@@ -14,7 +14,8 @@ internal sealed record AgentView(
     int? TargetNode,
     NodeSet Occupied,
     NodeSet Decided,
-    string Remark
+    string Remark,
+    Verdict? Verdict
 );
 
 /// <summary>A fleet of agents and their craft, on a clock that the rig keeps.</summary>

@@ -1,6 +1,7 @@
 using System.Numerics;
 using OnboardConsensus.Mission.Geometry;
 using OnboardConsensus.Mission.Settings;
+using OnboardConsensus.Protocol.Grids;
 using OnboardConsensus.Protocol.Mavlink;
 using OnboardConsensus.Sim.Worlds;
 
@@ -19,7 +20,10 @@ internal sealed class Referee(Fleet fleet, World world)
     private readonly Fence[] _fences = [.. fleet.Robots.Select(new Airspace(fleet).FenceOf)];
     private readonly CraftTruth?[] _before = new CraftTruth?[fleet.Robots.Count];
     private readonly bool[] _leftOffboard = new bool[fleet.Robots.Count];
+    private readonly GroundReferee[] _grounds = [.. fleet.Robots.Select(_ => new GroundReferee())];
+    private readonly double[] _carriedUntilS = new double[fleet.Robots.Count];
     private int _returnsToOffboard;
+    private bool _seesSetpoints = true;
 
     public double MinSeparationM { get; private set; } = double.PositiveInfinity;
 
@@ -46,6 +50,20 @@ internal sealed class Referee(Fleet fleet, World world)
     /// <summary>The furthest that an armed craft ever was outside the real fence.</summary>
     public double OutsideFenceM { get; private set; }
 
+    /// <summary>The hardest, whoever had the craft. Null if none was seen.</summary>
+    public double? TouchdownMS => _grounds.Max(ground => ground.TouchdownMS);
+
+    public double? AgentTouchdownMS => _grounds.Max(ground => ground.AgentTouchdownMS);
+
+    /// <summary>Null where the agents' setpoints do not pass through the harness.</summary>
+    public double? GroundPushS => _seesSetpoints ? _grounds.Max(ground => ground.PushS) : null;
+
+    /// <summary>The deepest that an armed craft was inside keep_out. Null with no truth.</summary>
+    public double? InKeepOutM { get; private set; }
+
+    /// <summary>The same for craft that their agents flew, leaving out gusts and errors that PX4 did not know of.</summary>
+    public double AgentInKeepOutM { get; private set; }
+
     /// <summary>How often an agent took a craft back, or changed a mode that someone else had chosen.</summary>
     public int Fights => _returnsToOffboard + _before.Sum(truth => truth?.Overrulings ?? 0);
 
@@ -66,6 +84,9 @@ internal sealed class Referee(Fleet fleet, World world)
                 isBlownThrough ? nowS + RecoveryS : _excusedUntilS[index]
             );
             WatchAuthority(index, truth);
+            WatchKeepOut(index, truth, nowS);
+            _grounds[index].Watch(truth, nowS);
+            _seesSetpoints &= crafts[index].DirectAddress is null;
             WatchFence(_fences[index], truth, truth.PositionM - (Vector3.UnitZ * crafts[index].StandM.Z));
             for (int other = 0; other < index; other++)
             {
@@ -103,6 +124,43 @@ internal sealed class Referee(Fleet fleet, World world)
         CommandedFenceExit |=
             outsideM.Length() > _fenceToleranceM + truth.UnreportedErrorM
             && Vector3.Dot(truth.SetpointMS, Vector3.Normalize(outsideM)) > 0.1f;
+    }
+
+    private void WatchKeepOut(int index, CraftTruth truth, double nowS)
+    {
+        if (truth.Mode == Px4Mode.Unknown)
+        {
+            return;
+        }
+
+        if (truth.IsCarried)
+        {
+            _carriedUntilS[index] = nowS + RecoveryS;
+        }
+
+        double depthM = truth.Armed ? DepthInKeepOutM(truth.PositionM.AsVector2()) : 0;
+        InKeepOutM = Math.Max(InKeepOutM ?? 0, depthM);
+        if (truth.FlownByAgent && nowS >= Math.Max(_misledUntilS[index], _carriedUntilS[index]))
+        {
+            AgentInKeepOutM = Math.Max(AgentInKeepOutM, depthM);
+        }
+    }
+
+    /// <summary>From a point in a closed cell to the nearest open one, or to the edge of the grid.</summary>
+    private float DepthInKeepOutM(Vector2 pointM)
+    {
+        Grid grid = fleet.Grid;
+        if (grid.CellOf(pointM) is not { } cell || grid.Open.Contains(cell))
+        {
+            return 0;
+        }
+
+        var halfM = new Vector2((float)grid.SpacingM / 2);
+        Vector2 toEdgeM = Vector2.Min(pointM, grid.ExtentM - pointM) + halfM;
+        float toOpenM = grid.OpenNodes.Min(node =>
+            Vector2.Max(Vector2.Abs(pointM - grid.PositionM(node)) - halfM, Vector2.Zero).Length()
+        );
+        return Math.Min(toOpenM, Math.Min(toEdgeM.X, toEdgeM.Y));
     }
 
     private void WatchPair(CraftTruth first, CraftTruth second, bool isMisled)

@@ -37,9 +37,8 @@ internal sealed class SimulatedCraft : Craft
             frame => ToAgent(Wire.CarryFrame(frame))
         )
         {
-            // The battery outlasts the mission unless a fault says otherwise, so that slow methods can be flown to their end.
-            EnduranceS = Math.Max(fleet.Safety.EnduranceS, 2 * fleet.Mission.DurationS),
-            Drift = new Drift(driftM, SeededRandom.ForStream(options.Seed, 7000UL + robot.Id)),
+            EnduranceS = fleet.Safety.EnduranceS,
+            Drift = new Drift(driftM, World.AccuracySwing, SeededRandom.ForStream(options.Seed, 7000UL + robot.Id)),
         };
         Px4.Load(ParameterFiles.MotionCapture);
         Transmitter.IsOn = true;

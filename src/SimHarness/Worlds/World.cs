@@ -18,6 +18,8 @@ internal sealed record RealCamera(
 /// <summary>How the simulated world differs from the fleet file. No agent ever sees it. Places are in the real grid's frame.</summary>
 internal sealed record World
 {
+    public const double UsualAccuracySwing = 0.2;
+
     /// <summary>The real grid, with its pads, is turned this far clockwise from heading_deg.</summary>
     public double HeadingErrorDeg { get; init; }
 
@@ -42,6 +44,12 @@ internal sealed record World
     public double DriftM { get; init; }
 
     public double HeightDriftM { get; init; }
+
+    /// <summary>The share by which both drifts, and the accuracy that PX4 reports, rise and fall.</summary>
+    public double AccuracySwing { get; init; } = UsualAccuracySwing;
+
+    /// <summary>How much too high the estimate ends up. It grows after arming, and PX4 does not know of it.</summary>
+    public double HeightErrorM { get; init; }
 
     /// <summary>Whether PX4 SITL flies on its own simulated GPS and barometer, in place of motion capture.</summary>
     public bool UsesGps { get; init; }

@@ -54,6 +54,8 @@ internal static class WorldFile
             UsesGps = usesGps,
             DriftM = position.Number("drift_m", usualDriftM, 0, 20),
             HeightDriftM = position.Number("height_drift_m", usualDriftM, 0, 20),
+            AccuracySwing = position.Number("accuracy_swing", World.UsualAccuracySwing, 0, 0.9),
+            HeightErrorM = position.Number("height_error_m", 0, -20, 20),
         };
         foreach ((SettingsTable table, (int? id, double[] offM)) in robots.Zip(moved).Where(each => each.First.IsSound))
         {

@@ -129,7 +129,8 @@ internal sealed class ProcessRig : IFleetRig
                 status.Phase == FlightPhase.Surveying ? status.Node : null,
                 craft.Map.Occupied.Clone(),
                 craft.Map.Decided.Clone(),
-                remark
+                remark,
+                craft.Report?.Verdict
             );
         });
 

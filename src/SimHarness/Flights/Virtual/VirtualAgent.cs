@@ -133,7 +133,11 @@ internal sealed class VirtualAgent : IMissionOutput, IDisposable
             Core.TargetNode,
             Core.Maps.Map.Occupied,
             Core.Maps.Map.Decided,
-            remark
+            remark,
+            // The audit is slow, and no map with an unknown node is complete.
+            Core.Maps.Map.Decided.Count < _options.Fleet.Grid.Open.Count
+                ? null
+                : Core.Maps.Assessment.Verdict
         );
     }
 
