@@ -20,8 +20,7 @@ internal sealed class FlightMachine(
     IEventOutput events
 )
 {
-    private const float HandToPx4BelowM = 0.4f;
-    private const float SinkAheadM = 0.3f;
+    private const float SinkAheadM = 1;
     private const double DisarmLimitS = 4;
     private const double ClearingLimitS = 8;
     private const float StoppedMS = 0.3f;
@@ -31,6 +30,7 @@ internal sealed class FlightMachine(
     private readonly ArmingSequence _arming = new(situation, controls);
     private readonly Authority _authority = new(situation);
     private readonly Hazards _hazards = new(situation);
+    private readonly DescentProfile _descent = new(situation);
     private readonly Hover _hover = new(situation.Navigation);
     private (double AtS, double HeldS) _entered;
     private double _landAskedAtS;
@@ -57,6 +57,11 @@ internal sealed class FlightMachine(
     public bool IsAtWork =>
         State is FlightState.Arming or (>= FlightState.Climbing and <= FlightState.Surveying) && !survey.MapIsComplete;
 
+    private bool IsOnGround => Guidance.HasTouchedDown || _vehicle.Landed == LandedState.OnGround;
+
+    // Written so that a height which is not a number gives PX4 the craft.
+    private bool Px4WouldLandSoftly => IsOnGround || !(_navigation.PositionM.Z > _descent.Px4IsSlowBelowM);
+
     public void Arm(double nowS)
     {
         _arming.Begin(nowS);
@@ -69,6 +74,7 @@ internal sealed class FlightMachine(
         _authority.Grant(nowS);
         _hazards.Begin(nowS);
         _hover.Begin(nowS);
+        Guidance.BeginFlight();
         padCheck.Begin(situation.Tethers.RoomAtM(_robot.PadM));
         Guidance.CameraYawDeg = padCheck.Setup.Mount.YawDeg;
         Enter(FlightState.Climbing, reason, nowS);
@@ -261,13 +267,22 @@ internal sealed class FlightMachine(
         Aim aim = Goal(nowS);
         bool isSinking = State == FlightState.RequestingLand;
         aim = isSinking ? aim : aim with { PointM = situation.Footing.OutOfLevel(aim.PointM) };
-        if (!Guidance.TryFlyTo(aim, isComingDown: Phase >= FlightPhase.Descending, nowS) && !isSinking)
+        if (!Guidance.TryFlyTo(aim, DescentMS(), nowS) && !isSinking)
         {
             var reason = new Reason(ReasonCode.SetpointNotFinite, "a setpoint was not a number");
             events.Record(FlightEvent.Fault(reason));
             BeginLanding(reason, nowS);
         }
     }
+
+    /// <summary>Away from the pad nothing has measured how high the ground is, so the whole way down is slow.</summary>
+    private float? DescentMS() =>
+        Phase switch
+        {
+            FlightPhase.Descending => _descent.OverPadMS(),
+            FlightPhase.Landing => _descent.LandingMS,
+            _ => null,
+        };
 
     private void Answer(Hazard hazard, double nowS)
     {
@@ -295,6 +310,10 @@ internal sealed class FlightMachine(
         if (State == FlightState.ClearingBelow && MaySinkHere(nowS))
         {
             BeginLanding(Reason, nowS);
+        }
+        else if (State == FlightState.Descending && Guidance.HasTouchedDown)
+        {
+            BeginLanding(new(ReasonCode.NearGround, "on the ground"), nowS);
         }
 
         bool pauses = State != FlightState.RequestingLand && (_hover.IsOrdered || _hazards.CallsForPause(nowS));
@@ -388,17 +407,21 @@ internal sealed class FlightMachine(
 
     private Vector3 Descend(double nowS)
     {
-        if (_navigation.PositionM.Z < HandToPx4BelowM || _vehicle.Landed == LandedState.OnGround)
+        if (_navigation.PositionM.Z < _descent.HandOverM || IsOnGround)
         {
             BeginLanding(new(ReasonCode.NearGround, "near the ground"), nowS);
         }
 
-        return situation.Airspace.DescentGoalM(_robot, _navigation.PositionM);
+        // A craft that stopped where the ground may be could never tell that it had landed.
+        return _navigation.PositionM.Z < _descent.MayTouchBelowM
+            ? new(_robot.PadM, 0)
+            : situation.Airspace.DescentGoalM(_robot, _navigation.PositionM);
     }
 
     private bool MaySinkHere(double nowS) =>
         InStateS(nowS) > ClearingLimitS
-        || _navigation.PositionM.Z < HandToPx4BelowM
+        || IsOnGround
+        || _navigation.PositionM.Z < _descent.HandOverM
         || (
             InStateS(nowS) > 2 * PeerTable.StatusPeriodS
             && _navigation.VelocityMS.AsVector2().Length() < StoppedMS
@@ -408,7 +431,7 @@ internal sealed class FlightMachine(
     private Vector3 Sink(double nowS)
     {
         // Request Land only just after PX4 confirms Offboard, so that the request cannot undo a pilot's choice.
-        if (_vehicle.ModeAtS > Guidance.SentAtS && nowS - _landAskedAtS > situation.TimeoutScale)
+        if (Px4WouldLandSoftly && _vehicle.ModeAtS > Guidance.SentAtS && nowS - _landAskedAtS > situation.TimeoutScale)
         {
             controls.RequestLand();
             _landAskedAtS = nowS;

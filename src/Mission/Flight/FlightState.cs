@@ -20,7 +20,7 @@ internal enum FlightState
     /// <summary>Hovering before a landing on the spot, while the craft below make way.</summary>
     ClearingBelow,
 
-    /// <summary>Still sinking on the agent's setpoints, until PX4 reports Land mode.</summary>
+    /// <summary>Sinking at the landing speed on the agent's setpoints, until PX4 has been asked to land and reports Land mode.</summary>
     RequestingLand,
     Px4Landing,
     Landed,

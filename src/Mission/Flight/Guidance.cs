@@ -17,6 +17,7 @@ internal sealed class Guidance(Situation situation, Px4Controls controls)
     private const float TurnAboveM = 0.3f;
     private readonly Separation _separation = new(situation);
     private readonly Fence _fence = situation.Airspace.FenceOf(situation.Robot);
+    private readonly GroundGuard _ground = new(situation, new DescentProfile(situation));
     private float _yawRad;
 
     public Vector3 SetpointMS { get; private set; }
@@ -29,6 +30,10 @@ internal sealed class Guidance(Situation situation, Px4Controls controls)
     /// <summary>The peer that this craft is holding for or moving away from.</summary>
     public byte? YieldingTo => _separation.YieldingTo;
 
+    public bool HasTouchedDown => _ground.HasTouchedDown;
+
+    public void BeginFlight() => _ground.Begin();
+
     public bool IsClearBelow(double nowS) => _separation.IsClearBelow(nowS);
 
     /// <summary>Streams "stay as you are", which PX4 needs before it will enter Offboard.</summary>
@@ -39,8 +44,10 @@ internal sealed class Guidance(Situation situation, Px4Controls controls)
     }
 
     /// <returns>False if no finite setpoint leads there. The craft has then been told to stop.</returns>
-    public bool TryFlyTo(Aim aim, bool isComingDown, double nowS)
+    /// <param name="descentMS">The limit for a craft that is coming down, or null for any other.</param>
+    public bool TryFlyTo(Aim aim, float? descentMS, double nowS)
     {
+        bool isComingDown = descentMS is not null;
         _separation.IsComingDown = isComingDown;
         Navigation navigation = situation.Navigation;
         SafetySettings limits = situation.Fleet.Safety;
@@ -56,19 +63,26 @@ internal sealed class Guidance(Situation situation, Px4Controls controls)
             aim.SpeedMS is null && !isComingDown ? default : Damping * (levelMS - navigation.VelocityMS.AsVector2());
         Vector3 wanted = new(
             Limit(levelMS, (float)limits.SpeedMS),
-            (float)Math.Clamp(errorM.Z * GainPerS, -limits.ClimbMS, limits.ClimbMS)
+            (float)
+                Math.Clamp(errorM.Z * GainPerS, -Math.Min(limits.ClimbMS, descentMS ?? limits.ClimbMS), limits.ClimbMS)
         );
         wanted = _fence.Confine(navigation.PositionM, _separation.Filter(wanted, nowS), GainPerS / 2);
         Vector3 change = wanted - SetpointMS;
         float allowedChange = (float)limits.AccelerationMS2 * elapsedS;
 
-        // The fence is applied again, because it outranks smoothness.
+        // The fence is applied again, because it outranks smoothness. So does the ground.
         SetpointMS = _fence.Confine(
             navigation.PositionM,
             SetpointMS + (change * Math.Min(1, allowedChange / Math.Max(change.Length(), 1e-6f))),
             GainPerS
         );
 
+        if (isComingDown)
+        {
+            _ground.WatchDescent(SetpointMS, nowS);
+        }
+
+        SetpointMS = _ground.Limit(SetpointMS);
         TurnToFaceGrid(anchor, elapsedS);
         if (!controls.TrySendVelocity(anchor.VectorToNed(SetpointMS), _yawRad))
         {
@@ -83,7 +97,8 @@ internal sealed class Guidance(Situation situation, Px4Controls controls)
     /// <summary>Facing along the grid, either way, lines the image up with the nodes.</summary>
     private void TurnToFaceGrid(GridAnchor anchor, float elapsedS)
     {
-        if (situation.Navigation.PositionM.Z > TurnAboveM)
+        // Turning on the ground would drag the skids too.
+        if (!HasTouchedDown && _ground.IsClear && situation.Navigation.PositionM.Z > TurnAboveM)
         {
             float facingRad = anchor.HeadingRad - (float)double.DegreesToRadians(CameraYawDeg);
             float turnRad = Math.Clamp(

@@ -19,6 +19,9 @@ internal sealed class Footing(Briefing briefing, Navigation navigation, Tethers 
     // Faster than it sways in its pad check.
     private const float CarriedMS = 0.8f;
 
+    // A receiver's accuracy wavers, and a tether must still be wide enough at its end.
+    private const float AccuracyMayGrow = 1.3f;
+
     /// <summary>Further from its tether's path than that has room for.</summary>
     public bool IsAstray =>
         tethers.Mates.Length > 0 && tethers.Held.OffPathM(HereM) > Clearances.OvershootM + Leeway.Least.SideM;
@@ -39,10 +42,12 @@ internal sealed class Footing(Briefing briefing, Navigation navigation, Tethers 
     public float LaneM => SpareLaneM ?? briefing.Robot.AltitudeM;
 
     /// <summary>The room that a new tether needs beside its path, before any error of heading.</summary>
-    public Girth Girth => new(briefing.Robot.PadM, Clearances.TubeRadiusM(briefing.Fleet, Leeway), 0);
+    public Girth Girth => new(briefing.Robot.PadM, Clearances.TubeRadiusM(briefing.Fleet, ExpectedLeeway), 0);
 
     /// <summary>Its own errors, up to what the fleet file leaves room for.</summary>
     public Leeway Leeway => navigation.Leeway.AtMost(briefing.Room);
+
+    private Leeway ExpectedLeeway => Leeway.For(AccuracyMayGrow * navigation.AccuracyM, 0).AtMost(briefing.Room);
 
     private Vector2 HereM => navigation.PositionM.AsVector2();
 

@@ -16,6 +16,7 @@ internal sealed class BatteryWatch(Situation situation)
     private const double LandingAllowanceS = 15;
 
     private readonly SafetySettings _safety = situation.Fleet.Safety;
+    private readonly DescentProfile _descent = new(situation);
     private int? _percentAtTakeOff;
     private double _tookOffAtS;
 
@@ -39,7 +40,7 @@ internal sealed class BatteryWatch(Situation situation)
         float wayM = situation.Airspace.WayHomeM(situation.Robot, situation.Navigation.PositionM);
         wayM = situation.Tethers.Mates.Length == 0 ? wayM : Math.Max(wayM, situation.Tethers.Held.LengthM);
         double acrossS = DetourFactor * wayM / _safety.SpeedMS;
-        double homeS = acrossS + situation.Briefing.SlowClimbS + LandingAllowanceS;
+        double homeS = acrossS + _descent.LongestS + LandingAllowanceS;
         return percent <= _safety.BatteryReservePercent + (drainPerS * homeS) ? percent : null;
     }
 }

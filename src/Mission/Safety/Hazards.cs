@@ -43,6 +43,7 @@ internal sealed class Hazards(Situation situation)
 
     private readonly Navigation _navigation = situation.Navigation;
     private readonly Fence _fence = situation.Airspace.FenceOf(situation.Robot);
+    private readonly DescentProfile _descent = new(situation);
     private readonly BatteryWatch _battery = new(situation);
     private (int Jumps, int Leaps) _before;
     private double _sureAtS;
@@ -108,7 +109,7 @@ internal sealed class Hazards(Situation situation)
             return new(Response.LandHere, ReasonCode.PadUnreachable, "it could not reach its pad");
         }
 
-        if (flight.Phase == FlightPhase.Descending && flight.InPhaseS > HomewardSlackS + situation.Briefing.SlowClimbS)
+        if (flight.Phase == FlightPhase.Descending && flight.InPhaseS > HomewardSlackS + _descent.LongestS)
         {
             return new(Response.LandHere, ReasonCode.DescentOverdue, "it could not come down over its pad");
         }

@@ -43,6 +43,7 @@ internal sealed class Navigation(Fleet fleet, RobotSettings robot, VehicleState 
     private (uint BootMs, Vector3 PositionM, Vector3 VelocityMS) _last;
     private int _reboots;
     private float _originAltitudeM;
+    private float _worstHeightErrorM;
 
     /// <summary>Null until the craft has been seen at rest.</summary>
     public GridAnchor? Anchor { get; private set; }
@@ -69,6 +70,9 @@ internal sealed class Navigation(Fleet fleet, RobotSettings robot, VehicleState 
     public float HeightCreepM { get; private set; }
 
     public Leeway Leeway => Leeway.For(vehicle.Estimator?.PosHorizAccuracy, vehicle.Estimator?.PosVertAccuracy);
+
+    /// <summary>How far from zero the height may read on the pad. It has the error of take-off, and that of now.</summary>
+    public float PadHeightErrorM => (MathF.Sqrt(2) * _worstHeightErrorM) + HeightDoubtM + Math.Abs(HeightCreepM);
 
     public float PadDistanceM => Vector2.Distance(PositionM.AsVector2(), robot.PadM);
 
@@ -116,6 +120,7 @@ internal sealed class Navigation(Fleet fleet, RobotSettings robot, VehicleState 
             _origin.Restart();
         }
 
+        _worstHeightErrorM = Math.Max(underWay ? _worstHeightErrorM : 0, Leeway.HeightM);
         _last = (vehicle.BootMs, vehicle.PositionNedM, vehicle.VelocityNedMS);
         ResumeSavedAnchor();
         LeftPad = Anchor is not null && (underWay || (LeftPad && PadDistanceM > PadToleranceM));

@@ -21,6 +21,7 @@ internal static class Px4Parameters
     public const string PoorPositionLimit = "COM_POS_LOW_EPH";
     public const string TrafficAction = "NAV_TRAFF_AVOID";
     public const string LowestHold = "NAV_MIN_LTR_ALT";
+    public const string SlowLandingHeight = "MPC_LAND_ALT2";
 
     /// <summary>No craft flies without an answer for these.</summary>
     public static string[] Essential { get; } =
@@ -43,5 +44,6 @@ internal static class Px4Parameters
         PoorPositionLimit,
         TrafficAction,
         LowestHold,
+        SlowLandingHeight,
     ];
 }

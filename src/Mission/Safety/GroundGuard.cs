@@ -1,0 +1,78 @@
+using System.Numerics;
+using OnboardConsensus.Mission.Ports;
+using OnboardConsensus.Mission.Vehicle;
+using OnboardConsensus.Protocol.Mavlink;
+
+namespace OnboardConsensus.Mission.Safety;
+
+/// <summary>
+/// Keeps a craft that may be on the ground from being steered along it, which would tip it over. The estimated height cannot
+/// say whether it is. Motion can: a craft that climbs or sinks as it is told is in the air, and one that will not sink is down.
+/// </summary>
+internal sealed class GroundGuard(Situation situation, DescentProfile descent)
+{
+    // A craft that follows its setpoint passes this share of the landing speed. Noise at rest does not.
+    private const float MovingShare = 0.3f;
+
+    // Longer than a craft in the air takes to start sinking.
+    private const double StalledS = 0.6;
+
+    // Enough to stay over the pad, and little enough to touch down with.
+    private const float NearGroundSidewaysMS = 0.3f;
+    private readonly Navigation _navigation = situation.Navigation;
+    private double _stalledSinceS = Moment.Never;
+
+    /// <summary>Whether the craft has stopped sinking although it is told to. It stays set until the next flight.</summary>
+    public bool HasTouchedDown { get; private set; }
+
+    /// <summary>Whether the craft is higher than its error, and PX4 agrees that it is in the air.</summary>
+    public bool IsClear => !IsOnGround && _navigation.PositionM.Z > descent.MayTouchBelowM;
+
+    private bool IsOnGround => situation.Vehicle.Landed == LandedState.OnGround;
+
+    private float MovingMS => MovingShare * descent.LandingMS;
+
+    public void Begin()
+    {
+        HasTouchedDown = false;
+        _stalledSinceS = Moment.Never;
+    }
+
+    /// <summary>For each setpoint of a craft that is coming down.</summary>
+    public void WatchDescent(Vector3 setpointMS, double nowS)
+    {
+        bool isStalled = setpointMS.Z < -2 * MovingMS && _navigation.VelocityMS.Z > -MovingMS;
+        if (!isStalled)
+        {
+            _stalledSinceS = Moment.Never;
+        }
+        else if (_stalledSinceS == Moment.Never)
+        {
+            _stalledSinceS = nowS;
+        }
+        else if (nowS - _stalledSinceS > StalledS)
+        {
+            HasTouchedDown = true;
+        }
+    }
+
+    /// <summary>The setpoint, less whatever sideways motion is not safe.</summary>
+    public Vector3 Limit(Vector3 setpointMS)
+    {
+        if (HasTouchedDown)
+        {
+            // PX4 detects a landing only while it is told to descend.
+            return -Vector3.UnitZ * descent.LandingMS;
+        }
+
+        if (IsClear)
+        {
+            return setpointMS;
+        }
+
+        bool isInAir = !IsOnGround && _navigation.VelocityMS.Z * MathF.CopySign(1, setpointMS.Z) > MovingMS;
+        Vector2 sidewaysMS = setpointMS.AsVector2();
+        sidewaysMS /= Math.Max(1, sidewaysMS.Length() / NearGroundSidewaysMS);
+        return new Vector3(isInAir ? sidewaysMS : Vector2.Zero, setpointMS.Z);
+    }
+}
