@@ -122,7 +122,10 @@ internal sealed class ArmingSequence(Situation situation, Px4Controls controls)
     private Reason Refusal()
     {
         string request = AskedToArm ? "to arm" : "to enter Offboard";
-        string cause = _px4.LastWarning ?? "QGroundControl shows its reason";
+        string cause =
+            _px4.Arming.Refuses == true
+                ? ArmingAdvice.For(_px4.Arming.Causes).Problem
+                : _px4.LastWarning ?? "preflight names any cause that lasts";
         return _px4.AnswerTo(AskedToArm ? MavCommand.ArmDisarm : MavCommand.SetMode) is { } answer
             ? new(ReasonCode.Px4Refused, $"PX4 refused ({answer}) {request}: {cause}")
             : new(ReasonCode.Px4NoAnswer, $"PX4 did not answer the request {request}: {cause}");

@@ -90,7 +90,7 @@ internal sealed class Commander(
         }
 
         preflight.Run(nowS);
-        if (!preflight.Passed || Stopping || PilotCheck.ThrottleProblem(situation.Px4.Throttle(nowS)) is not null)
+        if (!preflight.Passed || Stopping || PilotCheck.StickProblem(situation, nowS) is not null)
         {
             return CommandResult.PreflightFailed;
         }

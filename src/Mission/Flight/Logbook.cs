@@ -97,7 +97,10 @@ internal sealed class Logbook(Situation situation, IEventOutput events, FlightMa
                 new FlightEvent(EventKind.Track)
                 {
                     PositionM = FlightEvent.Rounded(situation.Navigation.PositionM),
-                    SetpointMS = flight.InControl ? FlightEvent.Rounded(flight.Guidance.SetpointMS) : null,
+                    SetpointMS =
+                        flight.InControl && flight.State != FlightState.Px4Landing
+                            ? FlightEvent.Rounded(flight.Guidance.SetpointMS)
+                            : null,
                     BatteryPercent = situation.Vehicle.BatteryPercent,
                 }
             );

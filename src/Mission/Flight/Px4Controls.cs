@@ -53,10 +53,14 @@ internal sealed class Px4Controls(byte systemId, Px4Monitor px4, IMavlinkOutput 
         {
             request();
         }
+        else if (px4.ParameterTable is { HasAnswered: true, IsWhole: false })
+        {
+            QueueRound(px4.ParameterTable.Missing, nowS);
+        }
         else if (nowS >= _nextSetupS)
         {
             _nextSetupS = nowS + SetupPeriodS;
-            QueueSetup();
+            QueueSetup(nowS);
         }
     }
 
@@ -96,22 +100,37 @@ internal sealed class Px4Controls(byte systemId, Px4Monitor px4, IMavlinkOutput 
     /// <summary>Never forced, so PX4 refuses it in the air.</summary>
     public void RequestDisarm() => Command(Mav.Command(systemId, MavCommand.ArmDisarm, param1: 0));
 
-    private void QueueSetup()
+    private void QueueSetup(double nowS)
     {
         if (!px4.Vehicle.Armed || px4.Rates.TooSlow().Any())
         {
             Array.ForEach(px4.Rates.Streams, stream => _setup.Enqueue(() => Streams.Ask(stream)));
         }
 
+        // Read again and again on the ground, so that a parameter mended in QGroundControl clears its check.
+        if (!px4.Vehicle.Armed || !px4.ParameterTable.IsWhole)
+        {
+            // v1.18 logs an error at each request for one that it lacks.
+            IEnumerable<string> lacking = px4.ParameterTable.IsWhole
+                ? px4.ParameterTable.Missing.Intersect(Px4Parameters.OfSomeVersions)
+                : [];
+            QueueRound(Px4Parameters.Names.Except(lacking), nowS);
+        }
+    }
+
+    private void QueueRound(IEnumerable<string> parameters, double nowS)
+    {
         if (px4.Vehicle.FirmwareVersion is null)
         {
             _setup.Enqueue(() => Send(Mav.Command(systemId, MavCommand.RequestMessage, AutopilotVersion.Info.Id)));
         }
 
-        // Read again and again on the ground, so that a parameter mended in QGroundControl clears its check.
-        foreach (
-            string name in Px4Parameters.Names.Where(name => !px4.Vehicle.Armed || !px4.Parameters.ContainsKey(name))
-        )
+        if (!px4.Vehicle.Armed && px4.Arming.IsWanted(nowS))
+        {
+            _setup.Enqueue(() => Send(Mav.Command(systemId, MavCommand.RunPreArmChecks)));
+        }
+
+        foreach (string name in parameters.Append(ParameterTable.EndsRound))
         {
             var request = new ParamRequestRead
             {

@@ -51,15 +51,17 @@ internal sealed class StreamTuner(TelemetryRates rates, Action<MavCommand, uint,
     {
         float wantedUs = 1e6f / stream.WantedHz;
         float share = intervalUs / wantedUs;
+        // v1.17 says -1 both for "off" and for "no limit", so only what arrives can tell.
+        bool isOff = intervalUs == 0 || (intervalUs < 0 && stream.MeasuredHz == 0 && stream.Count == 0);
         if (Math.Abs(share - SlowedMark) < SameWithin)
         {
             _intervalsBeforeUs.TryAdd(stream.Id, DefaultInterval);
         }
-        else if (stream.IsRead && (intervalUs == 0 || share > 1 + SameWithin))
+        else if (stream.IsRead && (isOff || share > 1 + SameWithin))
         {
             send(MavCommand.SetMessageInterval, stream.Id, wantedUs);
         }
-        else if (rates.LinkIsNarrow && intervalUs != 0 && share < 1 - SameWithin)
+        else if (rates.LinkIsNarrow && !isOff && share < 1 - SameWithin)
         {
             _intervalsBeforeUs[stream.Id] = Math.Max(1, intervalUs);
             send(MavCommand.SetMessageInterval, stream.Id, wantedUs * SlowedMark);

@@ -19,5 +19,16 @@ internal sealed record CheckResult(string Name, CheckLevel Level, string Detail,
     public static CheckResult Fail(string name, string detail, string remedy) =>
         new(name, CheckLevel.Fail, detail, remedy);
 
+    /// <summary>All the problems of one check as one line, the gravest first. Null if there are none.</summary>
+    public static CheckResult? Gravest(string name, IEnumerable<CheckResult?> findings) =>
+        findings.OfType<CheckResult>().OrderByDescending(problem => problem.Level).ToArray() is [var first, ..] problems
+            ? new(
+                name,
+                first.Level,
+                string.Join("; ", problems.Select(problem => problem.Detail)),
+                string.Join(' ', problems.Select(problem => problem.Remedy))
+            )
+            : null;
+
     public override string ToString() => $"{Name}: {Detail}.{(Remedy is null ? "" : $" {Remedy}")}";
 }

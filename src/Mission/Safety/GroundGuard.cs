@@ -14,6 +14,9 @@ internal sealed class GroundGuard(Situation situation, DescentProfile descent)
     // A craft that follows its setpoint passes this share of the landing speed. Noise at rest does not.
     private const float MovingShare = 0.3f;
 
+    // Spinning motors shake the estimate, so a take-off must show in the height too.
+    private const float LiftedM = 0.1f;
+
     // Longer than a craft in the air takes to start sinking.
     private const double StalledS = 0.6;
 
@@ -70,7 +73,9 @@ internal sealed class GroundGuard(Situation situation, DescentProfile descent)
             return setpointMS;
         }
 
-        bool isInAir = !IsOnGround && _navigation.VelocityMS.Z * MathF.CopySign(1, setpointMS.Z) > MovingMS;
+        bool isSinking = setpointMS.Z < 0 && _navigation.VelocityMS.Z < -MovingMS;
+        bool isRising = setpointMS.Z > 0 && _navigation.VelocityMS.Z > MovingMS && _navigation.PositionM.Z > LiftedM;
+        bool isInAir = !IsOnGround && (isSinking || isRising);
         Vector2 sidewaysMS = setpointMS.AsVector2();
         sidewaysMS /= Math.Max(1, sidewaysMS.Length() / NearGroundSidewaysMS);
         return new Vector3(isInAir ? sidewaysMS : Vector2.Zero, setpointMS.Z);

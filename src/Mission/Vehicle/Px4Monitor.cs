@@ -6,20 +6,23 @@ namespace OnboardConsensus.Mission.Vehicle;
 /// <summary>All that PX4 has said. It only listens, so whoever is given it can read the craft and cannot move it.</summary>
 internal sealed class Px4Monitor(byte systemId, double timeoutScale, IEventOutput events)
 {
-    private readonly Dictionary<string, double> _parameters = [];
     private readonly Dictionary<MavCommand, MavResult> _answers = [];
     private readonly StatusTextJoiner _texts = new();
-    private int _parameterRounds;
+
     private double _rebootAtS = Moment.Never;
 
     public VehicleState Vehicle { get; } = new();
 
     public TelemetryRates Rates { get; } = new();
 
-    public IReadOnlyDictionary<string, double> Parameters => _parameters;
+    public ParameterTable ParameterTable { get; private set; } = new();
 
-    /// <summary>Whether it has answered several rounds of requests, so that what it has not answered it lacks. It says nothing of those.</summary>
-    public bool HasSaidAll => _parameterRounds >= 3;
+    public IReadOnlyDictionary<string, double> Parameters => ParameterTable.Values;
+
+    public ArmingReport Arming { get; private set; } = new(timeoutScale);
+
+    /// <summary>Whether PX4 signs its messages. It then ignores the agent's, which are unsigned.</summary>
+    public bool Signs { get; private set; }
 
     /// <summary>Autopilots heard on this link under another system id.</summary>
     public SortedSet<byte> OtherSystems { get; } = [];
@@ -63,32 +66,36 @@ internal sealed class Px4Monitor(byte systemId, double timeoutScale, IEventOutpu
         }
 
         int reboots = Vehicle.Reboots;
+        bool passedChecks = Vehicle.PassesOwnChecks;
+        Signs = frame.IsSigned;
         Rates.Count(frame.MessageId);
         Vehicle.Apply(frame, nowS);
+        if (Vehicle.PassesOwnChecks != passedChecks)
+        {
+            Arming.Doubt();
+        }
+
         if (Vehicle.Reboots != reboots)
         {
             // Two craft under one id look like one whose clock keeps going back.
             TwinHeardAtS = nowS - _rebootAtS < 2 ? nowS : TwinHeardAtS;
-            (_rebootAtS, _parameterRounds) = (nowS, 0);
+            _rebootAtS = nowS;
+            // It may have been given other firmware.
+            ParameterTable = new();
+            Arming = new(timeoutScale);
         }
 
         if (frame.TryRead(out CommandAck ack) && ack.TargetComponent is 0 or Mav.CompanionComponent)
         {
             _answers[(MavCommand)ack.Command] = (MavResult)ack.Result;
         }
-        else if (
-            frame.TryRead(out ParamValueMessage parameter)
-            && MavlinkText.Read(parameter.ParamId) is var name
-            && Px4Parameters.Names.Contains(name)
-        )
+        else if (frame.TryRead(out ParamValueMessage parameter))
         {
-            _parameterRounds += name == Px4Parameters.Names[0] ? 1 : 0;
-
-            // PX4 puts an integer's bytes into the float field.
-            _parameters[name] =
-                parameter.ParamType == Mav.FloatParameter
-                    ? parameter.ParamValue
-                    : BitConverter.SingleToInt32Bits(parameter.ParamValue);
+            ParameterTable.Receive(parameter);
+        }
+        else if (frame.TryRead(out EventMessage px4Event))
+        {
+            Arming.Receive(px4Event, nowS);
         }
         else if (frame.TryRead(out MessageInterval interval))
         {

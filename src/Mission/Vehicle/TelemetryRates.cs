@@ -10,7 +10,7 @@ internal sealed record TelemetryStream(string Name, uint Id, float WantedHz, dou
     /// <summary>False for one that only other programs use.</summary>
     public bool IsRead { get; init; } = true;
 
-    /// <summary>Zero for a stream that is off, negative for one with no limit, and null until PX4 has said.</summary>
+    /// <summary>Null until PX4 has said. Unless it is positive, the stream is off or has no limit: versions differ on which.</summary>
     public int? IntervalUs { get; set; }
 
     /// <summary>Whether PX4 has said so since anybody looked.</summary>

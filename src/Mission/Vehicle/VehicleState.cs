@@ -72,6 +72,11 @@ internal sealed class VehicleState
 
     public bool HasTransmitter => (System?.OnboardControlSensorsHealth & Mav.RcReceiverSensor) > 0;
 
+    /// <summary>PX4's verdict on arming in the mode that it is in.</summary>
+    public bool PassesOwnChecks => (System?.OnboardControlSensorsHealth & Mav.PreArmCheckSensor) > 0;
+
+    public bool HasRangefinder { get; private set; }
+
     public bool AtRest => !Armed && Landed == LandedState.OnGround;
 
     public void Apply(MavlinkFrame frame, double nowS)
@@ -121,6 +126,10 @@ internal sealed class VehicleState
         else if (frame.TryRead(out AutopilotVersion version))
         {
             FirmwareVersion = version.FlightSwVersion;
+        }
+        else if (frame.MessageId == DistanceSensor.Info.Id)
+        {
+            HasRangefinder = true;
         }
         else if (frame.TryRead(out SysStatus system))
         {

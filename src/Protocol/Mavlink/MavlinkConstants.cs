@@ -5,6 +5,7 @@ internal enum MavCommand : ushort
     Land = 21,
     SetMode = 176,
     ArmDisarm = 400,
+    RunPreArmChecks = 401,
     GetMessageInterval = 510,
     SetMessageInterval = 511,
     RequestMessage = 512,
@@ -61,6 +62,10 @@ internal static class Mav
     public const byte AutopilotComponent = 1;
     public const byte GroundComponent = 190;
     public const byte CompanionComponent = 191;
+    public const byte GpsComponent = 220;
+
+    public const byte Fix3D = 3;
+
     public const byte QuadrotorType = 2;
     public const byte GroundStationType = 6;
     public const byte CompanionType = 18;

@@ -3,13 +3,19 @@ using System.Globalization;
 namespace OnboardConsensus.Sim.Autopilot;
 
 /// <summary>The files in examples/px4 that users load. Simulated craft and PX4 SITL fly with the same ones.</summary>
-internal static class ParameterFiles
+internal sealed class ParameterFiles(string folder)
 {
-    public static IReadOnlyDictionary<string, double> MotionCapture { get; } = Read("motion-capture");
+    public static ParameterFiles BeforeV118 { get; } = new("");
 
-    public static IReadOnlyDictionary<string, double> Rtk { get; } = Read("rtk");
+    public static ParameterFiles FromV118 { get; } = new("v1.18/");
 
-    public static IReadOnlyDictionary<string, double> Gps { get; } = Read("gps");
+    public static IReadOnlyDictionary<string, double> Sih { get; } = Read("sih");
+
+    public IReadOnlyDictionary<string, double> MotionCapture { get; } = Read($"{folder}motion-capture");
+
+    public IReadOnlyDictionary<string, double> Rtk { get; } = Read($"{folder}rtk");
+
+    public IReadOnlyDictionary<string, double> Gps { get; } = Read($"{folder}gps");
 
     private static Dictionary<string, double> Read(string name)
     {

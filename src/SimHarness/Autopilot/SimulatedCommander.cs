@@ -62,7 +62,13 @@ internal sealed class SimulatedCommander(
 
     public bool Killed => double.IsFinite(_killedAtS);
 
-    public bool ReadyToArm => EstimatorReady && !Killed && CanRun(Intended);
+    public bool ReadyToArm =>
+        EstimatorReady && CanRun(Intended) && ArmingFailures().All(failure => failure.Modes != Px4Events.AllModes);
+
+    public bool HearsGroundStation { get; set; }
+
+    /// <summary>Any further check that fails, such as that of a sensor.</summary>
+    public ArmingFailure? Defect { get; set; }
 
     public Vector3 SetpointMS => new(_setpoint.Vx, _setpoint.Vy, _setpoint.Vz);
 
@@ -72,6 +78,38 @@ internal sealed class SimulatedCommander(
     public double SetpointHoldsS { get; init; } = double.PositiveInfinity;
 
     private bool HasStream => UptimeS - _setpointAtS < parameters["COM_OF_LOSS_T"] + 0.05;
+
+    public IEnumerable<ArmingFailure> ArmingFailures()
+    {
+        const byte Transmitter = 7,
+            Links = 12,
+            LocalPosition = 17,
+            System = 20;
+        if (UptimeS <= ReadyAfterS)
+        {
+            yield return new("check_estimator_missing_data", LocalPosition);
+        }
+
+        if (Killed)
+        {
+            yield return new("check_man_control_kill_engaged", Transmitter);
+        }
+
+        if (parameters["NAV_DLL_ACT"] > 0 && !HearsGroundStation)
+        {
+            yield return new("check_rc_dl_no_dllink", Links);
+        }
+
+        if (!HasStream)
+        {
+            yield return new("check_modes_offboard_signal", System, Px4Events.OffboardMode);
+        }
+
+        if (Defect is not null)
+        {
+            yield return Defect;
+        }
+    }
 
     public void OnSetpoint(SetPositionTargetLocalNed setpoint)
     {
@@ -85,7 +123,10 @@ internal sealed class SimulatedCommander(
         bool moved =
             HasSticks && Math.Max(Math.Abs(sticks.X - Sticks.X), 2 * Math.Abs(sticks.Z - Sticks.Z)) > TakeoverStick;
         (Sticks, _sticksAtS) = (sticks, UptimeS);
-        if (moved && Armed && Mode == Px4Mode.Offboard && ((int)parameters["COM_RC_OVERRIDE"] & InOffboard) != 0)
+        bool overrides = parameters.TryGetValue("COM_RC_OVERRIDE", out double modes)
+            ? ((int)modes & InOffboard) != 0
+            : parameters.GetValueOrDefault("MAN_OVERRIDE_SPD") >= 0;
+        if (moved && Armed && Mode == Px4Mode.Offboard && overrides)
         {
             SetMode(Px4Mode.Position);
         }

@@ -1,6 +1,6 @@
 namespace OnboardConsensus.Sim.Autopilot;
 
-/// <summary>The PX4 parameters that the simulated autopilot has, with their types and their defaults in v1.16.1.</summary>
+/// <summary>The PX4 parameters that the simulated autopilot has, with their types and their defaults.</summary>
 internal static class SimulatedParameters
 {
     private static readonly Dictionary<string, double> Floats = new()
@@ -17,6 +17,9 @@ internal static class SimulatedParameters
         ["MPC_LAND_SPEED"] = 0.7,
         ["MPC_LAND_ALT1"] = 10,
         ["MPC_LAND_ALT2"] = 5,
+        ["GF_MAX_HOR_DIST"] = 0,
+        ["GF_MAX_VER_DIST"] = 0,
+        ["MAN_OVERRIDE_SPD"] = 1,
     };
 
     private static readonly Dictionary<string, double> Integers = new()
@@ -35,10 +38,22 @@ internal static class SimulatedParameters
         ["COM_WIND_MAX_ACT"] = 0,
         ["COM_POS_LOW_ACT"] = 3,
         ["NAV_TRAFF_AVOID"] = 1,
+        ["COM_GNSSLOSS_ACT"] = 0,
+        ["COM_ARM_ODID"] = 0,
+        ["COM_PARACHUTE"] = 0,
+        ["RC_MAP_KILL_SW"] = 0,
+        ["EKF2_RNG_CTRL"] = 1,
+        ["SYS_HAS_MAG"] = 1,
     };
+
+    private static readonly string[] NewInV118 = ["MAN_OVERRIDE_SPD", "COM_GNSSLOSS_ACT"];
+    private static readonly string[] GoneInV118 = ["COM_RC_OVERRIDE", "COM_IMB_PROP_ACT", "COM_FLTT_LOW_ACT"];
 
     public static bool IsFloat(string name) => Floats.ContainsKey(name);
 
-    public static Dictionary<string, double> Defaults(byte systemId) =>
-        new(Floats.Concat(Integers)) { ["MAV_SYS_ID"] = systemId };
+    public static Dictionary<string, double> Defaults(byte systemId, bool isV118 = false) =>
+        new(Floats.Concat(Integers).ExceptBy(isV118 ? GoneInV118 : NewInV118, each => each.Key))
+        {
+            ["MAV_SYS_ID"] = systemId,
+        };
 }

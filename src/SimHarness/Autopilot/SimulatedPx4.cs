@@ -20,7 +20,7 @@ internal sealed class SimulatedPx4
     private Vector3 _estimateErrorM;
     private Vector3 _driftM;
     private double _offForS;
-    private bool _groundStationHeard;
+    private SimulatedArmingReport _armingReport;
     private ushort _textId;
 
     /// <param name="origin">The place of the local frame's origin.</param>
@@ -38,6 +38,7 @@ internal sealed class SimulatedPx4
         Parameters = SimulatedParameters.Defaults(systemId);
         Load(Parameters.ToDictionary());
         (Commander, Telemetry) = (NewCommander(), new SimulatedTelemetry(this, isLean: false));
+        _armingReport = new(this);
     }
 
     public Airframe Airframe { get; }
@@ -58,7 +59,8 @@ internal sealed class SimulatedPx4
         set => (field, Telemetry) = (value, new SimulatedTelemetry(this, isLean: value));
     }
 
-    public uint FirmwareVersion { get; set; } = 0x011001FF;
+    /// <summary>Major, minor and patch in the three high bytes.</summary>
+    public uint FirmwareVersion { get; private set; } = 0x011001FF;
 
     /// <summary>Streams that would need more than this are all slowed alike, as PX4 does at MAV_x_RATE.</summary>
     public double LinkBytesPerS { get; set; } = double.PositiveInfinity;
@@ -107,13 +109,26 @@ internal sealed class SimulatedPx4
 
     public void Reboot(double takesS = BootTakesS)
     {
-        (Commander, Telemetry, _offForS, _groundStationHeard, CompanionChoseMode) = (
-            NewCommander(),
-            new SimulatedTelemetry(this, SendsOnlyWhatTheAgentReads),
-            takesS,
-            false,
-            false
-        );
+        Commander = NewCommander();
+        Telemetry = new SimulatedTelemetry(this, SendsOnlyWhatTheAgentReads);
+        CompanionChoseMode = false;
+        _armingReport = new(this);
+        _offForS = takesS;
+    }
+
+    /// <summary>Reboots into another version, which keeps those parameters that it has too.</summary>
+    public void Flash(uint version)
+    {
+        const uint V118 = 0x01120000;
+        Dictionary<string, double> before = new(Parameters);
+        Parameters.Clear();
+        foreach ((string name, double value) in SimulatedParameters.Defaults(_systemId, isV118: version >= V118))
+        {
+            Parameters[name] = before.GetValueOrDefault(name, value);
+        }
+
+        FirmwareVersion = version;
+        Reboot();
     }
 
     public void Receive(ReadOnlySpan<byte> bytes)
@@ -148,6 +163,7 @@ internal sealed class SimulatedPx4
         _driftM = Drift.At(Commander.UptimeS);
         Commander.Step(EstimateM, BatteryPercent, stepS);
         Telemetry.SendDue();
+        _armingReport.SendIfChanged();
     }
 
     public void Send<T>(in T message)
@@ -212,7 +228,7 @@ internal sealed class SimulatedPx4
             Send(sync with { Tc1 = (long)(Commander.UptimeS * 1e9) });
         }
 
-        _groundStationHeard |=
+        Commander.HearsGroundStation |=
             onboard && frame.TryRead(out Heartbeat heartbeat) && heartbeat.Type == Mav.GroundStationType;
     }
 
@@ -226,6 +242,7 @@ internal sealed class SimulatedPx4
             MavCommand.Land => ChangeMode(Px4Mode.Land, onboard),
             MavCommand.ArmDisarm when command.Param1 == 1 => Commander.Arm(),
             MavCommand.ArmDisarm => Commander.Disarm(forced: command.Param2 == ForceDisarmCode),
+            MavCommand.RunPreArmChecks => ReportArmingChecks(),
             MavCommand.SetMessageInterval => Telemetry.TrySetInterval((uint)command.Param1, command.Param2)
                 ? MavResult.Accepted
                 : MavResult.Failed,
@@ -235,6 +252,12 @@ internal sealed class SimulatedPx4
             ),
             _ => MavResult.Unsupported,
         };
+
+    private MavResult ReportArmingChecks()
+    {
+        _armingReport.Send();
+        return MavResult.Accepted;
+    }
 
     private MavResult Answer<T>(in T message)
         where T : struct, IMavlinkMessage
@@ -297,7 +320,7 @@ internal sealed class SimulatedPx4
     {
         const int ChunkLetters = 50;
         _textId++;
-        for (int at = 0; _groundStationHeard && at <= text.Length; at += ChunkLetters)
+        for (int at = 0; Commander.HearsGroundStation && at <= text.Length; at += ChunkLetters)
         {
             var chunk = new Statustext
             {

@@ -7,6 +7,7 @@ namespace OnboardConsensus.Sim.Autopilot;
 /// <summary>The streams that the agent reads or turns down, at PX4's default onboard rates.</summary>
 internal sealed class SimulatedTelemetry
 {
+    private const uint V117 = 0x01110000;
     private readonly SimulatedPx4 _px4;
     private readonly Stream[] _streams;
     private (Px4Mode, Px4Mode, bool, bool) _reportedStatus;
@@ -51,13 +52,15 @@ internal sealed class SimulatedTelemetry
         return true;
     }
 
-    /// <summary>As it is set, however far a narrow link slows it. Zero for a stream that is off.</summary>
+    /// <summary>As it is set, however far a narrow link slows it. A stream that is off gives 0, and from v1.17 on -1.</summary>
     public MessageInterval IntervalOf(uint id) =>
         new()
         {
             MessageId = (ushort)id,
-            IntervalUs = Array.Find(_streams, each => each.Id == id) is { PeriodS: < double.PositiveInfinity } stream
-                ? (int)Math.Round(stream.PeriodS * 1e6)
+            IntervalUs =
+                Array.Find(_streams, each => each.Id == id) is { PeriodS: < double.PositiveInfinity } stream
+                    ? (int)Math.Round(stream.PeriodS * 1e6)
+                : _px4.FirmwareVersion >= V117 ? -1
                 : 0,
         };
 

@@ -40,7 +40,9 @@ internal sealed class SimulatedCraft : Craft
             EnduranceS = fleet.Safety.EnduranceS,
             Drift = new Drift(driftM, World.AccuracySwing, SeededRandom.ForStream(options.Seed, 7000UL + robot.Id)),
         };
-        Px4.Load(ParameterFiles.MotionCapture);
+        // Left at PX4's own landing heights, since not every user will have loaded the file for GPS.
+        Px4.Load(ParameterFiles.BeforeV118.MotionCapture);
+        Px4.Load(Transmitter.Parameters);
         Transmitter.IsOn = true;
     }
 

@@ -1,4 +1,5 @@
 using OnboardConsensus.Mission.Settings;
+using OnboardConsensus.Sim.Autopilot;
 using OnboardConsensus.Sim.Children;
 
 namespace OnboardConsensus.Sim.Px4;
@@ -9,8 +10,12 @@ internal sealed record Px4Build(string Folder)
     /// <summary>PX4's start-up script gives further instances clashing ports.</summary>
     public const int MaxRobotId = 10;
 
-    /// <summary>No flight log, and a battery that lasts an hour where the default lasts a minute.</summary>
-    private static readonly Dictionary<string, double> Bench = new() { ["SDLOG_MODE"] = -1, ["SIM_BAT_DRAIN"] = 3600 };
+    /// <summary>The files that suit it. They are needed before it can be asked, so a parameter's name in the program tells.</summary>
+    public ParameterFiles ParameterFiles =>
+        field ??=
+            File.ReadAllBytes(Path.Combine(Folder, "bin", "px4")).AsSpan().IndexOf("MAN_OVERRIDE_SPD"u8) >= 0
+                ? ParameterFiles.FromV118
+                : ParameterFiles.BeforeV118;
 
     /// <param name="folder">PX4's source tree, or the build folder in it.</param>
     public static Px4Build Find(string folder) =>
@@ -57,12 +62,18 @@ internal sealed record Px4Build(string Folder)
                         $"mavlink stop -u {14580 + instance}",
                         $"mavlink start -d {new FileInfo(serialPath).LinkTarget} -b 921600 -m onboard -r 80000",
                     },
+                .. parameters.GetValueOrDefault("SENS_EN_GPSSIM", 1) == 0
+                    ? ["sensor_gps_sim stop"]
+                    : Array.Empty<string>(),
+                // Nobody reads the flight log, which costs CPU.
+                "logger stop",
                 "true",
             ]
         );
-        Dictionary<string, string> environment = Bench
-            .Concat(parameters)
-            .ToDictionary(parameter => $"PX4_PARAM_{parameter.Key}", parameter => $"{parameter.Value}");
+        Dictionary<string, string> environment = parameters.ToDictionary(
+            parameter => $"PX4_PARAM_{parameter.Key}",
+            parameter => $"{parameter.Value}"
+        );
         environment["PX4_SYS_AUTOSTART"] = "10040";
         if (speed != 1)
         {

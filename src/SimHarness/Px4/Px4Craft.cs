@@ -3,6 +3,7 @@ using OnboardConsensus.Adapters.Links;
 using OnboardConsensus.Mission.Geometry;
 using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Mission.Vehicle;
+using OnboardConsensus.Protocol;
 using OnboardConsensus.Protocol.Mavlink;
 using OnboardConsensus.Sim.Autopilot;
 using OnboardConsensus.Sim.Children;
@@ -13,19 +14,13 @@ namespace OnboardConsensus.Sim.Px4;
 /// <summary>A craft flown by real PX4 SITL: one that the harness starts, or one that is already running.</summary>
 internal sealed class Px4Craft : Craft
 {
-    /// <summary>SIH's noisy gyro and accelerometer would otherwise outweigh motion capture.</summary>
-    private static readonly Dictionary<string, double> FollowCapture = new()
-    {
-        ["SYS_HAS_MAG"] = 0,
-        ["EKF2_GYR_NOISE"] = 0.1,
-        ["EKF2_ACC_NOISE"] = 1,
-    };
-
     private readonly TruthLink _truth;
     private readonly IByteLink? _onboard;
     private readonly Child? _process;
     private readonly MavlinkParser _parser = new();
     private readonly byte[] _buffer = new byte[4096];
+    private readonly MavlinkParser _agentParser = new();
+    private Vector3 _setpointNedMS;
     private bool _groundChoseMode;
 
     /// <param name="build">Null to attach to a running PX4, whose parameters and estimator are then left as they are.</param>
@@ -39,10 +34,8 @@ internal sealed class Px4Craft : Craft
     )
         : base(options, robot, startsAtAnyYaw: false)
     {
-        _truth = new TruthLink(robot.Id, StartNedM, build is null || World.UsesGps ? null : Origin)
-        {
-            OriginIsAtItsAltitude = options.Plans(FaultKind.EstimatorLeap, robot.Id),
-        };
+        Sensing sensing = build is null ? new() : SensingFor(options);
+        _truth = new TruthLink(robot.Id, StartNedM, sensing);
 
         // A busy computer would lose the transmitter, so it is on only where a fault needs it.
         Transmitter.IsJoystick = build is null;
@@ -61,7 +54,7 @@ internal sealed class Px4Craft : Craft
                 logPath,
                 serialPath,
                 options.Speed,
-                ParametersWith(parameters ?? new Dictionary<string, double>())
+                ParametersWith(parameters ?? new Dictionary<string, double>(), build.ParameterFiles, sensing)
             );
         }
     }
@@ -90,7 +83,18 @@ internal sealed class Px4Craft : Craft
             _ => true,
         };
 
-    public override void FromAgent(ReadOnlySpan<byte> bytes) => _onboard?.Write(Wire.Carry(bytes));
+    public override void FromAgent(ReadOnlySpan<byte> bytes)
+    {
+        ReadOnlySpan<byte> carried = Wire.Carry(bytes);
+        _onboard?.Write(carried);
+        while (_agentParser.TryRead(ref carried, out MavlinkFrame frame))
+        {
+            if (frame.TryRead(out SetPositionTargetLocalNed setpoint))
+            {
+                _setpointNedMS = new Vector3(setpoint.Vx, setpoint.Vy, setpoint.Vz);
+            }
+        }
+    }
 
     public override void FromGround(ReadOnlySpan<byte> frame)
     {
@@ -130,7 +134,10 @@ internal sealed class Px4Craft : Craft
                 Frame.NedToGrid * pose.BodyToNed,
                 state.Armed,
                 state.Mode,
-                FlownByAgent: state.Armed && (state.Mode == Px4Mode.Offboard || agentsLanding)
+                FlownByAgent: state.Armed && (state.Mode == Px4Mode.Offboard || agentsLanding),
+                SetpointMS: state is { Armed: true, Mode: Px4Mode.Offboard }
+                    ? Frame.VectorToGrid(_setpointNedMS)
+                    : default
             );
         }
     }
@@ -158,17 +165,47 @@ internal sealed class Px4Craft : Craft
 
     protected override void Jump(Vector3 byNedM) => _truth.Jump(byNedM, CreptM);
 
-    private Dictionary<string, double> ParametersWith(IReadOnlyDictionary<string, double> changes)
+    private Sensing SensingFor(FlightOptions options)
     {
-        Geodesy stand = Origin.Moved(StartNedM.AsVector2());
-        Dictionary<string, double> place = new()
+        if (World.UsesGps)
         {
-            ["SIH_LOC_LAT0"] = stand.LatitudeDeg,
-            ["SIH_LOC_LON0"] = stand.LongitudeDeg,
+            return new(
+                Gps: World.HeightErrorM == 0
+                    ? null
+                    : new GpsReceiver(Robot.Id, SeededRandom.ForStream(options.Seed, 7000UL + Robot.Id))
+            );
+        }
+
+        // The manual asks for a global origin only with a global grid. The leap is what an origin with an altitude does.
+        bool leaps = options.Plans(FaultKind.EstimatorLeap, Robot.Id);
+        bool hasOrigin = leaps || Fleet.Placement.Frame == FrameKind.Global;
+        return new(HasMotionCapture: true, hasOrigin ? Origin : null, OriginIsAtItsAltitude: leaps);
+    }
+
+    /// <summary>The user's file and transmitter, and what describes the simulated hardware. Nothing else is set.</summary>
+    private Dictionary<string, double> ParametersWith(
+        IReadOnlyDictionary<string, double> changes,
+        ParameterFiles files,
+        Sensing sensing
+    )
+    {
+        Dictionary<string, double> hardware = new(sensing.Gps is null ? [] : GpsReceiver.Parameters)
+        {
+            ["SIM_BAT_DRAIN"] = Fleet.Safety.EnduranceS,
+            ["SIM_BAT_MIN_PCT"] = 0,
         };
-        IEnumerable<KeyValuePair<string, double>> sensing = World.UsesGps
-            ? ParameterFiles.Gps.Concat(place)
-            : ParameterFiles.MotionCapture.Concat(FollowCapture);
-        return changes.Concat(sensing).Concat(Transmitter.Parameters).DistinctBy(each => each.Key).ToDictionary();
+        if (World.UsesGps)
+        {
+            Geodesy stand = Origin.Moved(StartNedM.AsVector2());
+            hardware["SIH_LOC_LAT0"] = stand.LatitudeDeg;
+            hardware["SIH_LOC_LON0"] = stand.LongitudeDeg;
+        }
+
+        return changes
+            .Concat(World.UsesGps ? files.Gps : files.MotionCapture.Concat(ParameterFiles.Sih))
+            .Concat(Transmitter.Parameters)
+            .Concat(hardware)
+            .DistinctBy(each => each.Key)
+            .ToDictionary();
     }
 }

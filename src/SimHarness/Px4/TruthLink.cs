@@ -11,6 +11,16 @@ namespace OnboardConsensus.Sim.Px4;
 /// <param name="PositionM">In the frame that motion capture gives the craft.</param>
 internal sealed record TruePose(Vector3 PositionM, Vector3 VelocityMS, Quaternion BodyToNed);
 
+/// <summary>What the harness tells PX4 of its place. The default is nothing.</summary>
+/// <param name="Origin">The place of the motion capture frame's origin, or null to give PX4 none.</param>
+/// <param name="OriginIsAtItsAltitude">Otherwise at sea level. At its first reset of height, PX4 v1.16.1 adds the origin's altitude to its local z.</param>
+internal sealed record Sensing(
+    bool HasMotionCapture = false,
+    Geodesy? Origin = null,
+    bool OriginIsAtItsAltitude = false,
+    GpsReceiver? Gps = null
+);
+
 /// <summary>The harness's own link to one PX4 SITL. It reads the ground truth, and may feed it back as motion capture.</summary>
 internal sealed class TruthLink : IDisposable
 {
@@ -21,7 +31,7 @@ internal sealed class TruthLink : IDisposable
     private const byte VisionEstimator = 2;
     private readonly byte _systemId;
     private readonly Vector3 _startM;
-    private readonly Geodesy? _origin;
+    private readonly Sensing _sensing;
     private readonly SocketLink _link;
     private readonly MavlinkWriter _writer = new(byte.MaxValue, Mav.GroundComponent + 7);
     private readonly WorkerThread _thread;
@@ -31,10 +41,9 @@ internal sealed class TruthLink : IDisposable
     private bool _originSet;
 
     /// <param name="startM">Where the craft is taken to stand when it is first heard.</param>
-    /// <param name="origin">The place of the motion capture frame's origin, or null to leave PX4's estimator alone.</param>
-    public TruthLink(byte systemId, Vector3 startM, Geodesy? origin)
+    public TruthLink(byte systemId, Vector3 startM, Sensing sensing)
     {
-        (_systemId, _startM, _origin) = (systemId, startM, origin);
+        (_systemId, _startM, _sensing) = (systemId, startM, sensing);
         try
         {
             _link = new SocketLink(new AutopilotAddress(LinkKind.UdpIn, "127.0.0.1", 19410 + systemId - 1));
@@ -56,9 +65,6 @@ internal sealed class TruthLink : IDisposable
 
     /// <summary>While true, motion capture has lost sight of the craft.</summary>
     public bool Blind { get; set; }
-
-    /// <summary>Otherwise at sea level. At its first reset of height, PX4 v1.16.1 adds the origin's altitude to its local z.</summary>
-    public bool OriginIsAtItsAltitude { get; init; }
 
     public void Send(ReadOnlySpan<byte> frame) => _link.Write(frame);
 
@@ -114,7 +120,7 @@ internal sealed class TruthLink : IDisposable
         }
         else if (frame.TryRead(out GpsGlobalOrigin origin))
         {
-            _originSet = origin.Latitude == (int)Math.Round((_origin?.LatitudeDeg ?? 0) * 1e7);
+            _originSet = origin.Latitude == (int)Math.Round((_sensing.Origin?.LatitudeDeg ?? 0) * 1e7);
         }
         else if (frame.MessageId == Heartbeat.Info.Id && State.IntendedMode == Px4Mode.Unknown)
         {
@@ -124,9 +130,8 @@ internal sealed class TruthLink : IDisposable
             );
             Send(_writer.Write(Mav.Command(_systemId, MavCommand.SetMessageInterval, ActuatorControlsId, -1)));
         }
-        else if (frame.MessageId == Heartbeat.Info.Id && _origin is { } place && !_originSet && !State.Armed)
+        else if (frame.MessageId == Heartbeat.Info.Id && _sensing.Origin is { } place && !_originSet && !State.Armed)
         {
-            // Without a global origin PX4 has no Hold mode, and a global grid nothing to go by.
             Send(
                 _writer.Write(
                     new SetGpsGlobalOrigin
@@ -134,7 +139,7 @@ internal sealed class TruthLink : IDisposable
                         TargetSystem = _systemId,
                         Latitude = (int)Math.Round(place.LatitudeDeg * 1e7),
                         Longitude = (int)Math.Round(place.LongitudeDeg * 1e7),
-                        Altitude = OriginIsAtItsAltitude ? _first?.Alt ?? 0 : 0,
+                        Altitude = _sensing.OriginIsAtItsAltitude ? _first?.Alt ?? 0 : 0,
                     }
                 )
             );
@@ -155,7 +160,12 @@ internal sealed class TruthLink : IDisposable
             new Vector3(truth.Vx, truth.Vy, truth.Vz) / 100,
             new Quaternion(turn[1], turn[2], turn[3], turn[0])
         );
-        if (_origin is null || Blind)
+        if (!Blind)
+        {
+            _sensing.Gps?.SendFixIfDue(truth, errorNedM: Capture(default).PositionM, Send);
+        }
+
+        if (!_sensing.HasMotionCapture || Blind)
         {
             return;
         }

@@ -22,6 +22,8 @@ public sealed class SimulatedAutopilotConformance : ConformanceTests
 [Collection(nameof(RealTime))]
 public sealed class RealPx4Conformance : ConformanceTests, IDisposable
 {
+    // Hold and Return need a global origin, which the harness gives only to a global grid.
+    private const string GlobalFrame = "frame = \"global\"\nlatitude_deg = 47.4\nlongitude_deg = 8.5";
     private readonly TempFolder _scratch = new();
 
     private Companion _px4;
@@ -49,7 +51,7 @@ public sealed class RealPx4Conformance : ConformanceTests, IDisposable
 
     private protected override Companion Boot(Dictionary<string, double> parameters = null)
     {
-        FlightOptions options = Fleets.Flight(Fleets.Text(robots: 1));
+        FlightOptions options = Fleets.Flight(Fleets.Text(robots: 1, grid: GlobalFrame));
         var craft = new Px4Craft(
             options,
             options.Fleet.Robots[0],

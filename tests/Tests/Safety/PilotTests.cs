@@ -57,6 +57,13 @@ public class PilotTests
     [InlineData("Fail", "COM_LOW_BAT_ACT=0 COM_OBL_RC_ACT=5")]
     [InlineData("Fail", "COM_LOW_BAT_ACT=0 NAV_RCL_ACT=1")]
     [InlineData("Warn", "COM_LOW_BAT_ACT=0")]
+    [InlineData("Fail", "COM_LOW_BAT_ACT=5")]
+    [InlineData("Fail", "NAV_RCL_ACT=9")]
+    [InlineData("Fail", "COM_LOW_BAT_ACT=0 NAV_RCL_ACT=7")]
+    [InlineData("Fail", "COM_GNSSLOSS_ACT=1")]
+    [InlineData("Fail", "COM_ARM_ODID=3")]
+    [InlineData("Fail", "COM_PARACHUTE=2")]
+    [InlineData("Warn", "MAN_OVERRIDE_SPD=-1")]
     [InlineData("Fail", "GF_ACTION=3")]
     [InlineData("Warn", "GF_ACTION=4")]
     [InlineData("Fail", "COM_IMB_PROP_ACT=1")]
@@ -86,9 +93,9 @@ public class PilotTests
         foreach (
             IReadOnlyDictionary<string, double> file in new[]
             {
-                ParameterFiles.MotionCapture,
-                ParameterFiles.Rtk,
-                ParameterFiles.Gps,
+                ParameterFiles.BeforeV118.MotionCapture,
+                ParameterFiles.BeforeV118.Rtk,
+                ParameterFiles.BeforeV118.Gps,
             }
         )
         {
@@ -107,11 +114,11 @@ public class PilotTests
     public void A_parameter_that_this_px4_lacks_is_named_and_grounds_nobody()
     {
         using var trial = new Trial(Fleets.Text(robots: 1));
-        trial.Craft().Px4.Parameters.Remove("COM_IMB_PROP_ACT");
+        trial.Craft().Px4.Parameters.Remove("COM_WIND_MAX_ACT");
         trial.Agent().Suffer(FaultKind.AgentRestart, active: false);
         trial.Wait(12);
         Assert.Equal((true, CheckLevel.Warn), (trial.Agent().View().Ready, trial.Check("failsafes").Level));
-        Assert.Contains("COM_IMB_PROP_ACT", trial.Check("failsafes").Detail);
+        Assert.Contains("COM_WIND_MAX_ACT", trial.Check("failsafes").Detail);
     }
 
     [Fact]
@@ -188,12 +195,14 @@ public class PilotTests
     [Theory]
     [InlineData(0x010F04FF, "Fail", "v1.15.4")]
     [InlineData(0x011100C0, "Pass", "v1.17.0")]
+    [InlineData(0x011205FF, "Pass", "v1.18.5")]
+    [InlineData(0x01130000, "Warn", "newer than v1.18")]
+    [InlineData(0x02000000, "Warn", "newer than v1.18")]
     [InlineData(0, "Warn", "no version")]
-    public void Px4_must_be_at_least_v1_16(uint version, string level, string named)
+    public void Px4_must_be_at_least_v1_16_and_an_untested_version_warns(uint version, string level, string named)
     {
         using var trial = new Trial(Fleets.Text(robots: 1));
-        trial.Craft().Px4.FirmwareVersion = version;
-        trial.Craft().Px4.Reboot();
+        trial.Craft().Px4.Flash(version);
         trial.Wait(15);
         Assert.Equal(level, $"{trial.Check("system_id").Level}");
         Assert.Contains(named, trial.Check("system_id").Detail);

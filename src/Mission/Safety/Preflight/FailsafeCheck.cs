@@ -10,58 +10,63 @@ internal static class FailsafeCheck
 {
     private const string Name = "failsafes";
 
-    /// <summary>From commander/failsafe/failsafe.cpp and the navigator of v1.16.1, where every parameter numbers its actions differently.</summary>
+    /// <summary>From commander/failsafe/failsafe.cpp and the navigator of v1.16 to v1.18, where every parameter numbers its actions differently.</summary>
     private static readonly Failsafe[] Failsafes =
     [
-        new(TransmitterLossAction, "without its transmitter", Returns: [2], Drops: [5, 6], "3 (Land)"),
-        new(GroundLinkLossAction, "without QGroundControl", Returns: [2], Drops: [5, 6], "0 (Disabled) or 3 (Land)"),
-        new(LowBatteryAction, "on a critical battery", Returns: [1, 3], Drops: [], "2 (Land)"),
-        new(ShortFlightTimeAction, "with little flight time left", Returns: [3], Drops: [], "1 (Warning)"),
-        new(GeofenceAction, "at its geofence", Returns: [3], Drops: [4], "2 (Hold) or 5 (Land)"),
-        new(PropellerAction, "with a propeller out of balance", Returns: [1], Drops: [], "0 (Warning) or 2 (Land)"),
-        new(MotorFailureAction, "after a motor fails", Returns: [3], Drops: [4], "2 (Land)"),
-        new(WindAction, "in strong wind", Returns: [3], Drops: [4], "1 (Warning) or 5 (Land)"),
-        new(PoorPositionAction, "with a poor position", Returns: [3], Drops: [4], "5 (Land)"),
-        new(TrafficAction, "near other air traffic", Returns: [2], Drops: [], "1 (Warn) or 3 (Land)"),
+        new(TransmitterLossAction, "without its transmitter", Stays: [0, 1, 3, 7], Drops: [5, 6], "3 (Land)"),
+        new(GroundLinkLossAction, "without QGroundControl", Stays: [0, 1, 3], Drops: [5, 6], "0 (Disabled)"),
+        new(LowBatteryAction, "on a critical battery", Stays: [0, 2], Drops: [], "2 (Land)"),
+        new(ShortFlightTimeAction, "with little flight time left", Stays: [0, 1], Drops: [], "1 (Warning)"),
+        new(GeofenceAction, "at its geofence", Stays: [0, 1, 2, 5], Drops: [4], "2 (Hold) or 5 (Land)"),
+        new(
+            PropellerAction,
+            "with a propeller out of balance",
+            Stays: [-1, 0, 2],
+            Drops: [],
+            "0 (Warning) or 2 (Land)"
+        ),
+        new(MotorFailureAction, "after a motor fails", Stays: [0, 1, 2], Drops: [4], "2 (Land)"),
+        new(WindAction, "in strong wind", Stays: [0, 1, 2, 5], Drops: [4], "1 (Warning) or 5 (Land)"),
+        new(PoorPositionAction, "with a poor position", Stays: [0, 1, 2, 5], Drops: [4], "5 (Land)"),
+        new(GpsLossAction, "when a GPS receiver fails", Stays: [0, 2], Drops: [3], "0 (Warning) or 2 (Land)"),
+        new(RemoteIdAction, "when its remote ID fails", Stays: [0, 1, 2, 4], Drops: [5], "2 (Error) or 4 (Land)"),
+        new(ParachuteAction, "when its parachute fails", Stays: [0, 1, 3], Drops: [], "1 (Warning) or 3 (Land)"),
+        new(TrafficAction, "near other air traffic", Stays: [0, 1, 3, 4], Drops: [], "1 (Warn) or 3 (Land)"),
     ];
 
     public static CheckResult Run(Situation situation)
     {
-        IReadOnlyDictionary<string, double> parameters = situation.Px4.Parameters;
-        string[] missing = [.. Names.Except(parameters.Keys)];
-        if (missing.Length > 0 && (!situation.Px4.HasSaidAll || missing.Any(Essential.Contains)))
+        ParameterTable table = situation.Px4.ParameterTable;
+        if (!table.IsWhole)
         {
-            return Fail(
-                Name,
-                $"PX4 has not answered the request for {missing[0]}",
-                "Wait a few seconds; if it stays so, check the wire from this computer's TX."
-            );
+            return LinkChecks.Unanswered(situation.Px4, Name, "its parameters");
         }
 
+        if (table.Missing.Intersect(Essential).ToArray() is [_, ..] essential)
+        {
+            return Fail(Name, $"this PX4 answers, but has no {string.Join(" or ", essential)}", LinkChecks.FlashTested);
+        }
+
+        IReadOnlyDictionary<string, double> parameters = table.Values;
+        string missing = string.Join(" or ", table.Missing.Except(OfSomeVersions));
         CheckResult?[] findings =
         [
             .. WithoutTheAgent(situation, parameters),
             .. Failsafes.Where(failsafe => IsOn(failsafe, parameters)).Select(failsafe => failsafe.Judge(parameters)),
             .. Others(parameters),
-            missing.Length > 0
-                ? Warn(
+            Takeover(parameters),
+            missing == ""
+                ? null
+                : Warn(
                     Name,
-                    $"this PX4 has no {string.Join(" or ", missing)}",
-                    "Check in QGroundControl that no failsafe is set to Return."
-                )
-                : null,
+                    $"this PX4 has no {missing}",
+                    "Check in QGroundControl that no failsafe is set to Return, and that its limits suit the flight."
+                ),
         ];
-        CheckResult[] problems = [.. findings.OfType<CheckResult>().OrderByDescending(problem => problem.Level)];
-        return problems.Length == 0
-            ? Pass(
+        return Gravest(Name, findings)
+            ?? Pass(
                 Name,
                 $"none leaves its lane; COM_OBL_RC_ACT {parameters[OffboardLossAction]} after {parameters[OffboardLossTimeout]:0.#} s without setpoints"
-            )
-            : new CheckResult(
-                Name,
-                problems[0].Level,
-                string.Join("; ", problems.Select(problem => problem.Detail)),
-                string.Join(' ', problems.Select(problem => problem.Remedy))
             );
     }
 
@@ -102,10 +107,11 @@ internal static class FailsafeCheck
         }
 
         const int WarnsOnly = 0,
-            HoldOnLinkLoss = 1;
+            HoldOnLinkLoss = 1,
+            HoldWithoutFailsafe = 7;
         bool hovers =
             action != Land
-            || parameters.GetValueOrDefault(TransmitterLossAction) == HoldOnLinkLoss
+            || parameters.GetValueOrDefault(TransmitterLossAction) is HoldOnLinkLoss or HoldWithoutFailsafe
             || parameters.GetValueOrDefault(GroundLinkLossAction) == HoldOnLinkLoss;
         if (parameters[LowBatteryAction] == WarnsOnly)
         {
@@ -120,7 +126,6 @@ internal static class FailsafeCheck
 
     private static IEnumerable<CheckResult> Others(IReadOnlyDictionary<string, double> parameters)
     {
-        const int OverrideInOffboard = 2;
         if (parameters[DisarmAfterLanding] is not (> 0 and < double.PositiveInfinity))
         {
             yield return Fail(Name, "PX4 would not disarm after landing", "Set COM_DISARM_LAND to 2.");
@@ -139,29 +144,51 @@ internal static class FailsafeCheck
         {
             yield return Fail(Name, $"to hold, PX4 would climb to {heightM:0.#} m", "Set NAV_MIN_LTR_ALT to -1.");
         }
-
-        if (((int)parameters[StickOverride] & OverrideInOffboard) == 0)
-        {
-            yield return Warn(
-                Name,
-                "moving the sticks will not take over, and only the mode switch will",
-                "Set COM_RC_OVERRIDE to 3."
-            );
-        }
     }
 
+    private static CheckResult? Takeover(IReadOnlyDictionary<string, double> parameters)
+    {
+        const int OverrideInOffboard = 2;
+        const string SticksDoNothing = "moving the sticks will not take over, and only the mode switch will";
+        if (parameters.TryGetValue(StickOverrideSpeed, out double travelPerS))
+        {
+            return travelPerS >= 0 ? null : Warn(Name, SticksDoNothing, $"Set {StickOverrideSpeed} to 1.");
+        }
+
+        if (parameters.TryGetValue(StickOverride, out double modes))
+        {
+            return ((int)modes & OverrideInOffboard) != 0
+                ? null
+                : Warn(Name, SticksDoNothing, $"Set {StickOverride} to 3.");
+        }
+
+        return Warn(
+            Name,
+            $"this PX4 has no {StickOverride} or {StickOverrideSpeed}, so moving the sticks may not take over",
+            "Take over with the mode switch."
+        );
+    }
+
+    /// <param name="Stays">The actions that are known to keep the craft where it is, or to land it there. No other passes.</param>
     /// <param name="Drops">The actions that stop the motors. Local rules may call for one, so they only warn.</param>
-    private sealed record Failsafe(string Parameter, string When, double[] Returns, double[] Drops, string Advised)
+    private sealed record Failsafe(string Parameter, string When, double[] Stays, double[] Drops, string Advised)
     {
         public CheckResult? Judge(IReadOnlyDictionary<string, double> parameters)
         {
             double action = parameters.GetValueOrDefault(Parameter);
             string remedy = $"Set {Parameter} to {Advised}.";
-            return Returns.Contains(action)
-                    ? Fail(Name, $"{When} PX4 would climb and return through the other lanes", remedy)
-                : Drops.Contains(action)
-                    ? Warn(Name, $"{When} PX4 would stop the motors and fall through the lanes below", remedy)
-                : null;
+            if (Stays.Contains(action))
+            {
+                return null;
+            }
+
+            return Drops.Contains(action)
+                ? Warn(Name, $"{When} PX4 would stop the motors and fall through the lanes below", remedy)
+                : Fail(
+                    Name,
+                    $"{When} PX4 may climb and return through the other lanes, since {Parameter} is {action}",
+                    remedy
+                );
         }
     }
 }

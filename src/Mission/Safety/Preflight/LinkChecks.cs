@@ -8,6 +8,23 @@ namespace OnboardConsensus.Mission.Safety.Preflight;
 /// <summary>Whether the right autopilot is heard, clearly and often enough.</summary>
 internal static class LinkChecks
 {
+    public const string FlashTested = "Flash PX4 v1.16, v1.17 or v1.18.";
+    private static readonly Version NewestTested = new(1, 18);
+
+    /// <summary>For a check that waits for an answer from a PX4 that is heard.</summary>
+    public static CheckResult Unanswered(Px4Monitor px4, string check, string what) =>
+        px4.Signs
+            ? Fail(
+                check,
+                $"PX4 requires signed messages, and ignores the request for {what}",
+                "Turn MAVLink signing off, or delete mavlink/mavlink-signing-key.bin from its SD card and reboot it."
+            )
+            : Fail(
+                check,
+                $"PX4 has not answered the request for {what}",
+                "Wait a few seconds; if it stays so, check the wire from this computer's TX."
+            );
+
     public static CheckResult Link(Situation situation, double nowS)
     {
         const string Name = "link";
@@ -16,6 +33,11 @@ internal static class LinkChecks
         if (devices.Host?.Link is { Error: not null } link)
         {
             return Unopened(address, link);
+        }
+
+        if (situation.Px4 is { Signs: true, ParameterTable.HasAnswered: false } && situation.Px4.Connected(nowS))
+        {
+            return Unanswered(situation.Px4, Name, "its parameters");
         }
 
         if (situation.Px4.Connected(nowS))
@@ -94,7 +116,7 @@ internal static class LinkChecks
         const string Name = "system_id";
         if (!situation.Vehicle.IsPx4)
         {
-            return Fail(Name, "the autopilot is not PX4", "Flash PX4 v1.16 or later.");
+            return Fail(Name, "the autopilot is not PX4", FlashTested);
         }
 
         if (nowS - situation.Px4.TwinHeardAtS < 5)
@@ -107,13 +129,9 @@ internal static class LinkChecks
         }
 
         uint packed = situation.Vehicle.FirmwareVersion ?? 0;
-        if (situation.Vehicle.FirmwareVersion is null && !situation.Px4.HasSaidAll)
+        if (situation.Vehicle.FirmwareVersion is null && !situation.Px4.ParameterTable.IsWhole)
         {
-            return Fail(
-                Name,
-                "PX4 has not told its version",
-                "Wait a few seconds; if it stays so, check the wire from this computer's TX."
-            );
+            return Unanswered(situation.Px4, Name, "its version");
         }
 
         // Before v1.16 nearly every board lacks CURRENT_MODE, without which a takeover shows up to a second late.
@@ -125,7 +143,16 @@ internal static class LinkChecks
 
         if (version < new Version(1, 16))
         {
-            return Fail(Name, $"the autopilot runs PX4 v{version}", "Flash PX4 v1.16 or later.");
+            return Fail(Name, $"the autopilot runs PX4 v{version}", FlashTested);
+        }
+
+        if (new Version(version.Major, version.Minor) > NewestTested)
+        {
+            return Warn(
+                Name,
+                $"PX4 v{version} is newer than v{NewestTested}, the newest that this release was tested with",
+                "Try it first with onboard-sim fly --px4, and check that no new failsafe is set to Return."
+            );
         }
 
         if (situation.Px4.OtherSystems.Count > 0)

@@ -1,5 +1,6 @@
 using OnboardConsensus.Mission.Ports;
 using OnboardConsensus.Mission.Settings;
+using OnboardConsensus.Mission.Vehicle;
 using static OnboardConsensus.Mission.Ports.CheckResult;
 
 namespace OnboardConsensus.Mission.Safety.Preflight;
@@ -17,9 +18,29 @@ internal static class PilotCheck
             ? $"the throttle stick is at {100 * at:0}%, so a takeover would {(at < 0.5f ? "sink or fall" : "climb")} through the lanes"
             : null;
 
-    public static CheckResult Run(Situation situation, double nowS)
+    /// <summary>Why the sticks forbid a take-off by command or button, or null.</summary>
+    public static Concern? StickProblem(Situation situation, double nowS)
     {
         float? throttle = situation.Px4.Throttle(nowS);
+        if (throttle is null && situation.Vehicle.HasTransmitter)
+        {
+            return new(
+                "a transmitter is connected, but PX4 has not reported its sticks",
+                "Wait a few seconds; if it stays so, calibrate the radio."
+            );
+        }
+
+        return ThrottleProblem(throttle) is { } problem
+            ? new(problem, "Centre it before the start, and leave it there: moving it in flight takes over.")
+            : null;
+    }
+
+    public static CheckResult Run(Situation situation, double nowS) =>
+        Gravest(Name, [KillSwitch(situation), Sticks(situation, nowS)])
+        ?? Pass(Name, $"kill switch off, throttle stick at {100 * situation.Px4.Throttle(nowS):0}%");
+
+    private static CheckResult? KillSwitch(Situation situation)
+    {
         if (situation.Vehicle.MotorsCut)
         {
             return Fail(
@@ -29,29 +50,35 @@ internal static class PilotCheck
             );
         }
 
-        if (throttle is null)
-        {
-            return situation.Vehicle.HasTransmitter
-                ? Warn(Name, "PX4 does not report the sticks", "Check yourself that the throttle stick is centred.")
-                : Warn(
-                    Name,
-                    "no transmitter is connected, so nobody could take over",
-                    "Switch it on, and centre its throttle stick."
-                );
-        }
+        return situation.Px4.Parameters.TryGetValue(Px4Parameters.KillSwitchChannel, out double channel) && channel == 0
+            ? Warn(
+                Name,
+                "no kill switch is mapped",
+                $"Set {Px4Parameters.KillSwitchChannel} to the channel of a switch."
+            )
+            : null;
+    }
 
-        if (ThrottleProblem(throttle) is { } problem)
+    private static CheckResult? Sticks(Situation situation, double nowS)
+    {
+        if (StickProblem(situation, nowS) is { } concern)
         {
             // A pilot who flies it up arms with the stick down, and hovers with it centred.
             return situation.Fleet.Mission.Start == StartKind.Offboard
-                ? Warn(Name, problem, "That suits a pilot's take-off. Centre it for a start by command or button.")
-                : Fail(
+                ? Warn(
                     Name,
-                    problem,
-                    "Centre it before the start, and leave it there: moving it in flight takes over."
-                );
+                    concern.Problem,
+                    "That suits a pilot's take-off. Centre it for a start by command or button."
+                )
+                : Fail(Name, concern.Problem, concern.Remedy);
         }
 
-        return Pass(Name, $"kill switch off, throttle stick at {100 * throttle:0}%");
+        return situation.Px4.Throttle(nowS) is null
+            ? Warn(
+                Name,
+                "no transmitter is connected, so nobody could take over",
+                "Switch it on, and centre its throttle stick."
+            )
+            : null;
     }
 }

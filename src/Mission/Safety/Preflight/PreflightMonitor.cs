@@ -7,6 +7,7 @@ internal sealed class PreflightMonitor(Situation situation, IEventOutput events)
 {
     private readonly CheckResult _lanesAsFiled = FleetChecks.LanesAsFiled(situation);
     private readonly CheckResult[] _layout = [CameraChecks.MarkerSize(situation), CameraChecks.Frame(situation)];
+    private readonly LimitsCheck _limits = new(situation);
     private double _nextRunS;
     private string[] _recorded = ["nothing yet"];
 
@@ -29,7 +30,7 @@ internal sealed class PreflightMonitor(Situation situation, IEventOutput events)
         [
             LinkChecks.Link(situation, nowS),
             .. LinkChecks.Console(situation),
-            .. situation.Px4.Connected(nowS) ? AutopilotResults(nowS) : [],
+            .. IsTalking(nowS) ? AutopilotResults(nowS) : [],
             CameraChecks.Frames(situation, nowS),
             _lanesAsFiled.Level == CheckLevel.Fail
                 ? _lanesAsFiled
@@ -63,6 +64,10 @@ internal sealed class PreflightMonitor(Situation situation, IEventOutput events)
         }
     }
 
+    /// <summary>Otherwise the link's own check fails, and the others would only blame the wrong thing.</summary>
+    private bool IsTalking(double nowS) =>
+        situation.Px4.Connected(nowS) && situation.Px4 is not { Signs: true, ParameterTable.HasAnswered: false };
+
     private CheckResult[] AutopilotResults(double nowS) =>
         [
             LinkChecks.SystemId(situation, nowS),
@@ -71,6 +76,8 @@ internal sealed class PreflightMonitor(Situation situation, IEventOutput events)
             VehicleChecks.Accuracy(situation),
             VehicleChecks.OnPad(situation),
             FailsafeCheck.Run(situation),
+            _limits.Run(),
+            ArmingCheck.Run(situation, nowS),
             PilotCheck.Run(situation, nowS),
             VehicleChecks.Battery(situation),
         ];

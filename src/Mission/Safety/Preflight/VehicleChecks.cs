@@ -22,9 +22,6 @@ internal static class VehicleChecks
                     : Mav.RelativePositionValid
             );
 
-        // PX4's own verdict depends on the mode it is in: Offboard fails until a stream starts, and Hold needs a global position.
-        bool verdictApplies =
-            vehicle.Mode != Px4Mode.Offboard && (vehicle.Estimator?.Flags & Mav.AbsolutePositionValid) != 0;
         if (
             vehicle.Estimator is not { } estimator
             || (estimator.Flags & needed) != needed
@@ -58,15 +55,6 @@ internal static class VehicleChecks
                 Name,
                 "no sensor backs PX4's position or height yet",
                 "Expect this only with optical flow. Otherwise check the position source."
-            );
-        }
-
-        if (verdictApplies && (vehicle.System?.OnboardControlSensorsHealth & Mav.PreArmCheckSensor) is null or 0)
-        {
-            return Warn(
-                Name,
-                $"PX4's own checks do not pass in {vehicle.Mode} mode, so it may refuse to arm",
-                "QGroundControl lists them."
             );
         }
 

@@ -163,3 +163,25 @@ internal struct Odometry : IMavlinkMessage
 
     public static MessageInfo Info => new(Id: 331, CrcExtra: 91, Version1Bytes: 230);
 }
+
+[StructLayout(LayoutKind.Sequential, Pack = 1)]
+internal struct HilGps : IMavlinkMessage
+{
+    public ulong TimeUsec;
+    public int Lat;
+    public int Lon;
+    public int Alt;
+    public ushort Eph;
+    public ushort Epv;
+    public ushort Vel;
+    public short Vn;
+    public short Ve;
+    public short Vd;
+    public ushort Cog;
+    public byte FixType;
+    public byte SatellitesVisible;
+    public byte Id;
+    public ushort Yaw;
+
+    public static MessageInfo Info => new(Id: 113, CrcExtra: 124, Version1Bytes: 36);
+}

@@ -1,0 +1,41 @@
+using OnboardConsensus.Protocol.Mavlink;
+
+namespace OnboardConsensus.Mission.Vehicle;
+
+/// <summary>
+/// The parameters that PX4 has told since it booted. It says nothing of one that it lacks, just as a dead wire would.
+/// So each round of requests ends with one that every PX4 has, and what stays unanswered in several such rounds is not there.
+/// </summary>
+internal sealed class ParameterTable
+{
+    public const string EndsRound = "MAV_SYS_ID";
+    private const int ConvincingRounds = 5;
+    private readonly Dictionary<string, double> _values = [];
+    private int _rounds;
+
+    public IReadOnlyDictionary<string, double> Values => _values;
+
+    public bool HasAnswered => _rounds > 0;
+
+    /// <summary>Whether this PX4 lacks whatever it has not yet answered.</summary>
+    public bool IsWhole => _rounds >= ConvincingRounds;
+
+    public IEnumerable<string> Missing => Px4Parameters.Names.Where(name => !_values.ContainsKey(name));
+
+    public void Receive(ParamValueMessage parameter)
+    {
+        string name = MavlinkText.Read(parameter.ParamId);
+        if (name == EndsRound)
+        {
+            _rounds++;
+        }
+        else if (Px4Parameters.Names.Contains(name))
+        {
+            // PX4 puts an integer's bytes into the float field.
+            _values[name] =
+                parameter.ParamType == Mav.FloatParameter
+                    ? parameter.ParamValue
+                    : BitConverter.SingleToInt32Bits(parameter.ParamValue);
+        }
+    }
+}
