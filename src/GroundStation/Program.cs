@@ -16,13 +16,14 @@ internal static class Program
                 InitCommand.Create(),
                 WatchCommand.Create(),
                 StatusCommand.Create(),
-                OrderCommand.Create(
-                    CommandKind.Start,
-                    "Arm and take off. Blocked if any of the craft fails its preflight."
-                ),
+                StartCommand.Create(),
                 OrderCommand.Create(CommandKind.Hold, "Stop and hover."),
                 OrderCommand.Create(CommandKind.Resume, "Carry on after a hold."),
                 OrderCommand.Create(CommandKind.Land, "Return to the pad and land, or with --here land on the spot."),
+                OrderCommand.Create(
+                    CommandKind.OnPad,
+                    "Say that a craft which landed elsewhere now stands on its pad."
+                ),
                 ReportCommand.Create(),
                 ReplayCommand.Create(),
                 KeygenCommand.Create(),

@@ -6,11 +6,13 @@ namespace OnboardConsensus.Mission;
 /// <summary>All that a mission starts from, besides the fleet file.</summary>
 /// <param name="Seed">Fixes the walk.</param>
 /// <param name="Nonce">Differs in every life of the agent.</param>
+/// <param name="Kept">The latest first.</param>
 internal sealed record BootInfo(
     byte Robot,
     ulong Seed,
     ulong Nonce,
     double TimeScale,
     CameraModel Camera,
-    SavedMap? Saved
+    SavedMap? Saved,
+    KeptSurvey[]? Kept = null
 );

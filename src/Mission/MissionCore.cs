@@ -53,7 +53,13 @@ internal sealed class MissionCore
         var briefing = new Briefing(fleet, robot, boot.Camera, airspace ?? new Airspace(fleet), boot.TimeScale);
 
         var px4 = new Px4Monitor(robot.Id, briefing.TimeoutScale, _output);
-        var navigation = new Navigation(fleet, robot, px4.Vehicle, boot.Saved?.Anchor);
+        var navigation = new Navigation(
+            fleet,
+            robot,
+            px4.Vehicle,
+            new PadMemory(px4, boot.Saved?.Anchor),
+            boot.Saved?.Anchor
+        );
         var peers = new PeerTable(fleet, robot, briefing.TimeoutScale);
         var tethers = new Tethers(briefing, boot.Nonce, _output);
         _company = new Company(
@@ -72,7 +78,7 @@ internal sealed class MissionCore
             _company.Footing
         );
 
-        Maps = new MapKeeper(briefing, navigation, _output, _output, boot.Nonce, boot.Saved);
+        Maps = new MapKeeper(briefing, navigation, _output, _output, boot.Nonce, boot.Saved, boot.Kept ?? []);
         _exchange = new MapExchange(briefing, navigation, peers, _output, Maps);
         _broadcaster = new Broadcaster(briefing, peers, _output, Maps, _exchange);
 
@@ -203,7 +209,10 @@ internal sealed class MissionCore
                 _commander.Stop(nowS);
                 break;
             case InputKind.StartButton:
-                _commander.Execute(new OperatorCommand { Kind = CommandKind.Start }, nowS);
+                _commander.PressStartButton(nowS);
+                break;
+            case InputKind.RecalledMap:
+                Maps.OnRecalled(JsonSerializer.Deserialize(payload, MissionJson.Default.RecalledMap)!);
                 break;
         }
     }
@@ -217,7 +226,7 @@ internal sealed class MissionCore
             _survey.Plan(nowS);
         }
 
-        _commander.Tick(nowS);
+        CommandResult? startResult = _commander.Tick(nowS);
         _tether.Tick(nowS);
         _situation.Px4.Tick(nowS);
         _controls.Tick(nowS);
@@ -229,7 +238,18 @@ internal sealed class MissionCore
         _jumps.Tick(hasUsedPosition: Flight.Phase > FlightPhase.Climbing || _padCheck.IsNeeded);
         _exchange.Tick(nowS);
         Maps.Tick(nowS);
+        // The report goes before the answer, so that whoever asked has the reason too.
+        if (startResult is not null)
+        {
+            _broadcaster.Hurry();
+        }
+
         _broadcaster.Tick(Status(nowS), _report, nowS);
+        if (startResult is { } result)
+        {
+            _relay.Conclude(result);
+        }
+
         _plans.Tick(nowS);
         _logbook.Tick(nowS);
         if (MayExit)
@@ -364,7 +384,8 @@ internal sealed class MissionCore
                 .. _situation.Peers.All.Select(peer => new LinkReport(
                     peer.Settings.Id,
                     Math.Round(Math.Min(1, peer.LinkQuality / 0.9), 2),
-                    _exchange.MeetingsWith(peer)
+                    _exchange.MeetingsWith(peer),
+                    Ready: _situation.Peers.IsTimely(_output.NowS - peer.HeardAtS) && peer.Status.Has(StatusBits.Ready)
                 )),
             ],
             _situation.Devices.Host?.Mesh.Rejected ?? [],
@@ -376,6 +397,9 @@ internal sealed class MissionCore
                 ? Math.Round(Flight.TimeLeftS(_output.NowS), 1)
                 : null,
             _output.RecentFaults,
-            _output.FaultCount
+            _output.FaultCount,
+            _commander.MayStart(_output.NowS),
+            _commander.StartFailure,
+            [.. Maps.Kept]
         );
 }

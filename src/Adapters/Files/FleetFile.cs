@@ -214,6 +214,7 @@ internal static class FleetFile
                 "python3 colour_detector.py"
             ),
             Labels = labels,
+            RepeatsIds = markers.OptionalFlag("repeat_ids") ?? false,
         };
     }
 

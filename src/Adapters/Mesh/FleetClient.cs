@@ -8,14 +8,13 @@ using OnboardConsensus.Protocol.Peers;
 namespace OnboardConsensus.Adapters.Mesh;
 
 /// <summary>One command to some craft, and their answers so far. Null stands for none yet.</summary>
-internal sealed record Order(
-    CommandKind Kind,
-    uint Sequence,
-    uint RunId,
-    double GiveUpAtS,
-    Dictionary<byte, CommandResult?> Answers
-)
+internal sealed record Order(CommandKind Kind, uint Sequence, uint RunId, Dictionary<byte, CommandResult?> Answers)
 {
+    public double GiveUpAtS { get; set; }
+
+    /// <summary>The craft that are to continue a survey other than their own. A start under its id makes every release join it.</summary>
+    public byte[] Joining { get; init; } = [];
+
     /// <summary>The craft whose answer has still to be held against a status.</summary>
     public HashSet<byte> Unchecked { get; } = [];
 
@@ -100,17 +99,31 @@ internal sealed class FleetClient : IDisposable
         });
 
     /// <summary>Sends at once, and again until each craft answers, a newer order replaces this one, or the time is up.</summary>
-    public Order Command(CommandKind kind, IEnumerable<byte> robots, double timeoutS = DefaultTimeoutS)
+    /// <param name="runId">The survey to continue. Null for a new one, or to leave the choice to the craft.</param>
+    public Order Command(
+        CommandKind kind,
+        IEnumerable<byte> robots,
+        double timeoutS = DefaultTimeoutS,
+        uint? runId = null
+    )
     {
         lock (_lock)
         {
             var order = new Order(
                 kind,
                 ++_sequence,
-                (uint)Nonce.Next() | 1,
-                NowS + timeoutS,
+                runId ?? (uint)Nonce.Next() | 1,
                 robots.Distinct().ToDictionary(id => id, _ => (CommandResult?)null)
-            );
+            )
+            {
+                GiveUpAtS = NowS + timeoutS,
+                Joining =
+                [
+                    .. _crafts
+                        .Where(craft => runId is not null && craft.IsLive(NowS) && craft.Status?.RunId != runId)
+                        .Select(craft => craft.Settings.Id),
+                ],
+            };
             foreach (byte robot in order.Answers.Keys)
             {
                 _pending[robot] = order;
@@ -178,7 +191,7 @@ internal sealed class FleetClient : IDisposable
             _mesh.Session,
             order.Sequence,
             ++_attempt,
-            order.Kind,
+            order.Joining.Contains(robot) ? CommandKind.Start : order.Kind,
             robot,
             _tickets.GetValueOrDefault(robot),
             order.RunId
@@ -198,6 +211,15 @@ internal sealed class FleetClient : IDisposable
             {
                 craft?.OnStatus(body, NowS - envelope.AgeS);
                 CheckAnswer(envelope.Sender, craft?.Status);
+                // A start is answered only once PX4 has armed or refused, and the agent limits that time.
+                if (
+                    craft?.Status?.Phase == FlightPhase.Arming
+                    && _pending.GetValueOrDefault(envelope.Sender) is { } order
+                    && order.Kind.IsStart()
+                )
+                {
+                    order.GiveUpAtS = Math.Max(order.GiveUpAtS, NowS + CraftView.StaleS);
+                }
             }
             else if (envelope.Type == PeerMessageType.Report)
             {

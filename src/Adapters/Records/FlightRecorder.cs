@@ -1,6 +1,5 @@
 using System.Buffers;
 using System.Buffers.Binary;
-using System.Text;
 using System.Text.Json;
 using OnboardConsensus.Adapters.Files;
 using OnboardConsensus.Mission;
@@ -21,13 +20,14 @@ internal sealed class FlightRecorder : IDisposable
 
     // The date is read once, so that a clock set in mid-flight cannot bend the .tlog's time line.
     private readonly long _originUs;
-    private SavedMap? _unsaved;
+
     private volatile string? _saveError;
 
     public FlightRecorder(RecordFolder folder, Fleet fleet, BootInfo boot, double nowS)
     {
         long limitBytes = fleet.RecordsLimitMb * (1L << 20);
         (_folder, _path) = (folder, folder.BeginRecord(limitBytes / 2));
+        Maps = new MapStore(folder, _path);
         _originUs = (DateTimeOffset.UtcNow.ToUnixTimeMilliseconds() * 1000) - (long)(nowS * 1e6);
         File.WriteAllText(Path.Combine(_path, RecordFolder.FleetName), TomlText.Of(fleet.InForce));
         _events = new LogFile(Path.Combine(_path, RecordFolder.EventsName), limitBytes / 10);
@@ -45,6 +45,8 @@ internal sealed class FlightRecorder : IDisposable
         );
         _inputs.Append(InputLog.Magic, first.WrittenSpan);
     }
+
+    public MapStore Maps { get; }
 
     public long Bytes => _events.Bytes + _inputs.Bytes + _tlog.Bytes;
 
@@ -76,18 +78,13 @@ internal sealed class FlightRecorder : IDisposable
     public void AppendEvent(FlightEvent flightEvent) =>
         _events.Append(JsonSerializer.SerializeToUtf8Bytes(flightEvent, MissionJson.Default.FlightEvent), "\n"u8);
 
-    public void Save(SavedMap map) => Volatile.Write(ref _unsaved, map);
-
     public void Flush(bool toDisk)
     {
         // Inputs go first, so that every recorded decision has the inputs that led to it.
         _inputs.Flush(toDisk);
         _events.Flush(toDisk);
         _tlog.Flush(toDisk);
-        if (Volatile.Read(ref _unsaved) is { } map && TrySave(map))
-        {
-            Interlocked.CompareExchange(ref _unsaved, null, map);
-        }
+        FlushMaps();
     }
 
     public void Dispose()
@@ -99,15 +96,14 @@ internal sealed class FlightRecorder : IDisposable
         DropReserve();
     }
 
-    private bool TrySave(SavedMap map)
+    private void FlushMaps()
     {
         try
         {
-            byte[] json = Encoding.UTF8.GetBytes(JsonSerializer.Serialize(map, MissionJson.Default.SavedMap) + "\n");
-            AtomicFile.Write(_folder.MapPath, json);
-            AtomicFile.Write(Path.Combine(_path, $"map-{map.RunId:x8}.json"), json);
-            _saveError = null;
-            return true;
+            if (Maps.Flush())
+            {
+                _saveError = null;
+            }
         }
         catch (Exception error)
         {
@@ -118,7 +114,6 @@ internal sealed class FlightRecorder : IDisposable
             _inputs.End(_saveError);
             _tlog.End(_saveError);
             DropReserve();
-            return false;
         }
     }
 

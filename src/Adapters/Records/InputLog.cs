@@ -61,7 +61,7 @@ internal sealed class InputLog
     private static bool Fits(InputKind kind, int length) =>
         kind switch
         {
-            InputKind.Boot => length > 0,
+            InputKind.Boot or InputKind.RecalledMap => length > 0,
             InputKind.Tick or InputKind.StopSignal or InputKind.StartButton => length == 0,
             InputKind.Mavlink => length is > 0 and <= MaxMavlinkBytes,
             InputKind.Peer => PeerPayload.Fits(length),

@@ -2,6 +2,7 @@ using System.Text.Json;
 using OnboardConsensus.Adapters.Files;
 using OnboardConsensus.Mission.Ports;
 using OnboardConsensus.Mission.Settings;
+using OnboardConsensus.Protocol.Peers;
 
 namespace OnboardConsensus.Adapters.Records;
 
@@ -16,6 +17,8 @@ internal sealed class RecordFolder(string root, int robotId)
     public string Path { get; } = System.IO.Path.Combine(root, $"robot-{robotId}");
 
     public string MapPath => System.IO.Path.Combine(Path, "map.json");
+
+    private string SurveysPath => System.IO.Path.Combine(Path, "surveys");
 
     public static SavedMap ReadMap(string path)
     {
@@ -36,21 +39,55 @@ internal sealed class RecordFolder(string root, int robotId)
     /// <summary>The saved map, if it is of this mission and grid. One that cannot be read is set aside, never overwritten.</summary>
     public SavedMap? Resume(Fleet fleet, Action<string> warn)
     {
-        try
+        SavedMap? map = ReadOrSetAside(MapPath, warn);
+        if (map?.GridId != fleet.Identity.GridId || map.Columns * map.Rows != fleet.Grid.NodeCount)
         {
-            SavedMap? map = File.Exists(MapPath) ? ReadMap(MapPath) : null;
-            return map?.GridId != fleet.Identity.GridId || map.Columns * map.Rows != fleet.Grid.NodeCount ? null
-                : map.MissionId == fleet.Identity.MissionId ? map
-                : map with { RunId = 0, Occupied = [], Empty = [], Entries = [], Findings = [] };
-        }
-        catch (InputException error)
-        {
-            string aside = $"{MapPath}.unreadable-{Records().Count()}";
-            File.Move(MapPath, aside, overwrite: true);
-            warn($"{error.Message} It is kept as {aside}, and the map starts empty.");
             return null;
         }
+
+        return Fits(map, fleet) ? map : map with { RunId = 0, Occupied = [], Empty = [], Entries = [], Findings = [] };
     }
+
+    /// <summary>Copies the saved map to those that are kept, since it is about to be replaced.</summary>
+    /// <param name="unless">The survey that replaces it, which needs no copy of itself.</param>
+    public void KeepMap((uint Run, uint Mission, uint Grid)? unless)
+    {
+        if (
+            ReadOrSetAside(MapPath) is not { } map
+            || !map.IsWorthKeeping()
+            || (map.RunId, map.MissionId, map.GridId) == unless
+        )
+        {
+            return;
+        }
+
+        // A map that was saved while its survey was being recalled holds only a part of it.
+        if (!(ReadKept(map.RunId)?.Entries.Length > map.Entries.Length))
+        {
+            Directory.CreateDirectory(SurveysPath);
+            AtomicFile.Write(KeptPath(map.RunId), File.ReadAllBytes(MapPath));
+        }
+    }
+
+    public SavedMap? ReadKept(uint runId) => ReadOrSetAside(KeptPath(runId));
+
+    /// <summary>The kept surveys of this mission and grid, the latest first as far as the craft's date tells.</summary>
+    public KeptSurvey[] KeptSurveys(Fleet fleet) =>
+        !Directory.Exists(SurveysPath)
+            ? []
+            :
+            [
+                .. Directory
+                    .EnumerateFiles(SurveysPath, "*.json")
+                    .OrderByDescending(File.GetLastWriteTimeUtc)
+                    .Select(path =>
+                        ReadOrSetAside(path) is { } map && path == KeptPath(map.RunId) && Fits(map, fleet)
+                            ? KeptSurvey.Of(map)
+                            : null
+                    )
+                    .OfType<KeptSurvey>()
+                    .Take(KeptSurvey.MostListed + 1),
+            ];
 
     /// <summary>Oldest first. Numbered, not dated, because the date on a craft cannot be trusted.</summary>
     public IEnumerable<DirectoryInfo> Records() =>
@@ -76,6 +113,27 @@ internal sealed class RecordFolder(string root, int robotId)
         }
 
         return Directory.CreateDirectory(System.IO.Path.Combine(Path, $"{next:0000}")).FullName;
+    }
+
+    private static bool Fits(SavedMap map, Fleet fleet) =>
+        new FleetIdentity(map.MissionId, map.GridId) == fleet.Identity
+        && map.Columns * map.Rows == fleet.Grid.NodeCount;
+
+    private string KeptPath(uint runId) => System.IO.Path.Combine(SurveysPath, $"{runId:x8}.json");
+
+    private SavedMap? ReadOrSetAside(string path, Action<string>? warn = null)
+    {
+        try
+        {
+            return File.Exists(path) ? ReadMap(path) : null;
+        }
+        catch (InputException error)
+        {
+            string aside = $"{path}.unreadable-{Records().Count()}";
+            File.Move(path, aside, overwrite: true);
+            warn?.Invoke($"{error.Message} It is kept as {aside}, and the map starts empty.");
+            return null;
+        }
     }
 
     private static long SizeBytes(DirectoryInfo record) => record.EnumerateFiles().Sum(file => file.Length);

@@ -1,5 +1,4 @@
 using System.CommandLine;
-using System.Globalization;
 using System.Text.Json.Nodes;
 using OnboardConsensus.Adapters.Cli;
 using OnboardConsensus.Ground.Records;
@@ -13,15 +12,7 @@ internal static class ReportCommand
     {
         Argument<string> folder = new("folder") { Description = "The folder that holds robot-1, robot-2 and so on." };
         Option<int[]> features = WatchCommand.TruthOption();
-        Option<uint?> run = CommandLine.Parsed<uint?>(
-            "--run",
-            "Which run, where the records hold several. [default: the last]",
-            text =>
-                uint.TryParse(text, NumberStyles.HexNumber, null, out uint id)
-                    ? id
-                    : throw new FormatException($"'{text}' is not a run's eight hexadecimal digits."),
-            null
-        );
+        Option<uint?> run = RunOption.Create("Which run, where the records hold several. [default: the last]");
         Option<bool> json = CommandLine.JsonOption();
         var command = new Command("report", "Write report.html there, and export the maps and events.")
         {

@@ -108,6 +108,7 @@ internal static class StatusCommand
             : "";
         return text
             + claim
+            + Surveys(crafts)
             + string.Concat(
                 crafts.SelectMany(craft =>
                     CraftSummary
@@ -119,5 +120,19 @@ internal static class StatusCommand
                         )
                 )
             );
+    }
+
+    private static string Surveys(IReadOnlyList<CraftView> crafts)
+    {
+        IEnumerable<string> held = crafts
+            .Where(craft => craft.Status is { RunId: not 0 })
+            .GroupBy(craft => craft.Status!.Value.RunId, craft => craft.Settings.Id)
+            .Select(holders => $"Survey {holders.Key:x8} is on robot {string.Join(", ", holders)}.\n");
+        IEnumerable<string> kept = SurveyChoice
+            .Kept(crafts)
+            .Select(survey =>
+                $"Survey {survey.RunId:x8} is kept, with {survey.DecidedNodes} nodes decided and {survey.Markers} occupied.\n"
+            );
+        return string.Concat(held.Concat(kept));
     }
 }

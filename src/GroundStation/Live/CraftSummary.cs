@@ -15,9 +15,6 @@ internal static class CraftSummary
 {
     public static bool IsIdle(CraftView craft) => craft.Status?.Phase.IsIdle() == true;
 
-    public static bool FailsPreflight(CraftView craft, double nowS) =>
-        craft.IsLive(nowS) && IsIdle(craft) && craft.Status?.Has(StatusBits.Ready) == false;
-
     public static IEnumerable<CheckResult> Problems(CraftView craft) =>
         IsIdle(craft) ? (craft.Report?.Checks ?? []).Where(check => check.Level != CheckLevel.Pass) : [];
 
@@ -50,6 +47,16 @@ internal static class CraftSummary
         CraftView[] judged = flown.Any(craft => craft.IsLive(nowS))
             ? [.. flown.Where(craft => craft.IsLive(nowS))]
             : flown;
+        // A silent craft's doubts may have reached this station and not its peers, who hold its looks.
+        CraftView? doubter = flown
+            .Except(judged)
+            .FirstOrDefault(silent =>
+                silent.Report!.Verdict == Verdict.Suspect && judged.Any(craft => HasLooksOf(craft, silent))
+            );
+        if (doubter is not null)
+        {
+            return (Verdict.Suspect, doubter.Report!.Cause);
+        }
 
         // A copy of a map that is still on its way would look like a disagreement.
         bool whole = judged.All(craft => craft.Held == craft.Status!.Value.Map);
@@ -89,9 +96,14 @@ internal static class CraftSummary
                     ? FlightEvent.Rounded(located.PositionM).ToJsonArray()
                     : null,
             ["battery_percent"] = craft.Status is { BatteryPercent: >= 0 and var percent } ? percent : null,
+            ["run"] = craft.Status is { RunId: not 0 and var runId } ? $"{runId:x8}" : null,
             ["occupied"] = craft.Map.Occupied.ToNumbers().ToJsonArray(),
             ["report"] = craft.Report is { } report
                 ? JsonSerializer.SerializeToNode(report, MissionJson.Default.CraftReport)
                 : null,
         };
+
+    private static bool HasLooksOf(CraftView craft, CraftView observer) =>
+        craft.Status?.RunId == observer.Status?.RunId
+        && craft.Map.Entries().Any(entry => entry.Observer == observer.Settings.Id);
 }

@@ -3,6 +3,7 @@ using System.Text.Json.Nodes;
 using OnboardConsensus.Adapters.Cli;
 using OnboardConsensus.Adapters.Mesh;
 using OnboardConsensus.Adapters.Platform;
+using OnboardConsensus.Mission.Ports;
 using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Protocol.Fusion;
 using OnboardConsensus.Protocol.Grids;
@@ -55,25 +56,16 @@ internal sealed class FleetWatch : IDisposable
                 return "No such robot.";
             }
 
-            int[] unfit =
-            [
-                .. crafts
-                    .Where(craft =>
-                        robots.Contains(craft.Settings.Id) && CraftSummary.FailsPreflight(craft, Client.NowS)
-                    )
-                    .Select(craft => (int)craft.Settings.Id),
-            ];
-            if (kind == CommandKind.Start && unfit.Length > 0)
+            SurveyChoice? survey =
+                kind == CommandKind.Continue ? SurveyChoice.Of(crafts, named: null, Client.NowS) : null;
+            if (
+                kind.IsStart() && (new StartGate(crafts, robots, Client.NowS).Refusal ?? survey?.Refusal) is { } refusal
+            )
             {
-                return $"Preflight fails on robot {string.Join(", ", unfit)}.";
+                return refusal;
             }
 
-            if (kind == CommandKind.Start && CraftSummary.PlanDifference(crafts, Client.NowS) is { } difference)
-            {
-                return difference;
-            }
-
-            _order = Client.Command(kind, robots);
+            _order = Client.Command(kind, robots, runId: survey?.RunId);
             _log.Add(null, $"sent {Choices.NameOf(kind).Replace('_', ' ')} to robot {string.Join(", ", robots)}");
             return null;
         });

@@ -2,6 +2,7 @@ using System.Text.Json.Nodes;
 using OnboardConsensus.Adapters.Cli;
 using OnboardConsensus.Adapters.Mesh;
 using OnboardConsensus.Mission.Ports;
+using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Protocol.Peers;
 
 namespace OnboardConsensus.Ground.Live;
@@ -18,9 +19,32 @@ internal sealed record OrderAnswer(string Result, string[] Failures)
             return CannotBeSent(kind, craft)
                 ? new(
                     CommandAnswers.NotObeyed,
-                    [$"Release {Release.First} cannot land on the spot. Hold it, or use its transmitter."]
+                    [
+                        kind == CommandKind.OnPad
+                            ? "Its release does not know this order. Reboot its autopilot on the pad."
+                            : $"Release {Release.First} cannot land on the spot. Hold it, or use its transmitter.",
+                    ]
                 )
                 : new("no_answer", []);
+        }
+
+        if (result == CommandResult.PreflightFailed && craft.Report?.StartFailure is { } failure)
+        {
+            return new(
+                "not_started",
+                [
+                    $"{failure}.",
+                    .. CraftSummary
+                        .Problems(craft)
+                        .Where(check => check.Level == CheckLevel.Fail)
+                        .Select(check => $"{check}"),
+                ]
+            );
+        }
+
+        if (kind == CommandKind.OnPad && result == CommandResult.AlreadyFlying)
+        {
+            return new(CommandAnswers.NotObeyed, ["It must be disarmed on the ground, and in the pad frame."]);
         }
 
         string name = CommandAnswers.NameOf(kind, result.Value);
@@ -33,7 +57,12 @@ internal sealed record OrderAnswer(string Result, string[] Failures)
     }
 
     public static bool CannotBeSent(CommandKind kind, CraftView craft) =>
-        kind == CommandKind.LandHere && craft.Report?.Release == Release.First;
+        (kind == CommandKind.LandHere && craft.Report?.Release == Release.First)
+        || (kind == CommandKind.OnPad && craft.Report is { MayStart: null });
+
+    /// <summary>For a craft that was not sent its start, because it would refuse.</summary>
+    public static OrderAnswer Unfit(CraftView craft) =>
+        new(Choices.NameOf(CommandResult.PreflightFailed), WorstChecks(craft));
 
     public JsonObject ToJson(CraftView craft) =>
         new()

@@ -82,6 +82,8 @@ internal sealed class WatchServer : IDisposable
         CommandKind? known = kind switch
         {
             "start" => CommandKind.Start,
+            "continue" => CommandKind.Continue,
+            "on_pad" => CommandKind.OnPad,
             "hold" => CommandKind.Hold,
             "resume" => CommandKind.Resume,
             "land" => CommandKind.Land,

@@ -53,10 +53,12 @@ internal sealed record RecordedRun(uint RunId, Fleet Fleet, RobotRun[] Robots, L
             .. FlightRecord.FindAll(folder, notes.Add).SelectMany(SplitByRun),
         ];
         var flown = parts.Where(part => ClockAlignment.StartS(part.Events) is not null).ToList();
+        // A start that PX4 refused is not what anybody wants to see.
+        var lifted = flown.Where(part => part.Events.Any(each => each.Phase == FlightPhase.Climbing)).ToList();
         uint chosen = runId
             ?? (
                 flown.Count > 0
-                    ? flown
+                    ? (lifted.Count > 0 ? lifted : flown)
                         .GroupBy(part => part.Record.Robot)
                         .Select(robot => robot.Last().RunId)
                         .CountBy(id => id)

@@ -125,6 +125,9 @@ internal sealed class Replay : IMissionOutput
     // The answer is among the recorded inputs.
     void IWalkOutput.AskWalk(WalkQuestion question) { }
 
+    // So is this one.
+    void IMapOutput.Recall(uint runId) { }
+
     void IMapOutput.Save(SavedMap map)
     {
         _savedRuns.Add(map.RunId);

@@ -24,10 +24,12 @@ class CraftRow {
       this.more.hidden = !this.more.hidden;
       toggle.setAttribute('aria-expanded', !this.more.hidden);
     };
+    this.onPad = html('button', { hidden: '' }, `Robot ${robot.id} stands on its pad`);
+    this.onPad.onclick = () => send('on_pad', [robot.id]);
     this.element = html('div', { class: 'craft', 'data-robot': robot.id },
       html('div', { class: 'line' }, badge(robot.id, index), html('div', { class: 'who' }, this.state, ' ', html('span', { class: 'name' }, isCrowd() && robot.name === `robot ${robot.id}` ? '' : robot.name), this.facts),
         html('div', { class: 'buttons' }, ...Object.values(this.buttons), toggle)),
-      this.problems, this.more);
+      this.problems, this.onPad, this.more);
   }
 
   update(craft) {
@@ -50,6 +52,7 @@ class CraftRow {
     this.buttons.resume.disabled = craft.live && craft.state !== 'holding';
 
     const checks = craft.report?.checks ?? [];
+    this.onPad.hidden = !(craft.live && isOnGround(craft) && checks.some((check) => check.name === 'pad' && check.remedy?.includes('on-pad')));
     const isUrgent = (check) => isOnGround(craft) && (check.level === 'fail' || (check.level === 'warn' && !isCrowd()));
     const item = (check) => html('li', {}, html('b', {}, `${LEVEL_SIGNS[check.level]} ${check.name}: `), `${check.detail}. ${check.remedy ?? ''}`);
     this.problems.replaceChildren(...checks.filter(isUrgent).map(item));

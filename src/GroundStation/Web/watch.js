@@ -1,7 +1,8 @@
 'use strict';
 
 const POLL_MS = 250;
-const RESULTS = { accepted: '✓', waiting: '… waiting', no_answer: '✕ NO ANSWER', preflight_failed: '✕ PREFLIGHT FAILED', not_flying: '– not flying', already_flying: '– already flying', not_obeyed: '✕ NOT OBEYED' };
+const RESULTS = { accepted: '✓', waiting: '… waiting', no_answer: '✕ NO ANSWER', preflight_failed: '✕ PREFLIGHT FAILED', not_started: '✕ DID NOT START', not_flying: '– not flying', already_flying: '– already flying', not_obeyed: '✕ NOT OBEYED' };
+const ORDER_NAMES = { ...ORDERS, continue: 'Continue', on_pad: 'On its pad' };
 let fleet;
 let rows;
 let field;
@@ -22,19 +23,22 @@ function confirmStart(ids) {
   byId('confirm-text').replaceChildren(
     `${named(ids)} will arm and take off. Is everybody outside the fence? `,
     unheard.length ? html('span', { class: 'alarm' }, `${named(unheard)} cannot be heard and will not start.`) : '');
+  const unfinished = latest.verdict === 'incomplete' && latest.craft.some((craft) => craft.live && craft.run);
+  byId('confirm-survey').hidden = byId('continue').hidden = !unfinished;
   const dialog = byId('confirm');
   dialog.returnValue = '';
   dialog.showModal();
-  return new Promise((resolve) => { dialog.onclose = () => resolve(dialog.returnValue === 'start'); });
+  return new Promise((resolve) => { dialog.onclose = () => resolve(dialog.returnValue); });
 }
 
-async function send(kind, ids) {
-  if (kind === 'start' && !(await confirmStart(ids))) return;
+async function send(asked, ids) {
+  const kind = asked === 'start' ? await confirmStart(ids) : asked;
+  if (!kind) return;
   try {
     await api(`command/${kind}?${ids.map((id) => `robot=${id}`).join('&')}`, 'POST');
     refusal = null;
   } catch (error) {
-    refusal = `${ORDERS[kind]} was NOT sent: ${error.message}`;
+    refusal = `${ORDER_NAMES[kind]} was NOT sent: ${error.message}`;
   }
   showAnswers();
 }
@@ -44,9 +48,9 @@ function showAnswers() {
   const unfit = latest?.craft.filter((craft) => craft.live && isOnGround(craft) && !craft.ready).map((craft) => craft.robot) ?? [];
   const groups = Map.groupBy(order?.answers ?? [], (answer) => answer.result);
   const parts = [...groups].map(([result, answers]) => html('span', { class: RESULTS[result].startsWith('✕') ? 'alarm' : '' },
-    `${result === 'accepted' ? '✓ acknowledged by' : `${RESULTS[result]}:`} ${answers.map((answer) => answer.robot).join(', ')}${result === 'not_obeyed' ? `. ${[...new Set(answers.flatMap((answer) => answer.failures))].join(' ')}` : ''}`));
+    `${result === 'accepted' ? '✓ acknowledged by' : `${RESULTS[result]}:`} ${answers.map((answer) => answer.robot).join(', ')}${result === 'not_obeyed' || result === 'not_started' ? `. ${[...new Set(answers.flatMap((answer) => answer.failures))].join(' ')}` : ''}`));
   byId('answers').replaceChildren(
-    ...(refusal ? [html('span', { class: 'alarm' }, refusal)] : order ? [html('b', {}, `${ORDERS[order.kind].toUpperCase()} `), ...parts.flatMap((part) => [part, '\u2003'])] : []),
+    ...(refusal ? [html('span', { class: 'alarm' }, refusal)] : order ? [html('b', {}, `${ORDER_NAMES[order.kind].toUpperCase()} `), ...parts.flatMap((part) => [part, '\u2003'])] : []),
     unfit.length ? `Start all is blocked: preflight fails on robot ${unfit.join(', ')}.` : '');
 }
 

@@ -18,25 +18,36 @@ internal sealed class Commander(
 {
     private readonly PilotStart _pilotStart = new(situation, flight.Guidance, events);
 
+    private readonly SurveyChooser _surveys = new(maps, situation.Peers);
+    private bool _isStarting;
+
     public bool Stopping { get; private set; }
 
     /// <summary>Why a pilot who has the craft in the air cannot hand it over, or null.</summary>
     public string? HandOverRefusal => _pilotStart.Refusal;
 
-    public CommandResult Execute(OperatorCommand command, double nowS)
+    /// <summary>Why the last start, which passed preflight, did not end in a take-off. Null if it did.</summary>
+    public string? StartFailure { get; private set; }
+
+    public bool MayStart(double nowS) =>
+        flight.Phase.IsIdle() && preflight.Passed && !Stopping && PilotCheck.StickProblem(situation, nowS) is null;
+
+    /// <returns>Null for a start that is under way. <see cref="Tick"/> gives its result, once PX4 has had its say.</returns>
+    public CommandResult? Execute(OperatorCommand command, double nowS)
     {
-        CommandResult result = command.Kind.IsStart() ? Start(command, nowS) : Steer(command.Kind, nowS);
-        (string name, string code) = (Choices.NameOf(command.Kind), CommandAnswers.NameOf(command.Kind, result));
-        events.Record(
-            new FlightEvent(EventKind.Command)
-            {
-                Command = name,
-                Code = code,
-                Text = $"{name}: {code}",
-            }
-        );
-        return result;
+        CommandResult result = command.Kind switch
+        {
+            CommandKind.Start => Start(() => _surveys.Begin(command.RunId, nowS), nowS),
+            CommandKind.Continue => Start(() => _surveys.Continue(command.RunId, nowS), nowS),
+            CommandKind.OnPad => TakeAsOnPad(nowS),
+            _ => Steer(command.Kind, nowS),
+        };
+        Record(command.Kind, result);
+        return command.Kind.IsStart() && result == CommandResult.Accepted ? null : result;
     }
+
+    public void PressStartButton(double nowS) =>
+        Record(CommandKind.Start, Start(() => _surveys.ContinueOrBegin(nowS), nowS));
 
     public void Stop(double nowS)
     {
@@ -44,7 +55,8 @@ internal sealed class Commander(
         flight.GoHome(new(ReasonCode.AskedToStop, "the agent was asked to stop"), nowS);
     }
 
-    public void Tick(double nowS)
+    /// <returns>How a start has just turned out, or null.</returns>
+    public CommandResult? Tick(double nowS)
     {
         if (
             situation.Fleet.Mission.Start == StartKind.Offboard
@@ -53,66 +65,91 @@ internal sealed class Commander(
             && _pilotStart.Tick(preflight.Passed, nowS)
         )
         {
-            BeginRun(maps.NewId(), nowS);
+            _surveys.ContinueOrBegin(nowS);
             flight.TakeControl(new(ReasonCode.PilotHandedOver, "the pilot selected Offboard"), nowS);
         }
+
+        return _isStarting && flight.State != FlightState.Arming ? ConcludeStart(nowS) : null;
     }
 
     /// <summary>
-    /// Craft at work together are on one run, under the highest of their ids. An idle one joins that run too, and drops
+    /// Craft at work together are on one run, under the highest of their ids. An idle one joins that run too, and puts away
     /// the map of any earlier one. One whose work is over stays on its own until it is idle, so that its map stays there.
     /// </summary>
     public void FollowRun(PeerStatus peer)
     {
-        if (!IsUnderWay(peer) || peer.RunId == maps.RunId)
+        if (!FleetSurvey.IsUnderWay(peer) || peer.RunId == maps.RunId)
         {
             return;
         }
 
-        if (flight.Phase.IsIdle())
+        // One that is still arming has seen nothing yet, and may hold the map of another survey.
+        if (flight.Phase.IsIdle() || flight.Phase == FlightPhase.Arming)
         {
-            maps.JoinRun(peer.RunId, keepMap: false);
+            maps.SwitchRun(peer.RunId);
         }
         else if (flight.IsAtWork && peer.RunId > maps.RunId)
         {
-            maps.JoinRun(peer.RunId, keepMap: true);
+            maps.MergeIntoRun(peer.RunId);
         }
     }
 
-    private static bool IsUnderWay(PeerStatus peer) =>
-        peer.Phase is FlightPhase.Climbing or FlightPhase.Surveying && !peer.Has(StatusBits.Complete);
+    private void Record(CommandKind kind, CommandResult result)
+    {
+        string name = Choices.NameOf(kind);
+        string code = CommandAnswers.NameOf(kind, result);
+        events.Record(
+            new FlightEvent(EventKind.Command)
+            {
+                Command = name,
+                Code = code,
+                Text = $"{name}: {code}",
+            }
+        );
+    }
 
-    private CommandResult Start(OperatorCommand command, double nowS)
+    private CommandResult Start(Action chooseSurvey, double nowS)
     {
         if (!flight.Phase.IsIdle())
         {
             return CommandResult.AlreadyFlying;
         }
 
+        StartFailure = null;
         preflight.Run(nowS);
-        if (!preflight.Passed || Stopping || PilotCheck.StickProblem(situation, nowS) is not null)
+        if (!MayStart(nowS))
         {
             return CommandResult.PreflightFailed;
         }
 
-        if (command.Kind == CommandKind.Start || maps.RunId == 0)
-        {
-            BeginRun(command.RunId == 0 ? maps.NewId() : command.RunId, nowS);
-        }
-
+        chooseSurvey();
         flight.Arm(nowS);
+        _isStarting = true;
         return CommandResult.Accepted;
     }
 
-    private void BeginRun(uint runId, double nowS)
+    private CommandResult ConcludeStart(double nowS)
     {
-        bool joinsLate = situation.Peers.All.Any(peer =>
-            situation.Peers.IsHeard(peer, nowS) && IsUnderWay(peer.Status) && peer.Status.RunId == maps.RunId
-        );
-        if (!joinsLate)
+        _isStarting = false;
+        if (flight.InControl)
         {
-            maps.JoinRun(runId, keepMap: false);
+            return CommandResult.Accepted;
         }
+
+        StartFailure = flight.Reason.Text;
+        _surveys.UndoStart(nowS);
+        return CommandResult.PreflightFailed;
+    }
+
+    private CommandResult TakeAsOnPad(double nowS)
+    {
+        if (!flight.Phase.IsIdle() || !flight.IsSeenAtRest(nowS) || situation.Fleet.Placement.Frame != FrameKind.Pad)
+        {
+            return CommandResult.AlreadyFlying;
+        }
+
+        situation.Navigation.TakeAsOnPad();
+        return CommandResult.Accepted;
     }
 
     private CommandResult Steer(CommandKind kind, double nowS)

@@ -24,7 +24,7 @@ internal sealed class Broadcaster(
 
     // More than its own setpoints, or noise, change its velocity in a tick. A swerve lasts several, so a lost status is repeated.
     private readonly double _swerveMS = Math.Max(3, 1.5 * briefing.Fleet.Safety.AccelerationMS2) * InputBatch.TickS;
-    private FlightPhase _sentPhase;
+    private FlightPhase? _sentPhase = FlightPhase.Waiting;
     private Vector3 _lastVelocityMS;
     private double _nextStatusS;
     private double _nextReportS;
@@ -34,6 +34,9 @@ internal sealed class Broadcaster(
         _nextReportS = _watchers.ContainsKey(session) ? _nextReportS : 0;
         _watchers[session] = (request, nowS);
     }
+
+    /// <summary>Has the next tick send both status and report.</summary>
+    public void Hurry() => _sentPhase = null;
 
     public void Tick(PeerStatus status, Func<CraftReport> report, double nowS)
     {

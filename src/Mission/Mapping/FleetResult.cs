@@ -1,10 +1,11 @@
 using OnboardConsensus.Mission.Ports;
 using OnboardConsensus.Mission.Settings;
+using OnboardConsensus.Protocol.Fusion;
 
 namespace OnboardConsensus.Mission.Mapping;
 
 /// <summary>What the maps that a fleet saved in one run say together.</summary>
-/// <param name="Found">Every craft's markers, fused.</param>
+/// <param name="Found">The markers that the verdict speaks for, fused.</param>
 internal sealed record FleetResult(Verdict Verdict, Warning? Cause, Warning[] Warnings, FoundMarker[] Found)
 {
     /// <param name="lost">The robots whose agents did not see the flight to its end.</param>
@@ -13,15 +14,54 @@ internal sealed record FleetResult(Verdict Verdict, Warning? Cause, Warning[] Wa
         SavedMap[] whole = maps.Any(map => !lost.Contains(map.Robot))
             ? [.. maps.Where(map => !lost.Contains(map.Robot))]
             : [.. maps];
+        // The doubts of a lost craft may never have reached the others. They count wherever its looks did.
+        SavedMap[] discarded =
+        [
+            .. maps.Except(whole)
+                .Where(map => map.Verdict == Verdict.Suspect && !whole.Any(other => HasLooksOf(other, map.Robot))),
+        ];
+        SavedMap[] counted = [.. maps.Except(discarded)];
+        var findings = FindingLog.Of(fleet, counted.SelectMany(map => map.Findings ?? []));
         (Verdict verdict, Warning? cause) = FleetVerdict.Of([
             .. whole.Select(map => new CraftClaim(map.Robot, map.Verdict, map.Cause, map.Occupied)),
         ]);
-        IEnumerable<Warning?> warnings = whole.SelectMany(map => map.Warnings ?? []).Prepend(cause);
+        if (
+            verdict != Verdict.Suspect
+            && counted.Length > whole.Length
+            && Audit(fleet, whole[0], findings) is { Verdict: Verdict.Suspect } together
+        )
+        {
+            (verdict, cause) = (together.Verdict, together.Cause);
+        }
+
+        IEnumerable<Warning?> warnings = whole
+            .SelectMany(map => map.Warnings ?? [])
+            .Prepend(cause)
+            .Concat(discarded.Select(Discarded));
         return new(
             verdict,
             cause,
             [.. warnings.OfType<Warning>().DistinctBy(warning => (warning.Code, warning.Robot))],
-            FindingLog.Of(fleet, maps.SelectMany(map => map.Findings ?? [])).Markers
+            findings.Markers
         );
     }
+
+    private static bool HasLooksOf(SavedMap map, byte robot) =>
+        map.Entries.Any(row => row[1] == robot)
+        || (map.Findings ?? []).Any(finding => finding.Observer == robot && finding.Marker is not null);
+
+    /// <summary>A survivor's map against all that is listed with it, some of which that craft never heard of.</summary>
+    private static Assessment Audit(Fleet fleet, SavedMap survivor, FindingLog findings)
+    {
+        FeatureMap map = fleet.Method.NewMap(fleet.Grid.NodeCount);
+        survivor.MergeInto(map);
+        return new MapAudit(fleet, survivor.Robot, map, findings).Assess();
+    }
+
+    private static Warning Discarded(SavedMap map) =>
+        Warning.Of(
+            Clue.MarkersLeftOut,
+            map.Robot,
+            $"it was lost with a suspect map, so its markers are left out: {map.Cause?.Text}"
+        );
 }

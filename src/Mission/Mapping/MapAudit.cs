@@ -76,8 +76,7 @@ internal sealed class MapAudit(Fleet fleet, byte self, FeatureMap map, FindingLo
 
     private Warning? IdInTwoPlaces()
     {
-        // With fewer ids than markers, repeats are meant.
-        if (fleet.Markers.AreObjects || findings.Markers.Length > fleet.Markers.FeatureIds.Length)
+        if (fleet.Markers.AreObjects || fleet.Markers.RepeatsIds || OneCraftSawMoreSheetsThanIds())
         {
             return null;
         }
@@ -92,13 +91,23 @@ internal sealed class MapAudit(Fleet fleet, byte self, FeatureMap map, FindingLo
                 return Warning.Of(
                     Clue.IdOnTwoNodes,
                     null,
-                    $"marker {same.Key} was seen at both {Place(first)} and {Place(second)}, so a craft is not where it believes, or two sheets have one id"
+                    $"marker {same.Key} was seen at both {Place(first)} and {Place(second)}, so a craft is not where it believes, or two sheets have one id. If that is meant, set markers.repeat_ids = true"
                 );
             }
         }
 
         return null;
     }
+
+    /// <summary>
+    /// Then repeats must be meant. The sighting in question is left out of the count, and so are those of other craft,
+    /// since one that is out of place doubles every marker that it sees.
+    /// </summary>
+    private bool OneCraftSawMoreSheetsThanIds() =>
+        findings
+            .Markers.SelectMany(marker => marker.Observers!)
+            .CountBy(robot => robot)
+            .Any(seen => seen.Value - 1 > fleet.Markers.FeatureIds.Length);
 
     private bool MayBothExist(FoundMarker first, FoundMarker second)
     {

@@ -21,10 +21,12 @@ internal sealed class MapKeeper
     private readonly FleetIdentity _identity;
     private readonly SeededRandom _ids;
     private readonly NodeState[] _recorded;
+    private readonly List<KeptSurvey> _kept;
     private (uint Epoch, int Version, int Decided) _lastRecorded;
     private (uint Epoch, uint RunId, int Changes, bool LeftPad, int Moves) _lastSaved;
     private ((uint Epoch, int Changes) Of, Assessment? Value) _assessed;
     private int _flights;
+    private bool _isRecalling;
     private double _nextSaveS;
 
     public MapKeeper(
@@ -33,9 +35,11 @@ internal sealed class MapKeeper
         IEventOutput events,
         IMapOutput store,
         ulong nonce,
-        SavedMap? saved
+        SavedMap? saved,
+        IEnumerable<KeptSurvey> kept
     )
     {
+        _kept = [.. kept];
         (_briefing, _navigation, _events, _store) = (briefing, navigation, events, store);
         (_identity, _ids) = (briefing.Fleet.Identity, new SeededRandom(nonce));
         _recorded = new NodeState[briefing.Fleet.Grid.NodeCount];
@@ -48,6 +52,7 @@ internal sealed class MapKeeper
         }
 
         _lastSaved = SaveKey with { LeftPad = saved?.Anchor is not null };
+        RecallIfKept();
     }
 
     public FeatureMap Map { get; private set; }
@@ -73,6 +78,9 @@ internal sealed class MapKeeper
     /// <summary>Names one flying of the mission. Only maps of one run are fused.</summary>
     public uint RunId { get; private set; }
 
+    /// <summary>The surveys that this one has replaced, the latest first.</summary>
+    public IEnumerable<KeptSurvey> Kept => _kept.Where(survey => survey.RunId != RunId).Take(KeptSurvey.MostListed);
+
     /// <summary>Names this map's change log.</summary>
     public uint Epoch { get; private set; }
 
@@ -84,27 +92,50 @@ internal sealed class MapKeeper
         Map.Version + Findings.Version + (_briefing.Fleet.Method.Fusion == FusionKind.Evidence ? 0 : Map.Decided.Count);
 
     private (uint, uint, int, bool LeftPad, int) SaveKey =>
-        (Epoch, RunId, Changes, _navigation.ToSave is not null, _navigation.Jumps + _navigation.Realignments);
+        (
+            Epoch,
+            RunId,
+            Changes,
+            _navigation.ToSave is not null,
+            _navigation.Jumps + _navigation.Realignments + (_navigation.Pad.IsLost ? 1 : 0)
+        );
 
     /// <summary>Never zero, which stands for "none".</summary>
     public uint NewId() => (uint)_ids.NextBits() | 1;
 
-    public void JoinRun(uint runId, bool keepMap)
+    /// <summary>Turns to another survey. The present map is kept, and one that was kept of that survey comes back.</summary>
+    public void SwitchRun(uint runId)
     {
-        RunId = runId;
-        if (!keepMap)
+        if (runId == RunId)
         {
-            Findings = new FindingLog(_briefing.Fleet);
-            (Map, Epoch) = (
-                _briefing.Fleet.Method.NewMap(_recorded.Length),
-                (Life << EpochCountBits) | (byte)(Epoch + 1)
-            );
+            return;
         }
 
-        FlightEvent joined = keepMap
-            ? FlightEvent.Of(EventKind.Run, ReasonCode.SameMap, "same map")
-            : FlightEvent.Of(EventKind.Run, ReasonCode.NewMap, "new map");
-        _events.Record(joined with { RunId = runId });
+        // Until a recall is answered, the disk holds more of this survey than the map does.
+        if (!_isRecalling && Snapshot() is var replaced && replaced.IsWorthKeeping())
+        {
+            _store.Save(replaced);
+            _kept.RemoveAll(survey => survey.RunId == RunId);
+            _kept.Insert(0, KeptSurvey.Of(replaced));
+        }
+
+        Findings = new FindingLog(_briefing.Fleet);
+        Map = _briefing.Fleet.Method.NewMap(_recorded.Length);
+        Epoch = (Life << EpochCountBits) | (byte)(Epoch + 1);
+        Enter(runId, FlightEvent.Of(EventKind.Run, ReasonCode.NewMap, "new map"));
+    }
+
+    /// <summary>Takes this map into the run of the craft that it turns out to be flying with.</summary>
+    public void MergeIntoRun(uint runId) => Enter(runId, FlightEvent.Of(EventKind.Run, ReasonCode.SameMap, "same map"));
+
+    public void OnRecalled(RecalledMap answer)
+    {
+        if (answer.RunId == RunId)
+        {
+            _isRecalling = false;
+            answer.Map?.MergeInto(Map);
+            Array.ForEach(answer.Map?.Findings ?? [], Findings.Merge);
+        }
     }
 
     public void Observe(int node, ushort? markerId)
@@ -162,7 +193,7 @@ internal sealed class MapKeeper
 
     public void SaveIfChanged(double nowS)
     {
-        if (_lastSaved != SaveKey)
+        if (_lastSaved != SaveKey && !_isRecalling)
         {
             // A large map is saved less often, to spare the mission's thread and the SD card.
             (_lastSaved, _nextSaveS) = (SaveKey, nowS + _briefing.TimeoutScale + (Map.Version / 2000.0));
@@ -197,6 +228,22 @@ internal sealed class MapKeeper
         Assessment.Verdict == Verdict.Suspect
             ? []
             : [.. Map.Decided.ToNumbers().Where(number => !Map.Occupied.Contains(number - 1))];
+
+    private void Enter(uint runId, FlightEvent entered)
+    {
+        RunId = runId;
+        _events.Record(entered with { RunId = runId });
+        RecallIfKept();
+    }
+
+    private void RecallIfKept()
+    {
+        _isRecalling = _kept.Exists(survey => survey.RunId == RunId);
+        if (_isRecalling)
+        {
+            _store.Recall(RunId);
+        }
+    }
 
     private string KeyOf(string name) => $"{Life:x}.{_flights}.{name}";
 

@@ -9,19 +9,22 @@ namespace OnboardConsensus.Mission.Peers;
 /// Nothing is stored for later: the ground station retries, so a command is either recent or gone.
 /// </summary>
 /// <param name="ticket">Unique to this life of the agent.</param>
+/// <param name="execute">Gives null for a command whose result comes later, by <see cref="Conclude"/>.</param>
 internal sealed class CommandRelay(
     Briefing briefing,
     PeerTable peers,
     IPeerOutput output,
     ulong ticket,
-    Func<OperatorCommand, CommandResult> execute
+    Func<OperatorCommand, CommandResult?> execute
 )
 {
     private const int Remembered = 512;
     private const double MaxAgeS = 2;
     private readonly RecentKeys<(ulong Origin, uint Sequence, ushort Attempt, byte Robot, bool IsAck), bool> _seen =
         new(Remembered);
-    private readonly RecentKeys<ulong, (uint Sequence, CommandResult Result)> _lastByOrigin = new(Remembered);
+    private readonly RecentKeys<ulong, (uint Sequence, CommandResult? Result)> _lastByOrigin = new(Remembered);
+
+    private OperatorCommand? _unanswered;
 
     public void Receive(OperatorCommand command, PeerEnvelope from)
     {
@@ -41,13 +44,13 @@ internal sealed class CommandRelay(
             return;
         }
 
-        bool known = _lastByOrigin.TryGet(command.Origin, out (uint Sequence, CommandResult Result) last);
+        bool known = _lastByOrigin.TryGet(command.Origin, out (uint Sequence, CommandResult? Result) last);
         if (known && command.Sequence < last.Sequence)
         {
             return;
         }
 
-        CommandResult result =
+        CommandResult? result =
             known && command.Sequence == last.Sequence ? last.Result
             : setsOff && command.Ticket != ticket ? CommandResult.StaleTicket
             : execute(command);
@@ -56,10 +59,33 @@ internal sealed class CommandRelay(
             _lastByOrigin.Set(command.Origin, (command.Sequence, result));
         }
 
-        Receive(
-            new OperatorAck(command.Origin, command.Sequence, command.Attempt, result, briefing.Robot.Id, ticket),
-            briefing.Robot.Id
-        );
+        if (result is { } answer)
+        {
+            Answer(command, answer);
+        }
+        else
+        {
+            _unanswered = command;
+        }
+    }
+
+    public void Conclude(CommandResult result)
+    {
+        if (_unanswered is not { } command)
+        {
+            return;
+        }
+
+        _unanswered = null;
+        if (
+            _lastByOrigin.TryGet(command.Origin, out (uint Sequence, CommandResult? Result) last)
+            && last.Sequence == command.Sequence
+        )
+        {
+            _lastByOrigin.Set(command.Origin, (command.Sequence, result));
+        }
+
+        Answer(command, result);
     }
 
     public void Receive(OperatorAck ack, byte sender)
@@ -74,6 +100,12 @@ internal sealed class CommandRelay(
             Spread(PeerMessageType.CommandAck, WireStruct.BytesOf(in ack), sender);
         }
     }
+
+    private void Answer(OperatorCommand command, CommandResult result) =>
+        Receive(
+            new OperatorAck(command.Origin, command.Sequence, command.Attempt, result, briefing.Robot.Id, ticket),
+            briefing.Robot.Id
+        );
 
     private void Spread(PeerMessageType type, ReadOnlySpan<byte> body, byte except)
     {

@@ -1,12 +1,15 @@
 namespace OnboardConsensus.Mission.Ports;
 
 /// <param name="Quality">The share of the peer's recent statuses that came in time.</param>
-internal sealed record LinkReport(int Peer, double Quality, int Meetings);
+/// <param name="Ready">Whether the peer says just now that it could be started.</param>
+internal sealed record LinkReport(int Peer, double Quality, int Meetings, bool? Ready = null);
 
 /// <summary>What a craft tells its observers once a second, beyond its status.</summary>
 /// <param name="Reason">Why it is in its present phase.</param>
 /// <param name="TimeLeftS">Of duration_s, while it climbs or surveys.</param>
 /// <param name="Faults">The last few of the <paramref name="FaultCount"/> in this life of its agent.</param>
+/// <param name="MayStart">Whether it would take a start by command now.</param>
+/// <param name="StartFailure">Why its last start, which passed preflight, did not end in a take-off.</param>
 internal sealed record CraftReport(
     string Reason,
     string Mode,
@@ -21,5 +24,8 @@ internal sealed record CraftReport(
     Dictionary<string, string>? Plan = null,
     double? TimeLeftS = null,
     string[]? Faults = null,
-    int FaultCount = 0
+    int FaultCount = 0,
+    bool? MayStart = null,
+    string? StartFailure = null,
+    KeptSurvey[]? Kept = null
 );

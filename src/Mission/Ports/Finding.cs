@@ -70,4 +70,7 @@ internal enum Clue
     ObserverUnchecked,
 
     NodesUnknown,
+
+    // A remark on the fleet's maps together.
+    MarkersLeftOut,
 }

@@ -19,7 +19,11 @@ internal interface IEventOutput
 
 internal interface IMapOutput
 {
+    /// <summary>Replaces the saved map. If that was of another run, it is kept.</summary>
     void Save(SavedMap map);
+
+    /// <summary>Asks for a kept map, which comes back as an input.</summary>
+    void Recall(uint runId);
 }
 
 internal interface IWalkOutput

@@ -26,6 +26,9 @@ internal enum InputKind : byte
 
     /// <summary>A <see cref="Ports.WalkAnswer"/> as JSON.</summary>
     WalkAnswer = 10,
+
+    /// <summary>A <see cref="Ports.RecalledMap"/> as JSON.</summary>
+    RecalledMap = 11,
 }
 
 /// <summary>A robot by its id, or an observer by its session.</summary>

@@ -20,6 +20,7 @@ internal sealed class SnakeCaseEnum<T>() : JsonStringEnumConverter<T>(JsonNaming
 )]
 [JsonSerializable(typeof(FlightEvent))]
 [JsonSerializable(typeof(SavedMap))]
+[JsonSerializable(typeof(RecalledMap))]
 [JsonSerializable(typeof(HostReport))]
 [JsonSerializable(typeof(WalkAnswer))]
 [JsonSerializable(typeof(CraftReport))]

@@ -12,5 +12,7 @@ internal sealed class NoOutput : IMissionOutput
 
     public void Save(SavedMap map) { }
 
+    public void Recall(uint runId) { }
+
     public void AskWalk(WalkQuestion question) { }
 }

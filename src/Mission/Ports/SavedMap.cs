@@ -3,7 +3,18 @@ using OnboardConsensus.Protocol.Fusion;
 namespace OnboardConsensus.Mission.Ports;
 
 /// <summary>Where the grid lay in the autopilot's frame, kept until the craft is back on its pad.</summary>
-internal sealed record SavedAnchor(float NorthM, float EastM, float DownM, float HeadingRad, uint AutopilotBootMs);
+/// <param name="IsLost">True once the autopilot has rebooted since, so that its frame is another.</param>
+/// <param name="PadLatitudeDeg">Where GPS put the pad, if there was any; likewise the next.</param>
+internal sealed record SavedAnchor(
+    float NorthM,
+    float EastM,
+    float DownM,
+    float HeadingRad,
+    uint AutopilotBootMs,
+    bool? IsLost = null,
+    double? PadLatitudeDeg = null,
+    double? PadLongitudeDeg = null
+);
 
 /// <summary>An occupied node, for people and their scripts. A restart reads only the entries.</summary>
 internal sealed record SavedMarker(int Node, double? Confidence, int[] MarkerIds, int[] Observers);
@@ -42,6 +53,8 @@ internal sealed record SavedMap(
             entry.Misses,
             entry.MarkerId == MapEntry.NoMarker ? -1 : entry.MarkerId,
         ];
+
+    public bool IsWorthKeeping() => RunId != 0 && (Entries.Length > 0 || Empty.Length > 0 || Found?.Length > 0);
 
     public bool IsIntact() =>
         Entries.All(row =>

@@ -32,5 +32,7 @@ internal sealed class StampedOutput(IMissionOutput inner) : IMissionOutput
 
     public void Save(SavedMap map) => inner.Save(map);
 
+    public void Recall(uint runId) => inner.Recall(runId);
+
     public void AskWalk(WalkQuestion question) => inner.AskWalk(question);
 }

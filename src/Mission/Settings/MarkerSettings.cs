@@ -36,6 +36,9 @@ internal sealed record MarkerSettings(
     /// <summary>The kinds of thing that it finds in place of markers. A thing's id is its label's place in this list.</summary>
     public string[] Labels { get; init; } = [];
 
+    /// <summary>Whether several sheets have one id on purpose, wherever they lie.</summary>
+    public bool RepeatsIds { get; init; }
+
     /// <summary>Objects are of no exact size, and many may share an id.</summary>
     public bool AreObjects => Labels.Length > 0;
 
@@ -44,6 +47,7 @@ internal sealed record MarkerSettings(
         {
             DetectorProgram = DetectorProgram,
             Labels = Labels,
+            RepeatsIds = RepeatsIds,
         };
 
     /// <summary>The marker that a floor plan or the simulator puts on a node. In flight any allowed id counts on any node.</summary>

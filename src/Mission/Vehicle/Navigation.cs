@@ -29,7 +29,13 @@ internal enum JumpKind
 internal sealed record Jump(JumpKind Kind, float LengthM, Vector3 CorrectionNedM, double AtS);
 
 /// <summary>Where the craft is in the grid's frame, now and a moment ago.</summary>
-internal sealed class Navigation(Fleet fleet, RobotSettings robot, VehicleState vehicle, SavedAnchor? saved)
+internal sealed class Navigation(
+    Fleet fleet,
+    RobotSettings robot,
+    VehicleState vehicle,
+    PadMemory pad,
+    SavedAnchor? saved
+)
 {
     private const float JumpM = 0.2f;
     private const float LeastLeapM = 3;
@@ -50,6 +56,8 @@ internal sealed class Navigation(Fleet fleet, RobotSettings robot, VehicleState 
 
     /// <summary>Set from arming until the craft rests on its pad again, so that a landing elsewhere is never taken for the pad.</summary>
     public bool LeftPad { get; private set; }
+
+    public PadMemory Pad => pad;
 
     public Vector3 PositionM { get; private set; }
 
@@ -94,11 +102,20 @@ internal sealed class Navigation(Fleet fleet, RobotSettings robot, VehicleState 
 
     public SavedAnchor? ToSave =>
         _unconfirmed
+        ?? (pad.IsLost ? pad.AddTo(new(0, 0, 0, 0, vehicle.BootMs)) : null)
         ?? (
             LeftPad && Anchor is { OriginNedM: var origin } anchor
-                ? new(origin.X, origin.Y, origin.Z, anchor.HeadingRad, vehicle.BootMs)
+                ? pad.AddTo(new(origin.X, origin.Y, origin.Z, anchor.HeadingRad, vehicle.BootMs))
                 : null
         );
+
+    /// <summary>On somebody's word that the craft stands on its pad. The next position anchors the grid there.</summary>
+    public void TakeAsOnPad()
+    {
+        _unconfirmed = null;
+        pad.IsLost = false;
+        LeftPad = false;
+    }
 
     /// <param name="underWay">Whether a flight has been started, which the heartbeat shows up to a second late.</param>
     public void OnPosition(bool underWay, double nowS)
@@ -106,6 +123,7 @@ internal sealed class Navigation(Fleet fleet, RobotSettings robot, VehicleState 
         underWay |= vehicle.Armed;
         if (vehicle.Reboots != _reboots)
         {
+            pad.IsLost |= LeftPad && fleet.Placement.Frame == FrameKind.Pad;
             (_reboots, Anchor, LeftPad, _poses) = (vehicle.Reboots, null, false, 0);
             _origin.Restart();
         }
@@ -123,14 +141,20 @@ internal sealed class Navigation(Fleet fleet, RobotSettings robot, VehicleState 
         _worstHeightErrorM = Math.Max(underWay ? _worstHeightErrorM : 0, Leeway.HeightM);
         _last = (vehicle.BootMs, vehicle.PositionNedM, vehicle.VelocityNedMS);
         ResumeSavedAnchor();
+        if (pad.IsLost && AccuracyM <= fleet.Grid.SpacingM / 4 && pad.GpsDistanceM <= PadToleranceM)
+        {
+            pad.IsLost = false;
+        }
+
         LeftPad = Anchor is not null && (underWay || (LeftPad && PadDistanceM > PadToleranceM));
         if (
             vehicle.AtRest
             && !underWay
             && vehicle.AttitudeAtS != Moment.Never
-            && !(LeftPad && fleet.Placement.Frame == FrameKind.Pad)
+            && !((LeftPad || pad.IsLost || _unconfirmed is not null) && fleet.Placement.Frame == FrameKind.Pad)
         )
         {
+            pad.NoteOnPad();
             Anchor = AnchorAtRest();
             _originAltitudeM = (vehicle.Global?.Alt / 1000f) + vehicle.PositionNedM.Z ?? 0;
         }
@@ -271,9 +295,11 @@ internal sealed class Navigation(Fleet fleet, RobotSettings robot, VehicleState 
 
         // An autopilot that has been powered up since then has a new frame, whose origin is where it stands.
         bool poweredUpHere =
-            vehicle.BootMs < old.AutopilotBootMs
+            old.IsLost == true
+            || vehicle.BootMs < old.AutopilotBootMs
             || (!vehicle.Armed && vehicle.PositionNedM.AsVector2().Length() < PadToleranceM);
         _unconfirmed = null;
+        pad.IsLost = poweredUpHere && fleet.Placement.Frame == FrameKind.Pad;
         if (!poweredUpHere)
         {
             (Anchor, LeftPad) = (new GridAnchor(new Vector3(old.NorthM, old.EastM, old.DownM), old.HeadingRad), true);

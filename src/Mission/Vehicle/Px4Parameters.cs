@@ -33,6 +33,7 @@ internal static class Px4Parameters
     public const string DescentLimit = "MPC_Z_VEL_MAX_DN";
     public const string LandingSpeed = "MPC_LAND_SPEED";
     public const string SlowLandingHeight = "MPC_LAND_ALT2";
+    public const string GpsUse = "EKF2_GPS_CTRL";
     public const string RangefinderUse = "EKF2_RNG_CTRL";
 
     /// <summary>No craft flies without these.</summary>
@@ -68,6 +69,7 @@ internal static class Px4Parameters
         DescentLimit,
         LandingSpeed,
         SlowLandingHeight,
+        GpsUse,
         RangefinderUse,
     ];
 }

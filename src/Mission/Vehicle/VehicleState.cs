@@ -75,6 +75,8 @@ internal sealed class VehicleState
     /// <summary>PX4's verdict on arming in the mode that it is in.</summary>
     public bool PassesOwnChecks => (System?.OnboardControlSensorsHealth & Mav.PreArmCheckSensor) > 0;
 
+    public bool HasGpsFix { get; private set; }
+
     public bool HasRangefinder { get; private set; }
 
     public bool AtRest => !Armed && Landed == LandedState.OnGround;
@@ -127,6 +129,10 @@ internal sealed class VehicleState
         {
             FirmwareVersion = version.FlightSwVersion;
         }
+        else if (frame.TryRead(out GpsRawInt gps))
+        {
+            HasGpsFix = gps.FixType >= Mav.Fix3D;
+        }
         else if (frame.MessageId == DistanceSensor.Info.Id)
         {
             HasRangefinder = true;
@@ -146,6 +152,7 @@ internal sealed class VehicleState
         {
             Reboots++;
             (Global, Estimator, System, FirmwareVersion) = (null, null, null, null);
+            HasGpsFix = HasRangefinder = false;
         }
         else if (PositionAtS != Moment.Never && advanceMs < 0)
         {

@@ -69,7 +69,15 @@ internal sealed class AgentWorker(
     private SavedMap RunOneRecord(RecordFolder folder, SavedMap? saved)
     {
         double tickAtS = clock.NowS;
-        var boot = new BootInfo(options.Robot.Id, options.Seed, Nonce.Next(), clock.Scale, devices.CameraModel, saved);
+        var boot = new BootInfo(
+            options.Robot.Id,
+            options.Seed,
+            Nonce.Next(),
+            clock.Scale,
+            devices.CameraModel,
+            saved,
+            TryDisk(() => folder.KeptSurveys(options.Fleet))
+        );
         using FlightRecorder? recorder = _recorder = TryDisk(() =>
             new FlightRecorder(folder, options.Fleet, boot, tickAtS)
         );

@@ -24,7 +24,10 @@ internal sealed class LiveOutput(Devices devices, FlightRecorder? recorder, Agen
         log(flightEvent);
     }
 
-    public void Save(SavedMap map) => recorder?.Save(map);
+    public void Save(SavedMap map) => recorder?.Maps.Save(map);
+
+    public void Recall(uint runId) =>
+        recorder?.Maps.Recall(runId, answer => devices.Inbox.Post(InputKind.RecalledMap, answer.ToJson()));
 
     public void AskWalk(WalkQuestion question) => devices.Walk?.Ask(question);
 }

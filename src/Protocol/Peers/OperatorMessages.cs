@@ -14,11 +14,16 @@ internal enum CommandKind : byte
 
     /// <summary>A landing on the spot. Release 0.1.0 neither obeys it nor passes it on.</summary>
     LandHere = 6,
+
+    /// <summary>The operator has seen that the craft stands on its pad. Releases before 0.3.0 neither obey it nor pass it on.</summary>
+    OnPad = 7,
 }
 
 internal enum CommandResult : byte
 {
     Accepted = 0,
+
+    /// <summary>Also for a start that PX4 refused or that was called off, since released ground stations know no word for those.</summary>
     PreflightFailed = 1,
 
     /// <summary>Seen on the ground and disarmed.</summary>

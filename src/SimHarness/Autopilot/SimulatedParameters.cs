@@ -42,6 +42,7 @@ internal static class SimulatedParameters
         ["COM_ARM_ODID"] = 0,
         ["COM_PARACHUTE"] = 0,
         ["RC_MAP_KILL_SW"] = 0,
+        ["EKF2_GPS_CTRL"] = 7,
         ["EKF2_RNG_CTRL"] = 1,
         ["SYS_HAS_MAG"] = 1,
     };

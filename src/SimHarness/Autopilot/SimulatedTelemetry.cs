@@ -25,6 +25,7 @@ internal sealed class SimulatedTelemetry
             new(AttitudeQuaternion.Info.Id, isLean ? 0 : 50, SendQuaternion),
             new(LocalPositionNed.Info.Id, 30, SendLocalPosition),
             new(GlobalPositionInt.Info.Id, isLean ? 5 : 50, SendGlobalPosition),
+            new(GpsRawInt.Info.Id, isLean ? 1 : 8, SendGpsFix),
             new(ExtendedSysState.Info.Id, 5, SendLandedState),
             new(SysStatus.Info.Id, 5, SendSystemStatus),
             new(EstimatorStatus.Info.Id, 1, SendEstimator),
@@ -210,9 +211,24 @@ internal sealed class SimulatedTelemetry
                 Lat = (int)Math.Round(place.LatitudeDeg * 1e7),
                 Lon = (int)Math.Round(place.LongitudeDeg * 1e7),
                 Alt = (int)((_px4.OriginAltitudeM - _px4.EstimateM.Z) * 1000),
-                RelativeAlt = (int)(_px4.Airframe.HeightM * 1000),
             }
         );
+    }
+
+    private void SendGpsFix()
+    {
+        if (_px4.Parameters["EKF2_GPS_CTRL"] != 0 && !Commander.PositionLost)
+        {
+            Geodesy place = _px4.Origin.Moved(_px4.EstimateM.AsVector2());
+            _px4.Send(
+                new GpsRawInt
+                {
+                    Lat = (int)Math.Round(place.LatitudeDeg * 1e7),
+                    Lon = (int)Math.Round(place.LongitudeDeg * 1e7),
+                    FixType = Mav.Fix3D,
+                }
+            );
+        }
     }
 
     private void SendLandedState() =>

@@ -43,6 +43,11 @@ internal sealed class SimulatedCraft : Craft
         // Left at PX4's own landing heights, since not every user will have loaded the file for GPS.
         Px4.Load(ParameterFiles.BeforeV118.MotionCapture);
         Px4.Load(Transmitter.Parameters);
+        if (World.UsesGps || World.DriftM > 0)
+        {
+            Px4.Parameters["EKF2_GPS_CTRL"] = ParameterFiles.BeforeV118.Gps["EKF2_GPS_CTRL"];
+        }
+
         Transmitter.IsOn = true;
     }
 

@@ -83,6 +83,16 @@ internal static class VehicleChecks
             return Fail(Name, "the craft is armed or not on the ground", "Land and disarm it.");
         }
 
+        string sayItIsThere =
+            $"Carry it to its pad. If this stays, say that it is there with: onboard-ground on-pad --robot {situation.Robot.Id}";
+        if (navigation.Pad.IsLost)
+        {
+            string where = navigation.Pad.GpsDistanceM is { } distanceM
+                ? $"GPS puts it {distanceM:0.0} m from there"
+                : "nothing shows that it is back";
+            return Fail(Name, $"its autopilot was rebooted after it had left its pad, and {where}", sayItIsThere);
+        }
+
         if (navigation.Anchor is null)
         {
             return Fail(Name, "the grid is not anchored yet", "Wait for PX4's position estimate.");
@@ -94,7 +104,7 @@ internal static class VehicleChecks
                 Name,
                 $"the craft is at {Places.Text(navigation.PositionM.AsVector2())}, {navigation.PadDistanceM:0.00} m from its pad",
                 situation.Fleet.Placement.Frame == FrameKind.Pad
-                    ? "Carry it to its pad, and reboot the autopilot there if this stays."
+                    ? sayItIsThere
                     : "Put it on its pad, or correct pad_m or the grid's origin and heading."
             );
         }

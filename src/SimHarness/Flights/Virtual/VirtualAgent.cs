@@ -23,6 +23,7 @@ internal sealed class VirtualAgent : IMissionOutput, IDisposable
     private readonly VirtualRadio _radio;
     private readonly MavlinkParser _parser = new();
     private readonly byte[] _peerInput = new byte[PeerPayload.MaxBytes];
+    private readonly Dictionary<uint, SavedMap> _kept = [];
     private ArrayBufferWriter<byte> _inbox = new();
     private ArrayBufferWriter<byte> _applying = new();
     private FlightRecorder? _recorder;
@@ -93,6 +94,8 @@ internal sealed class VirtualAgent : IMissionOutput, IDisposable
         var envelope = new PeerEnvelope(type, sender, session, (uint)Math.Round(NowS * 1000), AgeS: 0);
         Post(InputKind.Peer, PeerPayload.Write(envelope, body, _peerInput));
     }
+
+    public void PressStartButton() => Post(InputKind.StartButton, []);
 
     public void Suffer(FaultKind fault, bool active)
     {
@@ -176,9 +179,20 @@ internal sealed class VirtualAgent : IMissionOutput, IDisposable
 
     void IMapOutput.Save(SavedMap map)
     {
+        if (_saved is { } replaced && replaced.RunId != map.RunId && replaced.IsWorthKeeping())
+        {
+            _kept[replaced.RunId] = replaced;
+        }
+
         _saved = map;
-        _recorder?.Save(map);
+        _recorder?.Maps.Save(map);
     }
+
+    void IMapOutput.Recall(uint runId) =>
+        Post(
+            InputKind.RecalledMap,
+            new RecalledMap(runId, _saved?.RunId == runId ? _saved : _kept.GetValueOrDefault(runId)).ToJson()
+        );
 
     // The virtual clock stands still while the program thinks.
     void IWalkOutput.AskWalk(WalkQuestion question) =>
@@ -194,7 +208,15 @@ internal sealed class VirtualAgent : IMissionOutput, IDisposable
     {
         (Nonce, _running, _stalled) = (SeededRandom.ForStream(_options.Seed + Nonce, Id).NextBits(), true, false);
         _inbox.ResetWrittenCount();
-        var boot = new BootInfo(Id, _options.Seed, Nonce, TimeScale: 1, _camera.Model, _saved);
+        var boot = new BootInfo(
+            Id,
+            _options.Seed,
+            Nonce,
+            TimeScale: 1,
+            _camera.Model,
+            _saved,
+            [.. _kept.Values.Select(KeptSurvey.Of)]
+        );
         Fleet fleet = _options.OtherFleets.GetValueOrDefault(Id, _options.Fleet);
         _walk?.Dispose();
         _walk =
