@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Runtime.InteropServices;
 using System.Text.Json;
 using OnboardConsensus.Mission.Flight;
@@ -122,6 +123,9 @@ internal sealed class MissionCore
     public PreflightMonitor Preflight { get; }
 
     public int? TargetNode => Flight.Phase == FlightPhase.Surveying ? _survey.Node : null;
+
+    /// <summary>Where the craft believes itself to be.</summary>
+    public Vector3 PositionM => _situation.Navigation.PositionM;
 
     public bool Armed => _situation.Vehicle.Armed;
 

@@ -76,6 +76,7 @@ internal sealed record FlightResult(
                             ["empty"] = robot.Empty.ToJsonArray(),
                             ["hellinger"] = Math.Round(robot.Hellinger, 6),
                             ["landed"] = robot.Landed,
+                            ["pad_distance_m"] = CommandLine.Rounded(robot.PadDistanceM),
                             ["lost"] = robot.Lost,
                             ["phase"] = Choices.NameOf(robot.Phase),
                             ["remark"] = robot.Remark,

@@ -40,7 +40,8 @@ public sealed class RealPx4Conformance : ConformanceTests, IDisposable
     {
         using Companion px4 = Boot().Ready();
         IEnumerable<string[]> rows = Directory
-            .GetFiles(Paths.Example("px4"))
+            .GetFiles(Paths.Example(VersionOf(px4) >= V118 ? "px4/v1.18" : "px4"))
+            .Append(Paths.Example("sih.params"))
             .SelectMany(File.ReadLines)
             .Where(line => !line.StartsWith('#'))
             .Select(line => line.Split('\t'));
@@ -67,6 +68,8 @@ public sealed class RealPx4Conformance : ConformanceTests, IDisposable
 /// <summary>What the agent relies on in PX4. The same tests hold the simulated autopilot to it.</summary>
 public abstract class ConformanceTests
 {
+    private protected const uint V117 = 0x0111,
+        V118 = 0x0112;
     private static readonly CommandLong Arm = Mav.Command(1, MavCommand.ArmDisarm, 1),
         Disarm = Mav.Command(1, MavCommand.ArmDisarm, 0);
     private static readonly CommandLong Offboard = Mav.SetModeCommand(1, Px4Mode.Offboard);
@@ -190,17 +193,51 @@ public abstract class ConformanceTests
             return Assert.Single(px4.Listen<MessageInterval>(0.3), answer => answer.MessageId == id).IntervalUs;
         }
 
-        Assert.Equal((10_000, 0), (IntervalUs(Attitude.Info.Id), IntervalUs(ManualControl.Info.Id)));
+        uint version = VersionOf(px4);
+        Assert.Equal(
+            (10_000, version >= V117 ? -1 : 0),
+            (IntervalUs(Attitude.Info.Id), IntervalUs(ManualControl.Info.Id))
+        );
         px4.Acks(Mav.Command(1, MavCommand.SetMessageInterval, Attitude.Info.Id, 33_767));
         Assert.InRange(IntervalUs(Attitude.Info.Id), 33_765, 33_769);
         px4.Acks(Mav.Command(1, MavCommand.SetMessageInterval, Attitude.Info.Id, 0));
         Assert.Equal(10_000, IntervalUs(Attitude.Info.Id));
 
-        px4.Send(Mav.Command(1, MavCommand.RequestMessage, AutopilotVersion.Info.Id));
-        Assert.InRange(px4.Listen<AutopilotVersion>(0.3)[0].FlightSwVersion >> 16, 0x0110u, 0x01FFu);
-        Assert.All(Px4Parameters.Names, name =>
-            Assert.Equal(SimulatedParameters.IsFloat(name), px4.Read(name)[0].ParamType == Mav.FloatParameter)
+        Assert.InRange(version, 0x0110u, 0x01FFu);
+        var types = Px4Parameters
+            .Names.SelectMany(name => px4.Read(name).Take(1).Select(value => (name, value.ParamType)))
+            .ToDictionary();
+        Assert.Empty(Px4Parameters.Names.Except(types.Keys).Except(Px4Parameters.OfSomeVersions));
+        Assert.Equal(
+            (version < V118, version >= V118),
+            (types.ContainsKey("COM_RC_OVERRIDE"), types.ContainsKey("MAN_OVERRIDE_SPD"))
         );
+        Assert.All(types, each =>
+            Assert.Equal(SimulatedParameters.IsFloat(each.Key), each.Value == Mav.FloatParameter)
+        );
+    }
+
+    [Theory]
+    [InlineData(0, "")]
+    [InlineData(3, "Set NAV_DLL_ACT to 0.")]
+    public void Its_report_says_with_no_stream_and_no_ground_station_whether_it_would_arm(
+        int groundLinkLossAction,
+        string remedy
+    )
+    {
+        using Companion px4 = Boot(new() { ["NAV_DLL_ACT"] = groundLinkLossAction });
+        px4.Wait(10);
+        var report = new ArmingReport(timeoutScale: 1);
+        px4.Send(Mav.Command(1, MavCommand.RunPreArmChecks));
+        px4.Listen<EventMessage>(1).ForEach(each => report.Receive(each, px4.NowS));
+        Assert.Equal(remedy != "", report.Refuses);
+        Assert.Equal(remedy, report.Causes.Length == 0 ? "" : ArmingAdvice.For(report.Causes).Remedy);
+
+        px4.GoalM = px4.State.PositionNedM;
+        px4.Wait(1);
+        px4.Acks(Offboard);
+        px4.Wait(0.5);
+        Assert.Equal([remedy == "" ? 0 : 1], px4.Acks(Arm));
     }
 
     [Fact]
@@ -270,6 +307,13 @@ public abstract class ConformanceTests
         float[] downM = [.. px4.Listen<LocalPositionNed>(1.5).Select(position => position.Z)];
         Assert.InRange(downM.Zip(downM[1..], (before, after) => before - after).Max(), 0.65, 0.95);
         Assert.InRange(ErrorM() - usualM, -0.15, 0.15);
+    }
+
+    /// <returns>Major and minor.</returns>
+    private protected static uint VersionOf(Companion px4)
+    {
+        px4.Send(Mav.Command(1, MavCommand.RequestMessage, AutopilotVersion.Info.Id));
+        return px4.Listen<AutopilotVersion>(0.3)[0].FlightSwVersion >> 16;
     }
 
     private protected abstract Companion Boot(Dictionary<string, double> parameters = null);

@@ -52,6 +52,7 @@ public class RealPx4Flights(ITestOutputHelper output)
         Assert.True((bool)result["converged"]);
         Assert.Equal("complete", (string)result["verdict"]);
         Assert.InRange((double)result["flight_s"], 20, 150);
+        Assert.Empty(result["violations"].AsArray());
         Assert.All(result["robots"].AsArray(), robot => Assert.True((bool)robot["landed"]));
     }
 
@@ -164,7 +165,7 @@ public class RealPx4Flights(ITestOutputHelper output)
 
         // It came to rest where it believes the ground to be, so no error of height was left.
         string lastTrack = File.ReadLines(records["robot-2/0001/events.jsonl"])
-            .Where(line => line.Contains("setpoint_m_s"))
+            .Where(line => line.Contains("\"track\""))
             .Last();
         Assert.InRange((double)JsonNode.Parse(lastTrack)["position_m"][2], -0.4, 0.4);
         Assert.All(result["robots"].AsArray(), each => Assert.Equal("landed and disarmed", (string)each["remark"]));
@@ -204,6 +205,42 @@ public class RealPx4Flights(ITestOutputHelper output)
         Assert.All(result["robots"].AsArray(), each =>
             Assert.Equal("[2] landed and disarmed", $"{each["occupied"].ToJsonString()} {each["remark"]}")
         );
+    }
+
+    [Theory]
+    [InlineData(2)]
+    [InlineData(-2)]
+    public void On_gps_a_landing_with_the_height_two_metres_wrong_ends_disarmed_on_the_pad(double errorM)
+    {
+        using var folder = new TempFolder();
+        JsonNode result = Fly(
+            """
+            format = 1
+            grid = { columns = 2, rows = 2, spacing_m = 5, frame = "global", latitude_deg = 47.397742, longitude_deg = 8.545594 }
+            mission = { duration_s = 45 }
+            markers = { size_m = 1 }
+            safety = { fence_margin_m = 5, speed_m_s = 3, climb_m_s = 2 }
+            robot = [{ id = 1, altitude_m = 12, pad_m = [-6, 0] }]
+            """,
+            "--world",
+            folder.Write("world.toml", $"[position]\ngps = true\nheight_error_m = {errorM}"),
+            "--features",
+            "2",
+            "--full-duration",
+            "--out",
+            folder["out"]
+        );
+
+        JsonNode robot = result["robots"][0];
+        Assert.Equal((true, "landed and disarmed"), ((bool)robot["landed"], (string)robot["remark"]));
+        Assert.InRange((double)robot["pad_distance_m"], 0, 1.5);
+        Assert.InRange((double)result["touchdown_m_s"], 0.2, 1);
+        Assert.InRange((double)result["ground_push_s"], 0, 1);
+        JsonNode rest = JsonNode.Parse(
+            File.ReadLines(folder["out/robot-1/0001/events.jsonl"]).Last(line => line.Contains("\"track\""))
+        );
+        output.WriteLine($"At rest it believed itself at {rest["position_m"].ToJsonString()}.");
+        Assert.InRange((double)rest["position_m"][2], errorM - 0.6, errorM + 0.6);
     }
 
     [Fact]

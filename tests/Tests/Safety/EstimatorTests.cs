@@ -119,13 +119,13 @@ public class EstimatorTests
                 .Replace("spacing_m = 0.7", "spacing_m = 3")
                 .Replace("altitude_m = 2", $"altitude_m = {5 + gapM}")
                 .Replace("altitude_m = 1", "altitude_m = 5");
-        FlightOptions Flight(double gapM, ulong seed) =>
+        FlightOptions Flight(double gapM, ulong seed, double swing) =>
             Fleets.Flight(Text(gapM), seed, [1], "radio-down@0:1") with
             {
-                World = new World { HeightDriftM = 0.5 },
+                World = new World { HeightDriftM = 0.5, AccuracySwing = swing },
             };
 
-        using var trial = new Trial(Flight(0.8, seed: 1));
+        using var trial = new Trial(Flight(0.8, seed: 1, swing: 0));
         Assert.Equal(
             (CheckLevel.Fail, "Set their altitude_m at least 4.00 m apart."),
             (trial.Check("lanes").Level, trial.Check("lanes").Remedy)
@@ -133,7 +133,7 @@ public class EstimatorTests
         Assert.Contains("0.50 m", trial.Check("lanes").Detail);
         Assert.All(Enumerable.Range(1, 10), seed =>
         {
-            FlightResult result = VirtualRig.Fly(Flight(4, (ulong)seed));
+            FlightResult result = VirtualRig.Fly(Flight(4, (ulong)seed, swing: 0));
             Assert.Null(result.Problem);
             Assert.InRange(result.Safety.MinSeparationM, 0.5, 99);
         });

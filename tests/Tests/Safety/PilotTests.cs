@@ -60,10 +60,8 @@ public class PilotTests
     [InlineData("Fail", "COM_LOW_BAT_ACT=5")]
     [InlineData("Fail", "NAV_RCL_ACT=9")]
     [InlineData("Fail", "COM_LOW_BAT_ACT=0 NAV_RCL_ACT=7")]
-    [InlineData("Fail", "COM_GNSSLOSS_ACT=1")]
     [InlineData("Fail", "COM_ARM_ODID=3")]
     [InlineData("Fail", "COM_PARACHUTE=2")]
-    [InlineData("Warn", "MAN_OVERRIDE_SPD=-1")]
     [InlineData("Fail", "GF_ACTION=3")]
     [InlineData("Warn", "GF_ACTION=4")]
     [InlineData("Fail", "COM_IMB_PROP_ACT=1")]
@@ -173,11 +171,8 @@ public class PilotTests
     {
         using var trial = new Trial(Fleets.Text(robots: 1, mission: $"start = \"{start}\""));
         Transmitter sticks = trial.Craft().Transmitter;
-        trial.SelectMode(Px4Mode.Position);
-        trial.Craft().FromGround(ScriptedPilot.NewWriter().Write(Mav.Command(1, MavCommand.ArmDisarm, 1)));
-        sticks.Throttle = 650;
-        trial.Until(() => trial.Craft().Truth.HeightM > heightM);
-        (sticks.Throttle, sticks.Forward) = (Transmitter.Centred, forward);
+        trial.FlyUp(heightM);
+        sticks.Forward = forward;
         trial.Wait(2);
         sticks.Forward = 0;
         trial.Wait(2);

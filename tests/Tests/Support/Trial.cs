@@ -86,6 +86,27 @@ internal sealed class Trial : IDisposable
     public void SelectMode(Px4Mode mode, int id = 1) =>
         Craft(id).FromGround(ScriptedPilot.NewWriter().Write(Mav.SetModeCommand((byte)id, mode)));
 
+    /// <summary>Arms in Position mode and flies straight up, as a pilot does before a hand-over.</summary>
+    public void FlyUp(float heightM, int id = 1)
+    {
+        SelectMode(Px4Mode.Position, id);
+        Craft(id).FromGround(ScriptedPilot.NewWriter().Write(Mav.Command((byte)id, MavCommand.ArmDisarm, 1)));
+        Craft(id).Transmitter.Throttle = 650;
+        Until(() => Craft(id).Truth.HeightM > heightM);
+        Craft(id).Transmitter.Throttle = Sim.Autopilot.Transmitter.Centred;
+    }
+
+    /// <summary>Cuts the power to the computer and the autopilot, as a change of battery does.</summary>
+    public void PowerCycle(int id = 1)
+    {
+        Wait(2);
+        Agent(id).Suffer(FaultKind.AgentKill, active: true);
+        Craft(id).Px4.Reboot();
+        Wait(1);
+        Agent(id).Suffer(FaultKind.AgentRestart, active: false);
+        Wait(12);
+    }
+
     public Trial Reach(FlightPhase phase, int id = 1)
     {
         Until(() => Phase(id) == phase);

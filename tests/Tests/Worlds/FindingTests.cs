@@ -188,6 +188,92 @@ public class FindingTests
         );
     }
 
+    [Theory]
+    [InlineData("", "1:7 2:8 3:9 5:9", true)]
+    [InlineData("", "1:7 2:8 3:9 5:7 6:8 7:9 by two", true)]
+    [InlineData("", "1:7 2:8 3:9 5:7 6:8 7:9", false)]
+    [InlineData("", "1:7 4:7", false)]
+    [InlineData("repeat_ids = true", "1:7 2:8 3:9 5:9", false)]
+    public void A_duplicate_does_not_excuse_itself_by_making_more_markers_than_ids(
+        string key,
+        string laid,
+        bool isDoubted
+    )
+    {
+        Fleet fleet = Fleets.Parse(
+            Fleets.Text(mission: RecordTests.Recommended, more: $"[markers]\nids = [7, 8, 9]\n{key}")
+        );
+        IEnumerable<Finding> sightings = laid.Split(' ')
+            .Where(word => word.Contains(':'))
+            .Select(
+                (word, index) =>
+                    Sighting(
+                        (byte)(laid.EndsWith("by two", StringComparison.Ordinal) ? 1 + (index / 3) : 1),
+                        word[2] - '0',
+                        fleet.Grid.PositionM(word[0] - '1')
+                    ) with
+                    {
+                        Key = word,
+                    }
+            );
+        Assessment assessment = new MapAudit(
+            fleet,
+            1,
+            fleet.Method.NewMap(16),
+            FindingLog.Of(fleet, sightings)
+        ).Assess();
+        Assert.Equal(isDoubted, assessment.Cause.Code == "id_on_two_nodes");
+    }
+
+    [Theory]
+    [InlineData("suspect, and never heard", "Complete", "7", "markers_left_out")]
+    [InlineData("suspect after its looks were shared", "Suspect", "7 8", "marker_size")]
+    [InlineData("sound, and never heard", "Suspect", "7 8", "marker_unmapped")]
+    public void The_survivors_verdict_speaks_for_every_marker_that_is_listed_with_it(
+        string lostCraft,
+        string verdict,
+        string ids,
+        string code
+    )
+    {
+        bool isSuspect = lostCraft.StartsWith("suspect", StringComparison.Ordinal);
+        int[][] looks =
+        [
+            [1, 1, 3, 0, 7],
+            [2, 1, 0, 3, -1],
+            [3, 1, 0, 3, -1],
+            [4, lostCraft.Contains("shared") ? 2 : 1, 0, 3, -1],
+        ];
+        var survivor = new SavedMap(
+            1,
+            1,
+            0,
+            0,
+            5,
+            2,
+            2,
+            [1],
+            [2, 3, 4],
+            looks,
+            Verdict: Verdict.Complete,
+            Findings: [Sighting(1, 7, default)]
+        );
+        var doubt = new Finding(2, "x", 0, "marker_size") { Text = "too small", Doubt = true };
+        SavedMap lost = survivor with
+        {
+            Robot = 2,
+            Verdict = isSuspect ? Verdict.Suspect : Verdict.Incomplete,
+            Findings = [Sighting(2, 8, new(0.7f, 0)), .. isSuspect ? new[] { doubt } : []],
+        };
+
+        var result = FleetResult.Of(Fleet, [survivor, lost], lost: [2]);
+
+        Assert.Equal(
+            (verdict, ids, code),
+            ($"{result.Verdict}", string.Join(' ', result.Found.Select(marker => marker.Id)), result.Warnings[0].Code)
+        );
+    }
+
     private static Finding Sighting(byte observer, int id, Vector2 atM, double sdM = 0.05) =>
         new(observer, $"{id}", 0, "marker") { Marker = FoundMarker.At(id, atM, sdM) };
 }
