@@ -77,11 +77,7 @@ internal sealed class Guidance(Situation situation, Px4Controls controls)
             GainPerS
         );
 
-        if (isComingDown)
-        {
-            _ground.WatchDescent(SetpointMS, nowS);
-        }
-
+        _ground.Watch(SetpointMS, isComingDown, nowS);
         SetpointMS = _ground.Limit(SetpointMS);
         TurnToFaceGrid(anchor, elapsedS);
         if (!controls.TrySendVelocity(anchor.VectorToNed(SetpointMS), _yawRad))

@@ -7,15 +7,12 @@ namespace OnboardConsensus.Mission.Safety;
 
 /// <summary>
 /// Keeps a craft that may be on the ground from being steered along it, which would tip it over. The estimated height cannot
-/// say whether it is. Motion can: a craft that climbs or sinks as it is told is in the air, and one that will not sink is down.
+/// say whether it is. Motion can: a craft that sinks as it is told is in the air, and one that will not sink is down.
 /// </summary>
 internal sealed class GroundGuard(Situation situation, DescentProfile descent)
 {
     // A craft that follows its setpoint passes this share of the landing speed. Noise at rest does not.
     private const float MovingShare = 0.3f;
-
-    // Spinning motors shake the estimate, so a take-off must show in the height too.
-    private const float LiftedM = 0.1f;
 
     // Longer than a craft in the air takes to start sinking.
     private const double StalledS = 0.6;
@@ -41,10 +38,10 @@ internal sealed class GroundGuard(Situation situation, DescentProfile descent)
         _stalledSinceS = Moment.Never;
     }
 
-    /// <summary>For each setpoint of a craft that is coming down.</summary>
-    public void WatchDescent(Vector3 setpointMS, double nowS)
+    /// <summary>For each setpoint, before it is limited.</summary>
+    public void Watch(Vector3 setpointMS, bool isComingDown, double nowS)
     {
-        bool isStalled = setpointMS.Z < -2 * MovingMS && _navigation.VelocityMS.Z > -MovingMS;
+        bool isStalled = isComingDown && setpointMS.Z < -2 * MovingMS && _navigation.VelocityMS.Z > -MovingMS;
         if (!isStalled)
         {
             _stalledSinceS = Moment.Never;
@@ -68,14 +65,13 @@ internal sealed class GroundGuard(Situation situation, DescentProfile descent)
             return -Vector3.UnitZ * descent.LandingMS;
         }
 
-        if (IsClear)
+        if (IsClear && _stalledSinceS == Moment.Never)
         {
             return setpointMS;
         }
 
-        bool isSinking = setpointMS.Z < 0 && _navigation.VelocityMS.Z < -MovingMS;
-        bool isRising = setpointMS.Z > 0 && _navigation.VelocityMS.Z > MovingMS && _navigation.PositionM.Z > LiftedM;
-        bool isInAir = !IsOnGround && (isSinking || isRising);
+        // A take-off goes straight up, since spinning motors shake the estimate as if the craft had lifted.
+        bool isInAir = !IsOnGround && setpointMS.Z < 0 && _navigation.VelocityMS.Z < -MovingMS;
         Vector2 sidewaysMS = setpointMS.AsVector2();
         sidewaysMS /= Math.Max(1, sidewaysMS.Length() / NearGroundSidewaysMS);
         return new Vector3(isInAir ? sidewaysMS : Vector2.Zero, setpointMS.Z);

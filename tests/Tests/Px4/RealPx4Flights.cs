@@ -240,7 +240,7 @@ public class RealPx4Flights(ITestOutputHelper output)
             File.ReadLines(folder["out/robot-1/0001/events.jsonl"]).Last(line => line.Contains("\"track\""))
         );
         output.WriteLine($"At rest it believed itself at {rest["position_m"].ToJsonString()}.");
-        Assert.InRange((double)rest["position_m"][2], errorM - 0.6, errorM + 0.6);
+        Assert.InRange((double)rest["position_m"][2] / errorM, 0.75, 1.5);
     }
 
     [Fact]
