@@ -1,3 +1,4 @@
+using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Mission.Vehicle;
 
 namespace OnboardConsensus.Mission.Safety;
@@ -37,6 +38,14 @@ internal sealed class DescentProfile(Situation situation)
 
     // PX4 may be wrong about its own accuracy, so the last metres are slow in any case.
     private float SlowBelowM => Math.Max(UsualSlowBelowM, _navigation.PadHeightErrorM);
+
+    /// <summary>For a plan, which knows no accuracy. It allows for ordinary GPS, on which the slow part is twice the usual.</summary>
+    public static double ExpectedS(Fleet fleet, RobotSettings robot)
+    {
+        float slowM = Math.Min(robot.AltitudeM, 2 * UsualSlowBelowM);
+        return ((robot.AltitudeM - slowM) / fleet.Safety.ClimbMS)
+            + (slowM / Math.Min(UsualLandingMS, fleet.Safety.ClimbMS));
+    }
 
     /// <summary>The fastest descent onto the pad from which the craft is still slow wherever the pad may be.</summary>
     public float OverPadMS()

@@ -6,6 +6,7 @@ using OnboardConsensus.Ground;
 using OnboardConsensus.Ground.Live;
 using OnboardConsensus.Ground.Reports;
 using OnboardConsensus.Mission.Ports;
+using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Sim.Flights;
 
 namespace OnboardConsensus.Sim.Cli;
@@ -41,9 +42,17 @@ internal static class FlyCommand
             Console.Error.WriteLine($"Violation: {violation.Text}.");
         }
 
+        Fleet fleet = request.Flight.Fleet;
+        if (result.Problem is null && !result.Converged && fleet.Mission.DurationS > fleet.Safety.EnduranceS)
+        {
+            Console.Error.WriteLine(
+                $"The simulated battery lasts endurance_s = {fleet.Safety.EnduranceS} s, which is less than the duration."
+            );
+        }
+
         if (request.Json)
         {
-            CommandLine.PrintJson(result.ToJson(request.Flight.Fleet));
+            CommandLine.PrintJson(result.ToJson(fleet));
         }
         else if (result.Problem is null)
         {

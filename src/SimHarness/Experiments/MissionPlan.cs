@@ -1,6 +1,7 @@
 using OnboardConsensus.Adapters.Files;
 using OnboardConsensus.Mission.Geometry;
 using OnboardConsensus.Mission.Ports;
+using OnboardConsensus.Mission.Safety;
 using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Protocol;
 using OnboardConsensus.Protocol.Grids;
@@ -40,10 +41,19 @@ internal sealed record MissionPlan(double[] SortedS, double[]? SortedSteps, doub
         var airspace = new Airspace(fleet);
         double homeS =
             fleet.Robots.Max(robot =>
-                (airspace.LongestWayHomeM(robot) / fleet.Safety.SpeedMS) + (robot.AltitudeM / fleet.Safety.ClimbMS)
+                (airspace.LongestWayHomeM(robot) / fleet.Safety.SpeedMS) + DescentProfile.ExpectedS(fleet, robot)
             ) + 10;
+        // These flights measure how long the survey needs. The plan then holds that against the real battery.
         FlightOptions Flight(double durationS, int trial) =>
-            new(fleet with { Mission = fleet.Mission with { DurationS = durationS } }, features, seed + (ulong)trial)
+            new(
+                fleet with
+                {
+                    Mission = fleet.Mission with { DurationS = durationS },
+                    Safety = fleet.Safety with { EnduranceS = Math.Max(fleet.Safety.EnduranceS, 2 * durationS) },
+                },
+                features,
+                seed + (ulong)trial
+            )
             {
                 RendersPixels = false,
                 LandsAtConsensus = false,
