@@ -45,6 +45,7 @@ internal sealed class MissionCore
     private readonly JumpLog _jumps;
     private readonly Func<CraftReport> _report;
     private readonly SeenFrame _frame = new();
+    private bool _mightStart;
 
     /// <param name="airspace">Null for the fleet file's own.</param>
     public MissionCore(Fleet fleet, BootInfo boot, IMissionOutput output, double nowS = 0, Airspace? airspace = null)
@@ -242,11 +243,14 @@ internal sealed class MissionCore
         _jumps.Tick(hasUsedPosition: Flight.Phase > FlightPhase.Climbing || _padCheck.IsNeeded);
         _exchange.Tick(nowS);
         Maps.Tick(nowS);
-        // The report goes before the answer, so that whoever asked has the reason too.
-        if (startResult is not null)
+        // A ground station goes by the report in deciding on a start, and needs the reason before the answer.
+        bool mayStart = _commander.MayStart(nowS);
+        if (startResult is not null || mayStart != _mightStart)
         {
             _broadcaster.Hurry();
         }
+
+        _mightStart = mayStart;
 
         _broadcaster.Tick(Status(nowS), _report, nowS);
         if (startResult is { } result)

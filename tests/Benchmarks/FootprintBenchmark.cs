@@ -38,6 +38,7 @@ internal static class FootprintBenchmark
                 "mesh"
             )
         );
+        fleet = FleetFile.Edit(fleet, settings => settings["safety"]["endurance_s"] = Math.Max(900, 2 * durationS));
         return new FlightOptions(fleet, Features.On(fleet.Grid, null), Seed: 1)
         {
             OverPty = true,

@@ -72,6 +72,10 @@ internal static class StartCommand
                 $"This is a new survey. To go back to the unfinished one, land and use: start --run {runId:x8}"
             );
         }
+        else if (exitCode == CommandLine.Success && continues && survey.RunId is null)
+        {
+            Console.Error.WriteLine("No craft that is heard had a survey to continue, so this may be a new one.");
+        }
 
         return exitCode;
     }

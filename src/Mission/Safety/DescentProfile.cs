@@ -29,8 +29,8 @@ internal sealed class DescentProfile(Situation situation)
             ? Math.Max(LowestHandOverM, (float)heightM)
             : UsualSlowBelowM;
 
-    /// <summary>Where PX4 takes over a descent onto the pad.</summary>
-    public float HandOverM => Math.Clamp(MayTouchBelowM, LowestHandOverM, Px4IsSlowBelowM);
+    /// <summary>Where PX4 takes over a descent onto the pad. It is never high, since a hold cannot stop PX4's landing.</summary>
+    public float HandOverM => Math.Clamp(MayTouchBelowM, LowestHandOverM, Math.Min(UsualSlowBelowM, Px4IsSlowBelowM));
 
     /// <summary>From the lane to the ground, with the faster part at half of the allowed rate.</summary>
     public double LongestS =>

@@ -27,6 +27,7 @@ internal sealed class ArmingReport(double timeoutScale)
     private ushort? _nextSequence;
     private bool _mayHaveMissedOne;
     private double _atS = Moment.Never;
+    private double _armedAtS = Moment.Never;
 
     /// <summary>Whether PX4 would refuse. Null until a whole report has come.</summary>
     public bool? Refuses { get; private set; }
@@ -36,7 +37,10 @@ internal sealed class ArmingReport(double timeoutScale)
 
     public bool IsWanted(double nowS) => _mayHaveMissedOne || nowS - _atS > RenewAfterS * timeoutScale;
 
-    public bool IsStale(double nowS) => nowS - _atS > LastsS * timeoutScale;
+    public bool IsStale(double nowS) => nowS - Math.Max(_atS, _armedAtS) > LastsS * timeoutScale;
+
+    /// <summary>None is asked for in flight, so that time does not count against the last.</summary>
+    public void NoteArmed(double nowS) => _armedAtS = nowS;
 
     /// <summary>For any other sign that PX4's checks have changed.</summary>
     public void Doubt() => _mayHaveMissedOne = true;

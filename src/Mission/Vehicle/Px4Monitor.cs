@@ -111,6 +111,11 @@ internal sealed class Px4Monitor(byte systemId, double timeoutScale, IEventOutpu
 
     public void Tick(double nowS)
     {
+        if (Vehicle.Armed)
+        {
+            Arming.NoteArmed(nowS);
+        }
+
         if (Connected(nowS) && Vehicle.PositionAtS != Moment.Never)
         {
             Rates.Tick(nowS, Vehicle.BootMs, timeoutScale);

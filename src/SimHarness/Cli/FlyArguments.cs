@@ -262,6 +262,8 @@ internal sealed class FlyArguments
             RendersPixels = !IsGeometric(given),
             InNamespaces = given.GetValue(_namespaces),
             OverPty = given.GetValue(_pty),
+            // Just after PX4 boots, its accuracy still wavers across the limits of preflight.
+            SteadyForS = given.GetValue(_px4) is null ? 0 : 3,
             WaitsForStart = given.GetValue(_wait),
             LandsAtConsensus = !given.GetValue(_fullDuration),
         };

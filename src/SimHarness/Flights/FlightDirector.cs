@@ -82,6 +82,7 @@ internal sealed class FlightDirector(FlightOptions options, IFleetRig rig)
     private string? AwaitStart(Action<FlightDirector>? afterStep, CancellationToken stopping)
     {
         double giveUpAtS = rig.NowS + (ReadyWithinS * options.Speed);
+        double? readySinceS = null;
         while (!stopping.IsCancellationRequested)
         {
             Step(afterStep);
@@ -89,10 +90,11 @@ internal sealed class FlightDirector(FlightOptions options, IFleetRig rig)
             [
                 .. _fleet.Robots.Select(robot => robot.Id).Zip(Views).Where(pair => !_late.Contains(pair.First)),
             ];
+            readySinceS = punctual.All(robot => robot.View.Ready) ? readySinceS ?? rig.NowS : null;
             if (
                 options.WaitsForStart
                     ? Views.Any(view => view.Phase != FlightPhase.Waiting)
-                    : punctual.All(robot => robot.View.Ready)
+                    : rig.NowS - readySinceS >= options.SteadyForS
             )
             {
                 StartedAtS = rig.NowS;
@@ -101,7 +103,10 @@ internal sealed class FlightDirector(FlightOptions options, IFleetRig rig)
                 return null;
             }
 
-            if (punctual.Any(robot => !robot.View.Running) || (rig.NowS > giveUpAtS && !options.WaitsForStart))
+            if (
+                punctual.Any(robot => !robot.View.Running)
+                || (rig.NowS > giveUpAtS && !options.WaitsForStart && readySinceS is null)
+            )
             {
                 return string.Join(
                     '\n',

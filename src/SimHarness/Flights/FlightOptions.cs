@@ -43,6 +43,9 @@ internal sealed record FlightOptions(Fleet Fleet, NodeSet Features, ulong Seed)
     /// <summary>Whether to send the fleet home once all maps are true, where its method cannot know that.</summary>
     public bool LandsAtConsensus { get; init; } = true;
 
+    /// <summary>How long every craft must have been ready before the start is given.</summary>
+    public double SteadyForS { get; init; }
+
     /// <summary>Whether somebody else gives the start command.</summary>
     public bool WaitsForStart { get; init; }
 

@@ -127,6 +127,12 @@ internal sealed class Px4Craft : Craft
         if (_truth.Pose is { } pose)
         {
             VehicleState state = _truth.State;
+            // After a landing the mode goes back to Offboard before the heartbeat shows the craft disarmed.
+            if (state.Mode != Px4Mode.Offboard)
+            {
+                _setpointNedMS = default;
+            }
+
             bool agentsLanding = state is { Mode: Px4Mode.Land, IntendedMode: Px4Mode.Land } && !_groundChoseMode;
             Truth = new CraftTruth(
                 Frame.PointToGrid(pose.PositionM),
@@ -135,9 +141,7 @@ internal sealed class Px4Craft : Craft
                 state.Armed,
                 state.Mode,
                 FlownByAgent: state.Armed && (state.Mode == Px4Mode.Offboard || agentsLanding),
-                SetpointMS: state is { Armed: true, Mode: Px4Mode.Offboard }
-                    ? Frame.VectorToGrid(_setpointNedMS)
-                    : default
+                SetpointMS: state.Armed ? Frame.VectorToGrid(_setpointNedMS) : default
             );
         }
     }

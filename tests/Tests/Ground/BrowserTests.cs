@@ -131,6 +131,13 @@ public sealed class BrowserTests : IAsyncLifetime
             Programs.Ground("status", "--config", fleet.Rig.FleetPath, "--timeout", "2").Expect(1).Output
         );
         await Expect(_page.Locator("img")).ToHaveCountAsync(0);
+
+        await Button("Robot 2 stands on its pad").ClickAsync();
+        await Expect(_page.Locator("#answers")).ToContainTextAsync("ON ITS PAD ✓");
+        await Button("Start robot 2").ClickAsync();
+        await Button("Continue").ClickAsync();
+        await Expect(_page.Locator("#answers")).ToContainTextAsync("CONTINUE ✓");
+        Assert.Contains("command continue: accepted", fleet.Log(2));
     }
 
     [Fact]

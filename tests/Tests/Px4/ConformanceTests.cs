@@ -147,7 +147,8 @@ public abstract class ConformanceTests
 
         Assert.Equal([0], px4.Acks(Mav.LandHereCommand(1)));
         Assert.Equal(Px4Mode.Land, px4.State.Mode);
-        Assert.InRange(px4.Until(() => px4.State.Landed == LandedState.OnGround, 20), 3, 12);
+        // With the rangefinder off, as the shipped files have it, PX4 does not crawl the last metre.
+        Assert.InRange(px4.Until(() => px4.State.Landed == LandedState.OnGround, 20), 2, 12);
         Assert.InRange(px4.Until(() => !px4.State.Armed, 5), 1.5, 3.5);
         px4.Until(() => px4.State.Mode == Px4Mode.Offboard, 2);
     }

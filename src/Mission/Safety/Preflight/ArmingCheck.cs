@@ -35,7 +35,6 @@ internal static class ArmingCheck
             return Fail(Name, $"PX4 would refuse to arm: {advice.Problem}", advice.Remedy);
         }
 
-        // It is not asked in flight, so this is also the state just after a landing.
         return px4.Arming.IsStale(nowS)
             ? LinkChecks.Unanswered(px4, Name, "its arming checks")
             : Pass(Name, "PX4's own checks pass");
