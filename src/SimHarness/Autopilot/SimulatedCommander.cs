@@ -22,8 +22,8 @@ internal sealed class SimulatedCommander(
         StickSinkMS = 0.7f,
         ReturnClimbM = 3;
 
-    // COM_RC_STICK_OV, 30% of the way from the centre to an end.
-    private const int TakeoverStick = 300;
+    // COM_RC_STICK_OV: 30% of the way from the centre to an end, in a second.
+    private const int TakeoverStickPerS = 300;
     private readonly SimulatedFailsafes _failsafes = new(parameters);
     private double _killedAtS = double.PositiveInfinity;
     private Vector3 _homeM;
@@ -121,7 +121,9 @@ internal sealed class SimulatedCommander(
     {
         const int InOffboard = 2;
         bool moved =
-            HasSticks && Math.Max(Math.Abs(sticks.X - Sticks.X), 2 * Math.Abs(sticks.Z - Sticks.Z)) > TakeoverStick;
+            HasSticks
+            && Math.Max(Math.Abs(sticks.X - Sticks.X), 2 * Math.Abs(sticks.Z - Sticks.Z))
+                > TakeoverStickPerS * (UptimeS - _sticksAtS);
         (Sticks, _sticksAtS) = (sticks, UptimeS);
         bool overrides = parameters.TryGetValue("COM_RC_OVERRIDE", out double modes)
             ? ((int)modes & InOffboard) != 0

@@ -9,6 +9,7 @@ namespace OnboardConsensus.Sim.Autopilot;
 /// <summary>A simulated PX4 as its onboard link sees it: MAVLink in, MAVLink out, and time only when it is stepped.</summary>
 internal sealed class SimulatedPx4
 {
+    private const uint V118 = 0x01120000;
     private const double BootTakesS = 3;
     private const float ForceDisarmCode = 21196;
     private readonly byte _systemId;
@@ -119,7 +120,6 @@ internal sealed class SimulatedPx4
     /// <summary>Reboots into another version, which keeps those parameters that it has too.</summary>
     public void Flash(uint version)
     {
-        const uint V118 = 0x01120000;
         Dictionary<string, double> before = new(Parameters);
         Parameters.Clear();
         foreach ((string name, double value) in SimulatedParameters.Defaults(_systemId, isV118: version >= V118))
@@ -194,9 +194,8 @@ internal sealed class SimulatedPx4
         }
         else if (frame.TryRead(out CommandLong command) && command.TargetSystem == _systemId)
         {
-            if (command.Command == (ushort)MavCommand.SetMode)
-            {
-                // The MAVLink receiver accepts at once; the commander's real answer follows.
+            if (command.Command == (ushort)MavCommand.SetMode && FirmwareVersion < V118)
+            { // Before v1.18 the MAVLink receiver accepts at once; the commander's real answer follows.
                 Acknowledge(frame, MavCommand.SetMode, MavResult.Accepted, onboard);
             }
 

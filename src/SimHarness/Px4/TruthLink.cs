@@ -66,6 +66,12 @@ internal sealed class TruthLink : IDisposable
     /// <summary>While true, motion capture has lost sight of the craft.</summary>
     public bool Blind { get; set; }
 
+    /// <summary>Given an origin before this, PX4 takes itself to be at latitude 0, thousands of kilometres from it.</summary>
+    private bool FollowsCapture =>
+        State.Estimator is { } estimator
+        && (estimator.Flags & Mav.RelativePositionValid) != 0
+        && float.IsFinite(estimator.PosHorizRatio);
+
     public void Send(ReadOnlySpan<byte> frame) => _link.Write(frame);
 
     /// <summary>Moves the motion capture frame and says so, at which PX4 resets its estimate.</summary>
@@ -129,8 +135,20 @@ internal sealed class TruthLink : IDisposable
                 _writer.Write(Mav.Command(_systemId, MavCommand.SetMessageInterval, HilStateQuaternion.Info.Id, 20_000))
             );
             Send(_writer.Write(Mav.Command(_systemId, MavCommand.SetMessageInterval, ActuatorControlsId, -1)));
+            Send(
+                _writer.Write(Mav.Command(_systemId, MavCommand.SetMessageInterval, EstimatorStatus.Info.Id, 200_000))
+            );
+            Send(
+                _writer.Write(Mav.Command(_systemId, MavCommand.SetMessageInterval, GpsGlobalOrigin.Info.Id, 200_000))
+            );
         }
-        else if (frame.MessageId == Heartbeat.Info.Id && _sensing.Origin is { } place && !_originSet && !State.Armed)
+        else if (
+            frame.MessageId == Heartbeat.Info.Id
+            && _sensing.Origin is { } place
+            && !_originSet
+            && !State.Armed
+            && FollowsCapture
+        )
         {
             Send(
                 _writer.Write(

@@ -8,6 +8,8 @@ namespace OnboardConsensus.Tests;
 /// <summary>A bare companion computer on a craft's onboard link, for tests of the autopilot itself.</summary>
 internal sealed class Companion : IDisposable
 {
+    public const uint V117 = 0x0111,
+        V118 = 0x0112;
     private const float StepS = 0.01f;
     private readonly Action _pace;
     private readonly MavlinkWriter _writer = new(1, Mav.CompanionComponent);
@@ -28,6 +30,20 @@ internal sealed class Companion : IDisposable
     public Craft Craft { get; }
 
     public VehicleState State { get; } = new();
+
+    /// <summary>Major and minor.</summary>
+    public uint Version
+    {
+        get
+        {
+            if (State.FirmwareVersion is null)
+            {
+                Acks(Mav.Command(1, MavCommand.RequestMessage, AutopilotVersion.Info.Id));
+            }
+
+            return State.FirmwareVersion.Value >> 16;
+        }
+    }
 
     public double NowS => _steps * StepS;
 
@@ -61,6 +77,10 @@ internal sealed class Companion : IDisposable
         Send(command);
         return [.. Listen<CommandAck>(0.3).Where(ack => ack.Command == command.Command).Select(ack => (int)ack.Result)];
     }
+
+    /// <summary>Before v1.18 a change of mode is answered twice, and the first answer is always "accepted".</summary>
+    public void ExpectModeResult(int result, CommandLong command) =>
+        Assert.Equal(Version >= V118 ? [result] : [0, result], Acks(command));
 
     public List<ParamValueMessage> Read(string name)
     {
@@ -126,7 +146,7 @@ internal sealed class Companion : IDisposable
     {
         Ready().GoalM = State.PositionNedM - Vector3.UnitZ;
         Wait(1);
-        Assert.Equal([0, 0], Acks(Mav.SetModeCommand(1, Px4Mode.Offboard)));
+        ExpectModeResult(0, Mav.SetModeCommand(1, Px4Mode.Offboard));
         Assert.Equal([0], Acks(Mav.Command(1, MavCommand.ArmDisarm, 1)));
         Assert.InRange(Until(() => State.Landed == LandedState.InAir, 5), 0.7, 3);
         Settle();

@@ -40,7 +40,7 @@ public sealed class RealPx4Conformance : ConformanceTests, IDisposable
     {
         using Companion px4 = Boot().Ready();
         IEnumerable<string[]> rows = Directory
-            .GetFiles(Paths.Example(VersionOf(px4) >= V118 ? "px4/v1.18" : "px4"))
+            .GetFiles(Paths.Example(px4.Version >= Companion.V118 ? "px4/v1.18" : "px4"))
             .Append(Paths.Example("sih.params"))
             .SelectMany(File.ReadLines)
             .Where(line => !line.StartsWith('#'))
@@ -68,8 +68,6 @@ public sealed class RealPx4Conformance : ConformanceTests, IDisposable
 /// <summary>What the agent relies on in PX4. The same tests hold the simulated autopilot to it.</summary>
 public abstract class ConformanceTests
 {
-    private protected const uint V117 = 0x0111,
-        V118 = 0x0112;
     private static readonly CommandLong Arm = Mav.Command(1, MavCommand.ArmDisarm, 1),
         Disarm = Mav.Command(1, MavCommand.ArmDisarm, 0);
     private static readonly CommandLong Offboard = Mav.SetModeCommand(1, Px4Mode.Offboard);
@@ -78,17 +76,17 @@ public abstract class ConformanceTests
     public void Without_a_stream_offboard_is_accepted_disarmed_blocks_arming_and_is_refused_armed()
     {
         using Companion px4 = Boot().Ready();
-        Assert.Equal([0, 0], px4.Acks(Offboard));
+        px4.ExpectModeResult(0, Offboard);
         Assert.Equal(
             ((uint)Px4Mode.Offboard, 0),
             px4.Listen<Heartbeat>(2.2).Select(beat => (beat.CustomMode, (int)beat.SystemStatus)).Last()
         );
         Assert.Equal([1], px4.Acks(Arm));
 
-        Assert.Equal([0, 0], px4.Acks(Mav.SetModeCommand(1, Px4Mode.Hold)));
+        px4.ExpectModeResult(0, Mav.SetModeCommand(1, Px4Mode.Hold));
         px4.Wait(1);
         Assert.Equal([0], px4.Acks(Arm));
-        Assert.Equal([0, 1], px4.Acks(Offboard));
+        px4.ExpectModeResult(1, Offboard);
         px4.GoalM = px4.State.PositionNedM;
         px4.Wait(2);
         Assert.Equal((Px4Mode.Hold, true), (px4.State.Mode, px4.State.Armed));
@@ -180,7 +178,7 @@ public abstract class ConformanceTests
 
         px4.SendAsOperator(Mav.LandHereCommand(1));
         px4.Until(() => px4.State.Mode == Px4Mode.Land, 1);
-        Assert.Equal([0, 0], px4.Acks(Offboard));
+        px4.ExpectModeResult(0, Offboard);
         Assert.Equal(Px4Mode.Offboard, px4.State.Mode);
     }
 
@@ -194,9 +192,9 @@ public abstract class ConformanceTests
             return Assert.Single(px4.Listen<MessageInterval>(0.3), answer => answer.MessageId == id).IntervalUs;
         }
 
-        uint version = VersionOf(px4);
+        uint version = px4.Version;
         Assert.Equal(
-            (10_000, version >= V117 ? -1 : 0),
+            (10_000, version >= Companion.V117 ? -1 : 0),
             (IntervalUs(Attitude.Info.Id), IntervalUs(ManualControl.Info.Id))
         );
         px4.Acks(Mav.Command(1, MavCommand.SetMessageInterval, Attitude.Info.Id, 33_767));
@@ -210,7 +208,7 @@ public abstract class ConformanceTests
             .ToDictionary();
         Assert.Empty(Px4Parameters.Names.Except(types.Keys).Except(Px4Parameters.OfSomeVersions));
         Assert.Equal(
-            (version < V118, version >= V118),
+            (version < Companion.V118, version >= Companion.V118),
             (types.ContainsKey("COM_RC_OVERRIDE"), types.ContainsKey("MAN_OVERRIDE_SPD"))
         );
         Assert.All(types, each =>
@@ -291,7 +289,14 @@ public abstract class ConformanceTests
     {
         using Companion px4 = WithTransmitter(Boot());
         px4.Craft.Transmitter.Throttle = 0;
-        px4.Hovering().Craft.Transmitter.Throttle = Transmitter.Centred;
+        px4.Hovering();
+        // At the pace of a hand. v1.18 ignores a stick that jumps in one sample.
+        for (short throttle = 100; throttle <= Transmitter.Centred; throttle += 100)
+        {
+            px4.Craft.Transmitter.Throttle = throttle;
+            px4.Wait(0.09);
+        }
+
         px4.Until(() => px4.State.Mode == Px4Mode.Position, 1);
     }
 
@@ -308,13 +313,6 @@ public abstract class ConformanceTests
         float[] downM = [.. px4.Listen<LocalPositionNed>(1.5).Select(position => position.Z)];
         Assert.InRange(downM.Zip(downM[1..], (before, after) => before - after).Max(), 0.65, 0.95);
         Assert.InRange(ErrorM() - usualM, -0.15, 0.15);
-    }
-
-    /// <returns>Major and minor.</returns>
-    private protected static uint VersionOf(Companion px4)
-    {
-        px4.Send(Mav.Command(1, MavCommand.RequestMessage, AutopilotVersion.Info.Id));
-        return px4.Listen<AutopilotVersion>(0.3)[0].FlightSwVersion >> 16;
     }
 
     private protected abstract Companion Boot(Dictionary<string, double> parameters = null);
