@@ -66,7 +66,12 @@ internal sealed class TruthLink : IDisposable
     /// <summary>While true, motion capture has lost sight of the craft.</summary>
     public bool Blind { get; set; }
 
-    /// <summary>Given an origin before this, PX4 takes itself to be at latitude 0, thousands of kilometres from it.</summary>
+    /// <summary>
+    /// The origin goes before the first pose: given one later, v1.18 puts itself thousands of kilometres away.
+    /// Only the leap of height needs it to come afterwards.
+    /// </summary>
+    private bool AwaitsOrigin => _sensing is { Origin: not null, OriginIsAtItsAltitude: false } && !_originSet;
+
     private bool FollowsCapture =>
         State.Estimator is { } estimator
         && (estimator.Flags & Mav.RelativePositionValid) != 0
@@ -147,7 +152,7 @@ internal sealed class TruthLink : IDisposable
             && _sensing.Origin is { } place
             && !_originSet
             && !State.Armed
-            && FollowsCapture
+            && (AwaitsOrigin || FollowsCapture)
         )
         {
             Send(
@@ -183,7 +188,7 @@ internal sealed class TruthLink : IDisposable
             _sensing.Gps?.SendFixIfDue(truth, errorNedM: Capture(default).PositionM, Send);
         }
 
-        if (!_sensing.HasMotionCapture || Blind)
+        if (!_sensing.HasMotionCapture || Blind || AwaitsOrigin)
         {
             return;
         }
