@@ -1,6 +1,7 @@
 using System.Numerics;
 using System.Text.Json.Nodes;
 using OnboardConsensus.Adapters.Cli;
+using OnboardConsensus.Mission.Airspace;
 using OnboardConsensus.Mission.Geometry;
 using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Protocol;
@@ -13,7 +14,7 @@ internal static class FleetJson
 {
     public static JsonObject Describe(Fleet fleet, NodeSet? truth)
     {
-        Fence fence = new Airspace(fleet).FenceOf(fleet.Robots[0]);
+        Geofence fence = new AirspaceLayout(fleet).GeofenceOf(fleet.Robots[0]);
         Method method = fleet.Method;
         return new JsonObject
         {

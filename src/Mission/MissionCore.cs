@@ -1,15 +1,19 @@
 using System.Numerics;
 using System.Runtime.InteropServices;
 using System.Text.Json;
+using OnboardConsensus.Mission.Airspace;
+using OnboardConsensus.Mission.Calibration;
+using OnboardConsensus.Mission.Camera;
+using OnboardConsensus.Mission.Coverage;
 using OnboardConsensus.Mission.Flight;
 using OnboardConsensus.Mission.Geometry;
 using OnboardConsensus.Mission.Mapping;
 using OnboardConsensus.Mission.Peers;
+using OnboardConsensus.Mission.Perception;
 using OnboardConsensus.Mission.Ports;
 using OnboardConsensus.Mission.Safety;
 using OnboardConsensus.Mission.Safety.Preflight;
 using OnboardConsensus.Mission.Settings;
-using OnboardConsensus.Mission.Survey;
 using OnboardConsensus.Mission.Vehicle;
 using OnboardConsensus.Protocol;
 using OnboardConsensus.Protocol.Fusion;
@@ -28,9 +32,9 @@ internal sealed class MissionCore
     public const double IdleFramePeriodS = 0.5;
 
     private readonly StampedOutput _output;
-    private readonly Situation _situation;
+    private readonly CraftState _craft;
     private readonly Company _company;
-    private readonly TetherKeeper _tether;
+    private readonly ReservationKeeper _reservationKeeper;
     private readonly MapExchange _exchange;
     private readonly Broadcaster _broadcaster;
     private readonly PlanExchange _plans;
@@ -40,7 +44,7 @@ internal sealed class MissionCore
     private readonly PadCheck _padCheck;
     private readonly Surveyor _survey;
     private readonly Px4Controls _controls;
-    private readonly Commander _commander;
+    private readonly CommandHandler _commands;
     private readonly Logbook _logbook;
     private readonly JumpLog _jumps;
     private readonly Func<CraftReport> _report;
@@ -48,13 +52,25 @@ internal sealed class MissionCore
     private bool _mightStart;
 
     /// <param name="airspace">Null for the fleet file's own.</param>
-    public MissionCore(Fleet fleet, BootInfo boot, IMissionOutput output, double nowS = 0, Airspace? airspace = null)
+    public MissionCore(
+        Fleet fleet,
+        BootInfo boot,
+        IMissionOutput output,
+        double nowS = 0,
+        AirspaceLayout? airspace = null
+    )
     {
         _output = new StampedOutput(output) { NowS = nowS };
         RobotSettings robot = fleet.Robot(boot.Robot);
-        var briefing = new Briefing(fleet, robot, boot.Camera, airspace ?? new Airspace(fleet), boot.TimeScale);
+        var config = new MissionConfig(
+            fleet,
+            robot,
+            boot.Camera,
+            airspace ?? new AirspaceLayout(fleet),
+            new Timeouts(boot.TimeScale)
+        );
 
-        var px4 = new Px4Monitor(robot.Id, briefing.TimeoutScale, _output);
+        var px4 = new Px4Monitor(robot.Id, config.Timeouts, _output);
         var navigation = new Navigation(
             fleet,
             robot,
@@ -62,48 +78,47 @@ internal sealed class MissionCore
             new PadMemory(px4, boot.Saved?.Anchor),
             boot.Saved?.Anchor
         );
-        var peers = new PeerTable(fleet, robot, briefing.TimeoutScale);
-        var tethers = new Tethers(briefing, boot.Nonce, _output);
+        var peers = new PeerTable(fleet, robot, PlanTerms.Of(fleet), config.Timeouts);
+        var reservations = new Reservations(config.Airspace, robot, config.Timeouts, boot.Nonce, _output);
         _company = new Company(
             peers,
-            tethers,
-            new Footing(briefing, navigation, tethers),
-            new RunExchange(peers, _output)
+            reservations,
+            new ConformanceMonitor(config.Airspace, robot, navigation, reservations),
+            new TransectExchange(peers, _output)
         );
-        _situation = new Situation(
-            briefing,
+        _craft = new CraftState(
+            config,
             px4,
             navigation,
-            new DeviceMonitor(briefing.TimeoutScale),
+            new DeviceMonitor(config.Timeouts),
             peers,
-            tethers,
-            _company.Footing
+            reservations,
+            _company.Conformance
         );
 
-        Maps = new MapKeeper(briefing, navigation, _output, _output, boot.Nonce, boot.Saved, boot.Kept ?? []);
-        _exchange = new MapExchange(briefing, navigation, peers, _output, Maps);
-        _broadcaster = new Broadcaster(briefing, peers, _output, Maps, _exchange);
+        Maps = new MapKeeper(config, navigation, _output, _output, boot.Nonce, boot.Saved, boot.Kept ?? []);
+        _exchange = new MapExchange(config, navigation, peers, _output, Maps);
+        _broadcaster = new Broadcaster(config, peers, _output, Maps, _exchange);
 
         _plans = new PlanExchange(peers, _output);
-        Preflight = new PreflightMonitor(_situation, _output);
-        _externalWalk =
-            fleet.Method.Walk == WalkKind.External ? new ExternalWalk(briefing, peers, Maps, _output) : null;
-        _explorer = new Explorer(briefing, peers, Maps, _output, SeededRandom.ForStream(boot.Seed, boot.Robot))
+        Preflight = new PreflightMonitor(_craft, _output);
+        _externalWalk = fleet.Method.Walk == WalkKind.External ? new ExternalWalk(config, peers, Maps, _output) : null;
+        _explorer = new Explorer(config, peers, Maps, _output, SeededRandom.ForStream(boot.Seed, boot.Robot))
         {
             External = _externalWalk,
         };
-        _survey = new Surveyor(briefing, navigation, Maps, _company, _explorer, _output);
+        _survey = new Surveyor(config, navigation, Maps, _company, _explorer, _output);
 
-        _padCheck = new PadCheck(briefing, navigation, _company.Footing, Maps);
+        _padCheck = new PadCheck(config, navigation, _company.Conformance, Maps);
         _controls = new Px4Controls(robot.Id, px4, _output);
-        Flight = new FlightMachine(_situation, _controls, _padCheck, _survey, _output);
-        _tether = new TetherKeeper(_situation, Flight);
-        _commander = new Commander(_situation, _output, Flight, Maps, Preflight);
-        _relay = new CommandRelay(briefing, peers, _output, boot.Nonce, command =>
-            _commander.Execute(command, _output.NowS)
+        Flight = new FlightMachine(_craft, _controls, _padCheck, _survey, _output);
+        _reservationKeeper = new ReservationKeeper(_craft, Flight);
+        _commands = new CommandHandler(_craft, _output, Flight, Maps, Preflight);
+        _relay = new CommandRelay(robot.Id, config.Timeouts, peers, _output, boot.Nonce, command =>
+            _commands.Execute(command, _output.NowS)
         );
-        _logbook = new Logbook(_situation, _output, Flight);
-        _jumps = new JumpLog(briefing, navigation, Maps, _output);
+        _logbook = new Logbook(_craft, _output, Flight);
+        _jumps = new JumpLog(config, navigation, Maps, _output);
         _report = Report;
         _output.Record(
             new FlightEvent(EventKind.Boot)
@@ -126,9 +141,9 @@ internal sealed class MissionCore
     public int? TargetNode => Flight.Phase == FlightPhase.Surveying ? _survey.Node : null;
 
     /// <summary>Where the craft believes itself to be.</summary>
-    public Vector3 PositionM => _situation.Navigation.PositionM;
+    public Vector3 PositionM => _craft.Navigation.PositionM;
 
-    public bool Armed => _situation.Vehicle.Armed;
+    public bool Armed => _craft.Vehicle.Armed;
 
     /// <summary>Whether every frame matters now. Otherwise one or two a second are enough to show that the camera works.</summary>
     public bool WantsFrames =>
@@ -139,10 +154,10 @@ internal sealed class MissionCore
     /// <summary>Whether the camera's pictures are to have left and right swapped before they are read.</summary>
     public bool WantsFlip => _padCheck.WantsFlip;
 
-    public bool IsStopping => _commander.Stopping;
+    public bool IsStopping => _commands.Stopping;
 
     /// <summary>A stop was asked for, and the agent has nothing left to see to its end.</summary>
-    public bool MayExit => _commander.Stopping && !Flight.IsBusy;
+    public bool MayExit => _commands.Stopping && !Flight.IsBusy;
 
     /// <summary>
     /// Plans the start of a survey in a mission of its own, which reaches nothing. Where code is compiled on first use,
@@ -153,7 +168,7 @@ internal sealed class MissionCore
         // Alone, since it would wait for the others of its level before it planned.
         var boot = new BootInfo(robot.Id, Seed: 0, Nonce: 0, TimeScale: 1, camera, Saved: null);
         var core = new MissionCore(fleet with { Robots = [robot] }, boot, new NoOutput());
-        core._survey.Begin(core._padCheck.Setup, 0);
+        core._survey.Begin(core._padCheck.Calibration, 0);
         for (int nowS = 0; nowS < 2; nowS++)
         {
             core._survey.Plan(nowS);
@@ -183,10 +198,10 @@ internal sealed class MissionCore
                 break;
             case InputKind.Mavlink:
                 var frame = new MavlinkFrame(payload);
-                _situation.Px4.Receive(frame, nowS);
-                if (frame.MessageId == LocalPositionNed.Info.Id && _situation.Vehicle.PositionAtS == nowS)
+                _craft.Px4.Receive(frame, nowS);
+                if (frame.MessageId == LocalPositionNed.Info.Id && _craft.Vehicle.PositionAtS == nowS)
                 {
-                    _situation.Navigation.OnPosition(underWay: Flight.IsBusy, nowS);
+                    _craft.Navigation.OnPosition(underWay: Flight.IsBusy, nowS);
                 }
 
                 break;
@@ -199,7 +214,7 @@ internal sealed class MissionCore
                 break;
             case InputKind.Host:
                 HostReport host = JsonSerializer.Deserialize(payload, MissionJson.Default.HostReport)!;
-                _situation.Devices.OnHost(host, nowS);
+                _craft.Devices.OnHost(host, nowS);
                 _logbook.OnHost(host);
                 if (Flight.Phase == FlightPhase.Surveying && host.DetectorError is { } failure)
                 {
@@ -211,10 +226,10 @@ internal sealed class MissionCore
                 _externalWalk?.OnAnswer(JsonSerializer.Deserialize(payload, MissionJson.Default.WalkAnswer)!);
                 break;
             case InputKind.StopSignal:
-                _commander.Stop(nowS);
+                _commands.Stop(nowS);
                 break;
             case InputKind.StartButton:
-                _commander.PressStartButton(nowS);
+                _commands.PressStartButton(nowS);
                 break;
             case InputKind.RecalledMap:
                 Maps.OnRecalled(JsonSerializer.Deserialize(payload, MissionJson.Default.RecalledMap)!);
@@ -231,9 +246,9 @@ internal sealed class MissionCore
             _survey.Plan(nowS);
         }
 
-        CommandResult? startResult = _commander.Tick(nowS);
-        _tether.Tick(nowS);
-        _situation.Px4.Tick(nowS);
+        CommandResult? startResult = _commands.Tick(nowS);
+        _reservationKeeper.Tick(nowS);
+        _craft.Px4.Tick(nowS);
         _controls.Tick(nowS);
         if (Flight.Phase.IsIdle())
         {
@@ -244,7 +259,7 @@ internal sealed class MissionCore
         _exchange.Tick(nowS);
         Maps.Tick(nowS);
         // A ground station goes by the report in deciding on a start, and needs the reason before the answer.
-        bool mayStart = _commander.MayStart(nowS);
+        bool mayStart = _commands.MayStart(nowS);
         if (startResult is not null || mayStart != _mightStart)
         {
             _broadcaster.Hurry();
@@ -268,16 +283,10 @@ internal sealed class MissionCore
 
     private void OnFrame(double nowS)
     {
-        const double PoseGapS = 0.2;
-        _situation.Devices.OnFrame(_frame.Report, nowS);
+        _craft.Devices.OnFrame(_frame.Report, nowS);
         bool isUsable = _frame.Report.Quality != FrameQuality.Frozen && _frame.Flipped == WantsFlip;
         Pose? pose =
-            isUsable
-            && _situation.Navigation.TryPoseAt(
-                _frame.Report.CapturedAtS,
-                PoseGapS * _situation.TimeoutScale,
-                out Pose at
-            )
+            isUsable && _craft.Navigation.TryPoseAt(_frame.Report.CapturedAtS, _craft.Timeouts.PoseGapS, out Pose at)
                 ? at
                 : null;
         if (Flight.Phase == FlightPhase.Surveying)
@@ -296,20 +305,15 @@ internal sealed class MissionCore
         (FindingsHeader header, Finding?[] findings) = (default, []);
         if (
             (hasFindings && !FindingsHeader.TryRead(body, out header, out findings, out body))
-            || !PeerStatus.TryRead(
-                body,
-                _situation.Fleet.Grid,
-                out PeerStatus status,
-                out ReadOnlySpan<MapEntry> changes
-            )
+            || !PeerStatus.TryRead(body, _craft.Fleet.Grid, out PeerStatus status, out ReadOnlySpan<MapEntry> changes)
         )
         {
             return;
         }
 
-        peer.Hear(status, nowS - from.AgeS, _situation.Peers.IsTimely(from.AgeS));
+        peer.Hear(status, nowS - from.AgeS, _craft.Peers.IsTimely(from.AgeS));
         _logbook.OnStatus(peer, from);
-        _commander.FollowRun(status);
+        _commands.FollowSurvey(status);
         if (!hasFindings || _exchange.Receive(peer, header, findings))
         {
             _exchange.Receive(peer, changes, nowS);
@@ -318,7 +322,7 @@ internal sealed class MissionCore
 
     private void OnPeer(PeerEnvelope from, ReadOnlySpan<byte> body, double nowS)
     {
-        Peer? peer = _situation.Peers.Find(from.Sender);
+        Peer? peer = _craft.Peers.Find(from.Sender);
         if (peer is not null)
         {
             _plans.OnMessage(peer, from, body);
@@ -328,14 +332,14 @@ internal sealed class MissionCore
         {
             OnStatus(peer, from, body, nowS);
         }
-        else if (from.Type == PeerMessageType.Tether)
+        else if (from.Type == PeerMessageType.Reservation)
         {
-            _tether.Update(nowS);
-            _company.Tethers.Receive(from.Sender, body, nowS);
+            _reservationKeeper.Update(nowS);
+            _company.Reservations.Receive(from.Sender, body, nowS);
         }
-        else if (peer is not null && from.Type == PeerMessageType.Runs)
+        else if (peer is not null && from.Type == PeerMessageType.Transects)
         {
-            _company.Runs.Receive(from.Sender, body, nowS);
+            _company.Transects.Receive(from.Sender, body, nowS);
         }
         else if (from.Type == PeerMessageType.Command && MemoryMarshal.TryRead(body, out OperatorCommand command))
         {
@@ -356,22 +360,21 @@ internal sealed class MissionCore
 
     private PeerStatus Status(double nowS)
     {
-        VehicleState vehicle = _situation.Vehicle;
-        bool located =
-            _situation.Navigation.Anchor is not null && nowS - vehicle.PositionAtS < _situation.Px4.SilenceLimitS;
+        VehicleState vehicle = _craft.Vehicle;
+        bool located = _craft.Navigation.Anchor is not null && nowS - vehicle.PositionAtS < _craft.Px4.SilenceLimitS;
         return new PeerStatus
         {
             Phase = Flight.Phase,
             Bits =
                 (located ? StatusBits.Located : 0)
                 | (vehicle.Armed && vehicle.Landed != LandedState.OnGround ? StatusBits.Airborne : 0)
-                | (vehicle.Armed && (_situation.IsUnsure(nowS) || _tether.IsAstray) ? StatusBits.Unsure : 0)
+                | (vehicle.Armed && (_craft.IsUnsure(nowS) || _reservationKeeper.IsAstray) ? StatusBits.Unsure : 0)
                 | (Flight.Holding ? StatusBits.Holding : 0)
                 | (_explorer.IsComplete ? StatusBits.Complete : 0)
                 | (_explorer.ShareDone ? StatusBits.ShareDone : 0)
-                | (Flight.Phase.IsIdle() && Preflight.Passed && !_commander.Stopping ? StatusBits.Ready : 0),
-            PositionM = _situation.Navigation.PositionM,
-            VelocityMS = _situation.Navigation.VelocityMS,
+                | (Flight.Phase.IsIdle() && Preflight.Passed && !_commands.Stopping ? StatusBits.Ready : 0),
+            PositionM = _craft.Navigation.PositionM,
+            VelocityMS = _craft.Navigation.VelocityMS,
             Node = (ushort)(TargetNode ?? PeerStatus.NoNode),
             Degree = (byte)_exchange.Degree,
             BatteryPercent = (sbyte)(vehicle.BatteryPercent ?? -1),
@@ -383,31 +386,31 @@ internal sealed class MissionCore
 
     private CraftReport Report() =>
         new(
-            _commander.HandOverRefusal ?? Flight.Reason.Text,
-            _situation.Vehicle.Mode.ToString(),
-            _situation.Px4.LastWarning,
+            _commands.HandOverRefusal ?? Flight.Reason.Text,
+            _craft.Vehicle.Mode.ToString(),
+            _craft.Px4.LastWarning,
             Maps.Map.Decided.Count,
             Preflight.Results,
             [
-                .. _situation.Peers.All.Select(peer => new LinkReport(
+                .. _craft.Peers.All.Select(peer => new LinkReport(
                     peer.Settings.Id,
                     Math.Round(Math.Min(1, peer.LinkQuality / 0.9), 2),
                     _exchange.MeetingsWith(peer),
-                    Ready: _situation.Peers.IsTimely(_output.NowS - peer.HeardAtS) && peer.Status.Has(StatusBits.Ready)
+                    Ready: _craft.Peers.IsTimely(_output.NowS - peer.HeardAtS) && peer.Status.Has(StatusBits.Ready)
                 )),
             ],
-            _situation.Devices.Host?.Mesh.Rejected ?? [],
+            _craft.Devices.Host?.Mesh.Rejected ?? [],
             Release.Current,
             Maps.Assessment.Verdict,
             Maps.Assessment.Cause,
-            _situation.Peers.OwnPlan.Terms,
+            _craft.Peers.OwnPlan.Terms,
             Flight.Phase is FlightPhase.Climbing or FlightPhase.Surveying
                 ? Math.Round(Flight.TimeLeftS(_output.NowS), 1)
                 : null,
             _output.RecentFaults,
             _output.FaultCount,
-            _commander.MayStart(_output.NowS),
-            _commander.StartFailure,
+            _commands.MayStart(_output.NowS),
+            _commands.StartFailure,
             [.. Maps.Kept]
         );
 }

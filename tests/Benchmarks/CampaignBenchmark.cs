@@ -1,5 +1,6 @@
 using OnboardConsensus.Protocol.Peers;
 using OnboardConsensus.Sim.Flights;
+using OnboardConsensus.Tests;
 
 namespace OnboardConsensus.Benchmarks;
 

@@ -1,8 +1,9 @@
 using OnboardConsensus.Sim.Flights;
+using OnboardConsensus.Tests;
 
 namespace OnboardConsensus.Benchmarks;
 
-/// <summary>Craft that share an altitude under random faults, and a control run without their tethers.</summary>
+/// <summary>Craft that share an altitude under random faults, and a control run without their reservations.</summary>
 internal static class LevelBenchmark
 {
     public static void Run()

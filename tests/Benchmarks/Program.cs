@@ -10,7 +10,7 @@ Dictionary<string, Action> benchmarks = new()
     ["tick"] = SweepBenchmark.TickTime,
     ["move"] = MethodBenchmark.MoveTime,
     ["campaign"] = () => CampaignBenchmark.Run(""),
-    ["campaign-field"] = () => CampaignBenchmark.Run(OnboardConsensus.Sim.Flights.Campaign.FieldKeys),
+    ["campaign-field"] = () => CampaignBenchmark.Run(OnboardConsensus.Tests.Campaign.FieldKeys),
     ["campaign-level"] = LevelBenchmark.Run,
     ["campaign-outdoor"] = OutdoorBenchmark.Run,
     ["wrong-worlds"] = WorldBenchmark.RunWrongWorlds,

@@ -6,6 +6,7 @@ using OnboardConsensus.Protocol;
 using OnboardConsensus.Sim.Camera;
 using OnboardConsensus.Sim.Flights;
 using OnboardConsensus.Sim.Worlds;
+using OnboardConsensus.Tests;
 
 namespace OnboardConsensus.Benchmarks;
 

@@ -2,8 +2,8 @@ using System.Diagnostics;
 using System.Text.Json;
 using System.Text.Json.Nodes;
 using OnboardConsensus.Adapters.Cli;
+using OnboardConsensus.Mission.Coverage;
 using OnboardConsensus.Mission.Ports;
-using OnboardConsensus.Mission.Survey;
 
 namespace OnboardConsensus.Adapters.External;
 

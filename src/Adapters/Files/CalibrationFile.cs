@@ -1,4 +1,5 @@
 using OnboardConsensus.Adapters.Files.Calibrations;
+using OnboardConsensus.Mission.Camera;
 using OnboardConsensus.Mission.Geometry;
 using OnboardConsensus.Mission.Settings;
 

@@ -1,6 +1,7 @@
 using System.Numerics;
 using System.Text.Json.Nodes;
 using OnboardConsensus.Adapters.Files.Calibrations;
+using OnboardConsensus.Mission.Camera;
 using OnboardConsensus.Mission.Geometry;
 using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Protocol;
@@ -251,7 +252,7 @@ internal static class FleetFile
             camera.OptionalWhole("stride_bytes", widthPx * format.BytesPerPixel(), 32_768),
             camera.Number("latency_s", 0.05, 0, 1),
             camera.Number("exposure_s", 0.005, 0.0001, 0.1),
-            new CameraMount(
+            new CameraExtrinsics(
                 camera.Number("yaw_deg", 0, -360, 360),
                 camera.Number("tilt_deg", 0, -45, 45),
                 Vector3.Create([.. camera.Numbers("offset_m", [0, 0, 0], -1, 1).Select(value => (float)value)])

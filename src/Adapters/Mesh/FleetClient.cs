@@ -26,7 +26,7 @@ internal sealed class FleetClient : IDisposable
 {
     public const double DefaultTimeoutS = 10;
     private const double RetryS = 0.5;
-    private readonly AgentClock _clock = new();
+    private readonly MonotonicClock _clock = new();
     private readonly Lock _lock = new();
     private readonly CraftView[] _crafts;
     private readonly Dictionary<byte, ulong> _tickets = [];

@@ -4,7 +4,7 @@ using OnboardConsensus.Mission.Ports;
 namespace OnboardConsensus.Adapters.Platform;
 
 /// <summary>Carries inputs from the adapters' threads to the mission's. Bounded, and it never makes a sender wait.</summary>
-internal sealed class Inbox(AgentClock clock)
+internal sealed class Inbox(IClock clock)
 {
     private const int MaxBytes = 1 << 20;
     private readonly Lock _lock = new();

@@ -1,5 +1,6 @@
 using System.Text.Json.Serialization;
 using OnboardConsensus.Mission;
+using OnboardConsensus.Mission.Camera;
 using OnboardConsensus.Mission.Geometry;
 using OnboardConsensus.Mission.Ports;
 

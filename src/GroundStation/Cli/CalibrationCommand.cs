@@ -3,6 +3,7 @@ using System.Text.Json.Nodes;
 using OnboardConsensus.Adapters.Cli;
 using OnboardConsensus.Adapters.Files;
 using OnboardConsensus.Adapters.Files.Calibrations;
+using OnboardConsensus.Mission.Camera;
 using OnboardConsensus.Mission.Geometry;
 using OnboardConsensus.Mission.Settings;
 

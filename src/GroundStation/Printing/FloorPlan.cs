@@ -1,4 +1,5 @@
 using System.Numerics;
+using OnboardConsensus.Mission.Airspace;
 using OnboardConsensus.Mission.Geometry;
 using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Protocol.Grids;
@@ -43,8 +44,8 @@ internal static class FloorPlan
     private static void Draw(Sheet sheet, Fleet fleet, int[] markerNodes)
     {
         Grid grid = fleet.Grid;
-        var airspace = new Airspace(fleet);
-        Fence fence = airspace.FenceOf(fleet.Robots[0]);
+        var airspace = new AirspaceLayout(fleet);
+        Geofence fence = airspace.GeofenceOf(fleet.Robots[0]);
         Vector2 spanM = fence.HighM - fence.LowM;
         float mmPerM = Math.Min(180 / spanM.X, 175 / spanM.Y),
             markerMm = Math.Max(1, (float)fleet.Markers.SizeM * mmPerM);
@@ -94,7 +95,7 @@ internal static class FloorPlan
     private static IEnumerable<string> Measurements(Fleet fleet, int[] markerNodes)
     {
         Grid grid = fleet.Grid;
-        Fence fence = new Airspace(fleet).FenceOf(fleet.Robots[0]);
+        Geofence fence = new AirspaceLayout(fleet).GeofenceOf(fleet.Robots[0]);
         return
         [
             $"{grid.Columns} x {grid.Rows} nodes, {grid.SpacingM} m apart. The outer nodes span {grid.ExtentM.X:0.00} m by {grid.ExtentM.Y:0.00} m.",

@@ -1,4 +1,6 @@
 using System.Numerics;
+using OnboardConsensus.Mission.Airspace;
+using OnboardConsensus.Mission.Camera;
 using OnboardConsensus.Mission.Geometry;
 using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Protocol.Grids;
@@ -53,24 +55,26 @@ internal static class Drafter
         ];
     }
 
-    private static Sight SightOf(Fleet fleet) => new(fleet, fleet.Robots[0], Sight.NominalSetup(fleet));
+    private static CameraFootprint FootprintOf(Fleet fleet) =>
+        new(fleet, fleet.Robots[0], CameraFootprint.NominalCalibration(fleet));
 
     private static Draft WithMarkerSize(Draft draft)
     {
-        Sight sight = SightOf(draft.Parse());
+        CameraFootprint sight = FootprintOf(draft.Parse());
         double sizeM = draft.MarkerSizeM * draft.Preset.MarkerSpare * sight.NeededMarkerPx / sight.MarkerPx;
         return draft with { MarkerSizeM = sight.SeesNodeBelow ? Math.Ceiling(100 * sizeM) / 100 : draft.MarkerSizeM };
     }
 
     private static bool SeesWell(Draft draft) =>
-        SightOf(draft.Parse()) is var sight && (sight.Blindness() ?? sight.Shortfall(draft.Preset.AccuracyM)) is null;
+        FootprintOf(draft.Parse()) is var sight
+        && (sight.Blindness() ?? sight.Shortfall(draft.Preset.AccuracyM)) is null;
 
     private static bool KeepsApart(Draft draft)
     {
         Fleet fleet = draft.Parse();
-        Clearances clearances = new Airspace(fleet).Clearances;
+        Clearances clearances = new AirspaceLayout(fleet).Clearances;
         return !clearances.Conflicts().Any()
-            && !fleet.Robots.Any(robot => clearances.Conflicts(robot, draft.Preset.Leeway).Any());
+            && !fleet.Robots.Any(robot => clearances.Conflicts(robot, draft.Preset.ErrorBound).Any());
     }
 
     /// <summary>Enough for one craft to do three shares, as when others fail.</summary>
@@ -78,7 +82,7 @@ internal static class Drafter
     {
         const int MinuteS = 60;
         double shareM2 = fleet.Grid.Open.Count * Math.Pow(fleet.Grid.SpacingM, 2) / fleet.Robots.Count;
-        double surveyS = 3 * shareM2 / new Airspace(fleet).NominalM2PerS(fleet.Robots[0]);
+        double surveyS = 3 * shareM2 / new AirspaceLayout(fleet).NominalM2PerS(fleet.Robots[0]);
         return MinuteS * (int)Math.Min(24 * 60, 2 + Math.Ceiling(surveyS / MinuteS));
     }
 }

@@ -75,5 +75,5 @@ internal sealed record Preset(
         ),
     ];
 
-    public Leeway Leeway => Leeway.For(AccuracyM, 2 * AccuracyM);
+    public PositionErrorBound ErrorBound => PositionErrorBound.For(AccuracyM, 2 * AccuracyM);
 }

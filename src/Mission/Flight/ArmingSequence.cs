@@ -6,14 +6,13 @@ using OnboardConsensus.Protocol.Mavlink;
 namespace OnboardConsensus.Mission.Flight;
 
 /// <summary>From a start to spinning motors: stream, ask for Offboard, see it, ask to arm. The only place that asks for either.</summary>
-internal sealed class ArmingSequence(Situation situation, Px4Controls controls)
+internal sealed class ArmingSequence(CraftState craft, Px4Controls controls)
 {
     private const double StreamFirstS = 0.5;
-    private const double RetryS = 1.2;
-    private const double GiveUpS = 8;
-    private readonly Px4Monitor _px4 = situation.Px4;
-    private readonly VehicleState _vehicle = situation.Vehicle;
-    private readonly double _warningS = situation.Fleet.Gpio.WarningS;
+
+    private readonly Px4Monitor _px4 = craft.Px4;
+    private readonly VehicleState _vehicle = craft.Vehicle;
+    private readonly double _warningS = craft.Fleet.Gpio.WarningS;
     private Px4Mode _modeAtStart;
     private int _rebootsAtStart;
     private double _startedAtS;
@@ -84,7 +83,7 @@ internal sealed class ArmingSequence(Situation situation, Px4Controls controls)
             return Authority.PositionLost;
         }
 
-        return nowS - _startedAtS > _warningS + (GiveUpS * situation.TimeoutScale) ? Refusal() : null;
+        return nowS - _startedAtS > _warningS + craft.Timeouts.ArmingS ? Refusal() : null;
     }
 
     public void Ask(double nowS)
@@ -95,7 +94,7 @@ internal sealed class ArmingSequence(Situation situation, Px4Controls controls)
             (_sawOffboard, _askedAtS) = (true, Moment.Never);
         }
 
-        bool due = nowS - _askedAtS > RetryS * situation.TimeoutScale && nowS - _startedAtS > StreamFirstS;
+        bool due = nowS - _askedAtS > craft.Timeouts.ArmingRetryS && nowS - _startedAtS > StreamFirstS;
         if (due && !_sawOffboard)
         {
             controls.RequestOffboard();
@@ -112,7 +111,7 @@ internal sealed class ArmingSequence(Situation situation, Px4Controls controls)
     /// <summary>Takes back the request to arm.</summary>
     public void AskToDisarm(double nowS)
     {
-        if (nowS - _askedToDisarmAtS > RetryS * situation.TimeoutScale)
+        if (nowS - _askedToDisarmAtS > craft.Timeouts.ArmingRetryS)
         {
             controls.RequestDisarm();
             _askedToDisarmAtS = nowS;

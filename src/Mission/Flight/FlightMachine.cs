@@ -1,10 +1,11 @@
 using System.Numerics;
+using OnboardConsensus.Mission.Calibration;
+using OnboardConsensus.Mission.Coverage;
 using OnboardConsensus.Mission.Geometry;
 using OnboardConsensus.Mission.Peers;
 using OnboardConsensus.Mission.Ports;
 using OnboardConsensus.Mission.Safety;
 using OnboardConsensus.Mission.Settings;
-using OnboardConsensus.Mission.Survey;
 using OnboardConsensus.Mission.Vehicle;
 using OnboardConsensus.Protocol.Mavlink;
 using OnboardConsensus.Protocol.Peers;
@@ -13,7 +14,7 @@ namespace OnboardConsensus.Mission.Flight;
 
 /// <summary>The flight's state machine. docs/safety.md draws it, with the limit on each state's time.</summary>
 internal sealed class FlightMachine(
-    Situation situation,
+    CraftState craft,
     Px4Controls controls,
     PadCheck padCheck,
     Surveyor survey,
@@ -21,17 +22,17 @@ internal sealed class FlightMachine(
 )
 {
     private const float SinkAheadM = 1;
-    private const double DisarmLimitS = 4;
+
     private const double ClearingLimitS = 8;
     private const float StoppedMS = 0.3f;
-    private readonly Navigation _navigation = situation.Navigation;
-    private readonly VehicleState _vehicle = situation.Vehicle;
-    private readonly RobotSettings _robot = situation.Robot;
-    private readonly ArmingSequence _arming = new(situation, controls);
-    private readonly Authority _authority = new(situation);
-    private readonly Hazards _hazards = new(situation);
-    private readonly DescentProfile _descent = new(situation);
-    private readonly Hover _hover = new(situation.Navigation);
+    private readonly Navigation _navigation = craft.Navigation;
+    private readonly VehicleState _vehicle = craft.Vehicle;
+    private readonly RobotSettings _robot = craft.Robot;
+    private readonly ArmingSequence _arming = new(craft, controls);
+    private readonly Authority _authority = new(craft);
+    private readonly Hazards _hazards = new(craft);
+    private readonly DescentProfile _descent = new(craft);
+    private readonly Hover _hover = new(craft.Navigation);
     private (double AtS, double HeldS) _entered;
     private double _landAskedAtS;
 
@@ -42,7 +43,7 @@ internal sealed class FlightMachine(
     /// <summary>Why the state last changed.</summary>
     public Reason Reason { get; private set; } = new(ReasonCode.Booted, "waiting for a start");
 
-    public Guidance Guidance { get; } = new(situation, controls);
+    public Guidance Guidance { get; } = new(craft, controls);
 
     public bool Holding =>
         InControl && Phase != FlightPhase.Landing && (_hover.IsActive || Guidance.YieldingTo is not null);
@@ -75,8 +76,8 @@ internal sealed class FlightMachine(
         _hazards.Begin(nowS);
         _hover.Begin(nowS);
         Guidance.BeginFlight();
-        padCheck.Begin(situation.Tethers.RoomAtM(_robot.PadM));
-        Guidance.CameraYawDeg = padCheck.Setup.Mount.YawDeg;
+        padCheck.Begin(craft.Reservations.RoomAtM(_robot.PadM));
+        Guidance.CameraYawDeg = padCheck.Calibration.Extrinsics.YawDeg;
         Enter(FlightState.Climbing, reason, nowS);
     }
 
@@ -212,7 +213,7 @@ internal sealed class FlightMachine(
         {
             Enter(FlightState.Waiting, Reason, nowS);
         }
-        else if (_vehicle.Landed != LandedState.OnGround || InStateS(nowS) > DisarmLimitS * situation.TimeoutScale)
+        else if (_vehicle.Landed != LandedState.OnGround || InStateS(nowS) > craft.Timeouts.DisarmingS)
         {
             LetGo(new(ReasonCode.DisarmUnconfirmed, $"{Reason.Text}, and PX4 was not seen to disarm"), nowS);
         }
@@ -266,7 +267,7 @@ internal sealed class FlightMachine(
 
         Aim aim = Goal(nowS);
         bool isSinking = State == FlightState.RequestingLand;
-        aim = isSinking ? aim : aim with { PointM = situation.Footing.OutOfLevel(aim.PointM) };
+        aim = isSinking ? aim : aim with { PointM = craft.Conformance.OutOfLevel(aim.PointM) };
         if (!Guidance.TryFlyTo(aim, DescentMS(), nowS) && !isSinking)
         {
             var reason = new Reason(ReasonCode.SetpointNotFinite, "a setpoint was not a number");
@@ -346,7 +347,7 @@ internal sealed class FlightMachine(
             return CheckPad(nowS);
         }
 
-        if (situation.Airspace.MayLeavePad(_robot, _navigation.PositionM))
+        if (craft.Airspace.MayLeavePad(_robot, _navigation.PositionM))
         {
             if (padCheck.IsNeeded)
             {
@@ -368,7 +369,7 @@ internal sealed class FlightMachine(
         {
             Answer(new(Response.GoHome, refusal.Code, refusal.Text), nowS);
         }
-        else if (padCheck.Setup.IsVerified)
+        else if (padCheck.Calibration.IsVerified)
         {
             BeginSurvey(nowS);
         }
@@ -378,8 +379,8 @@ internal sealed class FlightMachine(
 
     private void BeginSurvey(double nowS)
     {
-        Guidance.CameraYawDeg = padCheck.Setup.Mount.YawDeg;
-        survey.Begin(padCheck.Setup, nowS);
+        Guidance.CameraYawDeg = padCheck.Calibration.Extrinsics.YawDeg;
+        survey.Begin(padCheck.Calibration, nowS);
         Enter(FlightState.Surveying, new(ReasonCode.InLane, "in its lane"), nowS);
     }
 
@@ -396,7 +397,7 @@ internal sealed class FlightMachine(
 
     private Aim Return(double nowS)
     {
-        if (situation.Airspace.MayDescend(_robot, survey.Route, _navigation.PositionM, _navigation.VelocityMS))
+        if (craft.Airspace.MayDescend(_robot, survey.Route, _navigation.PositionM, _navigation.VelocityMS))
         {
             Enter(FlightState.Descending, new(ReasonCode.OverPad, "over its pad"), nowS);
             return new(_robot.AbovePadM);
@@ -415,7 +416,7 @@ internal sealed class FlightMachine(
         // A craft that stopped where the ground may be could never tell that it had landed.
         return _navigation.PositionM.Z < _descent.MayTouchBelowM
             ? new(_robot.PadM, 0)
-            : situation.Airspace.DescentGoalM(_robot, _navigation.PositionM);
+            : craft.Airspace.DescentGoalM(_robot, _navigation.PositionM);
     }
 
     private bool MaySinkHere(double nowS) =>
@@ -431,7 +432,11 @@ internal sealed class FlightMachine(
     private Vector3 Sink(double nowS)
     {
         // Request Land only just after PX4 confirms Offboard, so that the request cannot undo a pilot's choice.
-        if (Px4WouldLandSoftly && _vehicle.ModeAtS > Guidance.SentAtS && nowS - _landAskedAtS > situation.TimeoutScale)
+        if (
+            Px4WouldLandSoftly
+            && _vehicle.ModeAtS > Guidance.SentAtS
+            && nowS - _landAskedAtS > craft.Timeouts.LandRetryS
+        )
         {
             controls.RequestLand();
             _landAskedAtS = nowS;

@@ -11,7 +11,7 @@ internal enum FlightState
     Disarming,
     Climbing,
 
-    /// <summary>In its lane over its pad, measuring its set-up by the pad's marker.</summary>
+    /// <summary>In its lane over its pad, measuring its calibration by the pad's marker.</summary>
     CheckingPad,
     Surveying,
     Returning,

@@ -1,4 +1,5 @@
 using System.Numerics;
+using OnboardConsensus.Mission.Airspace;
 using OnboardConsensus.Mission.Geometry;
 using OnboardConsensus.Mission.Safety;
 using OnboardConsensus.Mission.Settings;
@@ -7,7 +8,7 @@ using OnboardConsensus.Mission.Vehicle;
 namespace OnboardConsensus.Mission.Flight;
 
 /// <summary>Turns a goal into the stream of velocity setpoints, within every limit. The only place that sends one.</summary>
-internal sealed class Guidance(Situation situation, Px4Controls controls)
+internal sealed class Guidance(CraftState craft, Px4Controls controls)
 {
     private const float GainPerS = 1.5f;
 
@@ -15,9 +16,9 @@ internal sealed class Guidance(Situation situation, Px4Controls controls)
     private const float Damping = 1.2f;
     private const float TurnRadS = 1.2f;
     private const float TurnAboveM = 0.3f;
-    private readonly Separation _separation = new(situation);
-    private readonly Fence _fence = situation.Airspace.FenceOf(situation.Robot);
-    private readonly GroundGuard _ground = new(situation, new DescentProfile(situation));
+    private readonly Avoidance _avoidance = new(craft);
+    private readonly Geofence _fence = craft.Airspace.GeofenceOf(craft.Robot);
+    private readonly GroundGuard _ground = new(craft, new DescentProfile(craft));
     private float _yawRad;
 
     public Vector3 SetpointMS { get; private set; }
@@ -28,18 +29,18 @@ internal sealed class Guidance(Situation situation, Px4Controls controls)
     public double SentAtS { get; private set; }
 
     /// <summary>The peer that this craft is holding for or moving away from.</summary>
-    public byte? YieldingTo => _separation.YieldingTo;
+    public byte? YieldingTo => _avoidance.YieldingTo;
 
     public bool HasTouchedDown => _ground.HasTouchedDown;
 
     public void BeginFlight() => _ground.Begin();
 
-    public bool IsClearBelow(double nowS) => _separation.IsClearBelow(nowS);
+    public bool IsClearBelow(double nowS) => _avoidance.IsClearBelow(nowS);
 
     /// <summary>Streams "stay as you are", which PX4 needs before it will enter Offboard.</summary>
     public void Idle(double nowS)
     {
-        (SetpointMS, _yawRad, SentAtS) = (Vector3.Zero, situation.Vehicle.YawRad, nowS);
+        (SetpointMS, _yawRad, SentAtS) = (Vector3.Zero, craft.Vehicle.YawRad, nowS);
         controls.TrySendVelocity(Vector3.Zero, _yawRad);
     }
 
@@ -48,9 +49,9 @@ internal sealed class Guidance(Situation situation, Px4Controls controls)
     public bool TryFlyTo(Aim aim, float? descentMS, double nowS)
     {
         bool isComingDown = descentMS is not null;
-        _separation.IsComingDown = isComingDown;
-        Navigation navigation = situation.Navigation;
-        SafetySettings limits = situation.Fleet.Safety;
+        _avoidance.IsComingDown = isComingDown;
+        Navigation navigation = craft.Navigation;
+        SafetySettings limits = craft.Fleet.Safety;
         GridAnchor anchor = navigation.Anchor!.Value;
         float elapsedS = (float)Math.Min(nowS - SentAtS, 0.2);
         Vector3 errorM = aim.PointM - navigation.PositionM;
@@ -66,7 +67,7 @@ internal sealed class Guidance(Situation situation, Px4Controls controls)
             (float)
                 Math.Clamp(errorM.Z * GainPerS, -Math.Min(limits.ClimbMS, descentMS ?? limits.ClimbMS), limits.ClimbMS)
         );
-        wanted = _fence.Confine(navigation.PositionM, _separation.Filter(wanted, nowS), GainPerS / 2);
+        wanted = _fence.Confine(navigation.PositionM, _avoidance.Filter(wanted, nowS), GainPerS / 2);
         Vector3 change = wanted - SetpointMS;
         float allowedChange = (float)limits.AccelerationMS2 * elapsedS;
 
@@ -94,7 +95,7 @@ internal sealed class Guidance(Situation situation, Px4Controls controls)
     private void TurnToFaceGrid(GridAnchor anchor, float elapsedS)
     {
         // Turning on the ground would drag the skids too.
-        if (!HasTouchedDown && _ground.IsClear && situation.Navigation.PositionM.Z > TurnAboveM)
+        if (!HasTouchedDown && _ground.IsClear && craft.Navigation.PositionM.Z > TurnAboveM)
         {
             float facingRad = anchor.HeadingRad - (float)double.DegreesToRadians(CameraYawDeg);
             float turnRad = Math.Clamp(

@@ -8,7 +8,7 @@ using OnboardConsensus.Protocol.Peers;
 namespace OnboardConsensus.Mission.Flight;
 
 /// <summary>Records what changes around the mission without being its decision: the track, peers, and the devices' troubles.</summary>
-internal sealed class Logbook(Situation situation, IEventOutput events, FlightMachine flight)
+internal sealed class Logbook(CraftState craft, IEventOutput events, FlightMachine flight)
 {
     private const double TrackPeriodS = 0.5;
     private readonly Dictionary<byte, ulong> _sessionsHeard = [];
@@ -29,10 +29,7 @@ internal sealed class Logbook(Situation situation, IEventOutput events, FlightMa
                 {
                     Peer = peer.Settings.Id,
                     Life = peer.Status.Map.Epoch >> MapKeeper.EpochCountBits,
-                    PeerTimeS = Math.Round(
-                        (envelope.SentMs / 1000.0 * situation.Briefing.TimeScale) + envelope.AgeS,
-                        3
-                    ),
+                    PeerTimeS = Math.Round((envelope.SentMs / 1000.0 * craft.Timeouts.TimeScale) + envelope.AgeS, 3),
                 }
             );
         }
@@ -74,9 +71,9 @@ internal sealed class Logbook(Situation situation, IEventOutput events, FlightMa
         }
 
         _nextTrackS = nowS + TrackPeriodS - (InputBatch.TickS / 2);
-        foreach (Peer peer in situation.Peers.All)
+        foreach (Peer peer in craft.Peers.All)
         {
-            if (!situation.Peers.IsHeard(peer, nowS) && _sessionsHeard.Remove(peer.Settings.Id))
+            if (!craft.Peers.IsHeard(peer, nowS) && _sessionsHeard.Remove(peer.Settings.Id))
             {
                 events.Record(
                     FlightEvent.Of(EventKind.Peer, ReasonCode.Silent, "silent") with
@@ -88,20 +85,20 @@ internal sealed class Logbook(Situation situation, IEventOutput events, FlightMa
         }
 
         if (
-            (situation.Vehicle.Armed || !flight.Phase.IsIdle())
-            && situation.Navigation.Anchor is not null
-            && situation.Px4.Connected(nowS)
+            (craft.Vehicle.Armed || !flight.Phase.IsIdle())
+            && craft.Navigation.Anchor is not null
+            && craft.Px4.Connected(nowS)
         )
         {
             events.Record(
                 new FlightEvent(EventKind.Track)
                 {
-                    PositionM = FlightEvent.Rounded(situation.Navigation.PositionM),
+                    PositionM = FlightEvent.Rounded(craft.Navigation.PositionM),
                     SetpointMS =
                         flight.InControl && flight.State != FlightState.Px4Landing
                             ? FlightEvent.Rounded(flight.Guidance.SetpointMS)
                             : null,
-                    BatteryPercent = situation.Vehicle.BatteryPercent,
+                    BatteryPercent = craft.Vehicle.BatteryPercent,
                 }
             );
         }
@@ -112,24 +109,20 @@ internal sealed class Logbook(Situation situation, IEventOutput events, FlightMa
     {
         const double ShowsWithinS = 5;
         bool wasArmed = nowS - _believedArmedAtS < ShowsWithinS;
-        if (situation.Vehicle.Reboots != _reboots && wasArmed && flight.Reason.Code != ReasonCode.AutopilotRebooted)
+        if (craft.Vehicle.Reboots != _reboots && wasArmed && flight.Reason.Code != ReasonCode.AutopilotRebooted)
         {
             events.Record(FlightEvent.Fault(Authority.Rebooted));
         }
 
-        _reboots = situation.Vehicle.Reboots;
-        _believedArmedAtS = situation.Vehicle.Armed ? nowS : _believedArmedAtS;
+        _reboots = craft.Vehicle.Reboots;
+        _believedArmedAtS = craft.Vehicle.Armed ? nowS : _believedArmedAtS;
     }
 
     /// <summary>Once a flight. A stick that is moved slowly enough does not take over.</summary>
     private void NoteThrottle(double nowS)
     {
         _throttleNoted &= flight.InControl;
-        if (
-            flight.InControl
-            && !_throttleNoted
-            && PilotCheck.ThrottleProblem(situation.Px4.Throttle(nowS)) is { } problem
-        )
+        if (flight.InControl && !_throttleNoted && PilotCheck.ThrottleProblem(craft.Px4.Throttle(nowS)) is { } problem)
         {
             _throttleNoted = true;
             events.Record(FlightEvent.Fault(ReasonCode.ThrottleOffCentre, problem));

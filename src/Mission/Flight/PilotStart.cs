@@ -10,7 +10,7 @@ namespace OnboardConsensus.Mission.Flight;
 /// The start in which a pilot flies the craft up over its pad and selects Offboard. The agent offers a setpoint stream,
 /// without which PX4 refuses that mode, and only while taking over would be safe.
 /// </summary>
-internal sealed class PilotStart(Situation situation, Guidance guidance, IEventOutput events)
+internal sealed class PilotStart(CraftState craft, Guidance guidance, IEventOutput events)
 {
     private bool _clearedOnGround;
     private bool _offering;
@@ -23,7 +23,7 @@ internal sealed class PilotStart(Situation situation, Guidance guidance, IEventO
     /// <returns>True when the pilot has just handed the craft over.</returns>
     public bool Tick(bool preflightPassed, double nowS)
     {
-        VehicleState vehicle = situation.Vehicle;
+        VehicleState vehicle = craft.Vehicle;
         if (!vehicle.Armed)
         {
             // An agent that boots in the air never gets here, so it never offers.
@@ -31,7 +31,7 @@ internal sealed class PilotStart(Situation situation, Guidance guidance, IEventO
             return false;
         }
 
-        bool streamUnbroken = _offering && nowS - guidance.SentAtS < situation.Px4.SilenceLimitS;
+        bool streamUnbroken = _offering && nowS - guidance.SentAtS < craft.Px4.SilenceLimitS;
         if (streamUnbroken && vehicle.Mode == Px4Mode.Offboard && !vehicle.InFailsafe)
         {
             _clearedOnGround = _offering = false;
@@ -60,26 +60,26 @@ internal sealed class PilotStart(Situation situation, Guidance guidance, IEventO
     {
         // A pilot holds a place less well than a pad marks it.
         const float PilotsSlackM = 0.25f;
-        Navigation navigation = situation.Navigation;
-        float ceilingM = situation.Airspace.FenceOf(situation.Robot).CeilingM;
+        Navigation navigation = craft.Navigation;
+        float ceilingM = craft.Airspace.GeofenceOf(craft.Robot).CeilingM;
         if (!_clearedOnGround)
         {
             return "preflight had not passed when it was armed. Land and disarm it";
         }
 
-        if (navigation.Anchor is null || !situation.Px4.HasPosition(nowS) || situation.LacksRoom(nowS))
+        if (navigation.Anchor is null || !craft.Px4.HasPosition(nowS) || craft.ExceedsErrorBudget(nowS))
         {
             return "its position is not known well enough";
         }
 
         if (navigation.PositionM.Z > ceilingM)
         {
-            return $"it is above the fence, whose top is at {ceilingM:0.0} m. Come down to its lane, at {situation.Robot.AltitudeM:0.0} m";
+            return $"it is above the fence, whose top is at {ceilingM:0.0} m. Come down to its lane, at {craft.Robot.AltitudeM:0.0} m";
         }
 
         if (IsInUpperLane(navigation.PositionM.Z))
         {
-            return $"it is too near the lane of a craft that may fly here. Come down to its own, at {situation.Robot.AltitudeM:0.0} m";
+            return $"it is too near the lane of a craft that may fly here. Come down to its own, at {craft.Robot.AltitudeM:0.0} m";
         }
 
         return navigation.PadDistanceM > navigation.PadToleranceM + PilotsSlackM
@@ -89,11 +89,11 @@ internal sealed class PilotStart(Situation situation, Guidance guidance, IEventO
 
     /// <summary>Only lower craft are kept away from a pad.</summary>
     private bool IsInUpperLane(float heightM) =>
-        situation.Fleet.Robots.Any(other =>
-            other.AltitudeM > situation.Robot.AltitudeM
-            && heightM > other.AltitudeM - situation.Fleet.Safety.SeparationM
-            && situation.Airspace.DistanceToTerritoryM(other, situation.Robot.PadM)
-                < situation.Airspace.Clearances.PadClearanceM(Leeway.Least)
+        craft.Fleet.Robots.Any(other =>
+            other.AltitudeM > craft.Robot.AltitudeM
+            && heightM > other.AltitudeM - craft.Fleet.Safety.SeparationM
+            && craft.Airspace.DistanceToTerritoryM(other, craft.Robot.PadM)
+                < craft.Airspace.Clearances.PadClearanceM(PositionErrorBound.Least)
         );
 
     private void Refuse(string? cause, double nowS)

@@ -13,6 +13,9 @@ internal readonly record struct Waypoint(Vector2 AtM, float SpeedMS = float.Posi
 /// <summary>Straight legs at one height, flown through without a stop. A place on it is the distance flown to get there.</summary>
 internal sealed class Route
 {
+    /// <summary>How near a craft must be to a point to count as there.</summary>
+    public const float ArrivedM = 0.2f;
+
     // A craft under PX4's default gains trails the velocity that is wanted by this long.
     private const float LagS = 0.55f;
 
@@ -27,7 +30,7 @@ internal sealed class Route
     private const float EndsShare = 0.35f;
 
     // Hard braking into a run would leave the craft to one side of it.
-    private const float IntoRunShare = 0.55f;
+    private const float IntoTransectShare = 0.55f;
     private const float CoastsOnM = 1;
     private const float ShortestLegM = 0.01f;
 
@@ -192,7 +195,7 @@ internal sealed class Route
                 Before(
                     _legs[leg - 1].AtM,
                     Math.Min(cornerMS, (leg == _leg ? 1 : EndsShare) * _legs[leg].To.SpeedMS),
-                    float.IsFinite(_legs[leg].To.SpeedMS) ? IntoRunShare : 1
+                    float.IsFinite(_legs[leg].To.SpeedMS) ? IntoTransectShare : 1
                 )
             );
         }

@@ -10,20 +10,18 @@ namespace OnboardConsensus.Mission.Mapping;
 
 /// <summary>Sends this craft's status to its peers, and its status, map and report to whoever is watching.</summary>
 internal sealed class Broadcaster(
-    Briefing briefing,
+    MissionConfig config,
     PeerTable peers,
     IPeerOutput output,
     MapKeeper maps,
     MapExchange exchange
 )
 {
-    private const double WatchLapsesS = 3;
-    private const double ReportPeriodS = 1;
     private readonly byte[] _body = new byte[PeerCodec.MaxBodyBytes];
     private readonly Dictionary<ulong, (WatchRequest Request, double AskedAtS)> _watchers = [];
 
     // More than its own setpoints, or noise, change its velocity in a tick. A swerve lasts several, so a lost status is repeated.
-    private readonly double _swerveMS = Math.Max(3, 1.5 * briefing.Fleet.Safety.AccelerationMS2) * InputBatch.TickS;
+    private readonly double _swerveMS = Math.Max(3, 1.5 * config.Fleet.Safety.AccelerationMS2) * InputBatch.TickS;
     private FlightPhase? _sentPhase = FlightPhase.Waiting;
     private Vector3 _lastVelocityMS;
     private double _nextStatusS;
@@ -70,13 +68,13 @@ internal sealed class Broadcaster(
         {
             (json, _nextReportS) = (
                 JsonSerializer.SerializeToUtf8Bytes(report(), MissionJson.Default.CraftReport),
-                nowS + (ReportPeriodS * briefing.TimeoutScale)
+                nowS + config.Timeouts.ReportPeriodS
             );
         }
 
         foreach ((ulong session, (WatchRequest request, double askedAtS)) in _watchers)
         {
-            if (nowS - askedAtS > WatchLapsesS * 2 * briefing.TimeoutScale)
+            if (nowS - askedAtS > config.Timeouts.WatchS)
             {
                 _watchers.Remove(session);
                 continue;

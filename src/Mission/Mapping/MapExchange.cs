@@ -16,22 +16,19 @@ namespace OnboardConsensus.Mission.Mapping;
 /// and carries what the other lacks, so a lost message is made good by the next.
 /// </summary>
 internal sealed class MapExchange(
-    Briefing briefing,
+    MissionConfig config,
     Navigation navigation,
     PeerTable peers,
     IEventOutput events,
     MapKeeper maps
 )
 {
-    // A meeting stays open this long after the craft part, for the changes made up to then.
-    private const double LingerS = 4;
-
-    private readonly Method _method = briefing.Fleet.Method;
+    private readonly Method _method = config.Fleet.Method;
     private readonly Dictionary<byte, Partner> _partners = peers.All.ToDictionary(
         peer => peer.Settings.Id,
         _ => new Partner()
     );
-    private readonly ChernoffFusion _chernoff = new(briefing.Fleet.Grid.NodeCount, briefing.Fleet.Method.OccupiedValue);
+    private readonly ChernoffFusion _chernoff = new(config.Fleet.Grid.NodeCount, config.Fleet.Method.OccupiedValue);
     private readonly List<Neighbour> _neighbours = [];
     private uint _epoch;
     private bool _hasNews;
@@ -91,7 +88,7 @@ internal sealed class MapExchange(
     {
         ResetIfMapIsNew();
         Partner partner = _partners[peer.Settings.Id];
-        bool meeting = nowS - partner.MetAtS < LingerS * briefing.TimeoutScale && peer.Status.RunId == maps.RunId;
+        bool meeting = nowS - partner.MetAtS < config.Timeouts.MeetingS && peer.Status.RunId == maps.RunId;
         type = peer.Plan?.KnowsFindings == true ? PeerMessageType.StatusWithFindings : PeerMessageType.Status;
         (int statusAt, bool hasAllFindings) =
             type == PeerMessageType.Status ? (0, true) : WriteFindings(peer, meeting, body);
@@ -153,7 +150,7 @@ internal sealed class MapExchange(
         }
 
         // In a brief pass only one of the two may have seen the other in range. The quiet time keeps them from prolonging each other.
-        if (nowS - partner.MetAtS > 3 * LingerS * briefing.TimeoutScale)
+        if (nowS - partner.MetAtS > 3 * config.Timeouts.MeetingS)
         {
             Meet(peer, nowS);
         }
@@ -182,7 +179,7 @@ internal sealed class MapExchange(
         }
         else
         {
-            partner.Replica ??= new OccupancyMap(briefing.Fleet.Grid.NodeCount);
+            partner.Replica ??= new OccupancyMap(config.Fleet.Grid.NodeCount);
             foreach (MapEntry entry in changes)
             {
                 partner.Replica.Merge(entry);
@@ -227,12 +224,12 @@ internal sealed class MapExchange(
             : navigation.Anchor is not null
                 && peers.TryLocate(peer, nowS, out Vector3 peerM)
                 && (peerM - navigation.PositionM).AsVector2().Length()
-                    < _method.Range.RadiusM(briefing.Fleet.Grid.SpacingM);
+                    < _method.Range.RadiusM(config.Fleet.Grid.SpacingM);
 
     private void Meet(Peer peer, double nowS)
     {
         Partner partner = _partners[peer.Settings.Id];
-        if (nowS - partner.MetAtS > LingerS)
+        if (nowS - partner.MetAtS > config.Timeouts.MeetingS)
         {
             partner.Meetings++;
             events.Record(
@@ -271,7 +268,7 @@ internal sealed class MapExchange(
             return;
         }
 
-        var above = new NodeSet(briefing.Fleet.Grid.NodeCount);
+        var above = new NodeSet(config.Fleet.Grid.NodeCount);
         _chernoff.AddNodesAboveNominal(maps.Map.Occupied, [.. _neighbours], above);
         foreach (OccupancyMap replica in replicas)
         {

@@ -14,7 +14,7 @@ internal sealed class MapKeeper
     /// <summary>An epoch is the agent's life, then in these low bits how many maps that life has had.</summary>
     public const int EpochCountBits = 8;
 
-    private readonly Briefing _briefing;
+    private readonly MissionConfig _config;
     private readonly Navigation _navigation;
     private readonly IEventOutput _events;
     private readonly IMapOutput _store;
@@ -30,7 +30,7 @@ internal sealed class MapKeeper
     private double _nextSaveS;
 
     public MapKeeper(
-        Briefing briefing,
+        MissionConfig config,
         Navigation navigation,
         IEventOutput events,
         IMapOutput store,
@@ -40,11 +40,11 @@ internal sealed class MapKeeper
     )
     {
         _kept = [.. kept];
-        (_briefing, _navigation, _events, _store) = (briefing, navigation, events, store);
-        (_identity, _ids) = (briefing.Fleet.Identity, new SeededRandom(nonce));
-        _recorded = new NodeState[briefing.Fleet.Grid.NodeCount];
-        (Map, Epoch) = (briefing.Fleet.Method.NewMap(_recorded.Length), (NewId() << EpochCountBits) | 1);
-        Findings = FindingLog.Of(briefing.Fleet, saved?.Findings ?? []);
+        (_config, _navigation, _events, _store) = (config, navigation, events, store);
+        (_identity, _ids) = (config.Fleet.Identity, new SeededRandom(nonce));
+        _recorded = new NodeState[config.Fleet.Grid.NodeCount];
+        (Map, Epoch) = (config.Fleet.Method.NewMap(_recorded.Length), (NewId() << EpochCountBits) | 1);
+        Findings = FindingLog.Of(config.Fleet, saved?.Findings ?? []);
         if (saved is not null)
         {
             saved.MergeInto(Map);
@@ -65,10 +65,7 @@ internal sealed class MapKeeper
         {
             if (_assessed.Of != (Epoch, Changes) || _assessed.Value is null)
             {
-                _assessed = (
-                    (Epoch, Changes),
-                    new MapAudit(_briefing.Fleet, _briefing.Robot.Id, Map, Findings).Assess()
-                );
+                _assessed = ((Epoch, Changes), new MapAudit(_config.Fleet, _config.Robot.Id, Map, Findings).Assess());
             }
 
             return _assessed.Value;
@@ -89,7 +86,7 @@ internal sealed class MapKeeper
 
     /// <summary>Rises with every change. An occupancy map notes its empty nodes without logging them.</summary>
     private int Changes =>
-        Map.Version + Findings.Version + (_briefing.Fleet.Method.Fusion == FusionKind.Evidence ? 0 : Map.Decided.Count);
+        Map.Version + Findings.Version + (_config.Fleet.Method.Fusion == FusionKind.Evidence ? 0 : Map.Decided.Count);
 
     private (uint, uint, int, bool LeftPad, int) SaveKey =>
         (
@@ -104,7 +101,7 @@ internal sealed class MapKeeper
     public uint NewId() => (uint)_ids.NextBits() | 1;
 
     /// <summary>Turns to another survey. The present map is kept, and one that was kept of that survey comes back.</summary>
-    public void SwitchRun(uint runId)
+    public void SwitchSurvey(uint runId)
     {
         if (runId == RunId)
         {
@@ -119,14 +116,15 @@ internal sealed class MapKeeper
             _kept.Insert(0, KeptSurvey.Of(replaced));
         }
 
-        Findings = new FindingLog(_briefing.Fleet);
-        Map = _briefing.Fleet.Method.NewMap(_recorded.Length);
+        Findings = new FindingLog(_config.Fleet);
+        Map = _config.Fleet.Method.NewMap(_recorded.Length);
         Epoch = (Life << EpochCountBits) | (byte)(Epoch + 1);
         Enter(runId, FlightEvent.Of(EventKind.Run, ReasonCode.NewMap, "new map"));
     }
 
     /// <summary>Takes this map into the run of the craft that it turns out to be flying with.</summary>
-    public void MergeIntoRun(uint runId) => Enter(runId, FlightEvent.Of(EventKind.Run, ReasonCode.SameMap, "same map"));
+    public void MergeIntoSurvey(uint runId) =>
+        Enter(runId, FlightEvent.Of(EventKind.Run, ReasonCode.SameMap, "same map"));
 
     public void OnRecalled(RecalledMap answer)
     {
@@ -140,7 +138,7 @@ internal sealed class MapKeeper
 
     public void Observe(int node, ushort? markerId)
     {
-        Map.Observe(node, _briefing.Robot.Id, markerId);
+        Map.Observe(node, _config.Robot.Id, markerId);
         _events.Record(new FlightEvent(EventKind.Observed) { Node = node + 1, MarkerId = markerId });
     }
 
@@ -153,7 +151,7 @@ internal sealed class MapKeeper
     /// <summary>Adds this flight's note of that kind, or rewords it.</summary>
     public void Note(Clue clue, string? text, bool doubt = false)
     {
-        bool isNews = Findings.Find(_briefing.Robot.Id, KeyOf(Choices.NameOf(clue))) is null or { Withdrawn: true };
+        bool isNews = Findings.Find(_config.Robot.Id, KeyOf(Choices.NameOf(clue))) is null or { Withdrawn: true };
         text = text?[..Math.Min(text.Length, Finding.MaxTextLetters)];
         Revise(Choices.NameOf(clue), clue, finding =>
             finding with
@@ -171,7 +169,7 @@ internal sealed class MapKeeper
 
     public void Withdraw(Clue clue)
     {
-        if (Findings.Find(_briefing.Robot.Id, KeyOf(Choices.NameOf(clue))) is not null)
+        if (Findings.Find(_config.Robot.Id, KeyOf(Choices.NameOf(clue))) is not null)
         {
             Revise(Choices.NameOf(clue), clue, finding => finding with { Withdrawn = true });
         }
@@ -196,7 +194,7 @@ internal sealed class MapKeeper
         if (_lastSaved != SaveKey && !_isRecalling)
         {
             // A large map is saved less often, to spare the mission's thread and the SD card.
-            (_lastSaved, _nextSaveS) = (SaveKey, nowS + _briefing.TimeoutScale + (Map.Version / 2000.0));
+            (_lastSaved, _nextSaveS) = (SaveKey, nowS + _config.Timeouts.SavePeriodS + (Map.Version / 2000.0));
             _store.Save(Snapshot());
         }
     }
@@ -204,12 +202,12 @@ internal sealed class MapKeeper
     public SavedMap Snapshot() =>
         new(
             SavedMap.CurrentFormat,
-            _briefing.Robot.Id,
+            _config.Robot.Id,
             _identity.MissionId,
             _identity.GridId,
             RunId,
-            _briefing.Fleet.Grid.Columns,
-            _briefing.Fleet.Grid.Rows,
+            _config.Fleet.Grid.Columns,
+            _config.Fleet.Grid.Rows,
             Map.Occupied.ToNumbers(),
             EmptyNodes(),
             [.. Map.Entries().Select(SavedMap.ToRow)],
@@ -249,8 +247,8 @@ internal sealed class MapKeeper
 
     private void Revise(string name, Clue clue, Func<Finding, Finding> change)
     {
-        Finding held = Findings.Find(_briefing.Robot.Id, KeyOf(name))
-            ?? new Finding(_briefing.Robot.Id, KeyOf(name), Revision: -1, Choices.NameOf(clue));
+        Finding held = Findings.Find(_config.Robot.Id, KeyOf(name))
+            ?? new Finding(_config.Robot.Id, KeyOf(name), Revision: -1, Choices.NameOf(clue));
         if (change(held) is var changed && (changed != held || held.Revision < 0))
         {
             Findings.Merge(changed with { Revision = held.Revision + 1 });

@@ -28,14 +28,14 @@ internal sealed class SurveyChooser(MapKeeper maps, PeerTable peers)
     {
         if (_runBeforeStart != 0 && !IsFlownByPeers(nowS))
         {
-            maps.SwitchRun(_runBeforeStart);
+            maps.SwitchSurvey(_runBeforeStart);
         }
     }
 
     private void StartOn(uint runId)
     {
         _runBeforeStart = maps.RunId;
-        maps.SwitchRun(runId);
+        maps.SwitchSurvey(runId);
     }
 
     private uint OrNew(uint runId) => runId == 0 ? maps.NewId() : runId;

@@ -1,5 +1,6 @@
 using OnboardConsensus.Mission.Geometry;
 using OnboardConsensus.Mission.Ports;
+using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Protocol.Peers;
 
 namespace OnboardConsensus.Mission.Peers;
@@ -11,7 +12,8 @@ namespace OnboardConsensus.Mission.Peers;
 /// <param name="ticket">Unique to this life of the agent.</param>
 /// <param name="execute">Gives null for a command whose result comes later, by <see cref="Conclude"/>.</param>
 internal sealed class CommandRelay(
-    Briefing briefing,
+    byte robot,
+    Timeouts timeouts,
     PeerTable peers,
     IPeerOutput output,
     ulong ticket,
@@ -19,7 +21,7 @@ internal sealed class CommandRelay(
 )
 {
     private const int Remembered = 512;
-    private const double MaxAgeS = 2;
+
     private readonly RecentKeys<(ulong Origin, uint Sequence, ushort Attempt, byte Robot, bool IsAck), bool> _seen =
         new(Remembered);
     private readonly RecentKeys<ulong, (uint Sequence, CommandResult? Result)> _lastByOrigin = new(Remembered);
@@ -31,14 +33,14 @@ internal sealed class CommandRelay(
         bool setsOff = command.Kind is not (CommandKind.Hold or CommandKind.Land or CommandKind.LandHere);
         if (
             !Enum.IsDefined(command.Kind)
-            || (setsOff && from.AgeS > MaxAgeS * briefing.TimeoutScale)
+            || (setsOff && from.AgeS > timeouts.CommandS)
             || !_seen.TryAdd((command.Origin, command.Sequence, command.Attempt, command.Target, false), true)
         )
         {
             return;
         }
 
-        if (command.Target != briefing.Robot.Id)
+        if (command.Target != robot)
         {
             Spread(PeerMessageType.Command, WireStruct.BytesOf(in command), from.Sender);
             return;
@@ -102,10 +104,7 @@ internal sealed class CommandRelay(
     }
 
     private void Answer(OperatorCommand command, CommandResult result) =>
-        Receive(
-            new OperatorAck(command.Origin, command.Sequence, command.Attempt, result, briefing.Robot.Id, ticket),
-            briefing.Robot.Id
-        );
+        Receive(new OperatorAck(command.Origin, command.Sequence, command.Attempt, result, robot, ticket), robot);
 
     private void Spread(PeerMessageType type, ReadOnlySpan<byte> body, byte except)
     {

@@ -51,15 +51,13 @@ internal sealed class Peer(RobotSettings settings)
 }
 
 /// <summary>The rest of the fleet.</summary>
-internal sealed class PeerTable(Fleet fleet, RobotSettings self, double timeoutScale)
+internal sealed class PeerTable(Fleet fleet, RobotSettings self, FleetPlan ownPlan, Timeouts timeouts)
 {
     public const double StatusPeriodS = 0.3;
-    private const double PositionFreshS = 1;
-    private const double SilentS = 5;
 
     public Peer[] All { get; } = [.. fleet.Robots.Where(robot => robot.Id != self.Id).Select(robot => new Peer(robot))];
 
-    public FleetPlan OwnPlan { get; } = FleetPlan.Of(fleet);
+    public FleetPlan OwnPlan => ownPlan;
 
     public Peer? Find(byte id)
     {
@@ -74,7 +72,7 @@ internal sealed class PeerTable(Fleet fleet, RobotSettings self, double timeoutS
         return null;
     }
 
-    public bool IsHeard(Peer peer, double nowS) => nowS - peer.HeardAtS < SilentS * timeoutScale;
+    public bool IsHeard(Peer peer, double nowS) => nowS - peer.HeardAtS < timeouts.PeerS;
 
     /// <summary>Such a craft can have started only while the two could not hear each other.</summary>
     public Peer? AloftWithOtherPlan(double nowS)
@@ -95,7 +93,7 @@ internal sealed class PeerTable(Fleet fleet, RobotSettings self, double timeoutS
         return null;
     }
 
-    public bool IsTimely(double ageS) => ageS < PositionFreshS * Math.Max(1, timeoutScale / 4);
+    public bool IsTimely(double ageS) => ageS < timeouts.PeerPositionS;
 
     /// <summary>Where the peer is at that time. A stale position is never given out.</summary>
     public bool TryLocate(Peer peer, double timeS, out Vector3 positionM)

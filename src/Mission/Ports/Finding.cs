@@ -4,7 +4,7 @@ using OnboardConsensus.Mission.Settings;
 namespace OnboardConsensus.Mission.Ports;
 
 /// <summary>
-/// What one craft has found beyond hits and misses: a marker's place, or a note on its own set-up. Only that craft revises it,
+/// What one craft has found beyond hits and misses: a marker's place, or a note on its own calibration. Only that craft revises it,
 /// so the highest revision wins, whatever the order of messages.
 /// </summary>
 /// <param name="Key">Unique for its observer.</param>
@@ -41,7 +41,7 @@ internal enum Clue
 {
     Marker,
 
-    // How far a craft's set-up can be trusted.
+    // How far a craft's calibration can be trusted.
     FrameVerified,
     FrameUnverified,
     SetupCorrected,

@@ -5,10 +5,10 @@ using OnboardConsensus.Protocol.Mavlink;
 namespace OnboardConsensus.Mission.Safety;
 
 /// <summary>Whether the agent may still fly the craft. Asked before every setpoint; the first "no" is final.</summary>
-internal sealed class Authority(Situation situation)
+internal sealed class Authority(CraftState craft)
 {
-    private readonly Px4Monitor _px4 = situation.Px4;
-    private readonly VehicleState _vehicle = situation.Vehicle;
+    private readonly Px4Monitor _px4 = craft.Px4;
+    private readonly VehicleState _vehicle = craft.Vehicle;
     private int _modeChanges;
     private int _reboots;
     private double _grantedAtS;
@@ -23,7 +23,7 @@ internal sealed class Authority(Situation situation)
     public static Reason MotorsCut { get; } =
         new(ReasonCode.MotorsCut, "the kill switch or a flight termination cut the motors");
 
-    public bool HasRebooted => _vehicle.Reboots != _reboots || situation.Navigation.Anchor is null;
+    public bool HasRebooted => _vehicle.Reboots != _reboots || craft.Navigation.Anchor is null;
 
     private static Reason Disarmed { get; } = new(ReasonCode.Disarmed, "the craft was disarmed");
 
@@ -62,7 +62,7 @@ internal sealed class Authority(Situation situation)
             );
         }
 
-        if (!_px4.HasPosition(nowS) || nowS - _vehicle.ModeAtS > 3 * situation.TimeoutScale)
+        if (!_px4.HasPosition(nowS) || nowS - _vehicle.ModeAtS > craft.Timeouts.HeartbeatS)
         {
             return TelemetryLost;
         }

@@ -4,7 +4,7 @@ using OnboardConsensus.Mission.Vehicle;
 namespace OnboardConsensus.Mission.Safety;
 
 /// <summary>How fast a craft may come down, given how well it knows where the ground is.</summary>
-internal sealed class DescentProfile(Situation situation)
+internal sealed class DescentProfile(CraftState craft)
 {
     // PX4's defaults for MPC_LAND_SPEED and MPC_LAND_ALT2.
     private const float UsualLandingMS = 0.7f;
@@ -15,17 +15,17 @@ internal sealed class DescentProfile(Situation situation)
 
     // How long the craft takes to follow a slower setpoint.
     private const float LagS = 0.5f;
-    private readonly Navigation _navigation = situation.Navigation;
-    private readonly float _lowestLaneM = situation.Fleet.Robots.Min(robot => robot.AltitudeM);
+    private readonly Navigation _navigation = craft.Navigation;
+    private readonly float _lowestLaneM = craft.Fleet.Robots.Min(robot => robot.AltitudeM);
 
-    public float LandingMS => Math.Min(UsualLandingMS, (float)situation.Fleet.Safety.ClimbMS);
+    public float LandingMS => Math.Min(UsualLandingMS, (float)craft.Fleet.Safety.ClimbMS);
 
     /// <summary>Below this the craft may be touching its pad. Preflight has seen to it that no lane is.</summary>
     public float MayTouchBelowM => Math.Min(_navigation.PadHeightErrorM, _lowestLaneM / 2);
 
     /// <summary>Below this PX4 lands at its landing speed. Above, it would come down faster, whatever lies beneath.</summary>
     public float Px4IsSlowBelowM =>
-        situation.Px4.Parameters.TryGetValue(Px4Parameters.SlowLandingHeight, out double heightM) && heightM >= 0
+        craft.Px4.Parameters.TryGetValue(Px4Parameters.SlowLandingHeight, out double heightM) && heightM >= 0
             ? Math.Max(LowestHandOverM, (float)heightM)
             : UsualSlowBelowM;
 
@@ -33,8 +33,7 @@ internal sealed class DescentProfile(Situation situation)
     public float HandOverM => Math.Clamp(MayTouchBelowM, LowestHandOverM, Math.Min(UsualSlowBelowM, Px4IsSlowBelowM));
 
     /// <summary>From the lane to the ground, with the faster part at half of the allowed rate.</summary>
-    public double LongestS =>
-        situation.Briefing.SlowClimbS + (Math.Min(SlowBelowM, situation.Robot.AltitudeM) / LandingMS);
+    public double LongestS => craft.Config.SlowClimbS + (Math.Min(SlowBelowM, craft.Robot.AltitudeM) / LandingMS);
 
     // PX4 may be wrong about its own accuracy, so the last metres are slow in any case.
     private float SlowBelowM => Math.Max(UsualSlowBelowM, _navigation.PadHeightErrorM);
@@ -50,7 +49,7 @@ internal sealed class DescentProfile(Situation situation)
     /// <summary>The fastest descent onto the pad from which the craft is still slow wherever the pad may be.</summary>
     public float OverPadMS()
     {
-        float brakingMS2 = (float)situation.Fleet.Safety.AccelerationMS2 / 2;
+        float brakingMS2 = (float)craft.Fleet.Safety.AccelerationMS2 / 2;
         float coastM = LagS * Math.Max(0, -_navigation.VelocityMS.Z);
         float roomM = Math.Max(0, _navigation.PositionM.Z - coastM - SlowBelowM);
         return MathF.Sqrt((LandingMS * LandingMS) + (2 * brakingMS2 * roomM));

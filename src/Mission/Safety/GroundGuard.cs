@@ -9,7 +9,7 @@ namespace OnboardConsensus.Mission.Safety;
 /// Keeps a craft that may be on the ground from being steered along it, which would tip it over. The estimated height cannot
 /// say whether it is. Motion can: a craft that sinks as it is told is in the air, and one that will not sink is down.
 /// </summary>
-internal sealed class GroundGuard(Situation situation, DescentProfile descent)
+internal sealed class GroundGuard(CraftState craft, DescentProfile descent)
 {
     // A craft that follows its setpoint passes this share of the landing speed. Noise at rest does not.
     private const float MovingShare = 0.3f;
@@ -19,7 +19,7 @@ internal sealed class GroundGuard(Situation situation, DescentProfile descent)
 
     // Enough to stay over the pad, and little enough to touch down with.
     private const float NearGroundSidewaysMS = 0.3f;
-    private readonly Navigation _navigation = situation.Navigation;
+    private readonly Navigation _navigation = craft.Navigation;
     private double _stalledSinceS = Moment.Never;
 
     /// <summary>Whether the craft has stopped sinking although it is told to. It stays set until the next flight.</summary>
@@ -28,7 +28,7 @@ internal sealed class GroundGuard(Situation situation, DescentProfile descent)
     /// <summary>Whether the craft is higher than its error, and PX4 agrees that it is in the air.</summary>
     public bool IsClear => !IsOnGround && _navigation.PositionM.Z > descent.MayTouchBelowM;
 
-    private bool IsOnGround => situation.Vehicle.Landed == LandedState.OnGround;
+    private bool IsOnGround => craft.Vehicle.Landed == LandedState.OnGround;
 
     private float MovingMS => MovingShare * descent.LandingMS;
 

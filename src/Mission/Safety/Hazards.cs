@@ -1,3 +1,4 @@
+using OnboardConsensus.Mission.Airspace;
 using OnboardConsensus.Mission.Geometry;
 using OnboardConsensus.Mission.Ports;
 using OnboardConsensus.Mission.Vehicle;
@@ -24,10 +25,10 @@ internal sealed record Hazard(Response Response, ReasonCode Code, string Text)
 internal readonly record struct FlightProgress(FlightPhase Phase, double InPhaseS, bool IsHeld, double HeldS);
 
 /// <summary>Turns the state of a flight and the time into what must be done about it. Every phase has its time limit here.</summary>
-internal sealed class Hazards(Situation situation)
+internal sealed class Hazards(CraftState craft)
 {
     private const int JumpsLimit = 3;
-    private const double UnsureLimitS = 1;
+
     private const double PauseAfterJumpS = 2;
     private const double OutsideFenceLimitS = 15;
     private const double AstrayLimitS = 10;
@@ -41,27 +42,27 @@ internal sealed class Hazards(Situation situation)
     // PX4's MPC_LAND_CRWL, the slowest that it lands by default.
     private const double SlowestLandingMS = 0.3;
 
-    private readonly Navigation _navigation = situation.Navigation;
-    private readonly Fence _fence = situation.Airspace.FenceOf(situation.Robot);
-    private readonly DescentProfile _descent = new(situation);
-    private readonly BatteryWatch _battery = new(situation);
+    private readonly Navigation _navigation = craft.Navigation;
+    private readonly Geofence _fence = craft.Airspace.GeofenceOf(craft.Robot);
+    private readonly DescentProfile _descent = new(craft);
+    private readonly BatteryWatch _battery = new(craft);
     private (int Jumps, int Leaps) _before;
     private double _sureAtS;
     private double _tookOffAtS;
     private double _insideFenceAtS;
-    private double _onTetherAtS;
+    private double _inCorridorAtS;
 
-    public double LandingLimitS => LandingSlackS + (situation.Robot.AltitudeM / SlowestLandingMS);
+    public double LandingLimitS => LandingSlackS + (craft.Robot.AltitudeM / SlowestLandingMS);
 
     private int Jumps => _navigation.Jumps - _before.Jumps;
 
     private double ReturnLimitS =>
-        HomewardSlackS + (2 * situation.Airspace.LongestWayHomeM(situation.Robot) / situation.Fleet.Safety.SpeedMS);
+        HomewardSlackS + (2 * craft.Airspace.LongestWayHomeM(craft.Robot) / craft.Fleet.Safety.SpeedMS);
 
     public void Begin(double nowS)
     {
         _before = (_navigation.Jumps, _navigation.Leaps);
-        _tookOffAtS = _insideFenceAtS = _onTetherAtS = _sureAtS = nowS;
+        _tookOffAtS = _insideFenceAtS = _inCorridorAtS = _sureAtS = nowS;
         _battery.Begin(nowS);
     }
 
@@ -77,16 +78,17 @@ internal sealed class Hazards(Situation situation)
     /// <summary>Whether a hold would outlast the next tick.</summary>
     public bool AllowHold(FlightProgress flight, double nowS) => Assess(flight with { IsHeld = true }, nowS) is null;
 
-    public double TimeLeftS(double nowS) => situation.Fleet.Mission.DurationS - (nowS - _tookOffAtS);
+    public double TimeLeftS(double nowS) => craft.Fleet.Mission.DurationS - (nowS - _tookOffAtS);
 
     /// <returns>The gravest hazard, or null.</returns>
     public Hazard? Assess(FlightProgress flight, double nowS)
     {
         bool insideFence = _fence.Contains(_navigation.PositionM);
         _insideFenceAtS = insideFence ? nowS : _insideFenceAtS;
-        bool isInOthersWay = situation.Footing is { IsTrespassing: true, SpareLaneM: null };
-        _onTetherAtS = flight is { Phase: FlightPhase.Returning, IsHeld: false } && isInOthersWay ? _onTetherAtS : nowS;
-        _sureAtS = situation.LacksRoom(nowS) ? _sureAtS : nowS;
+        bool isInOthersWay = craft.Conformance is { IsTrespassing: true, EscapeAltitudeM: null };
+        _inCorridorAtS =
+            flight is { Phase: FlightPhase.Returning, IsHeld: false } && isInOthersWay ? _inCorridorAtS : nowS;
+        _sureAtS = craft.ExceedsErrorBudget(nowS) ? _sureAtS : nowS;
         if (flight.Phase == FlightPhase.Landing)
         {
             return flight.InPhaseS > LandingLimitS
@@ -99,7 +101,7 @@ internal sealed class Hazards(Situation situation)
             return new(Response.LandHere, ReasonCode.StuckOutsideFence, "it could not get back inside the fence");
         }
 
-        if (nowS - _onTetherAtS > AstrayLimitS)
+        if (nowS - _inCorridorAtS > AstrayLimitS)
         {
             return new(Response.LandHere, ReasonCode.OffTether, "it could not get back to ground that it holds");
         }
@@ -121,7 +123,7 @@ internal sealed class Hazards(Situation situation)
         }
 
         // Whatever the battery reports, none lasts longer than this.
-        if (flight.IsHeld && flight.HeldS > situation.Fleet.Safety.EnduranceS)
+        if (flight.IsHeld && flight.HeldS > craft.Fleet.Safety.EnduranceS)
         {
             return new(Response.GoHome, ReasonCode.HoldTooLong, "it has been held for all of endurance_s");
         }
@@ -142,7 +144,7 @@ internal sealed class Hazards(Situation situation)
             return new(Response.GoHome, ReasonCode.EstimateUnreliable, "the position estimate is unreliable");
         }
 
-        if (nowS - _sureAtS > UnsureLimitS * situation.TimeoutScale)
+        if (nowS - _sureAtS > craft.Timeouts.OverBudgetS)
         {
             return new(
                 Response.GoHome,
@@ -151,7 +153,7 @@ internal sealed class Hazards(Situation situation)
             );
         }
 
-        if (situation.Peers.AloftWithOtherPlan(nowS) is { } peer)
+        if (craft.Peers.AloftWithOtherPlan(nowS) is { } peer)
         {
             return new(
                 Response.GoHome,
@@ -163,9 +165,7 @@ internal sealed class Hazards(Situation situation)
         if (
             flight.Phase == FlightPhase.Climbing
             && flight.InPhaseS
-                > ClimbSlackS
-                    + situation.Briefing.SlowClimbS
-                    + (situation.Robot.PadMarkerId is null ? 0 : PadCheckSlackS)
+                > ClimbSlackS + craft.Config.SlowClimbS + (craft.Robot.PadMarkerId is null ? 0 : PadCheckSlackS)
         )
         {
             return new(Response.GoHome, ReasonCode.LaneUnreachable, "it could not reach its lane");

@@ -28,7 +28,7 @@ internal static class PixelFormats
 /// <param name="YawDeg">The image's top, clockwise from the nose as seen from above.</param>
 /// <param name="TiltDeg">From straight down, toward the image's top.</param>
 /// <param name="OffsetM">Forward, right and down from the point on the floor below the standing craft.</param>
-internal sealed record CameraMount(double YawDeg, double TiltDeg, Vector3 OffsetM)
+internal sealed record CameraExtrinsics(double YawDeg, double TiltDeg, Vector3 OffsetM)
 {
     /// <summary>About the picture's upright axis. No setting gives it; the pad check measures it.</summary>
     public double RollDeg { get; init; }
@@ -49,7 +49,7 @@ internal sealed record CameraSettings(
     int? StrideBytes,
     double LatencyS,
     double ExposureS,
-    CameraMount Mount,
+    CameraExtrinsics Extrinsics,
     bool Mirrored
 )
 {

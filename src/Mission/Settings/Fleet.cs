@@ -122,12 +122,13 @@ internal sealed record Fleet(
 
     /// <summary>Whether craft fly straight runs, in place of hops from node to node.</summary>
     public bool Sweeps =>
-        MayShareLevels && (Method.Sensing == SensingKind.Footprint || Robots.Any(robot => MatesOf(robot).Any()));
+        MayShareLevels && (Method.Sensing == SensingKind.Footprint || Robots.Any(robot => LevelPeersOf(robot).Any()));
 
-    public bool AreMates(RobotSettings robot, RobotSettings other) =>
+    public bool ShareALevel(RobotSettings robot, RobotSettings other) =>
         robot.AltitudeM == other.AltitudeM && robot.Id != other.Id && MayShareLevels;
 
-    public IEnumerable<RobotSettings> MatesOf(RobotSettings robot) => Robots.Where(other => AreMates(robot, other));
+    public IEnumerable<RobotSettings> LevelPeersOf(RobotSettings robot) =>
+        Robots.Where(other => ShareALevel(robot, other));
 
     public RobotSettings Robot(int id) =>
         Robots.FirstOrDefault(robot => robot.Id == id)

@@ -1,5 +1,6 @@
 using System.Buffers.Binary;
 using OnboardConsensus.Mission.Ports;
+using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Protocol.Mavlink;
 
 namespace OnboardConsensus.Mission.Vehicle;
@@ -8,11 +9,8 @@ namespace OnboardConsensus.Mission.Vehicle;
 internal readonly record struct FailedArmingCheck(uint EventId, uint Modes, byte Component, bool IsError);
 
 /// <summary>PX4's own answer to whether it would arm in Offboard. It sends one at each change, and when it is asked.</summary>
-internal sealed class ArmingReport(double timeoutScale)
+internal sealed class ArmingReport(Timeouts timeouts)
 {
-    // Each report also repeats PX4's warnings to any ground station, so one is not asked for often.
-    private const double RenewAfterS = 15;
-    private const double LastsS = 2 * RenewAfterS;
     private const int MostChecks = 64;
 
     // These clear by themselves once the agent streams its setpoints. v1.18 renamed the event.
@@ -35,9 +33,9 @@ internal sealed class ArmingReport(double timeoutScale)
     /// <summary>Why it would, as far as it has said.</summary>
     public FailedArmingCheck[] Causes { get; private set; } = [];
 
-    public bool IsWanted(double nowS) => _mayHaveMissedOne || nowS - _atS > RenewAfterS * timeoutScale;
+    public bool IsWanted(double nowS) => _mayHaveMissedOne || nowS - _atS > timeouts.ArmingReportS;
 
-    public bool IsStale(double nowS) => nowS - Math.Max(_atS, _armedAtS) > LastsS * timeoutScale;
+    public bool IsStale(double nowS) => nowS - Math.Max(_atS, _armedAtS) > 2 * timeouts.ArmingReportS;
 
     /// <summary>None is asked for in flight, so that time does not count against the last.</summary>
     public void NoteArmed(double nowS) => _armedAtS = nowS;

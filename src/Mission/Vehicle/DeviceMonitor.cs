@@ -1,11 +1,11 @@
 using OnboardConsensus.Mission.Ports;
+using OnboardConsensus.Mission.Settings;
 
 namespace OnboardConsensus.Mission.Vehicle;
 
 /// <summary>What is known of the computer, its link and its camera, with rates measured from the adapters' counts.</summary>
-internal sealed class DeviceMonitor(double timeoutScale)
+internal sealed class DeviceMonitor(Timeouts timeouts)
 {
-    private const double RateWindowS = 1.5;
     private (HostReport? Report, double AtS) _windowStart;
 
     public HostReport? Host { get; private set; }
@@ -32,7 +32,7 @@ internal sealed class DeviceMonitor(double timeoutScale)
         {
             _windowStart = (host, nowS);
         }
-        else if (elapsedS > RateWindowS * timeoutScale)
+        else if (elapsedS > timeouts.FrameWindowS)
         {
             long bytes = host.Link.ReceivedBytes - start.Link.ReceivedBytes;
             (BytesPerS, NoiseShare) = (

@@ -77,7 +77,8 @@ internal sealed class Navigation(
     /// <summary>How much of the last seconds' change in height the velocity does not explain. PX4's accuracy never shows that.</summary>
     public float HeightCreepM { get; private set; }
 
-    public Leeway Leeway => Leeway.For(vehicle.Estimator?.PosHorizAccuracy, vehicle.Estimator?.PosVertAccuracy);
+    public PositionErrorBound ErrorBound =>
+        PositionErrorBound.For(vehicle.Estimator?.PosHorizAccuracy, vehicle.Estimator?.PosVertAccuracy);
 
     /// <summary>How far from zero the height may read on the pad. It has the error of take-off, and that of now.</summary>
     public float PadHeightErrorM => (MathF.Sqrt(2) * _worstHeightErrorM) + HeightDoubtM + Math.Abs(HeightCreepM);
@@ -88,7 +89,7 @@ internal sealed class Navigation(
     public float PadToleranceM =>
         Math.Max(
             0.6f * (float)fleet.Safety.SeparationM,
-            Airspace.ArrivedM + Leeway.For(MathF.Sqrt(2) * AccuracyM, 0).SideM
+            Route.ArrivedM + PositionErrorBound.For(MathF.Sqrt(2) * AccuracyM, 0).SideM
         );
 
     /// <summary>What PX4 says of its error along each level axis. Without a number, it is as large as preflight allows.</summary>
@@ -138,7 +139,7 @@ internal sealed class Navigation(
             _origin.Restart();
         }
 
-        _worstHeightErrorM = Math.Max(underWay ? _worstHeightErrorM : 0, Leeway.HeightM);
+        _worstHeightErrorM = Math.Max(underWay ? _worstHeightErrorM : 0, ErrorBound.HeightM);
         _last = (vehicle.BootMs, vehicle.PositionNedM, vehicle.VelocityNedMS);
         ResumeSavedAnchor();
         if (pad.IsLost && AccuracyM <= fleet.Grid.SpacingM / 4 && pad.GpsDistanceM <= PadToleranceM)
@@ -245,8 +246,8 @@ internal sealed class Navigation(
 
         HeightCreepM = 0;
         (bool leapsAside, bool leapsInHeight) = (
-            jumpM.AsVector2().Length() > LeapM(Leeway.SideM),
-            Math.Abs(jumpM.Z) > LeapM(Leeway.HeightM)
+            jumpM.AsVector2().Length() > LeapM(ErrorBound.SideM),
+            Math.Abs(jumpM.Z) > LeapM(ErrorBound.HeightM)
         );
         bool isShared = fleet.Placement.Frame != FrameKind.Pad;
         Vector3 movedM = !isShared
@@ -267,7 +268,7 @@ internal sealed class Navigation(
     }
 
     /// <summary>However vague PX4 says that it was, no correction is larger than 20 m.</summary>
-    private static float LeapM(float leewayM) => Math.Clamp(2 * leewayM, LeastLeapM, 20);
+    private static float LeapM(float errorBoundM) => Math.Clamp(2 * errorBoundM, LeastLeapM, 20);
 
     /// <summary>Resetting its height to motion capture, PX4 v1.16.1 also adds its origin's altitude. Anything beyond that is a correction.</summary>
     private float FramesPartOf(float leapDownM) =>

@@ -1,10 +1,11 @@
 using OnboardConsensus.Mission.Ports;
+using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Protocol.Mavlink;
 
 namespace OnboardConsensus.Mission.Vehicle;
 
 /// <summary>All that PX4 has said. It only listens, so whoever is given it can read the craft and cannot move it.</summary>
-internal sealed class Px4Monitor(byte systemId, double timeoutScale, IEventOutput events)
+internal sealed class Px4Monitor(byte systemId, Timeouts timeouts, IEventOutput events)
 {
     private readonly Dictionary<MavCommand, MavResult> _answers = [];
     private readonly StatusTextJoiner _texts = new();
@@ -19,7 +20,7 @@ internal sealed class Px4Monitor(byte systemId, double timeoutScale, IEventOutpu
 
     public IReadOnlyDictionary<string, double> Parameters => ParameterTable.Values;
 
-    public ArmingReport Arming { get; private set; } = new(timeoutScale);
+    public ArmingReport Arming { get; private set; } = new(timeouts);
 
     /// <summary>Whether PX4 signs its messages. It then ignores the agent's, which are unsigned.</summary>
     public bool Signs { get; private set; }
@@ -38,16 +39,17 @@ internal sealed class Px4Monitor(byte systemId, double timeoutScale, IEventOutpu
             ? Math.Max(0.25, timeoutS / 2)
             : 0.5;
 
-    public bool Connected(double nowS) => nowS - Vehicle.HeartbeatAtS < 3 * timeoutScale;
+    public bool Connected(double nowS) => nowS - Vehicle.HeartbeatAtS < timeouts.HeartbeatS;
 
     public bool HasPosition(double nowS) => nowS - Vehicle.PositionAtS <= SilenceLimitS;
 
     /// <summary>Null while PX4 reports no stick.</summary>
     public float? Throttle(double nowS) =>
-        nowS - Vehicle.Throttle.AtS < 2 * timeoutScale ? Vehicle.Throttle.Share : null;
+        nowS - Vehicle.Throttle.AtS < timeouts.StickS ? Vehicle.Throttle.Share : null;
 
     /// <summary>Only a heartbeat tells of arming, and one that is already on its way can predate it.</summary>
-    public bool IsDisarmedSince(double timeS) => !Vehicle.Armed && Vehicle.HeartbeatAtS > timeS + (0.5 * timeoutScale);
+    public bool IsDisarmedSince(double timeS) =>
+        !Vehicle.Armed && Vehicle.HeartbeatAtS > timeS + timeouts.HeartbeatLagS;
 
     /// <summary>The latest answer since the command was last sent. A mode change gets two, and only the second is real.</summary>
     public MavResult? AnswerTo(MavCommand command) =>
@@ -82,7 +84,7 @@ internal sealed class Px4Monitor(byte systemId, double timeoutScale, IEventOutpu
             _rebootAtS = nowS;
             // It may have been given other firmware.
             ParameterTable = new();
-            Arming = new(timeoutScale);
+            Arming = new(timeouts);
         }
 
         if (frame.TryRead(out CommandAck ack) && ack.TargetComponent is 0 or Mav.CompanionComponent)
@@ -118,7 +120,7 @@ internal sealed class Px4Monitor(byte systemId, double timeoutScale, IEventOutpu
 
         if (Connected(nowS) && Vehicle.PositionAtS != Moment.Never)
         {
-            Rates.Tick(nowS, Vehicle.BootMs, timeoutScale);
+            Rates.Tick(nowS, Vehicle.BootMs, timeouts);
         }
     }
 

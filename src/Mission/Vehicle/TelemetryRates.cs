@@ -1,4 +1,5 @@
 using OnboardConsensus.Mission.Ports;
+using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Protocol.Mavlink;
 
 namespace OnboardConsensus.Mission.Vehicle;
@@ -26,7 +27,6 @@ internal sealed record TelemetryStream(string Name, uint Id, float WantedHz, dou
 /// <summary>The streams that matter to the agent, and the rates at which they really come.</summary>
 internal sealed class TelemetryRates
 {
-    private const double WindowS = 2;
     private double _windowStartS = double.NaN;
     private uint _windowStartBootMs;
     private int _narrowWindows;
@@ -76,10 +76,10 @@ internal sealed class TelemetryRates
         }
     }
 
-    public void Tick(double nowS, uint bootMs, double timeoutScale)
+    public void Tick(double nowS, uint bootMs, Timeouts timeouts)
     {
         double elapsedS = nowS - _windowStartS;
-        if (elapsedS < WindowS * timeoutScale)
+        if (elapsedS < timeouts.RateWindowS)
         {
             return;
         }
@@ -90,7 +90,7 @@ internal sealed class TelemetryRates
             Array.ForEach(Streams, stream => stream.MeasuredHz = stream.Count / elapsedS);
 
             // A window that has run long holds a break in the link, which is not narrowness.
-            _narrowWindows = elapsedS < 1.25 * WindowS * timeoutScale && IsThrottled() ? _narrowWindows + 1 : 0;
+            _narrowWindows = elapsedS < 1.25 * timeouts.RateWindowS && IsThrottled() ? _narrowWindows + 1 : 0;
         }
 
         Array.ForEach(Streams, stream => stream.Count = 0);

@@ -12,7 +12,7 @@ internal sealed class SystemIdProbe : IDisposable
     public static readonly TimeSpan Period = TimeSpan.FromMilliseconds(100);
     private const double PatienceS = 3;
     private readonly Fleet _fleet;
-    private readonly AgentClock _clock = new();
+    private readonly MonotonicClock _clock = new();
     private readonly Inbox _inbox;
     private readonly AutopilotPort _port;
     private (LinkHealth Health, double AtS) _judged;

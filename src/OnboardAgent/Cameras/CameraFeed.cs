@@ -16,7 +16,7 @@ internal sealed class CameraFeed : IDisposable
     private const double StallS = 3;
     private const double FirstFrameS = 10;
     private readonly CameraSource _camera;
-    private readonly AgentClock _clock;
+    private readonly IClock _clock;
     private readonly double _latencyS;
     private readonly IMarkerDetector _detector;
     private readonly ExternalDetector? _external;
@@ -37,7 +37,7 @@ internal sealed class CameraFeed : IDisposable
     private Action<byte[]>? _takeThumbnail;
     private long _frames;
 
-    public CameraFeed(Fleet fleet, RobotSettings robot, CameraSource camera, AgentClock clock, Inbox inbox)
+    public CameraFeed(Fleet fleet, RobotSettings robot, CameraSource camera, IClock clock, Inbox inbox)
     {
         (_camera, _clock, _inbox, _latencyS) = (camera, clock, inbox, fleet.Camera.LatencyS);
         _detector = IMarkerDetector.Create(fleet.Markers.Detector, fleet.Markers.Dictionary);

@@ -8,7 +8,7 @@ namespace OnboardConsensus.Agent.Cameras;
 internal sealed class ImageFolderSource(string folder, double rateHz) : IFrameSource
 {
     private readonly Queue<string> _paths = new(ImageFile.ListIn(folder));
-    private readonly AgentClock _clock = new();
+    private readonly MonotonicClock _clock = new();
     private double _dueS;
 
     public void Read(GrayImage image)

@@ -55,7 +55,7 @@ internal static class CheckCommand
         RobotSettings? self = id is { } given ? fleet.Robot(given) : RunningHere(fleet);
         if (self is null)
         {
-            var clock = new AgentClock();
+            var clock = new MonotonicClock();
             using var probe = new SystemIdProbe(fleet);
             while ((self = probe.Poll() ?? RunningHere(fleet)) is null)
             {
@@ -115,7 +115,7 @@ internal static class CheckCommand
 
     private static CheckResult[] Measure(Fleet fleet, RobotSettings self, string recordsPath, double timeoutS)
     {
-        var clock = new AgentClock();
+        var clock = new MonotonicClock();
         var folder = new RecordFolder(recordsPath, self.Id);
         using var devices = new Devices(fleet, self, clock, seed: 0, Console.Error.WriteLine, onlyChecks: true);
         string? diskError = ProbeDisk(recordsPath);

@@ -2,6 +2,8 @@ using System.CommandLine;
 using OnboardConsensus.Adapters.Cli;
 using OnboardConsensus.Adapters.Files;
 using OnboardConsensus.Adapters.Files.Calibrations;
+using OnboardConsensus.Mission.Airspace;
+using OnboardConsensus.Mission.Camera;
 using OnboardConsensus.Mission.Geometry;
 using OnboardConsensus.Mission.Settings;
 
@@ -48,7 +50,7 @@ internal static class ConfigCommand
     /// <summary>A craft need hold no calibration but its own, so one that is absent, refused or in doubt leaves the file's field of view.</summary>
     private static CameraModel CameraOf(Fleet fleet, RobotSettings robot, List<string> warnings)
     {
-        CameraModel stated = Sight.NominalSetup(fleet).Camera;
+        CameraModel stated = CameraFootprint.NominalCalibration(fleet).Camera;
         try
         {
             if (fleet.CalibrationPathOf(robot) is { } path && File.Exists(path))

@@ -74,7 +74,7 @@ internal static class RunCommand
             return (given.GetValue(robot) is { } id ? fleet.Robot(id) : Identify(fleet, supervision)) is { } self
                 ? Run(
                     new RunOptions(fleet, self, given.GetValue(records)!, given.GetValue(seed) ?? Nonce.Next()),
-                    new AgentClock(given.GetValue(timeScale)),
+                    new MonotonicClock(given.GetValue(timeScale)),
                     supervision
                 )
                 : CommandLine.Success;
@@ -112,7 +112,7 @@ internal static class RunCommand
         using var stop = new StopRequest();
         using var probe = new SystemIdProbe(fleet);
         string[] chips = [.. fleet.Robots.Select(robot => robot.GpioChip ?? fleet.Gpio.Chip).Distinct()];
-        var clock = new AgentClock();
+        var clock = new MonotonicClock();
         using var led = new Panel(
             new GpioSettings(chips[0], chips.Length == 1 ? fleet.Gpio.LedPin : null, null, null),
             clock,
@@ -142,7 +142,7 @@ internal static class RunCommand
         return null;
     }
 
-    private static int Run(RunOptions options, AgentClock clock, Supervision supervision)
+    private static int Run(RunOptions options, IClock clock, Supervision supervision)
     {
         // Behind a queue that drops when full, so that a blocked terminal cannot delay a setpoint.
         using Logger log = new LoggerConfiguration()

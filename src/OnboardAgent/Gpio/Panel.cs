@@ -12,12 +12,12 @@ internal sealed class Panel : IDisposable
     private const double PollS = 0.02;
     private const double RetryS = 5;
     private readonly GpioSettings _pins;
-    private readonly AgentClock _clock;
+    private readonly IClock _clock;
     private readonly Inbox _inbox;
     private readonly WorkerThread _thread;
     private volatile string? _error;
 
-    public Panel(GpioSettings pins, AgentClock clock, Inbox inbox)
+    public Panel(GpioSettings pins, IClock clock, Inbox inbox)
     {
         (_pins, _clock, _inbox) = (pins, clock, inbox);
         _thread = WorkerThread.Restarting("gpio", pins.AnyPin ? Drive : _ => { }, error => _error = error, RetryS);

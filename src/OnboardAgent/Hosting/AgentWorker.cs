@@ -17,7 +17,7 @@ internal sealed record RunOptions(Fleet Fleet, RobotSettings Robot, string Recor
 internal sealed class AgentWorker(
     RunOptions options,
     Devices devices,
-    AgentClock clock,
+    IClock clock,
     Supervision supervision,
     ILogger log
 ) : BackgroundService

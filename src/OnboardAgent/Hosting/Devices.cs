@@ -5,6 +5,7 @@ using OnboardConsensus.Adapters.Platform;
 using OnboardConsensus.Agent.Autopilot;
 using OnboardConsensus.Agent.Cameras;
 using OnboardConsensus.Agent.Gpio;
+using OnboardConsensus.Mission.Camera;
 using OnboardConsensus.Mission.Geometry;
 using OnboardConsensus.Mission.Ports;
 using OnboardConsensus.Mission.Settings;
@@ -17,14 +18,14 @@ namespace OnboardConsensus.Agent.Hosting;
 internal sealed class Devices : IDisposable
 {
     private readonly byte[] _peerInput = new byte[PeerPayload.MaxBytes];
-    private readonly AgentClock _clock;
+    private readonly IClock _clock;
     private readonly CameraSource _cameraSource;
     private double _nextThumbnailS;
 
     public Devices(
         Fleet fleet,
         RobotSettings robot,
-        AgentClock clock,
+        IClock clock,
         ulong seed,
         Action<string> warn,
         bool onlyChecks = false

@@ -11,7 +11,7 @@ namespace OnboardConsensus.Agent.Hosting;
 internal sealed class HostMonitor(
     RobotSettings robot,
     Devices devices,
-    AgentClock clock,
+    IClock clock,
     string recordsPath,
     Func<string?> recordError
 )
@@ -21,7 +21,7 @@ internal sealed class HostMonitor(
     public static WorkerThread Start(
         RobotSettings robot,
         Devices devices,
-        AgentClock clock,
+        IClock clock,
         string recordsPath,
         Func<string?> recordError
     ) =>
@@ -35,7 +35,7 @@ internal sealed class HostMonitor(
         for (
             int count = 0;
             !stopping.WaitHandle.WaitOne(
-                TimeSpan.FromSeconds(count == 0 ? 0.1 : Briefing.TimeoutScaleAt(clock.Scale) / clock.Scale)
+                TimeSpan.FromSeconds(count == 0 ? 0.1 : new Timeouts(clock.Scale).HostPeriodS / clock.Scale)
             );
             count++
         )

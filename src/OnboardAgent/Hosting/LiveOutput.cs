@@ -6,7 +6,7 @@ using OnboardConsensus.Protocol.Peers;
 namespace OnboardConsensus.Agent.Hosting;
 
 /// <summary>Carries out the mission's actions on real devices.</summary>
-internal sealed class LiveOutput(Devices devices, FlightRecorder? recorder, AgentClock clock, Action<FlightEvent> log)
+internal sealed class LiveOutput(Devices devices, FlightRecorder? recorder, IClock clock, Action<FlightEvent> log)
     : IMissionOutput
 {
     public void SendMavlink(ReadOnlySpan<byte> frame)

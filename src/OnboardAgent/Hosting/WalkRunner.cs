@@ -14,7 +14,7 @@ internal sealed class WalkRunner : IDisposable
     private readonly WorkerThread _thread;
     private WalkQuestion? _question;
 
-    public WalkRunner(Fleet fleet, RobotSettings robot, ulong seed, AgentClock clock, Inbox inbox, Action<string> warn)
+    public WalkRunner(Fleet fleet, RobotSettings robot, ulong seed, IClock clock, Inbox inbox, Action<string> warn)
     {
         _program = new(fleet.Mission.WalkProgram, WalkProgram.Start(fleet.Grid, robot.Id, fleet.Robots.Count, seed));
         _thread = WorkerThread.Restarting("walk", Run, warn);

@@ -15,7 +15,7 @@ internal sealed class InformedWalk(Grid grid, IReadOnlyList<Footprint> footprint
 
     private const double StalledRandomStepChance = 0.2;
     private const int MostLooksAtANode = 2 * Fusion.MapEntry.MaxCount;
-    private readonly SweepPlanner _planner = new(grid);
+    private readonly RolloutPlanner _planner = new(grid);
     private readonly NodeSet _block = new(grid.NodeCount, shares?.Blocks[rank] ?? []);
     private readonly NodeSet _wantedInBlock = new(grid.NodeCount);
     private readonly int _crossing = grid.Columns + grid.Rows;

@@ -14,8 +14,8 @@ internal enum PeerMessageType : byte
     Beacon = 8,
     Plan = 9,
     StatusWithFindings = 10,
-    Tether = 11,
-    Runs = 12,
+    Reservation = 11,
+    Transects = 12,
 }
 
 /// <summary>Opens every peer message. docs/wire-format.md is the specification.</summary>

@@ -49,7 +49,7 @@ internal sealed class CameraServer : IDisposable
 
     private static void Serve(Socket agent, GrayImage image, double framesPerS, Func<GrayImage, CameraCondition> draw)
     {
-        var clock = new AgentClock();
+        var clock = new MonotonicClock();
         try
         {
             agent.SendBufferSize = (image.Rgb ?? image.Pixels).Length;

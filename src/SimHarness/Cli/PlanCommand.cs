@@ -2,6 +2,8 @@ using System.CommandLine;
 using System.Text.Json.Nodes;
 using OnboardConsensus.Adapters.Cli;
 using OnboardConsensus.Adapters.Files;
+using OnboardConsensus.Mission.Airspace;
+using OnboardConsensus.Mission.Camera;
 using OnboardConsensus.Mission.Geometry;
 using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Sim.Experiments;
@@ -73,7 +75,11 @@ internal static class PlanCommand
                 ),
             .. fleet
                 .Robots.Select(robot =>
-                    new Sight(fleet, robot, Setup.AsStated(fleet, fleet.CameraModelOf(robot))).Shortfall()
+                    new CameraFootprint(
+                        fleet,
+                        robot,
+                        CraftCalibration.AsStated(fleet, fleet.CameraModelOf(robot))
+                    ).Shortfall()
                 )
                 .OfType<(string Problem, string Remedy)>()
                 .Select(each => $"{each.Problem}. {each.Remedy}"),

@@ -1,4 +1,6 @@
 using OnboardConsensus.Adapters.Files;
+using OnboardConsensus.Mission.Airspace;
+using OnboardConsensus.Mission.Camera;
 using OnboardConsensus.Mission.Geometry;
 using OnboardConsensus.Mission.Ports;
 using OnboardConsensus.Mission.Safety;
@@ -38,7 +40,7 @@ internal sealed record MissionPlan(double[] SortedS, double[]? SortedSteps, doub
         Action<int>? onTrialsDone
     )
     {
-        var airspace = new Airspace(fleet);
+        var airspace = new AirspaceLayout(fleet);
         double homeS =
             fleet.Robots.Max(robot =>
                 (airspace.LongestWayHomeM(robot) / fleet.Safety.SpeedMS) + DescentProfile.ExpectedS(fleet, robot)
@@ -96,7 +98,11 @@ internal sealed record MissionPlan(double[] SortedS, double[]? SortedSteps, doub
                     :
                     [
                         .. fleet.Robots.Select(robot =>
-                            new Sight(fleet, robot, Setup.AsStated(fleet, fleet.CameraModelOf(robot))).Footprint()
+                            new CameraFootprint(
+                                fleet,
+                                robot,
+                                CraftCalibration.AsStated(fleet, fleet.CameraModelOf(robot))
+                            ).Footprint()
                         ),
                     ],
         };

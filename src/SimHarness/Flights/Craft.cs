@@ -1,4 +1,5 @@
 using System.Numerics;
+using OnboardConsensus.Mission.Camera;
 using OnboardConsensus.Mission.Geometry;
 using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Protocol;
@@ -41,14 +42,18 @@ internal abstract class Craft : IDisposable
 {
     private const float HeightErrorGrowsS = 20;
     private static readonly Geodesy DefaultSite = new(47.397742, 8.545594);
-    private readonly CameraMount _mount;
+    private readonly CameraExtrinsics _mount;
     private readonly List<Creep> _creeps = [];
     private bool _hasArmed;
 
     protected Craft(FlightOptions options, RobotSettings robot, bool startsAtAnyYaw)
     {
         (Fleet fleet, ulong seed) = (options.Fleet, options.Seed);
-        (World, StandM, _mount) = (options.World, options.World.StandM(fleet, robot), options.World.MountOf(fleet));
+        (World, StandM, _mount) = (
+            options.World,
+            options.World.StandM(fleet, robot),
+            options.World.ExtrinsicsOf(fleet)
+        );
         (Fleet, Robot, Random) = (fleet, robot, SeededRandom.ForStream(seed, 2000UL + robot.Id));
         Wire = new Wire(SeededRandom.ForStream(seed, 3000UL + robot.Id));
         Transmitter = new Transmitter(robot.Id, FromGround);

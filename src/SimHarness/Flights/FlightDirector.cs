@@ -2,6 +2,7 @@ using System.Numerics;
 using System.Text.Json.Nodes;
 using OnboardConsensus.Adapters.Cli;
 using OnboardConsensus.Ground.Reports;
+using OnboardConsensus.Mission.Airspace;
 using OnboardConsensus.Mission.Geometry;
 using OnboardConsensus.Mission.Mapping;
 using OnboardConsensus.Mission.Ports;
@@ -48,7 +49,7 @@ internal sealed class FlightDirector(FlightOptions options, IFleetRig rig)
             _fleet.Mission.DurationS
             + 240
             + _fleet.Robots.Max(robot =>
-                (3 * new Airspace(_fleet).LongestWayHomeM(robot) / _fleet.Safety.SpeedMS) + (6 * robot.AltitudeM)
+                (3 * new AirspaceLayout(_fleet).LongestWayHomeM(robot) / _fleet.Safety.SpeedMS) + (6 * robot.AltitudeM)
             );
         for (
             double? restingSinceS = null;

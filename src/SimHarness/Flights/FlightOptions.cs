@@ -1,3 +1,4 @@
+using OnboardConsensus.Mission.Airspace;
 using OnboardConsensus.Mission.Geometry;
 using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Protocol.Grids;
@@ -50,7 +51,7 @@ internal sealed record FlightOptions(Fleet Fleet, NodeSet Features, ulong Seed)
     public bool WaitsForStart { get; init; }
 
     /// <summary>For the agents of a virtual flight, in place of the fleet file's.</summary>
-    public Airspace? Airspace { get; init; }
+    public AirspaceLayout? Airspace { get; init; }
 
     /// <summary>For the agents of a virtual flight that were given another fleet file.</summary>
     public Dictionary<byte, Fleet> OtherFleets { get; init; } = [];

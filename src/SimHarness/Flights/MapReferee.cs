@@ -1,4 +1,5 @@
 using System.Numerics;
+using OnboardConsensus.Mission.Camera;
 using OnboardConsensus.Mission.Geometry;
 using OnboardConsensus.Mission.Ports;
 using OnboardConsensus.Mission.Settings;
@@ -103,7 +104,9 @@ internal static class MapReferee
             seemingM.Aggregate(Vector2.Zero, (sum, atM) => sum + atM - grid.PositionM(grid.NearestNode(atM)))
                 / Math.Max(1, seemingM.Length)
         );
-        return seemingM.All(atM => grid.SpacingsFrom(grid.NearestNode(atM), atM) <= Sight.CountsWithin + slack)
+        return seemingM.All(atM =>
+                grid.SpacingsFrom(grid.NearestNode(atM), atM) <= CameraFootprint.CountsWithin + slack
+            )
             && Math.Max(meanM.X, meanM.Y) / grid.SpacingM <= 0.3 + slack;
     }
 

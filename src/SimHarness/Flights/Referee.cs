@@ -1,4 +1,5 @@
 using System.Numerics;
+using OnboardConsensus.Mission.Airspace;
 using OnboardConsensus.Mission.Geometry;
 using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Protocol.Grids;
@@ -17,7 +18,7 @@ internal sealed class Referee(Fleet fleet, World world)
     private readonly double _fenceToleranceM = 0.1 + (5 * Math.Max(world.DriftM, world.HeightDriftM));
     private readonly double[] _misledUntilS = new double[fleet.Robots.Count];
     private readonly double[] _excusedUntilS = new double[fleet.Robots.Count];
-    private readonly Fence[] _fences = [.. fleet.Robots.Select(new Airspace(fleet).FenceOf)];
+    private readonly Geofence[] _fences = [.. fleet.Robots.Select(new AirspaceLayout(fleet).GeofenceOf)];
     private readonly CraftTruth?[] _before = new CraftTruth?[fleet.Robots.Count];
     private readonly bool[] _leftOffboard = new bool[fleet.Robots.Count];
     private readonly GroundReferee[] _grounds = [.. fleet.Robots.Select(_ => new GroundReferee())];
@@ -75,10 +76,10 @@ internal sealed class Referee(Fleet fleet, World world)
         {
             CraftTruth truth = crafts[index].Truth;
             _misledUntilS[index] =
-                truth.UnreportedErrorM > Airspace.PositionErrorM ? nowS + RecoveryS : _misledUntilS[index];
+                truth.UnreportedErrorM > PositionErrorBound.LeastM ? nowS + RecoveryS : _misledUntilS[index];
 
             // A lane protects a craft that is blown sideways. At a shared level, nothing but the radio can.
-            bool isBlownThrough = truth.IsCarried && fleet.MatesOf(fleet.Robots[index]).Any();
+            bool isBlownThrough = truth.IsCarried && fleet.LevelPeersOf(fleet.Robots[index]).Any();
             _excusedUntilS[index] = Math.Max(
                 _misledUntilS[index],
                 isBlownThrough ? nowS + RecoveryS : _excusedUntilS[index]
@@ -111,7 +112,7 @@ internal sealed class Referee(Fleet fleet, World world)
         _before[index] = truth;
     }
 
-    private void WatchFence(Fence fence, CraftTruth truth, Vector3 positionM)
+    private void WatchFence(Geofence fence, CraftTruth truth, Vector3 positionM)
     {
         Vector3 outsideM =
             positionM

@@ -1,4 +1,5 @@
 using System.Numerics;
+using OnboardConsensus.Mission.Airspace;
 using OnboardConsensus.Mission.Geometry;
 using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Protocol;
@@ -16,7 +17,7 @@ internal sealed class SimulatedCraft : Craft
     // A lost RTK fix is soon no better than ordinary GPS.
     private const float AccuracyLossMS = 0.02f,
         WorstAccuracyLossM = 0.5f;
-    private readonly Fence _fence;
+    private readonly Geofence _fence;
 
     // The true error in standard deviations of the reported one, while the source is failing.
     private Vector3? _lossSds;
@@ -27,7 +28,7 @@ internal sealed class SimulatedCraft : Craft
         (Fleet fleet, double speed) = (options.Fleet, options.Speed);
         Vector2 slope = Frame.VectorToNed(Vector3.UnitX * (float)World.Slope).AsVector2();
         var driftM = new Vector3((float)World.DriftM, (float)World.DriftM, (float)World.HeightDriftM);
-        _fence = new Airspace(fleet).FenceOf(robot);
+        _fence = new AirspaceLayout(fleet).GeofenceOf(robot);
         Px4 = new SimulatedPx4(
             robot.Id,
             new Airframe(StartNedM, StartYawRad, Random) { Slope = slope },

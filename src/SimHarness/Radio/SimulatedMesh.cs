@@ -81,7 +81,7 @@ internal sealed class SimulatedMesh : IDisposable
     private void Forward(CancellationToken stopping)
     {
         WorkerThread.RaiseOwnPriority();
-        var clock = new AgentClock();
+        var clock = new MonotonicClock();
         var frame = new byte[2048];
         Libc.PollRequest[] requests =
         [

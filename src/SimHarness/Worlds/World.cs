@@ -1,5 +1,6 @@
 using System.Numerics;
 using OnboardConsensus.Adapters.Files;
+using OnboardConsensus.Mission.Camera;
 using OnboardConsensus.Mission.Geometry;
 using OnboardConsensus.Mission.Settings;
 
@@ -71,11 +72,11 @@ internal sealed record World
             ? CameraModel.FromFieldOfView(fleet.Camera.WidthPx, fleet.Camera.HeightPx, fovDeg)
             : fleet.CameraModelOf(robot);
 
-    public CameraMount MountOf(Fleet fleet) =>
-        fleet.Camera.Mount with
+    public CameraExtrinsics ExtrinsicsOf(Fleet fleet) =>
+        fleet.Camera.Extrinsics with
         {
-            YawDeg = Camera.YawDeg ?? fleet.Camera.Mount.YawDeg,
-            TiltDeg = Camera.TiltDeg ?? fleet.Camera.Mount.TiltDeg,
+            YawDeg = Camera.YawDeg ?? fleet.Camera.Extrinsics.YawDeg,
+            TiltDeg = Camera.TiltDeg ?? fleet.Camera.Extrinsics.TiltDeg,
         };
 
     /// <summary>A point by the foot and the length of its perpendicular to the ground, so that a camera can take the ground as level.</summary>

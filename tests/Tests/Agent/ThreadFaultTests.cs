@@ -64,7 +64,7 @@ public sealed class ThreadFaultTests : IDisposable
         (int delivered, string warning) = (0, null);
         void Deliver(PeerEnvelope envelope, ReadOnlySpan<byte> body) =>
             _ = ++delivered > 1 ? 0 : throw new InvalidOperationException("a bug");
-        using var craft = new MeshEndpoint(fleet, 1, new AgentClock(), Deliver, text => warning ??= text);
+        using var craft = new MeshEndpoint(fleet, 1, new MonotonicClock(), Deliver, text => warning ??= text);
         using var watcher = new FleetClient(fleet, _ => { });
 
         Programs.Await(() => delivered > 5, "later messages");

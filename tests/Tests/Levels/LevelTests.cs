@@ -1,3 +1,4 @@
+using OnboardConsensus.Mission.Airspace;
 using OnboardConsensus.Mission.Geometry;
 using OnboardConsensus.Mission.Ports;
 using OnboardConsensus.Sim.Flights;
@@ -21,7 +22,7 @@ public class LevelTests
     [InlineData(2.0, "footprint", "radio-down@7+20:1")]
     [InlineData(2.0, "footprint", "agent-restart@1:2")]
     [InlineData(1.0, "node", "low-battery@12:2")]
-    public void The_others_see_the_strips_between_plots_and_take_over_from_one_that_stops(
+    public void The_others_see_the_strips_between_sectors_and_take_over_from_one_that_stops(
         double altitudeM,
         string sensing,
         string fault
@@ -34,7 +35,7 @@ public class LevelTests
     }
 
     [Fact]
-    public void With_the_radio_gone_for_good_each_maps_its_own_plot_and_goes_home()
+    public void With_the_radio_gone_for_good_each_maps_its_own_sector_and_goes_home()
     {
         FlightOptions flight = Fleets.Flight(
             Fleets.Level(side: 12, robots: 3),
@@ -47,7 +48,7 @@ public class LevelTests
     }
 
     [Fact]
-    public void A_lane_above_a_shared_level_maps_the_plot_of_a_craft_that_fell_silent()
+    public void A_lane_above_a_shared_level_maps_the_sector_of_a_craft_that_fell_silent()
     {
         string text =
             Fleets.Level(side: 8, robots: 2, altitudeM: 1.5)
@@ -80,10 +81,10 @@ public class LevelTests
     )
     {
         string text = Fleets.Level(side: 8, robots: 2);
-        Assert.Empty(new Airspace(Fleets.Parse(text)).Clearances.Conflicts());
+        Assert.Empty(new AirspaceLayout(Fleets.Parse(text)).Clearances.Conflicts());
         Assert.Contains(
             remedy,
-            new Airspace(Fleets.Parse(text.Replace(from, to))).Clearances.Conflicts().First().Remedy
+            new AirspaceLayout(Fleets.Parse(text.Replace(from, to))).Clearances.Conflicts().First().Remedy
         );
     }
 
@@ -91,13 +92,13 @@ public class LevelTests
     public void The_ceiling_is_the_top_of_the_fence()
     {
         var fleet = Fleets.Parse(Fleets.Text(more: "[safety]\nceiling_m = 2.5"));
-        Assert.Equal([2, 2.5f], fleet.Robots.Select(robot => new Airspace(fleet).FenceOf(robot).CeilingM));
+        Assert.Equal([2, 2.5f], fleet.Robots.Select(robot => new AirspaceLayout(fleet).GeofenceOf(robot).CeilingM));
     }
 
     [Fact]
-    public void Random_faults_and_partitions_break_no_promise_and_without_tethers_craft_do_come_too_close()
+    public void Random_faults_and_partitions_break_no_promise_and_without_reservations_craft_do_come_too_close()
     {
-        // Among them: a hairpin, a craft blown up to another, a way home over a silent craft's plot, and a silent lane above.
+        // Among them: a hairpin, a craft blown up to another, a way home over a silent craft's sector, and a silent lane above.
         Assert.All<ulong>([2, 7, 14, 187, 156, 472, 173, 919], seed => FlySafely(LevelCampaign.Plan(seed)));
         Assert.Contains<ulong>([2, 7, 14], seed =>
             VirtualRig.Fly(Campaign.Control(LevelCampaign.Plan(seed))).Safety.MinAgentSeparationM < Campaign.SeparationM
@@ -108,7 +109,7 @@ public class LevelTests
     [InlineData(893, "a gust leaves a craft on the plot of one that cannot hear it")]
     [InlineData(1347, "a craft dodges onto the plot of one that cannot hear it")]
     [InlineData(2679, "a craft leaves its tether for a silent one in the lane above")]
-    public void A_craft_that_has_lost_its_tether_goes_home_in_a_spare_lane(ulong seed, string what)
+    public void A_craft_that_has_lost_its_reservation_goes_home_in_a_escape_altitude(ulong seed, string what)
     {
         FlightResult result = FlySafely(LevelCampaign.Plan(seed));
         Assert.True(result.Safety.MinAgentSeparationM > Campaign.SeparationM, what);
@@ -119,14 +120,18 @@ public class LevelTests
     [InlineData(2.0, "[safety]\nceiling_m = 3", 1.2f)]
     [InlineData(2.0, "[[robot]]\nid = 3\naltitude_m = 3.5\npad_m = [-1.5, 2.1]", 1.2f)]
     [InlineData(1.2, "[safety]\nceiling_m = 2", null)]
-    public void The_spare_lane_keeps_clear_of_other_lanes_the_ceiling_and_the_ground(
+    public void The_escape_altitude_keeps_clear_of_other_lanes_the_ceiling_and_the_ground(
         double altitudeM,
         string more,
-        float? spareM
+        float? escapeM
     )
     {
         var fleet = Fleets.Parse(Fleets.Level(side: 8, robots: 2, altitudeM) + more);
-        Assert.Equal(spareM ?? 0, new Airspace(fleet).Clearances.SpareLaneM(fleet.Robots[0], Leeway.Least) ?? 0, 0.001);
+        Assert.Equal(
+            escapeM ?? 0,
+            new AirspaceLayout(fleet).Clearances.EscapeAltitudeM(fleet.Robots[0], PositionErrorBound.Least) ?? 0,
+            0.001
+        );
     }
 
     private static FlightResult FlySafely(FlightOptions flight)

@@ -1,5 +1,6 @@
 using System.Numerics;
 using CsCheck;
+using OnboardConsensus.Mission.Airspace;
 using OnboardConsensus.Mission.Geometry;
 using OnboardConsensus.Mission.Ports;
 using OnboardConsensus.Protocol;
@@ -48,7 +49,7 @@ public class SweepTests
         {
             nearestM = Math.Min(
                 nearestM,
-                Airspace.DistanceToSegment(truth.PositionM.AsVector2(), new(3.5f, 0), new(3.5f, 5.6f))
+                new Segment(new(3.5f, 0), new(3.5f, 5.6f)).DistanceM(truth.PositionM.AsVector2())
             );
             homewardMS.AddRange(phase == FlightPhase.Returning ? [truth.VelocityMS.Length()] : []);
         });
@@ -79,14 +80,14 @@ public class SweepTests
     }
 
     [Fact]
-    public void Every_way_that_is_found_is_clear_of_keep_out_nodes_and_tubes() => Property.ForAll(Gen.ULong, seed =>
+    public void Every_way_that_is_found_is_clear_of_keep_out_nodes_and_corridors() => Property.ForAll(Gen.ULong, seed =>
         {
             var random = new SeededRandom(seed);
             var grid = new Grid(10, 10, 0.7, Enumerable.Range(1, 99).Where(_ => random.NextChance(0.1)));
             Vector2 Anywhere() => new((float)random.NextBetween(2, 7), (float)random.NextBetween(2, 7));
-            Tube[] tubes = [new([Anywhere(), Anywhere()], new Girth(Anywhere(), 0.6f, 0.02f))];
-            var paths = new Pathfinder(grid);
-            paths.Avoid(tubes, new Girth(default, 0.6f, 0.02f));
+            Corridor[] corridors = [new([Anywhere(), Anywhere()], new CorridorRadius(Anywhere(), 0.6f, 0.02f))];
+            var paths = new Router(grid);
+            paths.Avoid(corridors, new CorridorRadius(default, 0.6f, 0.02f));
             paths.SpreadFrom(default);
             int goal = grid
                 .OpenNodes.Select(paths.PointOf)
@@ -96,9 +97,9 @@ public class SweepTests
 
             Vector2[] wayM = [default, .. paths.WayTo(goal)];
             Assert.Equal(paths.PositionM(goal), wayM[^1]);
-            Assert.False(new Tube(wayM, new Girth(default, 0.6f, 0.02f)).Overlaps(tubes[0]));
+            Assert.False(new Corridor(wayM, new CorridorRadius(default, 0.6f, 0.02f)).Overlaps(corridors[0]));
             Assert.All(Enumerable.Range(0, 100).Except(grid.OpenNodes), node =>
-                Assert.InRange(new Tube(wayM, default).OffPathM(grid.PositionM(node)), 0.65f, 20)
+                Assert.InRange(new Corridor(wayM, default).OffPathM(grid.PositionM(node)), 0.65f, 20)
             );
         });
 

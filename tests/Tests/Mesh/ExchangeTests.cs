@@ -1,4 +1,5 @@
 using OnboardConsensus.Adapters.Records;
+using OnboardConsensus.Mission.Airspace;
 using OnboardConsensus.Mission.Peers;
 using OnboardConsensus.Mission.Ports;
 using OnboardConsensus.Mission.Settings;
@@ -103,7 +104,7 @@ public class ExchangeTests
     public void A_stale_position_is_never_given_out_and_a_silent_peer_times_out()
     {
         Fleet fleet = Fleets.Parse(Fleets.Text());
-        var peers = new PeerTable(fleet, fleet.Robots[0], timeoutScale: 1);
+        var peers = new PeerTable(fleet, fleet.Robots[0], PlanTerms.Of(fleet), new Timeouts(1));
         peers.All[0].Hear(new PeerStatus { Bits = StatusBits.Located }, sentAtS: 10, timely: true);
         Assert.Equal(
             (true, false),

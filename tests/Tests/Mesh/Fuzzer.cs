@@ -3,6 +3,7 @@ using System.Text.Json.Nodes;
 using OnboardConsensus.Adapters.Files;
 using OnboardConsensus.Adapters.Mesh;
 using OnboardConsensus.Mission;
+using OnboardConsensus.Mission.Airspace;
 using OnboardConsensus.Mission.Mapping;
 using OnboardConsensus.Mission.Peers;
 using OnboardConsensus.Mission.Ports;
@@ -169,7 +170,7 @@ internal sealed class Fuzzer : IDisposable
                 """{"reason":"a","mode":"b","checks":[{"name":"c","level":"pass","detail":"d"}],"links":[{"peer":1,"quality":1}],"rejected":{"e":1}}"""u8.ToArray()
             ),
             5 or 6 => (PeerMessageType.StatusWithFindings, 2, WithFindings(status)),
-            4 => (PeerMessageType.Plan, 2, FleetPlan.Of(_fleet).Bytes),
+            4 => (PeerMessageType.Plan, 2, PlanTerms.Of(_fleet).Bytes),
             _ => (
                 PeerMessageType.Status,
                 2,

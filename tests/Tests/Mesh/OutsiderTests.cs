@@ -141,7 +141,7 @@ public class OutsiderTests
             return new MeshEndpoint(
                 FleetFile.Load(folder.Write("fleet.toml", edit(text))),
                 self,
-                new AgentClock(),
+                new MonotonicClock(),
                 (_, _) => { },
                 _ => { }
             );
@@ -181,12 +181,12 @@ public class OutsiderTests
             .Text()
             .Replace("id = 1\n", $"id = 1\naddress = \"tcp://127.0.0.1:{ProcessRig.FreePort()}\"\n")
             .Replace("id = 2\n", $"id = 2\naddress = \"tcp://127.0.0.1:{ProcessRig.FreePort()}\"\n");
-        using MeshEndpoint first = new(Fleets.Parse(text), 1, new AgentClock(), (_, _) => { }, _ => { }),
+        using MeshEndpoint first = new(Fleets.Parse(text), 1, new MonotonicClock(), (_, _) => { }, _ => { }),
             second =
                 new(
                     Fleets.Parse(text.Replace("[mission]", "heading_deg = 90\n[mission]")),
                     2,
-                    new AgentClock(),
+                    new MonotonicClock(),
                     (_, _) => { },
                     _ => { }
                 );

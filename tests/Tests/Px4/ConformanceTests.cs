@@ -1,5 +1,6 @@
 using System.Numerics;
 using OnboardConsensus.Adapters.Platform;
+using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Mission.Vehicle;
 using OnboardConsensus.Protocol.Mavlink;
 using OnboardConsensus.Sim.Autopilot;
@@ -60,7 +61,7 @@ public sealed class RealPx4Conformance : ConformanceTests, IDisposable
             _scratch.Path,
             parameters
         );
-        (AgentClock clock, double dueS) = (new(), 0);
+        (MonotonicClock clock, double dueS) = (new(), 0);
         return _px4 = new Companion(craft, () => clock.SleepUntil(dueS += 0.01));
     }
 }
@@ -226,7 +227,7 @@ public abstract class ConformanceTests
     {
         using Companion px4 = Boot(new() { ["NAV_DLL_ACT"] = groundLinkLossAction });
         px4.Wait(10);
-        var report = new ArmingReport(timeoutScale: 1);
+        var report = new ArmingReport(new Timeouts(1));
         px4.Send(Mav.Command(1, MavCommand.RunPreArmChecks));
         px4.Listen<EventMessage>(1).ForEach(each => report.Receive(each, px4.NowS));
         Assert.Equal(remedy != "", report.Refuses);

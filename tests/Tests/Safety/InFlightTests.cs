@@ -1,4 +1,5 @@
 using System.Numerics;
+using OnboardConsensus.Mission.Camera;
 using OnboardConsensus.Mission.Geometry;
 using OnboardConsensus.Mission.Ports;
 using OnboardConsensus.Mission.Settings;
@@ -43,7 +44,7 @@ public class InFlightTests
         Quaternion noseEast = default(GridAnchor).NedToGrid * GridAnchor.BodyToNed(0, 0, MathF.PI / 2);
         Assert.True(
             CameraView
-                .Of(new CameraMount(0, 0, default), camera, new Vector3(0, 0, 2), noseEast)
+                .Of(new CameraExtrinsics(0, 0, default), camera, new Vector3(0, 0, 2), noseEast)
                 .TryPixelOf(new Vector3(1, -0.5f, 0), out Vector2 pixel)
         );
         Assert.InRange(Vector2.Distance(new Vector2(320 + 80.125f, 240 - 160.25f), pixel), 0, 0.01);

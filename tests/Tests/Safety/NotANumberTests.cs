@@ -1,4 +1,5 @@
 using System.Numerics;
+using OnboardConsensus.Mission.Airspace;
 using OnboardConsensus.Mission.Geometry;
 using OnboardConsensus.Mission.Ports;
 using OnboardConsensus.Mission.Settings;
@@ -120,7 +121,7 @@ public class NotANumberTests
                 .Select(check => check.Name),
         ];
 
-    private sealed class BrokenAirspace(Fleet fleet) : Airspace(fleet)
+    private sealed class BrokenAirspace(Fleet fleet) : AirspaceLayout(fleet)
     {
         public override Route RouteOut(RobotSettings robot, int node) => RouteThrough(robot, [new Vector2(NaN)]);
     }

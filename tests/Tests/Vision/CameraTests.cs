@@ -2,6 +2,7 @@ using OnboardConsensus.Adapters.Files;
 using OnboardConsensus.Adapters.Platform;
 using OnboardConsensus.Adapters.Vision;
 using OnboardConsensus.Agent.Cameras;
+using OnboardConsensus.Mission.Camera;
 using OnboardConsensus.Mission.Geometry;
 using OnboardConsensus.Mission.Ports;
 using OnboardConsensus.Mission.Settings;
@@ -139,7 +140,7 @@ public sealed class CameraTests : IDisposable
             """
         );
         Fleet fleet = FleetWith($"command:{_folder["flaky"]}", "latency_s = 0.3");
-        var clock = new AgentClock();
+        var clock = new MonotonicClock();
         var inbox = new Inbox(clock);
         using var feed = new CameraFeed(fleet, fleet.Robots[0], CameraSource.For(fleet, fleet.Robots[0]), clock, inbox);
 

@@ -72,14 +72,14 @@ public class DetectorTests
             given =>
             {
                 GrayImage image = scenes[given.Item1] with { Width = given.Item2, Height = given.Item3 };
-                var scrutiny = Scrutiny.After(given.Item4);
+                var thresholds = OutlineThresholds.After(given.Item4);
                 mask.Begin(image);
                 for (int y = 0; y < mask.Height; y += DarkMask.TilePx)
                 {
-                    mask.MarkNext(image, y, scrutiny);
+                    mask.MarkNext(image, y, thresholds);
                 }
 
-                Assert.Equal(PlainMask(image, scrutiny), mask.Pixels[..(mask.Width * mask.Height)]);
+                Assert.Equal(PlainMask(image, thresholds), mask.Pixels[..(mask.Width * mask.Height)]);
                 var half = new GrayImage(image.Width / 2, 1);
                 ImageHalver.FillRow(image, half, 0);
                 int Pair(int x, int y) => image.Row(y)[2 * x] + image.Row(y)[(2 * x) + 1];
@@ -179,7 +179,7 @@ public class DetectorTests
         return found;
     }
 
-    private static byte[] PlainMask(GrayImage image, Scrutiny scrutiny)
+    private static byte[] PlainMask(GrayImage image, OutlineThresholds thresholds)
     {
         (int columns, int rows) = (image.Width / 4, image.Height / 4);
         (int Least, int Most) Tile(int column, int row)
@@ -202,8 +202,8 @@ public class DetectorTests
             // The packed sum takes a carry from the bytes below it.
             int carry = around.Sum(each => each.Least + ((255 - each.Most) << 8)) >> 16;
             int mean = (around.Sum(each => each.Least + each.Most) + carry) / 18;
-            long threshold = ((least + mean) / 2) + ((most - least) * scrutiny.Lift / 16);
-            for (int at = 0; at < 16 && most - least > 6 + (most * scrutiny.LeastContrast / 16); at++)
+            long threshold = ((least + mean) / 2) + ((most - least) * thresholds.Lift / 16);
+            for (int at = 0; at < 16 && most - least > 6 + (most * thresholds.LeastContrast / 16); at++)
             {
                 (int x, int y) = ((4 * column) + (at % 4), (4 * row) + (at / 4));
                 bool isRim = x == 0 || y == 0 || x == (4 * columns) - 1 || y == (4 * rows) - 1;

@@ -1,11 +1,14 @@
 using System.Numerics;
 using OnboardConsensus.Adapters.Files;
 using OnboardConsensus.Adapters.Vision;
+using OnboardConsensus.Mission;
+using OnboardConsensus.Mission.Airspace;
+using OnboardConsensus.Mission.Camera;
 using OnboardConsensus.Mission.Geometry;
 using OnboardConsensus.Mission.Peers;
+using OnboardConsensus.Mission.Perception;
 using OnboardConsensus.Mission.Ports;
 using OnboardConsensus.Mission.Settings;
-using OnboardConsensus.Mission.Survey;
 using OnboardConsensus.Mission.Vehicle;
 using OnboardConsensus.Protocol;
 using OnboardConsensus.Sim;
@@ -116,8 +119,8 @@ public class ObservationTests
         (Fleet fleet, Fleet truth) = (Fleets.Parse(Fleets.Text(more: believed)), Fleets.Parse(Fleets.Text(more: laid)));
         fleet = fleet with { Robots = [fleet.Robot(robot)] };
         CameraModel model = fleet.CameraModelOf(fleet.Robots[0]);
-        var briefing = new Briefing(fleet, fleet.Robots[0], model, new Airspace(fleet), TimeScale: 1);
-        CameraView view = new Sight(fleet, fleet.Robots[0], briefing.StatedSetup).LevelView();
+        var config = new MissionConfig(fleet, fleet.Robots[0], model, new AirspaceLayout(fleet), new Timeouts(1));
+        CameraView view = new CameraFootprint(fleet, fleet.Robots[0], config.StatedCalibration).LevelView();
         view = view with { PositionM = view.PositionM + new Vector3(besideM, 0, 0) };
         var renderer = new FloorRenderer(
             truth,
@@ -126,10 +129,10 @@ public class ObservationTests
             new SeededRandom(1)
         );
         var observer = new NodeObserver(
-            briefing,
-            briefing.StatedSetup,
-            new Sightings(briefing, briefing.StatedSetup),
-            new PeerTable(fleet, fleet.Robots[0], 1),
+            config,
+            config.StatedCalibration,
+            new MarkerTracker(config, config.StatedCalibration),
+            new PeerTable(fleet, fleet.Robots[0], PlanTerms.Of(fleet), new Timeouts(1)),
             positionSdM: 0.03f
         );
         using var detector = new BuiltinDetector(fleet.Markers.Dictionary);

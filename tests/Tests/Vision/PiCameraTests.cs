@@ -3,6 +3,7 @@ using OnboardConsensus.Adapters.Files;
 using OnboardConsensus.Adapters.Records;
 using OnboardConsensus.Adapters.Vision;
 using OnboardConsensus.Agent.Cameras;
+using OnboardConsensus.Mission.Camera;
 using OnboardConsensus.Mission.Geometry;
 using OnboardConsensus.Mission.Ports;
 using OnboardConsensus.Mission.Settings;

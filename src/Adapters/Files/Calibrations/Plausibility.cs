@@ -1,4 +1,5 @@
 using System.Numerics;
+using OnboardConsensus.Mission.Camera;
 using OnboardConsensus.Mission.Geometry;
 using OnboardConsensus.Mission.Ports;
 

@@ -19,7 +19,7 @@ internal sealed class MeshEndpoint : IDisposable
     private const int MaxQueued = 1024;
     private const int MaxStrangers = 256;
     private readonly Fleet _fleet;
-    private readonly AgentClock _clock;
+    private readonly IClock _clock;
     private readonly PeerHandler _deliver;
     private readonly LinkGate _gate;
     private readonly RejectionLog _rejections;
@@ -39,7 +39,7 @@ internal sealed class MeshEndpoint : IDisposable
     private volatile string? _offline;
 
     /// <param name="selfId">A robot's id, or <see cref="PeerHeader.Observer"/>.</param>
-    public MeshEndpoint(Fleet fleet, byte selfId, AgentClock clock, PeerHandler deliver, Action<string> warn)
+    public MeshEndpoint(Fleet fleet, byte selfId, IClock clock, PeerHandler deliver, Action<string> warn)
     {
         (_fleet, _clock, _deliver, _rejections) = (fleet, clock, deliver, new RejectionLog(warn));
         _gate = new LinkGate(

@@ -36,9 +36,9 @@ internal sealed class BuiltinDetector(MarkerDictionary dictionary) : IMarkerDete
         for (int level = 0; true; level++)
         {
             GrayImage? half = HalfOf(level);
-            var scrutiny = Scrutiny.After(level);
-            Scan(_levels[level], scrutiny, half);
-            _tracer.FindQuads(_mask, _seeds, scrutiny, _quads);
+            var thresholds = OutlineThresholds.After(level);
+            Scan(_levels[level], thresholds, half);
+            _tracer.FindQuads(_mask, _seeds, thresholds, _quads);
             foreach (Quad quad in _quads)
             {
                 TryRead(level, quad, found);
@@ -104,7 +104,7 @@ internal sealed class BuiltinDetector(MarkerDictionary dictionary) : IMarkerDete
     }
 
     /// <summary>One pass over the image does all that needs every pixel.</summary>
-    private void Scan(GrayImage image, Scrutiny scrutiny, GrayImage? half)
+    private void Scan(GrayImage image, OutlineThresholds thresholds, GrayImage? half)
     {
         _seeds.Clear();
         _mask.Begin(image);
@@ -112,8 +112,8 @@ internal sealed class BuiltinDetector(MarkerDictionary dictionary) : IMarkerDete
         {
             if (y < _mask.Height)
             {
-                _mask.MarkNext(image, y, scrutiny);
-                SeedFinder.Find(image, _mask, y, scrutiny, _seeds);
+                _mask.MarkNext(image, y, thresholds);
+                SeedFinder.Find(image, _mask, y, thresholds, _seeds);
             }
 
             for (int row = y / 2; row < Math.Min(half?.Height ?? 0, (y + DarkMask.TilePx) / 2); row++)

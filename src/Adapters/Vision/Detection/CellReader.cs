@@ -85,7 +85,7 @@ internal sealed class CellReader(MarkerDictionary dictionary)
         return _levels.Whiteness > BlobWhiteness * (1 - (intricacy * intricacy))
             && (
                 allowed > AnyScatter
-                || Likeness.Scatter(image, map, _levels, match.Code, dictionary.Side, beyond) < allowed
+                || CellUniformity.Scatter(image, map, _levels, match.Code, dictionary.Side, beyond) < allowed
             );
     }
 }

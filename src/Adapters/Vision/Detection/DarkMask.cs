@@ -59,14 +59,14 @@ internal sealed class DarkMask
     }
 
     /// <summary>Marks the row of tiles that starts at this row, so that others can use it while it is in the processor's cache.</summary>
-    public void MarkNext(GrayImage image, int y, Scrutiny scrutiny)
+    public void MarkNext(GrayImage image, int y, OutlineThresholds thresholds)
     {
         (_above, _tiles, _below) = (_tiles, _below, _above);
         Measure(image, Math.Min(y + TilePx, Height - TilePx), _below);
-        FindBusyColumns(scrutiny);
+        FindBusyColumns(thresholds);
         Span<byte> rows = Pixels.AsSpan(y * Width, TilePx * Width);
         rows.Clear();
-        Mark(image, y, scrutiny);
+        Mark(image, y, thresholds);
         for (int start = 0; start < rows.Length; start += Width)
         {
             rows[start] = rows[start + Width - 1] = 0;
@@ -105,13 +105,13 @@ internal sealed class DarkMask
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void FindBusyColumns(Scrutiny scrutiny)
+    private void FindBusyColumns(OutlineThresholds thresholds)
     {
         ref uint above = ref _above[0];
         ref uint tiles = ref _tiles[0];
         ref uint below = ref _below[0];
         (int[] columns, int count, int width) = (_busyColumns, 0, Width);
-        var leastContrast = new Vector<uint>(scrutiny.LeastContrast);
+        var leastContrast = new Vector<uint>(thresholds.LeastContrast);
         for (int next = 0; next < width; next += Vector<byte>.Count)
         {
             int x = columns[count] = Math.Min(next, width - Vector<byte>.Count);
@@ -123,7 +123,7 @@ internal sealed class DarkMask
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Mark(GrayImage image, int y, Scrutiny scrutiny)
+    private void Mark(GrayImage image, int y, OutlineThresholds thresholds)
     {
         ref byte pixels = ref TileRow(image, y);
         ref byte mask = ref Pixels[y * Width];
@@ -132,7 +132,7 @@ internal sealed class DarkMask
         ref uint tiles = ref _tiles[0];
         ref uint below = ref _below[0];
         (nuint stride, nuint width) = ((nuint)image.Stride, (nuint)Width);
-        (Vector<uint> lift, Vector<uint> leastContrast) = (new(scrutiny.Lift), new(scrutiny.LeastContrast));
+        (Vector<uint> lift, Vector<uint> leastContrast) = (new(thresholds.Lift), new(thresholds.LeastContrast));
         foreach (int column in BusyColumns)
         {
             (nuint x, nuint tile) = ((nuint)column, (nuint)column / TilePx);

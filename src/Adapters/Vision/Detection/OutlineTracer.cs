@@ -24,12 +24,12 @@ internal sealed class OutlineTracer
     private readonly QuadFitter _fitter = new();
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void FindQuads(DarkMask mask, List<Seed> seeds, Scrutiny scrutiny, List<Quad> quads)
+    public void FindQuads(DarkMask mask, List<Seed> seeds, OutlineThresholds thresholds, List<Quad> quads)
     {
         quads.Clear();
         foreach ((int seed, byte contrast) in CollectionsMarshal.AsSpan(seeds))
         {
-            int notchPx = contrast > BoldContrast ? scrutiny.NotchPx : 0;
+            int notchPx = contrast > BoldContrast ? thresholds.NotchPx : 0;
             if (
                 mask.Pixels[seed] == DarkMask.Dark
                 && Trace(mask.Pixels, mask.Width, seed, notchPx) is >= ShortestOutline and var length

@@ -20,7 +20,7 @@ internal static class SeedFinder
 
     /// <param name="y">The top row of a row of tiles that the mask has just marked.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static void Find(GrayImage image, DarkMask mask, int y, Scrutiny scrutiny, List<Seed> seeds)
+    public static void Find(GrayImage image, DarkMask mask, int y, OutlineThresholds thresholds, List<Seed> seeds)
     {
         const int Row = DarkMask.TilePx / 2;
         (int width, int stride, int last) = (mask.Width, image.Stride, mask.Width - Vector<byte>.Count - RightPx);
@@ -50,7 +50,7 @@ internal static class SeedFinder
             Vector<byte> contrast = At(ref contrasts, x);
             Vector<byte> steep = Vector.GreaterThan(
                 Vector.Max(across, upright),
-                (contrast >>> 1) + (contrast >>> scrutiny.StepShift)
+                (contrast >>> 1) + (contrast >>> thresholds.StepShift)
             );
             Vector<byte> starts = Vector.AndNot(At(ref dark, x), At(ref dark, x - 1)) & steep;
             if (starts != Vector<byte>.Zero)

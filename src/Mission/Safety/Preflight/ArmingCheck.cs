@@ -19,9 +19,9 @@ internal static class ArmingCheck
         (3, "barometer"),
     ];
 
-    public static CheckResult Run(Situation situation, double nowS)
+    public static CheckResult Run(CraftState craft, double nowS)
     {
-        Px4Monitor px4 = situation.Px4;
+        Px4Monitor px4 = craft.Px4;
         if (px4.Arming.Refuses is not { } refuses)
         {
             return px4.ParameterTable.IsWhole

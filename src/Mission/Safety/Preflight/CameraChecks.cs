@@ -1,3 +1,4 @@
+using OnboardConsensus.Mission.Camera;
 using OnboardConsensus.Mission.Geometry;
 using OnboardConsensus.Mission.Ports;
 using OnboardConsensus.Mission.Vehicle;
@@ -10,12 +11,12 @@ internal static class CameraChecks
 {
     private const double LeastFramesPerS = 2;
 
-    public static CheckResult Frames(Situation situation, double nowS)
+    public static CheckResult Frames(CraftState craft, double nowS)
     {
         const string Name = "camera";
-        DeviceMonitor devices = situation.Devices;
+        DeviceMonitor devices = craft.Devices;
         CameraHealth? health = devices.Host?.Camera;
-        if (nowS - devices.FrameAtS > 3 * situation.TimeoutScale)
+        if (nowS - devices.FrameAtS > craft.Timeouts.FrameS)
         {
             return Fail(
                 Name,
@@ -31,7 +32,7 @@ internal static class CameraChecks
             return Fail(Name, "every frame is the same", "Reconnect the camera, or restart its source.");
         }
 
-        if (!(devices.FramesPerS * situation.TimeoutScale >= LeastFramesPerS))
+        if (!(craft.Timeouts.UsualRateHz(devices.FramesPerS ?? 0) >= LeastFramesPerS))
         {
             return Fail(
                 Name,
@@ -56,26 +57,26 @@ internal static class CameraChecks
 
         return Pass(
             Name,
-            $"{situation.Briefing.Camera.Width} x {situation.Briefing.Camera.Height} at {devices.FramesPerS:0} frames a second{(health?.View is { } view ? $"; {view}" : "")}"
+            $"{craft.Config.Camera.Width} x {craft.Config.Camera.Height} at {devices.FramesPerS:0} frames a second{(health?.View is { } view ? $"; {view}" : "")}"
         );
     }
 
-    public static CheckResult MarkerSize(Situation situation)
+    public static CheckResult MarkerSize(CraftState craft)
     {
         const string Name = "marker_size";
-        var sight = new Sight(situation.Fleet, situation.Robot, situation.Briefing.StatedSetup);
-        if (sight.Blindness() is var (cause, cure))
+        var footprint = new CameraFootprint(craft.Fleet, craft.Robot, craft.Config.StatedCalibration);
+        if (footprint.Blindness() is var (cause, cure))
         {
             return Fail(Name, cause, cure);
         }
 
-        return sight.Shortfall() is var (problem, remedy)
+        return footprint.Shortfall() is var (problem, remedy)
             ? Warn(Name, problem, remedy)
-            : Pass(Name, $"a marker spans {sight.MarkerPx:0} px from {situation.Robot.AltitudeM} m");
+            : Pass(Name, $"a marker spans {footprint.MarkerPx:0} px from {craft.Robot.AltitudeM} m");
     }
 
-    public static CheckResult Frame(Situation situation) =>
-        situation.Robot.PadMarkerId is { } id
+    public static CheckResult Frame(CraftState craft) =>
+        craft.Robot.PadMarkerId is { } id
             ? Pass("frame", $"to be checked against marker {id} on its pad, on the way up")
             : Warn(
                 "frame",

@@ -34,12 +34,12 @@ internal static class FailsafeCheck
         new(TrafficAction, "near other air traffic", Stays: [0, 1, 3, 4], Drops: [], "1 (Warn) or 3 (Land)"),
     ];
 
-    public static CheckResult Run(Situation situation)
+    public static CheckResult Run(CraftState craft)
     {
-        ParameterTable table = situation.Px4.ParameterTable;
+        ParameterTable table = craft.Px4.ParameterTable;
         if (!table.IsWhole)
         {
-            return LinkChecks.Unanswered(situation.Px4, Name, "its parameters");
+            return LinkChecks.Unanswered(craft.Px4, Name, "its parameters");
         }
 
         if (table.Missing.Intersect(Essential).ToArray() is [_, ..] essential)
@@ -51,7 +51,7 @@ internal static class FailsafeCheck
         string missing = string.Join(" or ", table.Missing.Except(OfSomeVersions));
         CheckResult?[] findings =
         [
-            .. WithoutTheAgent(situation, parameters),
+            .. WithoutTheAgent(craft, parameters),
             .. Failsafes.Where(failsafe => IsOn(failsafe, parameters)).Select(failsafe => failsafe.Judge(parameters)),
             .. Others(parameters),
             Takeover(parameters),
@@ -82,7 +82,7 @@ internal static class FailsafeCheck
     }
 
     private static IEnumerable<CheckResult> WithoutTheAgent(
-        Situation situation,
+        CraftState craft,
         IReadOnlyDictionary<string, double> parameters
     )
     {
@@ -90,7 +90,7 @@ internal static class FailsafeCheck
             Land = 4,
             Hold = 5;
         (double action, double timeoutS) = (parameters[OffboardLossAction], parameters[OffboardLossTimeout]);
-        if (!(action is Land or Hold || (action == Position && situation.Vehicle.HasTransmitter)))
+        if (!(action is Land or Hold || (action == Position && craft.Vehicle.HasTransmitter)))
         {
             string flaw =
                 action == Position ? "needs an RC pilot, and none is connected" : "does not keep the craft in place";
@@ -101,7 +101,7 @@ internal static class FailsafeCheck
             );
         }
 
-        if (!(timeoutS >= 0.5 && timeoutS <= 2 * Math.Max(1, situation.Briefing.TimeScale)))
+        if (!(timeoutS >= 0.5 && timeoutS <= 2 * Math.Max(1, craft.Timeouts.TimeScale)))
         {
             yield return Fail(Name, $"COM_OF_LOSS_T is {timeoutS:0.##} s", "Set COM_OF_LOSS_T to 1.");
         }

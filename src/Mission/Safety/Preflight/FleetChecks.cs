@@ -12,20 +12,19 @@ namespace OnboardConsensus.Mission.Safety.Preflight;
 internal static class FleetChecks
 {
     public const int LeastDiskMb = 100;
-    private const double HostSilenceS = 10;
 
-    public static CheckResult LanesAsFiled(Situation situation) =>
-        situation.Airspace.Clearances.Conflicts().FirstOrDefault() is ({ } problem, { } remedy)
+    public static CheckResult LanesAsFiled(CraftState craft) =>
+        craft.Airspace.Clearances.Conflicts().FirstOrDefault() is ({ } problem, { } remedy)
             ? Fail("lanes", problem, remedy)
             : Pass("lanes", "no craft's climb or path comes near another's");
 
     /// <returns>Null if they have room for the errors that PX4 reports, or if another check fails for want of a report.</returns>
-    public static CheckResult? LanesAsMeasured(Situation situation)
+    public static CheckResult? LanesAsMeasured(CraftState craft)
     {
-        Leeway leeway = situation.Navigation.Leeway;
+        PositionErrorBound errorBound = craft.Navigation.ErrorBound;
         if (
-            situation.Vehicle is not { Estimator: { } estimator, EstimateIsLost: false }
-            || leeway.FitsIn(situation.Briefing.Room)
+            craft.Vehicle is not { Estimator: { } estimator, EstimateIsLost: false }
+            || errorBound.FitsIn(craft.Config.ErrorBudget)
         )
         {
             return null;
@@ -35,9 +34,9 @@ internal static class FleetChecks
             $"PX4 knows its place to {estimator.PosHorizAccuracy:0.00} m and its height to {estimator.PosVertAccuracy:0.00} m";
         (string Problem, string Remedy)[] conflicts =
         [
-            .. situation.Airspace.Clearances.Conflicts(situation.Robot, leeway).Take(2),
+            .. craft.Airspace.Clearances.Conflicts(craft.Robot, errorBound).Take(2),
         ];
-        return float.IsFinite(leeway.SideM + leeway.HeightM) && conflicts.Length > 0
+        return float.IsFinite(errorBound.SideM + errorBound.HeightM) && conflicts.Length > 0
             ? Fail(
                 "lanes",
                 $"{string.Join("; ", conflicts.Select(each => each.Problem))}; and {accuracy}",
@@ -46,13 +45,13 @@ internal static class FleetChecks
             : Fail("lanes", $"{accuracy}, which no lane has room for", "Check the position source.");
     }
 
-    public static CheckResult Peers(Situation situation, double nowS)
+    public static CheckResult Peers(CraftState craft, double nowS)
     {
         const string Name = "peers";
-        HostReport? host = situation.Devices.Host;
+        HostReport? host = craft.Devices.Host;
         string silent = string.Join(
             ", ",
-            situation.Peers.All.Where(peer => !situation.Peers.IsHeard(peer, nowS)).Select(peer => peer.Settings.Id)
+            craft.Peers.All.Where(peer => !craft.Peers.IsHeard(peer, nowS)).Select(peer => peer.Settings.Id)
         );
         string rejected = host?.Mesh.Rejected is { Count: > 0 } counts
             ? $"; messages were rejected as {string.Join(", ", counts.Keys)}"
@@ -73,10 +72,10 @@ internal static class FleetChecks
             return Fail(Name, error, "Stop any other program on that port, and restart the agent.");
         }
 
-        Peer[] heard = [.. situation.Peers.All.Where(peer => situation.Peers.IsHeard(peer, nowS))];
+        Peer[] heard = [.. craft.Peers.All.Where(peer => craft.Peers.IsHeard(peer, nowS))];
         foreach (Peer peer in heard)
         {
-            if (situation.Peers.OwnPlan.DifferenceFrom(peer.Plan ?? FleetPlan.Unstated) is { } difference)
+            if (craft.Peers.OwnPlan.DifferenceFrom(peer.Plan ?? FleetPlan.Unstated) is { } difference)
             {
                 return Fail(
                     Name,
@@ -86,7 +85,7 @@ internal static class FleetChecks
             }
         }
 
-        if (Array.Find(heard, peer => HasOtherPad(peer, situation)) is { } misplaced)
+        if (Array.Find(heard, peer => HasOtherPad(peer, craft)) is { } misplaced)
         {
             return Fail(
                 Name,
@@ -95,7 +94,7 @@ internal static class FleetChecks
             );
         }
 
-        if (Array.Find(situation.Tethers.Mates, mate => mate.Said is null) is { } unheard)
+        if (Array.Find(craft.Reservations.LevelPeers, peer => peer.Said is null) is { } unheard)
         {
             return Fail(
                 Name,
@@ -104,7 +103,7 @@ internal static class FleetChecks
             );
         }
 
-        if (situation.Tethers.Mates.Length > 0 && !situation.Footing.Leeway.FitsIn(situation.Room))
+        if (craft.Reservations.LevelPeers.Length > 0 && !craft.Conformance.ErrorBound.FitsIn(craft.ErrorBudget))
         {
             return Fail(Name, "another craft holds ground too near this pad", "Wait until it has flown on.");
         }
@@ -135,12 +134,12 @@ internal static class FleetChecks
         return Pass(Name, $"{heard.Length} heard");
     }
 
-    public static CheckResult[] Gpio(Situation situation) =>
-        !situation.Fleet.Gpio.AnyPin
+    public static CheckResult[] Gpio(CraftState craft) =>
+        !craft.Fleet.Gpio.AnyPin
             ? []
             :
             [
-                situation.Devices.Host?.GpioError is { } error
+                craft.Devices.Host?.GpioError is { } error
                     ? Warn(
                         "gpio",
                         error,
@@ -149,15 +148,15 @@ internal static class FleetChecks
                     : Pass("gpio", "working"),
             ];
 
-    public static CheckResult Disk(Situation situation, double nowS)
+    public static CheckResult Disk(CraftState craft, double nowS)
     {
         const string Name = "disk";
-        HostReport? host = situation.Devices.Host;
-        if (host is not null && nowS - situation.Devices.HostAtS > HostSilenceS * situation.TimeoutScale)
+        HostReport? host = craft.Devices.Host;
+        if (host is not null && nowS - craft.Devices.HostAtS > craft.Timeouts.HostS)
         {
             return Fail(
                 Name,
-                $"its state is {nowS - situation.Devices.HostAtS:0} s old",
+                $"its state is {nowS - craft.Devices.HostAtS:0} s old",
                 "The disk may have hung. Read the agent's log, and restart the computer."
             );
         }
@@ -184,8 +183,8 @@ internal static class FleetChecks
     }
 
     /// <summary>All that can be measured of the file of a peer that states no plan.</summary>
-    private static bool HasOtherPad(Peer peer, Situation situation) =>
+    private static bool HasOtherPad(Peer peer, CraftState craft) =>
         peer.Plan is null
         && peer.Status.Has(StatusBits.Ready | StatusBits.Located)
-        && Vector2.Distance(peer.PositionM.AsVector2(), peer.Settings.PadM) > 2 * situation.Navigation.PadToleranceM;
+        && Vector2.Distance(peer.PositionM.AsVector2(), peer.Settings.PadM) > 2 * craft.Navigation.PadToleranceM;
 }

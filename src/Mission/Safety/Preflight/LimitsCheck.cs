@@ -1,4 +1,5 @@
 using System.Numerics;
+using OnboardConsensus.Mission.Airspace;
 using OnboardConsensus.Mission.Geometry;
 using OnboardConsensus.Mission.Ports;
 using OnboardConsensus.Mission.Settings;
@@ -8,37 +9,37 @@ using static OnboardConsensus.Mission.Vehicle.Px4Parameters;
 namespace OnboardConsensus.Mission.Safety.Preflight;
 
 /// <summary>Whether PX4's own fence, speeds and source of height suit this flight. They stay set from earlier ones.</summary>
-internal sealed class LimitsCheck(Situation situation)
+internal sealed class LimitsCheck(CraftState craft)
 {
     private const string Name = "limits";
     private const double HardestLandingMS = 1;
 
-    private readonly float _furthestM = situation.Fleet.Grid.OpenNodes.Max(node =>
-        Vector2.Distance(situation.Fleet.Grid.PositionM(node), situation.Robot.PadM)
+    private readonly float _furthestM = craft.Fleet.Grid.OpenNodes.Max(node =>
+        Vector2.Distance(craft.Fleet.Grid.PositionM(node), craft.Robot.PadM)
     );
 
-    private IReadOnlyDictionary<string, double> Parameters => situation.Px4.Parameters;
+    private IReadOnlyDictionary<string, double> Parameters => craft.Px4.Parameters;
 
     public CheckResult Run() =>
-        situation.Px4.ParameterTable.IsWhole
-            ? Gravest(Name, [.. Fence(), .. Speeds(), .. Rangefinder()])
+        craft.Px4.ParameterTable.IsWhole
+            ? Gravest(Name, [.. Geofence(), .. Speeds(), .. Rangefinder()])
                 ?? Pass(Name, "PX4's fence and speeds leave room for the flight")
-            : LinkChecks.Unanswered(situation.Px4, Name, "its limits");
+            : LinkChecks.Unanswered(craft.Px4, Name, "its limits");
 
-    private IEnumerable<CheckResult> Fence()
+    private IEnumerable<CheckResult> Geofence()
     {
         const int Off = 0,
             WarnsOnly = 1;
         double action = Parameters.GetValueOrDefault(GeofenceAction, double.NaN);
-        Leeway leeway = situation.Footing.Leeway;
+        PositionErrorBound errorBound = craft.Conformance.ErrorBound;
         float? spareLaneM =
-            situation.Tethers.Mates.Length == 0
+            craft.Reservations.LevelPeers.Length == 0
                 ? null
-                : situation.Airspace.Clearances.SpareLaneM(situation.Robot, leeway);
+                : craft.Airspace.Clearances.EscapeAltitudeM(craft.Robot, errorBound);
         (string Parameter, string Way, double NeededM)[] sides =
         [
-            (GeofenceHeight, "above", Math.Max(situation.Robot.AltitudeM, spareLaneM ?? 0) + leeway.HeightM),
-            (GeofenceRadius, "from", _furthestM + Clearances.OvershootM + leeway.SideM),
+            (GeofenceHeight, "above", Math.Max(craft.Robot.AltitudeM, spareLaneM ?? 0) + errorBound.HeightM),
+            (GeofenceRadius, "from", _furthestM + Clearances.OvershootM + errorBound.SideM),
         ];
         foreach ((string parameter, string way, double neededM) in sides)
         {
@@ -57,7 +58,7 @@ internal sealed class LimitsCheck(Situation situation)
 
     private IEnumerable<CheckResult> Speeds()
     {
-        SafetySettings safety = situation.Fleet.Safety;
+        SafetySettings safety = craft.Fleet.Safety;
         // The time limits and the battery's reserve reckon on the full speed across, and on half the rate up and down.
         (string Parameter, string Key, double StatedMS, double NeededMS)[] limits =
         [
@@ -90,10 +91,10 @@ internal sealed class LimitsCheck(Situation situation)
             yield break;
         }
 
-        bool isOverAnother = situation.Fleet.Robots.Any(other => other.AltitudeM < situation.Robot.AltitudeM);
+        bool isOverAnother = craft.Fleet.Robots.Any(other => other.AltitudeM < craft.Robot.AltitudeM);
         yield return new(
             Name,
-            situation.Vehicle.HasRangefinder && isOverAnother ? CheckLevel.Fail : CheckLevel.Warn,
+            craft.Vehicle.HasRangefinder && isOverAnother ? CheckLevel.Fail : CheckLevel.Warn,
             "PX4 may take its height from a rangefinder, which follows the ground and any craft beneath",
             $"Set {RangefinderUse} to 0."
         );

@@ -25,22 +25,22 @@ internal static class LinkChecks
                 "Wait a few seconds; if it stays so, check the wire from this computer's TX."
             );
 
-    public static CheckResult Link(Situation situation, double nowS)
+    public static CheckResult Link(CraftState craft, double nowS)
     {
         const string Name = "link";
-        AutopilotAddress address = situation.Robot.Autopilot;
-        DeviceMonitor devices = situation.Devices;
+        AutopilotAddress address = craft.Robot.Autopilot;
+        DeviceMonitor devices = craft.Devices;
         if (devices.Host?.Link is { Error: not null } link)
         {
             return Unopened(address, link);
         }
 
-        if (situation.Px4 is { Signs: true, ParameterTable.HasAnswered: false } && situation.Px4.Connected(nowS))
+        if (craft.Px4 is { Signs: true, ParameterTable.HasAnswered: false } && craft.Px4.Connected(nowS))
         {
-            return Unanswered(situation.Px4, Name, "its parameters");
+            return Unanswered(craft.Px4, Name, "its parameters");
         }
 
-        if (situation.Px4.Connected(nowS))
+        if (craft.Px4.Connected(nowS))
         {
             return devices.NoiseShare > 0.05
                 ? Fail(
@@ -51,12 +51,12 @@ internal static class LinkChecks
                 : Pass(Name, $"{address}, {devices.BytesPerS / 1000:0.0} kB/s");
         }
 
-        if (situation.Px4.OtherSystems.Count > 0)
+        if (craft.Px4.OtherSystems.Count > 0)
         {
             return Fail(
                 "system_id",
-                $"the autopilot on this link is system {string.Join(" or ", situation.Px4.OtherSystems)}, not {situation.Robot.Id}",
-                $"Set MAV_SYS_ID to {situation.Robot.Id} and reboot it, or start the agent as that robot."
+                $"the autopilot on this link is system {string.Join(" or ", craft.Px4.OtherSystems)}, not {craft.Robot.Id}",
+                $"Set MAV_SYS_ID to {craft.Robot.Id} and reboot it, or start the agent as that robot."
             );
         }
 
@@ -98,8 +98,8 @@ internal static class LinkChecks
         );
     }
 
-    public static CheckResult[] Console(Situation situation) =>
-        situation.Robot.Autopilot.Kind == LinkKind.Serial ? [Console(situation.Devices.Host?.ConsoleOnPort)] : [];
+    public static CheckResult[] Console(CraftState craft) =>
+        craft.Robot.Autopilot.Kind == LinkKind.Serial ? [Console(craft.Devices.Host?.ConsoleOnPort)] : [];
 
     /// <param name="user">What else is on the port, or null.</param>
     public static CheckResult Console(string? user) =>
@@ -111,27 +111,27 @@ internal static class LinkChecks
                 "On a Pi, turn the serial login shell off in raspi-config and reboot. On a Jetson, run: systemctl disable --now nvgetty."
             );
 
-    public static CheckResult SystemId(Situation situation, double nowS)
+    public static CheckResult SystemId(CraftState craft, double nowS)
     {
         const string Name = "system_id";
-        if (!situation.Vehicle.IsPx4)
+        if (!craft.Vehicle.IsPx4)
         {
             return Fail(Name, "the autopilot is not PX4", FlashTested);
         }
 
-        if (nowS - situation.Px4.TwinHeardAtS < 5)
+        if (nowS - craft.Px4.TwinHeardAtS < 5)
         {
             return Fail(
                 Name,
-                $"two autopilots answer as system {situation.Robot.Id}",
+                $"two autopilots answer as system {craft.Robot.Id}",
                 "Give each craft its own MAV_SYS_ID."
             );
         }
 
-        uint packed = situation.Vehicle.FirmwareVersion ?? 0;
-        if (situation.Vehicle.FirmwareVersion is null && !situation.Px4.ParameterTable.IsWhole)
+        uint packed = craft.Vehicle.FirmwareVersion ?? 0;
+        if (craft.Vehicle.FirmwareVersion is null && !craft.Px4.ParameterTable.IsWhole)
         {
-            return Unanswered(situation.Px4, Name, "its version");
+            return Unanswered(craft.Px4, Name, "its version");
         }
 
         // Before v1.16 nearly every board lacks CURRENT_MODE, without which a takeover shows up to a second late.
@@ -155,22 +155,22 @@ internal static class LinkChecks
             );
         }
 
-        if (situation.Px4.OtherSystems.Count > 0)
+        if (craft.Px4.OtherSystems.Count > 0)
         {
             return Warn(
                 Name,
-                $"system {string.Join(", ", situation.Px4.OtherSystems)} is on this link too, and is ignored",
+                $"system {string.Join(", ", craft.Px4.OtherSystems)} is on this link too, and is ignored",
                 "Give each craft its own link."
             );
         }
 
-        return Pass(Name, $"PX4 v{version}, system {situation.Robot.Id}");
+        return Pass(Name, $"PX4 v{version}, system {craft.Robot.Id}");
     }
 
-    public static CheckResult Rates(Situation situation)
+    public static CheckResult Rates(CraftState craft)
     {
         const string Name = "rates";
-        TelemetryRates rates = situation.Px4.Rates;
+        TelemetryRates rates = craft.Px4.Rates;
         string slow = string.Join(
             ", ",
             rates

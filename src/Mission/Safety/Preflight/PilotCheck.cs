@@ -19,10 +19,10 @@ internal static class PilotCheck
             : null;
 
     /// <summary>Why the sticks forbid a take-off by command or button, or null.</summary>
-    public static Concern? StickProblem(Situation situation, double nowS)
+    public static Concern? StickProblem(CraftState craft, double nowS)
     {
-        float? throttle = situation.Px4.Throttle(nowS);
-        if (throttle is null && situation.Vehicle.HasTransmitter)
+        float? throttle = craft.Px4.Throttle(nowS);
+        if (throttle is null && craft.Vehicle.HasTransmitter)
         {
             return new(
                 "a transmitter is connected, but PX4 has not reported its sticks",
@@ -35,13 +35,13 @@ internal static class PilotCheck
             : null;
     }
 
-    public static CheckResult Run(Situation situation, double nowS) =>
-        Gravest(Name, [KillSwitch(situation), Sticks(situation, nowS)])
-        ?? Pass(Name, $"kill switch off, throttle stick at {100 * situation.Px4.Throttle(nowS):0}%");
+    public static CheckResult Run(CraftState craft, double nowS) =>
+        Gravest(Name, [KillSwitch(craft), Sticks(craft, nowS)])
+        ?? Pass(Name, $"kill switch off, throttle stick at {100 * craft.Px4.Throttle(nowS):0}%");
 
-    private static CheckResult? KillSwitch(Situation situation)
+    private static CheckResult? KillSwitch(CraftState craft)
     {
-        if (situation.Vehicle.MotorsCut)
+        if (craft.Vehicle.MotorsCut)
         {
             return Fail(
                 Name,
@@ -50,7 +50,7 @@ internal static class PilotCheck
             );
         }
 
-        return situation.Px4.Parameters.TryGetValue(Px4Parameters.KillSwitchChannel, out double channel) && channel == 0
+        return craft.Px4.Parameters.TryGetValue(Px4Parameters.KillSwitchChannel, out double channel) && channel == 0
             ? Warn(
                 Name,
                 "no kill switch is mapped",
@@ -59,12 +59,12 @@ internal static class PilotCheck
             : null;
     }
 
-    private static CheckResult? Sticks(Situation situation, double nowS)
+    private static CheckResult? Sticks(CraftState craft, double nowS)
     {
-        if (StickProblem(situation, nowS) is { } concern)
+        if (StickProblem(craft, nowS) is { } concern)
         {
             // A pilot who flies it up arms with the stick down, and hovers with it centred.
-            return situation.Fleet.Mission.Start == StartKind.Offboard
+            return craft.Fleet.Mission.Start == StartKind.Offboard
                 ? Warn(
                     Name,
                     concern.Problem,
@@ -73,7 +73,7 @@ internal static class PilotCheck
                 : Fail(Name, concern.Problem, concern.Remedy);
         }
 
-        return situation.Px4.Throttle(nowS) is null
+        return craft.Px4.Throttle(nowS) is null
             ? Warn(
                 Name,
                 "no transmitter is connected, so nobody could take over",

@@ -3,11 +3,11 @@ using OnboardConsensus.Mission.Ports;
 namespace OnboardConsensus.Mission.Safety.Preflight;
 
 /// <summary>Runs every check once a second while the craft is on the ground, and again at each start.</summary>
-internal sealed class PreflightMonitor(Situation situation, IEventOutput events)
+internal sealed class PreflightMonitor(CraftState craft, IEventOutput events)
 {
-    private readonly CheckResult _lanesAsFiled = FleetChecks.LanesAsFiled(situation);
-    private readonly CheckResult[] _layout = [CameraChecks.MarkerSize(situation), CameraChecks.Frame(situation)];
-    private readonly LimitsCheck _limits = new(situation);
+    private readonly CheckResult _lanesAsFiled = FleetChecks.LanesAsFiled(craft);
+    private readonly CheckResult[] _layout = [CameraChecks.MarkerSize(craft), CameraChecks.Frame(craft)];
+    private readonly LimitsCheck _limits = new(craft);
     private double _nextRunS;
     private string[] _recorded = ["nothing yet"];
 
@@ -28,25 +28,24 @@ internal sealed class PreflightMonitor(Situation situation, IEventOutput events)
         _nextRunS = nowS + 1;
         Results =
         [
-            LinkChecks.Link(situation, nowS),
-            .. LinkChecks.Console(situation),
+            LinkChecks.Link(craft, nowS),
+            .. LinkChecks.Console(craft),
             .. IsTalking(nowS) ? AutopilotResults(nowS) : [],
-            CameraChecks.Frames(situation, nowS),
+            CameraChecks.Frames(craft, nowS),
             _lanesAsFiled.Level == CheckLevel.Fail
                 ? _lanesAsFiled
-                : FleetChecks.LanesAsMeasured(situation) ?? _lanesAsFiled,
+                : FleetChecks.LanesAsMeasured(craft) ?? _lanesAsFiled,
             .. _layout,
-            FleetChecks.Peers(situation, nowS),
-            FleetChecks.Disk(situation, nowS),
-            .. FleetChecks.Gpio(situation),
-            .. ProgramChecks.Run(situation),
+            FleetChecks.Peers(craft, nowS),
+            FleetChecks.Disk(craft, nowS),
+            .. FleetChecks.Gpio(craft),
+            .. ProgramChecks.Run(craft),
         ];
         Passed = Results.All(result => result.Level != CheckLevel.Fail);
         CheckResult[] failures = [.. Results.Where(result => result.Level == CheckLevel.Fail)];
         string[] names = [.. failures.Select(result => result.Name)];
 
-        // Rates take a few seconds to measure, and their failures until then are not news.
-        if (!names.SequenceEqual(_recorded) && (Passed || nowS > 5 * situation.TimeoutScale))
+        if (!names.SequenceEqual(_recorded) && (Passed || nowS > craft.Timeouts.WarmUpS))
         {
             _recorded = names;
             events.Record(
@@ -66,19 +65,19 @@ internal sealed class PreflightMonitor(Situation situation, IEventOutput events)
 
     /// <summary>Otherwise the link's own check fails, and the others would only blame the wrong thing.</summary>
     private bool IsTalking(double nowS) =>
-        situation.Px4.Connected(nowS) && situation.Px4 is not { Signs: true, ParameterTable.HasAnswered: false };
+        craft.Px4.Connected(nowS) && craft.Px4 is not { Signs: true, ParameterTable.HasAnswered: false };
 
     private CheckResult[] AutopilotResults(double nowS) =>
         [
-            LinkChecks.SystemId(situation, nowS),
-            LinkChecks.Rates(situation),
-            VehicleChecks.Estimator(situation, nowS),
-            VehicleChecks.Accuracy(situation),
-            VehicleChecks.OnPad(situation),
-            FailsafeCheck.Run(situation),
+            LinkChecks.SystemId(craft, nowS),
+            LinkChecks.Rates(craft),
+            VehicleChecks.Estimator(craft, nowS),
+            VehicleChecks.Accuracy(craft),
+            VehicleChecks.OnPad(craft),
+            FailsafeCheck.Run(craft),
             _limits.Run(),
-            ArmingCheck.Run(situation, nowS),
-            PilotCheck.Run(situation, nowS),
-            VehicleChecks.Battery(situation),
+            ArmingCheck.Run(craft, nowS),
+            PilotCheck.Run(craft, nowS),
+            VehicleChecks.Battery(craft),
         ];
 }

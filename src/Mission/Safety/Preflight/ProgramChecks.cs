@@ -8,17 +8,17 @@ namespace OnboardConsensus.Mission.Safety.Preflight;
 /// <summary>Whether the user's own walk and detector have started.</summary>
 internal static class ProgramChecks
 {
-    public static IEnumerable<CheckResult> Run(Situation situation)
+    public static IEnumerable<CheckResult> Run(CraftState craft)
     {
-        HostReport? host = situation.Devices.Host;
-        if (situation.Fleet.Method.Walk == WalkKind.External)
+        HostReport? host = craft.Devices.Host;
+        if (craft.Fleet.Method.Walk == WalkKind.External)
         {
             yield return Judge("walk", host?.WalkError, hasStandIn: true);
         }
 
-        if (situation.Fleet.Markers.Detector == DetectorKind.External)
+        if (craft.Fleet.Markers.Detector == DetectorKind.External)
         {
-            yield return Judge("detector", host?.DetectorError, hasStandIn: !situation.Fleet.Markers.AreObjects);
+            yield return Judge("detector", host?.DetectorError, hasStandIn: !craft.Fleet.Markers.AreObjects);
         }
 
         CheckResult Judge(string role, string? failure, bool hasStandIn)

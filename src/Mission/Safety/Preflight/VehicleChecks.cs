@@ -10,22 +10,18 @@ namespace OnboardConsensus.Mission.Safety.Preflight;
 /// <summary>Whether the craft knows where it is, well enough, and has the charge to fly.</summary>
 internal static class VehicleChecks
 {
-    public static CheckResult Estimator(Situation situation, double nowS)
+    public static CheckResult Estimator(CraftState craft, double nowS)
     {
         const string Name = "estimator";
-        VehicleState vehicle = situation.Vehicle;
+        VehicleState vehicle = craft.Vehicle;
         int needed =
             Mav.HorizontalVelocityValid
-            | (
-                situation.Fleet.Placement.Frame == FrameKind.Global
-                    ? Mav.AbsolutePositionValid
-                    : Mav.RelativePositionValid
-            );
+            | (craft.Fleet.Placement.Frame == FrameKind.Global ? Mav.AbsolutePositionValid : Mav.RelativePositionValid);
 
         if (
             vehicle.Estimator is not { } estimator
             || (estimator.Flags & needed) != needed
-            || nowS - vehicle.EstimatorAtS > 5 * situation.TimeoutScale
+            || nowS - vehicle.EstimatorAtS > craft.Timeouts.ReportS
         )
         {
             return Fail(
@@ -61,30 +57,30 @@ internal static class VehicleChecks
         return Pass(Name, "position and velocity are valid");
     }
 
-    public static CheckResult Accuracy(Situation situation)
+    public static CheckResult Accuracy(CraftState craft)
     {
         const string Name = "accuracy";
-        double limitM = situation.Fleet.Grid.SpacingM / 4;
-        return situation.Vehicle.Estimator?.PosHorizAccuracy is { } accuracyM && accuracyM <= limitM
+        double limitM = craft.Fleet.Grid.SpacingM / 4;
+        return craft.Vehicle.Estimator?.PosHorizAccuracy is { } accuracyM && accuracyM <= limitM
             ? Pass(Name, $"{accuracyM:0.00} m, within a quarter of the spacing")
             : Fail(
                 Name,
-                $"position is known to {situation.Vehicle.Estimator?.PosHorizAccuracy ?? float.PositiveInfinity:0.00} m, and this spacing needs {limitM:0.00} m",
+                $"position is known to {craft.Vehicle.Estimator?.PosHorizAccuracy ?? float.PositiveInfinity:0.00} m, and this spacing needs {limitM:0.00} m",
                 "With an RTK fix, set EKF2_GPS_P_NOISE to 0.1: PX4 trusts no fix beyond it, and it starts at 0.5. Otherwise use RTK or motion capture, or widen spacing_m."
             );
     }
 
-    public static CheckResult OnPad(Situation situation)
+    public static CheckResult OnPad(CraftState craft)
     {
         const string Name = "pad";
-        Navigation navigation = situation.Navigation;
-        if (!situation.Vehicle.AtRest)
+        Navigation navigation = craft.Navigation;
+        if (!craft.Vehicle.AtRest)
         {
             return Fail(Name, "the craft is armed or not on the ground", "Land and disarm it.");
         }
 
         string sayItIsThere =
-            $"Carry it to its pad. If this stays, say that it is there with: onboard-ground on-pad --robot {situation.Robot.Id}";
+            $"Carry it to its pad. If this stays, say that it is there with: onboard-ground on-pad --robot {craft.Robot.Id}";
         if (navigation.Pad.IsLost)
         {
             string where = navigation.Pad.GpsDistanceM is { } distanceM
@@ -103,7 +99,7 @@ internal static class VehicleChecks
             return Fail(
                 Name,
                 $"the craft is at {Places.Text(navigation.PositionM.AsVector2())}, {navigation.PadDistanceM:0.00} m from its pad",
-                situation.Fleet.Placement.Frame == FrameKind.Pad
+                craft.Fleet.Placement.Frame == FrameKind.Pad
                     ? sayItIsThere
                     : "Put it on its pad, or correct pad_m or the grid's origin and heading."
             );
@@ -111,17 +107,17 @@ internal static class VehicleChecks
 
         return Pass(
             Name,
-            situation.Fleet.Placement.Frame == FrameKind.Pad
+            craft.Fleet.Placement.Frame == FrameKind.Pad
                 ? "taken to be on its pad"
                 : $"{navigation.PadDistanceM:0.00} m from its pad's centre"
         );
     }
 
-    public static CheckResult Battery(Situation situation)
+    public static CheckResult Battery(CraftState craft)
     {
         const string Name = "battery";
-        double leastPercent = situation.Fleet.Safety.BatteryReservePercent + 15;
-        if (situation.Vehicle.BatteryPercent is not { } percent)
+        double leastPercent = craft.Fleet.Safety.BatteryReservePercent + 15;
+        if (craft.Vehicle.BatteryPercent is not { } percent)
         {
             return Fail(
                 Name,

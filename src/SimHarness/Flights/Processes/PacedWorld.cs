@@ -7,7 +7,7 @@ namespace OnboardConsensus.Sim.Flights;
 internal sealed class PacedWorld(List<Craft> crafts, List<AgentCable> cables, double speed)
 {
     private const float StepS = 1f / 120;
-    private readonly AgentClock _clock = new(speed);
+    private readonly MonotonicClock _clock = new(speed);
 
     public double NowS { get; private set; }
 

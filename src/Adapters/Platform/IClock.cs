@@ -1,0 +1,12 @@
+namespace OnboardConsensus.Adapters.Platform;
+
+/// <summary>The time that a mission and its adapters go by, in seconds. It never steps back.</summary>
+internal interface IClock
+{
+    /// <summary>Its seconds in a real one. Above 1 only beside a sped-up simulator.</summary>
+    double Scale { get; }
+
+    double NowS { get; }
+
+    void SleepUntil(double timeS);
+}

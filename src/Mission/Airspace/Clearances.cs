@@ -1,0 +1,172 @@
+using System.Numerics;
+using OnboardConsensus.Mission.Geometry;
+using OnboardConsensus.Mission.Settings;
+
+namespace OnboardConsensus.Mission.Airspace;
+
+/// <summary>
+/// How far apart lanes and pads must be. Each craft allows for its own error twice over, so the worse of any two
+/// answers for both, and neither needs to hear the other.
+/// </summary>
+internal sealed class Clearances(Fleet fleet, AirspaceLayout airspace)
+{
+    /// <summary>How far a craft strays from its path, which is more sideways than in height.</summary>
+    public const float OvershootM = 0.2f;
+    private const double RoundingM = 1e-3;
+    private readonly float _separationM = (float)fleet.Safety.SeparationM;
+
+    /// <summary>Half of the room that two craft of one level need between their paths.</summary>
+    public static float CorridorRadiusM(Fleet fleet, PositionErrorBound errorBound) =>
+        ((float)fleet.Safety.SeparationM / 2) + OvershootM + errorBound.SideM;
+
+    public float LaneGapM(PositionErrorBound errorBound) => _separationM + (2 * errorBound.HeightM);
+
+    public float PadClearanceM(PositionErrorBound errorBound) => _separationM + OvershootM + (2 * errorBound.SideM);
+
+    /// <summary>The largest errors that this robot's lane and pad leave room for.</summary>
+    public PositionErrorBound ErrorBudgetOf(RobotSettings robot)
+    {
+        float sideM = SectorMarginM(robot) - CorridorRadiusM(fleet, default);
+        float heightM = Math.Min(GroundClearanceM(robot), HeadroomM(robot));
+        foreach ((RobotSettings lower, RobotSettings upper) in Pairs(robot))
+        {
+            sideM = Math.Min(sideM, (airspace.DistanceToTerritoryM(lower, upper.PadM) - _separationM - OvershootM) / 2);
+            heightM = Math.Min(heightM, (upper.AltitudeM - lower.AltitudeM - _separationM) / 2);
+        }
+
+        return new(
+            Math.Max(PositionErrorBound.Least.SideM, sideM),
+            Math.Max(PositionErrorBound.Least.HeightM, heightM)
+        );
+    }
+
+    /// <summary>A height next to this robot's level at which no craft flies, if there is one. Above, it also clears their climbs.</summary>
+    public float? EscapeAltitudeM(RobotSettings robot, PositionErrorBound errorBound)
+    {
+        float gapM = LaneGapM(errorBound);
+        bool IsFree(float laneM) => fleet.Robots.All(other => Math.Abs(other.AltitudeM - laneM) > gapM - RoundingM);
+        float roomAboveM = Math.Min(HeadroomM(robot), (float)fleet.Safety.FenceMarginM) - errorBound.HeightM;
+        if (gapM <= roomAboveM + RoundingM && IsFree(robot.AltitudeM + gapM))
+        {
+            return robot.AltitudeM + gapM;
+        }
+
+        // A craft that has come down in the field lies below.
+        float roomBelowM = GroundClearanceM(robot) - errorBound.HeightM - _separationM;
+        return gapM <= roomBelowM + RoundingM && IsFree(robot.AltitudeM - gapM) ? robot.AltitudeM - gapM : null;
+    }
+
+    /// <summary>Each way in which the fleet file could bring two craft together, however good their sensors, with its remedy.</summary>
+    public IEnumerable<(string Problem, string Remedy)> Conflicts() =>
+        fleet
+            .Robots.Where(CrossesKeepOut)
+            .Select(robot =>
+                (
+                    $"robot {robot.Id}'s way from its pad to the grid crosses a keep-out node",
+                    "Move its pad_m to face an open node."
+                )
+            )
+            .Concat(
+                Pairs(including: null).SelectMany(pair => Between(pair.Lower, pair.Upper, PositionErrorBound.Least))
+            )
+            .Concat(fleet.Robots.SelectMany(robot => Around(robot, PositionErrorBound.Least)));
+
+    /// <summary>The same for one craft with these errors.</summary>
+    public IEnumerable<(string Problem, string Remedy)> Conflicts(RobotSettings robot, PositionErrorBound errorBound) =>
+        Pairs(robot).SelectMany(pair => Between(pair.Lower, pair.Upper, errorBound)).Concat(Around(robot, errorBound));
+
+    private static string RoundedUp(double metres) => $"{Math.Ceiling((metres - RoundingM) * 100) / 100:0.00}";
+
+    private float GroundClearanceM(RobotSettings robot) => robot.AltitudeM - (float)fleet.Placement.ReliefM;
+
+    private float HeadroomM(RobotSettings robot) =>
+        (float)(fleet.Safety.CeilingM - fleet.Safety.CraftRadiusM) - robot.AltitudeM;
+
+    private float SectorMarginM(RobotSettings robot) =>
+        fleet.LevelPeersOf(robot).Any() ? airspace.SectorOf(robot).MarginM(robot.PadM) : float.MaxValue;
+
+    /// <summary>Between one craft and the ground, the ceiling and the others of its level.</summary>
+    private IEnumerable<(string Problem, string Remedy)> Around(RobotSettings robot, PositionErrorBound errorBound)
+    {
+        if (errorBound.HeightM > Math.Max(PositionErrorBound.Least.HeightM, GroundClearanceM(robot)) + RoundingM)
+        {
+            yield return (
+                $"robot {robot.Id}'s lane is {GroundClearanceM(robot):0.00} m above the highest ground",
+                $"Set its altitude_m to at least {RoundedUp(fleet.Placement.ReliefM + errorBound.HeightM)} m."
+            );
+        }
+
+        if (errorBound.HeightM > HeadroomM(robot) + RoundingM)
+        {
+            yield return (
+                $"robot {robot.Id}'s lane at {robot.AltitudeM:0.00} m is too high for ceiling_m = {fleet.Safety.CeilingM}",
+                $"Set its altitude_m at least {RoundedUp(fleet.Safety.CraftRadiusM + errorBound.HeightM)} m below that."
+            );
+        }
+
+        float radiusM = CorridorRadiusM(fleet, errorBound);
+        Vector2 gateM = fleet.Grid.PositionM(airspace.GateOf(robot));
+        RobotSettings? nearest = fleet
+            .LevelPeersOf(robot)
+            .MinBy(peer => new Segment(robot.PadM, gateM).DistanceM(peer.PadM));
+        if (
+            nearest is not null
+            && Math.Min(SectorMarginM(robot), new Segment(robot.PadM, gateM).DistanceM(nearest.PadM) / 2) < radiusM
+        )
+        {
+            yield return (
+                $"robots {robot.Id} and {nearest.Id} share an altitude, and their pads or their ways to the grid are too close",
+                $"Put the pads of one altitude side by side along the grid's edges, {RoundedUp(3 * radiusM)} m apart or more."
+            );
+        }
+    }
+
+    private IEnumerable<(RobotSettings Lower, RobotSettings Upper)> Pairs(RobotSettings? including) =>
+        from upper in fleet.Robots
+        from lower in fleet.Robots
+        where (lower.AltitudeM, lower.Id).CompareTo((upper.AltitudeM, upper.Id)) < 0
+        where !fleet.ShareALevel(lower, upper)
+        where including is null || including.Id == lower.Id || including.Id == upper.Id
+        select (lower, upper);
+
+    private bool CrossesKeepOut(RobotSettings robot)
+    {
+        const int Steps = 200;
+        Vector2 gateM = fleet.Grid.PositionM(airspace.GateOf(robot));
+        return Enumerable
+            .Range(0, Steps)
+            .Any(step => airspace.IsKeptOut(Vector2.Lerp(robot.PadM, gateM, step / (float)Steps)));
+    }
+
+    private IEnumerable<(string Problem, string Remedy)> Between(
+        RobotSettings lower,
+        RobotSettings upper,
+        PositionErrorBound errorBound
+    )
+    {
+        if (upper.AltitudeM - lower.AltitudeM < LaneGapM(errorBound) - RoundingM)
+        {
+            yield return (
+                $"the lanes of robots {lower.Id} and {upper.Id} are {upper.AltitudeM - lower.AltitudeM:0.00} m apart",
+                $"Set their altitude_m at least {RoundedUp(LaneGapM(errorBound))} m apart."
+                    + (fleet.MayShareLevels ? " They may also have just the same." : "")
+                    + (
+                        upper.AltitudeM == lower.AltitudeM
+                            ? " To share one, use walk = \"informed\" with range = \"mesh\"."
+                            : ""
+                    )
+            );
+        }
+
+        if (
+            airspace.DistanceToTerritoryM(lower, upper.PadM) is var distanceM
+            && distanceM < PadClearanceM(errorBound) - RoundingM
+        )
+        {
+            yield return (
+                $"robot {upper.Id} climbs through robot {lower.Id}'s lane {distanceM:0.00} m from where that one may fly",
+                $"Move its pad_m at least {RoundedUp(PadClearanceM(errorBound))} m from the grid's outer nodes, from other pads, and from their paths to the grid."
+            );
+        }
+    }
+}

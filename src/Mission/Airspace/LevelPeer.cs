@@ -1,0 +1,60 @@
+using OnboardConsensus.Mission.Geometry;
+using OnboardConsensus.Mission.Ports;
+using OnboardConsensus.Mission.Settings;
+
+namespace OnboardConsensus.Mission.Airspace;
+
+/// <summary>Another craft of the same level, by what it last said of its reservation.</summary>
+internal sealed class LevelPeer(RobotSettings settings, Sector sector)
+{
+    private uint _ownNumberAtItsBoot;
+
+    public RobotSettings Settings => settings;
+
+    public Sector Sector => sector;
+
+    /// <summary>Null until it has answered this boot of the agent, since only then can its words not be old ones.</summary>
+    public ReservationMessage? Said { get; private set; }
+
+    public double HeardAtS { get; private set; } = Moment.Never;
+
+    /// <summary>The latest message seen, believed or not, to be echoed.</summary>
+    public Stamp Seen { get; private set; }
+
+    /// <summary>Whether this craft has granted what it is asking for.</summary>
+    public bool IsGranted { get; set; }
+
+    /// <summary>Whether the request that this craft is making needs its grant.</summary>
+    public bool MustGrant { get; set; }
+
+    public bool IsOwedMessage { get; set; }
+
+    /// <summary>What it holds, and what it may hold by now.</summary>
+    public IEnumerable<Corridor> Occupied =>
+        Said switch
+        {
+            null => [],
+            { Asked: { } asked } when IsGranted => [Said.Held, asked],
+            _ => [Said.Held],
+        };
+
+    /// <returns>Whether the message is newer than all before it, and so replaces them.</returns>
+    public bool Hear(ReservationMessage message, Stamp own, double nowS)
+    {
+        Seen = message.Stamp.Boot == Seen.Boot && message.Stamp.Number < Seen.Number ? Seen : message.Stamp;
+        bool isSameBoot = message.Stamp.Boot == Said?.Stamp.Boot;
+
+        // Boots of one agent never overlap, so one that has heard a message sent after another was known is the later.
+        bool isNewer = isSameBoot
+            ? message.Stamp.Number > Said!.Stamp.Number
+            : message.Echo.Boot == own.Boot && message.Echo.Number > _ownNumberAtItsBoot;
+        if (isNewer)
+        {
+            _ownNumberAtItsBoot = isSameBoot ? _ownNumberAtItsBoot : own.Number;
+            IsGranted &= isSameBoot && message.Asked is not null && message.AskId == Said!.AskId;
+            (Said, HeardAtS) = (message, nowS);
+        }
+
+        return isNewer;
+    }
+}

@@ -1,0 +1,191 @@
+using System.Numerics;
+using OnboardConsensus.Mission.Geometry;
+using OnboardConsensus.Mission.Ports;
+using OnboardConsensus.Mission.Settings;
+using OnboardConsensus.Protocol.Peers;
+
+namespace OnboardConsensus.Mission.Airspace;
+
+/// <summary>
+/// Keeps the craft of one level apart. Each holds a reservation: the path that it will fly if it hears nothing more, which ends
+/// at its pad. It takes another only once the owner of every sector that the new one touches has granted it, and no owner
+/// grants two that overlap. docs/safety.md has the argument.
+/// </summary>
+internal sealed class Reservations
+{
+    private const double PeriodS = 1;
+    private const double AskPeriodS = 0.1;
+
+    private readonly Timeouts _timeouts;
+    private readonly IPeerOutput _output;
+    private readonly Sector _sector;
+    private Stamp _stamp;
+    private uint _askId;
+    private double _nextRoundS;
+    private double _nextAskS;
+    private bool _saidItLends;
+
+    /// <param name="boot">Differs between any two boots of this robot's agent.</param>
+    public Reservations(AirspaceLayout airspace, RobotSettings robot, Timeouts timeouts, ulong boot, IPeerOutput output)
+    {
+        Robot = robot;
+        _timeouts = timeouts;
+        _output = output;
+        _stamp = new(boot, 0);
+        _sector = airspace.SectorOf(robot);
+        LevelPeers = [.. airspace.LevelPeersOf(robot).Select(other => new LevelPeer(other, airspace.SectorOf(other)))];
+        Held = new(
+            [robot.PadM],
+            new(robot.PadM, Clearances.CorridorRadiusM(airspace.Fleet, PositionErrorBound.Least), 0)
+        );
+    }
+
+    /// <summary>Empty for a craft with a lane of its own, whose every request is granted at once.</summary>
+    public LevelPeer[] LevelPeers { get; }
+
+    public Corridor Held { get; private set; }
+
+    /// <summary>Null once it has been granted or withdrawn.</summary>
+    public Corridor? Asked { get; private set; }
+
+    /// <summary>Set while the craft keeps to its reservation, so that the rest of its sector is free for others.</summary>
+    public bool KeepsToIt { get; set; }
+
+    /// <summary>Until then, ground that was lent before this agent started may be in use.</summary>
+    public bool KnowsAll => Array.TrueForAll(LevelPeers, peer => peer.Said is not null);
+
+    /// <summary>What a new request must keep out of to be granted: others' reservations, and the sectors of those that do not lend.</summary>
+    public IEnumerable<Corridor> ObstaclesAt(double nowS) =>
+        LevelPeers
+            .SelectMany(Outranking)
+            .Concat(
+                LevelPeers
+                    .Where(peer => peer.Said is not { Lends: true } || nowS - peer.HeardAtS > _timeouts.LenderS)
+                    .Select(peer => peer.Sector.Border)
+            );
+
+    private RobotSettings Robot { get; }
+
+    private bool Lends => KeepsToIt && KnowsAll;
+
+    public bool IsLevelPeer(byte id) => Array.Exists(LevelPeers, peer => peer.Settings.Id == id);
+
+    /// <summary>How far the craft could leave a point without coming onto ground that another may use.</summary>
+    public float RoomAtM(Vector2 pointM) =>
+        LevelPeers.Length == 0
+            ? float.PositiveInfinity
+            : LevelPeers
+                .SelectMany(peer => peer.Occupied)
+                .Select(corridor => corridor.GapM(pointM))
+                .Append(_sector.MarginM(pointM))
+                .Min() - Held.Radius.At(pointM);
+
+    /// <summary>It becomes <see cref="Held"/> if and when all concerned grant it.</summary>
+    public void Ask(Corridor corridor)
+    {
+        bool isFree =
+            KnowsAll
+            && (LevelPeers.Length == 0 || corridor.PointsM.Length <= ReservationMessage.MostPoints)
+            && !IsOutranked(corridor);
+        (Asked, _askId, _nextAskS) = (isFree ? corridor : null, _askId + 1, 0);
+        foreach (LevelPeer peer in LevelPeers)
+        {
+            peer.MustGrant = isFree && peer.Sector.IsTouchedBy(corridor);
+        }
+
+        Settle();
+    }
+
+    public void Withdraw()
+    {
+        Announce(when: Asked is not null);
+        Asked = null;
+    }
+
+    /// <summary>Lets go of all but a part of the reservation, which needs nobody's leave.</summary>
+    public void Shorten(Vector2[] pointsM) => Held = new(pointsM, Held.Radius);
+
+    public void Receive(byte sender, ReadOnlySpan<byte> body, double nowS)
+    {
+        if (
+            Array.Find(LevelPeers, each => each.Settings.Id == sender) is not { } peer
+            || ReservationMessage.Read(body, peer.Settings.PadM) is not { } message
+        )
+        {
+            return;
+        }
+
+        // What an owner granted before it restarted, its new self knows nothing of.
+        if (message.Stamp.Boot != peer.Seen.Boot)
+        {
+            peer.IsOwedMessage = true;
+            Withdraw();
+        }
+
+        bool wasKnown = peer.Said?.Stamp.Boot == message.Stamp.Boot;
+        if (!peer.Hear(message, _stamp, nowS))
+        {
+            return;
+        }
+
+        if (Asked is not null && Outranking(peer).Any(Asked.Overlaps))
+        {
+            Withdraw();
+        }
+
+        bool isAsking = message.Asked is { } asked && _sector.IsTouchedBy(asked);
+        peer.IsGranted |= isAsking && Lends && !OccupiedBesides(peer).Any(message.Asked!.Overlaps);
+        peer.IsOwedMessage |= peer.IsGranted || !wasKnown;
+        Settle();
+    }
+
+    public void Tick(double nowS)
+    {
+        Announce(when: nowS >= _nextRoundS || Lends != _saidItLends);
+        bool asksAgain = Asked is not null && nowS >= _nextAskS;
+        _nextRoundS = nowS >= _nextRoundS ? nowS + PeriodS : _nextRoundS;
+        (_nextAskS, _saidItLends) = (asksAgain ? nowS + AskPeriodS : _nextAskS, Lends);
+        _stamp = _stamp with { Number = _stamp.Number + 1 };
+        foreach (LevelPeer peer in LevelPeers)
+        {
+            if (peer.IsOwedMessage || (asksAgain && peer.MustGrant && !HasGranted(peer)))
+            {
+                uint grantedId = peer.IsGranted && peer.Seen.Boot == peer.Said!.Stamp.Boot ? peer.Said.AskId : 0;
+                var message = new ReservationMessage(_stamp, peer.Seen, _askId, grantedId, Lends, Held, Asked);
+                _output.SendPeer(new PeerAddress(peer.Settings.Id), PeerMessageType.Reservation, message.Bytes);
+                peer.IsOwedMessage = false;
+            }
+        }
+    }
+
+    private bool HasGranted(LevelPeer peer) =>
+        peer.Said is { } said && said.Echo.Boot == _stamp.Boot && said.GrantedId == _askId;
+
+    private void Settle()
+    {
+        if (Asked is not null && Array.TrueForAll(LevelPeers, peer => !peer.MustGrant || HasGranted(peer)))
+        {
+            Announce(when: !Asked.PointsM.AsSpan().SequenceEqual(Held.PointsM));
+            (Held, Asked) = (Asked, null);
+        }
+    }
+
+    private void Announce(bool when)
+    {
+        foreach (LevelPeer peer in LevelPeers)
+        {
+            peer.IsOwedMessage |= when;
+        }
+    }
+
+    private bool IsOutranked(Corridor corridor) => LevelPeers.SelectMany(Outranking).Any(corridor.Overlaps);
+
+    /// <summary>Of two requests that overlap, the lower id's stands, so one of them always goes through.</summary>
+    private IEnumerable<Corridor> Outranking(LevelPeer peer) =>
+        peer.Said?.Asked is { } asked && peer.Settings.Id < Robot.Id && !peer.IsGranted
+            ? [.. peer.Occupied, asked]
+            : peer.Occupied;
+
+    private IEnumerable<Corridor> OccupiedBesides(LevelPeer asker) =>
+        LevelPeers.Where(peer => peer != asker).SelectMany(peer => peer.Occupied).Append(Held).Append(Asked ?? Held);
+}

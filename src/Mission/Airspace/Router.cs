@@ -1,0 +1,203 @@
+using System.Numerics;
+using OnboardConsensus.Mission.Geometry;
+using OnboardConsensus.Protocol.Grids;
+
+namespace OnboardConsensus.Mission.Airspace;
+
+/// <summary>Finds ways over the grid, round keep-out nodes and corridors, on a lattice of points half a spacing apart.</summary>
+internal sealed class Router
+{
+    public const int Unreachable = int.MaxValue;
+    private const float RoundingShare = 1e-3f;
+    private readonly Grid _grid;
+    private readonly bool[] _keptOut;
+    private readonly bool[] _closed;
+    private readonly int[] _queue;
+    private readonly int[] _steps;
+    private IReadOnlyList<Corridor> _obstacles = [];
+    private CorridorRadius _radius;
+    private Vector2 _fromM;
+
+    public Router(Grid grid)
+    {
+        (_grid, Columns, Rows, StepM) = (grid, (2 * grid.Columns) - 1, (2 * grid.Rows) - 1, (float)grid.SpacingM / 2);
+        _keptOut = [.. Enumerable.Range(0, Columns * Rows).Select(point => IsKeptOut(PositionM(point)))];
+        (_closed, _queue, _steps) = ([.. _keptOut], new int[_keptOut.Length], new int[_keptOut.Length]);
+    }
+
+    public int Columns { get; }
+
+    public int Rows { get; }
+
+    public float StepM { get; }
+
+    public Vector2 PositionM(int point) => new Vector2(point % Columns, point / Columns) * StepM;
+
+    public int PointOf(int node) => 2 * (_grid.ColumnOf(node) + (Columns * _grid.RowOf(node)));
+
+    /// <summary>From now on, a craft of this corridor radius is to stay out of these.</summary>
+    public void Avoid(IReadOnlyList<Corridor> obstacles, CorridorRadius radius)
+    {
+        (_obstacles, _radius) = (obstacles, radius);
+        _keptOut.CopyTo(_closed, 0);
+        foreach (Corridor obstacle in obstacles)
+        {
+            foreach ((Vector2 fromM, Vector2 toM) in obstacle.Legs)
+            {
+                CloseAlong(fromM, toM, obstacle.Radius);
+            }
+        }
+    }
+
+    public bool IsClear(Vector2 fromM, Vector2 toM)
+    {
+        var leg = new Corridor([fromM, toM], _radius);
+        int samples = _grid.HasKeepOut ? (int)(4 * Vector2.Distance(fromM, toM) / StepM) : 0;
+        return !Enumerable.Range(1, samples).Any(sample => IsKeptOut(Vector2.Lerp(fromM, toM, sample / (float)samples)))
+            && !_obstacles.Any(leg.Overlaps);
+    }
+
+    public bool HitsNoCorridor(Vector2 fromM, Vector2 toM) =>
+        !_obstacles.Any(new Corridor([fromM, toM], _radius).Overlaps);
+
+    /// <summary>Measures the way from here to every point, for the methods below.</summary>
+    public void SpreadFrom(Vector2 fromM)
+    {
+        _fromM = fromM;
+        Array.Fill(_steps, Unreachable);
+        int tail = 0;
+        foreach (
+            int start in Around(fromM)
+                .Where(point => !_closed[point] && HitsNoCorridor(fromM, PositionM(point)))
+                .Take(1)
+        )
+        {
+            (_steps[start], _queue[tail++]) = (0, start);
+        }
+
+        for (int head = 0; head < tail; head++)
+        {
+            for (int side = 0; side < 4; side++)
+            {
+                if (Neighbour(_queue[head], side) is >= 0 and var next && _steps[next] == Unreachable && !_closed[next])
+                {
+                    (_steps[next], _queue[tail++]) = (_steps[_queue[head]] + 1, next);
+                }
+            }
+        }
+    }
+
+    public bool CanReach(int point) => _steps[point] != Unreachable;
+
+    /// <summary>The straight distance, and what obstacles add to it.</summary>
+    public float DistanceM(int point)
+    {
+        Vector2 apartM = Vector2.Abs(PositionM(point) - _fromM);
+        return apartM.Length() + Math.Max(0, ((_steps[point] - 1) * StepM) - apartM.X - apartM.Y);
+    }
+
+    /// <summary>Few straight legs to a point that can be reached, without their start.</summary>
+    public List<Vector2> WayTo(int point)
+    {
+        if (IsClear(_fromM, PositionM(point)))
+        {
+            return [PositionM(point)];
+        }
+
+        List<Vector2> stairs = StairsTo(point);
+        List<Vector2> way = [];
+        for (int at = -1; at < stairs.Count - 1; way.Add(stairs[at]))
+        {
+            // Doubling the stride keeps the work near the way's length.
+            (Vector2 fromM, int stride) = (at < 0 ? _fromM : stairs[at], 1);
+            at++;
+            while (stride > 0 && at < stairs.Count - 1)
+            {
+                int further = Math.Min(at + stride, stairs.Count - 1);
+                (at, stride) = IsClear(fromM, stairs[further]) ? (further, 2 * stride) : (at, stride / 2);
+            }
+        }
+
+        return way;
+    }
+
+    private List<Vector2> StairsTo(int point)
+    {
+        List<Vector2> stairs = [PositionM(point)];
+        while (_steps[point] > 0)
+        {
+            int from = point;
+            point = Enumerable
+                .Range(0, 4)
+                .Select(side => Neighbour(from, side))
+                .Where(next => next >= 0 && _steps[next] < _steps[from])
+                .MinBy(next => Vector2.DistanceSquared(PositionM(next), _fromM));
+            stairs.Add(PositionM(point));
+        }
+
+        stairs.Reverse();
+        return stairs;
+    }
+
+    private int Neighbour(int point, int side) =>
+        side switch
+        {
+            0 => point % Columns == Columns - 1 ? -1 : point + 1,
+            1 => point % Columns == 0 ? -1 : point - 1,
+            2 => point + Columns < _steps.Length ? point + Columns : -1,
+            _ => point - Columns,
+        };
+
+    /// <summary>The points within two steps, nearest first.</summary>
+    private IEnumerable<int> Around(Vector2 positionM)
+    {
+        Vector2 nearest = Vector2.Round(Vector2.Clamp(positionM, Vector2.Zero, _grid.ExtentM) / StepM);
+        return (
+            from row in Enumerable.Range((int)nearest.Y - 2, 5)
+            from column in Enumerable.Range((int)nearest.X - 2, 5)
+            where (uint)row < Rows && (uint)column < Columns
+            select column + (Columns * row)
+        ).OrderBy(point => Vector2.DistanceSquared(PositionM(point), positionM));
+    }
+
+    /// <summary>A craft passes a keep-out node no nearer than it would from node to node.</summary>
+    private bool IsKeptOut(Vector2 positionM)
+    {
+        Vector2 at = Vector2.Clamp(positionM, Vector2.Zero, _grid.ExtentM) / (float)_grid.SpacingM;
+        (int left, int right) = ((int)(at.X + RoundingShare), (int)MathF.Ceiling(at.X - RoundingShare));
+        (int low, int high) = ((int)(at.Y + RoundingShare), (int)MathF.Ceiling(at.Y - RoundingShare));
+        bool IsOpen(int column, int row) => _grid.TryNodeAt(column, row, out int node) && _grid.Open.Contains(node);
+        return !(IsOpen(left, low) && IsOpen(right, low) && IsOpen(left, high) && IsOpen(right, high));
+    }
+
+    private void CloseAlong(Vector2 fromM, Vector2 toM, CorridorRadius radius)
+    {
+        Vector2 farM = Vector2.Max(Vector2.Abs(_radius.PadM), Vector2.Abs(_grid.ExtentM - _radius.PadM)) + _radius.PadM;
+        float reachM = Math.Max(radius.At(fromM), radius.At(toM)) + _radius.At(farM) + StepM;
+        Vector2 alongM = toM - fromM;
+        int firstRow = (int)Math.Max(0, (Math.Min(fromM.Y, toM.Y) - reachM) / StepM);
+        int lastRow = (int)Math.Min(Rows - 1, (Math.Max(fromM.Y, toM.Y) + reachM) / StepM);
+        for (int row = firstRow; row <= lastRow; row++)
+        {
+            // Only the part of the leg that comes near this row.
+            float XAt(float yM, float ifLevel) =>
+                fromM.X + (alongM.X * (alongM.Y == 0 ? ifLevel : Math.Clamp((yM - fromM.Y) / alongM.Y, 0, 1)));
+            (float oneM, float otherM) = (XAt((row * StepM) - reachM, 0), XAt((row * StepM) + reachM, 1));
+            int lastColumn = (int)Math.Min(Columns - 1, (Math.Max(oneM, otherM) + reachM) / StepM);
+            for (
+                int column = (int)Math.Max(0, (Math.Min(oneM, otherM) - reachM) / StepM);
+                column <= lastColumn;
+                column++
+            )
+            {
+                Vector2 pointM = new Vector2(column, row) * StepM;
+                Vector2 nearestM = new Segment(fromM, toM).NearestTo(pointM);
+                float neededM = radius.At(nearestM) + _radius.At(pointM);
+
+                // The step between two open points must be clear too.
+                _closed[column + (Columns * row)] |=
+                    Vector2.DistanceSquared(pointM, nearestM) < (neededM * neededM) + (StepM * StepM / 3);
+            }
+        }
+    }
+}

@@ -1,0 +1,207 @@
+using System.Numerics;
+using OnboardConsensus.Mission.Geometry;
+using OnboardConsensus.Mission.Settings;
+using OnboardConsensus.Protocol;
+using OnboardConsensus.Protocol.Exploration;
+
+namespace OnboardConsensus.Mission.Camera;
+
+/// <summary>What a craft's camera can make out from its lane.</summary>
+internal sealed class CameraFootprint(Fleet fleet, RobotSettings robot, CraftCalibration calibration)
+{
+    /// <summary>The fewest pixels across one cell of a marker at which it is surely read.</summary>
+    public const double LeastCellPx = 3;
+
+    /// <summary>Frames closer than this show the same glare and the same blur, so they make one look and not two.</summary>
+    /// <remarks>Just under a fifth of a second, so that at the usual rates no frame falls on the limit itself.</remarks>
+    public const double LookGapS = 0.19;
+
+    /// <summary>In spacings: how far off its node a marker may be laid, and how far off it may seem and still count as that node's.</summary>
+    public const float LaidWithin = 0.25f,
+        CountsWithin = 0.42f;
+
+    // In spacings: all that the published walk, which stops on each node, allows for while its position is exact.
+    private const float OnNode = 0.05f;
+
+    // A marker with its white margin, in its own sizes: lying square to the grid, and turned any way.
+    private const float SquareSpan = 1.2f,
+        TurnedSpan = 1.5f;
+
+    private readonly float _spacingM = (float)fleet.Grid.SpacingM;
+
+    /// <summary>The side of the ground that must be in view for one marker to be read.</summary>
+    public float MarkerSpanM => calibration.MarkerSizeM * (IsAnywhere ? TurnedSpan : SquareSpan);
+
+    /// <summary>From its lane, the whole of a marker on the node below is in the picture.</summary>
+    public bool SeesNodeBelow => Sees(Vector2.Zero, new Vector2(OnNode * _spacingM), out _);
+
+    /// <summary>The size of a marker below, where the ground is lowest.</summary>
+    public double MarkerPx => PxPerM(Vector2.Zero) * calibration.MarkerSizeM;
+
+    /// <summary>A fifth more than the least that counts in flight, where height and tilt vary.</summary>
+    public double NeededMarkerPx => 1.2 * LeastCellPx * fleet.Markers.Dictionary.SideWithBorder;
+
+    /// <summary>A craft is a little off its place, and leans.</summary>
+    public float WanderM => 0.05f + (0.03f * robot.AltitudeM);
+
+    /// <summary>Beyond this, a marker is smeared over half a cell, or a frame's time no longer says where it was taken.</summary>
+    public double FastestSharpMS =>
+        Math.Min(
+            calibration.MarkerSizeM / fleet.Markers.Dictionary.SideWithBorder / (2 * fleet.Camera.ExposureS),
+            FastestSteadyMS(fleet)
+        );
+
+    private bool IsAnywhere => fleet.Markers.Placement == MarkerPlacement.Anywhere;
+
+    /// <summary>At this speed, half of the time between frames puts the view out by half of what a marker may be off its node beyond its laying.</summary>
+    public static double FastestSteadyMS(Fleet fleet) =>
+        (CountsWithin - LaidWithin) / 2 * fleet.Grid.SpacingM / (0.5 / fleet.Camera.RateHz);
+
+    /// <summary>The same for every craft, whatever its calibration.</summary>
+    public static CraftCalibration NominalCalibration(Fleet fleet) =>
+        CraftCalibration.AsStated(
+            fleet,
+            CameraModel.FromFieldOfView(fleet.Camera.WidthPx, fleet.Camera.HeightPx, fleet.Camera.FovDeg)
+        );
+
+    /// <summary>From the fleet file alone and as release 0.1.0 reckons them, so that all craft split the grid into the same blocks.</summary>
+    public static Footprint[] NominalFootprints(Fleet fleet)
+    {
+        CraftCalibration stated = NominalCalibration(fleet);
+        return
+        [
+            .. fleet.Robots.Select(robot =>
+                new CameraFootprint(fleet, robot, stated).FootprintFor(new Vector2(OnNode * (float)fleet.Grid.SpacingM))
+            ),
+        ];
+    }
+
+    /// <summary>The view from this robot's lane over the origin, facing as it does in flight.</summary>
+    public CameraView LevelView()
+    {
+        float yawRad = -(float)double.DegreesToRadians(calibration.Extrinsics.YawDeg);
+        Quaternion bodyToGrid = default(GridAnchor).NedToGrid * GridAnchor.BodyToNed(0, 0, yawRad);
+        return CameraView.Of(
+            calibration.Extrinsics,
+            calibration.Camera,
+            new Vector3(0, 0, robot.AltitudeM),
+            bodyToGrid
+        );
+    }
+
+    /// <summary>How far to each side of a node the ground must be seen to hold no marker's centre, before the node is called empty.</summary>
+    /// <param name="positionSdM">The error of the craft's position, which may hide a strip between two passes.</param>
+    public Vector2 ReachM(float positionSdM = 0)
+    {
+        if (IsAnywhere)
+        {
+            return new Vector2((_spacingM / 2) + (2 * positionSdM));
+        }
+
+        var leastM = new Vector2(OnNode * _spacingM);
+        if (!fleet.Method.CanFinish && PositionErrorBound.For(positionSdM, 0) == PositionErrorBound.Least)
+        {
+            return leastM;
+        }
+
+        // As much of the cell as the craft can see from over the node.
+        const int Steps = 20;
+        IEnumerable<float> reachesM = Enumerable
+            .Range(0, Steps)
+            .Select(step => float.Lerp(CountsWithin, OnNode, step / (float)Steps) * _spacingM);
+        float acrossM = reachesM.FirstOrDefault(
+            reachM => Sees(Vector2.Zero, new Vector2(reachM + WanderM, 0), out _),
+            leastM.X
+        );
+        float aheadM = reachesM.FirstOrDefault(
+            reachM => Sees(Vector2.Zero, new Vector2(acrossM, reachM) + new Vector2(WanderM), out _),
+            leastM.Y
+        );
+        return new Vector2(acrossM, aheadM);
+    }
+
+    /// <summary>The largest block of nodes around the one below that a level craft sees well enough to call empty.</summary>
+    /// <remarks>It allows less for wander, since the craft sees those nodes on its way there and away too.</remarks>
+    public Footprint Footprint(float positionSdM = 0) =>
+        FootprintFor(ReachM(positionSdM) + new Vector2(fleet.Method.CanFinish ? WanderM / 3 : 0));
+
+    /// <returns>Why this craft could read no marker from its lane, with the remedy, or null.</returns>
+    public (string Problem, string Remedy)? Blindness()
+    {
+        if (!SeesNodeBelow)
+        {
+            return (
+                $"from {robot.AltitudeM} m the camera does not see the whole marker below",
+                "Raise altitude_m, use smaller markers or a wider lens, or reduce tilt_deg."
+            );
+        }
+
+        double neededM = Math.Ceiling(100 * calibration.MarkerSizeM * NeededMarkerPx / MarkerPx) / 100;
+        return MarkerPx < NeededMarkerPx
+            ? (
+                $"a marker spans {MarkerPx:0} px from {robot.AltitudeM} m and needs {NeededMarkerPx:0}",
+                $"Use markers of {neededM:0.00} m, a lower lane, or more pixels."
+            )
+            : null;
+    }
+
+    /// <returns>How this craft's view falls short of what the fleet file promises, with the remedy, or null.</returns>
+    public (string Problem, string Remedy)? Shortfall(float positionSdM = 0)
+    {
+        Vector2 reachM = ReachM(positionSdM);
+        if (IsAnywhere && !Sees(Vector2.Zero, reachM + new Vector2(WanderM), out _))
+        {
+            return (
+                $"from {robot.AltitudeM} m robot {robot.Id} cannot see a whole cell of {_spacingM} m at once, so cells may stay unknown",
+                "Raise altitude_m, use a wider lens, or reduce spacing_m."
+            );
+        }
+
+        float shortestM = Math.Min(reachM.X, reachM.Y);
+        return fleet.Method.CanFinish && shortestM < LaidWithin * _spacingM
+            ? (
+                $"from {robot.AltitudeM} m robot {robot.Id} finds only markers within {shortestM:0.00} m of a node",
+                "Lay them that close, or raise altitude_m."
+            )
+            : null;
+    }
+
+    /// <summary>Whether a level craft over the origin would read a marker anywhere within reach of this point.</summary>
+    public bool Reads(Vector2 centreM, Vector2 reachM) =>
+        Sees(centreM, reachM, out float pxPerM)
+        && pxPerM >= 1.1 * LeastCellPx * fleet.Markers.Dictionary.SideWithBorder / calibration.MarkerSizeM;
+
+    private Footprint FootprintFor(Vector2 reachM)
+    {
+        const int Furthest = 8;
+        bool Covers(int column, int row) => Reads(new Vector2(column, row) * _spacingM, reachM);
+        return Enumerable
+            .Range(0, fleet.Method.Sensing == SensingKind.Footprint ? Furthest * Furthest : 0)
+            .Select(index => new Footprint(index % Furthest, index / Furthest))
+            .Where(each =>
+                Covers(each.Columns, each.Rows)
+                && Covers(-each.Columns, each.Rows)
+                && Covers(each.Columns, -each.Rows)
+                && Covers(-each.Columns, -each.Rows)
+            )
+            .DefaultIfEmpty()
+            .MaxBy(each => each.NodeCount);
+    }
+
+    private float PxPerM(Vector2 atM)
+    {
+        Sees(atM, new Vector2(OnNode * _spacingM), out float pxPerM);
+        return pxPerM;
+    }
+
+    private bool Sees(Vector2 centreM, Vector2 reachM, out float pxPerM) =>
+        LevelView()
+            .TrySeeGround(
+                centreM,
+                reachM + new Vector2(MarkerSpanM / 2),
+                (float)fleet.Placement.ReliefM,
+                out _,
+                out _,
+                out pxPerM
+            );
+}

@@ -1,0 +1,98 @@
+using System.Numerics;
+using OnboardConsensus.Mission.Settings;
+using OnboardConsensus.Protocol;
+using OnboardConsensus.Protocol.Fusion;
+
+namespace OnboardConsensus.Mission.Camera;
+
+/// <summary>What a craft decides as it flies straight along one of the grid's axes.</summary>
+/// <param name="Lines">How many lines of nodes, side by side.</param>
+/// <param name="AheadM">How far before and behind the craft all of those are in view.</param>
+/// <param name="CameraMS">The fastest that still gives each node its looks, and no blur.</param>
+/// <param name="SpeedMS">That, within the fleet file's limit.</param>
+internal readonly record struct Swath(int Axis, int Lines, float WidthM, float AheadM, float CameraMS, float SpeedMS)
+{
+    private const int MostLines = 15;
+
+    // Speed, height and lean vary along a transect. The share for looks leaves each node about one frame to spare.
+    private const float SharpShare = 0.9f;
+    private const float LookingShare = 0.96f;
+    private const float TightShare = 0.3f;
+    private const float LeastSpeedMS = 0.1f;
+
+    /// <summary>What the corners into and out of a transect cost.</summary>
+    public const float TurnsS = 2.5f;
+
+    /// <summary>In transects of this length, one beside the other.</summary>
+    public float AreaM2PerS(float transectM) => WidthM * transectM / ((transectM / SpeedMS) + TurnsS);
+
+    /// <summary>The better of the two, from the fleet file alone.</summary>
+    public static Swath Nominal(Fleet fleet, RobotSettings robot) =>
+        Enumerable
+            .Range(0, 2)
+            .Select(axis =>
+                Along(
+                    axis,
+                    fleet,
+                    new CameraFootprint(fleet, robot, CameraFootprint.NominalCalibration(fleet)),
+                    0,
+                    1 / fleet.Camera.RateHz
+                )
+            )
+            .MaxBy(swath => swath.AreaM2PerS(fleet.Grid.ExtentM[swath.Axis] + (float)fleet.Grid.SpacingM));
+
+    /// <param name="framePeriodS">As measured, since a slow computer drops frames.</param>
+    public static Swath Along(int axis, Fleet fleet, CameraFootprint footprint, float positionSdM, double framePeriodS)
+    {
+        const float StepShare = 0.02f;
+        float spacingM = (float)fleet.Grid.SpacingM;
+        Vector2 reachM = footprint.ReachM(positionSdM);
+        (Vector2 along, Vector2 across) = axis == 0 ? (Vector2.UnitX, Vector2.UnitY) : (Vector2.UnitY, Vector2.UnitX);
+        Vector2 withWanderM = reachM + (across * footprint.WanderM);
+        bool Sees(int lines, float aheadM, Vector2 halfSidesM) =>
+            footprint.Reads((along * aheadM) + (across * (lines - 1) * spacingM / 2), halfSidesM)
+            && footprint.Reads((along * aheadM) - (across * (lines - 1) * spacingM / 2), halfSidesM);
+
+        // It is enough that each third of a node's ground comes into view in turn.
+        Vector2 tileM = withWanderM - (along * reachM * 2 / 3);
+        int lines = Enumerable.Range(2, MostLines - 1).TakeWhile(count => Sees(count, 0, tileM)).LastOrDefault(1);
+        float InViewM(int sign, Vector2 halfSidesM) =>
+            Enumerable
+                .Range(1, (int)(MostLines / StepShare))
+                .Select(step => step * StepShare * spacingM)
+                .TakeWhile(aheadM => Sees(lines, sign * aheadM, halfSidesM))
+                .LastOrDefault();
+
+        Vector2 sliceM = tileM - (across * footprint.WanderM);
+        double lookingMS = (InViewM(1, sliceM) + InViewM(-1, sliceM)) / TimeToDecideS(fleet, framePeriodS);
+
+        // With the picture only just wide enough, every wobble loses frames.
+        lookingMS *= Sees(1, 0, tileM + (across * footprint.WanderM / 2)) ? 1 : TightShare;
+        double speedMS = Math.Max(
+            LeastSpeedMS,
+            Math.Min(LookingShare * lookingMS, SharpShare * footprint.FastestSharpMS)
+        );
+        return new(
+            axis,
+            lines,
+            lines * spacingM,
+            Math.Min(InViewM(1, reachM), InViewM(-1, reachM)),
+            (float)speedMS,
+            (float)Math.Min(fleet.Safety.SpeedMS, speedMS)
+        );
+    }
+
+    private static double TimeToDecideS(Fleet fleet, double framePeriodS)
+    {
+        FeatureMap map = fleet.Method.NewMap(fleet.Grid.NodeCount);
+        int looks = 0;
+        while (map.StateOf(0) == NodeState.Unknown && looks++ < MapEntry.MaxCount)
+        {
+            map.Observe(0, observer: 1, markerId: null);
+        }
+
+        double skipped =
+            fleet.Method.Fusion == FusionKind.Evidence ? Math.Floor(CameraFootprint.LookGapS / framePeriodS) : 0;
+        return ((looks * fleet.Markers.ConfirmFrames) + ((looks - 1) * skipped)) * framePeriodS;
+    }
+}

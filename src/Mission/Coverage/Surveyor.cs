@@ -1,0 +1,145 @@
+using System.Numerics;
+using OnboardConsensus.Mission.Camera;
+using OnboardConsensus.Mission.Geometry;
+using OnboardConsensus.Mission.Mapping;
+using OnboardConsensus.Mission.Peers;
+using OnboardConsensus.Mission.Perception;
+using OnboardConsensus.Mission.Ports;
+using OnboardConsensus.Mission.Settings;
+using OnboardConsensus.Mission.Vehicle;
+using OnboardConsensus.Protocol;
+
+namespace OnboardConsensus.Mission.Coverage;
+
+/// <summary>One craft's survey: a walker carries the camera, its frames go into the map, and this says when it is over.</summary>
+internal sealed class Surveyor(
+    MissionConfig config,
+    Navigation navigation,
+    MapKeeper maps,
+    Company company,
+    Explorer explorer,
+    IEventOutput events
+)
+{
+    private readonly Fleet _fleet = config.Fleet;
+    private readonly Method _method = config.Fleet.Method;
+    private readonly IPlanner _planner = config.Fleet.Sweeps
+        ? new SweepPlanner(config, navigation, explorer, company, events)
+        : new HopPlanner(config, navigation, explorer, events);
+    private PerceptionPipeline _perception = new(config, config.StatedCalibration, navigation, company.Peers, maps);
+    private bool _reviewedWhole;
+    private bool _isUnsearched;
+    private double _lastGoodFrameS;
+
+    /// <summary>The node that the craft is at or flying to.</summary>
+    public int Node => _planner.Node;
+
+    /// <summary>Over the grid, and after <see cref="TurnHome"/> to the pad.</summary>
+    public Route Route => _planner.Route;
+
+    public bool WantsFrames => _method.Sensing == SensingKind.Footprint || _planner.IsLooking;
+
+    /// <summary>Why this craft surveys no more, or null.</summary>
+    public Reason? Ended { get; private set; }
+
+    public bool MapIsComplete => explorer.IsComplete;
+
+    /// <summary>A little beyond the quarter spacing that preflight allows.</summary>
+    private bool IsTooVague => navigation.AccuracyM > 0.3 * _fleet.Grid.SpacingM;
+
+    public void Begin(CraftCalibration calibration, double nowS)
+    {
+        (Ended, _lastGoodFrameS, _reviewedWhole) = (null, nowS, false);
+        _perception = new PerceptionPipeline(config, calibration, navigation, company.Peers, maps);
+        _planner.Begin(calibration, nowS);
+    }
+
+    public void Pause(double nowS) => _planner.Pause(nowS);
+
+    public void Plan(double nowS) => _planner.Plan(nowS);
+
+    public void TurnHome(double nowS) => _planner.TurnHome(nowS);
+
+    /// <summary>However the survey ends, the last frames still have their say.</summary>
+    public void End(double nowS) => _perception.Review(nowS);
+
+    public void Tick(double nowS)
+    {
+        if (nowS - _lastGoodFrameS > config.Timeouts.UsableFrameS)
+        {
+            Ended = IsTooVague
+                ? new(
+                    ReasonCode.AccuracyLost,
+                    $"its position is known only to {navigation.AccuracyM:0.00} m, which is too vague for the grid"
+                )
+                : new(
+                    ReasonCode.NoUsableFrames,
+                    _isUnsearched
+                        ? "its detector program has not answered for 10 s"
+                        : "the camera has given no usable frame for 10 s"
+                );
+        }
+        else if (explorer.IsFinished(nowS))
+        {
+            _perception.Review(nowS);
+            Ended = Outcome();
+        }
+        else
+        {
+            bool wasLooking = _planner.IsLooking;
+            Ended = _planner.Tick(nowS);
+            if (_method.Sensing == SensingKind.Node && _planner.IsLooking && !wasLooking)
+            {
+                _perception.Forget();
+            }
+        }
+    }
+
+    /// <param name="pose">Null if it is not known for the frame's time.</param>
+    public void OnFrame(SeenFrame frame, Pose? pose, double nowS)
+    {
+        _lastGoodFrameS = frame.Report.Quality == FrameQuality.Good && !IsTooVague ? nowS : _lastGoodFrameS;
+        _isUnsearched = frame.Report.Quality == FrameQuality.Unsearched;
+        if (!WantsFrames || IsTooVague || pose is not { } seenFrom)
+        {
+            return;
+        }
+
+        _perception.BeginFrame(frame, seenFrom);
+        bool looked = false;
+        foreach (int node in _method.Sensing == SensingKind.Node ? [Node] : NodesInView(seenFrom))
+        {
+            looked |= _perception.Look(node) && node == Node;
+        }
+
+        _planner.OnFrame(frame.Report.CapturedAtS, looked);
+
+        // The doubts go out with the looks that would otherwise complete the map.
+        if (maps.Map.Decided.Count == _fleet.Grid.Open.Count && !_reviewedWhole)
+        {
+            _perception.Review(nowS);
+            _reviewedWhole = true;
+        }
+
+        _perception.ReviewIfDue(nowS);
+    }
+
+    /// <summary>Between nodes the camera covers more than its planned footprint.</summary>
+    private IEnumerable<int> NodesInView(Pose pose) =>
+        _fleet.Grid.OpenNodesAround(
+            _fleet.Grid.NearestNode(pose.PositionM.AsVector2()),
+            explorer.Footprint.Columns + 2,
+            explorer.Footprint.Rows + 2
+        );
+
+    private Reason Outcome() =>
+        maps.Assessment switch
+        {
+            { Verdict: Verdict.Complete } => new(ReasonCode.MapComplete, "the map is complete"),
+            { Verdict: Verdict.Suspect, Cause: var cause } => new(
+                ReasonCode.MapSuspect,
+                $"the map is suspect: {cause}"
+            ),
+            { Cause: var cause } => new(ReasonCode.NodesUnseen, $"no more can be seen, and {cause}"),
+        };
+}

@@ -1,0 +1,35 @@
+using System.Numerics;
+using OnboardConsensus.Mission.Airspace;
+using OnboardConsensus.Mission.Camera;
+using OnboardConsensus.Mission.Geometry;
+using OnboardConsensus.Mission.Settings;
+
+namespace OnboardConsensus.Mission;
+
+/// <summary>What one robot knows before it flies, and that no input changes.</summary>
+internal sealed record MissionConfig(
+    Fleet Fleet,
+    RobotSettings Robot,
+    CameraModel Camera,
+    AirspaceLayout Airspace,
+    Timeouts Timeouts
+)
+{
+    /// <summary>Below this speed a craft counts as having stopped over a node.</summary>
+    public const float SettledMS = 0.25f;
+
+    public CraftCalibration StatedCalibration { get; } = CraftCalibration.AsStated(Fleet, Camera);
+
+    /// <summary>The largest errors that its lane and its pad leave room for.</summary>
+    public PositionErrorBound ErrorBudget { get; } = Airspace.Clearances.ErrorBudgetOf(Robot);
+
+    /// <summary>From the pad to the furthest corner of the grid, which is how far an error of heading carries.</summary>
+    public float FurthestNodeM =>
+        Vector2.Max(Vector2.Abs(Robot.PadM), Vector2.Abs(Fleet.Grid.ExtentM - Robot.PadM)).Length();
+
+    /// <summary>How near to a node the craft must be to count as over it.</summary>
+    public float OverNodeM => (float)Math.Min(0.22 * Fleet.Grid.SpacingM, 0.15 * Math.Max(1, Robot.AltitudeM));
+
+    /// <summary>Between the pad and the lane, at half of the allowed rate.</summary>
+    public double SlowClimbS => 2 * Robot.AltitudeM / Fleet.Safety.ClimbMS;
+}

@@ -1,0 +1,155 @@
+using System.Numerics;
+using OnboardConsensus.Mission.Camera;
+using OnboardConsensus.Mission.Geometry;
+using OnboardConsensus.Mission.Mapping;
+using OnboardConsensus.Mission.Peers;
+using OnboardConsensus.Mission.Ports;
+using OnboardConsensus.Mission.Settings;
+using OnboardConsensus.Mission.Vehicle;
+using OnboardConsensus.Protocol;
+using OnboardConsensus.Protocol.Fusion;
+
+namespace OnboardConsensus.Mission.Perception;
+
+/// <summary>The camera's work in one survey: it enters looks in the map, and with them the markers' places and the doubts that they raise.</summary>
+internal sealed class PerceptionPipeline
+{
+    private const double ReviewPeriodS = 1;
+    private readonly Fleet _fleet;
+    private readonly CraftCalibration _calibration;
+    private readonly Navigation _navigation;
+    private readonly MapKeeper _maps;
+    private readonly MarkerTracker _tracker;
+    private readonly SightingClues _clues;
+    private readonly NodeObserver _observer;
+    private readonly Dictionary<int, FoundMarker> _published = [];
+    private double _nextReviewS;
+
+    public PerceptionPipeline(
+        MissionConfig config,
+        CraftCalibration calibration,
+        Navigation navigation,
+        PeerTable peers,
+        MapKeeper maps
+    )
+    {
+        (_fleet, _calibration, _navigation, _maps) = (config.Fleet, calibration, navigation, maps);
+        _tracker = new MarkerTracker(config, calibration);
+        _clues = new SightingClues(config, calibration, _tracker);
+        _observer = new NodeObserver(config, calibration, _tracker, peers, navigation.AccuracyM);
+    }
+
+    private bool OnNodes => _fleet.Markers.Placement == MarkerPlacement.Nodes;
+
+    public void Forget() => _observer.Forget();
+
+    public void BeginFrame(SeenFrame frame, Pose pose)
+    {
+        _observer.BeginFrame(
+            frame,
+            pose,
+            CameraView.Of(_calibration.Extrinsics, _calibration.Camera, pose.PositionM, pose.BodyToGrid),
+            _navigation.PositionSdM
+        );
+        foreach (
+            MarkerTrack track in _tracker.InView.Where(track =>
+                _tracker.IsConfirmed(track) && !_published.ContainsKey(track.Number)
+            )
+        )
+        {
+            Publish(track);
+        }
+    }
+
+    /// <returns>Whether the current frame made a look at the node.</returns>
+    public bool Look(int node)
+    {
+        // A node that stays in view would otherwise fill the radio with looks that only say the same again.
+        NodeState state = _maps.Map.StateOf(node);
+        bool repeats = _fleet.Method.Sensing == SensingKind.Node;
+        bool wantsMiss = repeats || state == NodeState.Unknown || (OnNodes && state == NodeState.Occupied);
+        if (!_observer.TryLook(node, wantsMiss, out ushort? markerId))
+        {
+            return false;
+        }
+
+        markerId = OnNodes ? markerId : MarkerIn(node);
+        if (repeats || state != (markerId is null ? NodeState.Empty : NodeState.Occupied))
+        {
+            // Other craft's looks may decide the node before this craft's own are enough to list its marker.
+            _tracker
+                .InView.FindAll(track => track.Id == markerId && _fleet.Grid.CellOf(track.CentreM) == node)
+                .ForEach(Publish);
+            _maps.Observe(node, markerId);
+        }
+
+        return true;
+    }
+
+    public void ReviewIfDue(double nowS)
+    {
+        if (nowS >= _nextReviewS)
+        {
+            Review(nowS);
+        }
+    }
+
+    public void Review(double nowS)
+    {
+        _nextReviewS = nowS + ReviewPeriodS;
+        _tracker
+            .Tracks.FindAll(track => _tracker.IsConfirmed(track) || _published.ContainsKey(track.Number))
+            .ForEach(Publish);
+        foreach ((Clue clue, string? doubt) in _clues.Review(_navigation.AccuracyM, nowS))
+        {
+            if (doubt is null)
+            {
+                _maps.Withdraw(clue);
+            }
+            else
+            {
+                _maps.Note(clue, doubt, doubt: true);
+            }
+        }
+    }
+
+    /// <summary>Only when the place has moved by a fair part of its error, or is surer by as much, since each revision goes to every peer.</summary>
+    private void Publish(MarkerTrack track)
+    {
+        const double NewsShare = 0.25;
+        var marker = FoundMarker.At(track.Id, track.CentreM, Math.Max(0.001, _tracker.SdM(track)));
+        FoundMarker? last = _published.GetValueOrDefault(track.Number);
+        if (
+            last is null
+            || Vector2.Distance(last.CentreM(), marker.CentreM()) + Math.Abs(last.SdM - marker.SdM)
+                > NewsShare * marker.SdM
+        )
+        {
+            _maps.Locate(track.Number, _published[track.Number] = marker);
+        }
+    }
+
+    /// <summary>A marker that belongs to a cell which has been seen whole. One near a border stays with the cell that first claims it.</summary>
+    private ushort? MarkerIn(int node)
+    {
+        _tracker.InView.FindAll(_tracker.IsConfirmed).ForEach(Publish);
+        foreach (
+            FoundMarker marker in _maps.Findings.Markers.Where(marker =>
+                _fleet.Grid.SpacingsFrom(node, marker.CentreM()) < 1.5
+            )
+        )
+        {
+            int[] near = [.. MapAudit.CellsNear(_fleet.Grid, marker)];
+            int[] claimants = Array.FindAll(near, cell => _maps.Map.Describe(cell).MarkerIds.Contains(marker.Id));
+            bool isOwn =
+                _fleet.Grid.CellOf(marker.CentreM()) is { } cell
+                && (cell == node || _maps.Map.StateOf(cell) == NodeState.Empty);
+            if (claimants.Contains(node) || (claimants.Length == 0 && isOwn && near.Contains(node)))
+            {
+                return (ushort)marker.Id;
+            }
+        }
+
+        return null;
+    }
+}
