@@ -49,6 +49,7 @@ internal static class CampaignBenchmark
     public static void GroundAndKeepOut((FlightOptions Plan, FlightResult Result)[] flights)
     {
         Referee[] all = [.. flights.Select(flight => flight.Result.Safety)];
+Console.WriteLine($"mean flight: {flights.Average(flight => flight.Result.FlightS):0.0} s");
         Console.WriteLine(
             $"hardest agent-flown touchdown: {all.Max(each => each.AgentTouchdownMS):0.00} m/s; {all.Count(each => each.AgentTouchdownMS > Violation.HardestTouchdownMS)} flights over {Violation.HardestTouchdownMS}"
         );
