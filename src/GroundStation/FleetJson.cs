@@ -14,7 +14,7 @@ internal static class FleetJson
 {
     public static JsonObject Describe(Fleet fleet, NodeSet? truth)
     {
-        Geofence fence = new AirspaceLayout(fleet).GeofenceOf(fleet.Robots[0]);
+        Geofence fence = new Geofence(fleet);
         Method method = fleet.Method;
         return new JsonObject
         {
@@ -32,6 +32,12 @@ internal static class FleetJson
             ["keep_out"] = Enumerable.Range(1, fleet.Grid.NodeCount).Except(fleet.Grid.Open.ToNumbers()).ToJsonArray(),
             ["truth"] = truth?.ToNumbers().ToJsonArray(),
             ["fence"] = new JsonArray(Point(fence.LowM), Point(fence.HighM)),
+            ["geofence"] = fence
+                .Zones.SelectMany(zone => zone.Border)
+                .Select(edge => edge.Within(fence.LowM, fence.HighM))
+                .OfType<Segment>()
+                .Select(JsonNode (edge) => new JsonArray(Point(edge.FromM), Point(edge.ToM)))
+                .ToJsonArray(),
             ["robots"] = fleet
                 .Robots.Select(
                     JsonNode (robot) =>

@@ -20,9 +20,6 @@ internal sealed record MissionConfig(
 
     public CraftCalibration StatedCalibration { get; } = CraftCalibration.AsStated(Fleet, Camera);
 
-    /// <summary>The largest errors that its lane and its pad leave room for.</summary>
-    public PositionErrorBound ErrorBudget { get; } = Airspace.Clearances.ErrorBudgetOf(Robot);
-
     /// <summary>From the pad to the furthest corner of the grid, which is how far an error of heading carries.</summary>
     public float FurthestNodeM =>
         Vector2.Max(Vector2.Abs(Robot.PadM), Vector2.Abs(Fleet.Grid.ExtentM - Robot.PadM)).Length();

@@ -33,7 +33,8 @@ internal sealed class MissionCore
 
     private readonly StampedOutput _output;
     private readonly CraftState _craft;
-    private readonly Company _company;
+    private readonly TransectExchange _transects;
+    private readonly Navigator _navigator;
     private readonly ReservationKeeper _reservationKeeper;
     private readonly MapExchange _exchange;
     private readonly Broadcaster _broadcaster;
@@ -80,21 +81,12 @@ internal sealed class MissionCore
         );
         var peers = new PeerTable(fleet, robot, PlanTerms.Of(fleet), config.Timeouts);
         var reservations = new Reservations(config.Airspace, robot, config.Timeouts, boot.Nonce, _output);
-        _company = new Company(
-            peers,
-            reservations,
-            new ConformanceMonitor(config.Airspace, robot, navigation, reservations),
-            new TransectExchange(peers, _output)
-        );
-        _craft = new CraftState(
-            config,
-            px4,
-            navigation,
-            new DeviceMonitor(config.Timeouts),
-            peers,
-            reservations,
-            _company.Conformance
-        );
+        var budget = new ErrorBudget(config.Airspace, robot, navigation, px4.Vehicle, reservations, config.Timeouts);
+        var conformance = new ConformanceMonitor(config.Airspace, robot, navigation, reservations, budget);
+        var traffic = new Traffic(config.Airspace, robot, peers, reservations, budget, conformance);
+        _craft = new CraftState(config, px4, navigation, new DeviceMonitor(config.Timeouts), traffic);
+        _transects = new TransectExchange(peers, _output);
+        _navigator = new Navigator(config, navigation, traffic);
 
         Maps = new MapKeeper(config, navigation, _output, _output, boot.Nonce, boot.Saved, boot.Kept ?? []);
         _exchange = new MapExchange(config, navigation, peers, _output, Maps);
@@ -107,12 +99,12 @@ internal sealed class MissionCore
         {
             External = _externalWalk,
         };
-        _survey = new Surveyor(config, navigation, Maps, _company, _explorer, _output);
+        _survey = new Surveyor(config, navigation, Maps, traffic, _transects, _navigator, _explorer, _output);
 
-        _padCheck = new PadCheck(config, navigation, _company.Conformance, Maps);
+        _padCheck = new PadCheck(config, navigation, budget, Maps);
         _controls = new Px4Controls(robot.Id, px4, _output);
-        Flight = new FlightMachine(_craft, _controls, _padCheck, _survey, _output);
-        _reservationKeeper = new ReservationKeeper(_craft, Flight);
+        Flight = new FlightMachine(_craft, _controls, _padCheck, _survey, _navigator, _output);
+        _reservationKeeper = new ReservationKeeper(traffic, Flight);
         _commands = new CommandHandler(_craft, _output, Flight, Maps, Preflight);
         _relay = new CommandRelay(robot.Id, config.Timeouts, peers, _output, boot.Nonce, command =>
             _commands.Execute(command, _output.NowS)
@@ -142,6 +134,8 @@ internal sealed class MissionCore
 
     /// <summary>Where the craft believes itself to be.</summary>
     public Vector3 PositionM => _craft.Navigation.PositionM;
+
+    public ConformanceMonitor Conformance => _craft.Traffic.Conformance;
 
     public bool Armed => _craft.Vehicle.Armed;
 
@@ -241,10 +235,7 @@ internal sealed class MissionCore
     {
         // The setpoint comes first.
         Flight.Tick(nowS);
-        if (Flight.Phase is FlightPhase.Surveying or FlightPhase.Returning)
-        {
-            _survey.Plan(nowS);
-        }
+        Flight.Plan(nowS);
 
         CommandResult? startResult = _commands.Tick(nowS);
         _reservationKeeper.Tick(nowS);
@@ -335,11 +326,11 @@ internal sealed class MissionCore
         else if (from.Type == PeerMessageType.Reservation)
         {
             _reservationKeeper.Update(nowS);
-            _company.Reservations.Receive(from.Sender, body, nowS);
+            _craft.Traffic.Reservations.Receive(from.Sender, body, nowS);
         }
         else if (peer is not null && from.Type == PeerMessageType.Transects)
         {
-            _company.Transects.Receive(from.Sender, body, nowS);
+            _transects.Receive(from.Sender, body, nowS);
         }
         else if (from.Type == PeerMessageType.Command && MemoryMarshal.TryRead(body, out OperatorCommand command))
         {
@@ -368,7 +359,15 @@ internal sealed class MissionCore
             Bits =
                 (located ? StatusBits.Located : 0)
                 | (vehicle.Armed && vehicle.Landed != LandedState.OnGround ? StatusBits.Airborne : 0)
-                | (vehicle.Armed && (_craft.IsUnsure(nowS) || _reservationKeeper.IsAstray) ? StatusBits.Unsure : 0)
+                | (
+                    vehicle.Armed
+                    && (
+                        _craft.Traffic.Budget.IsUnsure(nowS)
+                        || Conformance is { IsOutOfPlace: true, IsAtEscapeAltitude: false }
+                    )
+                        ? StatusBits.Unsure
+                        : 0
+                )
                 | (Flight.Holding ? StatusBits.Holding : 0)
                 | (_explorer.IsComplete ? StatusBits.Complete : 0)
                 | (_explorer.ShareDone ? StatusBits.ShareDone : 0)

@@ -40,7 +40,7 @@ internal static class CampaignBenchmark
         Passes("with one craft out of its agent's control", flown, safety => safety.MinTakenSeparationM);
         Passes("with both out of their agents' control", flown, safety => safety.MinBothTakenSeparationM);
 
-        flights = ManyFlights.Fly(200, seed => Campaign.Control(Campaign.Plan(seed, missionKeys)));
+        flights = ManyFlights.Fly(flights.Length / 25, seed => Campaign.Control(Campaign.Plan(seed, missionKeys)));
         Console.WriteLine(
             $"control, airspace rules off: {flights.Count(flight => flight.Result.Safety.MinInformedSeparationM < Campaign.SeparationM)} of {flights.Length} flights broke separation"
         );
@@ -49,12 +49,15 @@ internal static class CampaignBenchmark
     public static void GroundAndKeepOut((FlightOptions Plan, FlightResult Result)[] flights)
     {
         Referee[] all = [.. flights.Select(flight => flight.Result.Safety)];
-Console.WriteLine($"mean flight: {flights.Average(flight => flight.Result.FlightS):0.0} s");
+        Console.WriteLine($"mean flight: {flights.Average(flight => flight.Result.FlightS):0.0} s");
         Console.WriteLine(
             $"hardest agent-flown touchdown: {all.Max(each => each.AgentTouchdownMS):0.00} m/s; {all.Count(each => each.AgentTouchdownMS > Violation.HardestTouchdownMS)} flights over {Violation.HardestTouchdownMS}"
         );
         Console.WriteLine(
             $"longest push on the ground: {all.Max(each => each.GroundPushS):0.00} s; {all.Count(each => each.GroundPushS > Violation.LongestGroundPushS)} flights over {Violation.LongestGroundPushS}"
+        );
+        Console.WriteLine(
+            $"in downwash: {all.Average(each => each.InDownwashS):0.00} s a flight, {all.Max(each => each.InDownwashS):0.0} s at most; {all.Count(each => each.InDownwashS > 0)} flights"
         );
         Console.WriteLine(
             $"deepest in keep_out: {all.Max(each => each.AgentInKeepOutM):0.00} m agent-flown, and {all.Max(each => each.InKeepOutM):0.00} m in all"

@@ -2,6 +2,7 @@ using System.Runtime.InteropServices;
 using System.Text.Json.Nodes;
 using OnboardConsensus.Adapters.Files;
 using OnboardConsensus.Mission.Airspace;
+using OnboardConsensus.Mission.Camera;
 using OnboardConsensus.Mission.Geometry;
 using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Protocol.Peers;
@@ -145,7 +146,7 @@ internal static class SweepBenchmark
         double widthPerM = 2 * Math.Tan(double.DegreesToRadians(fleet.Camera.FovDeg / 2));
         double idealM2PerS = fleet.Robots.Sum(robot => widthPerM * robot.AltitudeM * fleet.Safety.SpeedMS);
         double plannedM2PerS = fleet
-            .Robots.Select(new AirspaceLayout(fleet).NominalSwathOf)
+            .Robots.Select(robot => Swath.Nominal(fleet, robot))
             .Sum(swath => swath.WidthM * swath.SpeedMS);
         double m2PerS =
             fleet.Grid.NodeCount * Math.Pow(fleet.Grid.SpacingM, 2) / flights.Average(flight => flight.SurveyS);

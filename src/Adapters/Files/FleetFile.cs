@@ -35,7 +35,8 @@ internal static class FleetFile
         root.Require("format", $"format = {Format}").AdmitFormat(Format);
         SettingsTable gridTable = root.Table("grid");
         SettingsTable mission = root.Table("mission");
-        Grid grid = ReadGrid(gridTable);
+        FencePolygon[] fence = FenceTables.Read(root);
+        Grid grid = ReadGrid(gridTable, fence);
         GridPlacement placement = ReadPlacement(gridTable);
         SettingsTable markersTable = root.Table("markers");
         MarkerSettings markers = ReadMarkers(markersTable, gridTable.IsSound ? grid.SpacingM : double.PositiveInfinity);
@@ -61,7 +62,10 @@ internal static class FleetFile
             recordsLimitMb,
             [.. robots.Select(robot => ReadRobot(robot, mesh))],
             root.InForce
-        );
+        )
+        {
+            Fence = fence,
+        };
         if (robots.Count == 0 && root.IsSound)
         {
             root.Refuse("robot", "the list is empty. Add a [[robot]] table for each craft.");
@@ -104,7 +108,7 @@ internal static class FleetFile
         return settings;
     }
 
-    private static Grid ReadGrid(SettingsTable table)
+    private static Grid ReadGrid(SettingsTable table, FencePolygon[] fence)
     {
         int columns = table
             .Require("columns", "columns = 8")
@@ -114,7 +118,7 @@ internal static class FleetFile
         var whole = new Grid(columns, rows, spacingM);
         if (table.IsSound)
         {
-            return KeepOut.Apply(table, whole);
+            return KeepOut.Apply(table, whole, FenceTables.NumbersClosedBy(fence, whole));
         }
 
         table.Skip("keep_out");

@@ -14,17 +14,18 @@ internal static class KeepOut
     // So that a rectangle which ends on a cell's edge leaves that cell open.
     private const float RoundingM = 2e-3f;
 
-    public static Grid Apply(SettingsTable table, Grid whole)
+    /// <param name="fencedOff">The numbers of the nodes that [[fence]] closes.</param>
+    public static Grid Apply(SettingsTable table, Grid whole, IEnumerable<int> fencedOff)
     {
         (int[] numbers, List<SettingsTable> rectangles) = table.WholesAndTables(Key, 1, whole.NodeCount, Example);
-        int[] closed = [.. numbers.Concat(rectangles.SelectMany(each => NumbersUnder(each, whole))).Distinct()];
+        int[] closed = [.. numbers.Concat(rectangles.SelectMany(each => NumbersUnder(each, whole))).Union(fencedOff)];
 
         // Listed as nodes, which every release reads.
         table.InForce[Key] = new JsonArray([.. closed.Select(number => JsonValue.Create(number))]);
         var grid = new Grid(whole.Columns, whole.Rows, whole.SpacingM, closed.Select(number => number - 1));
         if (grid.Open.Count == 0)
         {
-            table.Refuse(Key, "this leaves no node to map. Remove some.");
+            table.Refuse(Key, "this, with any [[fence]], leaves no node to map. Remove some.");
             return whole;
         }
 
@@ -60,7 +61,10 @@ internal static class KeepOut
         ];
         if (numbers.Length == 0 && rectangle.IsSound)
         {
-            rectangle.Refuse("from_m", "this rectangle lies off the grid, where nothing is kept out of. Remove it.");
+            rectangle.Refuse(
+                "from_m",
+                "this rectangle lies off the grid, and closes no node. Remove it, or make it a [[fence]] with exclude_m."
+            );
         }
 
         return rectangle.IsSound ? numbers : [];

@@ -45,13 +45,21 @@ internal static class FloorPlan
     {
         Grid grid = fleet.Grid;
         var airspace = new AirspaceLayout(fleet);
-        Geofence fence = airspace.GeofenceOf(fleet.Robots[0]);
+        Geofence fence = airspace.Geofence;
         Vector2 spanM = fence.HighM - fence.LowM;
         float mmPerM = Math.Min(180 / spanM.X, 175 / spanM.Y),
             markerMm = Math.Max(1, (float)fleet.Markers.SizeM * mmPerM);
         Vector2 OnPage(Vector2 pointM) => new Vector2(15, 92) + ((pointM - fence.LowM) * mmPerM);
 
-        sheet.Box(OnPage(fence.LowM), spanM * mmPerM, filled: false);
+        foreach (Segment edge in fence.Zones.SelectMany(zone => zone.Border))
+        {
+            // A drawn polygon may reach far beyond the box.
+            if (edge.Within(fence.LowM, fence.HighM) is var (fromM, toM))
+            {
+                sheet.Line(OnPage(fromM), OnPage(toM), 0.3);
+            }
+        }
+
         sheet.Text(OnPage(fence.LowM) + new Vector2(2), 7, "fence");
         for (int column = 0; column < grid.Columns; column++)
         {
@@ -95,7 +103,7 @@ internal static class FloorPlan
     private static IEnumerable<string> Measurements(Fleet fleet, int[] markerNodes)
     {
         Grid grid = fleet.Grid;
-        Geofence fence = new AirspaceLayout(fleet).GeofenceOf(fleet.Robots[0]);
+        Geofence fence = new Geofence(fleet);
         return
         [
             $"{grid.Columns} x {grid.Rows} nodes, {grid.SpacingM} m apart. The outer nodes span {grid.ExtentM.X:0.00} m by {grid.ExtentM.Y:0.00} m.",

@@ -58,12 +58,22 @@ internal sealed record Draft(Preset Preset, Site Site, Vector2[] PadsM, int Alti
 
             # Each id is a PX4 system id. The craft share one altitude, and divide the ground between them.
             # The defaults are autopilot = "serial:///dev/serial0:921600" and camera = "rpicam".
-            {string.Join("\n\n", PadsM.Select(Robot))}
+            {string.Join("\n\n", PadsM.Select(Robot))}{Fence()}
             """.ReplaceLineEndings("\n").Split('\n');
 
     private string Robot(Vector2 padM, int index) =>
         $"[[robot]]\nid = {index + 1}\naltitude_m = {AltitudeM}\npad_m = [{Metres(padM.X)}, {Metres(padM.Y)}]"
         + (index == 0 ? "  # x along a row and y ahead, from node 1" : "");
+
+    private string Fence() =>
+        Site.Fence.Length == 0
+            ? ""
+            : "\n\n# The field and its no-fly zones as drawn. For a release before 0.3.0, leave these tables out: the grid stays the same."
+                + string.Concat(
+                    Site.Fence.Select(polygon =>
+                        $"\n[[fence]]\n{(polygon.Includes ? "include_m" : "exclude_m")} = [\n{string.Concat(polygon.CornersM.Chunk(4).Select(line => $"  {string.Join(' ', line.Select(atM => $"[{Places.Rounded(atM.X, 3)}, {Places.Rounded(atM.Y, 3)}],"))}\n"))}]"
+                    )
+                );
 
     private string Placement() =>
         Site.Origin is { } origin

@@ -20,6 +20,10 @@ internal static class Drafter
         double padOutM = site is null ? preset.PadOutM : 0;
         int side = Math.Max(preset.LeastSide, (robots + 1) / 2 * preset.PadPitchNodes);
         site ??= new Site(new Grid(side, side, preset.SpacingM), null, 0, []);
+        FencePolygon[] fence = site.Fence;
+
+        // Reading the polygons again for each draft would take long, and they close no further node.
+        site = site with { Fence = [] };
         Vector2[] onePadM = Pads(site.Grid, 1, sides: 1, padOutM);
         Draft sighted = Enumerable
             .Range(preset.LeastAltitudeM, HighestM - preset.LeastAltitudeM)
@@ -32,7 +36,7 @@ internal static class Drafter
             ?? throw new FormatException(
                 $"the field has no room for the pads of {robots} craft. Use fewer, or a larger field"
             );
-        return laid with { DurationS = DurationS(laid.Parse()) };
+        return laid with { Site = site with { Fence = fence }, DurationS = DurationS(laid.Parse()) };
     }
 
     /// <summary>Spread evenly along the grid's near edge, and with two sides along its far edge too.</summary>
@@ -82,7 +86,7 @@ internal static class Drafter
     {
         const int MinuteS = 60;
         double shareM2 = fleet.Grid.Open.Count * Math.Pow(fleet.Grid.SpacingM, 2) / fleet.Robots.Count;
-        double surveyS = 3 * shareM2 / new AirspaceLayout(fleet).NominalM2PerS(fleet.Robots[0]);
+        double surveyS = 3 * shareM2 / Swath.NominalM2PerS(fleet, fleet.Robots[0]);
         return MinuteS * (int)Math.Min(24 * 60, 2 + Math.Ceiling(surveyS / MinuteS));
     }
 }

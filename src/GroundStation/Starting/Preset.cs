@@ -69,7 +69,7 @@ internal sealed record Preset(
             speed_m_s = 5
             climb_m_s = 2
             separation_m = 1
-            fence_margin_m = 10  # around the grid and pads, and above the craft
+            fence_margin_m = 16  # around the grid and pads, and above the craft, where it has its escape altitude
             endurance_s = 1200  # on a full battery
             """
         ),

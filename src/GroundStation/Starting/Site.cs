@@ -4,10 +4,13 @@ using NetTopologySuite.Geometries;
 using NetTopologySuite.Geometries.Prepared;
 using NetTopologySuite.Geometries.Utilities;
 using NetTopologySuite.Operation.OverlayNG;
+using NetTopologySuite.Simplify;
+using OnboardConsensus.Adapters.Files;
 using OnboardConsensus.Mission.Geometry;
 using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Protocol;
 using OnboardConsensus.Protocol.Grids;
+using Polygon = NetTopologySuite.Geometries.Polygon;
 
 namespace OnboardConsensus.Ground.Starting;
 
@@ -18,6 +21,9 @@ internal sealed record Site(Grid Grid, Geodesy? Origin, double HeadingDeg, strin
 {
     // In spacings: a field that was drawn this much short of a whole cell still gets it.
     private const double DrawnWithin = 0.05;
+
+    /// <summary>The field and its no-fly zones as they were drawn, in the grid's frame.</summary>
+    public FencePolygon[] Fence { get; init; } = [];
 
     /// <summary>Lays a grid along the field's longest way. A node is open if its cell is in the field and clear of every zone.</summary>
     /// <exception cref="FormatException">With the cause and remedy.</exception>
@@ -47,9 +53,12 @@ internal sealed record Site(Grid Grid, Geodesy? Origin, double HeadingDeg, strin
         ];
         int[] open = LargestPart(new Grid(whole.Columns, whole.Rows, spacingM, whole.OpenNodes.Except(clear)));
         Coordinate originM = AffineTransformation.RotationInstance(turnRad).Transform(firstM, new Coordinate());
-        double share = Math.Min(
-            1,
-            open.Length * spacingM * spacingM / OverlayNGRobust.Overlay(field, zones, OverlayNG.DIFFERENCE).Area
+        Geometry allowed = OverlayNGRobust.Overlay(field, zones, OverlayNG.DIFFERENCE);
+        double share = Math.Min(1, open.Length * spacingM * spacingM / allowed.Area);
+        FencePolygon[] fence = FenceAround(
+            AffineTransformation.TranslationInstance(-firstM.X, -firstM.Y).Transform(allowed),
+            [.. open.Select(whole.PositionM)],
+            spacingM
         );
         return new(
             new Grid(whole.Columns, whole.Rows, spacingM, whole.OpenNodes.Except(open)),
@@ -63,8 +72,14 @@ internal sealed record Site(Grid Grid, Geodesy? Origin, double HeadingDeg, strin
                 .. clear.Length > open.Length
                     ? [$"Cells that no craft could reach were closed: {clear.Length - open.Length}."]
                     : Array.Empty<string>(),
+                .. fence.Length == 0
+                    ? ["The outline is too intricate for [[fence]], so only its cells are kept."]
+                    : Array.Empty<string>(),
             ]
-        );
+        )
+        {
+            Fence = fence,
+        };
 
         int NodesAlong(double lengthM) => (int)Math.Min(int.MaxValue, (lengthM / spacingM) + DrawnWithin);
 
@@ -128,6 +143,37 @@ internal sealed record Site(Grid Grid, Geodesy? Origin, double HeadingDeg, strin
             .MinBy(Math.Abs);
         var turn = AffineTransformation.RotationInstance(-turnRad);
         return (turn.Transform(field), turn.Transform(zones), turnRad);
+    }
+
+    /// <returns>The outline and the holes of the part that holds the nodes. Nothing if the fleet file cannot hold them.</returns>
+    private static FencePolygon[] FenceAround(Geometry allowed, Vector2[] nodesM, double spacingM)
+    {
+        // In spacings. It must not close a node that only just fits.
+        const double SimplifiedWithin = 0.004;
+        Geometry nodes = allowed.Factory.CreateMultiPointFromCoords([
+            .. nodesM.Select(atM => new Coordinate(atM.X, atM.Y)),
+        ]);
+        Geometry simple = TopologyPreservingSimplifier.Simplify(allowed, SimplifiedWithin * spacingM);
+        Polygon? part = PolygonExtracter
+            .GetPolygons(simple)
+            .OfType<Polygon>()
+            .FirstOrDefault(each => PreparedGeometryFactory.Prepare(each).Covers(nodes));
+        if (
+            part is null
+            || part.NumPoints > FenceTables.MostCorners
+            || part.NumInteriorRings >= FenceTables.MostPolygons
+        )
+        {
+            return [];
+        }
+
+        static Vector2[] CornersM(LineString ring) =>
+            [.. ring.Coordinates.SkipLast(1).Select(at => new Vector2((float)at.X, (float)at.Y))];
+        return
+        [
+            new(CornersM(part.Shell), Includes: true),
+            .. part.Holes.Select(hole => new FencePolygon(CornersM(hole), Includes: false)),
+        ];
     }
 
     private static int[] LargestPart(Grid grid)

@@ -65,7 +65,7 @@ function mapShapes(fleet, map, cell, corner, disputed = () => false) {
 
 function mapLegend(fleet, verdict) {
   const white = verdict === 'suspect' ? 'White: looked empty, which is in doubt.' : 'White: empty.';
-  return ['Dashed box: the fence.', `Black square: ${featureWord(fleet)}.`, fleet.knows_empty ? `${white} Grey: unknown.` : 'White: none known.', 'Cross: robots disagree.',
+  return ['Dashed line: the fence.', `Black square: ${featureWord(fleet)}.`, fleet.knows_empty ? `${white} Grey: unknown.` : 'White: none known.', 'Cross: robots disagree.',
     fleet.truth ? `Ring: true ${featureWord(fleet)}.` : '', fleet.keep_out.length ? 'Hatched: keep out.' : ''].join(' ');
 }
 

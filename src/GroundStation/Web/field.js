@@ -105,8 +105,8 @@ class FieldView {
   get radius() { return Math.min(15, Math.max(10, 0.45 * this.scale * this.fleet.spacing_m)); }
 
   fenceAndPads() {
-    const [[left, bottom], [right, top]] = this.fleet.fence.map(this.place);
-    return [svg('rect', { x: left, y: top, width: right - left, height: bottom - top, fill: 'none', stroke: '#000', 'stroke-width': 2, 'stroke-dasharray': '10 6' }),
+    const edges = this.fleet.geofence.map(([from, to]) => `M${this.place(from)}L${this.place(to)}`).join('');
+    return [svg('path', { d: edges, fill: 'none', stroke: '#000', 'stroke-width': 2, 'stroke-dasharray': '10 6' }),
       ...this.fleet.robots.flatMap((robot, index) => {
         const [[x, y], half] = [this.place(robot.pad), this.radius + 1];
         return [svg('rect', { x: x - half, y: y - half, width: 2 * half, height: 2 * half, fill: '#fff', stroke: colourOf(index), 'stroke-width': 2 }),

@@ -5,8 +5,8 @@ using OnboardConsensus.Mission.Settings;
 namespace OnboardConsensus.Mission.Airspace;
 
 /// <summary>
-/// How far apart lanes and pads must be. Each craft allows for its own error twice over, so the worse of any two
-/// answers for both, and neither needs to hear the other.
+/// How far apart lanes and pads must be. Each craft keeps a gap of twice its own position error, so the less accurate craft
+/// sets the gap, and neither needs to hear the other.
 /// </summary>
 internal sealed class Clearances(Fleet fleet, AirspaceLayout airspace)
 {
@@ -20,6 +20,12 @@ internal sealed class Clearances(Fleet fleet, AirspaceLayout airspace)
         ((float)fleet.Safety.SeparationM / 2) + OvershootM + errorBound.SideM;
 
     public float LaneGapM(PositionErrorBound errorBound) => _separationM + (2 * errorBound.HeightM);
+
+    /// <summary>The gap that also has room for a craft to sink under the downwash of the one above, in whole centimetres.</summary>
+    public float DownwashGapM(PositionErrorBound errorBound) =>
+        MathF.Ceiling(
+            100 * (LaneGapM(errorBound) + new Downwash((float)fleet.Safety.CraftRadiusM).SinkM(LaneGapM(errorBound)))
+        ) / 100;
 
     public float PadClearanceM(PositionErrorBound errorBound) => _separationM + OvershootM + (2 * errorBound.SideM);
 
@@ -45,7 +51,12 @@ internal sealed class Clearances(Fleet fleet, AirspaceLayout airspace)
     {
         float gapM = LaneGapM(errorBound);
         bool IsFree(float laneM) => fleet.Robots.All(other => Math.Abs(other.AltitudeM - laneM) > gapM - RoundingM);
-        float roomAboveM = Math.Min(HeadroomM(robot), (float)fleet.Safety.FenceMarginM) - errorBound.HeightM;
+
+        // The ceiling is real, and needs room for the error. The top of the fence is a limit on the estimate.
+        float roomAboveM = Math.Min(
+            HeadroomM(robot) - errorBound.HeightM,
+            (float)fleet.Safety.FenceMarginM - PositionErrorBound.LeastM
+        );
         if (gapM <= roomAboveM + RoundingM && IsFree(robot.AltitudeM + gapM))
         {
             return robot.AltitudeM + gapM;
@@ -59,10 +70,10 @@ internal sealed class Clearances(Fleet fleet, AirspaceLayout airspace)
     /// <summary>Each way in which the fleet file could bring two craft together, however good their sensors, with its remedy.</summary>
     public IEnumerable<(string Problem, string Remedy)> Conflicts() =>
         fleet
-            .Robots.Where(CrossesKeepOut)
+            .Robots.Where(ApproachIsBlocked)
             .Select(robot =>
                 (
-                    $"robot {robot.Id}'s way from its pad to the grid crosses a keep-out node",
+                    $"robot {robot.Id}'s way from its pad to the grid crosses a keep-out node or the fence",
                     "Move its pad_m to face an open node."
                 )
             )
@@ -82,8 +93,7 @@ internal sealed class Clearances(Fleet fleet, AirspaceLayout airspace)
     private float HeadroomM(RobotSettings robot) =>
         (float)(fleet.Safety.CeilingM - fleet.Safety.CraftRadiusM) - robot.AltitudeM;
 
-    private float SectorMarginM(RobotSettings robot) =>
-        fleet.LevelPeersOf(robot).Any() ? airspace.SectorOf(robot).MarginM(robot.PadM) : float.MaxValue;
+    private float SectorMarginM(RobotSettings robot) => airspace.SectorOf(robot).MarginM(robot.PadM);
 
     /// <summary>Between one craft and the ground, the ceiling and the others of its level.</summary>
     private IEnumerable<(string Problem, string Remedy)> Around(RobotSettings robot, PositionErrorBound errorBound)
@@ -105,14 +115,9 @@ internal sealed class Clearances(Fleet fleet, AirspaceLayout airspace)
         }
 
         float radiusM = CorridorRadiusM(fleet, errorBound);
-        Vector2 gateM = fleet.Grid.PositionM(airspace.GateOf(robot));
-        RobotSettings? nearest = fleet
-            .LevelPeersOf(robot)
-            .MinBy(peer => new Segment(robot.PadM, gateM).DistanceM(peer.PadM));
-        if (
-            nearest is not null
-            && Math.Min(SectorMarginM(robot), new Segment(robot.PadM, gateM).DistanceM(nearest.PadM) / 2) < radiusM
-        )
+        Segment approach = airspace.ApproachOf(robot);
+        RobotSettings? nearest = fleet.LevelPeersOf(robot).MinBy(peer => approach.DistanceM(peer.PadM));
+        if (nearest is not null && Math.Min(SectorMarginM(robot), approach.DistanceM(nearest.PadM) / 2) < radiusM)
         {
             yield return (
                 $"robots {robot.Id} and {nearest.Id} share an altitude, and their pads or their ways to the grid are too close",
@@ -129,14 +134,8 @@ internal sealed class Clearances(Fleet fleet, AirspaceLayout airspace)
         where including is null || including.Id == lower.Id || including.Id == upper.Id
         select (lower, upper);
 
-    private bool CrossesKeepOut(RobotSettings robot)
-    {
-        const int Steps = 200;
-        Vector2 gateM = fleet.Grid.PositionM(airspace.GateOf(robot));
-        return Enumerable
-            .Range(0, Steps)
-            .Any(step => airspace.IsKeptOut(Vector2.Lerp(robot.PadM, gateM, step / (float)Steps)));
-    }
+    private bool ApproachIsBlocked(RobotSettings robot) =>
+        !airspace.Geofence.Allows(robot.PadM) || airspace.Geofence.Blocks(airspace.ApproachOf(robot));
 
     private IEnumerable<(string Problem, string Remedy)> Between(
         RobotSettings lower,

@@ -2,22 +2,42 @@ using System.Numerics;
 using OnboardConsensus.Mission.Geometry;
 using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Mission.Vehicle;
+using OnboardConsensus.Protocol.Peers;
 
 namespace OnboardConsensus.Mission.Airspace;
 
+/// <summary>How a craft stands to the corridor that it has reserved.</summary>
+internal enum Conformance
+{
+    Conforming,
+
+    /// <summary>Off its path, in airspace that no other craft may use. It flies back, and lends nothing meanwhile.</summary>
+    Deviating,
+
+    /// <summary>In airspace that another may use, or about to be carried there. It flies back at the escape altitude.</summary>
+    Intruding,
+
+    /// <summary>It cannot simply fly back. That lasts until it is granted a new corridor, or is over its pad.</summary>
+    Lost,
+}
+
 /// <summary>
-/// How far a gust or a dodge has taken a craft off its reservation. On ground that another may use, it leaves its level for
-/// an escape altitude: a gust takes away only its say over where it goes, not over its height, and that needs no radio.
+/// Follows how far a gust or a dodge has taken the craft from its corridor. A gust takes away its say over where it goes, but not
+/// over its height. So it can always leave its level for the escape altitude, and that needs no radio.
 /// </summary>
 internal sealed class ConformanceMonitor(
     AirspaceLayout airspace,
     RobotSettings robot,
     Navigation navigation,
-    Reservations reservations
+    Reservations reservations,
+    ErrorBudget budget
 )
 {
-    /// <summary>Nearer to its route than this, a craft just flies back.</summary>
-    public const float AdriftM = 1;
+    /// <summary>Further from its path than this, a craft needs a new corridor.</summary>
+    public const float LostM = 1;
+
+    // What the narrowest corridor has room for.
+    private const float DeviatesM = Clearances.OvershootM + PositionErrorBound.LeastM;
 
     // About what it takes to get clear of the level.
     private const float SoonS = 1.2f;
@@ -25,65 +45,102 @@ internal sealed class ConformanceMonitor(
     // Faster than it sways in its pad check.
     private const float CarriedMS = 0.8f;
 
-    // A receiver's accuracy wavers, and a reservation must still be wide enough at its end.
-    private const float AccuracyMayGrow = 1.3f;
+    private Corridor? _lostCorridor;
 
-    private readonly PositionErrorBound _budget = airspace.Clearances.ErrorBudgetOf(robot);
-
-    /// <summary>Further from its reservation's path than that has room for.</summary>
-    public bool IsAstray =>
-        reservations.LevelPeers.Length > 0
-        && reservations.Held.OffPathM(HereM) > Clearances.OvershootM + PositionErrorBound.Least.SideM;
-
-    /// <summary>Astray, and not within what is free of its own sector either, or about to be carried out of that.</summary>
-    public bool IsTrespassing =>
-        IsAstray && (IsOnOthersGround(HereM) || (LeavesAtMS > CarriedMS && IsOnOthersGround(SoonM)));
-
-    /// <summary>Set once it cannot simply fly back, until it is over its pad or has been granted a way there.</summary>
-    public bool IsAdrift { get; set; }
+    public Conformance State { get; private set; }
 
     /// <summary>Null unless the craft must leave its level, and the fleet file leaves room for that.</summary>
-    public float? EscapeAltitudeM =>
-        IsAdrift || IsTrespassing ? airspace.Clearances.EscapeAltitudeM(robot, ErrorBound) : null;
+    public float? EscapeAltitudeM { get; private set; }
+
+    /// <summary>Where to fly now. A craft does not sink to the escape altitude over a pad to which another may be descending.</summary>
+    public float AltitudeM { get; private set; } = robot.AltitudeM;
 
     public bool IsAtEscapeAltitude =>
         Math.Abs(navigation.PositionM.Z - EscapeAltitudeM ?? float.NaN) < PositionErrorBound.LeastM;
 
-    public float LaneM => EscapeAltitudeM ?? robot.AltitudeM;
+    /// <summary>Whether the others of its level cannot count on its corridor, which they are to know.</summary>
+    public bool IsOutOfPlace => State != Conformance.Conforming && reservations.RoomAtM(HereM) < LostM;
 
-    /// <summary>The room that a new reservation needs beside its path, before any error of heading.</summary>
-    public CorridorRadius Radius => new(robot.PadM, Clearances.CorridorRadiusM(airspace.Fleet, ExpectedErrorBound), 0);
-
-    /// <summary>Its own errors, up to what the fleet file leaves room for.</summary>
-    public PositionErrorBound ErrorBound => navigation.ErrorBound.AtMost(_budget);
-
-    private PositionErrorBound ExpectedErrorBound =>
-        PositionErrorBound.For(AccuracyMayGrow * navigation.AccuracyM, 0).AtMost(_budget);
+    /// <summary>The air over the other pads that the escape altitude crosses.</summary>
+    public Corridor[] PadColumns =>
+        [
+            .. airspace
+                .PadsClimbedThrough(robot, EscapeAltitudeM ?? robot.AltitudeM)
+                .Select(padM => new Corridor([padM], new(default, airspace.Clearances.PadClearanceM(budget.Used), 0))),
+        ];
 
     private Vector2 HereM => navigation.PositionM.AsVector2();
 
-    private Vector2 SoonM => HereM + (navigation.VelocityMS.AsVector2() * SoonS);
-
-    private float LeavesAtMS => (reservations.Held.OffPathM(SoonM) - reservations.Held.OffPathM(HereM)) / SoonS;
+    /// <param name="rejoinM">The place on its route that the craft would fly back to.</param>
+    public void Update(FlightPhase phase, Vector2 rejoinM)
+    {
+        State = Next(phase, rejoinM);
+        _lostCorridor = State == Conformance.Lost ? reservations.Held : null;
+        EscapeAltitudeM =
+            State >= Conformance.Intruding ? airspace.Clearances.EscapeAltitudeM(robot, budget.Used) : null;
+        bool mayLeave =
+            EscapeAltitudeM is not null
+            && (AltitudeM != robot.AltitudeM || Array.TrueForAll(PadColumns, column => column.GapM(HereM) > 0));
+        AltitudeM = mayLeave ? EscapeAltitudeM!.Value : robot.AltitudeM;
+    }
 
     /// <summary>The goal, moved to the escape altitude if it lies in a level that the craft must leave.</summary>
     public Vector3 OutOfLevel(Vector3 goalM) =>
-        EscapeAltitudeM is { } escapeM && Math.Abs(goalM.Z - robot.AltitudeM) < Math.Abs(escapeM - robot.AltitudeM)
+        Math.Abs(goalM.Z - robot.AltitudeM) < Math.Abs(AltitudeM - robot.AltitudeM)
             ? goalM with
             {
-                Z = escapeM,
+                Z = AltitudeM,
             }
             : goalM;
 
-    /// <summary>How far a point is onto ground that another craft of the level may use, or beyond where this one could fly back from.</summary>
+    /// <summary>How far a point is into airspace that another may use, or beyond where this craft could fly back from.</summary>
     public float TrespassM(Vector2 pointM)
     {
-        float offM =
-            reservations.LevelPeers.Length == 0 || IsAdrift
-                ? 0
-                : reservations.Held.OffPathM(pointM) - Clearances.OvershootM;
-        return Math.Max(0, Math.Max(offM - (AdriftM / 2), Math.Min(offM, -reservations.RoomAtM(pointM))));
+        float offM = reservations.Held.OffPathM(pointM) - Clearances.OvershootM;
+        float roomM = reservations.RoomAtM(pointM);
+        return State == Conformance.Lost || roomM > LostM
+            ? 0
+            : Math.Max(0, Math.Max(offM - (LostM / 2), Math.Min(offM, -roomM)));
     }
 
-    private bool IsOnOthersGround(Vector2 pointM) => reservations.RoomAtM(pointM) < -Clearances.OvershootM;
+    private Conformance Next(FlightPhase phase, Vector2 rejoinM)
+    {
+        if (phase is not (>= FlightPhase.Climbing and <= FlightPhase.Landing))
+        {
+            return Conformance.Conforming;
+        }
+
+        if (reservations.Held == _lostCorridor)
+        {
+            return navigation.PadDistanceM < Route.ArrivedM ? Conformance.Conforming : Conformance.Lost;
+        }
+
+        float offM = reservations.Held.OffPathM(HereM);
+        bool isOnRoute = phase is FlightPhase.Surveying or FlightPhase.Returning;
+        if (
+            isOnRoute
+            && Vector2.Distance(HereM, rejoinM) > DeviatesM
+            && (offM > LostM || airspace.Geofence.Blocks(new(HereM, rejoinM)))
+        )
+        {
+            return Conformance.Lost;
+        }
+
+        if (offM <= DeviatesM)
+        {
+            return Conformance.Conforming;
+        }
+
+        Vector2 soonM = HereM + (navigation.VelocityMS.AsVector2() * SoonS);
+        bool isCarried = reservations.Held.OffPathM(soonM) - offM > CarriedMS * SoonS;
+        if (IsOthers(HereM) || (isCarried && IsOthers(soonM)))
+        {
+            return Conformance.Intruding;
+        }
+
+        // In its climb it sways off its pad on purpose.
+        return phase == FlightPhase.Climbing ? Conformance.Conforming : Conformance.Deviating;
+    }
+
+    private bool IsOthers(Vector2 pointM) => reservations.RoomAtM(pointM) < -Clearances.OvershootM;
 }

@@ -44,6 +44,9 @@ internal static class PlanTerms
                     )
             ),
         };
+        terms["fence"] = Digest(
+            fleet.Fence.Select(polygon => $"{polygon.Includes} {string.Join(' ', polygon.CornersM)}")
+        );
         if (method.Walk == WalkKind.Informed && method.NeedsMeetings(fleet.Grid))
         {
             terms["footprints"] = Digest(

@@ -33,7 +33,13 @@ internal sealed class Reservations
         _output = output;
         _stamp = new(boot, 0);
         _sector = airspace.SectorOf(robot);
-        LevelPeers = [.. airspace.LevelPeersOf(robot).Select(other => new LevelPeer(other, airspace.SectorOf(other)))];
+        LevelPeers =
+        [
+            .. airspace
+                .Fleet.LevelPeersOf(robot)
+                .Where(other => airspace.SharesAirWith(robot, other))
+                .Select(other => new LevelPeer(other, airspace.SectorOf(other))),
+        ];
         Held = new(
             [robot.PadM],
             new(robot.PadM, Clearances.CorridorRadiusM(airspace.Fleet, PositionErrorBound.Least), 0)
@@ -70,23 +76,26 @@ internal sealed class Reservations
 
     public bool IsLevelPeer(byte id) => Array.Exists(LevelPeers, peer => peer.Settings.Id == id);
 
-    /// <summary>How far the craft could leave a point without coming onto ground that another may use.</summary>
-    public float RoomAtM(Vector2 pointM) =>
-        LevelPeers.Length == 0
-            ? float.PositiveInfinity
-            : LevelPeers
-                .SelectMany(peer => peer.Occupied)
-                .Select(corridor => corridor.GapM(pointM))
-                .Append(_sector.MarginM(pointM))
-                .Min() - Held.Radius.At(pointM);
+    /// <summary>How far the craft could leave a point without coming into airspace that another may use.</summary>
+    public float RoomAtM(Vector2 pointM)
+    {
+        float roomM = _sector.MarginM(pointM);
+        foreach (LevelPeer peer in LevelPeers)
+        {
+            roomM = peer.Occupied.Select(corridor => corridor.GapM(pointM)).Append(roomM).Min();
+        }
+
+        return roomM - Held.Radius.At(pointM);
+    }
+
+    /// <summary>Whether a request for it would need no other craft's word.</summary>
+    public bool IsFree(Corridor corridor) =>
+        !IsOutranked(corridor) && !Array.Exists(LevelPeers, peer => peer.Sector.IsTouchedBy(corridor));
 
     /// <summary>It becomes <see cref="Held"/> if and when all concerned grant it.</summary>
     public void Ask(Corridor corridor)
     {
-        bool isFree =
-            KnowsAll
-            && (LevelPeers.Length == 0 || corridor.PointsM.Length <= ReservationMessage.MostPoints)
-            && !IsOutranked(corridor);
+        bool isFree = KnowsAll && FitsMessages(corridor) && !IsOutranked(corridor);
         (Asked, _askId, _nextAskS) = (isFree ? corridor : null, _askId + 1, 0);
         foreach (LevelPeer peer in LevelPeers)
         {
@@ -157,6 +166,9 @@ internal sealed class Reservations
             }
         }
     }
+
+    private bool FitsMessages(Corridor corridor) =>
+        Array.TrueForAll(LevelPeers, _ => corridor.PointsM.Length <= ReservationMessage.MostPoints);
 
     private bool HasGranted(LevelPeer peer) =>
         peer.Said is { } said && said.Echo.Boot == _stamp.Boot && said.GrantedId == _askId;

@@ -4,25 +4,40 @@ using OnboardConsensus.Protocol.Grids;
 
 namespace OnboardConsensus.Mission.Airspace;
 
-/// <summary>Finds ways over the grid, round keep-out nodes and corridors, on a lattice of points half a spacing apart.</summary>
+/// <summary>Finds ways over the grid, within the geofence and round corridors, on a lattice of points half a spacing apart.</summary>
 internal sealed class Router
 {
     public const int Unreachable = int.MaxValue;
-    private const float RoundingShare = 1e-3f;
+
     private readonly Grid _grid;
+    private readonly Geofence _geofence;
     private readonly bool[] _keptOut;
     private readonly bool[] _closed;
     private readonly int[] _queue;
     private readonly int[] _steps;
     private IReadOnlyList<Corridor> _obstacles = [];
+    private IReadOnlyList<Corridor> _shunned = [];
     private CorridorRadius _radius;
     private Vector2 _fromM;
 
-    public Router(Grid grid)
+    public Router(Grid grid, Geofence geofence)
     {
-        (_grid, Columns, Rows, StepM) = (grid, (2 * grid.Columns) - 1, (2 * grid.Rows) - 1, (float)grid.SpacingM / 2);
-        _keptOut = [.. Enumerable.Range(0, Columns * Rows).Select(point => IsKeptOut(PositionM(point)))];
-        (_closed, _queue, _steps) = ([.. _keptOut], new int[_keptOut.Length], new int[_keptOut.Length]);
+        _grid = grid;
+        _geofence = geofence;
+        Columns = (2 * grid.Columns) - 1;
+        Rows = (2 * grid.Rows) - 1;
+        StepM = (float)grid.SpacingM / 2;
+        _closed = new bool[Columns * Rows];
+        _queue = new int[_closed.Length];
+        _steps = new int[_closed.Length];
+
+        // No way leads through the points along an edge, so those beyond it need no mark.
+        foreach (FenceZone zone in geofence.Zones)
+        {
+            Array.ForEach(zone.Border, edge => CloseAlong(edge, new(default, zone.ClearanceM, 0), default, spareM2: 0));
+        }
+
+        _keptOut = [.. _closed];
     }
 
     public int Columns { get; }
@@ -35,30 +50,27 @@ internal sealed class Router
 
     public int PointOf(int node) => 2 * (_grid.ColumnOf(node) + (Columns * _grid.RowOf(node)));
 
-    /// <summary>From now on, a craft of this corridor radius is to stay out of these.</summary>
-    public void Avoid(IReadOnlyList<Corridor> obstacles, CorridorRadius radius)
+    /// <summary>From now on, a corridor of this radius is to stay out of the obstacles, and its path out of what is shunned.</summary>
+    public void Avoid(IReadOnlyList<Corridor> obstacles, CorridorRadius radius, IReadOnlyList<Corridor> shunned)
     {
-        (_obstacles, _radius) = (obstacles, radius);
+        _obstacles = obstacles;
+        _radius = radius;
+        _shunned = shunned;
         _keptOut.CopyTo(_closed, 0);
-        foreach (Corridor obstacle in obstacles)
+        foreach (Corridor corridor in obstacles.Concat(shunned))
         {
-            foreach ((Vector2 fromM, Vector2 toM) in obstacle.Legs)
-            {
-                CloseAlong(fromM, toM, obstacle.Radius);
-            }
+            // The step between two open points must be clear too.
+            CorridorRadius own = shunned.Contains(corridor) ? default : radius;
+            Array.ForEach(corridor.Legs, leg => CloseAlong(leg, corridor.Radius, own, spareM2: StepM * StepM / 3));
         }
     }
 
-    public bool IsClear(Vector2 fromM, Vector2 toM)
-    {
-        var leg = new Corridor([fromM, toM], _radius);
-        int samples = _grid.HasKeepOut ? (int)(4 * Vector2.Distance(fromM, toM) / StepM) : 0;
-        return !Enumerable.Range(1, samples).Any(sample => IsKeptOut(Vector2.Lerp(fromM, toM, sample / (float)samples)))
-            && !_obstacles.Any(leg.Overlaps);
-    }
+    public bool IsClear(Vector2 fromM, Vector2 toM) =>
+        Array.TrueForAll(_geofence.Zones, zone => zone.IsClear(new(fromM, toM))) && HitsNoCorridor(fromM, toM);
 
     public bool HitsNoCorridor(Vector2 fromM, Vector2 toM) =>
-        !_obstacles.Any(new Corridor([fromM, toM], _radius).Overlaps);
+        !_obstacles.Any(new Corridor([fromM, toM], _radius).Overlaps)
+        && !_shunned.Any(new Corridor([fromM, toM], default).Overlaps);
 
     /// <summary>Measures the way from here to every point, for the methods below.</summary>
     public void SpreadFrom(Vector2 fromM)
@@ -66,11 +78,7 @@ internal sealed class Router
         _fromM = fromM;
         Array.Fill(_steps, Unreachable);
         int tail = 0;
-        foreach (
-            int start in Around(fromM)
-                .Where(point => !_closed[point] && HitsNoCorridor(fromM, PositionM(point)))
-                .Take(1)
-        )
+        foreach (int start in Around(fromM).Where(point => MayStartAt(point, fromM)).Take(1))
         {
             (_steps[start], _queue[tail++]) = (0, start);
         }
@@ -148,7 +156,13 @@ internal sealed class Router
             _ => point - Columns,
         };
 
-    /// <summary>The points within two steps, nearest first.</summary>
+    private bool MayStartAt(int point, Vector2 fromM) =>
+        !_closed[point]
+        && HitsNoCorridor(fromM, PositionM(point))
+        && _geofence.Allows(PositionM(point))
+        && !_geofence.Blocks(new(fromM, PositionM(point)));
+
+    /// <summary>The points within two steps, nearest first, and then the nearest open node.</summary>
     private IEnumerable<int> Around(Vector2 positionM)
     {
         Vector2 nearest = Vector2.Round(Vector2.Clamp(positionM, Vector2.Zero, _grid.ExtentM) / StepM);
@@ -157,23 +171,16 @@ internal sealed class Router
             from column in Enumerable.Range((int)nearest.X - 2, 5)
             where (uint)row < Rows && (uint)column < Columns
             select column + (Columns * row)
-        ).OrderBy(point => Vector2.DistanceSquared(PositionM(point), positionM));
+        )
+            .OrderBy(point => Vector2.DistanceSquared(PositionM(point), positionM))
+            .Concat(new[] { positionM }.Select(atM => PointOf(_grid.NearestOpenNode(atM))));
     }
 
-    /// <summary>A craft passes a keep-out node no nearer than it would from node to node.</summary>
-    private bool IsKeptOut(Vector2 positionM)
+    private void CloseAlong(Segment leg, CorridorRadius radius, CorridorRadius own, float spareM2)
     {
-        Vector2 at = Vector2.Clamp(positionM, Vector2.Zero, _grid.ExtentM) / (float)_grid.SpacingM;
-        (int left, int right) = ((int)(at.X + RoundingShare), (int)MathF.Ceiling(at.X - RoundingShare));
-        (int low, int high) = ((int)(at.Y + RoundingShare), (int)MathF.Ceiling(at.Y - RoundingShare));
-        bool IsOpen(int column, int row) => _grid.TryNodeAt(column, row, out int node) && _grid.Open.Contains(node);
-        return !(IsOpen(left, low) && IsOpen(right, low) && IsOpen(left, high) && IsOpen(right, high));
-    }
-
-    private void CloseAlong(Vector2 fromM, Vector2 toM, CorridorRadius radius)
-    {
-        Vector2 farM = Vector2.Max(Vector2.Abs(_radius.PadM), Vector2.Abs(_grid.ExtentM - _radius.PadM)) + _radius.PadM;
-        float reachM = Math.Max(radius.At(fromM), radius.At(toM)) + _radius.At(farM) + StepM;
+        (Vector2 fromM, Vector2 toM) = leg;
+        Vector2 farM = Vector2.Max(Vector2.Abs(own.PadM), Vector2.Abs(_grid.ExtentM - own.PadM)) + own.PadM;
+        float reachM = Math.Max(radius.At(fromM), radius.At(toM)) + own.At(farM) + StepM;
         Vector2 alongM = toM - fromM;
         int firstRow = (int)Math.Max(0, (Math.Min(fromM.Y, toM.Y) - reachM) / StepM);
         int lastRow = (int)Math.Min(Rows - 1, (Math.Max(fromM.Y, toM.Y) + reachM) / StepM);
@@ -191,12 +198,10 @@ internal sealed class Router
             )
             {
                 Vector2 pointM = new Vector2(column, row) * StepM;
-                Vector2 nearestM = new Segment(fromM, toM).NearestTo(pointM);
-                float neededM = radius.At(nearestM) + _radius.At(pointM);
-
-                // The step between two open points must be clear too.
+                Vector2 nearestM = leg.NearestTo(pointM);
+                float neededM = radius.At(nearestM) + own.At(pointM);
                 _closed[column + (Columns * row)] |=
-                    Vector2.DistanceSquared(pointM, nearestM) < (neededM * neededM) + (StepM * StepM / 3);
+                    Vector2.DistanceSquared(pointM, nearestM) < (neededM * neededM) + spareM2;
             }
         }
     }

@@ -4,10 +4,7 @@ using OnboardConsensus.Mission.Settings;
 
 namespace OnboardConsensus.Mission.Airspace;
 
-/// <summary>
-/// Divides the ground from the fleet file alone, so that all craft agree without a word. The craft of a shared level
-/// each own the sector around their pad. Craft with lanes of their own get strips, which say only where to work first.
-/// </summary>
+/// <summary>Divides each level into sectors, one around each pad, from the fleet file alone.</summary>
 internal static class Sectors
 {
     // Beyond any room that a craft could need at the fence.
@@ -19,49 +16,16 @@ internal static class Sectors
     // Runs along y have the wide side of the picture across them, so a cut that shortens them must do this much better.
     private const double ShortTransectsPenalty = 1.1;
 
-    // A quick craft soon helps out a slow one that has too much, but not the other way round.
-    private const float QuickerBias = 1.1f;
-
-    public static Dictionary<byte, Sector> Of(Fleet fleet, AirspaceLayout airspace)
+    public static Dictionary<byte, Sector> Of(Fleet fleet, Geofence geofence)
     {
-        Geofence fence = airspace.GeofenceOf(fleet.Robots[0]);
         Dictionary<byte, Sector> sectors = [];
-        var all = new Sector(fence.LowM - new Vector2(BeyondFenceM), fence.HighM + new Vector2(BeyondFenceM));
-        foreach (
-            RobotSettings[] level in fleet.Robots.GroupBy(robot => robot.AltitudeM).Select(level => level.ToArray())
-        )
+        var all = new Sector(geofence.LowM - new Vector2(BeyondFenceM), geofence.HighM + new Vector2(BeyondFenceM));
+        foreach (var level in fleet.Robots.GroupBy(robot => fleet.MayShareLevels ? robot.AltitudeM : robot.Id))
         {
-            if (fleet.LevelPeersOf(level[0]).Any())
-            {
-                AroundPads(fleet, level, all, sectors);
-            }
+            AroundPads(fleet, [.. level], all, sectors);
         }
 
-        InStrips(fleet, airspace, [.. fleet.Robots.Where(robot => !sectors.ContainsKey(robot.Id))], all, sectors);
         return sectors;
-    }
-
-    /// <summary>Each is as wide as its craft is quick.</summary>
-    private static void InStrips(
-        Fleet fleet,
-        AirspaceLayout airspace,
-        RobotSettings[] robots,
-        Sector rest,
-        Dictionary<byte, Sector> sectors
-    )
-    {
-        (RobotSettings Robot, float Rate)[] order =
-        [
-            .. robots
-                .Select(robot => (Robot: robot, Rate: MathF.Pow(airspace.NominalM2PerS(robot), QuickerBias)))
-                .OrderBy(each => (each.Robot.PadM.X, each.Rate, each.Robot.Id)),
-        ];
-        (float fromM, float widthM) = (Cells(fleet).LowM.X, Cells(fleet).HighM.X - Cells(fleet).LowM.X);
-        foreach ((RobotSettings robot, float rate) in order)
-        {
-            fromM += widthM * rate / order.Sum(each => each.Rate);
-            (sectors[robot.Id], rest) = rest.Cut(axis: 0, fromM);
-        }
     }
 
     private static void AroundPads(Fleet fleet, RobotSettings[] robots, Sector ground, Dictionary<byte, Sector> sectors)
@@ -112,7 +76,8 @@ internal static class Sectors
         );
     }
 
-    private static Sector Cells(Fleet fleet)
+    /// <summary>The ground that the grid covers.</summary>
+    public static Sector Cells(Fleet fleet)
     {
         var halfM = new Vector2((float)fleet.Grid.SpacingM / 2);
         return new(-halfM, fleet.Grid.ExtentM + halfM);

@@ -11,12 +11,7 @@ using OnboardConsensus.Mission.Vehicle;
 namespace OnboardConsensus.Mission.Calibration;
 
 /// <summary>Watches the pad's marker on the way up, sways over it in the lane, and then corrects the calibration or refuses it.</summary>
-internal sealed class PadCheck(
-    MissionConfig config,
-    Navigation navigation,
-    ConformanceMonitor conformance,
-    MapKeeper maps
-)
+internal sealed class PadCheck(MissionConfig config, Navigation navigation, ErrorBudget budget, MapKeeper maps)
 {
     /// <summary>Motion capture and RTK are better than this, and ordinary GPS is not.</summary>
     public const float FineAccuracyM = 0.3f;
@@ -58,9 +53,7 @@ internal sealed class PadCheck(
         _fleet
             .Robots.Where(other => other.AltitudeM > _robot.AltitudeM)
             .Select(other =>
-                Vector2.Distance(other.PadM, _robot.PadM)
-                - (float)_fleet.Safety.SeparationM
-                - (2 * conformance.ErrorBound.SideM)
+                Vector2.Distance(other.PadM, _robot.PadM) - (float)_fleet.Safety.SeparationM - (2 * budget.Used.SideM)
             )
             .Append(SwayShare * _robot.AltitudeM)
             .Append(

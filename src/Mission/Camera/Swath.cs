@@ -26,6 +26,13 @@ internal readonly record struct Swath(int Axis, int Lines, float WidthM, float A
     /// <summary>In transects of this length, one beside the other.</summary>
     public float AreaM2PerS(float transectM) => WidthM * transectM / ((transectM / SpeedMS) + TurnsS);
 
+    /// <summary>The ground that this robot decides in a second, from the fleet file alone.</summary>
+    public static float NominalM2PerS(Fleet fleet, RobotSettings robot)
+    {
+        Swath swath = Nominal(fleet, robot);
+        return swath.AreaM2PerS(fleet.Grid.ExtentM[swath.Axis] + (float)fleet.Grid.SpacingM);
+    }
+
     /// <summary>The better of the two, from the fleet file alone.</summary>
     public static Swath Nominal(Fleet fleet, RobotSettings robot) =>
         Enumerable

@@ -9,25 +9,28 @@ using OnboardConsensus.Protocol;
 namespace OnboardConsensus.Mission.Coverage;
 
 /// <summary>The walk from node to node: hop, settle, look, choose the next. The informed walk stops only where it has something to see.</summary>
-internal sealed class HopPlanner(MissionConfig config, Navigation navigation, Explorer explorer, IEventOutput events)
-    : IPlanner
+internal sealed class HopPlanner(
+    MissionConfig config,
+    Navigation navigation,
+    INavigator navigator,
+    Explorer explorer,
+    IEventOutput events
+) : IPlanner
 {
     private const double WaitTurnS = 1;
-    private const int MissedNodesLimit = 3;
 
     private readonly Fleet _fleet = config.Fleet;
     private readonly Method _method = config.Fleet.Method;
     private double _headedAtS;
-    private double _reachByS;
+
     private double? _settledAtS;
     private bool _looked;
     private bool _waiting;
     private bool _awaitsProgram;
-    private int _missedNodes;
 
     public int Node { get; private set; }
 
-    public Route Route { get; private set; } = config.Airspace.RouteThrough(config.Robot, [config.Robot.PadM]);
+    public float StopWithinM => config.OverNodeM;
 
     public bool IsLooking => _settledAtS is not null && !_looked;
 
@@ -38,64 +41,48 @@ internal sealed class HopPlanner(MissionConfig config, Navigation navigation, Ex
 
     public void Begin(CraftCalibration calibration, double nowS)
     {
-        (_missedNodes, _waiting, _awaitsProgram) = (0, false, false);
-        int first = explorer.Begin(calibration, navigation.AccuracyM);
-        Head(first, config.Airspace.RouteOut(config.Robot, first), nowS);
+        _waiting = false;
+        _awaitsProgram = false;
+        Head(explorer.Begin(calibration, navigation.AccuracyM), nowS);
     }
 
-    public void Pause(double nowS)
-    {
-        AllowTime(nowS);
-        _settledAtS = null;
-    }
+    public void Pause(double nowS) => _settledAtS = null;
 
-    public Reason? Tick(double nowS)
+    public Reason? Tick(bool isSettled, double nowS)
     {
-        float distanceM = Route.IsOnLastLeg
-            ? Vector3.Distance(navigation.PositionM, Route.EndM)
-            : float.PositiveInfinity;
-        if (_awaitsProgram)
+        Route route = navigator.Route;
+        float distanceM = Math.Max(
+            route.StopAtM - route.FlownM,
+            Vector2.Distance(navigation.PositionM.AsVector2(), _fleet.Grid.PositionM(Node))
+        );
+        if (_awaitsProgram || IsDoneHere(distanceM, nowS))
         {
             Hop(nowS);
         }
-        else if (IsDoneHere(distanceM, nowS))
+        else if (!navigator.HasLeg)
         {
-            _missedNodes = 0;
-            Hop(nowS);
+            AskForLeg(nowS);
         }
-        else if (
-            _settledAtS is null
-            && distanceM < config.OverNodeM
-            && navigation.VelocityMS.Length() < MissionConfig.SettledMS
-        )
+        else if (_settledAtS is null && isSettled)
         {
-            (_settledAtS, _missedNodes) = (nowS, 0);
+            _settledAtS = nowS;
         }
-        else if (_settledAtS is null && nowS > _reachByS)
+        else if (nowS - _settledAtS > config.Timeouts.LookS(_fleet))
         {
-            events.Record(
-                FlightEvent.Fault(ReasonCode.NodeLate, $"node {Node + 1} was not reached in time") with
-                {
-                    Node = Node + 1,
-                }
-            );
-            _missedNodes++;
-            GiveUpHere(nowS);
-        }
-        else if (nowS - _settledAtS > config.Timeouts.LookS(config.Fleet))
-        {
-            GiveUpHere(nowS);
+            GiveUpLeg(nowS);
         }
 
-        return _missedNodes >= MissedNodesLimit * (_method.CanFinish ? 3 : 1)
-            ? new(ReasonCode.NodesUnreachable, $"{_missedNodes} nodes in a row were not reached")
-            : null;
+        return null;
+    }
+
+    public void GiveUpLeg(double nowS)
+    {
+        WantedInView.ToList().ForEach(explorer.NoteFailedVisit);
+        Hop(nowS);
     }
 
     public void OnFrame(double capturedAtS, bool madeLookAtNode) =>
         _looked |= madeLookAtNode && _settledAtS is not null;
-
-    public void TurnHome(double nowS) => Route = config.Airspace.RouteHome(config.Robot, navigation.PositionM);
 
     // Each hop is chosen on arrival, which takes well under a millisecond.
     public void Plan(double nowS) { }
@@ -125,12 +112,6 @@ internal sealed class HopPlanner(MissionConfig config, Navigation navigation, Ex
         return (_looked && _method.Sensing == SensingKind.Node) || (distanceM < passM && !WantedInView.Any());
     }
 
-    private void GiveUpHere(double nowS)
-    {
-        WantedInView.ToList().ForEach(explorer.NoteFailedVisit);
-        Hop(nowS);
-    }
-
     private void Hop(double nowS)
     {
         _awaitsProgram = explorer.External?.IsAwaited(Node, nowS) == true;
@@ -141,23 +122,27 @@ internal sealed class HopPlanner(MissionConfig config, Navigation navigation, Ex
 
         int next = explorer.Next(Node, nowS);
         _waiting = next == Node && !WantedInView.Any();
-        Head(next, config.Airspace.RouteOnward(config.Robot, Route, navigation.PositionM, next), nowS);
+        Head(next, nowS);
     }
 
-    private void Head(int node, Route route, double nowS)
+    private void Head(int node, double nowS)
     {
-        (Node, Route, _settledAtS, _looked, _headedAtS) = (node, route, null, false, nowS);
-        AllowTime(nowS);
+        Node = node;
+        _settledAtS = null;
+        _looked = false;
+        _headedAtS = nowS;
         events.Record(new FlightEvent(EventKind.Target) { Node = node + 1 });
+        AskForLeg(nowS);
     }
 
-    private void AllowTime(double nowS) =>
-        _reachByS =
-            nowS
-            + 10
-            + (
-                2
-                * Math.Max(Route.RemainingM, Vector3.Distance(navigation.PositionM, Route.EndM))
-                / _fleet.Safety.SpeedMS
-            );
+    private void AskForLeg(double nowS)
+    {
+        float atM = navigator.Route.FlownM;
+        int point = navigator.Router.PointOf(Node);
+        if (navigator.TrySpreadFrom(atM, [], nowS) && navigator.Router.CanReach(point))
+        {
+            Vector2 nodeM = _fleet.Grid.PositionM(Node);
+            navigator.TryFly(atM, new Leg(point, nodeM, nodeM), _ => { }, nowS);
+        }
+    }
 }

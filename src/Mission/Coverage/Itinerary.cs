@@ -27,9 +27,15 @@ internal sealed class Itinerary(MissionConfig config, Explorer explorer)
 
     public void Begin()
     {
-        _nodes.Clear();
         Missed.Clear();
         StoppedFor.Clear();
+        Drop();
+    }
+
+    /// <summary>The route that passed these nodes is gone, through no fault of theirs.</summary>
+    public void Drop()
+    {
+        _nodes.Clear();
         _settledAtS = null;
     }
 
@@ -71,7 +77,6 @@ internal sealed class Itinerary(MissionConfig config, Explorer explorer)
             }
         }
 
-        _nodes.Clear();
-        _settledAtS = null;
+        Drop();
     }
 }

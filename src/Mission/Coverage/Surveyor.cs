@@ -1,4 +1,5 @@
 using System.Numerics;
+using OnboardConsensus.Mission.Airspace;
 using OnboardConsensus.Mission.Camera;
 using OnboardConsensus.Mission.Geometry;
 using OnboardConsensus.Mission.Mapping;
@@ -11,12 +12,14 @@ using OnboardConsensus.Protocol;
 
 namespace OnboardConsensus.Mission.Coverage;
 
-/// <summary>One craft's survey: a walker carries the camera, its frames go into the map, and this says when it is over.</summary>
+/// <summary>One craft's survey: a planner carries the camera, its frames go into the map, and this says when it is over.</summary>
 internal sealed class Surveyor(
     MissionConfig config,
     Navigation navigation,
     MapKeeper maps,
-    Company company,
+    Traffic traffic,
+    TransectExchange transects,
+    INavigator navigator,
     Explorer explorer,
     IEventOutput events
 )
@@ -24,18 +27,16 @@ internal sealed class Surveyor(
     private readonly Fleet _fleet = config.Fleet;
     private readonly Method _method = config.Fleet.Method;
     private readonly IPlanner _planner = config.Fleet.Sweeps
-        ? new SweepPlanner(config, navigation, explorer, company, events)
-        : new HopPlanner(config, navigation, explorer, events);
-    private PerceptionPipeline _perception = new(config, config.StatedCalibration, navigation, company.Peers, maps);
+        ? new SweepPlanner(config, navigation, navigator, explorer, traffic, transects, events)
+        : new HopPlanner(config, navigation, navigator, explorer, events);
+    private PerceptionPipeline _perception = new(config, config.StatedCalibration, navigation, traffic.Peers, maps);
+    private Headway _headway = new(config.Fleet.Grid, 0);
     private bool _reviewedWhole;
     private bool _isUnsearched;
     private double _lastGoodFrameS;
 
     /// <summary>The node that the craft is at or flying to.</summary>
     public int Node => _planner.Node;
-
-    /// <summary>Over the grid, and after <see cref="TurnHome"/> to the pad.</summary>
-    public Route Route => _planner.Route;
 
     public bool WantsFrames => _method.Sensing == SensingKind.Footprint || _planner.IsLooking;
 
@@ -50,15 +51,18 @@ internal sealed class Surveyor(
     public void Begin(CraftCalibration calibration, double nowS)
     {
         (Ended, _lastGoodFrameS, _reviewedWhole) = (null, nowS, false);
-        _perception = new PerceptionPipeline(config, calibration, navigation, company.Peers, maps);
+        _perception = new PerceptionPipeline(config, calibration, navigation, traffic.Peers, maps);
+        _headway = new Headway(_fleet.Grid, nowS);
         _planner.Begin(calibration, nowS);
     }
 
-    public void Pause(double nowS) => _planner.Pause(nowS);
+    public void Pause(double nowS)
+    {
+        _headway.Pause(nowS);
+        _planner.Pause(nowS);
+    }
 
     public void Plan(double nowS) => _planner.Plan(nowS);
-
-    public void TurnHome(double nowS) => _planner.TurnHome(nowS);
 
     /// <summary>However the survey ends, the last frames still have their say.</summary>
     public void End(double nowS) => _perception.Review(nowS);
@@ -87,7 +91,7 @@ internal sealed class Surveyor(
         else
         {
             bool wasLooking = _planner.IsLooking;
-            Ended = _planner.Tick(nowS);
+            Ended = Advance(nowS);
             if (_method.Sensing == SensingKind.Node && _planner.IsLooking && !wasLooking)
             {
                 _perception.Forget();
@@ -122,6 +126,32 @@ internal sealed class Surveyor(
         }
 
         _perception.ReviewIfDue(nowS);
+    }
+
+    private Reason? Advance(double nowS)
+    {
+        Route route = navigator.Route;
+        float offM = Vector2.Distance(navigation.PositionM.AsVector2(), route.PointM(route.StopAtM));
+        bool isSettled =
+            route.StopAtM - route.FlownM < 2 * Route.ArrivedM
+            && offM < _planner.StopWithinM
+            && navigation.VelocityMS.Length() < MissionConfig.SettledMS;
+        if (_headway.HasStalled(route.FlownM, isSettled, nowS))
+        {
+            events.Record(
+                FlightEvent.Fault(ReasonCode.NodeLate, $"node {Node + 1} was not reached in time") with
+                {
+                    Node = Node + 1,
+                }
+            );
+            _planner.GiveUpLeg(nowS);
+        }
+
+        // A walk that can finish tries each node three times before it leaves it unknown.
+        int stallsLimit = _method.CanFinish ? 9 : 3;
+        return _headway.Stalls >= stallsLimit
+            ? new(ReasonCode.NodesUnreachable, $"{stallsLimit} nodes in a row were not reached")
+            : _planner.Tick(isSettled, nowS);
     }
 
     /// <summary>Between nodes the camera covers more than its planned footprint.</summary>

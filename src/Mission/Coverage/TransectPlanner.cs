@@ -14,7 +14,7 @@ internal sealed record Transect(int First, int Last, NodeBlock Block, Swath Swat
 }
 
 /// <summary>Chooses the transect that decides the most nodes a second, counting the way there.</summary>
-internal sealed class TransectPlanner(Grid grid, Router paths, float speedMS)
+internal sealed class TransectPlanner(Grid grid, Router router, float speedMS)
 {
     // A transect with wanted nodes left on both sides may leave a sliver that needs a transect of its own.
     private const float SplittingShare = 0.75f;
@@ -26,16 +26,16 @@ internal sealed class TransectPlanner(Grid grid, Router paths, float speedMS)
         (Transect? best, float bestRate) = (null, 0);
         foreach (Swath swath in wanted.Count == 0 ? [] : swaths)
         {
-            var axes = new Axes(grid, paths, swath.Axis);
+            var axes = new Axes(grid, router, swath.Axis);
             SumAcross(wanted, axes);
             for (int line = 0; line < (2 * axes.Across) - 1; line++)
             {
                 for (int from = 0; TryNextStretch(axes, swath, line, ref from, out Stretch stretch); from++)
                 {
                     (int low, int high) = (axes.Point(line, 2 * stretch.From), axes.Point(line, 2 * stretch.To));
-                    (int first, int last) = paths.DistanceM(low) <= paths.DistanceM(high) ? (low, high) : (high, low);
-                    float transectS = Vector2.Distance(paths.PositionM(low), paths.PositionM(high)) / swath.SpeedMS;
-                    float totalS = (paths.DistanceM(first) / speedMS) + transectS + Swath.TurnsS;
+                    (int first, int last) = router.DistanceM(low) <= router.DistanceM(high) ? (low, high) : (high, low);
+                    float transectS = Vector2.Distance(router.PositionM(low), router.PositionM(high)) / swath.SpeedMS;
+                    float totalS = (router.DistanceM(first) / speedMS) + transectS + Swath.TurnsS;
                     int middle = axes.Node(line / 2, (stretch.From + stretch.To) / 2);
                     float rate = stretch.Nodes / totalS * (stretch.SplitsTheRest ? SplittingShare : 1);
                     if (rate > bestRate && isWorthIt(middle, totalS))
@@ -60,19 +60,19 @@ internal sealed class TransectPlanner(Grid grid, Router paths, float speedMS)
         foreach (int node in wanted)
         {
             (int column, int row) = (grid.ColumnOf(node), grid.RowOf(node));
-            (int x, int y) = paths.CanReach(paths.PointOf(node)) ? (0, 0) : reach;
-            for (int atY = Math.Max(0, (2 * row) - y); atY <= Math.Min(paths.Rows - 1, (2 * row) + y); atY++)
+            (int x, int y) = router.CanReach(router.PointOf(node)) ? (0, 0) : reach;
+            for (int atY = Math.Max(0, (2 * row) - y); atY <= Math.Min(router.Rows - 1, (2 * row) + y); atY++)
             {
                 for (
                     int atX = Math.Max(0, (2 * column) - x);
-                    atX <= Math.Min(paths.Columns - 1, (2 * column) + x);
+                    atX <= Math.Min(router.Columns - 1, (2 * column) + x);
                     atX++
                 )
                 {
-                    int point = atX + (paths.Columns * atY);
-                    float costM = paths.CanReach(point)
-                        ? paths.DistanceM(point)
-                            + (AsideWeight * Vector2.Distance(paths.PositionM(point), grid.PositionM(node)))
+                    int point = atX + (router.Columns * atY);
+                    float costM = router.CanReach(point)
+                        ? router.DistanceM(point)
+                            + (AsideWeight * Vector2.Distance(router.PositionM(point), grid.PositionM(node)))
                         : float.PositiveInfinity;
                     if (costM < bestM)
                     {
@@ -110,10 +110,10 @@ internal sealed class TransectPlanner(Grid grid, Router paths, float speedMS)
         {
             int row = along * (axes.Across + 1);
             int nodes = _sums[row + lastLine + 1] - _sums[row + firstLine];
-            bool isOpen = paths.CanReach(axes.Point(line, 2 * along));
+            bool isOpen = router.CanReach(axes.Point(line, 2 * along));
             if (
                 stretch.Nodes > 0
-                && (!isOpen || !paths.CanReach(axes.Point(line, (2 * along) - 1)) || along - stretch.To > LongestGap)
+                && (!isOpen || !router.CanReach(axes.Point(line, (2 * along) - 1)) || along - stretch.To > LongestGap)
             )
             {
                 along--;
@@ -144,7 +144,7 @@ internal sealed class TransectPlanner(Grid grid, Router paths, float speedMS)
     }
 
     /// <summary>The grid, turned so that transects go along it.</summary>
-    private readonly struct Axes(Grid grid, Router paths, int axis)
+    private readonly struct Axes(Grid grid, Router router, int axis)
     {
         public int Along { get; } = axis == 0 ? grid.Columns : grid.Rows;
 
@@ -154,7 +154,7 @@ internal sealed class TransectPlanner(Grid grid, Router paths, float speedMS)
             axis == 0 ? along + (grid.Columns * across) : across + (grid.Columns * along);
 
         public int Point(int line, int step) =>
-            axis == 0 ? step + (paths.Columns * line) : line + (paths.Columns * step);
+            axis == 0 ? step + (router.Columns * line) : line + (router.Columns * step);
 
         /// <summary>The lines of nodes that are seen from a line of the lattice.</summary>
         public (int First, int Last) Lines(int line, Swath swath) =>

@@ -1,6 +1,9 @@
 using System.Numerics;
+using OnboardConsensus.Mission.Airspace;
+using OnboardConsensus.Mission.Camera;
 using OnboardConsensus.Mission.Geometry;
 using OnboardConsensus.Mission.Peers;
+using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Protocol;
 using OnboardConsensus.Protocol.Grids;
 using OnboardConsensus.Protocol.Peers;
@@ -10,23 +13,14 @@ namespace OnboardConsensus.Mission.Coverage;
 /// <summary>Which nodes are this craft's to see first, and when it is worth taking over another's.</summary>
 internal sealed class Workshare(MissionConfig config, PeerTable peers, TransectExchange transects)
 {
-    // Rotor wash spreads about this far to the side of a craft, in its own radii, and the craft below is as wide again.
-    private const float DownwashRadii = 3;
-    private const float DownwashAheadS = 2;
+    // A quick craft soon helps out a slow one that has too much, but not the other way round.
+    private const float QuickerBias = 1.1f;
+
     private readonly Grid _grid = config.Fleet.Grid;
     private readonly bool _sharesMaps = config.Fleet.Method.Fusion != FusionKind.None;
-    private readonly (Peer Peer, NodeSet Nodes, float NodesPerS)[] _others =
-    [
-        .. peers.All.Select(peer =>
-            (
-                peer,
-                NodesIn(config.Fleet.Grid, config.Airspace.SectorOf(peer.Settings)),
-                config.Airspace.NominalM2PerS(peer.Settings) / (float)Math.Pow(config.Fleet.Grid.SpacingM, 2)
-            )
-        ),
-    ];
+    private readonly Dictionary<byte, (NodeSet Nodes, float NodesPerS)> _shares = Divide(config.Airspace);
 
-    public NodeSet Own { get; } = NodesIn(config.Fleet.Grid, config.Airspace.SectorOf(config.Robot));
+    public NodeSet Own => _shares[config.Robot.Id].Nodes;
 
     public void RemoveTaken(NodeSet nodes, double nowS)
     {
@@ -49,29 +43,50 @@ internal sealed class Workshare(MissionConfig config, PeerTable peers, TransectE
     {
         (NodeSet Nodes, float BusyS)[] atWork =
         [
-            .. from other in _others
-            where _sharesMaps && peers.IsHeard(other.Peer, nowS) && IsAtWork(other.Peer, nowS)
-            select (other.Nodes, wanted.CountShared(other.Nodes) / other.NodesPerS),
+            .. from peer in peers.All
+            where _sharesMaps && peers.IsHeard(peer, nowS) && IsAtWork(peer, nowS)
+            let share = _shares[peer.Settings.Id]
+            select (share.Nodes, wanted.CountShared(share.Nodes) / share.NodesPerS),
         ];
         return (node, doneInS) =>
             Array.TrueForAll(atWork, other => !other.Nodes.Contains(node) || doneInS < other.BusyS);
     }
 
-    /// <summary>Where craft at other heights are and are about to be. Neither the upper nor the lower goes there if it can help it.</summary>
-    public IEnumerable<Corridor> Downwash(double nowS)
+    /// <summary>A craft of a shared level works in its sector first. Those with lanes get strips, as wide as each is quick.</summary>
+    private static Dictionary<byte, (NodeSet, float)> Divide(AirspaceLayout airspace)
     {
-        var radius = new CorridorRadius(default, DownwashRadii * (float)config.Fleet.Safety.CraftRadiusM, 0);
-        foreach (Peer peer in peers.All.Where(peer => peer.Settings.AltitudeM != config.Robot.AltitudeM))
+        Fleet fleet = airspace.Fleet;
+        Grid grid = fleet.Grid;
+        var m2PerS = fleet
+            .Robots.DistinctBy(robot => robot.AltitudeM)
+            .ToDictionary(robot => robot.AltitudeM, robot => Swath.NominalM2PerS(fleet, robot));
+        float Weight(RobotSettings robot) => MathF.Pow(m2PerS[robot.AltitudeM], QuickerBias);
+        var areas = fleet.Robots.ToDictionary(robot => robot.Id, airspace.SectorOf);
+        RobotSettings[] inLanes =
+        [
+            .. fleet
+                .Robots.Where(robot => !fleet.LevelPeersOf(robot).Any())
+                .OrderBy(robot => (robot.PadM.X, Weight(robot), robot.Id)),
+        ];
+        Sector rest = Sectors.Cells(fleet);
+        float widthM = rest.HighM.X - rest.LowM.X;
+        foreach (RobotSettings robot in inLanes)
         {
-            if (peer.Status.Has(StatusBits.Airborne) && peers.TryLocate(peer, nowS, out Vector3 peerM))
-            {
-                yield return new([peerM.AsVector2(), (peerM + (peer.VelocityMS * DownwashAheadS)).AsVector2()], radius);
-            }
+            (areas[robot.Id], rest) = rest.Cut(axis: 0, rest.LowM.X + (widthM * Weight(robot) / inLanes.Sum(Weight)));
         }
-    }
 
-    private static NodeSet NodesIn(Grid grid, Sector sector) =>
-        new(grid.NodeCount, grid.OpenNodes.Where(node => sector.Contains(grid.PositionM(node))));
+        return fleet.Robots.ToDictionary(
+            robot => robot.Id,
+            robot =>
+                (
+                    new NodeSet(
+                        grid.NodeCount,
+                        grid.OpenNodes.Where(node => areas[robot.Id].Contains(grid.PositionM(node)))
+                    ),
+                    m2PerS[robot.AltitudeM] / (float)Math.Pow(grid.SpacingM, 2)
+                )
+        );
+    }
 
     private bool IsAtWork(Peer peer, double nowS) =>
         peer.Status.Phase is FlightPhase.Arming or FlightPhase.Climbing || transects.TakenBy(peer, nowS).Length > 0;

@@ -18,23 +18,25 @@ internal sealed class FlightMachine(
     Px4Controls controls,
     PadCheck padCheck,
     Surveyor survey,
+    Navigator navigator,
     IEventOutput events
 )
 {
     private const float SinkAheadM = 1;
 
     private const double ClearingLimitS = 8;
-    private const float StoppedMS = 0.3f;
+
     private readonly Navigation _navigation = craft.Navigation;
     private readonly VehicleState _vehicle = craft.Vehicle;
     private readonly RobotSettings _robot = craft.Robot;
     private readonly ArmingSequence _arming = new(craft, controls);
     private readonly Authority _authority = new(craft);
-    private readonly Hazards _hazards = new(craft);
+    private readonly HazardMonitor _hazards = new(craft);
     private readonly DescentProfile _descent = new(craft);
-    private readonly Hover _hover = new(craft.Navigation);
+    private readonly Hover _hover = new(craft.Navigation, craft.Fleet.Safety);
     private (double AtS, double HeldS) _entered;
     private double _landAskedAtS;
+    private bool _isOnRoute;
 
     public FlightState State { get; private set; }
 
@@ -58,6 +60,17 @@ internal sealed class FlightMachine(
     public bool IsAtWork =>
         State is FlightState.Arming or (>= FlightState.Climbing and <= FlightState.Surveying) && !survey.MapIsComplete;
 
+    private Stage Stage =>
+        Phase switch
+        {
+            FlightPhase.Landing => Stage.Landing,
+            _ when _hover.IsOrdered => Stage.Held,
+            FlightPhase.Climbing => Stage.Climbing,
+            FlightPhase.Surveying => Stage.Surveying,
+            FlightPhase.Returning => Stage.Returning,
+            _ => Stage.Descending,
+        };
+
     private bool IsOnGround => Guidance.HasTouchedDown || _vehicle.Landed == LandedState.OnGround;
 
     // Written so that a height which is not a number gives PX4 the craft.
@@ -76,7 +89,7 @@ internal sealed class FlightMachine(
         _hazards.Begin(nowS);
         _hover.Begin(nowS);
         Guidance.BeginFlight();
-        padCheck.Begin(craft.Reservations.RoomAtM(_robot.PadM));
+        padCheck.Begin(craft.Traffic.Reservations.RoomAtM(_robot.PadM));
         Guidance.CameraYawDeg = padCheck.Calibration.Extrinsics.YawDeg;
         Enter(FlightState.Climbing, reason, nowS);
     }
@@ -93,7 +106,7 @@ internal sealed class FlightMachine(
         }
 
         return _hover.IsOrdered =
-            !InControl || (Phase != FlightPhase.Landing && _hazards.AllowHold(Progress(nowS), nowS));
+            !InControl || (Phase != FlightPhase.Landing && HazardTable.RuleFor(_hazards.Raised, Stage.Held) is null);
     }
 
     public bool TryResume()
@@ -128,16 +141,33 @@ internal sealed class FlightMachine(
                 Enter(FlightState.Descending, reason, nowS);
                 break;
             case FlightState.Surveying:
-                survey.TurnHome(nowS);
+                navigator.TurnHome(nowS);
                 Enter(FlightState.Returning, reason, nowS);
                 break;
         }
     }
 
+    /// <summary>The time that the battery must still cover to bring the craft home, besides its reserve.</summary>
+    public double TimeHomeS => _hazards.Battery.NeededS;
+
     public double TimeLeftS(double nowS) => _hazards.TimeLeftS(nowS);
+
+    /// <summary>The slow work, which is done just after a setpoint has left.</summary>
+    public void Plan(double nowS)
+    {
+        if (State == FlightState.Surveying)
+        {
+            survey.Plan(nowS);
+        }
+        else if (State == FlightState.Returning)
+        {
+            navigator.HeadHome(nowS);
+        }
+    }
 
     public void Tick(double nowS)
     {
+        navigator.Watch(Phase, nowS);
         switch (State)
         {
             case FlightState.Waiting or FlightState.Landed:
@@ -255,9 +285,10 @@ internal sealed class FlightMachine(
             return;
         }
 
-        if (_hazards.Assess(Progress(nowS), nowS) is { } hazard)
+        _hazards.Update(new(Stage, State == FlightState.CheckingPad, InStateS(nowS), _hover.OrderedS), nowS);
+        if (HazardTable.RuleFor(_hazards.Raised, Stage) is { } rule)
         {
-            Answer(hazard, nowS);
+            Answer(rule.Response, _hazards.Explain(rule), nowS);
         }
 
         if (!InControl)
@@ -267,7 +298,7 @@ internal sealed class FlightMachine(
 
         Aim aim = Goal(nowS);
         bool isSinking = State == FlightState.RequestingLand;
-        aim = isSinking ? aim : aim with { PointM = craft.Conformance.OutOfLevel(aim.PointM) };
+        aim = isSinking ? aim : aim with { PointM = craft.Traffic.Conformance.OutOfLevel(aim.PointM) };
         if (!Guidance.TryFlyTo(aim, DescentMS(), nowS) && !isSinking)
         {
             var reason = new Reason(ReasonCode.SetpointNotFinite, "a setpoint was not a number");
@@ -285,23 +316,23 @@ internal sealed class FlightMachine(
             _ => null,
         };
 
-    private void Answer(Hazard hazard, double nowS)
+    private void Answer(Response response, Reason reason, double nowS)
     {
-        if (hazard.Code != ReasonCode.TimeUp)
+        if (reason.Code != ReasonCode.TimeUp)
         {
-            events.Record(FlightEvent.Fault(hazard.Reason));
+            events.Record(FlightEvent.Fault(reason));
         }
 
-        switch (hazard.Response)
+        switch (response)
         {
             case Response.GoHome:
-                GoHome(hazard.Reason, nowS);
+                GoHome(reason, nowS);
                 break;
             case Response.LandHere:
-                LandHere(hazard.Reason, nowS);
+                LandHere(reason, nowS);
                 break;
             case Response.LetGo:
-                Enter(FlightState.HandedOver, hazard.Reason, nowS);
+                Enter(FlightState.HandedOver, reason, nowS);
                 break;
         }
     }
@@ -318,15 +349,11 @@ internal sealed class FlightMachine(
         }
 
         bool pauses = State != FlightState.RequestingLand && (_hover.IsOrdered || _hazards.CallsForPause(nowS));
-        _hover.Update(
-            wanted: pauses || State == FlightState.ClearingBelow,
-            laneM: State is FlightState.Surveying or FlightState.Returning ? _robot.AltitudeM : null,
-            nowS
-        );
+        _hover.Update(wanted: pauses || State == FlightState.ClearingBelow, nowS);
         if (_hover.IsActive)
         {
             survey.Pause(nowS);
-            return new(_hover.PointM);
+            return _hover.AimAlong(_isOnRoute ? navigator.Aim() : null, nowS);
         }
 
         return State switch
@@ -367,7 +394,7 @@ internal sealed class FlightMachine(
         Vector3 goalM = padCheck.Refusal is null ? padCheck.Sway(nowS) : _navigation.PositionM;
         if (padCheck.Refusal is { } refusal)
         {
-            Answer(new(Response.GoHome, refusal.Code, refusal.Text), nowS);
+            Answer(Response.GoHome, refusal, nowS);
         }
         else if (padCheck.Calibration.IsVerified)
         {
@@ -380,6 +407,7 @@ internal sealed class FlightMachine(
     private void BeginSurvey(double nowS)
     {
         Guidance.CameraYawDeg = padCheck.Calibration.Extrinsics.YawDeg;
+        navigator.Begin(padCheck.Calibration);
         survey.Begin(padCheck.Calibration, nowS);
         Enter(FlightState.Surveying, new(ReasonCode.InLane, "in its lane"), nowS);
     }
@@ -392,18 +420,18 @@ internal sealed class FlightMachine(
             GoHome(reason, nowS);
         }
 
-        return survey.Route.AimFrom(_navigation.PositionM, _navigation.VelocityMS);
+        return navigator.Aim();
     }
 
     private Aim Return(double nowS)
     {
-        if (craft.Airspace.MayDescend(_robot, survey.Route, _navigation.PositionM, _navigation.VelocityMS))
+        if (craft.Airspace.MayDescend(_robot, navigator.Route, _navigation.PositionM, _navigation.VelocityMS))
         {
             Enter(FlightState.Descending, new(ReasonCode.OverPad, "over its pad"), nowS);
             return new(_robot.AbovePadM);
         }
 
-        return survey.Route.AimFrom(_navigation.PositionM, _navigation.VelocityMS);
+        return navigator.Aim();
     }
 
     private Vector3 Descend(double nowS)
@@ -420,12 +448,12 @@ internal sealed class FlightMachine(
     }
 
     private bool MaySinkHere(double nowS) =>
-        InStateS(nowS) > ClearingLimitS
+        (InStateS(nowS) > ClearingLimitS && !_hover.IsBraking)
         || IsOnGround
         || _navigation.PositionM.Z < _descent.HandOverM
         || (
             InStateS(nowS) > 2 * PeerTable.StatusPeriodS
-            && _navigation.VelocityMS.AsVector2().Length() < StoppedMS
+            && _navigation.VelocityMS.AsVector2().Length() < Hover.StoppedMS
             && Guidance.IsClearBelow(nowS)
         );
 
@@ -457,8 +485,6 @@ internal sealed class FlightMachine(
         Enter(FlightState.HandedOver, cause, nowS);
     }
 
-    private FlightProgress Progress(double nowS) => new(Phase, InStateS(nowS), _hover.IsOrdered, _hover.OrderedS);
-
     /// <summary>An operator's hold stops the state's clock, and has a limit of its own.</summary>
     private double InStateS(double nowS) => nowS - _entered.AtS - (_hover.OrderedS - _entered.HeldS);
 
@@ -474,6 +500,12 @@ internal sealed class FlightMachine(
             events.Record(FlightEvent.Of(EventKind.Phase, reason.Code, reason.Text) with { Phase = state.Phase() });
         }
 
-        (State, Reason, _entered) = (state, reason, (nowS, _hover.OrderedS));
+        // A craft that is to land on the spot first brakes along the route that it was on.
+        _isOnRoute =
+            state is FlightState.Surveying or FlightState.Returning
+            || (_isOnRoute && state == FlightState.ClearingBelow);
+        State = state;
+        Reason = reason;
+        _entered = (nowS, _hover.OrderedS);
     }
 }

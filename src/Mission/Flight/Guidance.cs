@@ -16,8 +16,9 @@ internal sealed class Guidance(CraftState craft, Px4Controls controls)
     private const float Damping = 1.2f;
     private const float TurnRadS = 1.2f;
     private const float TurnAboveM = 0.3f;
-    private readonly Avoidance _avoidance = new(craft);
-    private readonly Geofence _fence = craft.Airspace.GeofenceOf(craft.Robot);
+    private readonly Threats _threats = new(craft.Traffic, craft.Navigation);
+    private readonly Avoidance _avoidance = new(craft.Traffic, craft.Navigation);
+    private readonly GeofenceGuard _geofence = new(craft.Airspace, craft.Robot);
     private readonly GroundGuard _ground = new(craft, new DescentProfile(craft));
     private float _yawRad;
 
@@ -35,7 +36,7 @@ internal sealed class Guidance(CraftState craft, Px4Controls controls)
 
     public void BeginFlight() => _ground.Begin();
 
-    public bool IsClearBelow(double nowS) => _avoidance.IsClearBelow(nowS);
+    public bool IsClearBelow(double nowS) => _threats.IsClearBelow(nowS);
 
     /// <summary>Streams "stay as you are", which PX4 needs before it will enter Offboard.</summary>
     public void Idle(double nowS)
@@ -49,7 +50,7 @@ internal sealed class Guidance(CraftState craft, Px4Controls controls)
     public bool TryFlyTo(Aim aim, float? descentMS, double nowS)
     {
         bool isComingDown = descentMS is not null;
-        _avoidance.IsComingDown = isComingDown;
+
         Navigation navigation = craft.Navigation;
         SafetySettings limits = craft.Fleet.Safety;
         GridAnchor anchor = navigation.Anchor!.Value;
@@ -67,19 +68,23 @@ internal sealed class Guidance(CraftState craft, Px4Controls controls)
             (float)
                 Math.Clamp(errorM.Z * GainPerS, -Math.Min(limits.ClimbMS, descentMS ?? limits.ClimbMS), limits.ClimbMS)
         );
-        wanted = _fence.Confine(navigation.PositionM, _avoidance.Filter(wanted, nowS), GainPerS / 2);
-        Vector3 change = wanted - SetpointMS;
-        float allowedChange = (float)limits.AccelerationMS2 * elapsedS;
+        float brakingMS2 = (float)limits.AccelerationMS2;
+        wanted = Confine(_avoidance.Filter(wanted, isComingDown, nowS), brakingMS2 / 2);
+        _ground.Watch(SetpointMS, isComingDown, nowS);
+
+        // The craft trails its setpoint. So one that is this far from its velocity gives it the allowed acceleration at once.
+        Vector3 fromMS = aim.IsBraking ? navigation.VelocityMS : SetpointMS;
+        float allowedMS = brakingMS2 * (aim.IsBraking ? Route.LagS : elapsedS);
+        Vector3 change = _ground.Limit(wanted) - fromMS;
+        change *= Math.Min(1, allowedMS / Math.Max(change.Length(), 1e-6f));
 
         // The fence is applied again, because it outranks smoothness. So does the ground.
-        SetpointMS = _fence.Confine(
-            navigation.PositionM,
-            SetpointMS + (change * Math.Min(1, allowedChange / Math.Max(change.Length(), 1e-6f))),
-            GainPerS
-        );
+        SetpointMS = Confine(fromMS + change, brakingMS2);
+        if (HasTouchedDown || !_ground.IsClear)
+        {
+            SetpointMS = _ground.Limit(SetpointMS);
+        }
 
-        _ground.Watch(SetpointMS, isComingDown, nowS);
-        SetpointMS = _ground.Limit(SetpointMS);
         TurnToFaceGrid(anchor, elapsedS);
         if (!controls.TrySendVelocity(anchor.VectorToNed(SetpointMS), _yawRad))
         {
@@ -89,6 +94,18 @@ internal sealed class Guidance(CraftState craft, Px4Controls controls)
 
         SentAtS = nowS;
         return true;
+    }
+
+    private Vector3 Confine(Vector3 wantedMS, float brakingMS2)
+    {
+        Vector3 confinedMS = _geofence.Limit(
+            wantedMS,
+            craft.Navigation.PositionM,
+            craft.Navigation.VelocityMS,
+            craft.Traffic.Budget.Used.SideM,
+            brakingMS2
+        );
+        return new(Limit(confinedMS.AsVector2(), (float)craft.Fleet.Safety.SpeedMS), confinedMS.Z);
     }
 
     /// <summary>Facing along the grid, either way, lines the image up with the nodes.</summary>

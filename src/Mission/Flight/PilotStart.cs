@@ -61,13 +61,13 @@ internal sealed class PilotStart(CraftState craft, Guidance guidance, IEventOutp
         // A pilot holds a place less well than a pad marks it.
         const float PilotsSlackM = 0.25f;
         Navigation navigation = craft.Navigation;
-        float ceilingM = craft.Airspace.GeofenceOf(craft.Robot).CeilingM;
+        float ceilingM = craft.Airspace.CeilingM(craft.Robot);
         if (!_clearedOnGround)
         {
             return "preflight had not passed when it was armed. Land and disarm it";
         }
 
-        if (navigation.Anchor is null || !craft.Px4.HasPosition(nowS) || craft.ExceedsErrorBudget(nowS))
+        if (navigation.Anchor is null || !craft.Px4.HasPosition(nowS) || craft.Traffic.Budget.IsExceeded(nowS))
         {
             return "its position is not known well enough";
         }

@@ -5,7 +5,8 @@ namespace OnboardConsensus.Mission.Geometry;
 
 /// <summary>What to steer for.</summary>
 /// <param name="SpeedMS">Null to stop there.</param>
-internal readonly record struct Aim(Vector3 PointM, float? SpeedMS = null);
+/// <param name="IsBraking">Whether the craft is to stop as soon as its acceleration limit allows.</param>
+internal readonly record struct Aim(Vector3 PointM, float? SpeedMS = null, bool IsBraking = false);
 
 /// <param name="SpeedMS">The camera's limit on the leg that ends here.</param>
 internal readonly record struct Waypoint(Vector2 AtM, float SpeedMS = float.PositiveInfinity);
@@ -16,8 +17,8 @@ internal sealed class Route
     /// <summary>How near a craft must be to a point to count as there.</summary>
     public const float ArrivedM = 0.2f;
 
-    // A craft under PX4's default gains trails the velocity that is wanted by this long.
-    private const float LagS = 0.55f;
+    /// <summary>A craft under PX4's default gains trails the velocity that is wanted by this long.</summary>
+    public const float LagS = 0.55f;
 
     // The craft steers for where it will be in this time. Any less than the lag, and it would weave.
     private const float LeadS = 0.8f;
@@ -62,11 +63,7 @@ internal sealed class Route
 
     public float EndAtM => _legs[^1].AtM;
 
-    public float RemainingM => EndAtM - FlownM;
-
     public bool IsOnLastLeg => _leg >= _legs.Count - 1;
-
-    public Vector3 EndM => new(_legs[^1].To.AtM, _heightM);
 
     /// <summary>The corners still to come, from a little behind the craft: at a sharp one it coasts on after it has turned.</summary>
     public Vector2[] AheadM =>
@@ -111,7 +108,7 @@ internal sealed class Route
     {
         if (_legs.Count == 1)
         {
-            return new(EndM);
+            return new(new Vector3(PointM(FlownM), _heightM));
         }
 
         float speedMS = velocityMS.AsVector2().Length();

@@ -9,6 +9,8 @@ internal readonly record struct Segment(Vector2 FromM, Vector2 ToM)
 
     public Vector2 Direction => Vector2.Normalize(ToM - FromM);
 
+    public Segment Reversed => new(ToM, FromM);
+
     public Vector2 LowM => Vector2.Min(FromM, ToM);
 
     public Vector2 HighM => Vector2.Max(FromM, ToM);

@@ -1,3 +1,5 @@
+using System.Numerics;
+using OnboardConsensus.Mission.Airspace;
 using OnboardConsensus.Mission.Settings;
 
 namespace OnboardConsensus.Mission.Safety;
@@ -8,36 +10,64 @@ internal sealed class BatteryWatch(CraftState craft)
     // The voltage sags as the motors start, so the drain is never averaged over less than this.
     private const double ShortestAverageS = 30;
 
-    // The way home is seldom flown straight or at full speed.
+    // Wind and other craft slow the way home.
     private const double DetourFactor = 1.5;
     private const double LandingAllowanceS = 15;
 
     private readonly SafetySettings _safety = craft.Fleet.Safety;
     private readonly DescentProfile _descent = new(craft);
+    private readonly WayHome _wayHome = new(craft.Airspace, craft.Robot);
+    private readonly Router _router = new(craft.Fleet.Grid, craft.Airspace.Geofence);
     private int? _percentAtTakeOff;
     private double _tookOffAtS;
+    private double _nextReckoningS;
 
-    public void Begin(double nowS) => (_percentAtTakeOff, _tookOffAtS) = (craft.Vehicle.BatteryPercent, nowS);
+    /// <summary>The time of the way home at its lane's height, if the craft hears nothing more.</summary>
+    public double WayHomeS { get; private set; }
 
-    /// <returns>The charge, if it is time to go home.</returns>
-    public double? LowPercent(double nowS)
+    /// <summary>What the charge must cover, besides the reserve.</summary>
+    public double NeededS => (DetourFactor * WayHomeS) + _descent.LongestS + LandingAllowanceS;
+
+    public double Percent { get; private set; }
+
+    public bool IsLow { get; private set; }
+
+    public void Begin(double nowS)
     {
-        if (craft.Vehicle.LastCharge is not var (reportedPercent, reportedAtS))
+        _percentAtTakeOff = craft.Vehicle.BatteryPercent;
+        _tookOffAtS = nowS;
+    }
+
+    public void Update(double nowS)
+    {
+        if (nowS >= _nextReckoningS)
         {
-            return null;
+            _nextReckoningS = nowS + 1;
+            WayHomeS = _wayHome.DurationS(PathHome());
         }
 
+        if (craft.Vehicle.LastCharge is not var (reportedPercent, reportedAtS))
+        {
+            return;
+        }
+
+        // A reading that has stopped coming is reckoned on.
         double unreportedS = Math.Max(0, nowS - reportedAtS - craft.Timeouts.ReportS);
         double usedPercent = (_percentAtTakeOff ?? reportedPercent) - reportedPercent;
         double measuredPerS = usedPercent / Math.Max(ShortestAverageS, nowS - unreportedS - _tookOffAtS);
         double drainPerS = Math.Max(100 / _safety.EnduranceS, measuredPerS);
-        double percent = reportedPercent - (drainPerS * unreportedS);
+        Percent = reportedPercent - (drainPerS * unreportedS);
+        IsLow = Percent <= _safety.BatteryReservePercent + (drainPerS * NeededS);
+    }
 
-        // Without an answer from the others of its level, it has only its reservation to go home by.
-        float wayM = craft.Airspace.WayHomeM(craft.Robot, craft.Navigation.PositionM);
-        wayM = craft.Reservations.LevelPeers.Length == 0 ? wayM : Math.Max(wayM, craft.Reservations.Held.LengthM);
-        double acrossS = DetourFactor * wayM / _safety.SpeedMS;
-        double homeS = acrossS + _descent.LongestS + LandingAllowanceS;
-        return percent <= _safety.BatteryReservePercent + (drainPerS * homeS) ? percent : null;
+    /// <summary>The shortest, if that needs no other craft's word. Otherwise the corridor that it holds.</summary>
+    private Vector2[] PathHome()
+    {
+        Reservations reservations = craft.Traffic.Reservations;
+        Vector2 hereM = craft.Navigation.PositionM.AsVector2();
+        Vector2[]? wayM = float.IsFinite(hereM.Length()) ? _wayHome.From(hereM, _router) : null;
+        return wayM is not null && reservations.IsFree(new([hereM, .. wayM], reservations.Held.Radius))
+            ? [hereM, .. wayM]
+            : [hereM, .. reservations.Held.PointsM];
     }
 }

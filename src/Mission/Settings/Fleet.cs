@@ -89,6 +89,9 @@ internal sealed record RobotSettings(
     public Vector3 AbovePadM => new(PadM, AltitudeM);
 }
 
+/// <summary>A polygon that craft stay inside, or outside.</summary>
+internal sealed record FencePolygon(Vector2[] CornersM, bool Includes);
+
 /// <summary>A fleet file, checked and with its defaults filled in.</summary>
 internal sealed record Fleet(
     Grid Grid,
@@ -105,6 +108,8 @@ internal sealed record Fleet(
     JsonObject InForce
 )
 {
+    public FencePolygon[] Fence { get; init; } = [];
+
     /// <summary>Covers what gives a node or a map entry its meaning. `onboard-agent config --json` prints both numbers.</summary>
     public FleetIdentity Identity =>
         new(

@@ -42,6 +42,9 @@ internal sealed class Airframe(Vector3 startM, float yawRad, SeededRandom random
     /// <summary>A steady push, as from wind, which the velocity loop takes some seconds to cancel.</summary>
     public Vector3 PushMS2 { get; set; }
 
+    /// <summary>The share of its weight that the rotors fail to carry, as under another craft.</summary>
+    public float ThrustLoss { get; set; }
+
     /// <summary>A gust too strong to fight, which carries the craft along.</summary>
     public Vector2? CarriedMS { get; set; }
 
@@ -108,7 +111,7 @@ internal sealed class Airframe(Vector3 startM, float yawRad, SeededRandom random
             - (_turbulenceMS2 * (stepS / TurbulenceLastsS));
 
         // Rotor drag, which also keeps the integrator from overshooting a hop.
-        return _thrustMS2 + _turbulenceMS2 + PushMS2 - (VelocityMS * 0.25f);
+        return _thrustMS2 + _turbulenceMS2 + PushMS2 + (Vector3.UnitZ * GravityMS2 * ThrustLoss) - (VelocityMS * 0.25f);
     }
 
     private void Tilt(float wantedYawRad, float stepS)

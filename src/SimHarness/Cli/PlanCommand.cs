@@ -60,18 +60,20 @@ internal static class PlanCommand
 
     private static void Print(Fleet fleet, MissionPlan plan, bool json)
     {
-        double batteryS = (fleet.Safety.EnduranceS * (1 - (fleet.Safety.BatteryReservePercent / 100))) - plan.HomeS;
-        double ShareWithin(double limitS) => plan.SortedS.Count(timeS => timeS <= limitS) / (double)plan.SortedS.Length;
+        double batteryS = fleet.Safety.EnduranceS * (1 - (fleet.Safety.BatteryReservePercent / 100));
+        static double ShareWithin(double[] timesS, double limitS) =>
+            timesS.Count(timeS => timeS <= limitS) / (double)timesS.Length;
+        (string What, double[] SortedS, double LimitS)[] limits =
+        [
+            ("duration_s", plan.SortedS, fleet.Mission.DurationS),
+            ("the battery, for the survey and the way home,", plan.SortedChargeS, batteryS),
+        ];
         string[] warnings =
         [
-            .. new (string What, double LimitS)[]
-            {
-                ("duration_s", fleet.Mission.DurationS),
-                ("the battery, after its reserve and the way home,", batteryS),
-            }
-                .Where(limit => MissionPlan.Quantile(plan.SortedS, 0.99) > limit.LimitS)
+            .. limits
+                .Where(limit => MissionPlan.Quantile(limit.SortedS, 0.99) > limit.LimitS)
                 .Select(limit =>
-                    $"{limit.What} allows {limit.LimitS:0} s, in which {Math.Floor(100 * ShareWithin(limit.LimitS))}% of missions succeed."
+                    $"{limit.What} allows {limit.LimitS:0} s, in which {Math.Floor(100 * ShareWithin(limit.SortedS, limit.LimitS))}% of missions succeed."
                 ),
             .. fleet
                 .Robots.Select(robot =>
@@ -102,7 +104,7 @@ internal static class PlanCommand
                 );
             }
 
-            line["success_in_duration"] = CommandLine.Rounded(ShareWithin(fleet.Mission.DurationS));
+            line["success_in_duration"] = CommandLine.Rounded(ShareWithin(plan.SortedS, fleet.Mission.DurationS));
             line["warnings"] = warnings.Select(text => (JsonNode)text).ToJsonArray();
             CommandLine.PrintJson(line);
             return;

@@ -20,6 +20,13 @@ internal sealed record MissionPlan(double[] SortedS, double[]? SortedSteps, doub
 {
     private const double CalibrationFlightS = 240;
 
+    /// <summary>For each trial, the time in the air that the battery must cover above its reserve.</summary>
+    public double[] SortedChargeS
+    {
+        get => field ?? [.. SortedS.Select(surveyS => surveyS + HomeS)];
+        init;
+    }
+
     /// <summary>Fewer on a large grid, where each takes long.</summary>
     public static int DefaultTrials(Fleet fleet) =>
         fleet.Method.Walk == WalkKind.Uniform
@@ -42,9 +49,8 @@ internal sealed record MissionPlan(double[] SortedS, double[]? SortedSteps, doub
     {
         var airspace = new AirspaceLayout(fleet);
         double homeS =
-            fleet.Robots.Max(robot =>
-                (airspace.LongestWayHomeM(robot) / fleet.Safety.SpeedMS) + DescentProfile.ExpectedS(fleet, robot)
-            ) + 10;
+            fleet.Robots.Max(robot => new WayHome(airspace, robot).LongestS() + DescentProfile.ExpectedS(fleet, robot))
+            + 10;
         // These flights measure how long the survey needs. The plan then holds that against the real battery.
         FlightOptions Flight(double durationS, int trial) =>
             new(
@@ -65,19 +71,18 @@ internal sealed record MissionPlan(double[] SortedS, double[]? SortedSteps, doub
         if (fleet.Method.Walk == WalkKind.Informed)
         {
             double limitS = 600 + (10 * fleet.Grid.NodeCount * (1 + (fleet.Grid.SpacingM / fleet.Safety.SpeedMS)));
-            return new(
-                [
-                    .. Enumerable
-                        .Range(0, trials)
-                        .AsParallel()
-                        .WithDegreeOfParallelism(Math.Min(threads, 512))
-                        .Select(trial => TimeToFinishS(Flight(limitS, trial), onTrialsDone))
-                        .Order(),
-                ],
-                null,
-                null,
-                homeS
-            );
+            (double SurveyS, double ChargeS)[] flights =
+            [
+                .. Enumerable
+                    .Range(0, trials)
+                    .AsParallel()
+                    .WithDegreeOfParallelism(Math.Min(threads, 512))
+                    .Select(trial => Measure(Flight(limitS, trial), onTrialsDone)),
+            ];
+            return new([.. flights.Select(each => each.SurveyS).Order()], null, null, homeS)
+            {
+                SortedChargeS = [.. flights.Select(each => each.ChargeS).Order()],
+            };
         }
 
         (double firstNodeS, double stepS) = TimeSteps(Flight(CalibrationFlightS + (2 * homeS), 0));
@@ -122,19 +127,27 @@ internal sealed record MissionPlan(double[] SortedS, double[]? SortedSteps, doub
     public static double Quantile(double[] sorted, double share) =>
         sorted[Math.Max(0, (int)Math.Ceiling(share * sorted.Length) - 1)];
 
-    private static double TimeToFinishS(FlightOptions flight, Action<int>? onDone)
+    /// <summary>The charge goes by what the agents themselves reckon for the way home, from wherever they are.</summary>
+    private static (double SurveyS, double ChargeS) Measure(FlightOptions flight, Action<int>? onDone)
     {
         using var rig = new VirtualRig(flight);
-        double surveyedS = 0;
+        double surveyS = 0;
+        double chargeS = 0;
         FlightResult result = new FlightDirector(flight, rig).Fly(director =>
-            surveyedS = director.Views.Any(view => view.Phase == FlightPhase.Surveying)
-                ? director.ElapsedS ?? 0
-                : surveyedS
-        );
+        {
+            foreach (VirtualAgent agent in rig.Agents.Where(agent => agent.Core.Flight.Phase == FlightPhase.Surveying))
+            {
+                surveyS = director.ElapsedS ?? 0;
+                chargeS = Math.Max(chargeS, surveyS + agent.Core.Flight.TimeHomeS);
+            }
+        });
         onDone?.Invoke(1);
-        return result.Problem is { } problem ? throw new InputException(problem)
-            : result.Converged ? surveyedS
-            : double.PositiveInfinity;
+        if (result.Problem is { } problem)
+        {
+            throw new InputException(problem);
+        }
+
+        return result.Converged ? (surveyS, chargeS) : (double.PositiveInfinity, double.PositiveInfinity);
     }
 
     /// <summary>From one virtual flight: the time to the first node, and the mean time of a step, stays included.</summary>

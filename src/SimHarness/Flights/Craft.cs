@@ -1,4 +1,5 @@
 using System.Numerics;
+using OnboardConsensus.Mission.Airspace;
 using OnboardConsensus.Mission.Camera;
 using OnboardConsensus.Mission.Geometry;
 using OnboardConsensus.Mission.Settings;
@@ -103,6 +104,9 @@ internal abstract class Craft : IDisposable
     /// <summary>Where it really stood before the flight.</summary>
     public Vector3 StandM { get; }
 
+    /// <summary>The air that other craft blow onto its rotors. Only the simulated airframe is moved by it.</summary>
+    public float InflowMS { get; private set; }
+
     public CameraCondition Camera { get; set; }
 
     /// <summary>Takes the bytes that reach the agent.</summary>
@@ -150,6 +154,31 @@ internal abstract class Craft : IDisposable
             if (_creeps.RemoveAll(creep => creep.HasSnapped) > 0)
             {
                 Jump(byNedM: default);
+            }
+        }
+    }
+
+    /// <summary>Takes the mean of each jet from above over the four rotors.</summary>
+    public void FeelDownwash(IReadOnlyList<Craft> fleet)
+    {
+        var jet = new Downwash((float)Fleet.Safety.CraftRadiusM);
+        InflowMS = 0;
+        foreach (Craft other in fleet)
+        {
+            Vector3 apartM = other.Truth.PositionM - Truth.PositionM;
+            if (apartM.Z > 0 && other.Truth is { Armed: true, HeightM: > 0.1f } && Truth.HeightM > 0.02f)
+            {
+                Vector2 RotorM(int rotor) =>
+                    Vector2.Transform(
+                        Vector2.UnitX * jet.MotorDistanceM / 2,
+                        Matrix3x2.CreateRotation((rotor + 0.5f) * MathF.PI / 2)
+                    );
+                float meanMS = Enumerable
+                    .Range(0, 4)
+                    .Average(rotor => jet.SpeedMS(apartM.Z, Vector2.Distance(apartM.AsVector2(), RotorM(rotor))));
+
+                // Jets add their momentum, not their speed.
+                InflowMS = float.Hypot(InflowMS, meanMS);
             }
         }
     }

@@ -45,12 +45,11 @@ internal sealed class FlightDirector(FlightOptions options, IFleetRig rig)
     public FlightResult Fly(Action<FlightDirector>? afterStep = null, CancellationToken stopping = default)
     {
         string? problem = AwaitStart(afterStep, stopping);
+        var airspace = new AirspaceLayout(_fleet);
         double limitS =
             _fleet.Mission.DurationS
             + 240
-            + _fleet.Robots.Max(robot =>
-                (3 * new AirspaceLayout(_fleet).LongestWayHomeM(robot) / _fleet.Safety.SpeedMS) + (6 * robot.AltitudeM)
-            );
+            + _fleet.Robots.Max(robot => (6 * new WayHome(airspace, robot).LongestS()) + (6 * robot.AltitudeM));
         for (
             double? restingSinceS = null;
             problem is null && !stopping.IsCancellationRequested && (options.WaitsForStart || ElapsedS < limitS);

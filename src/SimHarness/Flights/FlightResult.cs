@@ -58,6 +58,7 @@ internal sealed record FlightResult(
             ["commanded_fence_exit"] = Safety.CommandedFenceExit,
             ["outside_fence_m"] = CommandLine.Rounded(Safety.OutsideFenceM),
             ["in_keep_out_m"] = CommandLine.Rounded(Safety.InKeepOutM),
+            ["in_downwash_s"] = CommandLine.Rounded(Safety.InDownwashS),
             ["touchdown_m_s"] = CommandLine.Rounded(Safety.TouchdownMS),
             ["agent_touchdown_m_s"] = CommandLine.Rounded(Safety.AgentTouchdownMS),
             ["ground_push_s"] = CommandLine.Rounded(Safety.GroundPushS),

@@ -18,11 +18,13 @@ internal sealed class Referee(Fleet fleet, World world)
     private readonly double _fenceToleranceM = 0.1 + (5 * Math.Max(world.DriftM, world.HeightDriftM));
     private readonly double[] _misledUntilS = new double[fleet.Robots.Count];
     private readonly double[] _excusedUntilS = new double[fleet.Robots.Count];
-    private readonly Geofence[] _fences = [.. fleet.Robots.Select(new AirspaceLayout(fleet).GeofenceOf)];
+    private readonly AirspaceLayout _airspace = new(fleet);
     private readonly CraftTruth?[] _before = new CraftTruth?[fleet.Robots.Count];
     private readonly bool[] _leftOffboard = new bool[fleet.Robots.Count];
     private readonly GroundReferee[] _grounds = [.. fleet.Robots.Select(_ => new GroundReferee())];
     private readonly double[] _carriedUntilS = new double[fleet.Robots.Count];
+    private readonly double[] _inDownwashS = new double[fleet.Robots.Count];
+    private double _watchedAtS;
     private int _returnsToOffboard;
     private bool _seesSetpoints = true;
 
@@ -65,6 +67,9 @@ internal sealed class Referee(Fleet fleet, World world)
     /// <summary>The same for craft that their agents flew, leaving out gusts and errors that PX4 did not know of.</summary>
     public double AgentInKeepOutM { get; private set; }
 
+    /// <summary>The longest that one agent-flown craft spent in another's downwash, in all.</summary>
+    public double InDownwashS => _inDownwashS.Max();
+
     /// <summary>How often an agent took a craft back, or changed a mode that someone else had chosen.</summary>
     public int Fights => _returnsToOffboard + _before.Sum(truth => truth?.Overrulings ?? 0);
 
@@ -72,6 +77,8 @@ internal sealed class Referee(Fleet fleet, World world)
 
     public void Watch(IReadOnlyList<Craft> crafts, double nowS)
     {
+        double elapsedS = nowS - _watchedAtS;
+        _watchedAtS = nowS;
         for (int index = 0; index < crafts.Count; index++)
         {
             CraftTruth truth = crafts[index].Truth;
@@ -84,11 +91,16 @@ internal sealed class Referee(Fleet fleet, World world)
                 _misledUntilS[index],
                 isBlownThrough ? nowS + RecoveryS : _excusedUntilS[index]
             );
+            if (truth.FlownByAgent && crafts[index].InflowMS > Downwash.HarmlessMS)
+            {
+                _inDownwashS[index] += elapsedS;
+            }
+
             WatchAuthority(index, truth);
             WatchKeepOut(index, truth, nowS);
             _grounds[index].Watch(truth, nowS);
             _seesSetpoints &= crafts[index].DirectAddress is null;
-            WatchFence(_fences[index], truth, truth.PositionM - (Vector3.UnitZ * crafts[index].StandM.Z));
+            WatchFence(fleet.Robots[index], truth, truth.PositionM - (Vector3.UnitZ * crafts[index].StandM.Z));
             for (int other = 0; other < index; other++)
             {
                 WatchPair(
@@ -112,15 +124,12 @@ internal sealed class Referee(Fleet fleet, World world)
         _before[index] = truth;
     }
 
-    private void WatchFence(Geofence fence, CraftTruth truth, Vector3 positionM)
+    private void WatchFence(RobotSettings robot, CraftTruth truth, Vector3 positionM)
     {
-        Vector3 outsideM =
-            positionM
-            - Vector3.Clamp(
-                positionM,
-                new Vector3(fence.LowM, float.MinValue),
-                new Vector3(fence.HighM, fence.CeilingM)
-            );
+        var outsideM = new Vector3(
+            -LongestWayBackM(positionM.AsVector2(), includes: true),
+            Math.Max(0, positionM.Z - _airspace.CeilingM(robot))
+        );
         OutsideFenceM = Math.Max(OutsideFenceM, truth.Armed ? outsideM.Length() : 0);
         CommandedFenceExit |=
             outsideM.Length() > _fenceToleranceM + truth.UnreportedErrorM
@@ -139,7 +148,7 @@ internal sealed class Referee(Fleet fleet, World world)
             _carriedUntilS[index] = nowS + RecoveryS;
         }
 
-        double depthM = truth.Armed ? DepthInKeepOutM(truth.PositionM.AsVector2()) : 0;
+        double depthM = truth.Armed ? LongestWayBackM(truth.PositionM.AsVector2(), includes: false).Length() : 0;
         InKeepOutM = Math.Max(InKeepOutM ?? 0, depthM);
         if (truth.FlownByAgent && nowS >= Math.Max(_misledUntilS[index], _carriedUntilS[index]))
         {
@@ -147,22 +156,11 @@ internal sealed class Referee(Fleet fleet, World world)
         }
     }
 
-    /// <summary>From a point in a closed cell to the nearest open one, or to the edge of the grid.</summary>
-    private float DepthInKeepOutM(Vector2 pointM)
-    {
-        Grid grid = fleet.Grid;
-        if (grid.CellOf(pointM) is not { } cell || grid.Open.Contains(cell))
-        {
-            return 0;
-        }
-
-        var halfM = new Vector2((float)grid.SpacingM / 2);
-        Vector2 toEdgeM = Vector2.Min(pointM, grid.ExtentM - pointM) + halfM;
-        float toOpenM = grid.OpenNodes.Min(node =>
-            Vector2.Max(Vector2.Abs(pointM - grid.PositionM(node)) - halfM, Vector2.Zero).Length()
-        );
-        return Math.Min(toOpenM, Math.Min(toEdgeM.X, toEdgeM.Y));
-    }
+    private Vector2 LongestWayBackM(Vector2 pointM, bool includes) =>
+        _airspace
+            .Geofence.Zones.Where(zone => zone.Includes == includes)
+            .Select(zone => zone.WayBackM(pointM))
+            .MaxBy(wayM => wayM.Length());
 
     private void WatchPair(CraftTruth first, CraftTruth second, bool isMisled)
     {

@@ -28,7 +28,7 @@ internal sealed class SimulatedCraft : Craft
         (Fleet fleet, double speed) = (options.Fleet, options.Speed);
         Vector2 slope = Frame.VectorToNed(Vector3.UnitX * (float)World.Slope).AsVector2();
         var driftM = new Vector3((float)World.DriftM, (float)World.DriftM, (float)World.HeightDriftM);
-        _fence = new AirspaceLayout(fleet).GeofenceOf(robot);
+        _fence = new Geofence(fleet);
         Px4 = new SimulatedPx4(
             robot.Id,
             new Airframe(StartNedM, StartYawRad, Random) { Slope = slope },
@@ -65,6 +65,9 @@ internal sealed class SimulatedCraft : Craft
             ? 0
             : Math.Min(WorstAccuracyLossM, Px4.SourceFault.ReportedSdM + (AccuracyLossMS * stepS));
         Px4.SourceFault = (CreptM + (_lossSds.GetValueOrDefault() * lostM), lostM);
+
+        // By momentum theory, rotors at constant power lose this share of their thrust.
+        Px4.Airframe.ThrustLoss = InflowMS / (3 * Downwash.HoverMS);
         Px4.Step(stepS);
         (Airframe airframe, SimulatedCommander commander) = (Px4.Airframe, Px4.Commander);
         bool powered = commander.Armed && !commander.Killed;
@@ -82,7 +85,7 @@ internal sealed class SimulatedCraft : Craft
         {
             IsCarried = airframe.CarriedMS is not null,
         };
-        airframe.CarriedMS = _fence.Contains(Truth.PositionM) ? airframe.CarriedMS : null;
+        airframe.CarriedMS = _fence.Encloses(Truth.PositionM.AsVector2()) ? airframe.CarriedMS : null;
     }
 
     public override void Suffer(FaultKind fault, bool active, int targetNode)

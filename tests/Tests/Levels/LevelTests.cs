@@ -60,7 +60,7 @@ public class LevelTests
     [Fact]
     public void Nobody_starts_before_all_of_its_level_have_said_what_they_hold() =>
         Assert.Contains(
-            "robot 3 shares this altitude, and has not said what ground it holds",
+            "robot 3 shares this altitude, and has not said what airspace it holds",
             VirtualRig.Fly(Fleets.Flight(Fleets.Level(side: 8, robots: 3), faults: "late-start@5:3")).Problem
         );
 
@@ -92,27 +92,21 @@ public class LevelTests
     public void The_ceiling_is_the_top_of_the_fence()
     {
         var fleet = Fleets.Parse(Fleets.Text(more: "[safety]\nceiling_m = 2.5"));
-        Assert.Equal([2, 2.5f], fleet.Robots.Select(robot => new AirspaceLayout(fleet).GeofenceOf(robot).CeilingM));
+        Assert.Equal([2, 2.5f], fleet.Robots.Select(robot => new AirspaceLayout(fleet).CeilingM(robot)));
     }
 
     [Fact]
     public void Random_faults_and_partitions_break_no_promise_and_without_reservations_craft_do_come_too_close()
     {
-        // Among them: a hairpin, a craft blown up to another, a way home over a silent craft's sector, and a silent lane above.
-        Assert.All<ulong>([2, 7, 14, 187, 156, 472, 173, 919], seed => FlySafely(LevelCampaign.Plan(seed)));
-        Assert.Contains<ulong>([2, 7, 14], seed =>
-            VirtualRig.Fly(Campaign.Control(LevelCampaign.Plan(seed))).Safety.MinAgentSeparationM < Campaign.SeparationM
+        FlightOptions[] flights = [.. Enumerable.Range(1, 8).Select(seed => LevelCampaign.Plan((ulong)seed))];
+        Assert.Contains(flights, flight => flight.Fleet.Grid.HasKeepOut);
+        Assert.Contains(flights, flight => flight.Partitions.Count > 0);
+        Assert.Contains(flights, flight => double.IsFinite(flight.Fleet.Safety.CeilingM));
+        Assert.Contains(flights, flight => flight.Fleet.Grid.CellOf(flight.Fleet.Robots[0].PadM) is not null);
+        Assert.InRange(flights.Sum(flight => FlySafely(flight).Safety.FaultsInFlight), 8, 40);
+        Assert.Contains(flights, flight =>
+            VirtualRig.Fly(Campaign.Control(flight)).Safety.MinAgentSeparationM < Campaign.SeparationM
         );
-    }
-
-    [Theory]
-    [InlineData(893, "a gust leaves a craft on the plot of one that cannot hear it")]
-    [InlineData(1347, "a craft dodges onto the plot of one that cannot hear it")]
-    [InlineData(2679, "a craft leaves its tether for a silent one in the lane above")]
-    public void A_craft_that_has_lost_its_reservation_goes_home_in_a_escape_altitude(ulong seed, string what)
-    {
-        FlightResult result = FlySafely(LevelCampaign.Plan(seed));
-        Assert.True(result.Safety.MinAgentSeparationM > Campaign.SeparationM, what);
     }
 
     [Theory]

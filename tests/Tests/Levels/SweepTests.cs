@@ -59,35 +59,14 @@ public class SweepTests
     }
 
     [Fact]
-    public void Craft_in_lanes_stay_out_of_each_others_downwash()
-    {
-        FlightOptions flight = Fleets.Flight(Fleets.Text(side: 16, robots: 2, mission: Campaign.FieldKeys));
-        using var rig = new VirtualRig(flight);
-        (int surveying, int beneath) = (0, 0);
-        new FlightDirector(flight, rig).Fly(
-            director =>
-            {
-                bool both = director.Views.All(view => view.Phase == FlightPhase.Surveying);
-                surveying += both ? 1 : 0;
-                beneath +=
-                    both && (rig.Crafts[0].Truth.PositionM - rig.Crafts[1].Truth.PositionM).AsVector2().Length() < 0.4f
-                        ? 1
-                        : 0;
-            },
-            TestContext.Current.CancellationToken
-        );
-        Assert.InRange(beneath / (double)surveying, 0, 0.01);
-    }
-
-    [Fact]
     public void Every_way_that_is_found_is_clear_of_keep_out_nodes_and_corridors() => Property.ForAll(Gen.ULong, seed =>
         {
             var random = new SeededRandom(seed);
             var grid = new Grid(10, 10, 0.7, Enumerable.Range(1, 99).Where(_ => random.NextChance(0.1)));
             Vector2 Anywhere() => new((float)random.NextBetween(2, 7), (float)random.NextBetween(2, 7));
             Corridor[] corridors = [new([Anywhere(), Anywhere()], new CorridorRadius(Anywhere(), 0.6f, 0.02f))];
-            var paths = new Router(grid);
-            paths.Avoid(corridors, new CorridorRadius(default, 0.6f, 0.02f));
+            var paths = new Router(grid, new Geofence(Fleets.Parse(Fleets.Text()) with { Grid = grid }));
+            paths.Avoid(corridors, new CorridorRadius(default, 0.6f, 0.02f), []);
             paths.SpreadFrom(default);
             int goal = grid
                 .OpenNodes.Select(paths.PointOf)

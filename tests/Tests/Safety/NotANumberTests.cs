@@ -72,7 +72,8 @@ public class NotANumberTests
         SimulatedCommander px4 = trial.Craft().Px4.Commander;
         px4.SetpointReceived += () => Assert.True(float.IsFinite(px4.SetpointMS.Length()));
         trial.Command(CommandKind.Start);
-        trial.Reach(FlightPhase.Surveying).Until(() => trial.Phase() == FlightPhase.Landed, 20);
+        trial.Reach(FlightPhase.Surveying).Command(CommandKind.Land);
+        trial.Until(() => trial.Phase() == FlightPhase.Landed, 20);
         Assert.Contains(trial.Events(EventKind.Fault), each => each.Has(ReasonCode.SetpointNotFinite));
     }
 
@@ -123,6 +124,6 @@ public class NotANumberTests
 
     private sealed class BrokenAirspace(Fleet fleet) : AirspaceLayout(fleet)
     {
-        public override Route RouteOut(RobotSettings robot, int node) => RouteThrough(robot, [new Vector2(NaN)]);
+        public override Vector3 DescentGoalM(RobotSettings robot, Vector3 positionM) => new(NaN);
     }
 }

@@ -1,5 +1,8 @@
 using System.Numerics;
+using OnboardConsensus.Mission.Airspace;
+using OnboardConsensus.Mission.Flight;
 using OnboardConsensus.Mission.Ports;
+using OnboardConsensus.Protocol.Peers;
 using OnboardConsensus.Sim;
 using OnboardConsensus.Sim.Camera;
 using OnboardConsensus.Sim.Flights;
@@ -14,8 +17,28 @@ public class WrongWorldTests
     private static readonly string WithoutPads = WithPads.Replace("on_pads = true", "");
 
     [Fact]
-    public void A_craft_that_has_not_seen_its_pad_marker_yet_does_not_sway_out_of_the_real_fence() =>
-        Assert.Equal(0, VirtualRig.Fly(WorldCampaign.Plan(7846)).Safety.OutsideFenceM);
+    public void A_craft_that_cannot_see_its_pad_marker_does_not_sway_out_of_the_real_fence()
+    {
+        // It stands 0.2 m from the fence, and its marker is out of view.
+        FlightOptions flight = Fleets.Flight(WithPads) with
+        {
+            World = new()
+            {
+                OffPadM = new() { [1] = new(-0.8f, 0) },
+                Camera = new(FovDeg: 30),
+            },
+        };
+        using var trial = new Trial(flight);
+        trial.Command(CommandKind.Start);
+        trial.Until(() => trial.Agent().Core.Flight.State == FlightState.CheckingPad);
+        float fenceM = new Geofence(flight.Fleet).LowM.X;
+        trial.Until(
+            () => trial.Phase() == FlightPhase.Landed,
+            eachStep: () => Assert.InRange(trial.Craft().Truth.PositionM.X - fenceM, 0, 0.45f)
+        );
+
+        Assert.Contains("was not seen", trial.Agent().Core.Flight.Reason.Text);
+    }
 
     [Theory]
     [InlineData("heading_error_deg = 5", "heading measures 5")]

@@ -1,4 +1,5 @@
 using System.Numerics;
+using OnboardConsensus.Mission.Airspace;
 using OnboardConsensus.Mission.Geometry;
 using OnboardConsensus.Mission.Peers;
 using OnboardConsensus.Mission.Ports;
@@ -24,7 +25,7 @@ internal static class FleetChecks
         PositionErrorBound errorBound = craft.Navigation.ErrorBound;
         if (
             craft.Vehicle is not { Estimator: { } estimator, EstimateIsLost: false }
-            || errorBound.FitsIn(craft.Config.ErrorBudget)
+            || errorBound.FitsIn(craft.Traffic.Budget.Limit)
         )
         {
             return null;
@@ -43,6 +44,48 @@ internal static class FleetChecks
                 string.Join(' ', conflicts.Select(each => each.Remedy).Distinct())
             )
             : Fail("lanes", $"{accuracy}, which no lane has room for", "Check the position source.");
+    }
+
+    /// <returns>Null unless the craft shares its level, and has nowhere to leave it for at the accuracy that PX4 reports.</returns>
+    public static CheckResult? EscapeAltitude(CraftState craft)
+    {
+        PositionErrorBound errorBound = craft.Traffic.Budget.Used;
+        Clearances clearances = craft.Airspace.Clearances;
+        return
+            craft.Fleet.LevelPeersOf(craft.Robot).Any() && clearances.EscapeAltitudeM(craft.Robot, errorBound) is null
+            ? Warn(
+                "lanes",
+                "this level has no escape altitude, so only the radio protects a craft that is blown into another's corridor",
+                $"Leave a free lane {clearances.LaneGapM(errorBound):0.00} m above or below it, within ceiling_m and fence_margin_m."
+            )
+            : null;
+    }
+
+    /// <summary>Only for craft that may fly right under one another. The others keep out of each other's downwash.</summary>
+    public static CheckResult[] Downwash(CraftState craft)
+    {
+        const string Name = "downwash";
+        float gapM = craft
+            .Fleet.Robots.Where(other => other.Id != craft.Robot.Id)
+            .Select(other => Math.Abs(other.AltitudeM - craft.Robot.AltitudeM))
+            .DefaultIfEmpty()
+            .Min();
+        if (craft.Fleet.MayShareLevels || gapM == 0)
+        {
+            return [];
+        }
+
+        float neededM = craft.Airspace.Clearances.DownwashGapM(craft.Traffic.Budget.Used);
+        return
+        [
+            gapM < neededM - 1e-3f
+                ? Warn(
+                    Name,
+                    $"a craft that flies under another is pushed down by its downwash, and lanes {gapM:0.00} m apart have no room for that",
+                    $"Set altitude_m at least {neededM:0.00} m apart."
+                )
+                : Pass(Name, $"a lane gap of {neededM:0.00} m has room for it"),
+        ];
     }
 
     public static CheckResult Peers(CraftState craft, double nowS)
@@ -94,18 +137,18 @@ internal static class FleetChecks
             );
         }
 
-        if (Array.Find(craft.Reservations.LevelPeers, peer => peer.Said is null) is { } unheard)
+        if (Array.Find(craft.Traffic.Reservations.LevelPeers, peer => peer.Said is null) is { } unheard)
         {
             return Fail(
                 Name,
-                $"robot {unheard.Settings.Id} shares this altitude, and has not said what ground it holds{rejected}",
+                $"robot {unheard.Settings.Id} shares this altitude, and has not said what airspace it holds{rejected}",
                 "Switch it on and check the network, or take it out of every craft's fleet file."
             );
         }
 
-        if (craft.Reservations.LevelPeers.Length > 0 && !craft.Conformance.ErrorBound.FitsIn(craft.ErrorBudget))
+        if (craft.Traffic.Budget.OutgrowsCorridor)
         {
-            return Fail(Name, "another craft holds ground too near this pad", "Wait until it has flown on.");
+            return Fail(Name, "another craft holds airspace too near this pad", "Wait until it has flown on.");
         }
 
         if (host?.Mesh.Offline is { } offline)

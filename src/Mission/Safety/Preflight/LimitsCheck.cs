@@ -31,9 +31,9 @@ internal sealed class LimitsCheck(CraftState craft)
         const int Off = 0,
             WarnsOnly = 1;
         double action = Parameters.GetValueOrDefault(GeofenceAction, double.NaN);
-        PositionErrorBound errorBound = craft.Conformance.ErrorBound;
+        PositionErrorBound errorBound = craft.Traffic.Budget.Used;
         float? spareLaneM =
-            craft.Reservations.LevelPeers.Length == 0
+            craft.Traffic.Reservations.LevelPeers.Length == 0
                 ? null
                 : craft.Airspace.Clearances.EscapeAltitudeM(craft.Robot, errorBound);
         (string Parameter, string Way, double NeededM)[] sides =

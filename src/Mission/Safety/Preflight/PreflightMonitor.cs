@@ -34,7 +34,8 @@ internal sealed class PreflightMonitor(CraftState craft, IEventOutput events)
             CameraChecks.Frames(craft, nowS),
             _lanesAsFiled.Level == CheckLevel.Fail
                 ? _lanesAsFiled
-                : FleetChecks.LanesAsMeasured(craft) ?? _lanesAsFiled,
+                : FleetChecks.LanesAsMeasured(craft) ?? FleetChecks.EscapeAltitude(craft) ?? _lanesAsFiled,
+            .. FleetChecks.Downwash(craft),
             .. _layout,
             FleetChecks.Peers(craft, nowS),
             FleetChecks.Disk(craft, nowS),

@@ -14,6 +14,7 @@ internal sealed class PacedWorld(List<Craft> crafts, List<AgentCable> cables, do
     /// <summary>Lets about a twentieth of a simulated second pass.</summary>
     public void Advance()
     {
+        crafts.ForEach(craft => craft.FeelDownwash(crafts));
         double untilS = NowS + InputBatch.TickS;
         while (NowS < untilS)
         {

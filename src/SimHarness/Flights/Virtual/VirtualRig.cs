@@ -55,6 +55,11 @@ internal sealed class VirtualRig : IFleetRig
 
     public void Advance()
     {
+        foreach (Craft craft in Crafts)
+        {
+            craft.FeelDownwash(Crafts);
+        }
+
         for (int step = 1; step <= StepsPerTick; step++)
         {
             _steps++;
