@@ -43,7 +43,7 @@ internal class AirspaceLayout(Fleet fleet)
     public Vector2 OntoGrid(Vector2 pointM) => Vector2.Clamp(pointM, Vector2.Zero, fleet.Grid.ExtentM);
 
     /// <summary>Whether a point is on the approach, or nearer to it than to the grid.</summary>
-    public bool IsByApproach(RobotSettings robot, Vector2 pointM) =>
+    public virtual bool IsByApproach(RobotSettings robot, Vector2 pointM) =>
         ApproachOf(robot).DistanceM(pointM) < Math.Max(0.02f, Vector2.Distance(pointM, OntoGrid(pointM)));
 
     /// <summary>The pads over which other craft climb and descend through this height.</summary>

@@ -2,6 +2,7 @@ using System.Numerics;
 using System.Text.Json.Nodes;
 using OnboardConsensus.Adapters.Cli;
 using OnboardConsensus.Ground.Reports;
+using OnboardConsensus.Ground.Verdicts;
 using OnboardConsensus.Mission.Airspace;
 using OnboardConsensus.Mission.Geometry;
 using OnboardConsensus.Mission.Mapping;

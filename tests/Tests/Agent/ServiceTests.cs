@@ -12,7 +12,7 @@ using OnboardConsensus.Sim.Flights;
 
 namespace OnboardConsensus.Tests;
 
-[Collection(nameof(RealTime))]
+[Collection(nameof(Waiting))]
 public sealed class ServiceTests : IDisposable
 {
     private readonly TempFolder _folder = new();

@@ -10,7 +10,7 @@ using OnboardConsensus.Sim.Flights;
 namespace OnboardConsensus.Tests;
 
 /// <summary>What an adapter's thread throws is a fault of its device, and never the end of the agent.</summary>
-[Collection(nameof(RealTime))]
+[Collection(nameof(Waiting))]
 public sealed class ThreadFaultTests : IDisposable
 {
     private readonly TempFolder _folder = new();

@@ -5,7 +5,7 @@ using OnboardConsensus.Sim.Flights;
 
 namespace OnboardConsensus.Tests;
 
-[Collection(nameof(RealTime))]
+[Collection(nameof(Waiting))]
 public sealed class CalibrationWarningTests : IDisposable
 {
     private const string Warning = "fx is 20 and fy is 100";

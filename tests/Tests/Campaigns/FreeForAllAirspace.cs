@@ -16,4 +16,6 @@ internal sealed class FreeForAllAirspace(Fleet fleet) : AirspaceLayout(fleet)
     public override bool MayDescend(RobotSettings robot, Route home, Vector3 positionM, Vector3 velocityMS) => true;
 
     public override Vector3 DescentGoalM(RobotSettings robot, Vector3 positionM) => new(robot.PadM, 0);
+
+    public override bool IsByApproach(RobotSettings robot, Vector2 pointM) => false;
 }

@@ -6,7 +6,7 @@ using OnboardConsensus.Sim.Flights;
 namespace OnboardConsensus.Tests;
 
 /// <summary>The ground station's orders, typed at a shell, against real agents.</summary>
-[Collection(nameof(RealTime))]
+[Collection(nameof(Waiting))]
 public class LiveOrderTests
 {
     [Fact]

@@ -88,6 +88,7 @@ public sealed class ReplayTests : IDisposable
     [InlineData("events cut short", 0, "events end")]
     [InlineData("no map", 0, "map")]
     [InlineData("unknown event last", 1, "cannot be read")]
+    [Trait(Pace.Name, Pace.Slow)]
     public void Replay_says_identical_only_when_it_compared_everything(string damage, int exitCode, string named)
     {
         Fly(Fleets.Text(robots: 1, mission: RecordTests.Recommended));
@@ -114,6 +115,7 @@ public sealed class ReplayTests : IDisposable
     [InlineData("\"code\":\"map_complete\"", "\"code\":\"map_complete\",\"verdict_of_a_later_release\":1", false)]
     [InlineData("\"command\":\"start\"", "\"command\":\"continue\"", false)]
     [InlineData("\"accuracy\"]", "\"battery\"]", false)]
+    [Trait(Pace.Name, Pace.Slow)]
     public void Replay_compares_codes_and_fields_and_not_english(string pattern, string replacement, bool identical)
     {
         Fly(Fleets.Text(robots: 1, mission: RecordTests.Recommended));

@@ -252,7 +252,7 @@ public class LiveMeshTests
                     .Expect(0)
                     .Json["result"]
         );
-        fleet.AwaitPhase(FlightPhase.Climbing, id: 2);
+        fleet.AwaitPhase(FlightPhase.Surveying, id: 2);
         Assert.Equal(FlightPhase.Waiting, fleet.Rig.ViewOf(0).Phase);
     }
 

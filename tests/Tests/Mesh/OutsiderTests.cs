@@ -15,7 +15,7 @@ using OnboardConsensus.Sim.Flights;
 namespace OnboardConsensus.Tests;
 
 /// <summary>What a host without the key can do with its own bytes, and with those that it records or forwards.</summary>
-[Collection(nameof(RealTime))]
+[Collection(nameof(Waiting))]
 public class OutsiderTests
 {
     [Fact]

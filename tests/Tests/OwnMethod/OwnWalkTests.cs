@@ -13,6 +13,7 @@ public sealed class OwnWalkTests : IDisposable
     public void Dispose() => _folder.Dispose();
 
     [Fact]
+    [Trait(Pace.Name, Pace.Slow)]
     public void The_levy_walk_gives_the_same_trials_on_any_number_of_threads_and_other_ones_than_the_uniform_walk()
     {
         string[] trials = ["experiment", "--robots", "2", "--side", "5", "--trials", "20", "--json"];

@@ -8,7 +8,7 @@ using OnboardConsensus.Sim.Flights;
 
 namespace OnboardConsensus.Tests;
 
-[Collection(nameof(RealTime))]
+[Collection(nameof(Waiting))]
 public class CheckCommandTests
 {
     [Theory]
@@ -101,7 +101,7 @@ public class CheckCommandTests
             }
 
             Assert.Equal(
-                15,
+                17,
                 checking
                     .Result.Expect(0)
                     .Output.Split('\n')

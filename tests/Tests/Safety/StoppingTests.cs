@@ -6,6 +6,7 @@ namespace OnboardConsensus.Tests;
 public class StoppingTests
 {
     [Theory]
+    [InlineData("Hold", 1f)]
     [InlineData("Hold", 3.2f)]
     [InlineData("Hold", 4.9f)]
     [InlineData("LandHere", 4.9f)]
@@ -21,7 +22,7 @@ public class StoppingTests
         trial.Wait(15, () => furthestM = Math.Max(furthestM, RanM()));
 
         // What docs/safety.md promises, at the default 2 m/s2.
-        Assert.InRange(furthestM, 1, (speedMS * speedMS / 4) + (0.4f * speedMS));
+        Assert.InRange(furthestM, 0.2f, (speedMS * speedMS / 4) + (0.4f * speedMS));
         Assert.InRange(furthestM - RanM(), 0, 0.4f);
     }
 }

@@ -8,6 +8,7 @@ public class ExperimentTests
     [Theory]
     [InlineData("none")]
     [InlineData("chernoff")]
+    [Trait(Pace.Name, Pace.Slow)]
     public void Mean_steps_are_within_two_percent_of_the_independent_model(string fusion)
     {
         string[][] rows =

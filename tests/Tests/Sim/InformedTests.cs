@@ -20,6 +20,7 @@ public class InformedTests
     [InlineData("mesh", "8", "2,4,8,16", 150, new[] { 33.0, 18, 10, 6 })]
     [InlineData("node", "8", "2,4,8,16", 1000, new[] { 37.0, 24, 19, 17 })]
     [InlineData("mesh", "32", "8", 5, new[] { 1.25 * 127 })]
+    [Trait(Pace.Name, Pace.Slow)]
     public void The_map_is_complete_within_the_targets(
         string range,
         string side,
@@ -39,6 +40,7 @@ public class InformedTests
     }
 
     [Fact]
+    [Trait(Pace.Name, Pace.Slow)]
     public void With_misses_and_false_alarms_evidence_ends_exact_and_chernoff_does_not()
     {
         string[] noisy = ["--robots", "4", "--trials", "400", "--miss", "0.2", "--false-alarm", "0.02"];
@@ -150,6 +152,7 @@ public class InformedTests
         });
 
     [Fact]
+    [Trait(Pace.Name, Pace.Slow)]
     public void The_recommended_flight_is_exact_on_rendered_frames() =>
         Assert.True(VirtualRig.Fly(Fleets.Flight(Field, seed: 9) with { RendersPixels = true }).Succeeded);
 

@@ -9,6 +9,7 @@ public class PlanTests
     [InlineData(3, 1, "1,9")]
     [InlineData(3, 2, "1,6,8")]
     [InlineData(2, 2, "1,4")]
+    [Trait(Pace.Name, Pace.Slow)]
     public void Uniform_walk_quantiles_match_the_exact_absorbing_chain(int side, int robots, string features)
     {
         using var folder = new TempFolder();
@@ -42,6 +43,7 @@ public class PlanTests
     }
 
     [Fact]
+    [Trait(Pace.Name, Pace.Slow)]
     public void The_published_flight_is_warned_of_and_the_recommended_one_is_not()
     {
         JsonNode paper = Programs.Sim("plan", Paths.Example("paper.toml"), "--json").Expect(0).Json;

@@ -9,6 +9,7 @@ namespace OnboardConsensus.Tests;
 public class VirtualFlightTests
 {
     [Fact]
+    [Trait(Pace.Name, Pace.Slow)]
     public void A_seed_fixes_a_rendered_flight()
     {
         using var folder = new TempFolder();

@@ -34,7 +34,7 @@ public class LayoutTests
     [Theory]
     [InlineData("Mission/Safety/A.cs", "Mission/Vehicle/B.cs", true)]
     [InlineData("Mission/Safety/A.cs", "Mission/Flight/B.cs", false)]
-    [InlineData("Mission/Safety/A.cs", "Mission/Survey/B.cs", false)]
+    [InlineData("Mission/Safety/A.cs", "Mission/Coverage/B.cs", false)]
     [InlineData("Mission/Flight/A.cs", "Mission/MissionCore.cs", false)]
     [InlineData("Mission/Flight/A.cs", "Adapters/Files/B.cs", false)]
     [InlineData("SimHarness/Cli/A.cs", "OnboardAgent/Gpio/B.cs", false)]

@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using System.Text.Json.Nodes;
 using OnboardConsensus.Adapters.Records;
 using OnboardConsensus.Ground.Records;
@@ -8,19 +9,26 @@ using OnboardConsensus.Sim.Flights;
 
 namespace OnboardConsensus.Tests;
 
-/// <summary>This release against the released commit, built from git history, with each in each role.</summary>
+/// <summary>This release against each released commit, built from git history, with each in each role.</summary>
 [Collection(nameof(RealTime))]
 public sealed class ReleaseTests : IDisposable
 {
-    private const string ReleasedCommit = "d829c31";
+    private const string This = "this",
+        First = "d829c31",
+        Second = "719c556";
 
-    private static readonly Lazy<string> Built = new(() =>
-        Programs.Run(Path.Combine(Paths.Root, "tools", "build-release"), ReleasedCommit).Expect(0).Output.Trim()
-    );
+    private static readonly ConcurrentDictionary<string, string> Built = [];
 
     private readonly TempFolder _folder = new();
 
-    public static TheoryData<string, string> BothWays => new() { { "this", "released" }, { "released", "this" } };
+    public static TheoryData<string, string> BothWays =>
+        new()
+        {
+            { This, First },
+            { First, This },
+            { This, Second },
+            { Second, This },
+        };
 
     public void Dispose() => _folder.Dispose();
 
@@ -59,7 +67,7 @@ public sealed class ReleaseTests : IDisposable
         Programs.Await(() => (string)Ground("status")["phase"] == "landed", "the landing");
         Assert.True(fleet.Rig.Crafts[0].Truth.Landed);
         Assert.Equal(
-            craft == "this",
+            craft != First,
             File.ReadAllText(fleet.Folder["robot-1/0001/events.jsonl"]).Contains("\"release\"")
         );
     }
@@ -82,7 +90,7 @@ public sealed class ReleaseTests : IDisposable
             Programs.Run(PathOf("onboard-ground", laptop), [.. words, "--config", fleet.Rig.FleetPath]);
         Ground("start").Expect(0);
         fleet.AwaitPhase(FlightPhase.Surveying);
-        if (craft == "released")
+        if (craft == First)
         {
             Assert.Contains("cannot land on the spot", Ground("land", "--here").Expect(1).Output);
         }
@@ -102,7 +110,13 @@ public sealed class ReleaseTests : IDisposable
         string guest
     )
     {
-        string fleet = _folder.Write("fleet.toml", Fleets.Text(side: 6, mission: RecordTests.Recommended));
+        // The first release cannot share a level.
+        string fleet = _folder.Write(
+            "fleet.toml",
+            simulator == First || guest == First
+                ? Fleets.Text(side: 6, mission: RecordTests.Recommended)
+                : Fleets.Level(side: 6, robots: 2)
+        );
         string[] arguments =
         [
             "fly",
@@ -156,7 +170,7 @@ public sealed class ReleaseTests : IDisposable
         foreach ((int index, string[] faults) in flights.Index())
         {
             Programs.Run(
-                PathOf("onboard-sim", "released"),
+                PathOf("onboard-sim", First),
                 [
                     "fly",
                     fleet,
@@ -183,8 +197,16 @@ public sealed class ReleaseTests : IDisposable
 
     private static string PathOf(string program, string release)
     {
-        bool hasHistory = Programs.Run("git", "-C", Paths.Root, "cat-file", "-e", ReleasedCommit).ExitCode == 0;
-        Assert.SkipWhen(!hasHistory && !Paths.RequiresEverything, $"This checkout's history lacks {ReleasedCommit}.");
-        return release == "this" ? Programs.PathOf(program) : Path.Combine(Built.Value, program);
+        if (release == This)
+        {
+            return Programs.PathOf(program);
+        }
+
+        bool hasHistory = Programs.Run("git", "-C", Paths.Root, "cat-file", "-e", release).ExitCode == 0;
+        Assert.SkipWhen(!hasHistory && !Paths.RequiresEverything, $"This checkout's history lacks {release}.");
+        string folder = Built.GetOrAdd(release, commit =>
+            Programs.Run(Path.Combine(Paths.Root, "tools", "build-release"), commit).Expect(0).Output.Trim()
+        );
+        return Path.Combine(folder, program);
     }
 }

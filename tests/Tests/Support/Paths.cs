@@ -6,7 +6,7 @@ internal static class Paths
 
     /// <summary>In CI, what a test cannot find is a failure and no reason to skip it.</summary>
     public static bool RequiresEverything =>
-        Environment.GetEnvironmentVariable("ONBOARD_REQUIRE_SHARED_DATA") is not null;
+        Environment.GetEnvironmentVariable("ONBOARD_REQUIRE_SHARED_DATA") is not (null or "0");
 
     public static string Data(string name) => Path.Combine(Root, "tests", "data", name);
 

@@ -57,6 +57,21 @@ internal static class Programs
     }
 }
 
-/// <summary>For tests that run against real time, and so need the cores to themselves.</summary>
+/// <summary>tools/test runs each pace in a process of its own, and --quick runs the tests that have none.</summary>
+internal static class Pace
+{
+    public const string Name = nameof(Pace);
+
+    /// <summary>For a test that keeps a core busy for more than a few seconds.</summary>
+    public const string Slow = nameof(Slow);
+}
+
+/// <summary>For tests that wait on real time and need little of the cores, so that they may run beside <see cref="RealTime"/>.</summary>
+[Trait(Pace.Name, nameof(Waiting))]
+[CollectionDefinition(nameof(Waiting), DisableParallelization = true)]
+public sealed class Waiting;
+
+/// <summary>For tests that fly against real time, and so run one at a time.</summary>
+[Trait(Pace.Name, nameof(RealTime))]
 [CollectionDefinition(nameof(RealTime), DisableParallelization = true)]
 public sealed class RealTime;

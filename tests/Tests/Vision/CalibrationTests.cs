@@ -118,6 +118,7 @@ public class CalibrationTests
     }
 
     [Fact]
+    [Trait(Pace.Name, Pace.Slow)]
     public void Calibrate_recovers_a_known_lens_from_pictures_of_the_printed_board()
     {
         using var folder = new TempFolder();
@@ -144,6 +145,7 @@ public class CalibrationTests
     [InlineData(240, 600, 0.6f)]
     [InlineData(200, 520, 0.8f)]
     [InlineData(240, 700, 0)]
+    [Trait(Pace.Name, Pace.Slow)]
     public void Calibrate_recovers_a_fisheye_and_its_file_reads_back_as_that(
         double focalPx,
         float distancePx,
@@ -173,6 +175,7 @@ public class CalibrationTests
     [InlineData(500, 0.16, -0.27, 1050)]
     [InlineData(230, 0, 0, 600)]
     [InlineData(330, -0.28, 0.07, 750)]
+    [Trait(Pace.Name, Pace.Slow)]
     public void An_ordinary_lens_stays_a_pinhole_unless_a_fisheye_is_asked_for(
         double focalPx,
         double k1,

@@ -46,6 +46,7 @@ public class DetectorTests
     }
 
     [Fact]
+    [Trait(Pace.Name, Pace.Slow)]
     public void On_the_corpus_it_finds_as_many_as_opencv_with_fewer_false_ones_and_sub_pixel_corners()
     {
         using OpenCvDetector openCv = OpenCvDetector.Create(Small);

@@ -36,6 +36,7 @@ public class HardPictureTests
 
     [Theory]
     [MemberData(nameof(Kinds))]
+    [Trait(Pace.Name, Pace.Slow)]
     public void Under_each_hardship_it_reads_as_many_as_opencv_and_none_twice(string kind)
     {
         (Score theirs, Score ours) = Compare(Small, 150, scenes => scenes.Draw(kind));
@@ -54,6 +55,7 @@ public class HardPictureTests
     [InlineData("4X4_50")]
     [InlineData("4X4_1000")]
     [InlineData("ARUCO_ORIGINAL")]
+    [Trait(Pace.Name, Pace.Slow)]
     public void Labels_give_at_most_a_third_of_opencvs_false_markers(string name)
     {
         (Score theirs, Score ours) = Compare(MarkerDictionaries.Named(name), 100, scenes => scenes.DrawLabels());

@@ -1,6 +1,7 @@
 using System.Numerics;
 using System.Runtime.InteropServices;
 using CsCheck;
+using OnboardConsensus.Ground.Verdicts;
 using OnboardConsensus.Mission.Mapping;
 using OnboardConsensus.Mission.Ports;
 using OnboardConsensus.Mission.Settings;

@@ -14,6 +14,7 @@ public sealed class PlacesTests : IDisposable
     public void Dispose() => _folder.Dispose();
 
     [Fact]
+    [Trait(Pace.Name, Pace.Slow)]
     public void Outdoors_on_a_slope_with_gps_every_marker_is_listed_and_exported_with_its_place()
     {
         // The first two share a cell, and the next two lie in the field's far corners.
@@ -59,6 +60,7 @@ public sealed class PlacesTests : IDisposable
     }
 
     [Fact]
+    [Trait(Pace.Name, Pace.Slow)]
     public void A_craft_too_low_to_see_a_whole_cell_calls_none_empty_and_plan_warns_of_it()
     {
         string text = Fleets

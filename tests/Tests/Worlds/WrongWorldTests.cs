@@ -48,6 +48,7 @@ public class WrongWorldTests
     [InlineData("[camera]\nmirrored = true", "camera.mirrored = true")]
     [InlineData("[camera]\nfov_deg = 80", "camera.fov_deg is 66")]
     [InlineData("[camera]\nblack_level = 170", null)]
+    [Trait(Pace.Name, Pace.Slow)]
     public void What_the_pad_shows_well_is_corrected_and_the_map_is_true(string world, string named)
     {
         (FlightOptions flight, FlightResult result) = Fly(WithPads, world);
@@ -79,6 +80,7 @@ public class WrongWorldTests
     [InlineData("[markers]\nsize_m = 0.1", "measures 0.1", "markers.size_m")]
     [InlineData("[markers]\nsize_m = 0.35", "measures 0.3", "markers.size_m")]
     [InlineData("[camera]\nblack_level = 245", "was not (seen|read)", "the light")]
+    [Trait(Pace.Name, Pace.Slow)]
     public void What_it_does_not_lands_the_craft_where_it_stood_and_names_the_setting(
         string world,
         string measured,
@@ -114,6 +116,7 @@ public class WrongWorldTests
     [InlineData("swap_pads = [1, 2]", "camera_unproven")]
     [InlineData("[[robot]]\nid = 1\noff_pad_m = [0.5, 0.0]", "offsets_agree")]
     [InlineData("[markers]\nat_m = [[1.05, 2.1], [3.5, 3.5]]", "marker_off_node")]
+    [Trait(Pace.Name, Pace.Slow)]
     public void Without_pad_markers_the_sightings_themselves_make_the_map_suspect(string world, string clue)
     {
         (_, FlightResult result) = Fly(WithoutPads.Replace("duration_s = 180", "duration_s = 45"), world);
@@ -127,6 +130,7 @@ public class WrongWorldTests
     [Theory]
     [InlineData("")]
     [InlineData("radio-down@0:3")]
+    [Trait(Pace.Name, Pace.Slow)]
     public void Ground_under_a_dead_craft_is_never_empty(string moreFault)
     {
         FlightOptions flight = Fleets.Flight(

@@ -1,8 +1,9 @@
+using OnboardConsensus.Mission.Mapping;
 using OnboardConsensus.Mission.Ports;
 using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Protocol.Fusion;
 
-namespace OnboardConsensus.Mission.Mapping;
+namespace OnboardConsensus.Ground.Verdicts;
 
 /// <summary>What the maps that a fleet saved in one run say together.</summary>
 /// <param name="Found">The markers that the verdict speaks for, fused.</param>

@@ -1,7 +1,8 @@
+using OnboardConsensus.Mission.Airspace;
 using OnboardConsensus.Mission.Camera;
 using OnboardConsensus.Mission.Settings;
 
-namespace OnboardConsensus.Mission.Airspace;
+namespace OnboardConsensus.Adapters.Files;
 
 /// <summary>What preflight would refuse on the strength of the fleet file alone.</summary>
 internal static class Flyability

@@ -1,6 +1,6 @@
 using OnboardConsensus.Mission.Ports;
 
-namespace OnboardConsensus.Mission.Mapping;
+namespace OnboardConsensus.Ground.Verdicts;
 
 /// <param name="Verdict">Null from release 0.1.0, which gives none.</param>
 internal sealed record CraftClaim(int Robot, Verdict? Verdict, Warning? Cause, int[] Occupied);
