@@ -1,7 +1,6 @@
 using System.Numerics;
 using OnboardConsensus.Mission.Airspace;
 using OnboardConsensus.Mission.Camera;
-using OnboardConsensus.Mission.Geometry;
 using OnboardConsensus.Mission.Settings;
 
 namespace OnboardConsensus.Mission;

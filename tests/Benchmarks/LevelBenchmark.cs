@@ -31,7 +31,7 @@ internal static class LevelBenchmark
 
         flights = ManyFlights.Fly(count / 15, seed => Campaign.Control(LevelCampaign.Plan(seed)));
         Console.WriteLine(
-            $"control, with no tethers and no avoidance: {flights.Count(flight => flight.Result.Safety.MinInformedSeparationM < Campaign.SeparationM)} of {flights.Length} flights broke separation"
+            $"control, with no reservations and no avoidance: {flights.Count(flight => flight.Result.Safety.MinInformedSeparationM < Campaign.SeparationM)} of {flights.Length} flights broke separation"
         );
     }
 }

@@ -1,9 +1,7 @@
 using System.Runtime.InteropServices;
 using System.Text.Json.Nodes;
 using OnboardConsensus.Adapters.Files;
-using OnboardConsensus.Mission.Airspace;
 using OnboardConsensus.Mission.Camera;
-using OnboardConsensus.Mission.Geometry;
 using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Protocol.Peers;
 using OnboardConsensus.Sim;

@@ -1,6 +1,5 @@
 using OnboardConsensus.Adapters.Files.Calibrations;
 using OnboardConsensus.Mission.Camera;
-using OnboardConsensus.Mission.Geometry;
 using OnboardConsensus.Mission.Settings;
 
 namespace OnboardConsensus.Adapters.Files;

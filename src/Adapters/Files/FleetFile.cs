@@ -2,7 +2,6 @@ using System.Numerics;
 using System.Text.Json.Nodes;
 using OnboardConsensus.Adapters.Files.Calibrations;
 using OnboardConsensus.Mission.Camera;
-using OnboardConsensus.Mission.Geometry;
 using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Protocol;
 using OnboardConsensus.Protocol.Fusion;

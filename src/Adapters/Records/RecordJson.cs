@@ -1,7 +1,6 @@
 using System.Text.Json.Serialization;
 using OnboardConsensus.Mission;
 using OnboardConsensus.Mission.Camera;
-using OnboardConsensus.Mission.Geometry;
 using OnboardConsensus.Mission.Ports;
 
 namespace OnboardConsensus.Adapters.Records;

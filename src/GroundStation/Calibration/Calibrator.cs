@@ -1,6 +1,5 @@
 using OnboardConsensus.Adapters.Vision;
 using OnboardConsensus.Mission.Camera;
-using OnboardConsensus.Mission.Geometry;
 using OnboardConsensus.Mission.Settings;
 using OpenCvSharp;
 using OpenCvSharp.Aruco;

@@ -1,5 +1,4 @@
 using OnboardConsensus.Mission.Camera;
-using OnboardConsensus.Mission.Geometry;
 using OpenCvSharp;
 
 namespace OnboardConsensus.Ground.Calibration;

@@ -4,7 +4,6 @@ using OnboardConsensus.Adapters.Cli;
 using OnboardConsensus.Adapters.Files;
 using OnboardConsensus.Adapters.Files.Calibrations;
 using OnboardConsensus.Mission.Camera;
-using OnboardConsensus.Mission.Geometry;
 using OnboardConsensus.Mission.Settings;
 
 namespace OnboardConsensus.Ground.Cli;

@@ -1,5 +1,4 @@
 using System.CommandLine;
-using OnboardConsensus.Adapters.Cli;
 using OnboardConsensus.Adapters.Mesh;
 using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Protocol.Peers;

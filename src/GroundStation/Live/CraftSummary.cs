@@ -3,7 +3,6 @@ using System.Text.Json.Nodes;
 using OnboardConsensus.Adapters.Cli;
 using OnboardConsensus.Adapters.Mesh;
 using OnboardConsensus.Ground.Verdicts;
-using OnboardConsensus.Mission.Mapping;
 using OnboardConsensus.Mission.Peers;
 using OnboardConsensus.Mission.Ports;
 using OnboardConsensus.Mission.Settings;

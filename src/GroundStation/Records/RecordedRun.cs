@@ -1,6 +1,5 @@
 using OnboardConsensus.Adapters.Records;
 using OnboardConsensus.Ground.Verdicts;
-using OnboardConsensus.Mission.Mapping;
 using OnboardConsensus.Mission.Ports;
 using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Protocol.Fusion;

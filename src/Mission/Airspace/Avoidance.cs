@@ -1,10 +1,6 @@
 using System.Numerics;
-using OnboardConsensus.Mission.Airspace;
 using OnboardConsensus.Mission.Geometry;
-using OnboardConsensus.Mission.Peers;
-using OnboardConsensus.Mission.Ports;
 using OnboardConsensus.Mission.Vehicle;
-using OnboardConsensus.Protocol.Peers;
 
 namespace OnboardConsensus.Mission.Airspace;
 
@@ -24,6 +20,9 @@ internal sealed class Avoidance(Traffic traffic, Navigation navigation)
 
     // Each metre inside a threat. A few centimetres of it outweigh the largest detour, which costs one for each metre a second.
     private const float IntrusionWeight = 20;
+
+    // Downwash counts for less than a near miss.
+    private const float DownwashShare = 0.3f;
 
     // What the fence and a keep-out node count as, in metres of trespass. Only the node may hold an obstacle.
     private const float FenceTrespassM = 0.5f;
@@ -51,14 +50,14 @@ internal sealed class Avoidance(Traffic traffic, Navigation navigation)
     public Vector3 Filter(Vector3 wantedMS, bool isComingDown, double nowS)
     {
         _threats = [.. _finder.At(nowS, isComingDown), .. _finder.DownwashAt(nowS)];
-        if (Shortfall(wantedMS, out byte nearest) <= 0)
+        if (Shortfall(wantedMS, out Threat nearest) <= 0)
         {
             (YieldingTo, _clearAtS) = (null, nowS);
             return wantedMS;
         }
 
-        YieldingTo = nearest;
-        _hearsThreat = traffic.Peers.Find(nearest) is { } peer && traffic.Peers.TryLocate(peer, nowS, out _);
+        YieldingTo = nearest.Id;
+        _hearsThreat = traffic.Peers.Find(nearest.Id) is { } peer && traffic.Peers.TryLocate(peer, nowS, out _);
 
         // Still allowed: getting back into its own lane, which is the safest place to wait.
         float toLaneM = traffic.Conformance.AltitudeM - navigation.PositionM.Z;
@@ -67,7 +66,7 @@ internal sealed class Avoidance(Traffic traffic, Navigation navigation)
             || navigation.PadDistanceM > traffic.Airspace.Clearances.PadClearanceM(traffic.Budget.Used);
         float climbMS = (float)traffic.Airspace.Fleet.Safety.ClimbMS;
         Vector3 best = belongsInLane ? new Vector3(0, 0, Math.Clamp(toLaneM, -climbMS, climbMS)) : Vector3.Zero;
-        if (Shortfall(best, out _) <= 0 && nowS - _clearAtS < HoldBeforeDetourS)
+        if (!nearest.IsDownwash && Shortfall(best, out _) <= 0 && nowS - _clearAtS < HoldBeforeDetourS)
         {
             return best;
         }
@@ -140,11 +139,11 @@ internal sealed class Avoidance(Traffic traffic, Navigation navigation)
     }
 
     /// <summary>How far inside the nearest threat's cylinder this velocity would take the craft, summed over the look-ahead.</summary>
-    private float Shortfall(Vector3 velocityMS, out byte nearest)
+    private float Shortfall(Vector3 velocityMS, out Threat nearest)
     {
         const int Steps = 3;
         float worst = 0;
-        nearest = 0;
+        nearest = default;
         foreach (Threat threat in _threats)
         {
             float sum = 0;
@@ -163,11 +162,11 @@ internal sealed class Avoidance(Traffic traffic, Navigation navigation)
                 {
                     // Steeper toward the middle, so that the way out is never through it.
                     float depthM = Math.Max(0, threat.RadiusM - threat.Way.DistanceM(ownM.AsVector2()));
-                    sum += threat.Weight * depthM * (1 + (2 * depthM)) / Steps;
+                    sum += (threat.IsDownwash ? DownwashShare : 1) * depthM * (1 + (2 * depthM)) / Steps;
                 }
             }
 
-            (worst, nearest) = sum > worst ? (sum, threat.Id) : (worst, nearest);
+            (worst, nearest) = sum > worst ? (sum, threat) : (worst, nearest);
         }
 
         return worst;

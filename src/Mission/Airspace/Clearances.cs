@@ -1,4 +1,3 @@
-using System.Numerics;
 using OnboardConsensus.Mission.Geometry;
 using OnboardConsensus.Mission.Settings;
 

@@ -10,7 +10,7 @@ internal sealed class GeofenceGuard(AirspaceLayout airspace, RobotSettings robot
     // The margin must leave room to fly a route that only just has its clearance.
     private const float MarginShare = 0.6f;
 
-    private const float GainPerS = 1.5f;
+    private const float GainPerS = 3;
 
     // Stiffer, since PX4 goes on leaning into a drag or a wind that it has learnt.
     private const float PushBackPerS = 4;
@@ -44,9 +44,14 @@ internal sealed class GeofenceGuard(AirspaceLayout airspace, RobotSettings robot
             {
                 if (IsAhead(edge, marginM, hereM, levelMS) || IsAhead(edge, marginM, hereM, velocityMS.AsVector2()))
                 {
-                    var inward = new Vector2(-edge.Direction.Y, edge.Direction.X);
+                    // Close to a corner, the craft must be able to slide round it.
+                    Vector2 nearestM = edge.NearestTo(hereM);
+                    bool isClose = Vector2.Distance(hereM, nearestM) is > 0 and var gapM && gapM < 2 * marginM;
+                    Vector2 inward = isClose
+                        ? Vector2.Normalize(hereM - nearestM)
+                        : new(-edge.Direction.Y, edge.Direction.X);
                     Vector2 coastsToM = hereM + (velocityMS.AsVector2() * Route.LagS);
-                    float roomM = Vector2.Dot(coastsToM - edge.FromM, inward) - marginM;
+                    float roomM = Vector2.Dot(coastsToM - nearestM, inward) - marginM;
                     levelMS = AtLeast(-ClosingMS(roomM, brakingMS2), inward, levelMS);
                 }
             }

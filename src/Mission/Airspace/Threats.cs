@@ -9,14 +9,14 @@ using OnboardConsensus.Protocol.Peers;
 namespace OnboardConsensus.Mission.Airspace;
 
 /// <summary>An upright cylinder to stay out of, drawn out along the way that a peer may go.</summary>
-/// <param name="Weight">Below one for what is only uncomfortable.</param>
+/// <param name="IsDownwash">Then the craft flies round it at once, without holding first.</param>
 internal readonly record struct Threat(
     byte Id,
     Segment Way,
     float BottomM,
     float TopM,
     float RadiusM,
-    float Weight = 1
+    bool IsDownwash = false
 );
 
 /// <summary>Works out what air around the other craft this one must stay out of.</summary>
@@ -53,7 +53,6 @@ internal sealed class Threats(Traffic traffic, Navigation navigation)
 
     // The craft that gives way keeps this much more, so that the other need not brake.
     private const float GiveWayMarginM = 0.15f;
-    private const float DownwashWeight = 0.3f;
 
     private readonly Downwash _downwash = new((float)traffic.Airspace.Fleet.Safety.CraftRadiusM);
 
@@ -156,7 +155,7 @@ internal sealed class Threats(Traffic traffic, Navigation navigation)
             float.NegativeInfinity,
             float.PositiveInfinity,
             reachM + (givesWay ? GiveWayMarginM : 0),
-            DownwashWeight
+            IsDownwash: true
         );
     }
 

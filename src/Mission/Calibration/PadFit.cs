@@ -1,6 +1,5 @@
 using System.Numerics;
 using OnboardConsensus.Mission.Camera;
-using OnboardConsensus.Mission.Geometry;
 using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Mission.Vehicle;
 

@@ -1,5 +1,4 @@
 using System.Numerics;
-using OnboardConsensus.Mission.Geometry;
 using OnboardConsensus.Mission.Mapping;
 using OnboardConsensus.Mission.Peers;
 using OnboardConsensus.Mission.Ports;

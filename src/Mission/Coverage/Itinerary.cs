@@ -1,4 +1,3 @@
-using OnboardConsensus.Mission.Geometry;
 using OnboardConsensus.Mission.Peers;
 using OnboardConsensus.Protocol.Grids;
 

@@ -1,4 +1,3 @@
-using System.Numerics;
 using OnboardConsensus.Mission.Airspace;
 using OnboardConsensus.Mission.Camera;
 using OnboardConsensus.Mission.Geometry;

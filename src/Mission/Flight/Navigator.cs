@@ -48,7 +48,14 @@ internal sealed class Navigator(MissionConfig config, Navigation navigation, Tra
         _growthPerM = calibration.SpreadPerM(config.Fleet);
     }
 
-    public Aim Aim() => Route.AimFrom(navigation.PositionM, navigation.VelocityMS);
+    /// <summary>An aim behind an edge of the geofence would pin the craft against it, so then it steers for the route beside it.</summary>
+    public Aim Aim()
+    {
+        Aim aim = Route.AimFrom(navigation.PositionM, navigation.VelocityMS);
+        bool isBlocked = config.Airspace.Geofence.Blocks(new(HereM, aim.PointM.AsVector2()));
+        Vector2 besideM = Route.PointM(Math.Min(Route.StopAtM, Route.FlownM + Route.ArrivedM));
+        return isBlocked ? aim with { PointM = new(besideM, aim.PointM.Z) } : aim;
+    }
 
     /// <summary>Before each setpoint: takes up a route that has been granted, and finds another if the craft has lost its own.</summary>
     public void Watch(FlightPhase phase, double nowS)

@@ -1,4 +1,3 @@
-using OnboardConsensus.Mission.Ports;
 using OnboardConsensus.Mission.Vehicle;
 using OnboardConsensus.Protocol.Mavlink;
 

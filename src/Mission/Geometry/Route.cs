@@ -114,8 +114,10 @@ internal sealed class Route
         float speedMS = velocityMS.AsVector2().Length();
         Advance(positionM.AsVector2(), speedMS * LagS);
         float allowedMS = AllowedMS(speedMS * LagS);
-        _leadM = Math.Max(LeastLeadM, allowedMS * LeadS);
-        Vector2 aheadM = PointM(Math.Min(Math.Min(StopAtM, TurnsBackAtM()), FlownM + _leadM));
+
+        // A craft that is still slow would cut the next corner if it aimed as far ahead as a fast one.
+        _leadM = Math.Max(LeastLeadM, Math.Min(allowedMS, speedMS + AboutTurnMS) * LeadS);
+        Vector2 aheadM = PointM(Math.Min(Math.Min(StopAtM, FurthestAimM()), FlownM + _leadM));
         return new(new Vector3(aheadM, _heightM), allowedMS);
     }
 
@@ -159,16 +161,19 @@ internal sealed class Route
         FlownM = Math.Max(FlownM, Math.Min(Nearest(_leg), StopAtM));
     }
 
-    /// <summary>Steering for a point beyond this would draw the craft backward.</summary>
-    private float TurnsBackAtM()
+    /// <summary>
+    /// The aim goes no further past a corner than it would at the corner's own speed, or a craft that brakes hard would cut it.
+    /// Past one that turns back it does not go at all, since it would draw the craft backward.
+    /// </summary>
+    private float FurthestAimM()
     {
-        int leg = _leg + 1;
-        while (leg < _legs.Count && !TurnsBack(leg))
+        float furthestM = EndAtM;
+        for (int leg = _leg + 1; leg < _legs.Count && _legs[leg - 1].AtM < furthestM; leg++)
         {
-            leg++;
+            furthestM = Math.Min(furthestM, _legs[leg - 1].AtM + (TurnsBack(leg) ? 0 : CornerMS(leg) * LeadS));
         }
 
-        return _legs[leg - 1].AtM;
+        return furthestM;
     }
 
     private bool TurnsBack(int leg)

@@ -1,6 +1,5 @@
 using System.Numerics;
 using System.Text.Json;
-using OnboardConsensus.Mission.Geometry;
 using OnboardConsensus.Mission.Peers;
 using OnboardConsensus.Mission.Ports;
 using OnboardConsensus.Protocol.Fusion;

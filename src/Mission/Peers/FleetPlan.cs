@@ -1,9 +1,5 @@
 using System.Text.Json;
-using OnboardConsensus.Mission.Geometry;
 using OnboardConsensus.Mission.Ports;
-using OnboardConsensus.Mission.Settings;
-using OnboardConsensus.Protocol;
-using OnboardConsensus.Protocol.Peers;
 
 namespace OnboardConsensus.Mission.Peers;
 

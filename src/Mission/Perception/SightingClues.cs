@@ -1,7 +1,6 @@
 using System.Numerics;
 using OnboardConsensus.Mission.Calibration;
 using OnboardConsensus.Mission.Camera;
-using OnboardConsensus.Mission.Geometry;
 using OnboardConsensus.Mission.Ports;
 using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Protocol.Grids;

@@ -1,6 +1,5 @@
 using OnboardConsensus.Adapters.Files;
 using OnboardConsensus.Mission.Camera;
-using OnboardConsensus.Mission.Geometry;
 using OnboardConsensus.Mission.Ports;
 using OnboardConsensus.Mission.Settings;
 

@@ -2,8 +2,6 @@ using System.ComponentModel;
 using System.Diagnostics;
 using System.Numerics;
 using OnboardConsensus.Mission.Camera;
-using OnboardConsensus.Mission.Geometry;
-using OnboardConsensus.Mission.Ports;
 using OnboardConsensus.Mission.Settings;
 
 namespace OnboardConsensus.Agent.Cameras;

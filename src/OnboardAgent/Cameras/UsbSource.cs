@@ -1,7 +1,6 @@
 using Microsoft.Win32.SafeHandles;
 using OnboardConsensus.Adapters.Platform;
 using OnboardConsensus.Mission.Camera;
-using OnboardConsensus.Mission.Geometry;
 using OnboardConsensus.Mission.Ports;
 using OnboardConsensus.Mission.Settings;
 

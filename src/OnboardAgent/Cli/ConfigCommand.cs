@@ -2,9 +2,7 @@ using System.CommandLine;
 using OnboardConsensus.Adapters.Cli;
 using OnboardConsensus.Adapters.Files;
 using OnboardConsensus.Adapters.Files.Calibrations;
-using OnboardConsensus.Mission.Airspace;
 using OnboardConsensus.Mission.Camera;
-using OnboardConsensus.Mission.Geometry;
 using OnboardConsensus.Mission.Settings;
 
 namespace OnboardConsensus.Agent.Cli;

@@ -1,12 +1,10 @@
 using System.Runtime.InteropServices;
-using OnboardConsensus.Adapters.Files;
 using OnboardConsensus.Adapters.Mesh;
 using OnboardConsensus.Adapters.Platform;
 using OnboardConsensus.Agent.Autopilot;
 using OnboardConsensus.Agent.Cameras;
 using OnboardConsensus.Agent.Gpio;
 using OnboardConsensus.Mission.Camera;
-using OnboardConsensus.Mission.Geometry;
 using OnboardConsensus.Mission.Ports;
 using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Protocol;

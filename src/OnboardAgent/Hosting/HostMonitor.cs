@@ -1,7 +1,6 @@
 using System.Text.Json;
 using OnboardConsensus.Adapters.Platform;
 using OnboardConsensus.Agent.Autopilot;
-using OnboardConsensus.Mission.Geometry;
 using OnboardConsensus.Mission.Ports;
 using OnboardConsensus.Mission.Settings;
 

@@ -1,5 +1,4 @@
 using System.Net.Sockets;
-using System.Runtime.InteropServices;
 using Microsoft.Extensions.Hosting.Systemd;
 using OnboardConsensus.Adapters.Platform;
 

@@ -1,6 +1,5 @@
 using System.Numerics;
 using OnboardConsensus.Mission.Ports;
-using OnboardConsensus.Mission.Vehicle;
 using OnboardConsensus.Protocol.Mavlink;
 
 namespace OnboardConsensus.Sim.Autopilot;

@@ -1,6 +1,5 @@
 using System.Numerics;
 using OnboardConsensus.Mission.Geometry;
-using OnboardConsensus.Mission.Vehicle;
 using OnboardConsensus.Protocol;
 using OnboardConsensus.Protocol.Mavlink;
 

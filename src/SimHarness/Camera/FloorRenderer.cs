@@ -1,7 +1,6 @@
 using System.Numerics;
 using OnboardConsensus.Adapters.Vision;
 using OnboardConsensus.Mission.Camera;
-using OnboardConsensus.Mission.Geometry;
 using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Protocol;
 using OnboardConsensus.Sim.Worlds;

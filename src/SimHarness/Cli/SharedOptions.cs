@@ -1,8 +1,6 @@
 using System.CommandLine;
 using OnboardConsensus.Adapters.Cli;
 using OnboardConsensus.Adapters.Files;
-using OnboardConsensus.Mission.Airspace;
-using OnboardConsensus.Mission.Geometry;
 using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Protocol;
 using OnboardConsensus.Protocol.Grids;

@@ -1,7 +1,6 @@
 using OnboardConsensus.Adapters.Files;
 using OnboardConsensus.Mission.Airspace;
 using OnboardConsensus.Mission.Camera;
-using OnboardConsensus.Mission.Geometry;
 using OnboardConsensus.Mission.Ports;
 using OnboardConsensus.Mission.Safety;
 using OnboardConsensus.Mission.Settings;

@@ -4,8 +4,6 @@ using OnboardConsensus.Adapters.Cli;
 using OnboardConsensus.Ground.Reports;
 using OnboardConsensus.Ground.Verdicts;
 using OnboardConsensus.Mission.Airspace;
-using OnboardConsensus.Mission.Geometry;
-using OnboardConsensus.Mission.Mapping;
 using OnboardConsensus.Mission.Ports;
 using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Protocol.Fusion;

@@ -1,5 +1,4 @@
 using OnboardConsensus.Mission.Airspace;
-using OnboardConsensus.Mission.Geometry;
 using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Protocol.Grids;
 using OnboardConsensus.Sim.Radio;

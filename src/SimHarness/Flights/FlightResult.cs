@@ -2,7 +2,6 @@ using System.Text.Json.Nodes;
 using OnboardConsensus.Adapters.Cli;
 using OnboardConsensus.Ground;
 using OnboardConsensus.Ground.Verdicts;
-using OnboardConsensus.Mission.Mapping;
 using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Protocol.Peers;
 

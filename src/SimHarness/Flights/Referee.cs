@@ -2,7 +2,6 @@ using System.Numerics;
 using OnboardConsensus.Mission.Airspace;
 using OnboardConsensus.Mission.Geometry;
 using OnboardConsensus.Mission.Settings;
-using OnboardConsensus.Protocol.Grids;
 using OnboardConsensus.Protocol.Mavlink;
 using OnboardConsensus.Sim.Worlds;
 

@@ -1,6 +1,5 @@
 using System.Numerics;
 using OnboardConsensus.Mission.Airspace;
-using OnboardConsensus.Mission.Geometry;
 using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Protocol;
 using OnboardConsensus.Protocol.Mavlink;

@@ -40,6 +40,21 @@ public class RouteTests
     }
 
     [Fact]
+    public void A_craft_that_can_brake_hard_does_not_aim_far_past_a_corner()
+    {
+        var route = new Route(
+            [new(new(0, 0)), new(new(4, 0)), new(new(4, 9))],
+            2,
+            Limits with
+            {
+                SpeedMS = 5,
+                AccelerationMS2 = 5,
+            }
+        );
+        Assert.InRange(route.AimFrom(new(3, 0, 2), default).PointM.Y, 0.1f, 0.7f);
+    }
+
+    [Fact]
     public void The_soonest_stop_allows_for_lag_and_braking_and_is_never_beyond_the_stop()
     {
         Route route = Through(new(0, 0), new(20, 0));

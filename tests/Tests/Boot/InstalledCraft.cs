@@ -3,7 +3,6 @@ using OnboardConsensus.Adapters.Files;
 using OnboardConsensus.Adapters.Mesh;
 using OnboardConsensus.Protocol.Peers;
 using OnboardConsensus.Sim.Children;
-using OnboardConsensus.Sim.Flights;
 
 namespace OnboardConsensus.Tests;
 

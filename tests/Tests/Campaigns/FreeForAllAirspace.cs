@@ -2,7 +2,6 @@ using System.Numerics;
 using OnboardConsensus.Mission.Airspace;
 using OnboardConsensus.Mission.Geometry;
 using OnboardConsensus.Mission.Settings;
-using OnboardConsensus.Protocol.Grids;
 
 namespace OnboardConsensus.Tests;
 

@@ -4,7 +4,6 @@ using System.Text;
 using System.Text.Json.Nodes;
 using OnboardConsensus.Adapters.Files;
 using OnboardConsensus.Ground.Starting;
-using OnboardConsensus.Mission.Airspace;
 using OnboardConsensus.Mission.Geometry;
 using OnboardConsensus.Mission.Ports;
 using OnboardConsensus.Mission.Settings;

@@ -2,7 +2,6 @@ using System.Numerics;
 using CsCheck;
 using OnboardConsensus.Mission.Airspace;
 using OnboardConsensus.Mission.Geometry;
-using OnboardConsensus.Mission.Peers;
 using OnboardConsensus.Mission.Ports;
 using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Protocol;

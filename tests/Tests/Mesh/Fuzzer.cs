@@ -5,7 +5,6 @@ using OnboardConsensus.Adapters.Mesh;
 using OnboardConsensus.Mission;
 using OnboardConsensus.Mission.Airspace;
 using OnboardConsensus.Mission.Mapping;
-using OnboardConsensus.Mission.Peers;
 using OnboardConsensus.Mission.Ports;
 using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Protocol;

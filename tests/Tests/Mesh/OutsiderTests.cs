@@ -6,8 +6,6 @@ using System.Text.RegularExpressions;
 using OnboardConsensus.Adapters.Files;
 using OnboardConsensus.Adapters.Mesh;
 using OnboardConsensus.Adapters.Platform;
-using OnboardConsensus.Mission.Ports;
-using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Protocol.Peers;
 using OnboardConsensus.Sim.Children;
 using OnboardConsensus.Sim.Flights;

@@ -3,7 +3,6 @@ using OnboardConsensus.Adapters.Files;
 using OnboardConsensus.Adapters.Records;
 using OnboardConsensus.Adapters.Vision;
 using OnboardConsensus.Mission.Camera;
-using OnboardConsensus.Mission.Geometry;
 using OnboardConsensus.Sim.Children;
 using OnboardConsensus.Sim.Flights;
 

@@ -1,7 +1,6 @@
 using System.Numerics;
 using OnboardConsensus.Mission.Ports;
 using OnboardConsensus.Protocol.Peers;
-using OnboardConsensus.Sim.Flights;
 using OnboardConsensus.Sim.Worlds;
 
 namespace OnboardConsensus.Tests;

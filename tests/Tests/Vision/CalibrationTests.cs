@@ -3,7 +3,6 @@ using System.Text.Json.Nodes;
 using OnboardConsensus.Adapters.Files;
 using OnboardConsensus.Adapters.Vision;
 using OnboardConsensus.Mission.Camera;
-using OnboardConsensus.Mission.Geometry;
 using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Protocol;
 using OpenCvSharp;

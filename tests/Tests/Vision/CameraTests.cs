@@ -3,7 +3,6 @@ using OnboardConsensus.Adapters.Platform;
 using OnboardConsensus.Adapters.Vision;
 using OnboardConsensus.Agent.Cameras;
 using OnboardConsensus.Mission.Camera;
-using OnboardConsensus.Mission.Geometry;
 using OnboardConsensus.Mission.Ports;
 using OnboardConsensus.Mission.Settings;
 

@@ -4,7 +4,6 @@ using OnboardConsensus.Adapters.Vision;
 using OnboardConsensus.Mission;
 using OnboardConsensus.Mission.Airspace;
 using OnboardConsensus.Mission.Camera;
-using OnboardConsensus.Mission.Geometry;
 using OnboardConsensus.Mission.Peers;
 using OnboardConsensus.Mission.Perception;
 using OnboardConsensus.Mission.Ports;

@@ -4,7 +4,6 @@ using OnboardConsensus.Adapters.Records;
 using OnboardConsensus.Adapters.Vision;
 using OnboardConsensus.Agent.Cameras;
 using OnboardConsensus.Mission.Camera;
-using OnboardConsensus.Mission.Geometry;
 using OnboardConsensus.Mission.Ports;
 using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Protocol.Peers;

@@ -1,6 +1,5 @@
 using System.Text.RegularExpressions;
 using OnboardConsensus.Mission.Camera;
-using OnboardConsensus.Mission.Geometry;
 using OnboardConsensus.Mission.Settings;
 
 namespace OnboardConsensus.Adapters.Files.Calibrations;

@@ -1,6 +1,5 @@
 using System.Text.RegularExpressions;
 using OnboardConsensus.Mission.Camera;
-using OnboardConsensus.Mission.Geometry;
 
 namespace OnboardConsensus.Adapters.Files.Calibrations;
 

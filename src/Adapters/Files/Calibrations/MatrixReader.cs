@@ -1,5 +1,4 @@
 using OnboardConsensus.Mission.Camera;
-using OnboardConsensus.Mission.Geometry;
 
 namespace OnboardConsensus.Adapters.Files.Calibrations;
 

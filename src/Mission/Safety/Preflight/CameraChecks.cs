@@ -1,5 +1,4 @@
 using OnboardConsensus.Mission.Camera;
-using OnboardConsensus.Mission.Geometry;
 using OnboardConsensus.Mission.Ports;
 using OnboardConsensus.Mission.Vehicle;
 using static OnboardConsensus.Mission.Ports.CheckResult;

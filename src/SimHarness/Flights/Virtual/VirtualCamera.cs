@@ -2,7 +2,6 @@ using OnboardConsensus.Adapters.External;
 using OnboardConsensus.Adapters.Files;
 using OnboardConsensus.Adapters.Vision;
 using OnboardConsensus.Mission.Camera;
-using OnboardConsensus.Mission.Geometry;
 using OnboardConsensus.Protocol;
 using OnboardConsensus.Sim.Camera;
 

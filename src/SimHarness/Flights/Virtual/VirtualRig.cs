@@ -1,6 +1,5 @@
 using OnboardConsensus.Mission.Ports;
 using OnboardConsensus.Protocol;
-using OnboardConsensus.Protocol.Mavlink;
 using OnboardConsensus.Protocol.Peers;
 using OnboardConsensus.Sim.Camera;
 
