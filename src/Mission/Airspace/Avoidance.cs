@@ -21,9 +21,6 @@ internal sealed class Avoidance(Traffic traffic, Navigation navigation)
     // Each metre inside a threat. A few centimetres of it outweigh the largest detour, which costs one for each metre a second.
     private const float IntrusionWeight = 20;
 
-    // Downwash counts for less than a near miss.
-    private const float DownwashShare = 0.3f;
-
     // What the fence and a keep-out node count as, in metres of trespass. Only the node may hold an obstacle.
     private const float FenceTrespassM = 0.5f;
     private const float KeepOutTrespassM = 2;
@@ -162,7 +159,7 @@ internal sealed class Avoidance(Traffic traffic, Navigation navigation)
                 {
                     // Steeper toward the middle, so that the way out is never through it.
                     float depthM = Math.Max(0, threat.RadiusM - threat.Way.DistanceM(ownM.AsVector2()));
-                    sum += (threat.IsDownwash ? DownwashShare : 1) * depthM * (1 + (2 * depthM)) / Steps;
+                    sum += depthM * (1 + (2 * depthM)) / Steps;
                 }
             }
 

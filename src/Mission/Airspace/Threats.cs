@@ -148,10 +148,9 @@ internal sealed class Threats(Traffic traffic, Navigation navigation)
         bool IsOverPad(Vector3 atM, RobotSettings robot) => Vector2.Distance(atM.AsVector2(), robot.PadM) < OverPadM;
         bool givesWay =
             !IsOverPad(navigation.PositionM, traffic.Robot) && (aboveM > 0 || IsOverPad(peerM, peer.Settings));
-        Segment way = WayOf(peerM, givesWay ? peer.VelocityMS : peer.VelocityMS / LookAheadS / 2);
         return new(
             peer.Settings.Id,
-            way,
+            WayOf(peerM, peer.VelocityMS),
             float.NegativeInfinity,
             float.PositiveInfinity,
             reachM + (givesWay ? GiveWayMarginM : 0),

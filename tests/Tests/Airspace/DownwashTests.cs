@@ -41,14 +41,14 @@ public class DownwashTests
         FlightResult[] results =
         [
             .. Enumerable
-                .Range(1, 3)
+                .Range(1, 7)
                 .Select(seed =>
                     VirtualRig.Fly(
                         Fleets.Flight(
                             Fleets.Text(
                                 side: 10,
                                 robots: 3,
-                                mission: Campaign.FieldKeys.Replace("footprint", seed == 1 ? "node" : "footprint")
+                                mission: Campaign.FieldKeys.Replace("footprint", seed < 7 ? "node" : "footprint")
                             ),
                             (ulong)seed
                         )

@@ -51,7 +51,11 @@ public class RouteTests
                 AccelerationMS2 = 5,
             }
         );
-        Assert.InRange(route.AimFrom(new(3, 0, 2), default).PointM.Y, 0.1f, 0.7f);
+        IEnumerable<float> pastCornerM =
+            from step in Enumerable.Range(0, 39)
+            from speedMS in new[] { 0, 0.5f, 1, 2, 5 }
+            select route.AimFrom(new(step / 10f, 0, 2), new(speedMS, 0, 0)).PointM.Y;
+        Assert.InRange(pastCornerM.Max(), 0.1f, 0.7f);
     }
 
     [Fact]

@@ -15,6 +15,7 @@ public class StoppingTests
         using var trial = new Trial(OutdoorCampaign.FleetText(2));
         trial.Command(CommandKind.Start);
         trial.Reach(FlightPhase.Surveying).Until(() => trial.Craft().Truth.VelocityMS.Length() > speedMS);
+        speedMS = trial.Craft().Truth.VelocityMS.Length();
         Vector2 fromM = trial.Craft().Truth.PositionM.AsVector2();
         float RanM() => Vector2.Distance(fromM, trial.Craft().Truth.PositionM.AsVector2());
         float furthestM = 0;
