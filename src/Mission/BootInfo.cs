@@ -7,6 +7,7 @@ namespace OnboardConsensus.Mission;
 /// <param name="Seed">Fixes the walk.</param>
 /// <param name="Nonce">Differs in every life of the agent.</param>
 /// <param name="Kept">The latest first.</param>
+/// <param name="FollowsSimulator">Whether its time is a simulator's, which may stand still.</param>
 internal sealed record BootInfo(
     byte Robot,
     ulong Seed,
@@ -14,5 +15,6 @@ internal sealed record BootInfo(
     double TimeScale,
     CameraModel Camera,
     SavedMap? Saved,
-    KeptSurvey[]? Kept = null
+    KeptSurvey[]? Kept = null,
+    bool FollowsSimulator = false
 );

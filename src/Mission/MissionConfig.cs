@@ -17,6 +17,9 @@ internal sealed record MissionConfig(
     /// <summary>Below this speed a craft counts as having stopped over a node.</summary>
     public const float SettledMS = 0.25f;
 
+    /// <summary>Whether the agent's time is a simulator's, which may stand still.</summary>
+    public bool FollowsSimulator { get; init; }
+
     public CraftCalibration StatedCalibration { get; } = CraftCalibration.AsStated(Fleet, Camera);
 
     /// <summary>From the pad to the furthest corner of the grid, which is how far an error of heading carries.</summary>

@@ -68,7 +68,10 @@ internal sealed class MissionCore
             boot.Camera,
             airspace ?? new AirspaceLayout(fleet),
             new Timeouts(boot.TimeScale)
-        );
+        )
+        {
+            FollowsSimulator = boot.FollowsSimulator,
+        };
 
         var px4 = new Px4Monitor(robot.Id, config.Timeouts, _output);
         var navigation = new Navigation(

@@ -30,7 +30,7 @@ internal static class CampaignBenchmark
             $"closest agent-flown pair: {flown.Min(flight => flight.Result.Safety.MinInformedSeparationM):0.00} m"
         );
         Console.WriteLine(
-            $"landed: {craft.Count(robot => robot.Landed)}; still in the air, handed over: {craft.Count(robot => !robot.Landed && robot.Phase == FlightPhase.HandedOver)}"
+            $"landed: {craft.Count(robot => robot.Landed == true)}; still in the air, handed over: {craft.Count(robot => robot.Landed == false && robot.Phase == FlightPhase.HandedOver)}"
         );
         Passes(
             $"while an estimate was wrong and PX4 did not know, as in {flown.Count(flight => flight.Result.Safety.WasMisled)} flights",

@@ -26,7 +26,7 @@ internal sealed class FleetClient : IDisposable
 {
     public const double DefaultTimeoutS = 10;
     private const double RetryS = 0.5;
-    private readonly MonotonicClock _clock = new();
+    private readonly IClock _clock;
     private readonly Lock _lock = new();
     private readonly CraftView[] _crafts;
     private readonly Dictionary<byte, ulong> _tickets = [];
@@ -41,6 +41,10 @@ internal sealed class FleetClient : IDisposable
 
     public FleetClient(Fleet fleet, Action<string> warn)
     {
+        // A simulated fleet is silent while its simulator pauses, and every wait must stretch with it.
+        _clock = ClockFile.Open(ClockFile.PathFor(fleet)) is { } file
+            ? new SimulatorClock(file, scale: 1)
+            : new MonotonicClock();
         _crafts = [.. fleet.Robots.Select(robot => new CraftView(fleet, robot))];
         _interfaceName = fleet.Mesh.Interface;
         _mesh = new MeshEndpoint(fleet, PeerHeader.Observer, _clock, Receive, warn);
@@ -143,8 +147,16 @@ internal sealed class FleetClient : IDisposable
     private void KeepAsking(CancellationToken stopping)
     {
         double retryAtS = 0;
+        double askAtS = 0;
         while (!stopping.WaitHandle.WaitOne(TimeSpan.FromSeconds(PeerTable.StatusPeriodS / 2)))
         {
+            // By a slow simulator's clock, asking at the real pace would be a flood.
+            if (NowS < askAtS)
+            {
+                continue;
+            }
+
+            askAtS = NowS + (PeerTable.StatusPeriodS / 4);
             lock (_lock)
             {
                 foreach (CraftView craft in _crafts)

@@ -8,5 +8,8 @@ internal interface IClock
 
     double NowS { get; }
 
+    /// <summary>Whether this is a simulator's own time, which may stand still.</summary>
+    bool IsSimulators => false;
+
     void SleepUntil(double timeS);
 }

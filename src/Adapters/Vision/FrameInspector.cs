@@ -23,8 +23,9 @@ internal sealed class FrameInspector(
     public List<Marker> Markers => _frame.Markers;
 
     /// <param name="image">It is left flipped, and cleared of glare.</param>
+    /// <param name="isNew">Whether its source's own stamp shows that, so that it is live even if it looks like the last.</param>
     /// <returns>The mission's input for this frame, valid until the next call.</returns>
-    public ReadOnlySpan<byte> Inspect(GrayImage image, double capturedAtS, bool flip = false)
+    public ReadOnlySpan<byte> Inspect(GrayImage image, double capturedAtS, bool flip = false, bool isNew = false)
     {
         if (flip)
         {
@@ -45,7 +46,7 @@ internal sealed class FrameInspector(
         report.Quality =
             cells[^1] < DarkLevel ? FrameQuality.Dark
             : darkest > Glare.HopelessLevel ? FrameQuality.WashedOut
-            : fingerprint == _lastFingerprint ? FrameQuality.Frozen
+            : fingerprint == _lastFingerprint && !isNew ? FrameQuality.Frozen
             : isSearched ? FrameQuality.Good
             : FrameQuality.Unsearched;
         _lastFingerprint = fingerprint;

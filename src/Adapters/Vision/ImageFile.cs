@@ -34,6 +34,20 @@ internal static class ImageFile
         }
     }
 
+    /// <summary>For a file that <see cref="Load"/> has read. Only a PNG can be less than opaque.</summary>
+    public static GrayImage LoadOpacity(string path, int width, int height)
+    {
+        byte[] bytes = UserFile.ReadBytes(path, MaxBytes);
+        var opacity = new GrayImage(width, height);
+        byte[]? greyAndAlpha = bytes[0] == 0x89 ? ImageResult.FromMemory(bytes, ColorComponents.GreyAlpha).Data : null;
+        for (int at = 0; at < opacity.Pixels.Length; at++)
+        {
+            opacity.Pixels[at] = greyAndAlpha?[(2 * at) + 1] ?? byte.MaxValue;
+        }
+
+        return opacity;
+    }
+
     /// <summary>The images in a folder, with numbers in their names in counting order.</summary>
     public static IEnumerable<string> ListIn(string folder) =>
         Directory

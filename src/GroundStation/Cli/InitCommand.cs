@@ -30,12 +30,30 @@ internal static class InitCommand
             Description = "The field and its no-fly zones, as a QGroundControl plan, KML or GeoJSON.",
             HelpName = "file",
         };
+        Option<double> span = CommandLine.Number(
+            "--craft-span",
+            "The largest craft's size in metres, from propeller tip to propeller tip across its middle. An x500 has 0.77.",
+            Preset.UsualCraftSpanM,
+            0.1,
+            1.5
+        );
         Option<bool> json = CommandLine.JsonOption();
-        var command = new Command("init", "Write a fleet file that can fly.") { preset, robots, output, area, json };
+        var command = new Command("init", "Write a fleet file that can fly.")
+        {
+            preset,
+            robots,
+            span,
+            output,
+            area,
+            json,
+        };
         command.SetAction(given =>
         {
             Draft draft = Make(
-                Preset.All.First(each => each.Name == given.GetValue(preset)),
+                Preset.All.First(each => each.Name == given.GetValue(preset)) with
+                {
+                    CraftSpanM = given.GetValue(span),
+                },
                 given.GetValue(robots),
                 given.GetValue(area)
             );
@@ -57,7 +75,7 @@ internal static class InitCommand
         }
         catch (FormatException error)
         {
-            throw new InputException($"{areaPath}: {error.Message}.");
+            throw new InputException($"{areaPath ?? "--craft-span"}: {error.Message}.");
         }
     }
 
@@ -88,6 +106,7 @@ internal static class InitCommand
                     ["spacing_m"] = draft.Site.Grid.SpacingM,
                     ["altitude_m"] = draft.AltitudeM,
                     ["marker_size_m"] = draft.MarkerSizeM,
+                    ["craft_span_m"] = draft.Preset.CraftSpanM,
                     ["notes"] = draft.Site.Notes.ToJsonArray(),
                 }
             );
@@ -96,6 +115,9 @@ internal static class InitCommand
 
         Console.WriteLine(
             $"Wrote {path}: {draft.PadsM.Length} craft at {draft.AltitudeM} m over {columns} x {rows} nodes {draft.Site.Grid.SpacingM} m apart, with markers of {draft.MarkerSizeM} m."
+        );
+        Console.WriteLine(
+            $"It is for craft that span up to {draft.Preset.CraftSpanM} m. For larger ones, give --craft-span."
         );
         Array.ForEach(draft.Site.Notes, Console.WriteLine);
         Console.WriteLine($"Try it: onboard-sim fly {path} --virtual --out flight --report");

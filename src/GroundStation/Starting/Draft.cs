@@ -51,6 +51,11 @@ internal sealed record Draft(Preset Preset, Site Site, Vector2[] PadsM, int Alti
             {$"on_pads = true  # each craft checks its place, heading and camera by a marker on its pad\n{Preset.MarkerKeys}".Trim()}
 
             {Preset.OtherTables}
+            craft_radius_m = {Math.Round(
+                Preset.CraftSpanM / 2,
+                3
+            )}  # half of the span from propeller tip to propeller tip: measure yours
+            separation_m = {Preset.SeparationM}  # between two craft's centres, so more than that span
 
             # As it stands, all craft are on this computer. For real ones, run onboard-ground keygen and name their network:
             # [mesh]
@@ -59,7 +64,9 @@ internal sealed record Draft(Preset Preset, Site Site, Vector2[] PadsM, int Alti
             # Each id is a PX4 system id. The craft share one altitude, and divide the ground between them.
             # The defaults are autopilot = "serial:///dev/serial0:921600" and camera = "rpicam".
             {string.Join("\n\n", PadsM.Select(Robot))}{Fence()}
-            """.ReplaceLineEndings("\n").Split('\n');
+            """.ReplaceLineEndings(
+            "\n"
+        ).Split('\n');
 
     private string Robot(Vector2 padM, int index) =>
         $"[[robot]]\nid = {index + 1}\naltitude_m = {AltitudeM}\npad_m = [{Metres(padM.X)}, {Metres(padM.Y)}]"

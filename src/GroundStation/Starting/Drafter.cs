@@ -10,11 +10,21 @@ namespace OnboardConsensus.Ground.Starting;
 internal static class Drafter
 {
     private const int HighestM = 120;
+    private const double PadPitchSeparations = 3;
 
     /// <param name="site">Null for a square grid with room for the pads along two sides.</param>
     /// <exception cref="FormatException">If the site has no room.</exception>
     public static Draft Make(Preset preset, int robots, Site? site)
     {
+        // Larger craft need their pads further apart, and a grid of our own choice can grow to hold them.
+        if (site is null && preset.PadPitchNodes * preset.SpacingM < PadPitchSeparations * preset.SeparationM)
+        {
+            preset = preset with
+            {
+                PadPitchNodes = (int)Math.Ceiling(PadPitchSeparations * preset.SeparationM / preset.SpacingM),
+            };
+        }
+
         // Pads stay inside a drawn field, since it may be PX4's fence.
         double padOutM = site is null ? preset.PadOutM : 0;
         int side = Math.Max(preset.LeastSide, (robots + 1) / 2 * preset.PadPitchNodes);

@@ -9,7 +9,8 @@ namespace OnboardConsensus.Ground.Starting;
 /// <param name="PadOutM">From the grid's outer nodes to the pads.</param>
 /// <param name="LeastAltitudeM">It is raised until the camera sees a whole cell.</param>
 /// <param name="MarkerSpare">How many times as large a marker is as the least that can be read.</param>
-/// <param name="GridKeys">Lines of the fleet file; likewise the next two.</param>
+/// <param name="LeastSeparationM">For the smallest craft.</param>
+/// <param name="GridKeys">Lines of the fleet file; likewise the next two. OtherTables ends in [safety].</param>
 internal sealed record Preset(
     string Name,
     string Purpose,
@@ -20,11 +21,14 @@ internal sealed record Preset(
     double PadOutM,
     int LeastAltitudeM,
     double MarkerSpare,
+    double LeastSeparationM,
     string GridKeys,
     string MarkerKeys,
     string OtherTables
 )
 {
+    public const double UsualCraftSpanM = 0.4;
+
     public static Preset[] All { get; } =
     [
         new(
@@ -37,6 +41,7 @@ internal sealed record Preset(
             PadOutM: 1.5,
             LeastAltitudeM: 2,
             MarkerSpare: 1.9,
+            LeastSeparationM: 0.5,
             GridKeys: "",
             MarkerKeys: "",
             """
@@ -56,6 +61,7 @@ internal sealed record Preset(
             PadOutM: 12,
             LeastAltitudeM: 10,
             MarkerSpare: 1.4,
+            LeastSeparationM: 1,
             GridKeys: "relief_m = 6  # how far the ground may lie above or below the pads",
             MarkerKeys: "placement = \"anywhere\"",
             """
@@ -68,12 +74,17 @@ internal sealed record Preset(
             [safety]
             speed_m_s = 5
             climb_m_s = 2
-            separation_m = 1
             fence_margin_m = 16  # around the grid and pads, and above the craft, where it has its escape altitude
             endurance_s = 1200  # on a full battery
             """
         ),
     ];
+
+    /// <summary>From propeller tip to propeller tip, across the middle.</summary>
+    public double CraftSpanM { get; init; } = UsualCraftSpanM;
+
+    /// <summary>Between two craft's centres, which leaves a tenth of a metre between their propellers.</summary>
+    public double SeparationM => Math.Max(LeastSeparationM, Math.Round(CraftSpanM + 0.1, 2));
 
     public PositionErrorBound ErrorBound => PositionErrorBound.For(AccuracyM, 2 * AccuracyM);
 }

@@ -209,7 +209,7 @@ internal sealed class PadCheck(MissionConfig config, Navigation navigation, Erro
         }
 
         Calibration = check.Calibration;
-        navigation.Realign(check.PadM, check.TurnRad, nowS);
+        navigation.Realign(check.PadM, check.TurnRad);
         maps.Note(Clue.FrameVerified, text: null);
         string[] corrections =
         [

@@ -11,6 +11,7 @@ internal enum CameraKind
     Command,
     Raw,
     File,
+    Sim,
 }
 
 /// <summary>Where frames come from: a kind, then after a colon whatever that kind needs.</summary>
@@ -27,7 +28,7 @@ internal sealed record CameraAddress(CameraKind Kind, string Detail)
             { Kind: CameraKind.Command } when address.Words().Count == 0 => "command:my-camera --raw",
             { Kind: CameraKind.File, Detail: "" } => "file:flight.mp4",
             { Kind: CameraKind.Csi } when address.Detail != "" && !byte.TryParse(address.Detail, out _) => "csi:0",
-            { Kind: CameraKind.Raw }
+            { Kind: CameraKind.Raw or CameraKind.Sim }
                 when !address.Detail.StartsWith('/')
                     && !(IPEndPoint.TryParse(address.Detail, out IPEndPoint? end) && end.Port > 0) =>
                 "raw:127.0.0.1:5700",

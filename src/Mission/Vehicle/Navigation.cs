@@ -5,13 +5,7 @@ using OnboardConsensus.Mission.Settings;
 
 namespace OnboardConsensus.Mission.Vehicle;
 
-internal readonly record struct Pose(
-    double TimeS,
-    Vector3 PositionM,
-    Vector3 VelocityMS,
-    Quaternion BodyToGrid,
-    float TurnRateRadS
-);
+internal readonly record struct Pose(Vector3 PositionM, Vector3 VelocityMS, Quaternion BodyToGrid, float TurnRateRadS);
 
 internal enum JumpKind
 {
@@ -43,8 +37,7 @@ internal sealed class Navigation(
     private const double DistrustAfterJumpS = 1;
     private const double OriginShowsWithinS = 3;
     private readonly OriginWatch _origin = new(fleet.Placement, vehicle);
-    private readonly Pose[] _history = new Pose[128];
-    private int _poses;
+    private readonly Samples<(Vector3 PositionM, Vector3 VelocityMS)> _track = new();
     private SavedAnchor? _unconfirmed = saved;
     private (uint BootMs, Vector3 PositionM, Vector3 VelocityMS) _last;
     private int _reboots;
@@ -125,7 +118,8 @@ internal sealed class Navigation(
         if (vehicle.Reboots != _reboots)
         {
             pad.IsLost |= LeftPad && fleet.Placement.Frame == FrameKind.Pad;
-            (_reboots, Anchor, LeftPad, _poses) = (vehicle.Reboots, null, false, 0);
+            (_reboots, Anchor, LeftPad) = (vehicle.Reboots, null, false);
+            _track.Clear();
             _origin.Restart();
         }
         else if (Anchor is { } anchor && underWay)
@@ -160,48 +154,38 @@ internal sealed class Navigation(
             _originAltitudeM = (vehicle.Global?.Alt / 1000f) + vehicle.PositionNedM.Z ?? 0;
         }
 
-        Update(nowS);
+        Update();
     }
 
     /// <summary>The pose when a frame was taken. Fails if telemetry has a gap there, or the estimate had just jumped.</summary>
     public bool TryPoseAt(double timeS, double maxGapS, out Pose pose)
     {
         pose = default;
-        if (_poses == 0 || timeS < LastJump?.AtS + DistrustAfterJumpS)
+        double px4S = vehicle.Clock.Px4TimeS(timeS);
+        if (
+            timeS < LastJump?.AtS + DistrustAfterJumpS
+            || Anchor is not { } anchor
+            || _track.Around(px4S, maxGapS) is not { } places
+            || vehicle.Attitudes.Around(px4S, maxGapS) is not { } turns
+        )
         {
             return false;
         }
 
-        Pose later = _history[(_poses - 1) % _history.Length];
-        if (timeS >= later.TimeS)
-        {
-            pose = later with { PositionM = later.PositionM + (later.VelocityMS * (float)(timeS - later.TimeS)) };
-            return timeS - Math.Min(later.TimeS, vehicle.AttitudeAtS) <= maxGapS;
-        }
-
-        for (int index = _poses - 2; index >= Math.Max(0, _poses - _history.Length); index--)
-        {
-            Pose earlier = _history[index % _history.Length];
-            if (earlier.TimeS <= timeS)
-            {
-                float share = (float)((timeS - earlier.TimeS) / (later.TimeS - earlier.TimeS));
-                pose = later with
-                {
-                    PositionM = Vector3.Lerp(earlier.PositionM, later.PositionM, share),
-                    BodyToGrid = Quaternion.Slerp(earlier.BodyToGrid, later.BodyToGrid, share),
-                };
-                return later.TimeS - earlier.TimeS <= maxGapS && timeS - vehicle.AttitudeAtS <= maxGapS;
-            }
-
-            later = earlier;
-        }
-
-        return false;
+        Vector3 velocityMS = places.Later.VelocityMS;
+        pose = new Pose(
+            Vector3.Lerp(places.Earlier.PositionM, places.Later.PositionM, places.Share)
+                + (velocityMS * places.BeyondS),
+            velocityMS,
+            anchor.NedToGrid * Quaternion.Slerp(turns.Earlier.BodyToNed, turns.Later.BodyToNed, turns.Share),
+            turns.Later.TurnRateRadS
+        );
+        return true;
     }
 
     /// <summary>Moves the grid so that the pad lies where its marker was seen, and turns it about that point.</summary>
     /// <param name="turnRad">Anticlockwise, as seen from above.</param>
-    public void Realign(Vector2 seenPadM, float turnRad, double nowS)
+    public void Realign(Vector2 seenPadM, float turnRad)
     {
         GridAnchor anchor = Anchor!.Value;
         Anchor = GridAnchor.Through(
@@ -209,11 +193,12 @@ internal sealed class Navigation(
             anchor.PointToNed(new Vector3(seenPadM, 0)),
             anchor.HeadingRad - turnRad
         );
-        (_poses, Realignments) = (0, Realignments + 1);
-        Update(nowS);
+        Realignments++;
+        _track.Clear();
+        Update();
     }
 
-    private void Update(double nowS)
+    private void Update()
     {
         if (Anchor is { } anchor)
         {
@@ -221,14 +206,7 @@ internal sealed class Navigation(
                 anchor.PointToGrid(vehicle.PositionNedM),
                 anchor.VectorToGrid(vehicle.VelocityNedMS)
             );
-            _history[_poses % _history.Length] = new Pose(
-                nowS,
-                PositionM,
-                VelocityMS,
-                anchor.NedToGrid * vehicle.BodyToNed,
-                vehicle.TurnRateRadS
-            );
-            _poses = _poses + 1 < 2 * _history.Length ? _poses + 1 : _history.Length;
+            _track.Add(vehicle.PositionStampS, (PositionM, VelocityMS));
         }
     }
 

@@ -47,6 +47,16 @@ internal sealed class VehicleState
 
     public uint BootMs { get; private set; }
 
+    public Px4Clock Clock { get; } = new();
+
+    /// <summary>When the latest position held, by <see cref="Clock"/>.</summary>
+    public double PositionStampS { get; private set; }
+
+    public Samples<(Quaternion BodyToNed, float TurnRateRadS)> Attitudes { get; } = new();
+
+    /// <summary>Whether the autopilot has said that it is PX4 SITL.</summary>
+    public bool IsSimulated { get; private set; }
+
     public Vector3 PositionNedM { get; private set; }
 
     public Vector3 VelocityNedMS { get; private set; }
@@ -54,8 +64,6 @@ internal sealed class VehicleState
     public Quaternion BodyToNed { get; private set; } = Quaternion.Identity;
 
     public float YawRad { get; private set; }
-
-    public float TurnRateRadS { get; private set; }
 
     public GlobalPositionInt? Global { get; private set; }
 
@@ -94,7 +102,8 @@ internal sealed class VehicleState
                 attitude.Yaw,
                 nowS
             );
-            TurnRateRadS = new Vector3(attitude.Rollspeed, attitude.Pitchspeed, attitude.Yawspeed).Length();
+            float turnRateRadS = new Vector3(attitude.Rollspeed, attitude.Pitchspeed, attitude.Yawspeed).Length();
+            Attitudes.Add(Clock.Hear(attitude.TimeBootMs, nowS), (BodyToNed, turnRateRadS));
         }
         else if (frame.TryRead(out Heartbeat heartbeat))
         {
@@ -128,6 +137,7 @@ internal sealed class VehicleState
         else if (frame.TryRead(out AutopilotVersion version))
         {
             FirmwareVersion = version.FlightSwVersion;
+            IsSimulated = version.Uid == AutopilotVersion.SitlUid(frame.SystemId);
         }
         else if (frame.TryRead(out GpsRawInt gps))
         {
@@ -152,7 +162,7 @@ internal sealed class VehicleState
         {
             Reboots++;
             (Global, Estimator, System, FirmwareVersion) = (null, null, null, null);
-            HasGpsFix = HasRangefinder = false;
+            HasGpsFix = HasRangefinder = IsSimulated = false;
         }
         else if (PositionAtS != Moment.Never && advanceMs < 0)
         {
@@ -165,6 +175,7 @@ internal sealed class VehicleState
         if (float.IsFinite(positionM.LengthSquared() + velocityMS.LengthSquared()))
         {
             (PositionNedM, VelocityNedMS, PositionAtS) = (positionM, velocityMS, nowS);
+            PositionStampS = Clock.Hear(BootMs, nowS);
         }
     }
 

@@ -28,7 +28,7 @@ internal sealed class CameraFeed : IDisposable
     private readonly WorkerThread _reader;
     private readonly WorkerThread _inspector;
     private GrayImage _newest;
-    private double? _newestAtS;
+    private Capture? _newestCapture;
     private volatile IFrameSource? _source;
     private volatile string? _error;
     private volatile string? _detectorError;
@@ -104,6 +104,7 @@ internal sealed class CameraFeed : IDisposable
         double offerAtS = 0;
         for (bool isFirst = true; !stopping.IsCancellationRequested; isFirst = false)
         {
+            double? lastStampS = source.CapturedAtS;
             source.Read(image);
             if (isFirst)
             {
@@ -115,7 +116,8 @@ internal sealed class CameraFeed : IDisposable
             if (_wantsEveryFrame || nowS >= offerAtS)
             {
                 offerAtS = nowS + MissionCore.IdleFramePeriodS;
-                image = Offer(image, nowS - _latencyS);
+                double? stampS = _clock.IsSimulators ? source.CapturedAtS : null;
+                image = Offer(image, new Capture(stampS ?? nowS - _latencyS, IsNew: stampS > lastStampS));
             }
         }
     }
@@ -127,11 +129,11 @@ internal sealed class CameraFeed : IDisposable
     }
 
     /// <returns>A free image in exchange.</returns>
-    private GrayImage Offer(GrayImage image, double capturedAtS)
+    private GrayImage Offer(GrayImage image, Capture capture)
     {
         lock (_lock)
         {
-            (image, _newest, _newestAtS) = (_newest, image, capturedAtS);
+            (image, _newest, _newestCapture) = (_newest, image, capture);
         }
 
         _offered.Set();
@@ -149,9 +151,12 @@ internal sealed class CameraFeed : IDisposable
                 _source?.Dispose();
             }
 
-            if (TryTake(ref image) is { } capturedAtS)
+            if (TryTake(ref image) is { } capture)
             {
-                _inbox.Post(InputKind.FrameWithSquares, inspector.Inspect(image, capturedAtS, WantsFlip));
+                _inbox.Post(
+                    InputKind.FrameWithSquares,
+                    inspector.Inspect(image, capture.AtS, WantsFlip, capture.IsNew)
+                );
                 Interlocked.Exchange(ref _takeThumbnail, null)?.Invoke(Thumbnail.Of(image, inspector.Markers));
                 if (IsIdle)
                 {
@@ -166,17 +171,20 @@ internal sealed class CameraFeed : IDisposable
         _detector.Dispose();
     }
 
-    private double? TryTake(ref GrayImage image)
+    private Capture? TryTake(ref GrayImage image)
     {
         lock (_lock)
         {
-            double? capturedAtS = _newestAtS;
-            if (capturedAtS is not null)
+            Capture? capture = _newestCapture;
+            if (capture is not null)
             {
-                (image, _newest, _newestAtS) = (_newest, image, null);
+                (image, _newest, _newestCapture) = (_newest, image, null);
             }
 
-            return capturedAtS;
+            return capture;
         }
     }
+
+    /// <param name="IsNew">Whether the source's own stamp has moved on since the frame before.</param>
+    private readonly record struct Capture(double AtS, bool IsNew);
 }

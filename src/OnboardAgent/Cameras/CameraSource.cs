@@ -61,6 +61,7 @@ internal class CameraSource(CameraAddress address, CameraSettings settings, Came
             CameraKind.Gst => GStreamer.Open(address.Words(), Model, InColour),
             CameraKind.Command => new ChildProcessSource(address.Words(), stated),
             CameraKind.Raw => new RawSocketSource(address.Detail, stated),
+            CameraKind.Sim => new RawSocketSource(address.Detail, stated) { IsStamped = true },
             _ when Directory.Exists(address.Detail) => new ImageFolderSource(address.Detail, settings.RateHz),
             _ when File.Exists(address.Detail) => GStreamer.Open(GStreamer.VideoFile(address.Detail), Model, InColour),
             _ => throw new IOException($"{address.Detail}: no such video file or folder"),

@@ -5,6 +5,9 @@ namespace OnboardConsensus.Agent.Cameras;
 /// <summary>An open camera. Disposing it from another thread makes a blocked read fail.</summary>
 internal interface IFrameSource : IDisposable
 {
+    /// <summary>When the latest frame was exposed, by the simulator's clock. Null for a source that does not say.</summary>
+    double? CapturedAtS => null;
+
     /// <summary>Blocks for the next frame, and copies it into the image. Throws IOException when there will be no more.</summary>
     void Read(GrayImage image);
 }

@@ -27,7 +27,22 @@ internal sealed class RawSocketSource : IFrameSource
         }
     }
 
-    public void Read(GrayImage image) => _layout.Read(_fill, image);
+    /// <summary>Whether a <see cref="FrameStamp"/> goes before each frame.</summary>
+    public bool IsStamped { get; init; }
+
+    public double? CapturedAtS { get; private set; }
+
+    public void Read(GrayImage image)
+    {
+        if (IsStamped)
+        {
+            Span<byte> stamp = stackalloc byte[FrameStamp.Bytes];
+            Fill(stamp);
+            CapturedAtS = FrameStamp.Read(stamp);
+        }
+
+        _layout.Read(_fill, image);
+    }
 
     public void Dispose() => _socket.Dispose();
 

@@ -48,6 +48,12 @@ internal static class RunCommand
             0.1,
             100
         );
+        Option<string?> simClock = new("--sim-clock")
+        {
+            Description =
+                "Follow this clock of a running onboard-sim, which passes it. Only a simulated autopilot is armed.",
+            HelpName = "file",
+        };
         Option<bool> verify = new(ReloadRequest.VerifyOption)
         {
             Description = "Only read the files, and exit with 2 if the agent could not start on them.",
@@ -58,6 +64,7 @@ internal static class RunCommand
             records,
             seed,
             timeScale,
+            simClock,
             verify,
         };
         file.AddTo(command);
@@ -70,16 +77,31 @@ internal static class RunCommand
                 return CommandLine.Success;
             }
 
+            IClock clock = ClockOf(given.GetValue(simClock), given.GetValue(timeScale));
             using var supervision = new Supervision();
             return (given.GetValue(robot) is { } id ? fleet.Robot(id) : Identify(fleet, supervision)) is { } self
                 ? Run(
                     new RunOptions(fleet, self, given.GetValue(records)!, given.GetValue(seed) ?? Nonce.Next()),
-                    new MonotonicClock(given.GetValue(timeScale)),
+                    clock,
                     supervision
                 )
                 : CommandLine.Success;
         });
         return command;
+    }
+
+    private static IClock ClockOf(string? simClockPath, double timeScale)
+    {
+        if (simClockPath is null)
+        {
+            return new MonotonicClock(timeScale);
+        }
+
+        ClockFile file = ClockFile.Open(simClockPath)
+            ?? throw new InputException(
+                $"--sim-clock: {simClockPath} is not the clock of a running onboard-sim. Leave it out."
+            );
+        return new SimulatorClock(file, file.Scale);
     }
 
     /// <summary>A mistake should be said now, and not once an autopilot turns up.</summary>

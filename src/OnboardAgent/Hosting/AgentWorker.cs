@@ -76,7 +76,8 @@ internal sealed class AgentWorker(
             clock.Scale,
             devices.CameraModel,
             saved,
-            TryDisk(() => folder.KeptSurveys(options.Fleet))
+            TryDisk(() => folder.KeptSurveys(options.Fleet)),
+            clock.IsSimulators
         );
         using FlightRecorder? recorder = _recorder = TryDisk(() =>
             new FlightRecorder(folder, options.Fleet, boot, tickAtS)

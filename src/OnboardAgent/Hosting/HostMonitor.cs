@@ -31,6 +31,7 @@ internal sealed class HostMonitor(
     private void Run(CancellationToken stopping)
     {
         string? console = null;
+        double reportedAtS = double.NegativeInfinity;
         for (
             int count = 0;
             !stopping.WaitHandle.WaitOne(
@@ -39,6 +40,13 @@ internal sealed class HostMonitor(
             count++
         )
         {
+            // While a simulator pauses, nothing takes reports from the inbox.
+            if (clock.NowS == reportedAtS)
+            {
+                continue;
+            }
+
+            reportedAtS = clock.NowS;
             if (count % ReportsPerProbe == 0 && robot.Autopilot.Kind == LinkKind.Serial)
             {
                 console = ConsoleProbe.Find(robot.Autopilot.Target);

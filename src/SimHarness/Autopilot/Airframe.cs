@@ -30,6 +30,9 @@ internal sealed class Airframe(Vector3 startM, float yawRad, SeededRandom random
 
     public Vector3 AngleRatesRadS { get; private set; }
 
+    /// <summary>How much further clockwise its autopilot believes the nose to be.</summary>
+    public float CompassErrorRad { get; init; }
+
     public Quaternion BodyToNed => GridAnchor.BodyToNed(AnglesRad.X, AnglesRad.Y, AnglesRad.Z);
 
     /// <summary>The ground's rise for each metre north and east.</summary>

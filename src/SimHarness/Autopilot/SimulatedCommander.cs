@@ -192,7 +192,7 @@ internal sealed class SimulatedCommander(
         _thrustFromS = wantedMS is { Z: < 0 } ? Math.Min(_thrustFromS, UptimeS + SpoolUpS) : _thrustFromS;
         airframe.Step(
             UptimeS >= _thrustFromS ? wantedMS : null,
-            Mode == Px4Mode.Offboard ? _setpoint.Yaw : airframe.AnglesRad.Z,
+            Mode == Px4Mode.Offboard ? _setpoint.Yaw - airframe.CompassErrorRad : airframe.AnglesRad.Z,
             stepS
         );
         DetectLanding(wantedMS, stepS);

@@ -62,6 +62,9 @@ internal sealed class SimulatedPx4
     /// <summary>Major, minor and patch in the three high bytes.</summary>
     public uint FirmwareVersion { get; private set; } = 0x011001FF;
 
+    /// <summary>A real board's serial number, or null to say that it is simulated.</summary>
+    public ulong? Uid { get; set; }
+
     /// <summary>Streams that would need more than this are all slowed alike, as PX4 does at MAV_x_RATE.</summary>
     public double LinkBytesPerS { get; set; } = double.PositiveInfinity;
 
@@ -246,7 +249,11 @@ internal sealed class SimulatedPx4
                 : MavResult.Failed,
             MavCommand.GetMessageInterval => Answer(Telemetry.IntervalOf((uint)command.Param1)),
             MavCommand.RequestMessage when command.Param1 == AutopilotVersion.Info.Id => Answer(
-                new AutopilotVersion { FlightSwVersion = FirmwareVersion }
+                new AutopilotVersion
+                {
+                    FlightSwVersion = FirmwareVersion,
+                    Uid = Uid ?? AutopilotVersion.SitlUid(_systemId),
+                }
             ),
             _ => MavResult.Unsupported,
         };

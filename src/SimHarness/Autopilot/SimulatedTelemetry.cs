@@ -143,7 +143,7 @@ internal sealed class SimulatedTelemetry
                 TimeBootMs = BootMs,
                 Roll = angles.X,
                 Pitch = angles.Y,
-                Yaw = angles.Z,
+                Yaw = MathF.IEEERemainder(angles.Z + _px4.Airframe.CompassErrorRad, MathF.Tau),
                 Rollspeed = rates.X,
                 Pitchspeed = rates.Y,
                 Yawspeed = rates.Z,
@@ -153,7 +153,8 @@ internal sealed class SimulatedTelemetry
 
     private void SendQuaternion()
     {
-        Quaternion turn = _px4.Airframe.BodyToNed;
+        Quaternion turn =
+            Quaternion.CreateFromAxisAngle(Vector3.UnitZ, _px4.Airframe.CompassErrorRad) * _px4.Airframe.BodyToNed;
         _px4.Send(
             new AttitudeQuaternion
             {

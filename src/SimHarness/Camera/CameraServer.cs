@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using System.Net;
 using System.Net.Sockets;
 using OnboardConsensus.Adapters.Platform;
@@ -12,34 +13,47 @@ internal enum CameraCondition
     Gone,
 }
 
-/// <summary>Serves one craft's rendered frames on a TCP port, or a Unix socket, which also reaches an agent in another network namespace.</summary>
-internal sealed class CameraServer : IDisposable
+/// <summary>Where one craft's frames are served, and by what time.</summary>
+/// <param name="EndPoint">A TCP port, or a Unix socket, which also reaches an agent in another network namespace.</param>
+/// <param name="Speed">The most simulated seconds in a real one.</param>
+/// <param name="IsStamped">Whether each frame carries its time, for an agent that follows the same clock.</param>
+internal sealed record CameraOutlet(EndPoint EndPoint, Func<double> NowS, double Speed, bool IsStamped);
+
+/// <summary>Draws each exposure on a thread of its own, and hands it to the agent when its latency has passed.</summary>
+internal sealed class CameraServer<T> : IDisposable
 {
+    // A frame that waits longer than this is dropped, as a camera's driver would drop it.
+    private const double StaleS = 0.1;
+    private readonly BlockingCollection<Exposure<T>> _waiting = new(boundedCapacity: 256);
+    private readonly CameraOutlet _outlet;
+    private readonly GrayImage _image;
+    private readonly Func<T, GrayImage, CameraCondition> _draw;
     private readonly Socket _listener;
     private readonly WorkerThread _thread;
+    private volatile bool _isWatched;
 
-    /// <param name="draw">Draws the present view into the image, or leaves it, and says in what condition the camera is.</param>
-    /// <param name="framesPerS">In real time.</param>
-    public CameraServer(EndPoint endPoint, GrayImage image, double framesPerS, Func<GrayImage, CameraCondition> draw)
+    /// <param name="draw">Draws into the image, or leaves it, and says in what condition the camera is.</param>
+    public CameraServer(CameraOutlet outlet, GrayImage image, Func<T, GrayImage, CameraCondition> draw)
     {
-        _listener = new Socket(endPoint.AddressFamily, SocketType.Stream, ProtocolType.Unspecified);
-        _listener.Bind(endPoint);
+        _outlet = outlet;
+        _image = image;
+        _draw = draw;
+        _listener = new Socket(outlet.EndPoint.AddressFamily, SocketType.Stream, ProtocolType.Unspecified);
+        _listener.Bind(outlet.EndPoint);
         _listener.Listen();
-        _thread = new WorkerThread("camera server", stopping =>
-        {
-            while (!stopping.IsCancellationRequested)
-            {
-                if (_listener.Poll(TimeSpan.FromMilliseconds(100), SelectMode.SelectRead))
-                {
-                    using Socket agent = _listener.Accept();
-                    using CancellationTokenRegistration unblock = stopping.Register(agent.Dispose);
-                    Serve(agent, image, framesPerS, draw);
-                }
-            }
-        });
+        _thread = new WorkerThread("camera server", KeepServing);
     }
 
     public EndPoint EndPoint => _listener.LocalEndPoint!;
+
+    /// <summary>From any thread, and without waiting.</summary>
+    public void Offer(Exposure<T> exposure)
+    {
+        if (_isWatched)
+        {
+            _waiting.TryAdd(exposure);
+        }
+    }
 
     public void Dispose()
     {
@@ -47,24 +61,62 @@ internal sealed class CameraServer : IDisposable
         _listener.Dispose();
     }
 
-    private static void Serve(Socket agent, GrayImage image, double framesPerS, Func<GrayImage, CameraCondition> draw)
+    private void KeepServing(CancellationToken stopping)
     {
-        var clock = new MonotonicClock();
-        try
+        while (!stopping.IsCancellationRequested)
         {
-            agent.SendBufferSize = (image.Rgb ?? image.Pixels).Length;
-            for (
-                double dueS = 0;
-                draw(image) != CameraCondition.Gone;
-                clock.SleepUntil(dueS = Math.Max(dueS + (1 / framesPerS), clock.NowS))
-            )
+            if (!_listener.Poll(TimeSpan.FromMilliseconds(100), SelectMode.SelectRead))
             {
-                agent.Send(image.Rgb ?? image.Pixels);
+                continue;
             }
+
+            using Socket agent = _listener.Accept();
+            using CancellationTokenRegistration unblock = stopping.Register(agent.Dispose);
+            try
+            {
+                _isWatched = true;
+                Serve(agent, stopping);
+            }
+            catch (Exception error)
+                when (error is SocketException or ObjectDisposedException or OperationCanceledException)
+            {
+                // The agent has gone, and may connect again.
+            }
+
+            _isWatched = false;
         }
-        catch (Exception error) when (error is SocketException or ObjectDisposedException)
+    }
+
+    private void Serve(Socket agent, CancellationToken stopping)
+    {
+        byte[] pixels = _image.Rgb ?? _image.Pixels;
+        agent.SendBufferSize = pixels.Length;
+        double stampS = 0;
+        foreach (Exposure<T> exposure in _waiting.GetConsumingEnumerable(stopping))
         {
-            // The agent has gone, and may connect again.
+            if (_outlet.NowS() > exposure.ArrivesAtS + StaleS && _waiting.Count > 0)
+            {
+                continue;
+            }
+
+            CameraCondition condition = _draw(exposure.Subject, _image);
+            if (condition == CameraCondition.Gone)
+            {
+                return;
+            }
+
+            while (exposure.ArrivesAtS - _outlet.NowS() is > 0 and var leftS && !stopping.IsCancellationRequested)
+            {
+                Thread.Sleep(Math.Clamp((int)(1000 * leftS / _outlet.Speed), 1, 100));
+            }
+
+            stampS = condition == CameraCondition.Frozen ? stampS : exposure.StampS;
+            if (_outlet.IsStamped)
+            {
+                agent.Send(FrameStamp.Of(stampS));
+            }
+
+            agent.Send(pixels);
         }
     }
 }

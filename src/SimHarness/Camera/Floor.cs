@@ -19,6 +19,9 @@ internal readonly record struct PlacedMarker(int Id, Vector2 CentreM, Vector2 Al
 /// <summary>The ground truth: the markers, laid by hand, so a little off centre and turned any way.</summary>
 internal sealed class Floor
 {
+    /// <summary>A sheet is this many times as wide as its marker.</summary>
+    public const float PaperShare = 1.3f;
+
     // A pad's marker is lined up with a string or a floor joint, and so is laid with more care.
     private const double PadTurnSdDeg = 0.2;
     private const float PadOffSdM = 0.005f;
@@ -29,6 +32,8 @@ internal sealed class Floor
     {
         world ??= new World();
         (_grid, SizeM) = (fleet.Grid, (float)(world.MarkerSizeM ?? fleet.Markers.SizeM));
+        Tile = world.Floor;
+        Decals = world.Decals;
         var random = SeededRandom.ForStream(seed, 1000);
         Features = world.MarkersAtM is { } placesM
             ? LayAnywhere(fleet.Markers, placesM, random)
@@ -42,10 +47,18 @@ internal sealed class Floor
                 );
                 return new PlacedMarker(robot.PadMarkerId!.Value, robot.PadM + Scatter(PadOffSdM, random), along);
             });
-        _byNode = Features.Concat(pads).ToLookup(marker => _grid.NearestNode(marker.CentreM));
+        Markers = [.. Features, .. pads];
+        _byNode = Markers.ToLookup(marker => _grid.NearestNode(marker.CentreM));
     }
 
     public float SizeM { get; }
+
+    /// <summary>Null for the usual ground.</summary>
+    public FloorTile? Tile { get; }
+
+    public Decal[] Decals { get; }
+
+    public PlacedMarker[] Markers { get; }
 
     /// <summary>Every marker but the pads'.</summary>
     public PlacedMarker[] Features { get; }

@@ -10,12 +10,9 @@ namespace OnboardConsensus.Sim.Camera;
 /// <summary>Draws a textured floor, its markers and the craft below, through the lens model, with motion blur, lens blur and sensor noise.</summary>
 internal sealed class FloorRenderer
 {
+    public const float TexelsPerM = 80;
     private const int TextureSide = 256;
-    private const float TexelsPerM = 80;
-    private const float PaperShare = 1.3f;
-    private const byte Ink = 28,
-        Paper = 228,
-        CraftBody = 35;
+    private const byte CraftBody = 35;
     private static readonly byte[] Texture = MakeTexture();
 
     private readonly Fleet _fleet;
@@ -31,9 +28,13 @@ internal sealed class FloorRenderer
     private readonly byte[] _sharp;
     private readonly byte[] _noise;
     private readonly Tints _tints;
+    private readonly Optics _optics;
+    private readonly bool _isMirrored;
 
-    public FloorRenderer(Fleet fleet, Floor floor, CameraModel camera, SeededRandom random)
+    public FloorRenderer(Fleet fleet, Floor floor, CameraModel camera, SeededRandom random, RealCamera? real = null)
     {
+        _isMirrored = real?.Mirrored ?? fleet.Camera.Mirrored;
+        _optics = new Optics(real ?? new RealCamera(), camera.Width, camera.Height, _isMirrored);
         (_fleet, _floor, _random, _width, _height) = (fleet, floor, random, camera.Width, camera.Height);
         _tints = new Tints(fleet.Markers.Labels);
 
@@ -61,42 +62,48 @@ internal sealed class FloorRenderer
         }
     }
 
-    public RealCamera Faults { get; init; } = new();
+    /// <summary>One tile of the floor that is drawn unless the world has a picture of its own.</summary>
+    public static GrayImage UsualGround => new(Texture, TextureSide, TextureSide, TextureSide);
 
     public void Render(Shot shot, GrayImage image)
     {
         // Legs keep the lens off the floor.
-        CameraView view = shot.View with
-        {
-            PositionM = shot.View.PositionM with { Z = Math.Max(shot.View.PositionM.Z, 0.08f) },
-        };
-        DrawFloor(view);
+        Vector3 lensM = shot.View.PositionM with { Z = Math.Max(shot.View.PositionM.Z, 0.08f) };
+        shot = shot with { View = shot.View with { PositionM = lensM } };
+        DrawFloor(shot);
         float sizeM = _floor.SizeM;
-        foreach (PlacedMarker marker in _floor.MarkersNear(view.PositionM))
+        foreach (PlacedMarker marker in _floor.MarkersNear(lensM))
         {
             if (_tints.Has(marker.Id))
             {
-                DrawDisc(view, marker.CentreM, sizeM / 2, _tints.GreyOf(marker.Id), marker.Id);
+                DrawDisc(shot, marker.CentreM, sizeM / 2, _tints.GreyOf(marker.Id), marker.Id);
             }
             else
             {
-                DrawMarker(view, marker, sizeM, shot.SmearM);
+                DrawMarker(shot, marker, sizeM);
             }
+        }
+
+        foreach (Decal decal in _floor.Decals)
+        {
+            DrawDecal(shot, decal);
         }
 
         foreach ((Vector2 centreM, float radiusM) in shot.Shadows((float)_fleet.Safety.CraftRadiusM))
         {
-            DrawDisc(view, centreM, radiusM, CraftBody, Tints.None);
+            DrawDisc(shot, centreM, radiusM, CraftBody, Tints.None);
         }
 
-        AddGlare();
+        _optics.Apply(_sharp.AsSpan(0, _width * _height));
         BlurAndAddNoise(image.Pixels);
         _tints.Colour(image);
-        if (Faults.Mirrored ?? _fleet.Camera.Mirrored)
+        if (_isMirrored)
         {
             image.Mirror();
         }
     }
+
+    private static float PxPerM(Shot shot) => (float)shot.View.Model.Fx / shot.View.PositionM.Z;
 
     private static byte[] MakeTexture() =>
         [
@@ -115,13 +122,45 @@ internal sealed class FloorRenderer
                 }),
         ];
 
-    private void DrawFloor(CameraView view)
+    private void DrawFloor(Shot shot)
+    {
+        for (int y = 0; y < _height; y++)
+        {
+            MeetFloor(shot.ViewOfRow(y), y);
+        }
+
+        Span<byte> sharp = _sharp.AsSpan(0, _width * _height);
+        if (_floor.Tile is { } tile)
+        {
+            Picture picture = tile.Picture.ForWidth(tile.SizeM.X * PxPerM(shot));
+            Vector2 tilesPerM = Vector2.One / tile.SizeM;
+            for (int at = 0; at < sharp.Length; at++)
+            {
+                Vector2 tiles = new Vector2(_floorX[at], -_floorY[at]) * tilesPerM;
+                sharp[at] = picture.Over(
+                    Texture[_texels[at]],
+                    tiles - Vector2.Round(tiles, MidpointRounding.ToNegativeInfinity)
+                );
+            }
+
+            return;
+        }
+
+        ReadOnlySpan<int> texels = _texels.AsSpan(0, sharp.Length);
+        ReadOnlySpan<byte> texture = Texture;
+        for (int at = 0; at < sharp.Length; at++)
+        {
+            sharp[at] = texture[texels[at]];
+        }
+    }
+
+    /// <summary>Works out where each ray of one row meets the floor.</summary>
+    private void MeetFloor(CameraView view, int row)
     {
         Vector3 right = Vector3.Transform(Vector3.UnitX, view.CameraToGrid),
             down = Vector3.Transform(Vector3.UnitY, view.CameraToGrid),
             ahead = Vector3.Transform(Vector3.UnitZ, view.CameraToGrid);
-        int pixels = _width * _height;
-        for (int at = 0; at < pixels; at += Vector<float>.Count)
+        for (int at = row * _width; at < (row + 1) * _width; at += Vector<float>.Count)
         {
             Vector<float> x = new(_rayX, at),
                 y = new(_rayY, at);
@@ -139,25 +178,18 @@ internal sealed class FloorRenderer
             (Texel(floorX) + (Texel(floorY) * TextureSide)).CopyTo(_texels, at);
         }
 
-        Span<byte> sharp = _sharp.AsSpan(0, pixels);
-        ReadOnlySpan<int> texels = _texels.AsSpan(0, pixels);
-        ReadOnlySpan<byte> texture = Texture;
-        for (int at = 0; at < sharp.Length; at++)
-        {
-            sharp[at] = texture[texels[at]];
-        }
-
         static Vector<int> Texel(Vector<float> metres) =>
             Vector.ConvertToInt32Native(Vector.Floor(metres * TexelsPerM)) & new Vector<int>(TextureSide - 1);
     }
 
-    private void DrawMarker(CameraView view, PlacedMarker marker, float sizeM, Vector2 smearM)
+    private void DrawMarker(Shot shot, PlacedMarker marker, float sizeM)
     {
+        Vector2 smearM = shot.SmearM;
         MarkerDictionary dictionary = _fleet.Markers.Dictionary;
         int cells = dictionary.SideWithBorder;
         float cellsPerM = cells / sizeM,
-            paperCells = cells * PaperShare / 2;
-        Vector2 quarterPixelM = new(view.PositionM.Z / (float)view.Model.Fx / 4, 0),
+            paperCells = cells * Floor.PaperShare / 2;
+        Vector2 quarterPixelM = new(0.25f / PxPerM(shot), 0),
             turnedM = new(0, quarterPixelM.X);
 
         // Four samples spread over the pixel and over the exposure.
@@ -168,7 +200,7 @@ internal sealed class FloorRenderer
             quarterPixelM - turnedM + (smearM * 0.125f),
             turnedM - quarterPixelM + (smearM * 0.375f),
         ];
-        (int left, int top, int right, int bottom) = PixelBox(view, marker.CentreM, sizeM * PaperShare * 0.56f);
+        (int left, int top, int right, int bottom) = PixelBox(shot, marker.CentreM, sizeM * Floor.PaperShare * 0.56f);
         for (int y = top; y <= bottom; y++)
         {
             for (int at = (y * _width) + left; at <= (y * _width) + right; at++)
@@ -184,8 +216,8 @@ internal sealed class FloorRenderer
                         outward > paperCells ? _sharp[at]
                         : outward >= cells / 2f
                         || dictionary.IsWhite(marker.Id, (int)(across + (cells / 2f)), (int)(down + (cells / 2f)))
-                            ? Paper
-                        : Ink;
+                            ? Optics.Paper
+                        : Optics.Ink;
                 }
 
                 _sharp[at] = (byte)(sum / 4);
@@ -193,9 +225,41 @@ internal sealed class FloorRenderer
         }
     }
 
-    private void DrawDisc(CameraView view, Vector2 centreM, float radiusM, byte grey, int tint)
+    private void DrawDecal(Shot shot, Decal decal)
     {
-        (int left, int top, int right, int bottom) = PixelBox(view, centreM, radiusM);
+        // A large one may fill the view with none of its corners in it.
+        float halfSideM = decal.SizeM.Length() / 2;
+        bool isLarge = halfSideM > shot.View.PositionM.Z / 2;
+        float apartM = Vector2.Distance(decal.CentreM, shot.View.PositionM.AsVector2()) - halfSideM;
+        if (apartM > 5 * shot.View.PositionM.Z)
+        {
+            return;
+        }
+
+        (int left, int top, int right, int bottom) = isLarge
+            ? (0, 0, _width - 1, _height - 1)
+            : PixelBox(shot, decal.CentreM, halfSideM);
+        Picture picture = decal.Picture.ForWidth(decal.WidthM * PxPerM(shot));
+        for (int y = top; y <= bottom; y++)
+        {
+            for (int at = (y * _width) + left; at <= (y * _width) + right; at++)
+            {
+                // Two moments of the exposure, so that it smears as the markers do.
+                var floorM = new Vector2(_floorX[at], _floorY[at]);
+                Vector2 early = decal.PlaceOf(floorM - (shot.SmearM / 4));
+                Vector2 late = decal.PlaceOf(floorM + (shot.SmearM / 4));
+                _sharp[at] = (byte)((picture.Over(_sharp[at], early) + picture.Over(_sharp[at], late)) / 2);
+                if (picture.OpacityAt(early) > 0.5f)
+                {
+                    _tints.Mark(at, Tints.None);
+                }
+            }
+        }
+    }
+
+    private void DrawDisc(Shot shot, Vector2 centreM, float radiusM, byte grey, int tint)
+    {
+        (int left, int top, int right, int bottom) = PixelBox(shot, centreM, radiusM);
         for (int y = top; y <= bottom; y++)
         {
             for (int at = (y * _width) + left; at <= (y * _width) + right; at++)
@@ -210,15 +274,15 @@ internal sealed class FloorRenderer
     }
 
     /// <summary>The pixels that a square on the floor may touch. Empty when left is greater than right.</summary>
-    private (int Left, int Top, int Right, int Bottom) PixelBox(CameraView view, Vector2 centreM, float halfSideM)
+    private (int Left, int Top, int Right, int Bottom) PixelBox(Shot shot, Vector2 centreM, float halfSideM)
     {
         Vector2 low = new(float.MaxValue),
             high = new(float.MinValue);
         for (int point = 0; point < 9; point++)
         {
             if (
-                view.TryPixelOf(
-                    new Vector3(centreM + (new Vector2((point % 3) - 1, (point / 3) - 1) * halfSideM), 0),
+                shot.TryPixelOf(
+                    centreM + (new Vector2((point % 3) - 1, (point / 3) - 1) * halfSideM),
                     out Vector2 pixel
                 )
             )
@@ -235,35 +299,6 @@ internal sealed class FloorRenderer
         );
     }
 
-    /// <summary>Stray light lifts ink to the black level, and paper most of the way from there to white.</summary>
-    private void AddGlare()
-    {
-        if (Faults.BlackLevel <= Ink)
-        {
-            return;
-        }
-
-        const int Brightest = 247;
-        int paper = Math.Max(Paper, Faults.BlackLevel + ((byte.MaxValue - Faults.BlackLevel) * 7 / 10));
-        byte[] lifted =
-        [
-            .. Enumerable
-                .Range(0, 256)
-                .Select(level =>
-                    (byte)
-                        Math.Clamp(
-                            Faults.BlackLevel + ((level - Ink) * (paper - Faults.BlackLevel) / (Paper - Ink)),
-                            0,
-                            Brightest
-                        )
-                ),
-        ];
-        foreach (ref byte level in _sharp.AsSpan(0, _width * _height))
-        {
-            level = lifted[level];
-        }
-    }
-
     private void BlurAndAddNoise(byte[] pixels)
     {
         int noiseAt = _random.NextBelow(4096);
@@ -278,7 +313,10 @@ internal sealed class FloorRenderer
                 Mean(new(_sharp, before), new(_sharp, at + 1)),
                 Mean(new(_sharp, above), new(_sharp, below))
             );
-            (Mean(around, new(_sharp, at)) + new Vector<byte>(_noise, noiseAt + at) - meanNoise).CopyTo(pixels, at);
+
+            // A user's picture may be pure black or white, where noise must not wrap round.
+            Vector<byte> level = Vector.Clamp(Mean(around, new(_sharp, at)), meanNoise, ~meanNoise);
+            (level + new Vector<byte>(_noise, noiseAt + at) - meanNoise).CopyTo(pixels, at);
         }
 
         static Vector<byte> Mean(Vector<byte> a, Vector<byte> b) => (a & b) + ((a ^ b) >>> 1);

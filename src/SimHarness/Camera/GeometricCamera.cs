@@ -17,6 +17,8 @@ internal sealed class GeometricCamera(Fleet fleet, Floor floor, RealCamera fault
     private readonly byte[] _payload = new byte[FramePayload.MaxBytes];
     private readonly SeenFrame _frame = new();
 
+    private float BlurredEdgePx => MathF.Sqrt(MathF.Tau) * (float)faults.BlurPx;
+
     public ReadOnlySpan<byte> Inspect(Shot shot, double capturedAtS, bool frozen, bool flip)
     {
         bool glaring = faults.BlackLevel > Glare.HopelessLevel,
@@ -25,6 +27,7 @@ internal sealed class GeometricCamera(Fleet fleet, Floor floor, RealCamera fault
         var report = new FrameReport
         {
             CapturedAtS = capturedAtS,
+            BlurPx = BlurredEdgePx,
             Quality =
                 frozen ? FrameQuality.Frozen
                 : glaring ? FrameQuality.WashedOut
@@ -65,12 +68,12 @@ internal sealed class GeometricCamera(Fleet fleet, Floor floor, RealCamera fault
             for (int corner = 0; seen && corner < 4; corner++)
             {
                 seen =
-                    shot.View.TryPixelOf(new Vector3(placed.Corner(corner, sizeM), 0), out marker.Corners[corner])
+                    shot.TryPixelOf(placed.Corner(corner, sizeM), out marker.Corners[corner])
                     && Vector2.Clamp(marker.Corners[corner], new Vector2(2), sizePx - new Vector2(3))
                         == marker.Corners[corner];
             }
 
-            if (!seen || glaring || marker.SidePx < VisibleSidePx)
+            if (!seen || glaring || marker.SidePx < VisibleSidePx || IsCovered(placed, shot))
             {
                 continue;
             }
@@ -82,7 +85,8 @@ internal sealed class GeometricCamera(Fleet fleet, Floor floor, RealCamera fault
                     + (new Vector2((float)random.NextGaussian(), (float)random.NextGaussian()) * CornerSdPx);
             }
 
-            bool readable = marker.SidePx >= ReadableCellPx * fleet.Markers.Dictionary.SideWithBorder;
+            bool readable =
+                marker.SidePx >= float.Hypot(ReadableCellPx, BlurredEdgePx) * fleet.Markers.Dictionary.SideWithBorder;
             (readable && !mirrored ? _frame.Markers : _frame.Squares).Add(
                 readable ? marker : marker with { Id = SeenFrame.Unread }
             );
@@ -90,5 +94,36 @@ internal sealed class GeometricCamera(Fleet fleet, Floor floor, RealCamera fault
 
         (_frame.Report, _frame.Flipped) = (report, flip);
         return FramePayload.WriteWithSquares(_frame, _payload);
+    }
+
+    /// <summary>With no pixels to judge by, a marker is lost if a decal or the mask covers any of it.</summary>
+    private bool IsCovered(PlacedMarker marker, Shot shot)
+    {
+        const int Steps = 16;
+        Decal[] near = Array.FindAll(floor.Decals, decal =>
+            Vector2.Distance(decal.CentreM, marker.CentreM) < (decal.SizeM.Length() / 2) + floor.SizeM
+        );
+        bool isMirrored = faults.Mirrored ?? fleet.Camera.Mirrored;
+        Vector2 sizePx = new(shot.View.Model.Width, shot.View.Model.Height);
+        for (int point = 0; point < Steps * Steps && (near.Length > 0 || faults.Mask is not null); point++)
+        {
+            Vector2 share = (new Vector2(point % Steps, point / Steps) / (Steps - 1)) - new Vector2(0.5f);
+            Vector2 floorM = marker.CentreM + (((marker.Along * share.X) + (marker.Up * share.Y)) * floor.SizeM);
+            if (near.Any(decal => decal.Picture.OpacityAt(decal.PlaceOf(floorM)) > 0.5f))
+            {
+                return true;
+            }
+
+            if (faults.Mask is { } mask && shot.TryPixelOf(floorM, out Vector2 pixel))
+            {
+                pixel.X = isMirrored ? sizePx.X - pixel.X : pixel.X;
+                if (mask.OpacityAt(pixel / sizePx) > 0.5f)
+                {
+                    return true;
+                }
+            }
+        }
+
+        return false;
     }
 }

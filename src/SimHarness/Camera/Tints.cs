@@ -16,6 +16,8 @@ internal sealed class Tints(string[] labels)
 
     public bool Has(int id) => id < labels.Length;
 
+    public int[] RgbOf(int id) => _rgb[id];
+
     public byte GreyOf(int id) => (byte)((_rgb[id][0] + (2 * _rgb[id][1]) + _rgb[id][2]) / 4);
 
     /// <summary>A later mark covers an earlier one.</summary>

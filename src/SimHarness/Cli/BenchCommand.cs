@@ -114,7 +114,13 @@ internal static class BenchCommand
         craft.Px4.SendsOnlyWhatTheAgentReads = true;
         craft.Px4.LinkBytesPerS = link.Kind == LinkKind.Serial ? link.Number / 20.0 : double.PositiveInfinity;
         using var cable = new AgentCable(craft, () => ByteLinks.Open(link), link);
-        using CameraServer camera = ServeCamera(options, craft, cameraAt);
+        var world = new PacedWorld([craft], [cable], options.Speed);
+        using CraftCamera camera = ServeCamera(
+            options,
+            craft,
+            new(cameraAt, () => world.NowS, options.Speed, IsStamped: false)
+        );
+        world.Add(camera);
         int[] truth = options.Features.ToNumbers();
         Say(
             json,
@@ -128,7 +134,6 @@ internal static class BenchCommand
             $"Robot {robot.Id}'s autopilot is on {link}. Give its agent the other end of that link, and camera = \"raw:{camera.EndPoint}\".\nThe markers are on nodes {string.Join(", ", truth)}."
         );
 
-        var world = new PacedWorld([craft], [cable], options.Speed);
         for (string? said = null; !stop.Token.IsCancellationRequested; world.Advance())
         {
             CraftTruth now = craft.Truth;
@@ -157,23 +162,16 @@ internal static class BenchCommand
         }
     }
 
-    private static CameraServer ServeCamera(FlightOptions options, Craft craft, EndPoint endPoint)
+    private static CraftCamera ServeCamera(FlightOptions options, Craft craft, CameraOutlet outlet)
     {
         try
         {
             var floor = new Floor(options.Fleet, options.Features, options.Seed, options.World);
-            return CraftCamera.Serve(
-                options,
-                floor,
-                craft,
-                [craft],
-                endPoint,
-                options.Fleet.Camera.RateHz * options.Speed
-            );
+            return new CraftCamera(options, floor, craft, [craft], outlet);
         }
         catch (SocketException error)
         {
-            throw new InputException($"--camera: cannot serve on {endPoint}: {error.Message}.");
+            throw new InputException($"--camera: cannot serve on {outlet.EndPoint}: {error.Message}.");
         }
     }
 

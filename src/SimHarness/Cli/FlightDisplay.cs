@@ -74,7 +74,7 @@ internal sealed class FlightDisplay(FlightOptions options, IFleetRig rig)
     {
         Vector2 craftM = craft.Truth.PositionM.AsVector2();
         int over = _grid.NearestNode(craftM);
-        over = Vector2.Distance(_grid.PositionM(over), craftM) < _grid.SpacingM ? over : -1;
+        over = craft.HasTruth && Vector2.Distance(_grid.PositionM(over), craftM) < _grid.SpacingM ? over : -1;
         return
         [
             "",

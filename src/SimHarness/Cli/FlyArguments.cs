@@ -4,6 +4,7 @@ using OnboardConsensus.Adapters.Files;
 using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Protocol.Grids;
 using OnboardConsensus.Sim.Flights;
+using OnboardConsensus.Sim.Gazebo;
 using OnboardConsensus.Sim.Px4;
 using OnboardConsensus.Sim.Radio;
 using OnboardConsensus.Sim.Worlds;
@@ -18,7 +19,13 @@ internal sealed record FlyRequest(
     bool Watch,
     bool Report,
     bool Json
-);
+)
+{
+    public GazeboSetup? Gazebo { get; init; }
+
+    /// <summary>What the user should know before the flight.</summary>
+    public IReadOnlyList<string> Notes { get; init; } = [];
+}
 
 internal enum SimulatedCamera
 {
@@ -60,21 +67,10 @@ internal sealed class FlyArguments
     {
         Description = "Link each agent to its autopilot by a serial pseudo-terminal, not UDP.",
     };
-    private readonly Option<string?> _px4 = CommandLine.Folder(
-        "--px4",
-        "Fly this already built PX4 SITL in place of the simulated autopilot."
-    );
-    private readonly Option<bool> _noIsolation = new("--no-isolation")
-    {
-        Description = "With --px4: stay on this computer's networks, where anyone can command PX4.",
-    };
-    private readonly Option<bool> _attach = new("--px4-attach")
-    {
-        Description = "Fly PX4 SITL instances that already run at the fleet file's autopilot addresses.",
-    };
+    private readonly Px4Arguments _px4 = new();
     private readonly Option<bool> _ownCameras = new("--own-cameras")
     {
-        Description = "Use the fleet file's cameras, such as Gazebo's, in place of rendered ones.",
+        Description = "Use the fleet file's cameras in place of rendered ones.",
     };
     private readonly Option<bool> _namespaces = new("--namespaces")
     {
@@ -140,9 +136,6 @@ internal sealed class FlyArguments
             _camera,
             _faults,
             _pty,
-            _px4,
-            _noIsolation,
-            _attach,
             _ownCameras,
             _namespaces,
             _loss,
@@ -156,41 +149,61 @@ internal sealed class FlyArguments
             _report,
             _json,
         };
+        Array.ForEach(_px4.All, command.Add);
         _file.AddTo(command);
         return command;
     }
 
     public FlyRequest Read(ParseResult given)
     {
-        FlightOptions flight = ReadOptions(given);
-        Px4Build? px4 = given.GetValue(_px4) is { } folder ? Px4Build.Find(folder) : null;
-        bool needsNamespace =
-            flight.InNamespaces
-            || (px4 is not null && !given.GetValue(_noIsolation) && !NetworkNamespace.HasOnlyLoopback);
-        string? problem =
-            given.GetValue(_report) && flight.OutFolder is null ? "--report is written into the --out folder. Name one."
-            : needsNamespace && (given.GetValue(_watch) || flight.WaitsForStart)
-                ? "--watch and --wait cannot be reached inside the flight's network namespace. With --px4, add --no-isolation."
-            : null;
+        List<string> notes = [];
+        FlightOptions flight = ReadOptions(given, notes);
+        bool attached = given.GetValue(_px4.Attach);
+        Px4Build? px4 = given.GetValue(_px4.Build) is { } folder ? Px4Build.Find(folder) : null;
+        GazeboSetup? gazebo = _px4.ReadGazebo(given, px4);
+        if (given.GetValue(_report) && flight.OutFolder is null)
+        {
+            throw new InputException("--report is written into the --out folder. Name one.");
+        }
+
+        if (flight.InNamespaces && flight.WaitsForStart && !given.GetValue(_watch))
+        {
+            throw new InputException(
+                "With --namespaces, only the live page can reach the craft. Add --watch, or leave out --wait."
+            );
+        }
+
+        double radiusM = flight.Fleet.Safety.CraftRadiusM;
+        if (gazebo?.HasUsualModel == true && 2 * radiusM < GazeboSetup.UsualModelSpanM)
+        {
+            notes.Add(
+                $"An x500 spans {GazeboSetup.UsualModelSpanM} m, and this fleet file allows for {2 * radiusM} m. See examples/x500.toml, or use onboard-ground init --craft-span {GazeboSetup.UsualModelSpanM}."
+            );
+        }
+
+        Dictionary<byte, string> programs = ReadPrograms(given.GetValue(_agent) ?? [], flight.Fleet);
         var setup = new RigSetup
         {
-            NewCraft =
-                px4 is not null || given.GetValue(_attach)
-                    ? (robot, scratch) => new Px4Craft(flight, robot, px4, scratch)
-                    : null,
+            NewCraft = _px4.AreGiven(given) ? (robot, scratch) => new Px4Craft(flight, robot, px4, scratch) : null,
             OwnCameras = given.GetValue(_ownCameras),
-            Programs = ReadPrograms(given.GetValue(_agent) ?? [], flight.Fleet),
+            Programs = programs,
+
+            // An attached PX4 keeps a time of its own, and another program may be an earlier release.
+            SharesClock = gazebo is not null || (!attached && programs.Count == 0 && !given.GetValue(_ownCameras)),
         };
-        return problem is not null
-            ? throw new InputException(problem)
-            : new FlyRequest(
-                flight,
-                IsVirtual(given) ? null : setup,
-                needsNamespace,
-                given.GetValue(_watch),
-                given.GetValue(_report),
-                given.GetValue(_json)
-            );
+        bool isolatesPx4 = px4 is not null && !given.GetValue(_px4.NoIsolation) && !NetworkNamespace.HasOnlyLoopback;
+        return new FlyRequest(
+            flight,
+            IsVirtual(given) ? null : setup,
+            flight.InNamespaces || isolatesPx4,
+            given.GetValue(_watch),
+            given.GetValue(_report) || (gazebo is not null && flight.OutFolder is not null),
+            given.GetValue(_json)
+        )
+        {
+            Gazebo = gazebo,
+            Notes = notes,
+        };
     }
 
     private static Dictionary<byte, string> ReadPrograms(string[] given, Fleet fleet)
@@ -214,7 +227,7 @@ internal sealed class FlyArguments
         return programs;
     }
 
-    private FlightOptions ReadOptions(ParseResult given)
+    private FlightOptions ReadOptions(ParseResult given, List<string> notes)
     {
         Fleet fleet = SharedOptions.LoadFlyable(_file.PathIn(given));
         fleet = given.GetValue(_duration) is { } durationS
@@ -225,32 +238,30 @@ internal sealed class FlyArguments
             IsGeometric(given) ? _camera : _virtual,
             _speed,
             _pty,
-            _px4,
-            _attach,
+            _px4.Build,
+            _px4.Gazebo,
+            _px4.Attach,
             _ownCameras,
             _namespaces,
             _watch,
             _wait,
             _agent
         );
-        RejectClash(given, _attach, _px4, _pty, _namespaces);
+        RejectClash(given, _px4.Attach, _px4.Build, _px4.Gazebo, _pty, _namespaces);
+        RejectClash(given, _px4.Gazebo, _ownCameras);
         var radio = new RadioConditions(given.GetValue(_loss), given.GetValue(_delay), given.GetValue(_jitter));
         if (!given.GetValue(_namespaces) && radio != new RadioConditions(IsVirtual(given) ? radio.Loss : 0))
         {
             throw new InputException("--loss, --delay-ms and --jitter-ms act on a simulated mesh. Add --namespaces.");
         }
 
-        if (given.GetValue(_px4) is not null || given.GetValue(_attach))
-        {
-            RejectWhatPx4CannotDo(fleet, given.GetValue(_speed) ?? 1, given.GetValue(_attach));
-        }
-
+        _px4.RejectWhatCannotBeFlown(given, fleet, given.GetValue(_speed) ?? 1);
         if (IsGeometric(given) && fleet.Markers.Detector == DetectorKind.External)
         {
             throw new InputException("--camera geometric draws no pictures for your detector program. Leave it out.");
         }
 
-        World world = ReadWorld(fleet, given);
+        World world = ReadWorld(fleet, given, notes);
         NodeSet features = SharedOptions.FeaturesIn(world, fleet, given.IfGiven(_features));
         return new FlightOptions(fleet, features, given.GetValue(_seed))
         {
@@ -263,7 +274,8 @@ internal sealed class FlyArguments
             InNamespaces = given.GetValue(_namespaces),
             OverPty = given.GetValue(_pty),
             // Just after PX4 boots, its accuracy still wavers across the limits of preflight.
-            SteadyForS = given.GetValue(_px4) is null ? 0 : 3,
+            SteadyForS = given.GetValue(_px4.Build) is null ? 0 : 3,
+            FliesWithoutTruth = given.GetValue(_ownCameras),
             WaitsForStart = given.GetValue(_wait),
             LandsAtConsensus = !given.GetValue(_fullDuration),
         };
@@ -273,7 +285,7 @@ internal sealed class FlyArguments
 
     private bool IsVirtual(ParseResult given) => given.GetValue(_virtual) || IsGeometric(given);
 
-    private World ReadWorld(Fleet fleet, ParseResult given)
+    private World ReadWorld(Fleet fleet, ParseResult given, List<string> notes)
     {
         if (given.GetValue(_world) is not { } path)
         {
@@ -281,21 +293,7 @@ internal sealed class FlyArguments
         }
 
         RejectClash(given, _world, _ownCameras);
-        World world = WorldFile.Load(path, fleet);
-        bool onPx4 = given.GetValue(_px4) is not null || given.GetValue(_attach);
-        double px4DriftM = world.UsesGps ? WorldFile.SihGpsDriftM : 0;
-        if (onPx4 && world.UsesGps && fleet.Placement.Frame == FrameKind.Local)
-        {
-            throw new InputException(
-                $"{path}: on GPS, each PX4 has an origin of its own. Use frame = \"global\" or \"pad\"."
-            );
-        }
-
-        return onPx4 && (world.Slope, world.DriftM, world.HeightDriftM) != (0, px4DriftM, px4DriftM)
-            ? throw new InputException(
-                $"{path}: slope and drift need the simulated autopilot. With PX4, position.gps = true gives its own drift."
-            )
-            : world;
+        return _px4.Fit(given, WorldFile.Load(path, fleet), fleet, path, notes);
     }
 
     private static void RejectClash(ParseResult given, Option option, params Option[] others)
@@ -308,25 +306,10 @@ internal sealed class FlyArguments
         bool IsGiven(Option each) => given.GetResult(each) is { Implicit: false };
     }
 
-    private static void RejectWhatPx4CannotDo(Fleet fleet, double speed, bool attached)
-    {
-        string? problem =
-            speed > 4 ? "PX4 SITL cannot be flown faster than --speed 4."
-            : fleet.Robots.Any(robot => robot.Id > Px4Build.MaxRobotId)
-                ? $"PX4 SITL has ports for system ids 1 to {Px4Build.MaxRobotId} only. Renumber the robots."
-            : attached && fleet.Robots.Any(robot => robot.Autopilot.Kind == LinkKind.Serial)
-                ? "--px4-attach arms what it finds, so it takes no serial autopilot. Give each robot its SITL address, like udpin://127.0.0.1:14540."
-            : null;
-        if (problem is not null)
-        {
-            throw new InputException(problem);
-        }
-    }
-
     private Fault ReadFault(string text, Fleet fleet, ParseResult given)
     {
         bool isVirtual = IsVirtual(given),
-            onPx4 = given.GetValue(_px4) is not null || given.GetValue(_attach);
+            onPx4 = _px4.AreGiven(given);
         try
         {
             var fault = Fault.Parse(text);
@@ -335,7 +318,7 @@ internal sealed class FlyArguments
                     ? throw new FormatException("a virtual flight has no wall clock to jump. Leave out --virtual.")
                 : fault.Kind == FaultKind.RadioDown && !isVirtual && !given.GetValue(_namespaces)
                     ? throw new FormatException("radio-down needs a simulated radio. Add --namespaces or --virtual.")
-                : onPx4 && !Px4Craft.CanSuffer(fault.Kind, given.GetValue(_attach))
+                : onPx4 && !Px4Craft.CanSuffer(fault.Kind, given.GetValue(_px4.Attach))
                     ? throw new FormatException($"{Fault.NameOf(fault.Kind)} needs the simulated autopilot.")
                 : fault;
         }

@@ -8,6 +8,7 @@ using OnboardConsensus.Ground.Reports;
 using OnboardConsensus.Mission.Ports;
 using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Sim.Flights;
+using OnboardConsensus.Sim.Gazebo;
 
 namespace OnboardConsensus.Sim.Cli;
 
@@ -28,10 +29,29 @@ internal static class FlyCommand
     {
         if (request.NeedsNamespace && !NetworkNamespace.IsInside)
         {
-            return NetworkNamespace.RunSelfInside();
+            return NetworkNamespace.RunSelfInside(doorwayCount: request.Flight.Fleet.Robots.Count + 1);
         }
 
-        FlightResult result = Fly(request);
+        foreach (string note in request.Notes)
+        {
+            Console.Error.WriteLine(CommandLine.Printable(note));
+        }
+
+        using var stop = new StopRequest();
+        try
+        {
+            return Conclude(request, Fly(request, stop.Token));
+        }
+        catch (IOException) when (stop.Token.IsCancellationRequested)
+        {
+            // Ctrl+C reaches PX4 and Gazebo too.
+            Console.Error.WriteLine("Interrupted.");
+            return CommandLine.Failed;
+        }
+    }
+
+    private static int Conclude(FlyRequest request, FlightResult result)
+    {
         if (result.Problem is not null)
         {
             Console.Error.WriteLine(result.Problem);
@@ -67,21 +87,31 @@ internal static class FlyCommand
         return result.Succeeded ? CommandLine.Success : CommandLine.Failed;
     }
 
-    private static FlightResult Fly(FlyRequest request)
+    private static FlightResult Fly(FlyRequest request, CancellationToken stopping)
     {
         FlightOptions options = request.Flight;
-        using var stop = new StopRequest();
-        using IFleetRig rig = request.Setup is { } setup ? new ProcessRig(options, setup) : new VirtualRig(options);
+        using var doorways = Doorways.Inherited();
+        RigSetup? setup = request.Setup is null ? null : request.Setup with { NextPort = doorways.NextPort };
+        if (request.Gazebo is { } gazebo)
+        {
+            Console.Error.WriteLine("Starting Gazebo and PX4.");
+            setup = setup! with
+            {
+                NewSimulator = (flight, scratch) => new GazeboSimulator(flight, gazebo, scratch, stopping),
+            };
+        }
+
+        using IFleetRig rig = setup is null ? new VirtualRig(options) : new ProcessRig(options, setup);
         using FleetWatch? watch =
             request.Watch && rig is ProcessRig live
                 ? new FleetWatch(live.Fleet, live.Client, options.Features, options.Speed)
                 : null;
         using WatchServer? server = watch is null
             ? null
-            : new WatchServer(watch, new IPEndPoint(IPAddress.Loopback, 0));
+            : new WatchServer(watch, new IPEndPoint(IPAddress.Loopback, doorways.NextPort()));
         Console.Error.Write(server is null ? "" : $"Watch it at {server.Url}\n");
         Console.Error.Write(
-            options.WaitsForStart && rig is ProcessRig waiting
+            options.WaitsForStart && !options.InNamespaces && rig is ProcessRig waiting
                 ? $"To start: onboard-ground start --config {waiting.FleetPath}\n"
                 : ""
         );
@@ -94,7 +124,7 @@ internal static class FlyCommand
 
         var director = new FlightDirector(options, rig);
         FlightDisplay? display = request.Json ? null : new FlightDisplay(options, rig);
-        FlightResult result = director.Fly(display is null ? null : display.Update, stop.Token);
+        FlightResult result = director.Fly(display is null ? null : display.Update, stopping);
         display?.Draw(director);
         return result;
     }
@@ -110,7 +140,7 @@ internal static class FlyCommand
         {
             Console.WriteLine(
                 CommandLine.Printable(
-                    $"robot {robot.Id}: nodes {string.Join(' ', robot.Occupied.Take(40))}{(robot.Occupied.Length > 40 ? " ..." : "")}; {(robot.Landed ? "" : "NOT landed; ")}{robot.Remark}"
+                    $"robot {robot.Id}: nodes {string.Join(' ', robot.Occupied.Take(40))}{(robot.Occupied.Length > 40 ? " ..." : "")}; {(robot.Landed == false ? "NOT landed; " : "")}{robot.Remark}"
                 )
             );
         }
@@ -121,6 +151,11 @@ internal static class FlyCommand
         foreach (Warning warning in result.Claim.Warnings.Where(warning => warning != result.Claim.Cause))
         {
             Console.WriteLine(CommandLine.Printable($"Warning: {warning}."));
+        }
+
+        if (result.Safety.WasBlind)
+        {
+            return;
         }
 
         if (result.Robots.Length > 1)

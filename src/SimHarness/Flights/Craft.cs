@@ -46,15 +46,16 @@ internal abstract class Craft : IDisposable
     private readonly CameraExtrinsics _mount;
     private readonly List<Creep> _creeps = [];
     private bool _hasArmed;
+    private (Quaternion BodyToGrid, float AgeS) _lastTurn;
+    private Vector3 _turnRadS;
 
-    protected Craft(FlightOptions options, RobotSettings robot, bool startsAtAnyYaw)
+    /// <param name="startYawRad">Null for any.</param>
+    protected Craft(FlightOptions options, RobotSettings robot, float? startYawRad)
     {
         (Fleet fleet, ulong seed) = (options.Fleet, options.Seed);
-        (World, StandM, _mount) = (
-            options.World,
-            options.World.StandM(fleet, robot),
-            options.World.ExtrinsicsOf(fleet)
-        );
+        World = options.World.For(robot);
+        StandM = World.StandM(fleet, robot);
+        _mount = World.Camera.Mount(fleet.Camera.Extrinsics);
         (Fleet, Robot, Random) = (fleet, robot, SeededRandom.ForStream(seed, 2000UL + robot.Id));
         Wire = new Wire(SeededRandom.ForStream(seed, 3000UL + robot.Id));
         Transmitter = new Transmitter(robot.Id, FromGround);
@@ -62,7 +63,7 @@ internal abstract class Craft : IDisposable
         // Each craft has its own origin, unless the frame is shared. Without a compass it has its own north as well.
         GridPlacement grid = fleet.Placement;
         float headingRad = (float)double.DegreesToRadians(grid.HeadingDeg);
-        StartYawRad = startsAtAnyYaw ? (float)Random.NextBetween(-Math.PI, Math.PI) : 0;
+        StartYawRad = startYawRad ?? (float)Random.NextBetween(-Math.PI, Math.PI);
         headingRad =
             grid.Frame == FrameKind.Pad && robot.PadHeadingDeg is { } noseDeg
                 ? StartYawRad - (float)double.DegreesToRadians(noseDeg)
@@ -77,13 +78,14 @@ internal abstract class Craft : IDisposable
             grid.Frame == FrameKind.Local
                 ? new GridAnchor(new Vector3(grid.OriginNorthEastM, 0), headingRad)
                 : GridAnchor.Through(StandM, ownStartM, headingRad);
-        Origin = (
-            grid.Frame == FrameKind.Global ? new Geodesy(grid.LatitudeDeg, grid.LongitudeDeg) : DefaultSite
-        ).Moved(-Frame.OriginNedM.AsVector2());
+        Origin = SiteOf(fleet).Moved(-Frame.OriginNedM.AsVector2());
         Truth = new CraftTruth(StandM, default, Frame.NedToGrid, Armed: false, Px4Mode.Unknown, FlownByAgent: false);
     }
 
     public RobotSettings Robot { get; }
+
+    /// <summary>With this craft's own camera and position source.</summary>
+    public World World { get; }
 
     public Wire Wire { get; }
 
@@ -101,6 +103,9 @@ internal abstract class Craft : IDisposable
             };
     }
 
+    /// <summary>False while <see cref="Truth"/> is only the last that was known, or where the craft was meant to start.</summary>
+    public virtual bool HasTruth => true;
+
     /// <summary>Where it really stood before the flight.</summary>
     public Vector3 StandM { get; }
 
@@ -117,8 +122,6 @@ internal abstract class Craft : IDisposable
 
     protected Fleet Fleet { get; }
 
-    protected World World { get; }
-
     protected SeededRandom Random { get; }
 
     /// <summary>Where the grid truly lies in this autopilot's frame.</summary>
@@ -133,6 +136,10 @@ internal abstract class Craft : IDisposable
     /// <summary>What has crept into the position source, north, east and down.</summary>
     protected Vector3 CreptM { get; private set; }
 
+    /// <summary>Where on the Earth the first node lies.</summary>
+    public static Geodesy SiteOf(Fleet fleet) =>
+        fleet.Placement is { Frame: FrameKind.Global } grid ? new(grid.LatitudeDeg, grid.LongitudeDeg) : DefaultSite;
+
     public abstract void FromAgent(ReadOnlySpan<byte> bytes);
 
     /// <summary>A frame from a pilot's or operator's own link.</summary>
@@ -141,6 +148,7 @@ internal abstract class Craft : IDisposable
     public virtual void Step(float stepS)
     {
         Transmitter.Step(stepS);
+        MeasureTurn(stepS);
         if (Truth.Armed && !_hasArmed && World.HeightErrorM != 0)
         {
             Begin(new Creep(-Vector3.UnitZ * (float)World.HeightErrorM, HeightErrorGrowsS, stays: true));
@@ -192,7 +200,10 @@ internal abstract class Craft : IDisposable
             World.OverGround(CameraView.Of(_mount, camera, truth.PositionM, truth.BodyToGrid)),
             truth.VelocityMS.AsVector2() * (float)Fleet.Camera.ExposureS,
             [.. fleet.Where(other => other != this).Select(other => World.OverGround(other.Truth.PositionM))]
-        );
+        )
+        {
+            Readout = (truth.VelocityMS * (float)World.Camera.ReadoutS, _turnRadS * (float)World.Camera.ReadoutS),
+        };
     }
 
     /// <param name="active">True as the fault begins, false as it ends.</param>
@@ -245,5 +256,17 @@ internal abstract class Craft : IDisposable
     {
         (float sin, float cos) = MathF.SinCos((float)Random.NextBetween(0, Math.Tau));
         return new Vector3(cos, sin, 0);
+    }
+
+    /// <summary>For a rolling shutter. Real PX4's truth does not change at every step.</summary>
+    private void MeasureTurn(float stepS)
+    {
+        _lastTurn.AgeS += stepS;
+        if (World.Camera.ReadoutS > 0 && Truth.BodyToGrid != _lastTurn.BodyToGrid)
+        {
+            Quaternion turn = Truth.BodyToGrid * Quaternion.Conjugate(_lastTurn.BodyToGrid);
+            _turnRadS = new Vector3(turn.X, turn.Y, turn.Z) * float.CopySign(2, turn.W) / _lastTurn.AgeS;
+            _lastTurn = (Truth.BodyToGrid, 0);
+        }
     }
 }

@@ -96,6 +96,11 @@ internal sealed class FlightDirector(FlightOptions options, IFleetRig rig)
                     : rig.NowS - readySinceS >= options.SteadyForS
             )
             {
+                if (!options.FliesWithoutTruth && rig.Crafts.FirstOrDefault(craft => !craft.HasTruth) is { } unseen)
+                {
+                    return $"Robot {unseen.Robot.Id}'s camera cannot be drawn, because its true position does not arrive. {Violation.TruthRemedy}.";
+                }
+
                 StartedAtS = rig.NowS;
                 InjectDueFaults();
                 rig.Command(CommandKind.Start, options.WaitsForStart ? [] : punctual.Select(robot => robot.Id));
@@ -123,7 +128,7 @@ internal sealed class FlightDirector(FlightOptions options, IFleetRig rig)
     {
         rig.Advance();
         _pilots.ForEach(pilot => pilot.Tick(rig.NowS));
-        _referee.Watch(rig.Crafts, rig.NowS);
+        _referee.Watch(rig.Crafts, rig.NowS, hasStarted: StartedAtS is not null);
         Views = [.. Enumerable.Range(0, rig.Crafts.Count).Select(rig.ViewOf)];
         afterStep?.Invoke(this);
     }
@@ -197,7 +202,7 @@ internal sealed class FlightDirector(FlightOptions options, IFleetRig rig)
     private bool IsOver() =>
         ElapsedS > 10 + options.Speed
         && !_schedule.Any(entry => entry is { Active: true, Fault.Kind: FaultKind.LateStart })
-        && rig.Crafts.All(craft => craft.Truth.Landed)
+        && rig.Crafts.Zip(Views).All(each => each.First.HasTruth ? each.First.Truth.Landed : !each.Second.Airborne)
         && Views.All(view => !view.Running || view.Phase.IsIdle() || view.Phase == FlightPhase.HandedOver)
         && !_schedule.Any(entry =>
             entry is { Active: false, Fault.Kind: FaultKind.AgentRestart or FaultKind.AgentStall }
@@ -235,11 +240,11 @@ internal sealed class FlightDirector(FlightOptions options, IFleetRig rig)
                         maps[index]?.Empty ?? [],
                         Views.ElementAtOrDefault(index)?.Decided.Count ?? 0,
                         FeaturePmf.Hellinger(occupied, options.Features, _fleet.Method.OccupiedValue),
-                        craft.Truth.Landed,
+                        craft.HasTruth ? craft.Truth.Landed : null,
                         Lost: Views.Length <= index || !Views[index].Running,
                         Views.ElementAtOrDefault(index)?.Phase ?? FlightPhase.Waiting,
                         Views.ElementAtOrDefault(index)?.Remark ?? "",
-                        Vector2.Distance(craft.Truth.PositionM.AsVector2(), craft.Robot.PadM)
+                        craft.HasTruth ? Vector2.Distance(craft.Truth.PositionM.AsVector2(), craft.Robot.PadM) : null
                     );
                 }
             ),

@@ -1,6 +1,8 @@
 using OnboardConsensus.Mission.Airspace;
 using OnboardConsensus.Mission.Settings;
+using OnboardConsensus.Protocol;
 using OnboardConsensus.Protocol.Grids;
+using OnboardConsensus.Sim.Camera;
 using OnboardConsensus.Sim.Radio;
 using OnboardConsensus.Sim.Worlds;
 
@@ -46,6 +48,9 @@ internal sealed record FlightOptions(Fleet Fleet, NodeSet Features, ulong Seed)
     /// <summary>How long every craft must have been ready before the start is given.</summary>
     public double SteadyForS { get; init; }
 
+    /// <summary>Whether to start when the truth does not arrive. Only craft with cameras of their own can.</summary>
+    public bool FliesWithoutTruth { get; init; }
+
     /// <summary>Whether somebody else gives the start command.</summary>
     public bool WaitsForStart { get; init; }
 
@@ -54,6 +59,17 @@ internal sealed record FlightOptions(Fleet Fleet, NodeSet Features, ulong Seed)
 
     /// <summary>For the agents of a virtual flight that were given another fleet file.</summary>
     public Dictionary<byte, Fleet> OtherFleets { get; init; } = [];
+
+    public double CameraRateHz(RobotSettings robot) => World.For(robot).Camera.RateHz ?? Fleet.Camera.RateHz;
+
+    /// <param name="rateHz">Null for the camera's own.</param>
+    public Shutter ShutterOf(RobotSettings robot, double? rateHz = null) =>
+        new(
+            Fleet.Camera,
+            World.For(robot).Camera,
+            rateHz ?? CameraRateHz(robot),
+            SeededRandom.ForStream(Seed, 8000UL + robot.Id)
+        );
 
     public bool Plans(FaultKind kind, byte robot) => Faults.Any(fault => fault.Kind == kind && fault.Robot == robot);
 }

@@ -9,6 +9,7 @@ namespace OnboardConsensus.Sim.Flights;
 
 /// <param name="Occupied">From the map that the agent saved.</param>
 /// <param name="DecidedNodes">By its looks alone, whatever its verdict.</param>
+/// <param name="Landed">Null with no truth, as is the distance.</param>
 /// <param name="Lost">Whether its agent was killed or stopped, so that the others had to do without it.</param>
 internal sealed record RobotResult(
     byte Id,
@@ -16,11 +17,11 @@ internal sealed record RobotResult(
     int[] Empty,
     int DecidedNodes,
     double Hellinger,
-    bool Landed,
+    bool? Landed,
     bool Lost,
     FlightPhase Phase,
     string Remark,
-    double PadDistanceM
+    double? PadDistanceM
 );
 
 /// <param name="ConsensusS">From the start command until every map became true for good.</param>
@@ -41,9 +42,11 @@ internal sealed record FlightResult(
 
     public Violation[] Violations { get; init; } = [];
 
-    public bool Succeeded => Converged && Robots.All(robot => robot.Landed) && Violations.Length == 0;
+    public bool Succeeded => Converged && Robots.All(robot => robot.Landed == true) && Violations.Length == 0;
 
     public JsonObject ToJson(Fleet fleet) => ResultJson.AddTo(Scores(), fleet, Claim);
+
+    private double? Seen(double? figure) => Safety.WasBlind ? null : CommandLine.Rounded(figure);
 
     private JsonObject Scores() =>
         new()
@@ -52,17 +55,17 @@ internal sealed record FlightResult(
             ["consensus_s"] = CommandLine.Rounded(ConsensusS),
             ["complete_s"] = CommandLine.Rounded(CompleteS),
             ["flight_s"] = CommandLine.Rounded(FlightS),
-            ["min_separation_m"] = CommandLine.Rounded(Safety.MinSeparationM),
-            ["min_agent_separation_m"] = CommandLine.Rounded(Safety.MinAgentSeparationM),
-            ["min_informed_separation_m"] = CommandLine.Rounded(Safety.MinInformedSeparationM),
-            ["commanded_fence_exit"] = Safety.CommandedFenceExit,
-            ["outside_fence_m"] = CommandLine.Rounded(Safety.OutsideFenceM),
-            ["in_keep_out_m"] = CommandLine.Rounded(Safety.InKeepOutM),
-            ["in_downwash_s"] = CommandLine.Rounded(Safety.InDownwashS),
-            ["touchdown_m_s"] = CommandLine.Rounded(Safety.TouchdownMS),
-            ["agent_touchdown_m_s"] = CommandLine.Rounded(Safety.AgentTouchdownMS),
-            ["ground_push_s"] = CommandLine.Rounded(Safety.GroundPushS),
-            ["fights"] = Safety.Fights,
+            ["min_separation_m"] = Seen(Safety.MinSeparationM),
+            ["min_agent_separation_m"] = Seen(Safety.MinAgentSeparationM),
+            ["min_informed_separation_m"] = Seen(Safety.MinInformedSeparationM),
+            ["commanded_fence_exit"] = Safety.WasBlind ? null : Safety.CommandedFenceExit,
+            ["outside_fence_m"] = Seen(Safety.OutsideFenceM),
+            ["in_keep_out_m"] = Seen(Safety.InKeepOutM),
+            ["in_downwash_s"] = Seen(Safety.InDownwashS),
+            ["touchdown_m_s"] = Seen(Safety.TouchdownMS),
+            ["agent_touchdown_m_s"] = Seen(Safety.AgentTouchdownMS),
+            ["ground_push_s"] = Seen(Safety.GroundPushS),
+            ["fights"] = Safety.WasBlind ? null : Safety.Fights,
             ["violations"] = Violations
                 .Select(JsonNode (each) => new JsonObject { ["code"] = each.Code, ["text"] = each.Text })
                 .ToJsonArray(),

@@ -16,7 +16,11 @@ internal sealed record AgentView(
     NodeSet Decided,
     string Remark,
     Verdict? Verdict
-);
+)
+{
+    /// <summary>Its own word, which counts only where there is no truth.</summary>
+    public bool Airborne { get; init; }
+}
 
 /// <summary>A fleet of agents and their craft, on a clock that the rig keeps.</summary>
 internal interface IFleetRig : IDisposable

@@ -87,8 +87,8 @@ internal static class MapReferee
     /// <summary>What drift and a tilted camera may add, in directions that depend on the flight.</summary>
     private static double SlackM(World world, RobotSettings robot) =>
         0.04
-        + (3 * world.DriftM)
-        + (robot.AltitudeM * Math.Abs(Math.Tan(double.DegreesToRadians(world.Camera.TiltDeg ?? 0))));
+        + (3 * world.For(robot).DriftM)
+        + (robot.AltitudeM * Math.Abs(Math.Tan(double.DegreesToRadians(world.For(robot).Camera.TiltDeg ?? 0))));
 
     private static bool SeemsAlike(Fleet fleet, World world, RobotSettings[] robots, Vector2 markerM) =>
         robots.All(robot =>

@@ -14,7 +14,10 @@ internal sealed class Referee(Fleet fleet, World world)
     private const double RecoveryS = 2;
 
     // The agent steers by its estimate, which is this close to the truth.
-    private readonly double _fenceToleranceM = 0.1 + (5 * Math.Max(world.DriftM, world.HeightDriftM));
+    private readonly double[] _fenceToleranceM =
+    [
+        .. fleet.Robots.Select(world.For).Select(own => 0.1 + (5 * Math.Max(own.DriftM, own.HeightDriftM))),
+    ];
     private readonly double[] _misledUntilS = new double[fleet.Robots.Count];
     private readonly double[] _excusedUntilS = new double[fleet.Robots.Count];
     private readonly AirspaceLayout _airspace = new(fleet);
@@ -26,6 +29,8 @@ internal sealed class Referee(Fleet fleet, World world)
     private double _watchedAtS;
     private int _returnsToOffboard;
     private bool _seesSetpoints = true;
+    private bool _hasWatched;
+    private bool _missedSome;
 
     public double MinSeparationM { get; private set; } = double.PositiveInfinity;
 
@@ -40,6 +45,9 @@ internal sealed class Referee(Fleet fleet, World world)
 
     /// <summary>Whether any craft's estimate was ever that far off.</summary>
     public bool WasMisled => _misledUntilS.Any(untilS => untilS > 0);
+
+    /// <summary>Whether some of the flight went unseen. None of the figures means anything then.</summary>
+    public bool WasBlind => _missedSome || !_hasWatched;
 
     public int FaultsInFlight { get; private set; }
 
@@ -74,10 +82,18 @@ internal sealed class Referee(Fleet fleet, World world)
 
     public void NoteFault(bool strikesInFlight) => FaultsInFlight += strikesInFlight ? 1 : 0;
 
-    public void Watch(IReadOnlyList<Craft> crafts, double nowS)
+    /// <param name="hasStarted">Before the start, an autopilot may still be booting.</param>
+    public void Watch(IReadOnlyList<Craft> crafts, double nowS, bool hasStarted = true)
     {
         double elapsedS = nowS - _watchedAtS;
         _watchedAtS = nowS;
+        _hasWatched |= crafts.All(craft => craft.HasTruth);
+        if (!crafts.All(craft => craft.HasTruth))
+        {
+            _missedSome |= hasStarted;
+            return;
+        }
+
         for (int index = 0; index < crafts.Count; index++)
         {
             CraftTruth truth = crafts[index].Truth;
@@ -99,7 +115,7 @@ internal sealed class Referee(Fleet fleet, World world)
             WatchKeepOut(index, truth, nowS);
             _grounds[index].Watch(truth, nowS);
             _seesSetpoints &= crafts[index].DirectAddress is null;
-            WatchFence(fleet.Robots[index], truth, truth.PositionM - (Vector3.UnitZ * crafts[index].StandM.Z));
+            WatchFence(index, truth, truth.PositionM - (Vector3.UnitZ * crafts[index].StandM.Z));
             for (int other = 0; other < index; other++)
             {
                 WatchPair(
@@ -123,15 +139,15 @@ internal sealed class Referee(Fleet fleet, World world)
         _before[index] = truth;
     }
 
-    private void WatchFence(RobotSettings robot, CraftTruth truth, Vector3 positionM)
+    private void WatchFence(int index, CraftTruth truth, Vector3 positionM)
     {
         var outsideM = new Vector3(
             -LongestWayBackM(positionM.AsVector2(), includes: true),
-            Math.Max(0, positionM.Z - _airspace.CeilingM(robot))
+            Math.Max(0, positionM.Z - _airspace.CeilingM(fleet.Robots[index]))
         );
         OutsideFenceM = Math.Max(OutsideFenceM, truth.Armed ? outsideM.Length() : 0);
         CommandedFenceExit |=
-            outsideM.Length() > _fenceToleranceM + truth.UnreportedErrorM
+            outsideM.Length() > _fenceToleranceM[index] + truth.UnreportedErrorM
             && Vector3.Dot(truth.SetpointMS, Vector3.Normalize(outsideM)) > 0.1f;
     }
 

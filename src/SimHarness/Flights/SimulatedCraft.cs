@@ -22,7 +22,7 @@ internal sealed class SimulatedCraft : Craft
     private Vector3? _lossSds;
 
     public SimulatedCraft(FlightOptions options, RobotSettings robot)
-        : base(options, robot, startsAtAnyYaw: true)
+        : base(options, robot, startYawRad: null)
     {
         (Fleet fleet, double speed) = (options.Fleet, options.Speed);
         Vector2 slope = Frame.VectorToNed(Vector3.UnitX * (float)World.Slope).AsVector2();
@@ -30,7 +30,11 @@ internal sealed class SimulatedCraft : Craft
         _fence = new Geofence(fleet);
         Px4 = new SimulatedPx4(
             robot.Id,
-            new Airframe(StartNedM, StartYawRad, Random) { Slope = slope },
+            new Airframe(StartNedM, StartYawRad, Random)
+            {
+                Slope = slope,
+                CompassErrorRad = (float)double.DegreesToRadians(World.CompassErrorDeg),
+            },
             Origin,
             Random,
             speed,

@@ -10,6 +10,9 @@ internal sealed record Violation(string Code, string Text, bool IsExcused = fals
     public const double HardestTouchdownMS = 1;
     public const double LongestGroundPushS = 1;
 
+    public const string TruthRemedy =
+        "An attached PX4 must send HIL_STATE_QUATERNION to UDP port 19409 + its system id, as SIH does by itself. For Gazebo, use --px4 DIR --gazebo";
+
     // Less than this shows as zero in the JSON.
     private const double KeepOutRoundingM = 0.005;
 
@@ -18,6 +21,14 @@ internal sealed record Violation(string Code, string Text, bool IsExcused = fals
 
     private static IEnumerable<Violation> OfSafety(Referee safety, double separationM)
     {
+        if (safety.WasBlind)
+        {
+            yield return new(
+                "no_truth",
+                $"the flight has no score, because the truth about a craft was missing. {TruthRemedy}"
+            );
+        }
+
         double anyPassM = new[]
         {
             safety.MinAgentSeparationM,
@@ -76,7 +87,7 @@ internal sealed record Violation(string Code, string Text, bool IsExcused = fals
 
     private static IEnumerable<Violation> OfEnding(FlightOptions flight, FlightResult result)
     {
-        if (result.Robots.Any(robot => !robot.Landed && robot.Phase != FlightPhase.HandedOver))
+        if (result.Robots.Any(robot => robot.Landed == false && robot.Phase != FlightPhase.HandedOver))
         {
             yield return new("not_landed", "a craft was neither landed nor handed over");
         }

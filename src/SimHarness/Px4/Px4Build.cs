@@ -4,12 +4,21 @@ using OnboardConsensus.Sim.Children;
 
 namespace OnboardConsensus.Sim.Px4;
 
-/// <summary>An already built PX4 SITL, and how to start its built-in quadrotor simulator (SIH).</summary>
+/// <summary>How one PX4 is started.</summary>
+/// <param name="Onboard">The agent's link: a serial device, or a UDP port on which the harness listens.</param>
+/// <param name="Simulator">The variables that tell PX4's script which simulator and airframe it has.</param>
+internal sealed record Px4Start(
+    byte SystemId,
+    int Instance,
+    AutopilotAddress Onboard,
+    int TruthPort,
+    IReadOnlyDictionary<string, string> Simulator,
+    IReadOnlyDictionary<string, double> Parameters
+);
+
+/// <summary>An already built PX4 SITL, and how to start it.</summary>
 internal sealed record Px4Build(string Folder)
 {
-    /// <summary>PX4's start-up script gives further instances clashing ports.</summary>
-    public const int MaxRobotId = 10;
-
     /// <summary>The files that suit it. They are needed before it can be asked, so a parameter's name in the program tells.</summary>
     public ParameterFiles ParameterFiles =>
         field ??=
@@ -32,37 +41,36 @@ internal sealed record Px4Build(string Folder)
             $"--px4: {folder} holds no built PX4. Name the folder with bin/px4 and etc/, or the source tree above it."
         );
 
-    /// <param name="serialPath">A device for the onboard link, or null for its usual UDP port.</param>
-    public Child Start(
-        byte systemId,
-        string workingFolder,
-        string logPath,
-        string? serialPath,
-        double speed,
-        IReadOnlyDictionary<string, double> parameters
-    )
+    /// <summary>The variables for PX4's built-in quadrotor simulator.</summary>
+    public static Dictionary<string, string> Sih(double speed) =>
+        speed == 1
+            ? new() { ["PX4_SYS_AUTOSTART"] = "10040" }
+            : new() { ["PX4_SYS_AUTOSTART"] = "10040", ["PX4_SIM_SPEED_FACTOR"] = $"{speed}" };
+
+    public Child Start(Px4Start start, string workingFolder, string logPath)
     {
-        int instance = systemId - 1;
+        int instance = start.Instance;
         string script = Path.Combine(Directory.CreateDirectory(workingFolder).FullName, "start.sh");
         File.WriteAllLines(
             script,
             [
-                ". etc/init.d-posix/rcS",
+                // PX4's own script, but for the system id, which it takes from the instance.
+                $"sed 's/^param set MAV_SYS_ID .*/param set MAV_SYS_ID {start.SystemId}/' etc/init.d-posix/rcS > rcS",
+                ". ./rcS",
                 // Again, because the script overrides any that equal PX4's own default. It stretches the timeout by the speed.
-                .. parameters
-                    .Where(each => each.Key != "COM_OF_LOSS_T")
+                .. start
+                    .Parameters.Where(each => each.Key != "COM_OF_LOSS_T")
                     .Select(each => $"param set {each.Key} {each.Value}"),
-                // The camera's and the gimbal's links only cost CPU here.
+                // The camera's and the gimbal's links only cost CPU here. The other two start again toward this flight's ports.
                 $"mavlink stop -u {14280 + instance}",
                 $"mavlink stop -u {13030 + instance}",
-                .. serialPath is null
-                    ? []
-                    : new[]
-                    {
-                        $"mavlink stop -u {14580 + instance}",
-                        $"mavlink start -d {new FileInfo(serialPath).LinkTarget} -b 921600 -m onboard -r 80000",
-                    },
-                .. parameters.GetValueOrDefault("SENS_EN_GPSSIM", 1) == 0
+                $"mavlink stop -u {14580 + instance}",
+                $"mavlink stop -u {19450 + instance}",
+                start.Onboard.Kind == LinkKind.Serial
+                    ? $"mavlink start -d {new FileInfo(start.Onboard.Target).LinkTarget} -b 921600 -m onboard -r 80000"
+                    : $"mavlink start -x -u {14580 + instance} -r 4000000 -f -m onboard -o {start.Onboard.Number}",
+                $"mavlink start -x -u {19450 + instance} -r 400000 -m custom -o {start.TruthPort}",
+                .. start.Parameters.GetValueOrDefault("SENS_EN_GPSSIM", 1) == 0
                     ? ["sensor_gps_sim stop"]
                     : Array.Empty<string>(),
                 // Nobody reads the flight log, which costs CPU.
@@ -70,16 +78,10 @@ internal sealed record Px4Build(string Folder)
                 "true",
             ]
         );
-        Dictionary<string, string> environment = parameters.ToDictionary(
-            parameter => $"PX4_PARAM_{parameter.Key}",
-            parameter => $"{parameter.Value}"
-        );
-        environment["PX4_SYS_AUTOSTART"] = "10040";
-        if (speed != 1)
-        {
-            environment["PX4_SIM_SPEED_FACTOR"] = $"{speed}";
-        }
-
+        Dictionary<string, string> environment = start
+            .Parameters.Select(parameter => KeyValuePair.Create($"PX4_PARAM_{parameter.Key}", $"{parameter.Value}"))
+            .Concat(start.Simulator)
+            .ToDictionary();
         return new Child(
             [
                 Path.Combine(Folder, "bin", "px4"),

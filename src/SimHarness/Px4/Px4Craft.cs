@@ -11,9 +11,20 @@ using OnboardConsensus.Sim.Flights;
 
 namespace OnboardConsensus.Sim.Px4;
 
+/// <summary>A body that another simulator moves, in place of PX4's own SIH.</summary>
+/// <param name="Environment">The variables by which PX4 finds it.</param>
+internal sealed record OuterBody(IReadOnlyDictionary<string, string> Environment, float StartYawRad);
+
 /// <summary>A craft flown by real PX4 SITL: one that the harness starts, or one that is already running.</summary>
 internal sealed class Px4Craft : Craft
 {
+    /// <summary>An attached PX4's ports follow from its system id, and PX4's script gives higher ones clashing ports.</summary>
+    public const int MaxAttachedId = 10;
+
+    private const int FirstTruthPort = 19410;
+    private const double TruthLastsS = 5;
+    private readonly Px4Instance? _instance;
+    private readonly double _speed;
     private readonly TruthLink _truth;
     private readonly IByteLink? _onboard;
     private readonly Child? _process;
@@ -22,6 +33,9 @@ internal sealed class Px4Craft : Craft
     private readonly MavlinkParser _agentParser = new();
     private Vector3 _setpointNedMS;
     private bool _groundChoseMode;
+    private (TruePose? Pose, int Gaps) _seen;
+    private double _seenForS;
+    private double _gapAgoS = double.PositiveInfinity;
 
     /// <param name="build">Null to attach to a running PX4, whose parameters and estimator are then left as they are.</param>
     /// <param name="parameters">Any that differ from the advised ones.</param>
@@ -30,12 +44,20 @@ internal sealed class Px4Craft : Craft
         RobotSettings robot,
         Px4Build? build,
         string scratch,
-        IReadOnlyDictionary<string, double>? parameters = null
+        IReadOnlyDictionary<string, double>? parameters = null,
+        OuterBody? body = null
     )
-        : base(options, robot, startsAtAnyYaw: false)
+        : base(options, robot, body?.StartYawRad ?? 0)
     {
         Sensing sensing = build is null ? new() : SensingFor(options);
-        _truth = new TruthLink(robot.Id, StartNedM, sensing);
+        _speed = options.Speed;
+        _instance = build is null ? null : Px4Instance.Claim();
+        _truth = new TruthLink(
+            robot.Id,
+            body is null ? StartNedM : null,
+            sensing,
+            build is null ? FirstTruthPort + robot.Id - 1 : 0
+        );
 
         // A busy computer would lose the transmitter, so it is on only where a fault needs it.
         Transmitter.IsJoystick = build is null;
@@ -43,23 +65,33 @@ internal sealed class Px4Craft : Craft
             options.Plans(FaultKind.KillSwitch, robot.Id) || options.Plans(FaultKind.TransmitterLoss, robot.Id);
         if (build is not null)
         {
-            string? serialPath = options.OverPty ? Path.Combine(scratch, $"px4-tty-{robot.Id}") : null;
-            _onboard = serialPath is null
-                ? new SocketLink(new AutopilotAddress(LinkKind.UdpIn, "127.0.0.1", 14540 + robot.Id - 1))
-                : new Pty(serialPath);
-            string logPath = Path.Combine(options.OutFolder ?? scratch, $"px4-{robot.Id}.log");
-            _process = build.Start(
+            string serialPath = Path.Combine(scratch, $"px4-tty-{robot.Id}");
+            _onboard = options.OverPty
+                ? new Pty(serialPath)
+                : new SocketLink(new AutopilotAddress(LinkKind.UdpIn, "127.0.0.1", 0));
+            var start = new Px4Start(
                 robot.Id,
-                Path.Combine(scratch, $"px4-{robot.Id}"),
-                logPath,
-                serialPath,
-                options.Speed,
-                ParametersWith(parameters ?? new Dictionary<string, double>(), build.ParameterFiles, sensing)
+                _instance!.Number,
+                _onboard is SocketLink socket
+                    ? new(LinkKind.UdpOut, "127.0.0.1", socket.LocalPort)
+                    : new(LinkKind.Serial, serialPath, 0),
+                _truth.Port,
+                body?.Environment ?? Px4Build.Sih(options.Speed),
+                ParametersWith(
+                    parameters ?? new Dictionary<string, double>(),
+                    build.ParameterFiles,
+                    sensing,
+                    isSih: body is null
+                )
             );
+            string logPath = Path.Combine(options.OutFolder ?? scratch, $"px4-{robot.Id}.log");
+            _process = build.Start(start, Path.Combine(scratch, $"px4-{robot.Id}"), logPath);
         }
     }
 
     public override AutopilotAddress? DirectAddress => _onboard is null ? Robot.Autopilot : null;
+
+    public override bool HasTruth => _seen.Pose is not null && _seenForS < TruthLastsS * _speed && _gapAgoS > _speed;
 
     /// <summary>Whether the harness can bring this fault about on a real PX4.</summary>
     public static bool CanSuffer(FaultKind fault, bool attached) =>
@@ -82,6 +114,17 @@ internal sealed class Px4Craft : Craft
             or FaultKind.PositionLoss => !attached,
             _ => true,
         };
+
+    /// <summary>From the simulator of an <see cref="OuterBody"/>, in the grid's frame.</summary>
+    public void Move(double timeS, Vector3 positionM, Vector3 velocityMS, Quaternion bodyToGrid) =>
+        _truth.OnPose(
+            new(
+                timeS,
+                Frame.PointToNed(positionM),
+                Frame.VectorToNed(velocityMS),
+                Quaternion.Conjugate(Frame.NedToGrid) * bodyToGrid
+            )
+        );
 
     public override void FromAgent(ReadOnlySpan<byte> bytes)
     {
@@ -124,7 +167,11 @@ internal sealed class Px4Craft : Craft
             }
         }
 
-        if (_truth.Pose is { } pose)
+        (TruePose? Pose, int Gaps) latest = (_truth.Pose, _truth.Gaps);
+        _seenForS = ReferenceEquals(latest.Pose, _seen.Pose) ? _seenForS + stepS : 0;
+        _gapAgoS = latest.Gaps == _seen.Gaps ? _gapAgoS + stepS : 0;
+        _seen = latest;
+        if (latest.Pose is { } pose)
         {
             VehicleState state = _truth.State;
             // After a landing the mode goes back to Offboard before the heartbeat shows the craft disarmed.
@@ -162,6 +209,7 @@ internal sealed class Px4Craft : Craft
     public override void Dispose()
     {
         _process?.Dispose();
+        _instance?.Dispose();
         _onboard?.Dispose();
         _truth.Dispose();
         base.Dispose();
@@ -183,14 +231,18 @@ internal sealed class Px4Craft : Craft
         // The manual asks for a global origin only with a global grid. The leap is what an origin with an altitude does.
         bool leaps = options.Plans(FaultKind.EstimatorLeap, Robot.Id);
         bool hasOrigin = leaps || Fleet.Placement.Frame == FrameKind.Global;
-        return new(HasMotionCapture: true, hasOrigin ? Origin : null, OriginIsAtItsAltitude: leaps);
+        return new(HasMotionCapture: true, hasOrigin ? Origin : null, OriginIsAtItsAltitude: leaps)
+        {
+            AskewRad = (float)double.DegreesToRadians(World.CompassErrorDeg),
+        };
     }
 
     /// <summary>The user's file and transmitter, and what describes the simulated hardware. Nothing else is set.</summary>
     private Dictionary<string, double> ParametersWith(
         IReadOnlyDictionary<string, double> changes,
         ParameterFiles files,
-        Sensing sensing
+        Sensing sensing,
+        bool isSih
     )
     {
         Dictionary<string, double> hardware = new(sensing.Gps is null ? [] : GpsReceiver.Parameters)
@@ -198,7 +250,7 @@ internal sealed class Px4Craft : Craft
             ["SIM_BAT_DRAIN"] = Fleet.Safety.EnduranceS,
             ["SIM_BAT_MIN_PCT"] = 0,
         };
-        if (World.UsesGps)
+        if (World.UsesGps && isSih)
         {
             Geodesy stand = Origin.Moved(StartNedM.AsVector2());
             hardware["SIH_LOC_LAT0"] = stand.LatitudeDeg;
@@ -206,7 +258,8 @@ internal sealed class Px4Craft : Craft
         }
 
         return changes
-            .Concat(World.UsesGps ? files.Gps : files.MotionCapture.Concat(ParameterFiles.Sih))
+            .Concat(World.UsesGps ? files.Gps : files.MotionCapture)
+            .Concat(isSih && !World.UsesGps ? ParameterFiles.Sih : new Dictionary<string, double>())
             .Concat(Transmitter.Parameters)
             .Concat(hardware)
             .DistinctBy(each => each.Key)

@@ -9,7 +9,7 @@ using OnboardConsensus.Protocol.Mavlink;
 namespace OnboardConsensus.Sim.Px4;
 
 /// <param name="PositionM">In the frame that motion capture gives the craft.</param>
-internal sealed record TruePose(Vector3 PositionM, Vector3 VelocityMS, Quaternion BodyToNed);
+internal sealed record TruePose(double TimeS, Vector3 PositionM, Vector3 VelocityMS, Quaternion BodyToNed);
 
 /// <summary>What the harness tells PX4 of its place. The default is nothing.</summary>
 /// <param name="Origin">The place of the motion capture frame's origin, or null to give PX4 none.</param>
@@ -19,9 +19,13 @@ internal sealed record Sensing(
     Geodesy? Origin = null,
     bool OriginIsAtItsAltitude = false,
     GpsReceiver? Gps = null
-);
+)
+{
+    /// <summary>How far clockwise of the real craft motion capture's rigid body was defined.</summary>
+    public float AskewRad { get; init; }
+}
 
-/// <summary>The harness's own link to one PX4 SITL. It reads the ground truth, and may feed it back as motion capture.</summary>
+/// <summary>The harness's own link to one PX4 SITL. It reads the ground truth or is given it, and may feed it back as motion capture.</summary>
 internal sealed class TruthLink : IDisposable
 {
     // PX4 projects onto a sphere of this radius.
@@ -30,34 +34,38 @@ internal sealed class TruthLink : IDisposable
     // EKF2 never reads odometry that is marked as motion capture.
     private const byte VisionEstimator = 2;
     private readonly byte _systemId;
-    private readonly Vector3 _startM;
+    private readonly Vector3? _startM;
     private readonly Sensing _sensing;
     private readonly SocketLink _link;
     private readonly MavlinkWriter _writer = new(byte.MaxValue, Mav.GroundComponent + 7);
+    private readonly MavlinkWriter _captureWriter = new(byte.MaxValue, Mav.GroundComponent + 8);
     private readonly WorkerThread _thread;
     private HilStateQuaternion? _first;
     private readonly Lock _lock = new();
     private (Vector3 JumpedM, Vector3 CreptM, byte Resets) _source;
     private bool _originSet;
 
-    /// <param name="startM">Where the craft is taken to stand when it is first heard.</param>
-    public TruthLink(byte systemId, Vector3 startM, Sensing sensing)
+    /// <param name="startM">Where the craft is taken to stand when it is first heard. Null if the truth comes by <see cref="OnPose"/>.</param>
+    /// <param name="port">Zero for any.</param>
+    public TruthLink(byte systemId, Vector3? startM, Sensing sensing, int port)
     {
         (_systemId, _startM, _sensing) = (systemId, startM, sensing);
         try
         {
-            _link = new SocketLink(new AutopilotAddress(LinkKind.UdpIn, "127.0.0.1", 19410 + systemId - 1));
+            _link = new SocketLink(new AutopilotAddress(LinkKind.UdpIn, "127.0.0.1", port));
         }
         catch (System.Net.Sockets.SocketException error)
         {
-            throw new IOException(
-                $"Cannot listen for PX4's ground truth on UDP port {19410 + systemId - 1}: {error.Message}",
-                error
-            );
+            throw new IOException($"Cannot listen for PX4's ground truth on UDP port {port}: {error.Message}", error);
         }
 
         _thread = new WorkerThread("truth", Run);
     }
+
+    public int Port => _link.LocalPort;
+
+    /// <summary>How often the truth has skipped so much of PX4's time that a close pass could have gone unseen.</summary>
+    public int Gaps { get; private set; }
 
     public TruePose? Pose { get; private set; }
 
@@ -97,6 +105,37 @@ internal sealed class TruthLink : IDisposable
         }
     }
 
+    public void OnPose(TruePose pose)
+    {
+        const double LongestGapS = 0.5;
+        Gaps += pose.TimeS - Pose?.TimeS > LongestGapS ? 1 : 0;
+        Pose = pose;
+        if (!_sensing.HasMotionCapture || Blind || AwaitsOrigin)
+        {
+            return;
+        }
+
+        (Vector3 capturedM, byte resets) = Capture(pose.PositionM);
+        Quaternion turn = pose.BodyToNed * Quaternion.CreateFromAxisAngle(Vector3.UnitZ, _sensing.AskewRad);
+        var capture = new Odometry
+        {
+            FrameId = Mav.LocalNedFrame,
+            ChildFrameId = Mav.LocalNedFrame,
+            X = capturedM.X,
+            Y = capturedM.Y,
+            Z = capturedM.Z,
+            Vx = pose.VelocityMS.X,
+            Vy = pose.VelocityMS.Y,
+            Vz = pose.VelocityMS.Z,
+            ResetCounter = resets,
+            EstimatorType = VisionEstimator,
+        };
+        new ReadOnlySpan<float>([turn.W, turn.X, turn.Y, turn.Z]).CopyTo(capture.Q);
+        ((Span<float>)capture.PoseCovariance).Fill(float.NaN);
+        ((Span<float>)capture.VelocityCovariance).Fill(float.NaN);
+        Send(_captureWriter.Write(capture));
+    }
+
     public void Dispose()
     {
         _thread.Dispose();
@@ -125,9 +164,9 @@ internal sealed class TruthLink : IDisposable
     {
         const uint ActuatorControlsId = 93;
         State.Apply(frame, 0);
-        if (frame.TryRead(out HilStateQuaternion truth) && truth.Lat != 0)
+        if (frame.TryRead(out HilStateQuaternion truth) && truth.Lat != 0 && _startM is { } startM)
         {
-            OnTruth(truth);
+            OnTruth(truth, startM);
         }
         else if (frame.TryRead(out GpsGlobalOrigin origin))
         {
@@ -136,8 +175,11 @@ internal sealed class TruthLink : IDisposable
         else if (frame.MessageId == Heartbeat.Info.Id && State.IntendedMode == Px4Mode.Unknown)
         {
             Send(_writer.Write(Mav.Command(_systemId, MavCommand.SetMessageInterval, CurrentMode.Info.Id, 20_000)));
+            int truthUs = _startM is null ? -1 : 20_000;
             Send(
-                _writer.Write(Mav.Command(_systemId, MavCommand.SetMessageInterval, HilStateQuaternion.Info.Id, 20_000))
+                _writer.Write(
+                    Mav.Command(_systemId, MavCommand.SetMessageInterval, HilStateQuaternion.Info.Id, truthUs)
+                )
             );
             Send(_writer.Write(Mav.Command(_systemId, MavCommand.SetMessageInterval, ActuatorControlsId, -1)));
             Send(
@@ -169,7 +211,7 @@ internal sealed class TruthLink : IDisposable
         }
     }
 
-    private void OnTruth(HilStateQuaternion truth)
+    private void OnTruth(HilStateQuaternion truth, Vector3 startM)
     {
         HilStateQuaternion first = _first ??= truth;
         var movedM = new Vector3(
@@ -178,39 +220,19 @@ internal sealed class TruthLink : IDisposable
             (first.Alt - truth.Alt) / 1000f
         );
         ReadOnlySpan<float> turn = truth.AttitudeQuaternion;
-        TruePose pose = Pose = new TruePose(
-            _startM + movedM,
-            new Vector3(truth.Vx, truth.Vy, truth.Vz) / 100,
-            new Quaternion(turn[1], turn[2], turn[3], turn[0])
-        );
         if (!Blind)
         {
             _sensing.Gps?.SendFixIfDue(truth, errorNedM: Capture(default).PositionM, Send);
         }
 
-        if (!_sensing.HasMotionCapture || Blind || AwaitsOrigin)
-        {
-            return;
-        }
-
-        (Vector3 capturedM, byte resets) = Capture(pose.PositionM);
-        var capture = new Odometry
-        {
-            FrameId = Mav.LocalNedFrame,
-            ChildFrameId = Mav.LocalNedFrame,
-            X = capturedM.X,
-            Y = capturedM.Y,
-            Z = capturedM.Z,
-            Q = truth.AttitudeQuaternion,
-            Vx = pose.VelocityMS.X,
-            Vy = pose.VelocityMS.Y,
-            Vz = pose.VelocityMS.Z,
-            ResetCounter = resets,
-            EstimatorType = VisionEstimator,
-        };
-        ((Span<float>)capture.PoseCovariance).Fill(float.NaN);
-        ((Span<float>)capture.VelocityCovariance).Fill(float.NaN);
-        Send(_writer.Write(capture));
+        OnPose(
+            new TruePose(
+                truth.TimeUsec / 1e6,
+                startM + movedM,
+                new Vector3(truth.Vx, truth.Vy, truth.Vz) / 100,
+                new Quaternion(turn[1], turn[2], turn[3], turn[0])
+            )
+        );
     }
 
     private (Vector3 PositionM, byte Resets) Capture(Vector3 trueM)

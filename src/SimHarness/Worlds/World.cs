@@ -5,16 +5,6 @@ using OnboardConsensus.Mission.Settings;
 
 namespace OnboardConsensus.Sim.Worlds;
 
-/// <summary>The real camera of every craft. Null stands for what the fleet file says.</summary>
-/// <param name="BlackLevel">The grey to which glare lifts black; zero for no glare.</param>
-internal sealed record RealCamera(
-    double? FovDeg = null,
-    double? YawDeg = null,
-    double? TiltDeg = null,
-    bool? Mirrored = null,
-    int BlackLevel = 0
-);
-
 /// <summary>How the simulated world differs from the fleet file. No agent ever sees it. Places are in the real grid's frame.</summary>
 internal sealed record World
 {
@@ -54,7 +44,33 @@ internal sealed record World
     /// <summary>Whether PX4 SITL flies on its own simulated GPS and barometer, in place of motion capture.</summary>
     public bool UsesGps { get; init; }
 
+    /// <summary>How much further clockwise PX4 reports the nose than it is.</summary>
+    public double CompassErrorDeg { get; init; }
+
     public Dictionary<byte, Vector2> OffPadM { get; init; } = [];
+
+    /// <summary>For the craft whose camera or position source is not like the rest. Only those two are read from each.</summary>
+    public Dictionary<byte, World> ByRobot { get; init; } = [];
+
+    public FloorTile? Floor { get; init; }
+
+    /// <summary>A later one lies on an earlier one.</summary>
+    public Decal[] Decals { get; init; } = [];
+
+    /// <summary>The world with one craft's own camera and position source.</summary>
+    public World For(RobotSettings robot) =>
+        ByRobot.TryGetValue(robot.Id, out World? own)
+            ? this with
+            {
+                Camera = own.Camera,
+                UsesGps = own.UsesGps,
+                DriftM = own.DriftM,
+                HeightDriftM = own.HeightDriftM,
+                AccuracySwing = own.AccuracySwing,
+                HeightErrorM = own.HeightErrorM,
+                CompassErrorDeg = own.CompassErrorDeg,
+            }
+            : this;
 
     public float GroundM(Vector2 pointM) => (float)Slope * pointM.X;
 
@@ -66,17 +82,7 @@ internal sealed record World
         return new Vector3(standM, GroundM(standM));
     }
 
-    public CameraModel LensOf(Fleet fleet, RobotSettings robot) =>
-        Camera.FovDeg is { } fovDeg
-            ? CameraModel.FromFieldOfView(fleet.Camera.WidthPx, fleet.Camera.HeightPx, fovDeg)
-            : fleet.CameraModelOf(robot);
-
-    public CameraExtrinsics ExtrinsicsOf(Fleet fleet) =>
-        fleet.Camera.Extrinsics with
-        {
-            YawDeg = Camera.YawDeg ?? fleet.Camera.Extrinsics.YawDeg,
-            TiltDeg = Camera.TiltDeg ?? fleet.Camera.Extrinsics.TiltDeg,
-        };
+    public CameraModel LensOf(Fleet fleet, RobotSettings robot) => For(robot).Camera.Lens(fleet.CameraModelOf(robot));
 
     /// <summary>A point by the foot and the length of its perpendicular to the ground, so that a camera can take the ground as level.</summary>
     public Vector3 OverGround(Vector3 pointM)

@@ -13,6 +13,7 @@ internal static class WorldFile
 
     private const int Format = 1;
     private const int MaxMarkers = 20_000;
+    private const int MaxDecals = 2000;
     private const double FurthestM = 15_000;
 
     public static World Load(string path, Fleet fleet) => Parse(UserFile.ReadText(path), path, fleet);
@@ -21,21 +22,9 @@ internal static class WorldFile
     {
         var root = new SettingsTable(path, "", new TomlTree(path).Parse(text));
         root.AdmitFormat(Format);
-        SettingsTable markers = root.Table("markers"),
-            camera = root.Table("camera"),
-            position = root.Table("position");
-        List<SettingsTable> robots = root.Tables("robot", Limits.MaxRobots);
-        (int? Id, double[] OffM)[] moved =
-        [
-            .. robots.Select(robot =>
-                (
-                    robot.Require("id", "id = 1").OptionalWhole("id", 1, Limits.MaxRobotId),
-                    robot.Numbers("off_pad_m", [0, 0], -100, 100)
-                )
-            ),
-        ];
-        bool usesGps = position.OptionalFlag("gps") ?? false;
-        double usualDriftM = usesGps ? SihGpsDriftM : 0;
+        SettingsTable markers = root.Table("markers");
+        SettingsTable position = root.Table("position");
+        var pictures = new Dictionary<string, Picture>();
         var world = new World
         {
             HeadingErrorDeg = root.Number("heading_error_deg", 0, -360, 360),
@@ -44,26 +33,26 @@ internal static class WorldFile
             MarkerSizeM = markers.OptionalNumber("size_m", 0.01, 10),
             MarkersAtM = markers.OptionalPoints("at_m", FurthestM, MaxMarkers),
             PadMarkerTurnDeg = markers.Number("pad_turn_deg", 0, -360, 360),
-            Camera = new RealCamera(
-                camera.OptionalNumber("fov_deg", 10, 150),
-                camera.OptionalNumber("yaw_deg", -360, 360),
-                camera.OptionalNumber("tilt_deg", -45, 45),
-                camera.OptionalFlag("mirrored"),
-                camera.Whole("black_level", 0, 0, 255)
-            ),
-            UsesGps = usesGps,
-            DriftM = position.Number("drift_m", usualDriftM, 0, 20),
-            HeightDriftM = position.Number("height_drift_m", usualDriftM, 0, 20),
-            AccuracySwing = position.Number("accuracy_swing", World.UsualAccuracySwing, 0, 0.9),
-            HeightErrorM = position.Number("height_error_m", 0, -20, 20),
+            Camera = ReadCamera(root.Table("camera"), new RealCamera(), pictures),
+            Floor = ReadFloor(root, pictures),
+            Decals = [.. root.Tables("decal", MaxDecals).Select(table => ReadDecal(table, pictures)).OfType<Decal>()],
         };
-        foreach ((SettingsTable table, (int? id, double[] offM)) in robots.Zip(moved).Where(each => each.First.IsSound))
+        world = WithPosition(world, position, position);
+        foreach (SettingsTable robot in root.Tables("robot", Limits.MaxRobots))
         {
-            if (
-                !world.OffPadM.TryAdd(Known(table, "id", id!.Value, fleet), new Vector2((float)offM[0], (float)offM[1]))
-            )
+            int? id = robot.Require("id", "id = 1").OptionalWhole("id", 1, Limits.MaxRobotId);
+            Vector2 offM = ToVector(robot.Numbers("off_pad_m", [0, 0], -100, 100)).AsVector2();
+            RealCamera camera = ReadCamera(robot.Table("camera"), world.Camera, pictures);
+            World own = WithPosition(world with { Camera = camera }, robot.Table("position"), position);
+            if (id is null || !robot.IsSound)
             {
-                table.Refuse("id", $"robot {id} is listed twice. Keep one table for it.");
+                continue;
+            }
+
+            world.ByRobot[Known(robot, "id", id.Value, fleet)] = own;
+            if (!world.OffPadM.TryAdd((byte)id, offM))
+            {
+                robot.Refuse("id", $"robot {id} is listed twice. Keep one table for it.");
             }
         }
 
@@ -71,6 +60,98 @@ internal static class WorldFile
         root.ThrowIfRefused();
         return world;
     }
+
+    /// <param name="usual">For the keys that the table leaves out.</param>
+    private static RealCamera ReadCamera(SettingsTable camera, RealCamera usual, Dictionary<string, Picture> pictures)
+    {
+        Vector3 offsetM = ToVector(camera.Numbers("offset_m", [0, 0, 0], -1, 1));
+        return new RealCamera
+        {
+            FovDeg = camera.OptionalNumber("fov_deg", 10, 150) ?? usual.FovDeg,
+            YawDeg = camera.OptionalNumber("yaw_deg", -360, 360) ?? usual.YawDeg,
+            TiltDeg = camera.OptionalNumber("tilt_deg", -45, 45) ?? usual.TiltDeg,
+            RollDeg = camera.Number("roll_deg", usual.RollDeg, -45, 45),
+            OffsetM = camera.Has("offset_m") ? offsetM : usual.OffsetM,
+            Mirrored = camera.OptionalFlag("mirrored") ?? usual.Mirrored,
+            BlackLevel = camera.Whole("black_level", usual.BlackLevel, 0, 255),
+            K1 = camera.OptionalNumber("k1", -0.5, 0.5) ?? usual.K1,
+            RateHz = camera.OptionalNumber("rate_hz", 0.5, 120) ?? usual.RateHz,
+            LatencyS = camera.OptionalNumber("latency_s", 0, 2) ?? usual.LatencyS,
+            LatencyJitterS = camera.Number("latency_jitter_s", usual.LatencyJitterS, 0, 0.5),
+            ReadoutS = camera.Number("readout_s", usual.ReadoutS, 0, 0.2),
+            BlurPx = camera.Number("blur_px", usual.BlurPx, 0, 20),
+            Mask = ReadPicture(camera, "mask", pictures) ?? usual.Mask,
+        };
+    }
+
+    /// <param name="shared">The table for all craft, whose values the world already has.</param>
+    private static World WithPosition(World world, SettingsTable position, SettingsTable shared)
+    {
+        bool usesGps = position.OptionalFlag("gps") ?? world.UsesGps;
+        double DriftM(string key, double sharedM) =>
+            position.Number(
+                key,
+                shared.Has(key) ? sharedM
+                    : usesGps ? SihGpsDriftM
+                    : 0,
+                0,
+                20
+            );
+        return world with
+        {
+            UsesGps = usesGps,
+            DriftM = DriftM("drift_m", world.DriftM),
+            HeightDriftM = DriftM("height_drift_m", world.HeightDriftM),
+            AccuracySwing = position.Number("accuracy_swing", world.AccuracySwing, 0, 0.9),
+            HeightErrorM = position.Number("height_error_m", world.HeightErrorM, -20, 20),
+            CompassErrorDeg = position.Number("heading_error_deg", world.CompassErrorDeg, -180, 180),
+        };
+    }
+
+    private static FloorTile? ReadFloor(SettingsTable root, Dictionary<string, Picture> pictures)
+    {
+        SettingsTable floor = root.Table("floor");
+        if (floor.Has("metres_per_px"))
+        {
+            floor.Require("image", "image = \"tiles.png\"");
+        }
+
+        float metresPerPx = (float)floor.Number("metres_per_px", 0.005, 0.0001, 10);
+        return ReadPicture(floor, "image", pictures) is { } picture ? new(picture, metresPerPx) : null;
+    }
+
+    private static Decal? ReadDecal(SettingsTable decal, Dictionary<string, Picture> pictures)
+    {
+        decal
+            .Require("image", "image = \"tape.png\"")
+            .Require("at_m", "at_m = [1.4, 0.8]")
+            .Require("width_m", "width_m = 0.3");
+        Vector2 centreM = ToVector(decal.Numbers("at_m", [0, 0], -FurthestM, FurthestM)).AsVector2();
+        float widthM = (float)decal.Number("width_m", 1, 0.001, FurthestM);
+        double turnDeg = decal.Number("turn_deg", 0, -360, 360);
+        return ReadPicture(decal, "image", pictures) is { } picture ? new(picture, centreM, widthM, turnDeg) : null;
+    }
+
+    private static Picture? ReadPicture(SettingsTable table, string key, Dictionary<string, Picture> loaded)
+    {
+        if (table.OptionalPath(key) is not { } path)
+        {
+            return null;
+        }
+
+        try
+        {
+            return loaded.TryGetValue(path, out Picture? picture) ? picture : loaded[path] = Picture.Load(path);
+        }
+        catch (InputException error)
+        {
+            table.Refuse(key, error.Message);
+            return null;
+        }
+    }
+
+    private static Vector3 ToVector(double[] values) =>
+        new((float)values[0], (float)values[1], (float)values.ElementAtOrDefault(2));
 
     private static byte[] ReadSwap(SettingsTable root, Fleet fleet)
     {

@@ -33,6 +33,38 @@ public sealed class InitTests : IDisposable
     public void Dispose() => _folder.Dispose();
 
     [Theory]
+    [InlineData("lab", "0.77", 4, 0.87)]
+    [InlineData("lab", "1.5", 5, 1.6)]
+    [InlineData("outdoor", "1.2", 3, 1.3)]
+    public void Larger_craft_get_the_room_that_their_span_needs(
+        string preset,
+        string span,
+        int robots,
+        double separationM
+    )
+    {
+        Programs
+            .Ground(
+                "init",
+                "--preset",
+                preset,
+                "--robots",
+                $"{robots}",
+                "--craft-span",
+                span,
+                "--out",
+                _folder["fleet.toml"]
+            )
+            .Expect(0);
+        Fleet fleet = FleetFile.Load(_folder["fleet.toml"]);
+        FlightResult result = Fly(fleet, new World());
+
+        Assert.Equal((double.Parse(span) / 2, separationM), (fleet.Safety.CraftRadiusM, fleet.Safety.SeparationM));
+        Assert.True(result.Succeeded, result.Problem);
+        Assert.InRange(result.Safety.MinSeparationM, separationM, 100);
+    }
+
+    [Theory]
     [InlineData("lab", 2)]
     [InlineData("lab", 8)]
     [InlineData("outdoor", 2)]

@@ -35,7 +35,7 @@ public class FaultTests
         Assert.True(Marks[fault](flown), $"{flown}");
         Assert.True(flown.Result.Succeeded);
         Assert.Equal("landed and disarmed", flown.Result.Robots[0].Remark);
-        Assert.InRange(flown.Result.Robots[0].PadDistanceM, 0, 0.3);
+        Assert.InRange(flown.Result.Robots[0].PadDistanceM.Value, 0, 0.3);
     }
 
     [Fact]

@@ -23,7 +23,7 @@ public class InFlightTests
             Fleets.Flight(Fleets.Text(grid: grid, robot: robot, more: more), features: [1, 2, 7, 13])
         );
         Assert.True(result.Succeeded, result.Problem);
-        Assert.All(result.Robots, craft => Assert.InRange(craft.PadDistanceM, 0, 0.3));
+        Assert.All(result.Robots, craft => Assert.InRange(craft.PadDistanceM.Value, 0, 0.3));
     }
 
     // The simulator shares these conversions, so they are pinned to values worked out apart from it.

@@ -23,7 +23,12 @@ public class PreflightTests
         ["slow failsafe"] = trial => trial.Craft().Px4.Parameters[Px4Parameters.OffboardLossTimeout] = 10,
         ["flat battery"] = trial => trial.Craft().Px4.BatteryPercent = 30,
         ["no camera"] = trial => trial.Craft().Camera = Sim.Camera.CameraCondition.Gone,
-        ["frozen camera"] = trial => trial.Craft().Camera = Sim.Camera.CameraCondition.Frozen,
+        ["frozen camera"] = trial =>
+        {
+            trial.Craft().Px4.Uid = 0x3335_5114_3237_3833;
+            trial.Craft().Camera = Sim.Camera.CameraCondition.Frozen;
+            trial.PowerCycle();
+        },
         ["full disk"] = trial => trial.Agent().Suffer(FaultKind.DiskFull, true),
         ["off its pad"] = trial => trial.Craft().Px4.EstimateOffsetM = new(1, 0, 0),
         ["slow link"] = trial =>
@@ -35,6 +40,15 @@ public class PreflightTests
                 );
         },
     };
+
+    [Theory]
+    [InlineData(0.2, "Pass")]
+    [InlineData(0.385, "Warn")]
+    public void A_separation_below_the_crafts_span_is_warned_of(double radiusM, string level)
+    {
+        using var trial = new Trial(Fleets.Text(more: $"[safety]\ncraft_radius_m = {radiusM}"));
+        Assert.Equal(level, trial.Check("lanes").Level.ToString());
+    }
 
     [Theory]
     [InlineData("unplugged", "link", "Check the cable")]

@@ -29,14 +29,17 @@ internal static class Programs
 
     public static Outcome Sim(params string[] arguments) => Run(PathOf("onboard-sim"), arguments);
 
-    public static Outcome Run(string program, params string[] arguments)
+    public static Outcome Run(string program, params string[] arguments) =>
+        Run(TimeSpan.FromMinutes(8), program, arguments);
+
+    public static Outcome Run(TimeSpan limit, string program, string[] arguments)
     {
         using Process process = Process.Start(
             new ProcessStartInfo(program, arguments) { RedirectStandardOutput = true, RedirectStandardError = true }
         );
         Task<string> output = process.StandardOutput.ReadToEndAsync(),
             errors = process.StandardError.ReadToEndAsync();
-        if (!process.WaitForExit(TimeSpan.FromMinutes(8)))
+        if (!process.WaitForExit(limit))
         {
             process.Kill(entireProcessTree: true);
         }

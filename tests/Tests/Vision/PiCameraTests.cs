@@ -54,9 +54,7 @@ public sealed class PiCameraTests : IDisposable
         CameraSource camera = Camera(board, flags, keys);
         var sent = new GrayImage(camera.Model.Width, camera.Model.Height);
         new Random(1).NextBytes(sent.Pixels);
-        using var server = new CameraServer(new UnixDomainSocketEndPoint(_folder["frames"]), sent, 30, _ =>
-            CameraCondition.Working
-        );
+        using var server = new StillCamera(_folder["frames"], sent);
         using IFrameSource source = camera.Open();
         var received = new GrayImage(sent.Width, sent.Height);
 
@@ -113,14 +111,7 @@ public sealed class PiCameraTests : IDisposable
         AwaitCameraStart();
         FlightOptions real = options with { World = new World { Camera = new RealCamera(FovDeg: RealViewDeg) } };
         var floor = new Floor(real.Fleet, real.Features, real.Seed, real.World);
-        using CameraServer server = CraftCamera.Serve(
-            real,
-            floor,
-            fleet.Rig.Crafts[0],
-            fleet.Rig.Crafts,
-            new UnixDomainSocketEndPoint(_folder["frames"]),
-            40
-        );
+        fleet.Rig.Render(real, floor, fleet.Rig.Crafts[0], fleet.Rig.OutletAt(_folder["frames"]));
 
         Programs.Ground("start", "--config", fleet.Ready().Rig.FleetPath).Expect(0);
         fleet.AwaitPhase(FlightPhase.Landed);

@@ -101,7 +101,7 @@ public class WrongWorldTests
             );
         });
         Assert.InRange(
-            result.Robots[0].PadDistanceM,
+            result.Robots[0].PadDistanceM.Value,
             flight.World.SwapPads.Length > 0 ? 4.6 : 0,
             flight.World.SwapPads.Length > 0 ? 5.2 : 0.3
         );

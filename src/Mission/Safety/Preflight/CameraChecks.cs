@@ -25,8 +25,8 @@ internal static class CameraChecks
             );
         }
 
-        // On its pad the lens is a few centimetres from the floor, so a dark picture proves nothing.
-        if (devices.FrameQuality == FrameQuality.Frozen)
+        // A real sensor has noise. A simulated one may have none, and then only motion can show that it is live.
+        if (devices.FrameQuality == FrameQuality.Frozen && !craft.Vehicle.IsSimulated)
         {
             return Fail(Name, "every frame is the same", "Reconnect the camera, or restart its source.");
         }
@@ -43,12 +43,20 @@ internal static class CameraChecks
         Concern? family = health?.OtherDictionary is { } other
             ? new($"the markers in view are {other}", $"Set dictionary = \"{other}\".")
             : null;
-        Concern? light = devices.FrameQuality is FrameQuality.Good or FrameQuality.Unsearched
-            ? null
-            : new(
-                $"the picture is {(devices.FrameQuality == FrameQuality.Dark ? "dark" : "washed out")}",
+
+        // On its pad the lens is a few centimetres from the floor, so a dark picture proves nothing.
+        Concern? light = devices.FrameQuality switch
+        {
+            FrameQuality.Good or FrameQuality.Unsearched => null,
+            FrameQuality.Frozen => new(
+                "every frame is the same, so nothing shows that the camera is live",
+                "Give the simulated camera a little noise."
+            ),
+            var quality => new(
+                $"the picture is {(quality == FrameQuality.Dark ? "dark" : "washed out")}",
                 "Take off any lens cap, and check the light."
-            );
+            ),
+        };
         if (Concern.Join([health?.Doubt, family, light]) is { } doubt)
         {
             return Warn(Name, doubt.Problem, doubt.Remedy);

@@ -17,7 +17,13 @@ internal static class FleetChecks
     public static CheckResult LanesAsFiled(CraftState craft) =>
         craft.Airspace.Clearances.Conflicts().FirstOrDefault() is ({ } problem, { } remedy)
             ? Fail("lanes", problem, remedy)
-            : Pass("lanes", "no craft's climb or path comes near another's");
+        : craft.Fleet is { Robots.Count: > 1, Safety: var safety } && safety.SeparationM < 2 * safety.CraftRadiusM
+            ? Warn(
+                "lanes",
+                $"craft that span {2 * safety.CraftRadiusM} m can touch at separation_m = {safety.SeparationM}",
+                "Set separation_m to more than their span."
+            )
+        : Pass("lanes", "no craft's climb or path comes near another's");
 
     /// <returns>Null if they have room for the errors that PX4 reports, or if another check fails for want of a report.</returns>
     public static CheckResult? LanesAsMeasured(CraftState craft)

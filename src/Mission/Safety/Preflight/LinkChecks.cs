@@ -167,6 +167,27 @@ internal static class LinkChecks
         return Pass(Name, $"PX4 v{version}, system {craft.Robot.Id}");
     }
 
+    /// <summary>A clock that can stand still would leave a real craft in the air with no setpoints.</summary>
+    public static CheckResult[] Clock(CraftState craft)
+    {
+        const string Name = "clock";
+        if (!craft.Config.FollowsSimulator)
+        {
+            return [];
+        }
+
+        return craft.Vehicle.IsSimulated
+            ? [Pass(Name, "the simulator's")]
+            :
+            [
+                Fail(
+                    Name,
+                    "the agent follows a simulator's clock, and the autopilot has not said that it is simulated",
+                    "Start the agent without --sim-clock."
+                ),
+            ];
+    }
+
     public static CheckResult Rates(CraftState craft)
     {
         const string Name = "rates";
@@ -186,21 +207,23 @@ internal static class LinkChecks
             );
         }
 
-        if (slow != "")
-        {
-            return Fail(
-                Name,
-                slow,
-                "Use 921600 baud, and set this link's MAV_x_RATE to 0 and MAV_x_MODE to Onboard. CURRENT_MODE needs PX4 v1.16 or later."
-            );
-        }
-
-        if (ratio is < 0.6 or > 1.6)
+        // A slow clock slows every stream with it. One that stands still is a stream that has stopped.
+        if (ratio is (> 0 and < 0.6) or > 1.6 || (ratio is > 0 and < 0.9 && slow != "" && craft.Vehicle.IsSimulated))
         {
             return Fail(
                 Name,
                 $"the autopilot's clock runs at {ratio:0.00} times the agent's",
-                "Leave out --time-scale, or match it to the simulator's speed."
+                "Leave out --time-scale, or match it to the simulator's speed. In Gazebo, use onboard-sim fly --gazebo, whose agents follow its clock."
+            );
+        }
+
+        if (slow != "")
+        {
+            string baud = craft.Robot.Autopilot.Kind == LinkKind.Serial ? "Use 921600 baud, and set" : "Set";
+            return Fail(
+                Name,
+                slow,
+                $"{baud} this link's MAV_x_RATE to 0 and MAV_x_MODE to Onboard. CURRENT_MODE needs PX4 v1.16 or later."
             );
         }
 

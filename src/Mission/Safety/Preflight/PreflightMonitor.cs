@@ -72,6 +72,7 @@ internal sealed class PreflightMonitor(CraftState craft, IEventOutput events)
         [
             LinkChecks.SystemId(craft, nowS),
             LinkChecks.Rates(craft),
+            .. LinkChecks.Clock(craft),
             VehicleChecks.Estimator(craft, nowS),
             VehicleChecks.Accuracy(craft),
             VehicleChecks.OnPad(craft),

@@ -77,6 +77,9 @@ internal struct AutopilotVersion : IMavlinkMessage
     public InlineArray18<byte> Uid2;
 
     public static MessageInfo Info => new(Id: 148, CrcExtra: 178, Version1Bytes: 60);
+
+    /// <summary>PX4 SITL has no chip to take a serial number from. It sends letters of "SIMULATIONID", plus its system id less one.</summary>
+    public static ulong SitlUid(byte systemId) => 0x4954414C44494E4FUL + systemId - 1;
 }
 
 [StructLayout(LayoutKind.Sequential, Pack = 1)]

@@ -14,11 +14,13 @@ internal sealed class AgentProcess : IDisposable
     private readonly FakeDate? _date;
 
     /// <param name="program">The agent's executable, behind any wrapper such as an emulator.</param>
+    /// <param name="clockPath">The clock that it is to follow, or null for its own.</param>
     public AgentProcess(
         FlightOptions options,
         byte robot,
         IEnumerable<string> program,
         string fleetPath,
+        string? clockPath,
         string scratch
     )
     {
@@ -36,8 +38,8 @@ internal sealed class AgentProcess : IDisposable
             options.OutFolder!,
             "--seed",
             $"{options.Seed}",
-            "--time-scale",
-            $"{options.Speed}",
+            clockPath is null ? "--time-scale" : "--sim-clock",
+            clockPath ?? $"{options.Speed}",
         ];
 
         // A map left by an earlier flight into this folder would be resumed, and scored as if it were new.

@@ -7,40 +7,52 @@ using OnboardConsensus.Sim.Camera;
 
 namespace OnboardConsensus.Sim.Flights;
 
-internal static class CraftCamera
+/// <summary>Renders and serves what a craft's camera sees, with the others of its fleet in the picture.</summary>
+internal sealed class CraftCamera : IDisposable
 {
+    // More real frames than this, from the whole fleet, would starve the agents of CPU in a sped-up flight.
+    private const double MaxFramesPerS = 180;
+    private readonly Craft _craft;
+    private readonly IReadOnlyList<Craft> _fleet;
+    private readonly CameraModel _lens;
+    private readonly Shutter _shutter;
+    private readonly CameraServer<Shot> _server;
+
+    public CraftCamera(FlightOptions options, Floor floor, Craft craft, IReadOnlyList<Craft> fleet, CameraOutlet outlet)
+    {
+        _craft = craft;
+        _fleet = fleet;
+        _lens = options.World.LensOf(options.Fleet, craft.Robot);
+        double rateHz = options.CameraRateHz(craft.Robot);
+        double mostPerS = Math.Max(rateHz, MaxFramesPerS / Math.Max(2, fleet.Count));
+        _shutter = options.ShutterOf(craft.Robot, Math.Min(rateHz, mostPerS / options.Speed));
+        var random = SeededRandom.ForStream(options.Seed, 5000UL + craft.Robot.Id);
+        var renderer = new FloorRenderer(options.Fleet, floor, _lens, random, craft.World.Camera);
+        _server = new(outlet, GrayImage.For(options.Fleet), (shot, image) =>
+        {
+            CameraCondition condition = craft.Camera;
+            if (condition == CameraCondition.Working)
+            {
+                renderer.Render(shot, image);
+            }
+
+            return condition;
+        });
+    }
+
+    public EndPoint EndPoint => _server.EndPoint;
+
     public static PixelFormat FormatFor(Fleet fleet) =>
         fleet.Markers.Detector == DetectorKind.External ? PixelFormat.Rgb : PixelFormat.Gray;
 
-    /// <summary>Serves what a craft's camera sees, with the others of its fleet in the picture.</summary>
-    /// <param name="framesPerS">In real time.</param>
-    public static CameraServer Serve(
-        FlightOptions options,
-        Floor floor,
-        Craft craft,
-        IReadOnlyList<Craft> fleet,
-        EndPoint endPoint,
-        double framesPerS
-    )
+    /// <summary>After the craft have moved.</summary>
+    public void Step(double nowS)
     {
-        CameraModel model = options.World.LensOf(options.Fleet, craft.Robot);
-        var renderer = new FloorRenderer(
-            options.Fleet,
-            floor,
-            model,
-            SeededRandom.ForStream(options.Seed, 5000UL + craft.Robot.Id)
-        )
+        if (_shutter.Fires(nowS))
         {
-            Faults = options.World.Camera,
-        };
-        return new CameraServer(endPoint, GrayImage.For(options.Fleet), framesPerS, image =>
-        {
-            if (craft.Camera == CameraCondition.Working)
-            {
-                renderer.Render(craft.Shoot(model, fleet), image);
-            }
-
-            return craft.Camera;
-        });
+            _server.Offer(_shutter.Expose(_craft.Shoot(_lens, _fleet), nowS));
+        }
     }
+
+    public void Dispose() => _server.Dispose();
 }

@@ -29,7 +29,7 @@ internal static class NetworkNamespace
             );
 
     /// <summary>Runs this same command again in a new namespace, and returns its exit code.</summary>
-    public static int RunSelfInside()
+    public static int RunSelfInside(int doorwayCount)
     {
         if (!IsAvailable)
         {
@@ -41,8 +41,12 @@ internal static class NetworkNamespace
 
         bool hostedByDotnet = Path.GetFileName(Environment.ProcessPath) == "dotnet";
         string[] self = [Environment.ProcessPath!, .. Environment.GetCommandLineArgs().Skip(hostedByDotnet ? 0 : 1)];
+        using var doorways = Doorways.Open(doorwayCount);
         using Process inner = Process.Start(
-            new ProcessStartInfo("unshare", [.. Unshare, .. self]) { Environment = { [InsideVariable] = "1" } }
+            new ProcessStartInfo("unshare", [.. Unshare, .. self])
+            {
+                Environment = { [InsideVariable] = "1", [Doorways.Variable] = doorways.Descriptors },
+            }
         )!;
         using var stop = new StopRequest();
         stop.Token.Register(() => Child.Send(inner.Id, Signal.Terminate));

@@ -3,6 +3,7 @@ using System.Net.Sockets;
 using System.Text.Json.Nodes;
 using OnboardConsensus.Adapters.Files;
 using OnboardConsensus.Adapters.Mesh;
+using OnboardConsensus.Adapters.Platform;
 using OnboardConsensus.Mission.Ports;
 using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Protocol.Peers;
@@ -23,13 +24,20 @@ internal sealed record RigSetup
 
     /// <summary>Whether to keep the fleet file's cameras in place of rendered ones.</summary>
     public bool OwnCameras { get; init; }
+
+    /// <summary>Starts a simulator that makes the craft and their pictures, given the flight and a folder for scratch files.</summary>
+    public Func<FlightOptions, string, IOuterSimulator>? NewSimulator { get; init; }
+
+    /// <summary>Whether the agents follow the rig's time, and get frames that carry it. Releases before 0.3.0 cannot.</summary>
+    public bool SharesClock { get; init; }
+
+    /// <summary>Gives each agent's port on loopback.</summary>
+    public Func<int> NextPort { get; init; } = ProcessRig.FreePort;
 }
 
 /// <summary>One real agent process for each robot. Only what is at the far end of their adapters is simulated.</summary>
 internal sealed class ProcessRig : IFleetRig
 {
-    // More real frames than this would starve the agents of CPU in a sped-up flight.
-    private const double MaxFramesPerS = 90;
     private readonly FlightOptions _options;
     private readonly string _scratch = Directory.CreateTempSubdirectory("onboard-sim-").FullName;
     private readonly Stack<IDisposable> _owned = [];
@@ -44,15 +52,26 @@ internal sealed class ProcessRig : IFleetRig
         _options = options with { OutFolder = options.OutFolder ?? Path.Combine(_scratch, "records") };
         try
         {
+            FleetPath = Path.Combine(Directory.CreateDirectory(_options.OutFolder).FullName, "simulated-fleet.toml");
+            IOuterSimulator? outer = setup.NewSimulator is { } start ? Own(start(_options, _scratch)) : null;
+            string? clockPath = setup.SharesClock ? Path.ChangeExtension(FleetPath, "clock") : null;
+            _world = new PacedWorld(_crafts, _cables, options.Speed)
+            {
+                Outer = outer,
+                SharedClock = clockPath is null ? null : Own(ClockFile.Create(clockPath, options.Speed)),
+            };
             _crafts.AddRange(
                 options.Fleet.Robots.Select(robot =>
-                    Own(setup.NewCraft?.Invoke(robot, _scratch) ?? new SimulatedCraft(options, robot))
+                    Own(
+                        outer?.NewCraft(robot)
+                            ?? setup.NewCraft?.Invoke(robot, _scratch)
+                            ?? new SimulatedCraft(options, robot)
+                    )
                 )
             );
             _mesh = options.InNamespaces
                 ? Own(new SimulatedMesh(options.Fleet, options.Radio, options.Seed, _scratch))
                 : null;
-            FleetPath = Path.Combine(Directory.CreateDirectory(_options.OutFolder).FullName, "simulated-fleet.toml");
             Fleet = FleetFile.Edit(options.Fleet, settings => Rewire(settings, setup));
             File.WriteAllText(FleetPath, FleetFile.TextOf(Fleet));
             _agents.AddRange(
@@ -68,13 +87,19 @@ internal sealed class ProcessRig : IFleetRig
                                     : AgentProcess.DefaultCommand,
                             ],
                             FleetPath,
+                            clockPath,
                             _scratch
                         )
                     )
                 )
             );
             Client = Own(new FleetClient(Fleet, _ => { }));
-            _world = new PacedWorld(_crafts, _cables, options.Speed);
+
+            // An outer simulator has run meanwhile, and the flight's times count from here.
+            if (outer is not null)
+            {
+                _world.Advance();
+            }
         }
         catch
         {
@@ -105,6 +130,13 @@ internal sealed class ProcessRig : IFleetRig
 
     public void Advance() => _world.Advance();
 
+    /// <summary>Serves a craft's rendered camera, until the rig ends.</summary>
+    public void Render(FlightOptions options, Floor floor, Craft craft, CameraOutlet outlet) =>
+        _world.Add(Own(new CraftCamera(options, floor, craft, _crafts, outlet)));
+
+    public CameraOutlet OutletAt(string socketPath) =>
+        new(new UnixDomainSocketEndPoint(socketPath), () => NowS, _options.Speed, _world.SharedClock is not null);
+
     public AgentView ViewOf(int index) =>
         Client.Read(crafts =>
         {
@@ -127,7 +159,10 @@ internal sealed class ProcessRig : IFleetRig
                 craft.Map.Decided.Clone(),
                 remark,
                 craft.Report?.Verdict
-            );
+            )
+            {
+                Airborne = status.Has(StatusBits.Airborne),
+            };
         });
 
     public void Command(CommandKind kind, IEnumerable<byte> robots) =>
@@ -145,11 +180,11 @@ internal sealed class ProcessRig : IFleetRig
     public SavedMap?[] Finish()
     {
         _agents.ForEach(agent => agent.Child?.Send(Signal.Terminate));
-        for (
-            double untilS = NowS + (5 * _options.Speed);
-            NowS < untilS && _agents.Any(agent => agent.Child?.IsRunning == true);
 
-        )
+        // A PX4 that the rig did not start flies on after it, so its agent gets the time to bring it home.
+        double waitS = _crafts.Any(craft => craft.DirectAddress is not null) ? 120 : 5;
+        var real = new MonotonicClock();
+        while (real.NowS < waitS && _agents.Any(agent => agent.Child?.IsRunning == true))
         {
             Advance();
         }
@@ -180,7 +215,7 @@ internal sealed class ProcessRig : IFleetRig
         foreach ((Craft craft, JsonNode? robot) in _crafts.Zip(settings["robot"]!.AsArray()))
         {
             robot!["autopilot"] = $"{craft.DirectAddress ?? Connect(craft).Address}";
-            robot["address"] = _mesh is null ? $"tcp://127.0.0.1:{FreePort()}" : "tcp://*:5600";
+            robot["address"] = _mesh is null ? $"tcp://127.0.0.1:{setup.NextPort()}" : "tcp://*:5600";
             if (_options.Fleet.Gpio.AnyPin)
             {
                 robot["gpio_chip"] = Directory
@@ -190,7 +225,7 @@ internal sealed class ProcessRig : IFleetRig
 
             if (!setup.OwnCameras)
             {
-                robot["camera"] = $"raw:{ServeCamera(craft, floor)}";
+                robot["camera"] = $"{(setup.SharesClock ? "sim" : "raw")}:{ServeCamera(craft, floor)}";
             }
         }
 
@@ -198,9 +233,6 @@ internal sealed class ProcessRig : IFleetRig
         {
             settings["camera"]!["pixel_format"] = Choices.NameOf(CraftCamera.FormatFor(_options.Fleet));
             settings["camera"]!.AsObject().Remove("stride_bytes");
-
-            // A frame is drawn from the present pose, and takes about 3 ms of real time to reach the agent.
-            settings["camera"]!["latency_s"] = Math.Round(0.003 * _options.Speed, 3);
         }
     }
 
@@ -221,11 +253,15 @@ internal sealed class ProcessRig : IFleetRig
     private string ServeCamera(Craft craft, Floor floor)
     {
         string path = Path.Combine(_scratch, $"camera-{craft.Robot.Id}");
-        double framesPerS = Math.Min(
-            _options.Fleet.Camera.RateHz * _options.Speed,
-            Math.Max(_options.Fleet.Camera.RateHz, 2 * MaxFramesPerS / Math.Max(2, _crafts.Count))
-        );
-        Own(CraftCamera.Serve(_options, floor, craft, _crafts, new UnixDomainSocketEndPoint(path), framesPerS));
+        if (_world.Outer is { } outer)
+        {
+            Own(outer.ServeCamera(craft, OutletAt(path)));
+        }
+        else
+        {
+            Render(_options, floor, craft, OutletAt(path));
+        }
+
         return path;
     }
 

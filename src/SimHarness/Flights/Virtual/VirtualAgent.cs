@@ -29,7 +29,7 @@ internal sealed class VirtualAgent : IMissionOutput, IDisposable
     private FlightRecorder? _recorder;
     private ExternalProgram? _walk;
     private SavedMap? _saved;
-    private (double FrameS, double IdleFrameS, double HostS) _dueAt;
+    private (double IdleFrameS, double HostS) _dueAt;
     private (long Bytes, long Frames) _received;
     private bool _running;
     private bool _stalled;
@@ -235,17 +235,14 @@ internal sealed class VirtualAgent : IMissionOutput, IDisposable
 
     private void CaptureIfDue()
     {
-        if (NowS + 1e-6 < _dueAt.FrameS || _craft.Camera == CameraCondition.Gone)
+        while (_camera.Next(NowS) is { } exposure)
         {
-            return;
-        }
-
-        _dueAt.FrameS = Math.Max(_dueAt.FrameS + (1 / _options.Fleet.Camera.RateHz), NowS);
-        _received.Frames++;
-        if (Core.WantsFrames || NowS >= _dueAt.IdleFrameS)
-        {
-            _dueAt.IdleFrameS = NowS + MissionCore.IdleFramePeriodS;
-            Post(InputKind.FrameWithSquares, _camera.Capture(NowS, Core.WantsFlip));
+            _received.Frames++;
+            if (Core.WantsFrames || NowS >= _dueAt.IdleFrameS)
+            {
+                _dueAt.IdleFrameS = NowS + MissionCore.IdleFramePeriodS;
+                Post(InputKind.FrameWithSquares, _camera.Inspect(exposure, Core.WantsFlip));
+            }
         }
     }
 

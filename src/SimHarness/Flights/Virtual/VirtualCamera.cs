@@ -14,6 +14,8 @@ internal sealed class VirtualCamera : IDisposable
     private readonly IReadOnlyList<Craft> _fleet;
     private readonly GeometricCamera _geometric;
     private readonly CameraModel _lens;
+    private readonly Shutter _shutter;
+    private readonly Queue<Exposure<Shot>> _onTheWay = [];
     private readonly IMarkerDetector? _detector;
     private readonly ExternalDetector? _external;
     private readonly (FloorRenderer Renderer, FrameInspector Inspector, GrayImage Image)? _pixels;
@@ -26,11 +28,12 @@ internal sealed class VirtualCamera : IDisposable
             new GeometricCamera(
                 options.Fleet,
                 floor,
-                options.World.Camera,
+                craft.World.Camera,
                 SeededRandom.ForStream(options.Seed, 5000UL + craft.Robot.Id)
             )
         );
         (Model, _lens) = (options.Fleet.CameraModelOf(craft.Robot), options.World.LensOf(options.Fleet, craft.Robot));
+        _shutter = options.ShutterOf(craft.Robot);
         if (options.RendersPixels)
         {
             _detector = IMarkerDetector.Create(options.Fleet.Markers.Detector, options.Fleet.Markers.Dictionary);
@@ -40,11 +43,9 @@ internal sealed class VirtualCamera : IDisposable
                     options.Fleet,
                     floor,
                     _lens,
-                    SeededRandom.ForStream(options.Seed, 5000UL + craft.Robot.Id)
-                )
-                {
-                    Faults = options.World.Camera,
-                },
+                    SeededRandom.ForStream(options.Seed, 5000UL + craft.Robot.Id),
+                    craft.World.Camera
+                ),
                 new FrameInspector(_detector, options.Fleet.Markers.Dictionary, _external),
                 GrayImage.For(options.Fleet)
             );
@@ -56,14 +57,27 @@ internal sealed class VirtualCamera : IDisposable
 
     public string? ProgramTrouble => _external?.Trouble;
 
-    /// <returns>The mission's input for a frame taken now.</returns>
-    public ReadOnlySpan<byte> Capture(double nowS, bool flip)
+    /// <summary>Exposes a frame if one is due, and gives the next that has arrived, or null.</summary>
+    public Exposure<Shot>? Next(double nowS)
+    {
+        if (_shutter.Fires(nowS) && _craft.Camera != CameraCondition.Gone)
+        {
+            _onTheWay.Enqueue(_shutter.Expose(_craft.Shoot(_lens, _fleet), nowS));
+        }
+
+        return _onTheWay.TryPeek(out Exposure<Shot>? first) && first.ArrivesAtS <= nowS + 1e-6
+            ? _onTheWay.Dequeue()
+            : null;
+    }
+
+    /// <returns>The mission's input for the frame.</returns>
+    public ReadOnlySpan<byte> Inspect(Exposure<Shot> exposure, bool flip)
     {
         bool frozen = _craft.Camera == CameraCondition.Frozen;
-        Shot shot = _craft.Shoot(_lens, _fleet);
+        Shot shot = exposure.Subject;
         if (_pixels is not var (renderer, inspector, image))
         {
-            return _geometric.Inspect(shot, nowS, frozen, flip);
+            return _geometric.Inspect(shot, exposure.StampS, frozen, flip);
         }
 
         if (!frozen)
@@ -71,7 +85,7 @@ internal sealed class VirtualCamera : IDisposable
             renderer.Render(shot, image);
         }
 
-        return inspector.Inspect(image, nowS, flip && !frozen);
+        return inspector.Inspect(image, exposure.StampS, flip && !frozen);
     }
 
     public void Dispose()
