@@ -19,7 +19,7 @@ internal sealed class GazeboCamera
 
     // For each pixel of the frame, where it is in Gazebo's picture. Null if they are the same.
     private readonly Vector2[]? _sources;
-    private volatile CameraServer<ArraySegment<byte>>? _server;
+    private volatile Action<Exposure<ArraySegment<byte>>>? _offer;
 
     public GazeboCamera(FlightOptions options, RobotSettings robot)
     {
@@ -44,8 +44,10 @@ internal sealed class GazeboCamera
 
     public bool HasFrames { get; private set; }
 
-    public IDisposable Serve(Craft craft, CameraOutlet outlet) =>
-        _server = new(outlet, GrayImage.For(_fleet), (rgb, image) =>
+    /// <summary>The caller owns the server, and disposes of it to end the frames.</summary>
+    public IDisposable Serve(Craft craft, CameraOutlet outlet)
+    {
+        var server = new CameraServer<ArraySegment<byte>>(outlet, GrayImage.For(_fleet), (rgb, image) =>
         {
             CameraCondition condition = craft.Camera;
             if (condition == CameraCondition.Working)
@@ -55,6 +57,9 @@ internal sealed class GazeboCamera
 
             return condition;
         });
+        _offer = server.Offer;
+        return server;
+    }
 
     /// <summary>Takes a gz.msgs.Image.</summary>
     public void OnImage(Protobuf image)
@@ -62,7 +67,7 @@ internal sealed class GazeboCamera
         if (image[5].Bytes is var rgb && rgb.Count == 3 * _drawn.Pixels.Length)
         {
             HasFrames = true;
-            _server?.Offer(_shutter.Expose(rgb, image[1][1].Seconds));
+            _offer?.Invoke(_shutter.Expose(rgb, image[1][1].Seconds));
         }
     }
 

@@ -146,7 +146,7 @@ public sealed class GazeboFlights(ITestOutputHelper output) : IDisposable
     }
 
     [Fact]
-    public void A_pause_of_five_seconds_changes_nothing_and_the_ground_station_waits_it_out()
+    public async Task A_pause_of_five_seconds_changes_nothing_and_the_ground_station_waits_it_out()
     {
         var gazebo = GazeboSetup.Find(Px4Build.Find(RealPx4Flights.Folder()), model: null, worldPath: null);
         FlightOptions flight = Fleets.Flight(OneCraft, features: [4, 13, 16]) with
@@ -203,7 +203,7 @@ public sealed class GazeboFlights(ITestOutputHelper output) : IDisposable
             TestContext.Current.CancellationToken
         );
 
-        (double passedS, FlightPhase phase, Outcome status) = pause.GetAwaiter().GetResult();
+        (double passedS, FlightPhase phase, Outcome status) = await pause;
         Assert.Equal((0, FlightPhase.Surveying, 0), (passedS, phase, status.ExitCode));
         Assert.Equal(
             (true, Verdict.Complete, "landed and disarmed"),

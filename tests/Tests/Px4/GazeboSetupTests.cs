@@ -108,9 +108,6 @@ public sealed class GazeboSetupTests : IDisposable
     private void Put(string name, string text)
     {
         Directory.CreateDirectory(Path.GetDirectoryName(_folder[name]));
-        File.SetUnixFileMode(
-            _folder.Write(name, text),
-            UnixFileMode.UserRead | UnixFileMode.UserWrite | UnixFileMode.UserExecute
-        );
+        Programs.Run("chmod", "+x", _folder.Write(name, text)).Expect(0);
     }
 }
