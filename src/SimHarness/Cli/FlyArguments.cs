@@ -292,6 +292,11 @@ internal sealed class FlyArguments
             return new World();
         }
 
+        if (Path.GetExtension(path).ToUpperInvariant() is ".SDF" or ".WORLD")
+        {
+            throw new InputException($"--world takes a TOML file. For {path}, use --gazebo-world.");
+        }
+
         RejectClash(given, _world, _ownCameras);
         return _px4.Fit(given, WorldFile.Load(path, fleet), fleet, path, notes);
     }

@@ -140,7 +140,7 @@ internal static class FlyCommand
         {
             Console.WriteLine(
                 CommandLine.Printable(
-                    $"robot {robot.Id}: nodes {string.Join(' ', robot.Occupied.Take(40))}{(robot.Occupied.Length > 40 ? " ..." : "")}; {(robot.Landed == false ? "NOT landed; " : "")}{robot.Remark}"
+                    $"robot {robot.Id}: {(robot.Occupied.Length == 0 ? "no markers" : "nodes ")}{string.Join(' ', robot.Occupied.Take(40))}{(robot.Occupied.Length > 40 ? " ..." : "")}; {(robot.Landed == false ? "NOT landed; " : "")}{robot.Remark}"
                 )
             );
         }

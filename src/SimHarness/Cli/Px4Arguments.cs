@@ -12,8 +12,9 @@ internal sealed class Px4Arguments
 {
     private readonly Option<string?> _gazeboWorld = new("--gazebo-world")
     {
-        Description = "With --gazebo: your own SDF world, to which the markers and the craft are added.",
-        HelpName = "file",
+        Description =
+            "With --gazebo: the world to which the markers and the craft are added, as a name among PX4's worlds or an SDF file.",
+        HelpName = "world",
     };
     private readonly Option<string?> _gazeboModel = new("--gazebo-model")
     {
@@ -141,9 +142,8 @@ internal sealed class Px4Arguments
             );
         }
 
-        notes.Add(
-            $"{path}: Gazebo cannot show {beyond}, and flies without. With position.gps = true it has a GPS and a compass of its own."
-        );
+        string hint = beyond.Contains("drift_m") ? " For a position that drifts, set position.gps = true." : "";
+        notes.Add($"{path}: Gazebo cannot show {beyond}, so the flight leaves that out.{hint}");
         static World Shown(World own) =>
             own with
             {

@@ -37,6 +37,7 @@ internal sealed record GazeboSetup(
         ?? "4001";
 
     /// <param name="model">A name among PX4's models, a model's folder, or its SDF file.</param>
+    /// <param name="worldPath">A name among PX4's worlds, or an SDF file.</param>
     public static GazeboSetup Find(Px4Build px4, string? model, string? worldPath)
     {
         string program = FindProgram();
@@ -54,8 +55,7 @@ internal sealed record GazeboSetup(
         string modelPath = FindModel(model, folders);
         if (worldPath is not null)
         {
-            Sdf.Load(worldPath, "world");
-            worldPath = Path.GetFullPath(worldPath);
+            worldPath = FindWorld(worldPath, Path.GetFullPath(Path.Combine(px4Models, "..", "worlds")));
         }
 
         // What a model or a world includes usually lies beside it, or beside its folder.
@@ -104,9 +104,19 @@ internal sealed record GazeboSetup(
             );
     }
 
+    private static string FindWorld(string world, string px4Worlds)
+    {
+        string path = new[] { world, Path.Combine(px4Worlds, $"{world}.sdf") }.FirstOrDefault(File.Exists)
+            ?? throw new InputException($"--gazebo-world: {world} is not an SDF file, or a world in {px4Worlds}.");
+        Sdf.Load(path, "world");
+        return Path.GetFullPath(path);
+    }
+
     private static string FindModel(string? model, string[] folders)
     {
-        IEnumerable<string> named = folders.Select(folder => Path.Combine(folder, model ?? UsualModel));
+        // PX4's make targets put gz_ before the model's name.
+        string[] names = model is ['g', 'z', '_', .. var bare] ? [model, bare] : [model ?? UsualModel];
+        IEnumerable<string> named = names.SelectMany(name => folders.Select(folder => Path.Combine(folder, name)));
         string? path = (model is null ? named : named.Prepend(model))
             .Select(place => Directory.Exists(place) ? Path.Combine(place, "model.sdf") : place)
             .FirstOrDefault(File.Exists);

@@ -21,6 +21,9 @@ public sealed class GazeboSetupTests : IDisposable
     [InlineData(3, "", "has no x500. In PX4's folder, run: git submodule")]
     [InlineData(4, "--gazebo-model hexa", "hexa is not an SDF file, a folder")]
     [InlineData(4, "--gazebo-world fleet.toml", "fleet.toml: this is not an SDF file")]
+    [InlineData(4, "--gazebo-world walls", "walls is not an SDF file, or a world in")]
+    [InlineData(4, "--world barn.SDF", "For barn.SDF, use --gazebo-world")]
+    [InlineData(5, "--no-isolation --gazebo-world walls --gazebo-model gz_x500", "Gazebo did not load")]
     [InlineData(4, "--gazebo-window", "needs a screen")]
     [InlineData(4, "--own-cameras", "--own-cameras cannot go with --gazebo")]
     [InlineData(4, "--no-isolation", "Gazebo did not load")]
@@ -35,6 +38,7 @@ public sealed class GazeboSetupTests : IDisposable
             () => Put("bin/gz", "#!/bin/sh\necho 8.10.0"),
             () => Put($"{Build}/bin/px4-gz_bridge", ""),
             () => Put("px4/Tools/simulation/gz/models/x500/model.sdf", "<sdf><model name='x500'/></sdf>"),
+            () => Put("px4/Tools/simulation/gz/worlds/walls.sdf", "<sdf><world name='walls'/></sdf>"),
         ];
         Array.ForEach(steps[..stepsDone], step => step());
 
