@@ -20,7 +20,7 @@ internal sealed record MissionConfig(
     /// <summary>Whether the agent's time is a simulator's, which may stand still.</summary>
     public bool FollowsSimulator { get; init; }
 
-    public CraftCalibration StatedCalibration { get; } = CraftCalibration.AsStated(Fleet, Camera);
+    public CraftCalibration StatedCalibration { get; } = CraftCalibration.AsStated(Fleet, Robot, Camera);
 
     /// <summary>From the pad to the furthest corner of the grid, which is how far an error of heading carries.</summary>
     public float FurthestNodeM =>
@@ -28,6 +28,9 @@ internal sealed record MissionConfig(
 
     /// <summary>How near to a node the craft must be to count as over it.</summary>
     public float OverNodeM => (float)Math.Min(0.22 * Fleet.Grid.SpacingM, 0.15 * Math.Max(1, Robot.AltitudeM));
+
+    /// <summary>How long the craft waits over a node for a look.</summary>
+    public double LookS => Timeouts.LookS(Fleet.Markers.ConfirmFrames / Robot.CameraSettings.RateHz);
 
     /// <summary>Between the pad and the lane, at half of the allowed rate.</summary>
     public double SlowClimbS => 2 * Robot.AltitudeM / Fleet.Safety.ClimbMS;

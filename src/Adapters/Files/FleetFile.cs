@@ -40,7 +40,7 @@ internal static class FleetFile
         SettingsTable markersTable = root.Table("markers");
         MarkerSettings markers = ReadMarkers(markersTable, gridTable.IsSound ? grid.SpacingM : double.PositiveInfinity);
         bool padMarkers = markersTable.OptionalFlag("on_pads") ?? false;
-        CameraSettings camera = ReadCamera(root.Table("camera"));
+        CameraSettings camera = CameraTable.Read(root.Table("camera"), CameraTable.Defaults);
         SafetySettings safety = ReadSafety(root.Table("safety"));
         MeshSettings mesh = ReadMesh(root.Table("mesh"));
         GpioSettings gpio = ReadGpio(root.Table("gpio"));
@@ -59,7 +59,7 @@ internal static class FleetFile
             mesh,
             gpio,
             recordsLimitMb,
-            [.. robots.Select(robot => ReadRobot(robot, mesh))],
+            [.. robots.Select(robot => ReadRobot(robot, mesh, camera))],
             root.InForce
         )
         {
@@ -86,15 +86,12 @@ internal static class FleetFile
     }
 
     /// <summary>Reads the calibration only now, because each craft need hold no file but its own.</summary>
-    public static CalibrationReading CalibrationOf(this Fleet fleet, RobotSettings robot) =>
-        fleet.CalibrationPathOf(robot) is { } path
-            ? CalibrationFile.LoadFor(path, fleet.Camera.WidthPx, fleet.Camera.HeightPx)
-            : new(CameraModel.FromFieldOfView(fleet.Camera.WidthPx, fleet.Camera.HeightPx, fleet.Camera.FovDeg), []);
+    public static CalibrationReading CalibrationOf(this RobotSettings robot) =>
+        robot.CameraSettings is { CalibrationPath: { } path } camera
+            ? CalibrationFile.LoadFor(path, camera.WidthPx, camera.HeightPx)
+            : new(CameraModel.AsStated(robot.CameraSettings), []);
 
-    public static CameraModel CameraModelOf(this Fleet fleet, RobotSettings robot) => fleet.CalibrationOf(robot).Model;
-
-    public static string? CalibrationPathOf(this Fleet fleet, RobotSettings robot) =>
-        robot.CalibrationPath ?? fleet.Camera.CalibrationPath;
+    public static CameraModel CameraModelOf(this RobotSettings robot) => robot.CalibrationOf().Model;
 
     private static JsonObject SettingsOf(Fleet fleet)
     {
@@ -238,35 +235,6 @@ internal static class FleetFile
             );
     }
 
-    private static CameraSettings ReadCamera(SettingsTable camera)
-    {
-        (int widthPx, int heightPx) = (
-            camera.Whole("width_px", 640, 64, 8192),
-            camera.Whole("height_px", 480, 64, 8192)
-        );
-        PixelFormat format = camera.Choice("pixel_format", PixelFormat.Gray);
-        return new CameraSettings(
-            widthPx,
-            heightPx,
-            camera.Number("rate_hz", 30, 2, 120),
-            camera.Number("fov_deg", 66, 10, 150),
-            camera.OptionalPath("calibration"),
-            format,
-            camera.OptionalWhole("stride_bytes", widthPx * format.BytesPerPixel(), 32_768),
-            camera.Number("latency_s", 0.05, 0, 1),
-            camera.Number("exposure_s", 0.005, 0.0001, 0.1),
-            new CameraExtrinsics(
-                camera.Number("yaw_deg", 0, -360, 360),
-                camera.Number("tilt_deg", 0, -45, 45),
-                Vector3.Create([.. camera.Numbers("offset_m", [0, 0, 0], -1, 1).Select(value => (float)value)])
-            ),
-            camera.OptionalFlag("mirrored") ?? false
-        )
-        {
-            FovIsStated = camera.Has("fov_deg"),
-        };
-    }
-
     private static SafetySettings ReadSafety(SettingsTable safety) =>
         new(
             safety.Number("speed_m_s", 1, 0.1, 5),
@@ -305,7 +273,7 @@ internal static class FleetFile
         return new GpioSettings(gpio.Text("chip", "/dev/gpiochip0"), pins[0], pins[1], pins[2]);
     }
 
-    private static RobotSettings ReadRobot(SettingsTable robot, MeshSettings mesh)
+    private static RobotSettings ReadRobot(SettingsTable robot, MeshSettings mesh, CameraSettings usualCamera)
     {
         int id = robot.Require("id", "id = 1").Whole("id", 1, 1, Limits.MaxRobotId);
         string name = robot.Parsed("name", $"robot {id}", text =>
@@ -339,7 +307,7 @@ internal static class FleetFile
             robot.Parsed("autopilot", "serial:///dev/serial0:921600", AutopilotAddress.Parse),
             address,
             camera,
-            robot.OptionalPath("calibration"),
+            CameraTable.ReadOwn(robot, usualCamera),
             robot.OptionalPath("gpio_chip")
         )
         {

@@ -17,7 +17,7 @@ internal static class Flyability
                 let blindness = new CameraFootprint(
                     fleet,
                     robot,
-                    CraftCalibration.AsStated(fleet, cameraOf(robot))
+                    CraftCalibration.AsStated(fleet, robot, cameraOf(robot))
                 ).Blindness()
                 where blindness is not null
                 group robot.Id by blindness.Value into alike

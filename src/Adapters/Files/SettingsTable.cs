@@ -46,6 +46,25 @@ internal sealed class SettingsTable
         return child;
     }
 
+    /// <summary>Reads a table whose keys change those of another. Only the keys that it gives are in force.</summary>
+    public T Overrides<T>(string key, T usual, Func<SettingsTable, T> read)
+    {
+        if (Find(key) is not { } node)
+        {
+            return usual;
+        }
+
+        SettingsTable child = Adopt($"{_name}.{key}", [node])[0];
+        T value = read(child);
+        child
+            .InForce.Select(pair => pair.Key)
+            .Where(name => !child.Has(name))
+            .ToList()
+            .ForEach(name => child.InForce.Remove(name));
+        InForce[key] = child.InForce;
+        return value;
+    }
+
     public List<SettingsTable> Tables(string key, int maxCount)
     {
         List<TomlNode>? nodes = Read(key, node =>

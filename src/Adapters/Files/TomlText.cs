@@ -42,6 +42,8 @@ internal static class TomlText
         value.GetValueKind() switch
         {
             JsonValueKind.Array => $"[{string.Join(", ", value.AsArray().Select(item => ValueOf(item!)))}]",
+            JsonValueKind.Object =>
+                $"{{ {string.Join(", ", value.AsObject().Select(pair => $"{pair.Key} = {ValueOf(pair.Value!)}"))} }}",
             JsonValueKind.String => $"\"{string.Concat(value.GetValue<string>().Select(Escape))}\"",
             _ => value.ToJsonString(),
         };

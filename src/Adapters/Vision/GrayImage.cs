@@ -14,10 +14,10 @@ internal sealed record GrayImage(byte[] Pixels, int Width, int Height, int Strid
     /// <summary>The same picture as unpadded red, green and blue, which is kept only for a user's detector.</summary>
     public byte[]? Rgb { get; init; }
 
-    /// <summary>Room for one frame of a fleet's cameras.</summary>
-    public static GrayImage For(Fleet fleet)
+    /// <summary>Room for one frame of a robot's camera.</summary>
+    public static GrayImage For(Fleet fleet, RobotSettings robot)
     {
-        (int width, int height) = (fleet.Camera.WidthPx, fleet.Camera.HeightPx);
+        (int width, int height) = (robot.CameraSettings.WidthPx, robot.CameraSettings.HeightPx);
         return new(width, height)
         {
             Rgb = fleet.Markers.Detector == DetectorKind.External ? new byte[3 * width * height] : null,

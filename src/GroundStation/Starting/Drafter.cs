@@ -68,8 +68,7 @@ internal static class Drafter
         ];
     }
 
-    private static CameraFootprint FootprintOf(Fleet fleet) =>
-        new(fleet, fleet.Robots[0], CameraFootprint.NominalCalibration(fleet));
+    private static CameraFootprint FootprintOf(Fleet fleet) => CameraFootprint.Nominal(fleet, fleet.Robots[0]);
 
     private static Draft WithMarkerSize(Draft draft)
     {

@@ -39,7 +39,7 @@ internal sealed class PadCheck(MissionConfig config, Navigation navigation, Erro
     public bool IsNeeded => _robot.PadMarkerId is not null;
 
     /// <summary>Whether the camera's pictures are to have left and right swapped.</summary>
-    public bool WantsFlip { get; private set; } = config.Fleet.Camera.Mirrored;
+    public bool WantsFlip { get; private set; } = config.Robot.CameraSettings.Mirrored;
 
     /// <summary>As stated, until this flight's check has passed.</summary>
     public CraftCalibration Calibration { get; private set; } = config.StatedCalibration;
@@ -213,7 +213,7 @@ internal sealed class PadCheck(MissionConfig config, Navigation navigation, Erro
         maps.Note(Clue.FrameVerified, text: null);
         string[] corrections =
         [
-            .. WantsFlip == _fleet.Camera.Mirrored
+            .. WantsFlip == _robot.CameraSettings.Mirrored
                 ? []
                 : new[] { $"its picture needs camera.mirrored = {(WantsFlip ? "true" : "false")}" },
             .. check.Corrections(),

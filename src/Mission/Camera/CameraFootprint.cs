@@ -47,34 +47,27 @@ internal sealed class CameraFootprint(Fleet fleet, RobotSettings robot, CraftCal
     /// <summary>Beyond this, a marker is smeared over half a cell, or a frame's time no longer says where it was taken.</summary>
     public double FastestSharpMS =>
         Math.Min(
-            calibration.MarkerSizeM / fleet.Markers.Dictionary.SideWithBorder / (2 * fleet.Camera.ExposureS),
-            FastestSteadyMS(fleet)
+            calibration.MarkerSizeM / fleet.Markers.Dictionary.SideWithBorder / (2 * robot.CameraSettings.ExposureS),
+            FastestSteadyMS
         );
 
     private bool IsAnywhere => fleet.Markers.Placement == MarkerPlacement.Anywhere;
 
     /// <summary>At this speed, half of the time between frames puts the view out by half of what a marker may be off its node beyond its laying.</summary>
-    public static double FastestSteadyMS(Fleet fleet) =>
-        (CountsWithin - LaidWithin) / 2 * fleet.Grid.SpacingM / (0.5 / fleet.Camera.RateHz);
+    public double FastestSteadyMS =>
+        (CountsWithin - LaidWithin) / 2 * fleet.Grid.SpacingM / (0.5 / robot.CameraSettings.RateHz);
 
-    /// <summary>The same for every craft, whatever its calibration.</summary>
-    public static CraftCalibration NominalCalibration(Fleet fleet) =>
-        CraftCalibration.AsStated(
-            fleet,
-            CameraModel.FromFieldOfView(fleet.Camera.WidthPx, fleet.Camera.HeightPx, fleet.Camera.FovDeg)
-        );
+    /// <summary>From the fleet file alone, so that every craft works out the same for this robot.</summary>
+    public static CameraFootprint Nominal(Fleet fleet, RobotSettings robot) =>
+        new(fleet, robot, CraftCalibration.AsStated(fleet, robot, CameraModel.AsStated(robot.CameraSettings)));
 
-    /// <summary>From the fleet file alone and as release 0.1.0 reckons them, so that all craft split the grid into the same blocks.</summary>
-    public static Footprint[] NominalFootprints(Fleet fleet)
-    {
-        CraftCalibration stated = NominalCalibration(fleet);
-        return
+    /// <summary>As release 0.1.0 reckons them, so that all craft split the grid into the same blocks.</summary>
+    public static Footprint[] NominalFootprints(Fleet fleet) =>
         [
             .. fleet.Robots.Select(robot =>
-                new CameraFootprint(fleet, robot, stated).FootprintFor(new Vector2(OnNode * (float)fleet.Grid.SpacingM))
+                Nominal(fleet, robot).FootprintFor(new Vector2(OnNode * (float)fleet.Grid.SpacingM))
             ),
         ];
-    }
 
     /// <summary>The view from this robot's lane over the origin, facing as it does in flight.</summary>
     public CameraView LevelView()

@@ -1,4 +1,5 @@
 using System.Numerics;
+using OnboardConsensus.Mission.Settings;
 
 namespace OnboardConsensus.Mission.Camera;
 
@@ -30,6 +31,10 @@ internal sealed record CameraModel(
         double focalPx = width / 2.0 / Math.Tan(double.DegreesToRadians(horizontalDeg) / 2);
         return new(width, height, focalPx, focalPx, (width - 1) / 2.0, (height - 1) / 2.0, LensModel.Pinhole, []);
     }
+
+    /// <summary>By the field of view, whether or not there is a calibration file.</summary>
+    public static CameraModel AsStated(CameraSettings camera) =>
+        FromFieldOfView(camera.WidthPx, camera.HeightPx, camera.FovDeg);
 
     /// <summary>Fails for a ray behind the camera, and where the distortion polynomial folds back into the image.</summary>
     public bool TryProject(Vector3 ray, out Vector2 pixel)

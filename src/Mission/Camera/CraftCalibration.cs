@@ -26,13 +26,13 @@ internal sealed record CraftCalibration(
         return IsVerified ? Math.Min(2 * HeadingSdRad, float.DegreesToRadians(UncheckedHeadingSdDeg)) : uncheckedRad;
     }
 
-    public static CraftCalibration AsStated(Fleet fleet, CameraModel camera)
+    public static CraftCalibration AsStated(Fleet fleet, RobotSettings robot, CameraModel camera)
     {
         // A global grid lies where its coordinates say, by definition.
         float doubt = fleet.Placement.Frame == FrameKind.Global ? 0 : 1;
         return new(
             camera,
-            fleet.Camera.Extrinsics,
+            robot.CameraSettings.Extrinsics,
             (float)fleet.Markers.SizeM,
             IsVerified: false,
             doubt * float.DegreesToRadians(UncheckedHeadingSdDeg),

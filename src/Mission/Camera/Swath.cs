@@ -38,13 +38,7 @@ internal readonly record struct Swath(int Axis, int Lines, float WidthM, float A
         Enumerable
             .Range(0, 2)
             .Select(axis =>
-                Along(
-                    axis,
-                    fleet,
-                    new CameraFootprint(fleet, robot, CameraFootprint.NominalCalibration(fleet)),
-                    0,
-                    1 / fleet.Camera.RateHz
-                )
+                Along(axis, fleet, CameraFootprint.Nominal(fleet, robot), 0, 1 / robot.CameraSettings.RateHz)
             )
             .MaxBy(swath => swath.AreaM2PerS(fleet.Grid.ExtentM[swath.Axis] + (float)fleet.Grid.SpacingM));
 

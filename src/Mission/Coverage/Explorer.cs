@@ -3,6 +3,7 @@ using OnboardConsensus.Mission.Camera;
 using OnboardConsensus.Mission.Mapping;
 using OnboardConsensus.Mission.Peers;
 using OnboardConsensus.Mission.Ports;
+using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Protocol;
 using OnboardConsensus.Protocol.Exploration;
 using OnboardConsensus.Protocol.Grids;
@@ -75,11 +76,16 @@ internal sealed class Explorer
     /// <returns>The first node. The published walk starts on a uniformly random one.</returns>
     public int Begin(CraftCalibration calibration, float accuracyM)
     {
-        // The others are taken to have the same camera.
-        _config
-            .Fleet.Robots.Select(robot => new CameraFootprint(_config.Fleet, robot, calibration).Footprint(accuracyM))
-            .ToArray()
-            .CopyTo(_footprints, 0);
+        foreach ((int rank, RobotSettings robot) in _config.Fleet.Robots.Index())
+        {
+            // Another craft with the same settings is taken to have the same camera.
+            CameraFootprint footprint =
+                robot.CameraSettings == _config.Robot.CameraSettings
+                    ? new(_config.Fleet, robot, calibration)
+                    : CameraFootprint.Nominal(_config.Fleet, robot);
+            _footprints[rank] = footprint.Footprint(accuracyM);
+        }
+
         _failedVisits.Clear();
         _givenUp.Clear();
         _completeSinceS = null;

@@ -67,7 +67,7 @@ internal sealed class HopPlanner(
         {
             _settledAtS = nowS;
         }
-        else if (nowS - _settledAtS > config.Timeouts.LookS(_fleet))
+        else if (nowS - _settledAtS > config.LookS)
         {
             GiveUpLeg(nowS);
         }

@@ -58,7 +58,7 @@ internal sealed class Itinerary(MissionConfig config, Explorer explorer)
         _nodes.FindAll(each => flownM > each.DueM).ForEach(each => Missed.Add(each.Node));
         _nodes.RemoveAll(each => flownM > each.DueM);
         _settledAtS = IsEmpty ? null : _settledAtS ?? (isSettled ? nowS : null);
-        if (nowS - _settledAtS > config.Timeouts.LookS(config.Fleet))
+        if (nowS - _settledAtS > config.LookS)
         {
             GiveUp();
         }

@@ -42,7 +42,7 @@ internal sealed class SweepPlanner(
     );
     private readonly Workshare _share = new(config, traffic.Peers, exchange);
     private readonly Itinerary _itinerary = new(config, explorer);
-    private readonly FrameRate _frames = new(config.Fleet.Camera.RateHz);
+    private readonly FrameRate _frames = new(config.Robot.CameraSettings.RateHz);
     private readonly Threats _threats = new(traffic, navigation);
     private readonly List<(Corridor Corridor, double UntilS)> _blocked = [];
     private CraftCalibration _calibration = config.StatedCalibration;

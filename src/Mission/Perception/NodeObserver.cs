@@ -28,6 +28,8 @@ internal sealed class NodeObserver
     private readonly float _markerSpanM;
     private readonly float _markerSizeM;
     private readonly double _lookGapS;
+    private readonly double _exposureS;
+    private readonly double _fastestSteadyMS;
     private readonly Dictionary<int, Tally> _tallies = [];
     private FrameReport _frame;
     private CameraView _view;
@@ -58,6 +60,8 @@ internal sealed class NodeObserver
                 .Range(0, side * side)
                 .Select(tile => (_halfTileM * new Vector2((2 * (tile % side)) + 1, (2 * (tile / side)) + 1)) - reachM),
         ];
+        _exposureS = config.Robot.CameraSettings.ExposureS;
+        _fastestSteadyMS = footprint.FastestSteadyMS;
         _lookGapS = _fleet.Method.Fusion == FusionKind.Evidence ? CameraFootprint.LookGapS : 0;
     }
 
@@ -116,8 +120,7 @@ internal sealed class NodeObserver
         );
 
     // While the craft swings, a small error in the frame's time would put the view somewhere else.
-    private bool IsSteady() =>
-        _frame.Quality == FrameQuality.Good && _sweepMS < CameraFootprint.FastestSteadyMS(_fleet);
+    private bool IsSteady() => _frame.Quality == FrameQuality.Good && _sweepMS < _fastestSteadyMS;
 
     private bool CountTiles(int node)
     {
@@ -157,8 +160,7 @@ internal sealed class NodeObserver
         }
 
         float cellPx = pxPerM * _markerSizeM / _fleet.Markers.Dictionary.SideWithBorder;
-        bool sharp =
-            _sweepMS * _fleet.Camera.ExposureS * pxPerM < cellPx / 2 && _frame.BlurPx < Math.Clamp(0.6f * cellPx, 4, 8);
+        bool sharp = _sweepMS * _exposureS * pxPerM < cellPx / 2 && _frame.BlurPx < Math.Clamp(0.6f * cellPx, 4, 8);
         return cellPx >= CameraFootprint.LeastCellPx
             && sharp
             && !_occlusion.MayHide(tileM, Math.Max(halfSidesM.X, halfSidesM.Y), (lowPx, highPx), _view, _frame);

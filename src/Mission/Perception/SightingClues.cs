@@ -43,7 +43,7 @@ internal sealed class SightingClues(MissionConfig config, CraftCalibration calib
 
     private string? Mirrored() =>
         tracker.Reads.Mirrored >= _enoughFrames && tracker.Reads.Mirrored > tracker.Reads.All / 2
-            ? $"its markers read only in a mirror. Set camera.mirrored = {(_fleet.Camera.Mirrored ? "false" : "true")}"
+            ? $"its markers read only in a mirror. Set camera.mirrored = {(config.Robot.CameraSettings.Mirrored ? "false" : "true")}"
             : null;
 
     private string? WrongSize((double TurnRad, double SizeRatio, double Sd)? parallax)

@@ -70,6 +70,7 @@ internal sealed record SafetySettings(
 }
 
 /// <param name="PadHeadingDeg">Where the nose points on the pad, clockwise from the grid's y axis. Null to trust the compass.</param>
+/// <param name="CameraSettings">The fleet's, with whatever this robot's own table changes.</param>
 internal sealed record RobotSettings(
     byte Id,
     string Name,
@@ -79,7 +80,7 @@ internal sealed record RobotSettings(
     AutopilotAddress Autopilot,
     MeshAddress Address,
     CameraAddress Camera,
-    string? CalibrationPath,
+    CameraSettings CameraSettings,
     string? GpioChip
 )
 {
@@ -93,6 +94,7 @@ internal sealed record RobotSettings(
 internal sealed record FencePolygon(Vector2[] CornersM, bool Includes);
 
 /// <summary>A fleet file, checked and with its defaults filled in.</summary>
+/// <param name="Camera">The [camera] table. A craft goes by its own <see cref="RobotSettings.CameraSettings"/>.</param>
 internal sealed record Fleet(
     Grid Grid,
     GridPlacement Placement,

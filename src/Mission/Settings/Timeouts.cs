@@ -95,7 +95,7 @@ internal sealed record Timeouts(double TimeScale)
     public double PeerPositionS => Math.Max(1, TimeScale / 8);
 
     /// <summary>How long a craft waits over a node for a look. A sped-up camera gives fewer frames.</summary>
-    public double LookS(Fleet fleet) => 2 + Scaled(fleet.Markers.ConfirmFrames / fleet.Camera.RateHz);
+    public double LookS(double framesS) => 2 + Scaled(framesS);
 
     /// <summary>The rate of frames that a camera would give on a clock that is not sped up.</summary>
     public double UsualRateHz(double measuredHz) => Scaled(measuredHz);

@@ -39,14 +39,14 @@ internal sealed class CameraFeed : IDisposable
 
     public CameraFeed(Fleet fleet, RobotSettings robot, CameraSource camera, IClock clock, Inbox inbox)
     {
-        (_camera, _clock, _inbox, _latencyS) = (camera, clock, inbox, fleet.Camera.LatencyS);
+        (_camera, _clock, _inbox, _latencyS) = (camera, clock, inbox, robot.CameraSettings.LatencyS);
         _detector = IMarkerDetector.Create(fleet.Markers.Detector, fleet.Markers.Dictionary);
-        (_dictionary, WantsFlip) = (fleet.Markers.Dictionary, fleet.Camera.Mirrored);
+        (_dictionary, WantsFlip) = (fleet.Markers.Dictionary, robot.CameraSettings.Mirrored);
         _external = ExternalDetector.For(fleet, robot, isOffTheClock: false);
         _misreads = new MisreadWatch(_dictionary);
-        _newest = GrayImage.For(fleet);
-        GrayImage reading = GrayImage.For(fleet),
-            inspecting = GrayImage.For(fleet);
+        _newest = GrayImage.For(fleet, robot);
+        GrayImage reading = GrayImage.For(fleet, robot),
+            inspecting = GrayImage.For(fleet, robot);
         _reader = WorkerThread.Restarting(
             "camera",
             stopping => KeepReading(ref reading, stopping),

@@ -30,14 +30,14 @@ internal class CameraSource(CameraAddress address, CameraSettings settings, Came
 
     public static CameraSource For(Fleet fleet, RobotSettings robot)
     {
-        (CameraModel model, IReadOnlyList<Concern> doubts) = fleet.CalibrationOf(robot);
-        string? path = fleet.CalibrationPathOf(robot);
-        bool isKnown = fleet.Camera.FovIsStated || path is not null;
+        (CameraModel model, IReadOnlyList<Concern> doubts) = robot.CalibrationOf();
+        string? path = robot.CameraSettings.CalibrationPath;
+        bool isKnown = robot.CameraSettings.FovIsStated || path is not null;
         CameraSource source = robot.Camera.Kind switch
         {
-            CameraKind.Rpicam => new RpicamSource(robot.Camera, fleet.Camera, model, isKnown),
-            CameraKind.Usb => new UsbSource(robot.Camera, fleet.Camera, model),
-            _ => new CameraSource(robot.Camera, fleet.Camera, model),
+            CameraKind.Rpicam => new RpicamSource(robot.Camera, robot.CameraSettings, model, isKnown),
+            CameraKind.Usb => new UsbSource(robot.Camera, robot.CameraSettings, model),
+            _ => new CameraSource(robot.Camera, robot.CameraSettings, model),
         };
         source.InColour = fleet.Markers.Detector == DetectorKind.External;
         source._calibrationDoubts =

@@ -22,7 +22,7 @@ internal static class ConfigCommand
         {
             Fleet fleet = file.Load(given);
             List<string> warnings = [];
-            string[] problems = [.. Flyability.Problems(fleet, robot => CameraOf(fleet, robot, warnings))];
+            string[] problems = [.. Flyability.Problems(fleet, robot => CameraOf(robot, warnings))];
             Print(fleet, [.. warnings.Distinct()], problems, given.GetValue(json));
             InputException.ThrowIfAny(problems.Select(problem => $"{file.PathIn(given)}: {problem}"));
         });
@@ -46,14 +46,14 @@ internal static class ConfigCommand
     }
 
     /// <summary>A craft need hold no calibration but its own, so one that is absent, refused or in doubt leaves the file's field of view.</summary>
-    private static CameraModel CameraOf(Fleet fleet, RobotSettings robot, List<string> warnings)
+    private static CameraModel CameraOf(RobotSettings robot, List<string> warnings)
     {
-        CameraModel stated = CameraFootprint.NominalCalibration(fleet).Camera;
+        CameraModel stated = CameraModel.AsStated(robot.CameraSettings);
         try
         {
-            if (fleet.CalibrationPathOf(robot) is { } path && File.Exists(path))
+            if (robot.CameraSettings.CalibrationPath is { } path && File.Exists(path))
             {
-                CalibrationReading reading = fleet.CalibrationOf(robot);
+                CalibrationReading reading = robot.CalibrationOf();
                 warnings.AddRange(reading.WarningTexts.Select(warning => $"{path}: {warning}"));
                 return reading.WarningTexts.Any() ? stated : reading.Model;
             }

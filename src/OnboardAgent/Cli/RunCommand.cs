@@ -117,11 +117,14 @@ internal static class RunCommand
         IEnumerable<RobotSettings> candidates = id is { } known
             ? [fleet.Robot(known)]
             : fleet
-                .Robots.Where(robot => robot.CalibrationPath is null || File.Exists(robot.CalibrationPath))
+                .Robots.Where(robot =>
+                    robot.CameraSettings.CalibrationPath is var path
+                    && (path is null || path == fleet.Camera.CalibrationPath || File.Exists(path))
+                )
                 .DefaultIfEmpty(fleet.Robots[0]);
         foreach (RobotSettings robot in candidates)
         {
-            fleet.CameraModelOf(robot);
+            robot.CameraModelOf();
         }
 
         IMarkerDetector.Create(fleet.Markers.Detector, fleet.Markers.Dictionary).Dispose();

@@ -33,7 +33,7 @@ internal sealed class FloorRenderer
 
     public FloorRenderer(Fleet fleet, Floor floor, CameraModel camera, SeededRandom random, RealCamera? real = null)
     {
-        _isMirrored = real?.Mirrored ?? fleet.Camera.Mirrored;
+        _isMirrored = real?.Mirrored == true;
         _optics = new Optics(real ?? new RealCamera(), camera.Width, camera.Height, _isMirrored);
         (_fleet, _floor, _random, _width, _height) = (fleet, floor, random, camera.Width, camera.Height);
         _tints = new Tints(fleet.Markers.Labels);

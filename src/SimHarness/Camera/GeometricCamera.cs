@@ -22,7 +22,7 @@ internal sealed class GeometricCamera(Fleet fleet, Floor floor, RealCamera fault
     public ReadOnlySpan<byte> Inspect(Shot shot, double capturedAtS, bool frozen, bool flip)
     {
         bool glaring = faults.BlackLevel > Glare.HopelessLevel,
-            mirrored = (faults.Mirrored ?? fleet.Camera.Mirrored) != flip;
+            mirrored = (faults.Mirrored == true) != flip;
         Vector2 AsSeen(Vector2 pixel) => mirrored ? pixel with { X = shot.View.Model.Width - 1 - pixel.X } : pixel;
         var report = new FrameReport
         {
@@ -103,7 +103,7 @@ internal sealed class GeometricCamera(Fleet fleet, Floor floor, RealCamera fault
         Decal[] near = Array.FindAll(floor.Decals, decal =>
             Vector2.Distance(decal.CentreM, marker.CentreM) < (decal.SizeM.Length() / 2) + floor.SizeM
         );
-        bool isMirrored = faults.Mirrored ?? fleet.Camera.Mirrored;
+        bool isMirrored = faults.Mirrored == true;
         Vector2 sizePx = new(shot.View.Model.Width, shot.View.Model.Height);
         for (int point = 0; point < Steps * Steps && (near.Length > 0 || faults.Mask is not null); point++)
         {

@@ -100,7 +100,7 @@ internal static class BenchCommand
     {
         if (
             CraftCamera.FormatFor(options.Fleet) is var format
-            && (options.Fleet.Camera.PixelFormat != format || options.Fleet.Camera.StrideBytes is not null)
+            && (robot.CameraSettings.PixelFormat != format || robot.CameraSettings.StrideBytes is not null)
         )
         {
             throw new InputException(

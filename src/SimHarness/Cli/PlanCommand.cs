@@ -38,7 +38,9 @@ internal static class PlanCommand
         {
             Fleet fleet = file.Load(given);
             InputException.ThrowIfAny(
-                Flyability.Problems(fleet, fleet.CameraModelOf).Select(problem => $"{file.PathIn(given)}: {problem}")
+                Flyability
+                    .Problems(fleet, FleetFile.CameraModelOf)
+                    .Select(problem => $"{file.PathIn(given)}: {problem}")
             );
             int count = given.GetValue(trials) ?? MissionPlan.DefaultTrials(fleet);
             MissionPlan plan = ProgressBar.Show("planning", count, progress =>
@@ -78,7 +80,7 @@ internal static class PlanCommand
                     new CameraFootprint(
                         fleet,
                         robot,
-                        CraftCalibration.AsStated(fleet, fleet.CameraModelOf(robot))
+                        CraftCalibration.AsStated(fleet, robot, robot.CameraModelOf())
                     ).Shortfall()
                 )
                 .OfType<(string Problem, string Remedy)>()

@@ -105,7 +105,7 @@ internal sealed record MissionPlan(double[] SortedS, double[]? SortedSteps, doub
                             new CameraFootprint(
                                 fleet,
                                 robot,
-                                CraftCalibration.AsStated(fleet, fleet.CameraModelOf(robot))
+                                CraftCalibration.AsStated(fleet, robot, robot.CameraModelOf())
                             ).Footprint()
                         ),
                     ],

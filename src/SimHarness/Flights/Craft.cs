@@ -55,7 +55,7 @@ internal abstract class Craft : IDisposable
         (Fleet fleet, ulong seed) = (options.Fleet, options.Seed);
         World = options.World.For(robot);
         StandM = World.StandM(fleet, robot);
-        _mount = World.Camera.Mount(fleet.Camera.Extrinsics);
+        _mount = World.Camera.Mount(robot.CameraSettings.Extrinsics);
         (Fleet, Robot, Random) = (fleet, robot, SeededRandom.ForStream(seed, 2000UL + robot.Id));
         Wire = new Wire(SeededRandom.ForStream(seed, 3000UL + robot.Id));
         Transmitter = new Transmitter(robot.Id, FromGround);
@@ -198,7 +198,7 @@ internal abstract class Craft : IDisposable
         CraftTruth truth = Truth;
         return new Shot(
             World.OverGround(CameraView.Of(_mount, camera, truth.PositionM, truth.BodyToGrid)),
-            truth.VelocityMS.AsVector2() * (float)Fleet.Camera.ExposureS,
+            truth.VelocityMS.AsVector2() * (float)Robot.CameraSettings.ExposureS,
             [.. fleet.Where(other => other != this).Select(other => World.OverGround(other.Truth.PositionM))]
         )
         {

@@ -60,12 +60,12 @@ internal sealed record FlightOptions(Fleet Fleet, NodeSet Features, ulong Seed)
     /// <summary>For the agents of a virtual flight that were given another fleet file.</summary>
     public Dictionary<byte, Fleet> OtherFleets { get; init; } = [];
 
-    public double CameraRateHz(RobotSettings robot) => World.For(robot).Camera.RateHz ?? Fleet.Camera.RateHz;
+    public double CameraRateHz(RobotSettings robot) => World.For(robot).Camera.RateHz ?? robot.CameraSettings.RateHz;
 
     /// <param name="rateHz">Null for the camera's own.</param>
     public Shutter ShutterOf(RobotSettings robot, double? rateHz = null) =>
         new(
-            Fleet.Camera,
+            robot.CameraSettings,
             World.For(robot).Camera,
             rateHz ?? CameraRateHz(robot),
             SeededRandom.ForStream(Seed, 8000UL + robot.Id)

@@ -24,10 +24,10 @@ internal sealed class GazeboCamera
     public GazeboCamera(FlightOptions options, RobotSettings robot)
     {
         RealCamera real = options.World.For(robot).Camera;
-        CameraModel lens = options.World.LensOf(options.Fleet, robot);
+        CameraModel lens = options.World.LensOf(robot);
         _fleet = options.Fleet;
         _shutter = options.ShutterOf(robot);
-        _isMirrored = real.Mirrored ?? _fleet.Camera.Mirrored;
+        _isMirrored = real.Mirrored == true;
         _optics = new Optics(real, lens.Width, lens.Height, _isMirrored);
         Topic = $"/robot_{robot.Id}/camera";
         RateHz = options.CameraRateHz(robot);
@@ -47,7 +47,7 @@ internal sealed class GazeboCamera
     /// <summary>The caller owns the server, and disposes of it to end the frames.</summary>
     public IDisposable Serve(Craft craft, CameraOutlet outlet)
     {
-        var server = new CameraServer<ArraySegment<byte>>(outlet, GrayImage.For(_fleet), (rgb, image) =>
+        var server = new CameraServer<ArraySegment<byte>>(outlet, GrayImage.For(_fleet, craft.Robot), (rgb, image) =>
         {
             CameraCondition condition = craft.Camera;
             if (condition == CameraCondition.Working)

@@ -84,7 +84,7 @@ internal sealed class GazeboWorld(FlightOptions options)
         foreach ((RobotSettings robot, GazeboCamera camera) in fleet.Robots.Zip(cameras))
         {
             string file = $"{ModelName(robot)}.sdf";
-            CameraExtrinsics mount = options.World.For(robot).Camera.Mount(fleet.Camera.Extrinsics);
+            CameraExtrinsics mount = options.World.For(robot).Camera.Mount(robot.CameraSettings.Extrinsics);
             Sdf.Save(model.WithCamera(ModelName(robot), mount, camera), Path.Combine(folder, file));
             Vector3 standM = Vector3.Transform(options.World.StandM(fleet, robot), Quaternion.Conjugate(WorldToGrid));
             world.Add(

@@ -58,19 +58,20 @@ internal sealed record World
     public Decal[] Decals { get; init; } = [];
 
     /// <summary>The world with one craft's own camera and position source.</summary>
-    public World For(RobotSettings robot) =>
-        ByRobot.TryGetValue(robot.Id, out World? own)
-            ? this with
-            {
-                Camera = own.Camera,
-                UsesGps = own.UsesGps,
-                DriftM = own.DriftM,
-                HeightDriftM = own.HeightDriftM,
-                AccuracySwing = own.AccuracySwing,
-                HeightErrorM = own.HeightErrorM,
-                CompassErrorDeg = own.CompassErrorDeg,
-            }
-            : this;
+    public World For(RobotSettings robot)
+    {
+        World own = ByRobot.GetValueOrDefault(robot.Id, this);
+        return this with
+        {
+            Camera = own.Camera with { Mirrored = own.Camera.Mirrored ?? robot.CameraSettings.Mirrored },
+            UsesGps = own.UsesGps,
+            DriftM = own.DriftM,
+            HeightDriftM = own.HeightDriftM,
+            AccuracySwing = own.AccuracySwing,
+            HeightErrorM = own.HeightErrorM,
+            CompassErrorDeg = own.CompassErrorDeg,
+        };
+    }
 
     public float GroundM(Vector2 pointM) => (float)Slope * pointM.X;
 
@@ -82,7 +83,7 @@ internal sealed record World
         return new Vector3(standM, GroundM(standM));
     }
 
-    public CameraModel LensOf(Fleet fleet, RobotSettings robot) => For(robot).Camera.Lens(fleet.CameraModelOf(robot));
+    public CameraModel LensOf(RobotSettings robot) => For(robot).Camera.Lens(robot.CameraModelOf());
 
     /// <summary>A point by the foot and the length of its perpendicular to the ground, so that a camera can take the ground as level.</summary>
     public Vector3 OverGround(Vector3 pointM)

@@ -29,8 +29,42 @@ public class FleetFileTests
     [InlineData("921600", "921601", "not a baud rate")]
     [InlineData("serial:///dev/serial0:921600", "udp://:14540", "udpin://HOST:PORT")]
     [InlineData("frame = \"pad\"", "frame = \"global\"", "grid.latitude_deg: this is required")]
+    [InlineData(
+        "id = 2",
+        "id = 2\ncamera_settings = { yaw = 1 }",
+        "robot.camera_settings.yaw: unknown key. Did you mean 'yaw_deg'?"
+    )]
+    [InlineData(
+        "id = 2",
+        "id = 2\ncamera_settings = { tilt_deg = 60 }",
+        "robot.camera_settings.tilt_deg: 60 is out of range"
+    )]
+    [InlineData("id = 2", "id = 2\ncamera_settings = 3", "robot.camera_settings: expected a table")]
+    [InlineData(
+        "id = 2",
+        "id = 2\ncalibration = \"a\"\ncamera_settings = { calibration = \"b\" }",
+        "Remove one of the two"
+    )]
     public void A_mistake_gets_its_line_key_and_remedy(string from, string to, string expected) =>
         Assert.Contains(expected, Assert.Throws<InputException>(() => Fleets.Parse(Paper.Replace(from, to))).Message);
+
+    [Fact]
+    public void One_robot_changes_only_the_camera_keys_that_it_gives_and_its_record_keeps_them()
+    {
+        Fleet given = Fleets.Parse(
+            Fleets
+                .Text(more: "[camera]\nrate_hz = 15\ntilt_deg = 3\ncalibration = \"wide.yaml\"")
+                .Replace("id = 2", "id = 2\ncamera_settings = { yaw_deg = 90, fov_deg = 80, offset_m = [0.1, 0, 0] }")
+        );
+
+        Assert.All([given, Fleets.Parse(FleetFile.TextOf(given))], fleet =>
+        {
+            CameraSettings own = fleet.Robot(2).CameraSettings;
+            Assert.Equal(fleet.Camera, fleet.Robot(1).CameraSettings);
+            Assert.Equal(new CameraExtrinsics(90, 3, new(0.1f, 0, 0)), own.Extrinsics);
+            Assert.Equal((15, 80, null), (own.RateHz, own.FovDeg, own.CalibrationPath));
+        });
+    }
 
     [Fact]
     public void A_bad_file_ends_the_program_with_exit_two_and_no_stack_trace()

@@ -96,7 +96,7 @@ public sealed class InitTests : IDisposable
             {
                 Fleet fleet = Drafter.Make(preset, robots, null).Parse();
                 Assert.Equal(robots, fleet.Markers.PadIds.Length);
-                Assert.Empty(Flyability.Problems(fleet, fleet.CameraModelOf));
+                Assert.Empty(Flyability.Problems(fleet, FleetFile.CameraModelOf));
             }));
 
     [Fact]

@@ -24,7 +24,7 @@ internal sealed class PlacedCraft
         RobotSettings robot = fleet.Robots[0];
         var airspace = new AirspaceLayout(fleet);
         var timeouts = new Timeouts(1);
-        Config = new(fleet, robot, fleet.CameraModelOf(robot), airspace, timeouts);
+        Config = new(fleet, robot, robot.CameraModelOf(), airspace, timeouts);
         _px4 = new Px4Monitor(1, timeouts, new NoOutput());
         Navigation = new Navigation(fleet, robot, _px4.Vehicle, new PadMemory(_px4, null), null);
         var reservations = new Reservations(airspace, robot, timeouts, 1, new NoOutput());

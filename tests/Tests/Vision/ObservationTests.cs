@@ -117,7 +117,7 @@ public class ObservationTests
     {
         (Fleet fleet, Fleet truth) = (Fleets.Parse(Fleets.Text(more: believed)), Fleets.Parse(Fleets.Text(more: laid)));
         fleet = fleet with { Robots = [fleet.Robot(robot)] };
-        CameraModel model = fleet.CameraModelOf(fleet.Robots[0]);
+        CameraModel model = fleet.Robots[0].CameraModelOf();
         var config = new MissionConfig(fleet, fleet.Robots[0], model, new AirspaceLayout(fleet), new Timeouts(1));
         CameraView view = new CameraFootprint(fleet, fleet.Robots[0], config.StatedCalibration).LevelView();
         view = view with { PositionM = view.PositionM + new Vector3(besideM, 0, 0) };

@@ -215,7 +215,7 @@ public sealed class WorldKeyTests : IDisposable
     private static Shot Overhead(World world, (Vector3, Vector3) readout) =>
         new(
             new CameraView(
-                world.LensOf(Fleet, Fleet.Robots[0]),
+                world.LensOf(Fleet.Robots[0]),
                 new(0.7f, 0.7f, 2),
                 Quaternion.CreateFromAxisAngle(Vector3.UnitX, MathF.PI)
             ),
@@ -228,7 +228,7 @@ public sealed class WorldKeyTests : IDisposable
 
     private static GrayImage Render(World world, (Vector3, Vector3) readout = default)
     {
-        var image = GrayImage.For(Fleet);
+        var image = GrayImage.For(Fleet, Fleet.Robots[0]);
         Shot shot = Overhead(world, readout);
         new FloorRenderer(Fleet, FloorOf(world), shot.View.Model, SeededRandom.ForStream(1, 1), world.Camera).Render(
             shot,

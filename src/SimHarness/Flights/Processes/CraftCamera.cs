@@ -22,13 +22,13 @@ internal sealed class CraftCamera : IDisposable
     {
         _craft = craft;
         _fleet = fleet;
-        _lens = options.World.LensOf(options.Fleet, craft.Robot);
+        _lens = options.World.LensOf(craft.Robot);
         double rateHz = options.CameraRateHz(craft.Robot);
         double mostPerS = Math.Max(rateHz, MaxFramesPerS / Math.Max(2, fleet.Count));
         _shutter = options.ShutterOf(craft.Robot, Math.Min(rateHz, mostPerS / options.Speed));
         var random = SeededRandom.ForStream(options.Seed, 5000UL + craft.Robot.Id);
         var renderer = new FloorRenderer(options.Fleet, floor, _lens, random, craft.World.Camera);
-        _server = new(outlet, GrayImage.For(options.Fleet), (shot, image) =>
+        _server = new(outlet, GrayImage.For(options.Fleet, craft.Robot), (shot, image) =>
         {
             CameraCondition condition = craft.Camera;
             if (condition == CameraCondition.Working)

@@ -226,6 +226,8 @@ internal sealed class ProcessRig : IFleetRig
             if (!setup.OwnCameras)
             {
                 robot["camera"] = $"{(setup.SharesClock ? "sim" : "raw")}:{ServeCamera(craft, floor)}";
+                robot["camera_settings"]?.AsObject().Remove("pixel_format");
+                robot["camera_settings"]?.AsObject().Remove("stride_bytes");
             }
         }
 

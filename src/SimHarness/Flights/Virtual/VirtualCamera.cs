@@ -32,7 +32,7 @@ internal sealed class VirtualCamera : IDisposable
                 SeededRandom.ForStream(options.Seed, 5000UL + craft.Robot.Id)
             )
         );
-        (Model, _lens) = (options.Fleet.CameraModelOf(craft.Robot), options.World.LensOf(options.Fleet, craft.Robot));
+        (Model, _lens) = (craft.Robot.CameraModelOf(), options.World.LensOf(craft.Robot));
         _shutter = options.ShutterOf(craft.Robot);
         if (options.RendersPixels)
         {
@@ -47,7 +47,7 @@ internal sealed class VirtualCamera : IDisposable
                     craft.World.Camera
                 ),
                 new FrameInspector(_detector, options.Fleet.Markers.Dictionary, _external),
-                GrayImage.For(options.Fleet)
+                GrayImage.For(options.Fleet, craft.Robot)
             );
         }
     }
