@@ -1,3 +1,4 @@
+using System.Text.Json;
 using System.Text.Json.Nodes;
 using OnboardConsensus.Adapters.Cli;
 using OnboardConsensus.Ground.Verdicts;
@@ -19,6 +20,9 @@ internal static class ResultJson
                 ["robot"] = warning.Robot,
                 ["text"] = warning.Text,
             };
+
+    public static JsonNode? Of(SavedCalibration? calibration) =>
+        JsonSerializer.SerializeToNode(calibration, MissionJson.Default.SavedCalibration!);
 
     public static JsonObject Of(Fleet fleet, FoundMarker marker)
     {
@@ -53,6 +57,14 @@ internal static class ResultJson
         json["cause"] = Of(result.Cause);
         json["warnings"] = result.Warnings.Select(warning => Of(warning)!).ToJsonArray();
         json["found"] = result.Found.Select(JsonNode (marker) => Of(fleet, marker)).ToJsonArray();
+        json["calibration"] = result
+            .Calibrations.Select(each =>
+            {
+                JsonObject own = Of(each.Calibration)!.AsObject();
+                own.Insert(0, "robot", each.Robot);
+                return (JsonNode)own;
+            })
+            .ToJsonArray();
         return json;
     }
 

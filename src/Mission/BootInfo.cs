@@ -8,6 +8,7 @@ namespace OnboardConsensus.Mission;
 /// <param name="Nonce">Differs in every life of the agent.</param>
 /// <param name="Kept">The latest first.</param>
 /// <param name="FollowsSimulator">Whether its time is a simulator's, which may stand still.</param>
+/// <param name="Calibration">What its last flight measured.</param>
 internal sealed record BootInfo(
     byte Robot,
     ulong Seed,
@@ -16,5 +17,6 @@ internal sealed record BootInfo(
     CameraModel Camera,
     SavedMap? Saved,
     KeptSurvey[]? Kept = null,
-    bool FollowsSimulator = false
+    bool FollowsSimulator = false,
+    SavedCalibration? Calibration = null
 );

@@ -23,8 +23,19 @@ internal sealed record MissionConfig(
     public CraftCalibration StatedCalibration { get; } = CraftCalibration.AsStated(Fleet, Robot, Camera);
 
     /// <summary>From the pad to the furthest corner of the grid, which is how far an error of heading carries.</summary>
-    public float FurthestNodeM =>
-        Vector2.Max(Vector2.Abs(Robot.PadM), Vector2.Abs(Fleet.Grid.ExtentM - Robot.PadM)).Length();
+    public float FurthestNodeM => Vector2.Distance(FurthestCornerM, Robot.PadM);
+
+    public Vector2 FurthestCornerM => OutermostM.MaxBy(pointM => Vector2.Distance(pointM, Robot.PadM));
+
+    /// <summary>The grid's corners, and the pad.</summary>
+    public Vector2[] OutermostM { get; } =
+    [
+        Robot.PadM,
+        Vector2.Zero,
+        Fleet.Grid.ExtentM,
+        Fleet.Grid.ExtentM * Vector2.UnitX,
+        Fleet.Grid.ExtentM * Vector2.UnitY,
+    ];
 
     /// <summary>How near to a node the craft must be to count as over it.</summary>
     public float OverNodeM => (float)Math.Min(0.22 * Fleet.Grid.SpacingM, 0.15 * Math.Max(1, Robot.AltitudeM));

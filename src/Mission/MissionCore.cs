@@ -101,11 +101,22 @@ internal sealed class MissionCore
         {
             External = _externalWalk,
         };
-        _survey = new Surveyor(config, navigation, Maps, traffic, _transects, _navigator, _explorer, _output);
+        Calibrator = new Calibrator(config, navigation, _output, boot.Calibration);
+        _survey = new Surveyor(
+            config,
+            navigation,
+            Calibrator,
+            Maps,
+            traffic,
+            _transects,
+            _navigator,
+            _explorer,
+            _output
+        );
 
-        _padCheck = new PadCheck(config, navigation, budget, Maps);
+        _padCheck = new PadCheck(config, navigation, Calibrator, budget, Maps);
         _controls = new Px4Controls(robot.Id, px4, _output);
-        Flight = new FlightMachine(_craft, _controls, _padCheck, _survey, _navigator, _output);
+        Flight = new FlightMachine(_craft, _controls, Calibrator, _padCheck, _survey, _navigator, _output);
         _reservationKeeper = new ReservationKeeper(traffic, Flight);
         _commands = new CommandHandler(_craft, _output, Flight, Maps, Preflight);
         _relay = new CommandRelay(robot.Id, config.Timeouts, peers, _output, boot.Nonce, command =>
@@ -129,6 +140,8 @@ internal sealed class MissionCore
     public FlightMachine Flight { get; }
 
     public MapKeeper Maps { get; }
+
+    public Calibrator Calibrator { get; }
 
     public PreflightMonitor Preflight { get; }
 
@@ -164,7 +177,7 @@ internal sealed class MissionCore
         // Alone, since it would wait for the others of its level before it planned.
         var boot = new BootInfo(robot.Id, Seed: 0, Nonce: 0, TimeScale: 1, camera, Saved: null);
         var core = new MissionCore(fleet with { Robots = [robot] }, boot, new NoOutput());
-        core._survey.Begin(core._padCheck.Calibration, 0);
+        core._survey.Begin(0);
         for (int nowS = 0; nowS < 2; nowS++)
         {
             core._survey.Plan(nowS);
@@ -250,6 +263,11 @@ internal sealed class MissionCore
 
         _jumps.Tick(hasUsedPosition: Flight.Phase > FlightPhase.Climbing || _padCheck.IsNeeded);
         _exchange.Tick(nowS);
+        if (Calibrator.Record.Status is not (CalibrationStatus.Stated or CalibrationStatus.Remembered))
+        {
+            Maps.Calibration = Calibrator.Record;
+        }
+
         Maps.Tick(nowS);
         // A ground station goes by the report in deciding on a start, and needs the reason before the answer.
         bool mayStart = _commands.MayStart(nowS);
@@ -278,17 +296,14 @@ internal sealed class MissionCore
     {
         _craft.Devices.OnFrame(_frame.Report, nowS);
         bool isUsable = _frame.Report.Quality != FrameQuality.Frozen && _frame.Flipped == WantsFlip;
-        Pose? pose =
-            isUsable && _craft.Navigation.TryPoseAt(_frame.Report.CapturedAtS, _craft.Timeouts.PoseGapS, out Pose at)
-                ? at
-                : null;
+        PoseTrace? trace = isUsable && WantsFrames ? Calibrator.TraceOf(_frame.Report.CapturedAtS) : null;
         if (Flight.Phase == FlightPhase.Surveying)
         {
-            _survey.OnFrame(_frame, pose, nowS);
+            _survey.OnFrame(_frame, trace, nowS);
         }
-        else if (Flight.Phase == FlightPhase.Climbing && _padCheck.IsNeeded && pose is { } seenFrom)
+        else if (trace is not null)
         {
-            _padCheck.OnFrame(_frame, seenFrom);
+            _padCheck.OnFrame(_frame, trace);
         }
     }
 
@@ -412,6 +427,7 @@ internal sealed class MissionCore
             _output.FaultCount,
             _commands.MayStart(_output.NowS),
             _commands.StartFailure,
-            [.. Maps.Kept]
+            [.. Maps.Kept],
+            Calibrator.Record
         );
 }

@@ -15,6 +15,11 @@ internal static class OrdinaryBenchmark
 
     public static void Field() => Indoors(FleetFile.Load(FieldPath));
 
+    public static void FieldWithoutPadMarkers() =>
+        Indoors(
+            FleetFile.Edit(FleetFile.Load(FieldPath), settings => settings["markers"].AsObject().Remove("on_pads"))
+        );
+
     public static void Lab() => Indoors(OrdinaryCraft.Preset("lab", robots: 4));
 
     public static void Sixteen() => Indoors(OrdinaryCraft.Field(FieldPath, side: 16));
@@ -31,8 +36,30 @@ internal static class OrdinaryBenchmark
 
     public static void TwelveHectares()
     {
-        Fleet fleet = FleetFile.Load("tests/data/twelve-hectares.toml");
+        // On GPS, not even a perfect craft covers its half on the file's own battery.
+        Fleet fleet = FleetFile.Edit(FleetFile.Load("tests/data/twelve-hectares.toml"), settings =>
+            settings["safety"]["endurance_s"] = 2400
+        );
         Score(ManyFlights.Fly(ManyFlights.Count(60), seed => OrdinaryCraft.Outdoors(fleet, 0.3, seed)));
+    }
+
+    public static void SecondFlight()
+    {
+        Fleet fleet = FleetFile.Load(FieldPath);
+        foreach (bool isOrdinary in new[] { false, true })
+        {
+            (FlightOptions Plan, FlightResult Result)[] first = ManyFlights.Fly(ManyFlights.Count(100), seed =>
+                OrdinaryCraft.Indoors(fleet, seed) is var plan && isOrdinary ? plan : plan with { World = new() }
+            );
+            (FlightOptions Plan, FlightResult Result)[] second = ManyFlights.Fly(first.Length, seed =>
+                OrdinaryCraft.Again(first[seed - 1].Plan, first[seed - 1].Result)
+            );
+            Console.WriteLine(
+                $"{(isOrdinary ? "ordinary" : "perfect")} craft hold the true map after {first.Average(flight => flight.Result.ConsensusS):0.0} s in their first flight, "
+                    + $"and after {second.Average(flight => flight.Result.ConsensusS):0.0} s in their second"
+            );
+            Score(second);
+        }
     }
 
     private static void Indoors(Fleet fleet)
@@ -71,7 +98,7 @@ internal static class OrdinaryBenchmark
         (double ErrorM, double SdM)[] found = [.. flights.SelectMany(flight => Errors(flight.Plan, flight.Result))];
         string Within(int sds) => $"{100.0 * found.Count(each => each.ErrorM < sds * each.SdM) / found.Length:0.0}%";
         Console.WriteLine(
-            $"  {found.Length} markers, {Math.Sqrt(found.Average(each => (double?)(each.ErrorM * each.ErrorM)) ?? 0):0.000} m off by root mean square; "
+            $"  {found.Length} markers, {found.Count(each => double.IsInfinity(each.ErrorM))} of them not there, the rest {Math.Sqrt(found.Where(each => double.IsFinite(each.ErrorM)).Average(each => (double?)(each.ErrorM * each.ErrorM)) ?? 0):0.000} m off by root mean square; "
                 + $"within 1, 2 and 3 stated deviations: {Within(1)}, {Within(2)}, {Within(3)}; an exact statement gives 39%, 86% and 99%"
         );
         foreach ((FlightOptions plan, FlightResult result) in missed)
@@ -82,15 +109,15 @@ internal static class OrdinaryBenchmark
         }
     }
 
-    /// <summary>For each listed marker, how far it is from the nearest real one with its id.</summary>
+    /// <summary>For each listed marker, how far it is from the nearest real one with its id. One that is not there is infinitely far.</summary>
     private static IEnumerable<(double ErrorM, double SdM)> Errors(FlightOptions plan, FlightResult result)
     {
         PlacedMarker[] laid = new Floor(plan.Fleet, plan.Features, plan.Seed, plan.World).Features;
         return result.Claim.Found.Select(marker =>
             (
-                (double)
-                    laid.Where(each => each.Id == marker.Id)
-                        .Min(each => Vector2.Distance(each.CentreM, marker.CentreM())),
+                laid.Where(each => each.Id == marker.Id)
+                    .Min(each => (double?)Vector2.Distance(each.CentreM, marker.CentreM()))
+                    ?? double.PositiveInfinity,
                 marker.SdM
             )
         );

@@ -57,6 +57,18 @@ internal static class WorldBenchmark
                 $"  flights with no fault that left the real fence: {outside.Length} of {files.Count(flight => flight.IsOnlyMisSet)}"
             );
             Array.ForEach(files.Key ? outside : [], Describe);
+            Blame(
+                "refusals",
+                [.. files.Where(flight => flight.IsOnlyMisSet).Select(flight => (flight, flight.Refusal))]
+            );
+            Blame(
+                "suspect maps",
+                [
+                    .. files
+                        .Where(flight => flight.IsOnlyMisSet && flight.Result.Claim.Verdict == Verdict.Suspect)
+                        .Select(flight => (flight, flight.Result.Claim.Cause.Text)),
+                ]
+            );
         }
 
         flights = Fly(ManyFlights.Count(10_000) / 20, seed =>
@@ -127,6 +139,20 @@ internal static class WorldBenchmark
         Array.ForEach([.. flights.Where(flight => !flight.IsComplete || flight.IsWrong)], Describe);
     }
 
+    private static void Blame(string kind, (Flown Flight, string Text)[] flights)
+    {
+        (Flown Flight, string Text)[] said = [.. flights.Where(each => each.Text is not null)];
+        Flown[] misled =
+        [
+            .. said.Where(each => !WorldCampaign.NamesTrueCause(each.Flight.Plan, each.Text))
+                .Select(each => each.Flight),
+        ];
+        Console.WriteLine(
+            $"  {kind} with no fault that name a true cause first: {said.Length - misled.Length} of {said.Length}"
+        );
+        Array.ForEach([.. misled.Take(8)], Describe);
+    }
+
     private static Flown[] Fly(int count, Func<ulong, FlightOptions> planOf) =>
         [.. ManyFlights.Fly(count, planOf).Select(flight => new Flown(flight.Plan, flight.Result))];
 
@@ -180,6 +206,10 @@ internal static class WorldBenchmark
                     Result.Claim.Warnings.FirstOrDefault(warning => warning.Code == "pad_check_failed")
                     ?? Result.Claim.Cause
                 ).Code;
+
+        /// <summary>Why preflight or a pad check stopped a craft, or null.</summary>
+        public string Refusal =>
+            Result.Problem ?? Result.Claim.Warnings.FirstOrDefault(warning => warning.Code == "pad_check_failed")?.Text;
 
         public bool IsWrong => MapReferee.IsWrong(Plan, Result);
 

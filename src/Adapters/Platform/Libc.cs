@@ -14,6 +14,7 @@ internal static partial class Libc
     public const int LockSharedNow = 1 | 4;
     public const int LockExclusiveNow = 2 | 4;
     public const int SetPipeSize = 1031;
+    public const int BootTimeClock = 7;
     public const short PollIn = 1;
     public const int Interrupted = 4;
     public const int TryAgain = 11;
@@ -42,6 +43,10 @@ internal static partial class Libc
     /// <summary>On Linux, who = 0 means the calling thread alone.</summary>
     [LibraryImport("libc", EntryPoint = "setpriority")]
     public static partial int SetPriority(int which, int who, int niceness);
+
+    /// <param name="time">Seconds and nanoseconds.</param>
+    [LibraryImport("libc", EntryPoint = "clock_gettime")]
+    public static partial int GetTime(int clock, Span<long> time);
 
     [LibraryImport("libc", EntryPoint = "fsync")]
     public static partial int Sync(SafeFileHandle file);

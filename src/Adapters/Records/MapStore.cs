@@ -5,13 +5,14 @@ using OnboardConsensus.Mission.Ports;
 
 namespace OnboardConsensus.Adapters.Records;
 
-/// <summary>Saves and recalls maps in the order asked. The mission's thread only queues; <see cref="Flush"/> does the rest.</summary>
+/// <summary>Saves and recalls maps in the order asked, and saves the calibration. The mission's thread only queues; <see cref="Flush"/> does the rest.</summary>
 /// <param name="recordPath">The present record, which gets a copy of each map.</param>
 internal sealed class MapStore(RecordFolder folder, string recordPath)
 {
     private readonly Lock _lock = new();
     private readonly List<Request> _requests = [];
     private (uint Run, uint Mission, uint Grid)? _onDisk;
+    private SavedCalibration? _calibration;
 
     public void Save(SavedMap map)
     {
@@ -26,6 +27,8 @@ internal sealed class MapStore(RecordFolder folder, string recordPath)
             _requests.Add(new Request(map.RunId, map, null));
         }
     }
+
+    public void Save(SavedCalibration calibration) => Volatile.Write(ref _calibration, calibration);
 
     public void Recall(uint runId, Action<RecalledMap> answer)
     {
@@ -59,7 +62,15 @@ internal sealed class MapStore(RecordFolder folder, string recordPath)
             }
         }
 
-        return due.Length > 0;
+        SavedCalibration? calibration = Volatile.Read(ref _calibration);
+        if (calibration is not null)
+        {
+            string json = JsonSerializer.Serialize(calibration, MissionJson.Default.SavedCalibration);
+            AtomicFile.Write(folder.CalibrationPath, Encoding.UTF8.GetBytes(json + "\n"));
+            Interlocked.CompareExchange(ref _calibration, null, calibration);
+        }
+
+        return due.Length > 0 || calibration is not null;
     }
 
     /// <summary>The survey may have been left so lately that it is still the saved map.</summary>

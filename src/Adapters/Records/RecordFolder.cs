@@ -6,7 +6,7 @@ using OnboardConsensus.Protocol.Peers;
 
 namespace OnboardConsensus.Adapters.Records;
 
-/// <summary>One robot's folder: its current map, and a numbered record for each life of its agent. docs/records.md has the layout.</summary>
+/// <summary>One robot's folder: its current map and calibration, and a numbered record for each life of its agent. docs/records.md has the layout.</summary>
 internal sealed class RecordFolder(string root, int robotId)
 {
     public const string EventsName = "events.jsonl";
@@ -17,6 +17,8 @@ internal sealed class RecordFolder(string root, int robotId)
     public string Path { get; } = System.IO.Path.Combine(root, $"robot-{robotId}");
 
     public string MapPath => System.IO.Path.Combine(Path, "map.json");
+
+    public string CalibrationPath => System.IO.Path.Combine(Path, "calibration.json");
 
     private string SurveysPath => System.IO.Path.Combine(Path, "surveys");
 
@@ -46,6 +48,42 @@ internal sealed class RecordFolder(string root, int robotId)
         }
 
         return Fits(map, fleet) ? map : map with { RunId = 0, Occupied = [], Empty = [], Entries = [], Findings = [] };
+    }
+
+    /// <summary>What the craft measured in its last flight. A file that cannot be used is set aside, and the craft measures afresh.</summary>
+    public SavedCalibration? ReadCalibration(Action<string> warn)
+    {
+        if (!File.Exists(CalibrationPath))
+        {
+            return null;
+        }
+
+        string problem;
+        try
+        {
+            SavedCalibration? saved = JsonSerializer.Deserialize(
+                UserFile.ReadText(CalibrationPath),
+                MissionJson.Default.SavedCalibration
+            );
+            if (saved is { Format: SavedCalibration.CurrentFormat, Estimates: not null })
+            {
+                return saved;
+            }
+
+            problem =
+                saved?.Format > SavedCalibration.CurrentFormat
+                    ? $"format {saved.Format} needs a newer release"
+                    : "a field is missing";
+        }
+        catch (Exception error) when (error is JsonException or InputException)
+        {
+            problem = error.Message.Split(" Path:")[0].TrimEnd('.');
+        }
+
+        warn(
+            $"{CalibrationPath}: not a calibration that can be used ({problem}). It is kept as {SetAside(CalibrationPath)}, and the craft measures afresh."
+        );
+        return null;
     }
 
     /// <summary>Copies the saved map to those that are kept, since it is about to be replaced.</summary>
@@ -129,11 +167,18 @@ internal sealed class RecordFolder(string root, int robotId)
         }
         catch (InputException error)
         {
-            string aside = $"{path}.unreadable-{Records().Count()}";
-            File.Move(path, aside, overwrite: true);
+            string aside = SetAside(path);
             warn?.Invoke($"{error.Message} It is kept as {aside}, and the map starts empty.");
             return null;
         }
+    }
+
+    /// <returns>Its new path.</returns>
+    private string SetAside(string path)
+    {
+        string aside = $"{path}.unreadable-{Records().Count()}";
+        File.Move(path, aside, overwrite: true);
+        return aside;
     }
 
     private static long SizeBytes(DirectoryInfo record) => record.EnumerateFiles().Sum(file => file.Length);

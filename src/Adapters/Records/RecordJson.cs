@@ -9,7 +9,7 @@ namespace OnboardConsensus.Adapters.Records;
     PropertyNamingPolicy = JsonKnownNamingPolicy.SnakeCaseLower,
     DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingNull,
     RespectNullableAnnotations = true,
-    Converters = [typeof(SnakeCaseEnum<LensModel>)]
+    Converters = [typeof(SnakeCaseEnum<LensModel>), typeof(SnakeCaseEnum<CalibrationStatus>)]
 )]
 [JsonSerializable(typeof(BootInfo))]
 internal sealed partial class RecordJson : JsonSerializerContext;

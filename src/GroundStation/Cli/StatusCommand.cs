@@ -109,6 +109,7 @@ internal static class StatusCommand
         return text
             + claim
             + Surveys(crafts)
+            + string.Concat(crafts.Select(CraftSummary.Calibration).OfType<string>().Select(line => line + "\n"))
             + string.Concat(
                 crafts.SelectMany(craft =>
                     CraftSummary

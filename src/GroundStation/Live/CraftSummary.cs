@@ -40,6 +40,27 @@ internal static class CraftSummary
             { } status => Choices.NameOf(status.Phase).Replace('_', ' '),
         };
 
+    /// <returns>The estimates that a person would want to know of, or null if the craft has measured none.</returns>
+    public static string? Calibration(CraftView craft)
+    {
+        string[] names = ["latency_s", "yaw_deg", "tilt_deg", "roll_deg", "fov_deg", "k1"];
+        if (
+            craft.Report?.Calibration
+            is not { Status: not CalibrationStatus.Stated, Estimates: { } estimates } calibration
+        )
+        {
+            return null;
+        }
+
+        IEnumerable<string> parts =
+            from name in names
+            let estimate = estimates.GetValueOrDefault(name)
+            where estimate is not null
+            let format = name.EndsWith("_deg", StringComparison.Ordinal) ? "0.0" : "0.000"
+            select $"{name} {estimate.Value.ToString(format, null)} ± {estimate.Sd.ToString(format, null)}";
+        return $"Robot {craft.Settings.Id}'s calibration is {Choices.NameOf(calibration.Status)}: {string.Join(", ", parts)}.";
+    }
+
     /// <summary>Of the craft that are heard and on a run, or else of those last heard. Null before any run.</summary>
     public static (Verdict Verdict, Warning? Cause)? FleetClaim(IReadOnlyList<CraftView> crafts, double nowS)
     {
@@ -98,6 +119,7 @@ internal static class CraftSummary
             ["battery_percent"] = craft.Status is { BatteryPercent: >= 0 and var percent } ? percent : null,
             ["run"] = craft.Status is { RunId: not 0 and var runId } ? $"{runId:x8}" : null,
             ["occupied"] = craft.Map.Occupied.ToNumbers().ToJsonArray(),
+            ["calibration"] = ResultJson.Of(craft.Report?.Calibration),
             ["report"] = craft.Report is { } report
                 ? JsonSerializer.SerializeToNode(report, MissionJson.Default.CraftReport)
                 : null,

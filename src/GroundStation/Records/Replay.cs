@@ -128,6 +128,8 @@ internal sealed class Replay : IMissionOutput
     // So is this one.
     void IMapOutput.Recall(uint runId) { }
 
+    void IMapOutput.Save(SavedCalibration calibration) { }
+
     void IMapOutput.Save(SavedMap map)
     {
         _savedRuns.Add(map.RunId);

@@ -40,6 +40,7 @@ internal sealed class MapExport(Fleet fleet, RobotRun robot)
                 ["occupied"] = robot.Map.Occupied.ToNumbers().ToJsonArray(),
                 ["verdict"] = robot.Saved?.Verdict is { } verdict ? Choices.NameOf(verdict) : null,
                 ["cause"] = ResultJson.Of(robot.Saved?.Cause),
+                ["calibration"] = ResultJson.Of(robot.Saved?.Calibration),
                 ["found"] = FindingLog
                     .Of(fleet, robot.Saved?.Findings ?? [])
                     .Markers.Select(JsonNode (marker) => ResultJson.Of(fleet, marker))

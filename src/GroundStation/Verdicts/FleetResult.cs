@@ -9,6 +9,9 @@ namespace OnboardConsensus.Ground.Verdicts;
 /// <param name="Found">The markers that the verdict speaks for, fused.</param>
 internal sealed record FleetResult(Verdict Verdict, Warning? Cause, Warning[] Warnings, FoundMarker[] Found)
 {
+    /// <summary>What each craft measured of itself.</summary>
+    public (byte Robot, SavedCalibration Calibration)[] Calibrations { get; init; } = [];
+
     /// <param name="lost">The robots whose agents did not see the flight to its end.</param>
     public static FleetResult Of(Fleet fleet, IReadOnlyList<SavedMap> maps, IReadOnlyCollection<int> lost)
     {
@@ -44,7 +47,13 @@ internal sealed record FleetResult(Verdict Verdict, Warning? Cause, Warning[] Wa
             cause,
             [.. warnings.OfType<Warning>().DistinctBy(warning => (warning.Code, warning.Robot))],
             findings.Markers
-        );
+        )
+        {
+            Calibrations =
+            [
+                .. maps.Where(map => map.Calibration is not null).Select(map => (map.Robot, map.Calibration!)),
+            ],
+        };
     }
 
     private static bool HasLooksOf(SavedMap map, byte robot) =>

@@ -91,6 +91,14 @@ function showRobots() {
   }));
 }
 
+function showCalibration() {
+  const names = Object.keys(result.calibration[0]?.estimates ?? {});
+  const words = (name, estimate) => (estimate ? [estimate.value, estimate.sd].map((value) => fixed(value, name.endsWith('_deg') ? 1 : 3)).join(' ± ') : '');
+  byId('calibrations').hidden = !names.length;
+  byId('calibration').append(row('th', ['', ...result.calibration.map((each) => `robot ${each.robot}`)]), row('td', ['status', ...result.calibration.map((each) => each.status)]),
+    ...names.map((name) => row('td', [name, ...result.calibration.map((each) => words(name, each.estimates?.[name]))])));
+}
+
 function showLog() {
   byId('log').append(...log.map((event) => {
     const jump = html('button', {}, `${event.time_s.toFixed(1)} s`);
@@ -149,5 +157,6 @@ byId('play').onclick = () => {
 showOutcome();
 showFound();
 showRobots();
+showCalibration();
 showLog();
 show(endS);

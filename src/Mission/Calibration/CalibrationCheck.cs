@@ -1,170 +1,147 @@
-using System.Numerics;
 using OnboardConsensus.Mission.Camera;
-using OnboardConsensus.Mission.Geometry;
 using OnboardConsensus.Mission.Settings;
+using OnboardConsensus.Mission.Vehicle;
 
 namespace OnboardConsensus.Mission.Calibration;
 
-/// <summary>What a fit over the pad allows: to fly on with a corrected calibration, or to land because of a setting.</summary>
-internal sealed class CalibrationCheck(MissionConfig config, PadFit free, float accuracyM)
+/// <summary>Holds the present estimate against what the survey needs. It knows no mistakes, only needs.</summary>
+internal sealed class CalibrationCheck
 {
-    private const double WorstMisfit = 3;
-    private const double WorstYawSdDeg = 3;
-    private const double WorstSizeRatio = 1.25;
+    // Where markers lie anywhere, the view's error widens the ground that must be seen. Below this many spacings it costs little.
+    private const float CheapViewSd = 0.03f;
 
-    private const double ClearSkewDeg = 1.5,
-        WorstSkewDeg = 2.2;
-    private const double SmallTurnDeg = 2.8;
+    // Of what the verdict allows, so that a survey which meets no marker to learn from still ends within that.
+    private const float EnoughShare = 0.97f;
 
-    // With ordinary GPS the heading comes from a compass, whose error the fit takes for a turned camera and grid.
-    private const double CompassSlackDeg = 5;
+    private readonly MissionConfig _config;
+    private readonly Calibrator _calibrator;
+    private readonly Estimate _estimate;
+    private readonly Gaussian _spread;
+    private readonly Placement? _nearest;
+    private readonly Placement? _furthest;
+    private readonly float _positionSdM;
+    private readonly float _accuracyM;
+    private readonly float _limitM;
 
-    private readonly Fleet _fleet = config.Fleet;
-    private readonly CraftCalibration _stated = config.StatedCalibration;
-    private readonly PadFit _fit = free.Trusting();
-    private readonly bool _isCoarse = accuracyM > PadCheck.FineAccuracyM;
+    public CalibrationCheck(MissionConfig config, Calibrator calibrator, Navigation navigation)
+    {
+        _config = config;
+        _calibrator = calibrator;
+        _estimate = calibrator.Estimate;
+        _spread = Explanation.Spread(_estimate.Ranked);
+        _nearest = _estimate.SurveyedFrom(config.Robot.PadM);
+        _furthest = _estimate.SurveyedFrom(config.FurthestCornerM);
+        _positionSdM = navigation.PositionSdM;
+        _accuracyM = navigation.AccuracyM;
+        _limitM = PlacementLimits.SdM(config.Fleet);
+    }
 
-    /// <summary>Whether the sightings so far are enough to rule on.</summary>
-    public bool IsSure =>
-        free.Misfit < WorstMisfit
-        && free.YawRad.Sd < double.DegreesToRadians(WorstYawSdDeg + (_isCoarse ? CompassSlackDeg : 0));
+    /// <summary>What the calibration adds to the error of a place at the far corner, whichever explanation is the true one.</summary>
+    public float FarSdM => _furthest?.SdM(_spread) ?? float.PositiveInfinity;
 
-    /// <summary>
-    /// Whether more swaying could tell no more. A camera that is a few degrees off square passes for a turned grid, and one sway
-    /// measures it only to a degree or two. So a large correction, like a doubtful camera or size, gets every sway there is.
-    /// </summary>
-    public bool IsClear =>
-        IsSure
+    /// <summary>What the camera alone adds.</summary>
+    public float ViewSdM => _nearest?.SdM(_spread, known: Setting.Grid) ?? float.PositiveInfinity;
+
+    /// <summary>The estimate, with how a survey must allow for it.</summary>
+    public CraftCalibration Calibration
+    {
+        get
+        {
+            CraftCalibration needed = ForSurvey(_estimate.Values);
+            CraftCalibration aimed = needed with { IsAimed = _config.Fleet.Sweeps };
+            return WidestSwath(aimed) > WidestSwath(needed) ? aimed : needed;
+        }
+    }
+
+    /// <summary>Whether more swaying could change nothing that matters.</summary>
+    public bool IsEnough =>
+        IsMeasured
+        && float.Hypot(FarSdM, _positionSdM) <= EnoughShare * PlacementLimits.InFlightSlack * _limitM
         && (
-            _isCoarse
-            || IsSkewed
-            || (
-                SkewRad < double.DegreesToRadians(ClearSkewDeg)
-                && Math.Abs(TurnRad) < double.DegreesToRadians(SmallTurnDeg)
-                && !free.LogSizeRatio.DiffersFrom(0)
-            )
-        );
+            _config.Fleet.Markers.Placement == MarkerPlacement.Nodes
+            || ViewSdM <= Math.Max(CheapViewSd * _config.Fleet.Grid.SpacingM, _positionSdM / 2)
+        )
+        && !IsCloseCall
+        && Refusal() is null;
 
-    /// <summary>Where the real pad is in the believed grid. A grid that GPS places is left where it is.</summary>
-    public Vector2 PadM => _isCoarse && _fleet.Placement.Frame != FrameKind.Pad ? config.Robot.PadM : _fit.MarkerM;
+    /// <summary>Whether it could place what lies near its pad. The survey's own markers may yet teach it the rest.</summary>
+    public bool IsMeasured =>
+        _calibrator is { IsSettled: true, Fits: true }
+        && float.Hypot(_nearest?.SdM(_spread) ?? float.PositiveInfinity, _positionSdM)
+            <= PlacementLimits.InFlightSlack * _limitM;
 
-    public float TurnRad => _isCoarse ? 0 : (float)_fit.TurnRad.Value;
+    /// <summary>Whether the fence may or may not have room for the grid's correction.</summary>
+    public bool IsCloseCall => Math.Abs(_calibrator.GridMovedM - _calibrator.RoomM) < 2 * FarSdM;
 
-    public CraftCalibration Calibration =>
-        new(
-            Camera,
-            _fit.Extrinsics,
-            MarkerSizeM,
-            IsVerified: true,
-            HeadingSdRad: (float)(_isCoarse ? Math.Abs(_fit.TurnRad.Value) : _fit.TurnRad.Sd),
-            PadSdM: _isCoarse ? 0 : (float)_fit.MarkerSdM
-        );
-
-    private Measured LogFocalRatio => _fit.LogFocalRatioAt(config.Robot.AltitudeM);
-
-    private double SkewRad => Math.Abs(free.YawRad.Value - free.NearestQuarterTurnRad);
-
-    private double SlackRad => double.DegreesToRadians(_isCoarse ? CompassSlackDeg : 0.5);
-
-    private bool IsSkewed => free.YawRad.DiffersFrom(free.NearestQuarterTurnRad, SlackRad);
-
-    private CameraModel Camera =>
-        Math.Exp(LogFocalRatio.Value) is var ratio
-            ? _stated.Camera with
-            {
-                Fx = _stated.Camera.Fx * ratio,
-                Fy = _stated.Camera.Fy * ratio,
-            }
-            : _stated.Camera;
-
-    private float MarkerSizeM => _stated.MarkerSizeM * (float)Math.Exp(_fit.LogSizeRatio.Value);
-
-    private float OffPadM => Vector2.Distance(_fit.MarkerM, config.Robot.PadM);
-
-    private string Heading =>
-        $"the grid's heading measures {Degrees(_fleet.Placement.HeadingDeg, -_fit.TurnRad.Value)} degrees, and grid.heading_deg is {_fleet.Placement.HeadingDeg:0.#}";
-
-    private string Place =>
-        $"it stood at {Places.Text((2 * config.Robot.PadM) - _fit.MarkerM)}, and its pad_m is {Places.Text(config.Robot.PadM)}";
-
-    private string FieldOfView =>
-        $"the camera's view measures {Camera.FieldOfViewDeg():0} degrees, and {(_stated.Camera.Distortion.Length > 0 ? "its calibration gives" : "camera.fov_deg is")} {_stated.Camera.FieldOfViewDeg():0}";
-
-    private string Size =>
-        $"the pad's marker measures {MarkerSizeM:0.00} m, and markers.size_m is {_stated.MarkerSizeM:0.00}";
+    public bool GridIsPlainlyElsewhere => IsMeasured && !IsCloseCall && _calibrator.GridMovedM > _calibrator.RoomM;
 
     /// <returns>Why the craft must land, or null.</returns>
     public string? Refusal()
     {
-        if (!IsSure)
+        if (!IsMeasured)
         {
-            bool viewIsOff = Math.Abs(LogFocalRatio.Value) > Math.Log(WorstSizeRatio);
-            return viewIsOff
-                ? $"{FieldOfView}, too narrow to check the rest"
-                : "the pad's marker was not seen well enough to measure by. Check camera.latency_s, the light, and that the craft stands on the marker";
+            Setting suspected = _calibrator.Suspected;
+            suspected = suspected == Setting.None ? _nearest?.Vaguest(_spread) ?? Setting.Tilt : suspected;
+            string names = string.Join(", ", Parameters.Each(suspected).Select(Readings.NameOf));
+            return $"the pad's marker was not seen well enough to measure by. Check {names}, the light, and that the craft stands on the marker";
         }
 
-        // Only a quarter turn is known exactly, and any error in the camera's turn would become one in the grid's.
-        if (IsSkewed || (!_isCoarse && SkewRad > double.DegreesToRadians(WorstSkewDeg)))
+        if (_calibrator.GridMovedM > _calibrator.RoomM)
         {
-            return Yaw(free);
+            Setting cause =
+                ShiftM(Setting.GridHeading) > ShiftM(Setting.PadPlace) ? Setting.GridHeading : Setting.PadPlace;
+            return $"{InWords(cause)}. Correct that, or the way the pad's sheet lies";
         }
 
-        if (Math.Abs(_fit.LogSizeRatio.Value) > Math.Log(WorstSizeRatio))
+        if (Sight(_estimate.Values) < 1)
         {
-            return Size;
+            // Of the settings that would help most if they were as stated, the one that is furthest from ordinary.
+            Setting cause = Parameters
+                .Each(~(Setting.Grid | Setting.Turn | Setting.Latency))
+                .MaxBy(each => (Sight(AsStatedIn(each)), Oddness(each)));
+            return $"{InWords(cause)}, with which it cannot survey from {_config.Robot.AltitudeM} m";
         }
 
-        // The sheet may be what was laid wrongly. So the grid is moved only as far as the fence has room for, either way.
-        double swingM = Math.Abs(_fit.TurnRad.Value) * config.FurthestNodeM,
-            roomM = _fleet.Safety.FenceMarginM - PositionErrorBound.LeastM;
-        if (
-            _isCoarse
-                ? Math.Abs(_fit.TurnRad.Value) > SlackRad
-                : swingM > roomM || (swingM + OffPadM > roomM && swingM > OffPadM)
-        )
-        {
-            return $"{Heading}. Correct that, or the way the pad's sheet lies";
-        }
-
-        if (_isCoarse ? OffPadM > 5 * accuracyM : swingM + OffPadM > roomM)
-        {
-            return Place;
-        }
-
-        var footprint = new CameraFootprint(_fleet, config.Robot, Calibration);
-        bool seesEnough = footprint.SeesNodeBelow && 1.1 * footprint.MarkerPx >= footprint.NeededMarkerPx;
-        return
-            seesEnough
-            && (
-                footprint.Shortfall() is null
-                || new CameraFootprint(_fleet, config.Robot, _stated).Shortfall() is not null
-            )
-            ? null
-            : $"{(_fit.TiltRad.DiffersFrom(0, 0.05) ? Tilt() : FieldOfView)}, with which it cannot survey from {config.Robot.AltitudeM} m";
+        return null;
     }
 
-    /// <summary>What was found to differ enough that the fleet file, or the field, should be put right.</summary>
-    public IEnumerable<string> Corrections()
+    private string InWords(Setting setting) => _calibrator.Readings.InWords(setting, _estimate.Values);
+
+    private float ShiftM(Setting setting) => _furthest!.ShiftM(setting, new double[Parameters.Count], _estimate.Values);
+
+    private double Oddness(Setting setting) =>
+        Parameters.Of(setting).Max(index => Math.Abs(_estimate.Values[index]) / Parameters.Tunings[index].OrdinarySd);
+
+    private double[] AsStatedIn(Setting setting) =>
+        [.. _estimate.Values.Select((value, index) => Parameters.Tunings[index].Setting == setting ? 0 : value)];
+
+    private CameraFootprint FootprintOf(CraftCalibration calibration) => new(_config.Fleet, _config.Robot, calibration);
+
+    private int WidestSwath(CraftCalibration calibration) =>
+        Swath
+            .Along(1, _config.Fleet, FootprintOf(calibration), _accuracyM, 1 / _config.Robot.CameraSettings.RateHz)
+            .Lines;
+
+    private CraftCalibration ForSurvey(double[] values)
     {
-        (bool Matters, string Words)[] all =
-        [
-            (Math.Abs(TurnRad) > float.DegreesToRadians(1.5f), Heading),
-            (Vector2.Distance(PadM, config.Robot.PadM) > PositionErrorBound.LeastM, Place),
-            (free.NearestQuarterTurnRad != 0, Yaw(_fit)),
-            (_fit.TiltRad.DiffersFrom(0, 0.03), Tilt()),
-            (LogFocalRatio.DiffersFrom(0, 0.03), FieldOfView),
-            (_fit.LogSizeRatio.DiffersFrom(0, 0.03), Size),
-        ];
-        return all.Where(each => each.Matters).Select(each => each.Words);
+        // A receiver's accuracy wavers.
+        float accuracyM = PlacementLimits.InFlightSlack * _accuracyM;
+        CraftCalibration plain = new SightingModel(_config.StatedCalibration, values).Calibration with
+        {
+            ViewSdM = ViewSdM,
+        };
+        return plain with { IsAimed = _config.Fleet.Sweeps && FootprintOf(plain).Shortfall(accuracyM) is not null };
     }
 
-    private static string Degrees(double statedDeg, double moreRad) =>
-        $"{Places.Rounded(statedDeg + double.RadiansToDegrees(moreRad), 1)}";
-
-    private string Yaw(PadFit fit) =>
-        $"the camera's turn measures {Degrees(_stated.Extrinsics.YawDeg, fit.YawRad.Value)} degrees, and camera.yaw_deg is {_stated.Extrinsics.YawDeg:0.#}";
-
-    private string Tilt() =>
-        $"the camera's tilt measures {Degrees(_stated.Extrinsics.TiltDeg, _fit.TiltRad.Value)} degrees, and camera.tilt_deg is {_stated.Extrinsics.TiltDeg:0.#}";
+    /// <summary>One if a camera with these values can survey from the craft's lane. Otherwise less, by how far it falls short.</summary>
+    private double Sight(double[] values)
+    {
+        // Preflight leaves room for a marker to be this much smaller than it should be.
+        const double SizeSlack = 1.1;
+        CameraFootprint footprint = FootprintOf(ForSurvey(values));
+        bool isNarrow =
+            !footprint.SeesNodeBelow
+            || (!footprint.SeesInPassing() && FootprintOf(_config.StatedCalibration).Shortfall() is null);
+        return isNarrow ? 0 : Math.Min(1, SizeSlack * footprint.MarkerPx / footprint.NeededMarkerPx);
+    }
 }

@@ -1,6 +1,5 @@
 using System.Numerics;
 using OnboardConsensus.Mission.Airspace;
-using OnboardConsensus.Mission.Camera;
 using OnboardConsensus.Mission.Geometry;
 using OnboardConsensus.Mission.Mapping;
 using OnboardConsensus.Mission.Ports;
@@ -9,17 +8,24 @@ using OnboardConsensus.Mission.Vehicle;
 
 namespace OnboardConsensus.Mission.Calibration;
 
-/// <summary>Watches the pad's marker on the way up, sways over it in the lane, and then corrects the calibration or refuses it.</summary>
-internal sealed class PadCheck(MissionConfig config, Navigation navigation, ErrorBudget budget, MapKeeper maps)
+/// <summary>
+/// The estimator's first manoeuvre. The craft watches its pad's marker on the way up, and sways over it until
+/// <see cref="CalibrationCheck"/> has enough to let it survey or to land it.
+/// </summary>
+internal sealed class PadCheck(
+    MissionConfig config,
+    Navigation navigation,
+    Calibrator calibrator,
+    ErrorBudget budget,
+    MapKeeper maps
+)
 {
-    /// <summary>Motion capture and RTK are better than this, and ordinary GPS is not.</summary>
-    public const float FineAccuracyM = 0.3f;
-
-    private const int MostSways = 4;
+    private const int MostHalfSways = 8;
     private const int LeastSightings = 12;
-    private const int MostSightings = 160;
-    private const double SightingGapS = 0.095;
     private const float LowestM = 0.25f;
+
+    // A whole sway that leaves more than this share of the error is not worth another.
+    private const float StalledShare = 0.85f;
 
     // Of the lane's height: the marker must stay in the picture.
     private const float SwayShare = 0.3f;
@@ -27,10 +33,12 @@ internal sealed class PadCheck(MissionConfig config, Navigation navigation, Erro
 
     private readonly Fleet _fleet = config.Fleet;
     private readonly RobotSettings _robot = config.Robot;
-    private readonly List<PadSighting> _sightings = [];
-    private (int Mirrored, int Unread, int OtherPad) _frames;
-    private (double ElapsedS, double AtS, int Done) _sway;
-    private double _sightedAtS;
+
+    // At the start, and after each half sway.
+    private readonly List<float> _farSdsM = [];
+    private (int Used, int Mirrored, int Unread, int BadlyLit, int OtherPad) _frames;
+    private double _swayedS;
+    private double _swayedAtS;
     private float _roomM;
 
     // How far the marker seemed from the pad before the sway. The real fence may be nearer by as much, and until it is seen by anything.
@@ -40,9 +48,6 @@ internal sealed class PadCheck(MissionConfig config, Navigation navigation, Erro
 
     /// <summary>Whether the camera's pictures are to have left and right swapped.</summary>
     public bool WantsFlip { get; private set; } = config.Robot.CameraSettings.Mirrored;
-
-    /// <summary>As stated, until this flight's check has passed.</summary>
-    public CraftCalibration Calibration { get; private set; } = config.StatedCalibration;
 
     /// <summary>Why the craft must land, or null.</summary>
     public Reason? Refusal { get; private set; }
@@ -76,14 +81,12 @@ internal sealed class PadCheck(MissionConfig config, Navigation navigation, Erro
     public void Begin(float roomM)
     {
         _roomM = Math.Max(LeastSwayM, roomM);
-        (Calibration, Refusal, _frames, _sway, _sightedAtS) = (
-            config.StatedCalibration,
-            null,
-            default,
-            (0, double.PositiveInfinity, 0),
-            Moment.Never
-        );
-        _sightings.Clear();
+        Refusal = null;
+        _frames = default;
+        _swayedS = 0;
+        _swayedAtS = double.PositiveInfinity;
+        _farSdsM.Clear();
+        calibrator.BeginFlight();
         _offPadM = float.PositiveInfinity;
         maps.BeginFlight();
         if (!IsNeeded)
@@ -92,9 +95,9 @@ internal sealed class PadCheck(MissionConfig config, Navigation navigation, Erro
         }
     }
 
-    public void OnFrame(SeenFrame frame, Pose pose)
+    public void OnFrame(SeenFrame frame, PoseTrace trace)
     {
-        if (pose.PositionM.Z < LowestM || Refusal is not null || Calibration.IsVerified)
+        if (trace.Pose.PositionM.Z < LowestM || Refusal is not null || calibrator.IsVerified)
         {
             return;
         }
@@ -103,88 +106,99 @@ internal sealed class PadCheck(MissionConfig config, Navigation navigation, Erro
         {
             if (marker.Id == _robot.PadMarkerId)
             {
-                Add(marker, pose, frame.Report.CapturedAtS);
+                _offPadM = _swayedS == 0 || _frames.Used == 0 ? OffPadM(marker, trace) : _offPadM;
+                _frames.Used += calibrator.Learn(
+                    frame.Report.CapturedAtS,
+                    trace,
+                    [(CalibrationFilter.PadTrack, marker)]
+                )
+                    ? 1
+                    : 0;
             }
             else if (
-                _sightings.Count == 0
+                _frames.Used == 0
                 && _fleet.Robots.FirstOrDefault(robot => robot.PadMarkerId == marker.Id) is { } owner
             )
             {
-                NoteOtherPad(owner, marker, pose);
+                NoteOtherPad(owner, OffPadM(marker, trace));
             }
         }
 
+        _frames.BadlyLit += frame.Report.Quality is FrameQuality.Dark or FrameQuality.WashedOut ? 1 : 0;
         _frames.Unread += frame.Squares.Count > 0 ? 1 : 0;
         _frames.Mirrored += frame.Squares.Exists(square => _fleet.Markers.PadIds.Contains(square.Id)) ? 1 : 0;
-        if (_frames.Mirrored >= _fleet.Markers.ConfirmFrames && _sightings.Count == 0)
+        if (_frames.Mirrored >= _fleet.Markers.ConfirmFrames && _frames.Used == 0)
         {
-            (WantsFlip, _frames.Mirrored) = (!WantsFlip, 0);
+            WantsFlip = !WantsFlip;
+            _frames.Mirrored = 0;
         }
     }
 
-    /// <summary>Where to fly while in the lane. After each sway the check may end, with a verified calibration or a refusal.</summary>
+    /// <summary>Where to fly while in the lane. Each time that the craft is over its pad the check may end, passed or failed.</summary>
     public Vector3 Sway(double nowS)
     {
         // Time spent holding does not count.
-        _sway = (_sway.ElapsedS + Math.Clamp(nowS - _sway.AtS, 0, 2 * InputBatch.TickS), nowS, _sway.Done);
-        if (_sway.ElapsedS >= (_sway.Done + 1) * SwayS)
+        _swayedS += Math.Clamp(nowS - _swayedAtS, 0, 2 * InputBatch.TickS);
+        _swayedAtS = nowS;
+        if (_swayedS >= _farSdsM.Count * SwayS / 2)
         {
-            _sway.Done++;
-            Rule(nowS);
+            Rule();
         }
 
         // To and fro along a line: on a circle, a late picture would pass for a turned camera.
-        return _robot.AbovePadM + (Vector3.UnitX * SwayM * (float)Math.Sin(Math.Tau * _sway.ElapsedS / SwayS));
+        return _robot.AbovePadM + (Vector3.UnitX * SwayM * (float)Math.Sin(Math.Tau * _swayedS / SwayS));
     }
 
-    private void Add(Marker marker, Pose pose, double capturedAtS)
+    /// <summary>Tells what differs from the fleet file and from the last flight, as it is now known.</summary>
+    public void NoteCorrections()
     {
-        var rays = new Vector2[4];
-        for (int corner = 0; corner < rays.Length; corner++)
+        List<string> corrections = [.. calibrator.Corrections()];
+        if (WantsFlip != _robot.CameraSettings.Mirrored)
         {
-            if (!config.Camera.TryUnproject(marker.Corners[corner], out Vector3 ray))
-            {
-                return;
-            }
-
-            rays[corner] = ray.AsVector2();
+            corrections.Insert(0, $"its picture needs camera.mirrored = {(WantsFlip ? "true" : "false")}");
         }
 
-        var view = CameraView.Of(Calibration.Extrinsics, Calibration.Camera, pose.PositionM, pose.BodyToGrid);
-        if ((_sway.ElapsedS == 0 || _sightings.Count == 0) && view.TryPlace(marker, out Vector2 centreM, out _))
-        {
-            _offPadM = Vector2.Distance(centreM, _robot.PadM);
-        }
+        Note(Clue.SetupCorrected, "corrected for this flight", corrections);
+        Note(
+            Clue.CalibrationChanged,
+            "its calibration is not what it was in its last flight",
+            [.. calibrator.Changes()]
+        );
 
-        // A long climb must not crowd out the sway, and more sightings would delay a setpoint.
-        if (capturedAtS - _sightedAtS >= SightingGapS * Math.Max(1, SwayS / 4))
-        {
-            _sightings.RemoveRange(0, _sightings.Count >= MostSightings ? 1 : 0);
-            _sightings.Add(new PadSighting(pose, rays));
-            _sightedAtS = capturedAtS;
-        }
+        void Note(Clue clue, string lead, List<string> parts) =>
+            maps.NoteOrWithdraw(clue, parts.Count == 0 ? null : $"{lead}: {string.Join("; ", parts)}");
     }
 
-    private void NoteOtherPad(RobotSettings owner, Marker marker, Pose pose)
+    /// <summary>By the grid as stated, in which the fence lies.</summary>
+    private float OffPadM(Marker marker, PoseTrace trace)
     {
-        var view = CameraView.Of(Calibration.Extrinsics, Calibration.Camera, pose.PositionM, pose.BodyToGrid);
-        bool isBelow =
-            view.TryPlace(marker, out Vector2 centreM, out _)
-            && Vector2.Distance(centreM, _robot.PadM) < Vector2.Distance(owner.PadM, _robot.PadM) / 2;
+        Estimate estimate = calibrator.Estimate;
+        Vector2 statedPadM = estimate.Alignment.ToReal(_robot.PadM);
+        return estimate.Place(marker, trace, hasSize: false) is { } place
+            ? Vector2.Distance(place.At(estimate.Values), statedPadM)
+            : float.PositiveInfinity;
+    }
+
+    private void NoteOtherPad(RobotSettings owner, float offPadM)
+    {
+        bool isBelow = offPadM < Vector2.Distance(owner.PadM, _robot.PadM) / 2;
         if (isBelow && ++_frames.OtherPad >= _fleet.Markers.ConfirmFrames)
         {
             Refuse(
-                $"it stands on robot {owner.Id}'s pad, whose marker is {marker.Id}. Its own pad_m is {Places.Text(_robot.PadM)}, with marker {_robot.PadMarkerId}"
+                $"it stands on robot {owner.Id}'s pad, whose marker is {owner.PadMarkerId}. Its own pad_m is {Places.Text(_robot.PadM)}, with marker {_robot.PadMarkerId}"
             );
         }
     }
 
-    private void Rule(double nowS)
+    private void Rule()
     {
-        bool isLast = _sway.Done >= MostSways;
-        if (_sightings.Count < LeastSightings)
+        var check = new CalibrationCheck(config, calibrator, navigation);
+        int halfSways = _farSdsM.Count;
+        _farSdsM.Add(check.FarSdM);
+        bool isLast = halfSways >= MostHalfSways;
+        if (_frames.Used < LeastSightings)
         {
-            if (isLast || _sightings.Count == 0)
+            if (isLast || (_frames.Used == 0 && halfSways >= 2))
             {
                 Refuse(Unseen());
             }
@@ -192,12 +206,9 @@ internal sealed class PadCheck(MissionConfig config, Navigation navigation, Erro
             return;
         }
 
-        var check = new CalibrationCheck(
-            config,
-            PadFit.Free(_sightings, config.StatedCalibration, _robot.PadM, navigation.AccuracyM),
-            navigation.AccuracyM
-        );
-        if (!check.IsClear && !isLast)
+        bool hasStalled = halfSways >= 2 && check.FarSdM > StalledShare * _farSdsM[^3];
+        bool isPlain = halfSways >= 2 && check.GridIsPlainlyElsewhere;
+        if (!isLast && !check.IsEnough && !isPlain && !(hasStalled && check.IsMeasured && !check.IsCloseCall))
         {
             return;
         }
@@ -205,41 +216,37 @@ internal sealed class PadCheck(MissionConfig config, Navigation navigation, Erro
         if (check.Refusal() is { } refusal)
         {
             Refuse(refusal);
-            return;
         }
-
-        Calibration = check.Calibration;
-        navigation.Realign(check.PadM, check.TurnRad);
-        maps.Note(Clue.FrameVerified, text: null);
-        string[] corrections =
-        [
-            .. WantsFlip == _robot.CameraSettings.Mirrored
-                ? []
-                : new[] { $"its picture needs camera.mirrored = {(WantsFlip ? "true" : "false")}" },
-            .. check.Corrections(),
-        ];
-        if (corrections.Length > 0)
+        else
         {
-            maps.Note(Clue.SetupCorrected, $"corrected for this flight: {string.Join("; ", corrections)}");
+            calibrator.Verify(check.Calibration);
+            maps.Note(Clue.FrameVerified, text: null);
+            NoteCorrections();
         }
     }
 
     private string Unseen()
     {
         string marker = $"its pad's marker, {_robot.PadMarkerId},";
-        if (_sightings.Count > 0)
+        if (_frames.Used > 0)
         {
-            return $"{marker} was in view too briefly. Check that the craft stands on it, markers.size_m and camera.fov_deg";
+            return $"{marker} was in view too briefly. Check that the craft stands on it, camera.fov_deg and markers.size_m";
+        }
+
+        if (_frames.BadlyLit > LeastSightings)
+        {
+            return $"{marker} was not seen, because the picture is too dark or washed out. Check the light";
         }
 
         return _frames.Unread > LeastSightings
             ? $"{marker} was not read, though something like a marker lies below. Check markers.dictionary, the sheet and the light"
-            : $"{marker} was not seen. Check that the craft stands on it, the light, markers.size_m and camera.fov_deg";
+            : $"{marker} was not seen. Check that the craft stands on it, camera.fov_deg, markers.size_m and the light";
     }
 
     private void Refuse(string text)
     {
         Refusal = new(ReasonCode.PadCheckFailed, text);
+        calibrator.Refuse();
         maps.Note(Clue.PadCheckFailed, text);
     }
 }

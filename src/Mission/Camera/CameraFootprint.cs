@@ -28,6 +28,7 @@ internal sealed class CameraFootprint(Fleet fleet, RobotSettings robot, CraftCal
         TurnedSpan = 1.5f;
 
     private readonly float _spacingM = (float)fleet.Grid.SpacingM;
+    private CameraView? _levelView;
 
     /// <summary>The side of the ground that must be in view for one marker to be read.</summary>
     public float MarkerSpanM => calibration.MarkerSizeM * (IsAnywhere ? TurnedSpan : SquareSpan);
@@ -41,8 +42,8 @@ internal sealed class CameraFootprint(Fleet fleet, RobotSettings robot, CraftCal
     /// <summary>A fifth more than the least that counts in flight, where height and tilt vary.</summary>
     public double NeededMarkerPx => 1.2 * LeastCellPx * fleet.Markers.Dictionary.SideWithBorder;
 
-    /// <summary>A craft is a little off its place, and leans.</summary>
-    public float WanderM => 0.05f + (0.03f * robot.AltitudeM);
+    /// <summary>A craft is a little off its place, and leans. A camera that has not been measured is as much askew again.</summary>
+    public float WanderM => 0.05f + ((calibration.IsMeasured ? 0.015f : 0.03f) * robot.AltitudeM);
 
     /// <summary>Beyond this, a marker is smeared over half a cell, or a frame's time no longer says where it was taken.</summary>
     public double FastestSharpMS =>
@@ -50,6 +51,20 @@ internal sealed class CameraFootprint(Fleet fleet, RobotSettings robot, CraftCal
             calibration.MarkerSizeM / fleet.Markers.Dictionary.SideWithBorder / (2 * robot.CameraSettings.ExposureS),
             FastestSteadyMS
         );
+
+    /// <summary>From a level craft to the middle of what it sees of the highest ground.</summary>
+    public Vector2 ViewCentreM
+    {
+        get
+        {
+            CameraView view = ViewFrom(default);
+            view = view with { PositionM = view.PositionM - (Vector3.UnitZ * (float)fleet.Placement.ReliefM) };
+            var sizePx = new Vector2(view.Model.Width, view.Model.Height);
+            Vector2 EdgeM(float x, float y) =>
+                view.TryFloorPointOf(sizePx * new Vector2(x, y), out Vector2 floorM) ? floorM : default;
+            return new Vector2(EdgeM(0, 0.5f).X + EdgeM(1, 0.5f).X, EdgeM(0.5f, 0).Y + EdgeM(0.5f, 1).Y) / 2;
+        }
+    }
 
     private bool IsAnywhere => fleet.Markers.Placement == MarkerPlacement.Anywhere;
 
@@ -69,18 +84,8 @@ internal sealed class CameraFootprint(Fleet fleet, RobotSettings robot, CraftCal
             ),
         ];
 
-    /// <summary>The view from this robot's lane over the origin, facing as it does in flight.</summary>
-    public CameraView LevelView()
-    {
-        float yawRad = -(float)double.DegreesToRadians(calibration.Extrinsics.YawDeg);
-        Quaternion bodyToGrid = default(GridAnchor).NedToGrid * GridAnchor.BodyToNed(0, 0, yawRad);
-        return CameraView.Of(
-            calibration.Extrinsics,
-            calibration.Camera,
-            new Vector3(0, 0, robot.AltitudeM),
-            bodyToGrid
-        );
-    }
+    /// <summary>The view from this robot's lane as it surveys the origin, with the top of the picture toward +y.</summary>
+    public CameraView LevelView() => _levelView ??= ViewFrom(calibration.IsAimed ? -ViewCentreM : default);
 
     /// <summary>How far to each side of a node the ground must be seen to hold no marker's centre, before the node is called empty.</summary>
     /// <param name="positionSdM">The error of the craft's position, which may hide a strip between two passes.</param>
@@ -88,7 +93,7 @@ internal sealed class CameraFootprint(Fleet fleet, RobotSettings robot, CraftCal
     {
         if (IsAnywhere)
         {
-            return new Vector2((_spacingM / 2) + (2 * positionSdM));
+            return new Vector2((_spacingM / 2) + (2 * float.Hypot(positionSdM, calibration.ViewSdM)));
         }
 
         var leastM = new Vector2(OnNode * _spacingM);
@@ -159,10 +164,31 @@ internal sealed class CameraFootprint(Fleet fleet, RobotSettings robot, CraftCal
             : null;
     }
 
+    /// <summary>Whether a pass along y shows each third of a node's ground in turn, though it may never show all of it at once.</summary>
+    public bool SeesInPassing() =>
+        Shortfall() is null
+        || (
+            calibration.IsAimed
+            && IsAnywhere
+            && Sees(Vector2.Zero, (ReachM() * new Vector2(1, 1 / 3f)) + new Vector2(WanderM), out _)
+        );
+
     /// <summary>Whether a level craft over the origin would read a marker anywhere within reach of this point.</summary>
     public bool Reads(Vector2 centreM, Vector2 reachM) =>
         Sees(centreM, reachM, out float pxPerM)
         && pxPerM >= 1.1 * LeastCellPx * fleet.Markers.Dictionary.SideWithBorder / calibration.MarkerSizeM;
+
+    private CameraView ViewFrom(Vector2 craftM)
+    {
+        float yawRad = -(float)double.DegreesToRadians(calibration.Extrinsics.YawDeg);
+        Quaternion bodyToGrid = default(GridAnchor).NedToGrid * GridAnchor.BodyToNed(0, 0, yawRad);
+        return CameraView.Of(
+            calibration.Extrinsics,
+            calibration.Camera,
+            new Vector3(craftM, robot.AltitudeM),
+            bodyToGrid
+        );
+    }
 
     private Footprint FootprintFor(Vector2 reachM)
     {

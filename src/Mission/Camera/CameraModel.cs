@@ -22,7 +22,7 @@ internal sealed record CameraModel(
     double[] Distortion
 )
 {
-    private const double AgreementPx = 0.05;
+    private const double AgreementPx = 0.001;
 
     public double FieldOfViewDeg() => double.RadiansToDegrees(2 * Math.Atan(Width / 2.0 / Fx));
 
@@ -48,6 +48,11 @@ internal sealed record CameraModel(
         (double x, double y) = (ray.X / ray.Z, ray.Y / ray.Z);
         (double bentX, double bentY) = Distort(x, y);
         pixel = new Vector2((float)((Fx * bentX) + Cx), (float)((Fy * bentY) + Cy));
+        if (this is { Model: LensModel.Pinhole, Distortion: [var k1] })
+        {
+            return 1 + (3 * k1 * ((x * x) + (y * y))) > 0;
+        }
+
         return Distortion.Length == 0
             || (
                 TryUnproject(pixel, out Vector3 back)

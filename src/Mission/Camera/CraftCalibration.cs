@@ -2,41 +2,23 @@ using OnboardConsensus.Mission.Settings;
 
 namespace OnboardConsensus.Mission.Camera;
 
-/// <summary>What a craft takes its camera and its frame to be: as the fleet file says, or as it measured them over its pad.</summary>
-/// <param name="IsVerified">Whether the pad's marker has confirmed or corrected the rest.</param>
-/// <param name="HeadingSdRad">How well the grid's heading is known; likewise the place of the pad.</param>
-internal sealed record CraftCalibration(
-    CameraModel Camera,
-    CameraExtrinsics Extrinsics,
-    float MarkerSizeM,
-    bool IsVerified,
-    float HeadingSdRad,
-    float PadSdM
-)
+/// <summary>What a craft takes its camera to be: as the fleet file says, or as it has measured.</summary>
+internal sealed record CraftCalibration(CameraModel Camera, CameraExtrinsics Extrinsics, float MarkerSizeM)
 {
-    // With care, a craft is put within a hand's breadth of its mark, and a grid lined up to a degree or two.
-    private const float UncheckedHeadingSdDeg = 1.5f;
-    private const float UncheckedPadSdM = 0.08f;
+    /// <summary>How much further clockwise PX4 reports the nose than it is.</summary>
+    public double HeadingErrorDeg { get; init; }
 
-    /// <summary>How far this craft's idea of a place may part from another's, for each metre from its pad.</summary>
-    public float SpreadPerM(Fleet fleet)
-    {
-        // An unchecked heading turns a shared frame alike for all.
-        float uncheckedRad = fleet.Placement.Frame == FrameKind.Pad ? HeadingSdRad : 0;
-        return IsVerified ? Math.Min(2 * HeadingSdRad, float.DegreesToRadians(UncheckedHeadingSdDeg)) : uncheckedRad;
-    }
+    /// <summary>The standard deviation that is left in where the outer part of the picture meets the ground. Zero unless measured.</summary>
+    public float ViewSdM { get; init; }
 
-    public static CraftCalibration AsStated(Fleet fleet, RobotSettings robot, CameraModel camera)
-    {
-        // A global grid lies where its coordinates say, by definition.
-        float doubt = fleet.Placement.Frame == FrameKind.Global ? 0 : 1;
-        return new(
-            camera,
-            robot.CameraSettings.Extrinsics,
-            (float)fleet.Markers.SizeM,
-            IsVerified: false,
-            doubt * float.DegreesToRadians(UncheckedHeadingSdDeg),
-            doubt * UncheckedPadSdM
-        );
-    }
+    public bool IsMeasured => ViewSdM > 0;
+
+    /// <summary>Whether the craft flies beside its lines to put the middle of the picture on them, as a narrow and tilted view needs.</summary>
+    public bool IsAimed { get; init; }
+
+    /// <summary>The picture's top, clockwise from the heading that PX4 reports.</summary>
+    public double TurnDeg => Extrinsics.YawDeg - HeadingErrorDeg;
+
+    public static CraftCalibration AsStated(Fleet fleet, RobotSettings robot, CameraModel camera) =>
+        new(camera, robot.CameraSettings.Extrinsics, (float)fleet.Markers.SizeM);
 }

@@ -23,6 +23,9 @@ internal readonly record struct Swath(int Axis, int Lines, float WidthM, float A
     /// <summary>What the corners into and out of a transect cost.</summary>
     public const float TurnsS = 2.5f;
 
+    /// <summary>How far beyond a node the craft must fly to see the last of its ground, if it never sees it all at once.</summary>
+    public float OverrunM { get; init; }
+
     /// <summary>In transects of this length, one beside the other.</summary>
     public float AreaM2PerS(float transectM) => WidthM * transectM / ((transectM / SpeedMS) + TurnsS);
 
@@ -80,7 +83,13 @@ internal readonly record struct Swath(int Axis, int Lines, float WidthM, float A
             Math.Min(InViewM(1, reachM), InViewM(-1, reachM)),
             (float)speedMS,
             (float)Math.Min(fleet.Safety.SpeedMS, speedMS)
-        );
+        )
+        {
+            OverrunM = Math.Max(
+                0,
+                (reachM[axis] * 2 / 3) + footprint.WanderM - Math.Min(InViewM(1, sliceM), InViewM(-1, sliceM))
+            ),
+        };
     }
 
     private static double TimeToDecideS(Fleet fleet, double framePeriodS)

@@ -57,13 +57,21 @@ internal sealed class Explorer
 
     public Footprint Footprint => _footprints[_rank];
 
-    /// <summary>The nodes that are neither decided nor given up on.</summary>
+    /// <summary>The nodes that this craft must see again, though they are decided.</summary>
+    public NodeSet? Stale { get; set; }
+
+    /// <summary>The nodes that are undecided or stale, and not given up on.</summary>
     public NodeSet Wanted
     {
         get
         {
             _wanted.CopyFrom(_grid.Open);
             _wanted.ExceptWith(_maps.Map.Decided);
+            if (Stale is { Count: > 0 })
+            {
+                _wanted.UnionWith(Stale);
+            }
+
             _wanted.ExceptWith(_givenUp);
             return _wanted;
         }

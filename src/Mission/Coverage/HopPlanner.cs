@@ -1,5 +1,5 @@
 using System.Numerics;
-using OnboardConsensus.Mission.Camera;
+using OnboardConsensus.Mission.Calibration;
 using OnboardConsensus.Mission.Geometry;
 using OnboardConsensus.Mission.Ports;
 using OnboardConsensus.Mission.Settings;
@@ -12,6 +12,7 @@ namespace OnboardConsensus.Mission.Coverage;
 internal sealed class HopPlanner(
     MissionConfig config,
     Navigation navigation,
+    Calibrator calibrator,
     INavigator navigator,
     Explorer explorer,
     IEventOutput events
@@ -39,11 +40,11 @@ internal sealed class HopPlanner(
             .Grid.OpenNodesAround(Node, explorer.Footprint.Columns, explorer.Footprint.Rows)
             .Where(explorer.Wanted.Contains);
 
-    public void Begin(CraftCalibration calibration, double nowS)
+    public void Begin(double nowS)
     {
         _waiting = false;
         _awaitsProgram = false;
-        Head(explorer.Begin(calibration, navigation.AccuracyM), nowS);
+        Head(explorer.Begin(calibrator.Calibration, navigation.AccuracyM), nowS);
     }
 
     public void Pause(double nowS) => _settledAtS = null;

@@ -1,4 +1,3 @@
-using OnboardConsensus.Mission.Camera;
 using OnboardConsensus.Mission.Ports;
 
 namespace OnboardConsensus.Mission.Coverage;
@@ -15,7 +14,7 @@ internal interface IPlanner
     /// <summary>How near to a stop the craft must be to count as there.</summary>
     float StopWithinM { get; }
 
-    void Begin(CraftCalibration calibration, double nowS);
+    void Begin(double nowS);
 
     /// <summary>Time spent holding is not held against any node.</summary>
     void Pause(double nowS);

@@ -1,5 +1,6 @@
 using System.Numerics;
 using OnboardConsensus.Mission.Airspace;
+using OnboardConsensus.Mission.Calibration;
 using OnboardConsensus.Mission.Camera;
 using OnboardConsensus.Mission.Geometry;
 using OnboardConsensus.Mission.Mapping;
@@ -16,6 +17,7 @@ namespace OnboardConsensus.Mission.Coverage;
 internal sealed class Surveyor(
     MissionConfig config,
     Navigation navigation,
+    Calibrator calibrator,
     MapKeeper maps,
     Traffic traffic,
     TransectExchange transects,
@@ -27,9 +29,9 @@ internal sealed class Surveyor(
     private readonly Fleet _fleet = config.Fleet;
     private readonly Method _method = config.Fleet.Method;
     private readonly IPlanner _planner = config.Fleet.Sweeps
-        ? new SweepPlanner(config, navigation, navigator, explorer, traffic, transects, events)
-        : new HopPlanner(config, navigation, navigator, explorer, events);
-    private PerceptionPipeline _perception = new(config, config.StatedCalibration, navigation, traffic.Peers, maps);
+        ? new SweepPlanner(config, navigation, calibrator, navigator, explorer, traffic, transects, events)
+        : new HopPlanner(config, navigation, calibrator, navigator, explorer, events);
+    private PerceptionPipeline _perception = new(config, calibrator, navigation, traffic.Peers, maps);
     private Headway _headway = new(config.Fleet.Grid, 0);
     private bool _reviewedWhole;
     private bool _isUnsearched;
@@ -45,15 +47,15 @@ internal sealed class Surveyor(
 
     public bool MapIsComplete => explorer.IsComplete;
 
-    /// <summary>A little beyond the quarter spacing that preflight allows.</summary>
-    private bool IsTooVague => navigation.AccuracyM > 0.3 * _fleet.Grid.SpacingM;
+    private bool IsTooVague => navigation.PositionSdM > PlacementLimits.InFlightSlack * PlacementLimits.SdM(_fleet);
 
-    public void Begin(CraftCalibration calibration, double nowS)
+    public void Begin(double nowS)
     {
         (Ended, _lastGoodFrameS, _reviewedWhole) = (null, nowS, false);
-        _perception = new PerceptionPipeline(config, calibration, navigation, traffic.Peers, maps);
+        _perception = new PerceptionPipeline(config, calibrator, navigation, traffic.Peers, maps);
+        explorer.Stale = _perception.Stale;
         _headway = new Headway(_fleet.Grid, nowS);
-        _planner.Begin(calibration, nowS);
+        _planner.Begin(nowS);
     }
 
     public void Pause(double nowS)
@@ -85,8 +87,9 @@ internal sealed class Surveyor(
         }
         else if (explorer.IsFinished(nowS))
         {
+            // The review may find nodes to see again.
             _perception.Review(nowS);
-            Ended = Outcome();
+            Ended = explorer.IsComplete ? Outcome() : null;
         }
         else
         {
@@ -99,19 +102,19 @@ internal sealed class Surveyor(
         }
     }
 
-    /// <param name="pose">Null if it is not known for the frame's time.</param>
-    public void OnFrame(SeenFrame frame, Pose? pose, double nowS)
+    /// <param name="trace">Null if the pose is not known for the frame's time.</param>
+    public void OnFrame(SeenFrame frame, PoseTrace? trace, double nowS)
     {
         _lastGoodFrameS = frame.Report.Quality == FrameQuality.Good && !IsTooVague ? nowS : _lastGoodFrameS;
         _isUnsearched = frame.Report.Quality == FrameQuality.Unsearched;
-        if (!WantsFrames || IsTooVague || pose is not { } seenFrom)
+        if (!WantsFrames || IsTooVague || trace is null)
         {
             return;
         }
 
-        _perception.BeginFrame(frame, seenFrom);
+        _perception.BeginFrame(frame, trace);
         bool looked = false;
-        foreach (int node in _method.Sensing == SensingKind.Node ? [Node] : NodesInView(seenFrom))
+        foreach (int node in _method.Sensing == SensingKind.Node ? [Node] : NodesInView(trace.Pose))
         {
             looked |= _perception.Look(node) && node == Node;
         }
@@ -157,7 +160,7 @@ internal sealed class Surveyor(
     /// <summary>Between nodes the camera covers more than its planned footprint.</summary>
     private IEnumerable<int> NodesInView(Pose pose) =>
         _fleet.Grid.OpenNodesAround(
-            _fleet.Grid.NearestNode(pose.PositionM.AsVector2()),
+            _fleet.Grid.NearestNode(calibrator.Estimate.Alignment.ToReal(pose.PositionM.AsVector2())),
             explorer.Footprint.Columns + 2,
             explorer.Footprint.Rows + 2
         );

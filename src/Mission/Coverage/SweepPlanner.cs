@@ -1,5 +1,6 @@
 using System.Numerics;
 using OnboardConsensus.Mission.Airspace;
+using OnboardConsensus.Mission.Calibration;
 using OnboardConsensus.Mission.Camera;
 using OnboardConsensus.Mission.Geometry;
 using OnboardConsensus.Mission.Peers;
@@ -19,6 +20,7 @@ namespace OnboardConsensus.Mission.Coverage;
 internal sealed class SweepPlanner(
     MissionConfig config,
     Navigation navigation,
+    Calibrator calibrator,
     INavigator navigator,
     Explorer explorer,
     Traffic traffic,
@@ -40,13 +42,13 @@ internal sealed class SweepPlanner(
         navigator.Router,
         (float)config.Fleet.Safety.SpeedMS
     );
+    private readonly LegFitter _legs = new(config, navigation, calibrator, navigator.Router, traffic.Budget);
     private readonly Workshare _share = new(config, traffic.Peers, exchange);
     private readonly Itinerary _itinerary = new(config, explorer);
     private readonly FrameRate _frames = new(config.Robot.CameraSettings.RateHz);
     private readonly Threats _threats = new(traffic, navigation);
     private readonly List<(Corridor Corridor, double UntilS)> _blocked = [];
-    private CraftCalibration _calibration = config.StatedCalibration;
-    private (Swath[] Swaths, double FramePeriodS) _view = ([], 0);
+    private (Swath[] Swaths, double FramePeriodS, Estimate? Estimate) _view = ([], 0, null);
     private (int Wanted, double AtS) _progress;
     private double _nextPlanS;
 
@@ -60,13 +62,12 @@ internal sealed class SweepPlanner(
 
     private bool SeesOnlyNodes => _fleet.Method.Sensing == SensingKind.Node;
 
-    public void Begin(CraftCalibration calibration, double nowS)
+    public void Begin(double nowS)
     {
-        Node = explorer.Begin(calibration, navigation.AccuracyM);
+        Node = explorer.Begin(calibrator.Calibration, navigation.AccuracyM);
         _itinerary.Begin();
         _blocked.Clear();
-        _calibration = calibration;
-        _view = ([], 0);
+        _view = ([], 0, null);
         _progress = (0, nowS);
     }
 
@@ -166,25 +167,8 @@ internal sealed class SweepPlanner(
             return false;
         }
 
-        Leg leg = LegFor(transect);
+        Leg leg = _legs.For(transect);
         return navigator.TryFly(atM, leg, startsAtM => Start(transect, leg, startsAtM), nowS);
-    }
-
-    /// <summary>The nodes at each end are in view before the craft is over them, as long as it does not cut the corner.</summary>
-    private Leg LegFor(Transect transect)
-    {
-        const float CornerCutM = 0.1f;
-        const float MostSpareShare = 0.4f;
-        Vector2 firstM = navigator.Router.PositionM(transect.First);
-        Vector2 lastM = navigator.Router.PositionM(transect.Last);
-        float spareM = Math.Max(0, transect.Swath.AheadM - CornerCutM);
-        float share = Math.Min(MostSpareShare, spareM / Math.Max(1e-3f, Vector2.Distance(firstM, lastM)));
-        return new(
-            transect.First,
-            Vector2.Lerp(firstM, lastM, share),
-            Vector2.Lerp(lastM, firstM, share),
-            transect.Swath.CameraMS
-        );
     }
 
     /// <summary>Its own sector first, then others', and last what has been tried before.</summary>
@@ -226,16 +210,19 @@ internal sealed class SweepPlanner(
                 ?? (nowS - _progress.AtS > Headway.StalledS / 2 ? StopAt(fresh) : null);
     }
 
-    /// <summary>Worked out afresh when the frames come at another rate.</summary>
+    /// <summary>Worked out afresh when the frames come at another rate, or more is known of the camera.</summary>
     private Swath[] Swaths()
     {
         const double ChangeShare = 0.1;
         float accuracyM = navigation.AccuracyM;
-        if (Math.Abs(_frames.PeriodS - _view.FramePeriodS) > ChangeShare * _frames.PeriodS)
+        if (
+            _view.Estimate != calibrator.Estimate
+            || Math.Abs(_frames.PeriodS - _view.FramePeriodS) > ChangeShare * _frames.PeriodS
+        )
         {
-            var footprint = new CameraFootprint(_fleet, config.Robot, _calibration);
+            var footprint = new CameraFootprint(_fleet, config.Robot, calibrator.Calibration);
             Swath Along(int axis) => Swath.Along(axis, _fleet, footprint, accuracyM, _frames.PeriodS);
-            _view = ([Along(0), Along(1)], _frames.PeriodS);
+            _view = ([Along(0), Along(1)], _frames.PeriodS, calibrator.Estimate);
         }
 
         return _view.Swaths;

@@ -16,6 +16,7 @@ namespace OnboardConsensus.Mission.Flight;
 internal sealed class FlightMachine(
     CraftState craft,
     Px4Controls controls,
+    Calibrator calibrator,
     PadCheck padCheck,
     Surveyor survey,
     Navigator navigator,
@@ -90,7 +91,7 @@ internal sealed class FlightMachine(
         _hover.Begin(nowS);
         Guidance.BeginFlight();
         padCheck.Begin(craft.Traffic.Reservations.RoomAtM(_robot.PadM));
-        Guidance.CameraYawDeg = padCheck.Calibration.Extrinsics.YawDeg;
+        Guidance.CameraYawDeg = calibrator.Calibration.TurnDeg;
         Enter(FlightState.Climbing, reason, nowS);
     }
 
@@ -155,6 +156,11 @@ internal sealed class FlightMachine(
     /// <summary>The slow work, which is done just after a setpoint has left.</summary>
     public void Plan(double nowS)
     {
+        if (Phase is FlightPhase.Climbing or FlightPhase.Surveying)
+        {
+            calibrator.Tick(nowS);
+        }
+
         if (State == FlightState.Surveying)
         {
             survey.Plan(nowS);
@@ -396,7 +402,7 @@ internal sealed class FlightMachine(
         {
             Answer(Response.GoHome, refusal, nowS);
         }
-        else if (padCheck.Calibration.IsVerified)
+        else if (calibrator.IsVerified)
         {
             BeginSurvey(nowS);
         }
@@ -406,14 +412,14 @@ internal sealed class FlightMachine(
 
     private void BeginSurvey(double nowS)
     {
-        Guidance.CameraYawDeg = padCheck.Calibration.Extrinsics.YawDeg;
-        navigator.Begin(padCheck.Calibration);
-        survey.Begin(padCheck.Calibration, nowS);
+        navigator.Begin(calibrator.SpreadPerM);
+        survey.Begin(nowS);
         Enter(FlightState.Surveying, new(ReasonCode.InLane, "in its lane"), nowS);
     }
 
     private Aim Explore(double nowS)
     {
+        Guidance.CameraYawDeg = calibrator.Calibration.TurnDeg;
         survey.Tick(nowS);
         if (survey.Ended is { } reason)
         {
@@ -493,6 +499,8 @@ internal sealed class FlightMachine(
         if (State == FlightState.Surveying)
         {
             survey.End(nowS);
+            calibrator.SaveIfChanged();
+            padCheck.NoteCorrections();
         }
 
         if (state.Phase() != Phase)

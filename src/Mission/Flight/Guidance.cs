@@ -24,7 +24,7 @@ internal sealed class Guidance(CraftState craft, Px4Controls controls)
 
     public Vector3 SetpointMS { get; private set; }
 
-    /// <summary>How the camera is turned on the craft, as stated or as measured.</summary>
+    /// <summary>How the picture is turned from the reported heading, as stated or as measured.</summary>
     public double CameraYawDeg { get; set; }
 
     public double SentAtS { get; private set; }

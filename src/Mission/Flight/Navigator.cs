@@ -1,6 +1,5 @@
 using System.Numerics;
 using OnboardConsensus.Mission.Airspace;
-using OnboardConsensus.Mission.Camera;
 using OnboardConsensus.Mission.Coverage;
 using OnboardConsensus.Mission.Geometry;
 using OnboardConsensus.Mission.Vehicle;
@@ -42,10 +41,11 @@ internal sealed class Navigator(MissionConfig config, Navigation navigation, Tra
 
     private Vector2 HereM => navigation.PositionM.AsVector2();
 
-    public void Begin(CraftCalibration calibration)
+    /// <param name="spreadPerM">How much wider its corridor must be for each metre from its pad.</param>
+    public void Begin(float spreadPerM)
     {
         WaitAt(config.Robot.PadM);
-        _growthPerM = calibration.SpreadPerM(config.Fleet);
+        _growthPerM = spreadPerM;
     }
 
     /// <summary>An aim behind an edge of the geofence would pin the craft against it, so then it steers for the route beside it.</summary>

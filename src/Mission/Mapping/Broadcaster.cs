@@ -65,10 +65,8 @@ internal sealed class Broadcaster(
         byte[]? json = null;
         if (_watchers.Count > 0 && nowS >= _nextReportS)
         {
-            (json, _nextReportS) = (
-                JsonSerializer.SerializeToUtf8Bytes(report(), MissionJson.Default.CraftReport),
-                nowS + config.Timeouts.ReportPeriodS
-            );
+            json = JsonOf(report());
+            _nextReportS = nowS + config.Timeouts.ReportPeriodS;
         }
 
         foreach ((ulong session, (WatchRequest request, double askedAtS)) in _watchers)
@@ -93,5 +91,14 @@ internal sealed class Broadcaster(
                 output.SendPeer(watcher, PeerMessageType.Report, json);
             }
         }
+    }
+
+    /// <summary>When many checks fail, their words matter more than the calibration.</summary>
+    private static byte[] JsonOf(CraftReport report)
+    {
+        byte[] json = JsonSerializer.SerializeToUtf8Bytes(report, MissionJson.Default.CraftReport);
+        return json.Length > PeerCodec.MaxBodyBytes && report.Calibration is not null
+            ? JsonOf(report with { Calibration = null })
+            : json;
     }
 }

@@ -22,7 +22,7 @@ internal sealed class MapKeeper
     private readonly NodeState[] _recorded;
     private readonly List<KeptSurvey> _kept;
     private (uint Epoch, int Version, int Decided) _lastRecorded;
-    private (uint Epoch, uint RunId, int Changes, bool LeftPad, int Moves) _lastSaved;
+    private (uint Epoch, uint RunId, int Changes, bool LeftPad, int Moves, SavedCalibration?) _lastSaved;
     private ((uint Epoch, int Changes) Of, Assessment? Value) _assessed;
     private int _flights;
     private bool _isRecalling;
@@ -48,6 +48,7 @@ internal sealed class MapKeeper
         {
             saved.MergeInto(Map);
             RunId = saved.RunId;
+            Calibration = saved.Calibration;
         }
 
         _lastSaved = SaveKey with { LeftPad = saved?.Anchor is not null };
@@ -57,6 +58,9 @@ internal sealed class MapKeeper
     public FeatureMap Map { get; private set; }
 
     public FindingLog Findings { get; private set; }
+
+    /// <summary>The craft's own, which is saved with the map.</summary>
+    public SavedCalibration? Calibration { get; set; }
 
     public Assessment Assessment
     {
@@ -87,13 +91,14 @@ internal sealed class MapKeeper
     private int Changes =>
         Map.Version + Findings.Version + (_config.Fleet.Method.Fusion == FusionKind.Evidence ? 0 : Map.Decided.Count);
 
-    private (uint, uint, int, bool LeftPad, int) SaveKey =>
+    private (uint, uint, int, bool LeftPad, int, SavedCalibration?) SaveKey =>
         (
             Epoch,
             RunId,
             Changes,
             _navigation.ToSave is not null,
-            _navigation.Jumps + _navigation.Realignments + (_navigation.Pad.IsLost ? 1 : 0)
+            _navigation.Jumps + _navigation.Realignments + (_navigation.Pad.IsLost ? 1 : 0),
+            Calibration
         );
 
     /// <summary>Never zero, which stands for "none".</summary>
@@ -160,15 +165,30 @@ internal sealed class MapKeeper
                 Withdrawn = null,
             }
         );
-        if (isNews && (doubt || clue is Clue.SetupCorrected or Clue.WalkProgramFailed or Clue.DetectorProgramFailed))
+        if (
+            isNews
+            && (
+                doubt
+                || clue
+                    is Clue.SetupCorrected
+                        or Clue.CalibrationChanged
+                        or Clue.WalkProgramFailed
+                        or Clue.DetectorProgramFailed
+            )
+        )
         {
             _events.Record(new FlightEvent(EventKind.Fault) { Code = Choices.NameOf(clue), Text = text });
         }
     }
 
-    public void Withdraw(Clue clue)
+    /// <param name="text">Null to take the note back.</param>
+    public void NoteOrWithdraw(Clue clue, string? text, bool doubt = false)
     {
-        if (Findings.Find(_config.Robot.Id, KeyOf(Choices.NameOf(clue))) is not null)
+        if (text is not null)
+        {
+            Note(clue, text, doubt);
+        }
+        else if (Findings.Find(_config.Robot.Id, KeyOf(Choices.NameOf(clue))) is not null)
         {
             Revise(Choices.NameOf(clue), clue, finding => finding with { Withdrawn = true });
         }
@@ -217,7 +237,8 @@ internal sealed class MapKeeper
             Assessment.Cause,
             Assessment.Warnings,
             Findings.Markers,
-            [.. Findings.Latest]
+            [.. Findings.Latest],
+            Calibration
         );
 
     /// <summary>A suspect map calls no node empty, so that a script which knows nothing of verdicts is not misled. Its entries keep the looks.</summary>

@@ -10,8 +10,6 @@ namespace OnboardConsensus.Mission.Perception;
 /// <summary>Records each jump of the estimate. A correction shows that the position was wrong before, and so may the map be.</summary>
 internal sealed class JumpLog(MissionConfig config, Navigation navigation, MapKeeper maps, IEventOutput events)
 {
-    // In spacings: a shift that takes a marker from where it may be laid to where it counts for the next node.
-    private const float MisplacingShift = 1 - CameraFootprint.CountsWithin - CameraFootprint.LaidWithin;
     private int _noted;
 
     /// <param name="hasUsedPosition">Whether this flight may have made looks, or aligned its grid.</param>
@@ -32,7 +30,7 @@ internal sealed class JumpLog(MissionConfig config, Navigation navigation, MapKe
                     $"the position estimate jumped {jump.LengthM:0.00} m, and the grid is re-anchored"
                 )
         );
-        if (hasUsedPosition && ShiftOnGroundM(jump.CorrectionNedM) > MisplacingShift * config.Fleet.Grid.SpacingM)
+        if (hasUsedPosition && ShiftOnGroundM(jump.CorrectionNedM) > PlacementLimits.MisplacingM(config.Fleet))
         {
             maps.Note(Clue.PositionCorrected, $"{corrected}, so what it saw before may lie elsewhere", doubt: true);
         }

@@ -1,13 +1,13 @@
 using System.Numerics;
+using OnboardConsensus.Mission.Calibration;
 
 namespace OnboardConsensus.Mission.Perception;
 
-/// <summary>One marker as one craft has seen it in one flight.</summary>
-internal sealed class MarkerTrack(int number, int id, double firstSeenAtS)
+/// <summary>One marker as one craft has seen it in one flight. Its place follows the calibration.</summary>
+internal sealed class MarkerTrack(int number, int id, Placement first, double firstSeenAtS)
 {
-    // Lens, mount and timing errors grow toward the edge of the picture, by this share of the way from below the craft.
-    private const float ViewErrorShare = 0.03f;
-    private Vector2 _weightedSumM;
+    // What no parameter accounts for grows toward the edge of the picture, by this share of the way from below the craft.
+    private const float ViewErrorShare = 0.015f;
     private float _weight;
     private float _positionSdM;
     private float _viewSdM = float.MaxValue;
@@ -21,21 +21,47 @@ internal sealed class MarkerTrack(int number, int id, double firstSeenAtS)
     /// <summary>From its first sighting to its latest.</summary>
     public double SeenForS { get; private set; }
 
-    public Vector2 CentreM => _weightedSumM / _weight;
+    /// <summary>The weighted mean of its sightings.</summary>
+    public Placement Placement { get; private set; } = first;
+
+    public Vector2 CentreM { get; private set; }
 
     public Vector2 LastSeenAtM { get; private set; }
 
-    /// <summary>The error that comes of the craft's position and its camera. More frames do not shrink it, since they all share it.</summary>
-    public float SightingSdM => float.Hypot(_positionSdM, _viewSdM);
+    /// <summary>The error of its place in the real grid. More frames do not shrink it, since they all share it.</summary>
+    public float SdM { get; private set; }
+
+    /// <summary>The part that comes of the craft's position and its camera, without that of the grid's own place and heading.</summary>
+    public float SightingSdM { get; private set; }
 
     /// <param name="besideM">How far it was from below the camera.</param>
     /// <param name="rangeShare">By how much its distance from the camera is in doubt.</param>
-    public void Add(Vector2 centreM, float besideM, float heightM, float positionSdM, double nowS, float rangeShare)
+    public void Add(
+        Placement place,
+        Estimate estimate,
+        float besideM,
+        float heightM,
+        float positionSdM,
+        double nowS,
+        float rangeShare
+    )
     {
         float weight = 1 / (0.1f + (besideM * besideM / (heightM * heightM)));
-        (_weightedSumM, _weight) = (_weightedSumM + (centreM * weight), _weight + weight);
+        _weight += weight;
         _positionSdM = Math.Max(_positionSdM, positionSdM);
         _viewSdM = Math.Min(_viewSdM, (ViewErrorShare + (rangeShare / 2)) * besideM);
-        (LastSeenAtM, Frames, SeenForS) = (centreM, Frames + 1, nowS - firstSeenAtS);
+        Placement = Placement.Toward(place, weight / _weight);
+        LastSeenAtM = place.At(estimate.Values);
+        Frames++;
+        SeenForS = nowS - firstSeenAtS;
+        PlaceBy(estimate);
+    }
+
+    public void PlaceBy(Estimate estimate)
+    {
+        float ownSdM = float.Hypot(_positionSdM, _viewSdM);
+        CentreM = Placement.At(estimate.Values);
+        SdM = float.Hypot(ownSdM, Placement.SdM(estimate.Belief));
+        SightingSdM = float.Hypot(ownSdM, Placement.SdM(estimate.Belief, known: Setting.Grid));
     }
 }

@@ -8,7 +8,7 @@ using OnboardConsensus.Protocol;
 namespace OnboardConsensus.Mission.Perception;
 
 /// <summary>Puts what the camera sees on the ground: markers into tracks, and everything else that might be one into a list of doubts.</summary>
-internal sealed class MarkerTracker(MissionConfig config, CraftCalibration calibration)
+internal sealed class MarkerTracker(MissionConfig config, Calibrator calibrator)
 {
     // A marker that seems this many times too large or too small is not counted, and a square beyond the second limit is no marker at all.
     private const float CountedSizeRatio = 1.6f;
@@ -17,10 +17,13 @@ internal sealed class MarkerTracker(MissionConfig config, CraftCalibration calib
     // Beyond this, the camera covers too much less or more ground than is believed.
     private const float SoundSizeRatio = 1.3f;
 
+    private const float SameWithinSds = 4;
     private const int MaxTracks = 2 * Limits.MaxGridSide * Limits.MaxGridSide;
     private readonly Fleet _fleet = config.Fleet;
     private readonly Dictionary<int, List<MarkerTrack>> _tracksById = [];
-    private double _logSizeRatioSum;
+    private readonly List<(int Track, Marker Marker)> _lessons = [];
+    private Estimate _estimate = calibrator.Estimate;
+    private double _logSizeSum;
 
     public List<MarkerTrack> Tracks { get; } = [];
 
@@ -30,16 +33,16 @@ internal sealed class MarkerTracker(MissionConfig config, CraftCalibration calib
     /// <summary>Where the latest frame shows something that may be a marker and cannot be counted as one.</summary>
     public List<Vector2> UnclearM { get; } = [];
 
-    public Parallax Parallax { get; } = new();
-
     /// <summary>How often a marker was read, over all frames; then how often at a wrong size, and how often only in a mirror.</summary>
     public (int All, int WrongSize, int Mirrored) Reads { get; private set; }
 
     /// <summary>How large the markers of a wrong size seem, on average.</summary>
-    public double WrongSizeM => calibration.MarkerSizeM * Math.Exp(_logSizeRatioSum / Reads.WrongSize);
+    public double WrongSizeM => Math.Exp(_logSizeSum / Reads.WrongSize);
 
     /// <summary>Whose pad marker was last seen far from its pad, where, and in how many frames.</summary>
     public (byte Robot, Vector2 AtM, int Frames) StrayPad { get; private set; }
+
+    public float MarkerSizeM => _estimate.Calibration.MarkerSizeM;
 
     /// <summary>On as much evidence as decides a node: one look, or with evidence fusion two.</summary>
     public bool IsConfirmed(MarkerTrack track) =>
@@ -47,42 +50,44 @@ internal sealed class MarkerTracker(MissionConfig config, CraftCalibration calib
             ? track.Frames >= 2 * _fleet.Markers.ConfirmFrames && track.SeenForS >= CameraFootprint.LookGapS
             : track.Frames >= _fleet.Markers.ConfirmFrames;
 
-    /// <summary>The error of a track's place in the real grid, which adds that of the grid's own place and heading.</summary>
-    public float SdM(MarkerTrack track)
-    {
-        float leverM = Vector2.Distance(track.CentreM, config.Robot.PadM);
-        return new Vector3(track.SightingSdM, calibration.PadSdM, calibration.HeadingSdRad * leverM).Length();
-    }
-
     /// <summary>Whether a track lies near enough to a node, and is known well enough, that it cannot be a neighbour's marker.</summary>
     public bool IsOnNode(MarkerTrack track, out int node)
     {
-        const float LeastLogOdds = 5;
         node = _fleet.Grid.NearestNode(track.CentreM);
 
         // An unchecked frame's error is a guess, and has its own clues.
         float off = _fleet.Grid.SpacingsFrom(node, track.CentreM),
-            sd = (calibration.IsVerified ? SdM(track) : track.SightingSdM) / (float)_fleet.Grid.SpacingM;
+            sd = (calibrator.IsVerified ? track.SdM : track.SightingSdM) / (float)_fleet.Grid.SpacingM;
         float errorIfOwn = Math.Max(0, off - CameraFootprint.LaidWithin),
             errorIfNeighbours = 1 - CameraFootprint.LaidWithin - off;
         return off <= CameraFootprint.CountsWithin
-            && ((errorIfNeighbours * errorIfNeighbours) - (errorIfOwn * errorIfOwn)) / (2 * sd * sd) >= LeastLogOdds;
+            && ((errorIfNeighbours * errorIfNeighbours) - (errorIfOwn * errorIfOwn)) / (2 * sd * sd)
+                >= PlacementLimits.LeastLogOdds;
     }
 
-    public void Take(SeenFrame frame, CameraView view, float positionSdM)
+    /// <summary>Places every earlier sighting again, if the estimator has learned since.</summary>
+    public void FollowEstimate()
     {
+        if (_estimate != calibrator.Estimate)
+        {
+            _estimate = calibrator.Estimate;
+            Tracks.ForEach(track => track.PlaceBy(_estimate));
+        }
+    }
+
+    /// <param name="view">By the present estimate.</param>
+    public void Take(SeenFrame frame, PoseTrace trace, CameraView view, float positionSdM)
+    {
+        FollowEstimate();
         InView.Clear();
         UnclearM.Clear();
+        _lessons.Clear();
         foreach (Marker marker in frame.Markers)
         {
-            if (view.TryPlace(marker, out Vector2 levelM, out float sideM))
-            {
-                // An object's size says nothing, so it is taken to lie at the pad's height.
-                sideM = IsObject(marker.Id) ? calibration.MarkerSizeM : sideM;
-                TakeMarker(marker.Id, levelM, sideM, view, positionSdM, frame.Report.CapturedAtS);
-            }
+            TakeMarker(marker, trace, view, positionSdM, frame.Report.CapturedAtS);
         }
 
+        calibrator.Learn(frame.Report.CapturedAtS, trace, _lessons);
         foreach (Marker square in frame.Squares)
         {
             if (
@@ -97,77 +102,101 @@ internal sealed class MarkerTracker(MissionConfig config, CraftCalibration calib
         }
     }
 
-    private void TakeMarker(int id, Vector2 levelM, float sideM, CameraView view, float positionSdM, double nowS)
+    private void TakeMarker(Marker marker, PoseTrace trace, CameraView view, float positionSdM, double nowS)
     {
-        // Its size tells how far off it is, whatever the height of the ground and the focal length.
-        Vector2 belowM = view.PositionM.AsVector2(),
-            besideM = (levelM - belowM) * calibration.MarkerSizeM / sideM,
-            centreM = belowM + besideM;
-        float sizeError = SizeError(sideM, view);
-        if (_fleet.Markers.PadIds.Contains(id))
+        // A marker's size tells how far off it is, whatever the height of the ground. An object's size says nothing.
+        bool hasSize = !IsObject(marker.Id);
+        if (!view.TryPlace(marker, out Vector2 levelM, out float sideM))
         {
-            TakePadMarker(id, centreM, positionSdM);
             return;
         }
 
-        if (_fleet.Markers.AllowedIds is { Length: > 0 } allowed && !allowed.Contains(id))
+        if (_estimate.Place(marker, trace, hasSize) is not { } place)
         {
             UnclearM.Add(levelM);
             return;
         }
 
+        Vector2 centreM = place.At(_estimate.Values);
+        if (_fleet.Markers.PadIds.Contains(marker.Id))
+        {
+            TakePadMarker(marker, centreM, float.Hypot(positionSdM, place.SdM(_estimate.Belief)));
+            return;
+        }
+
+        if (_fleet.Markers.AllowedIds is { Length: > 0 } allowed && !allowed.Contains(marker.Id))
+        {
+            UnclearM.Add(levelM);
+            return;
+        }
+
+        float sizeError = hasSize ? SizeError(sideM, view) : 1;
         Reads = Reads with { All = Reads.All + 1, WrongSize = Reads.WrongSize + (sizeError > SoundSizeRatio ? 1 : 0) };
-        _logSizeRatioSum += sizeError > SoundSizeRatio ? Math.Log(sideM / calibration.MarkerSizeM) : 0;
-        if (sizeError > CountedSizeRatio || TrackOf(id, centreM, positionSdM, nowS) is not { } track)
+        _logSizeSum += sizeError > SoundSizeRatio ? Math.Log(sideM) : 0;
+        if (sizeError > CountedSizeRatio || TrackOf(marker.Id, place, positionSdM, nowS) is not { } track)
         {
+            // It has no track, but it may be what shows the size or the view to be wrong.
+            _lessons.AddRange(hasSize ? [(MaxTracks + marker.Id, marker)] : []);
             UnclearM.Add(levelM);
             return;
         }
 
-        float reliefShare = IsObject(id) ? (float)_fleet.Placement.ReliefM / view.PositionM.Z : 0;
-        track.Add(centreM, besideM.Length(), view.PositionM.Z, positionSdM, nowS, reliefShare);
-        if (!IsObject(id))
-        {
-            Parallax.Add(track.Number, belowM, besideM, nowS);
-        }
-
+        float besideM = Vector2.Distance(centreM, view.PositionM.AsVector2());
+        float reliefShare = hasSize ? 0 : (float)_fleet.Placement.ReliefM / view.PositionM.Z;
+        track.Add(place, _estimate, besideM, view.PositionM.Z, positionSdM, nowS, reliefShare);
         InView.Add(track);
+        if (hasSize)
+        {
+            _lessons.Add((track.Number, marker));
+        }
     }
 
     private bool IsObject(int id) => _fleet.Markers.AreObjects && !_fleet.Markers.PadIds.Contains(id);
 
-    private void TakePadMarker(int id, Vector2 centreM, float positionSdM)
+    private void TakePadMarker(Marker marker, Vector2 centreM, float sdM)
     {
-        RobotSettings owner = _fleet.Robots.First(robot => robot.PadMarkerId == id);
-        if (Vector2.Distance(centreM, owner.PadM) > (_fleet.Grid.SpacingM / 2) + (4 * positionSdM))
+        RobotSettings owner = _fleet.Robots.First(robot => robot.PadMarkerId == marker.Id);
+        if (Vector2.Distance(centreM, owner.PadM) > (_fleet.Grid.SpacingM / 2) + (SameWithinSds * sdM))
         {
             StrayPad = (owner.Id, centreM, StrayPad.Frames + 1);
             UnclearM.Add(centreM);
         }
+        else if (owner.Id == config.Robot.Id)
+        {
+            _lessons.Add((CalibrationFilter.PadTrack, marker));
+        }
     }
 
-    private MarkerTrack? TrackOf(int id, Vector2 centreM, float positionSdM, double nowS)
+    private MarkerTrack? TrackOf(int id, Placement place, float positionSdM, double nowS)
     {
         List<MarkerTrack> same = _tracksById.GetValueOrDefault(id) ?? (_tracksById[id] = []);
-        float sameWithinM = Math.Max(calibration.MarkerSizeM, 4 * positionSdM);
-        MarkerTrack? track = same.Find(each =>
-            Vector2.Distance(each.LastSeenAtM, centreM) < sameWithinM && !InView.Contains(each)
-        );
-        if (track is null && Tracks.Count < MaxTracks)
+        Vector2 centreM = place.At(_estimate.Values);
+        float sdM = float.Hypot(positionSdM, place.SdM(_estimate.Belief, known: Setting.Grid));
+
+        // Under a calibration that is still wrong, a marker slides from frame to frame, away from its mean.
+        float ApartM(MarkerTrack track) =>
+            Math.Min(Vector2.Distance(track.LastSeenAtM, centreM), Vector2.Distance(track.CentreM, centreM));
+        MarkerTrack? track = same.Where(each => !InView.Contains(each)).MinBy(ApartM);
+        if (track is not null && ApartM(track) < Math.Max(MarkerSizeM, SameWithinSds * sdM))
         {
-            Tracks.Add(track = new MarkerTrack(Tracks.Count, id, nowS));
-            same.Add(track);
+            return track;
         }
 
+        if (Tracks.Count == MaxTracks)
+        {
+            return null;
+        }
+
+        track = new MarkerTrack(Tracks.Count, id, place, nowS);
+        Tracks.Add(track);
+        same.Add(track);
         return track;
     }
 
     /// <summary>A marker that is cut by the picture's edge shows squares of its own.</summary>
     private bool IsKnown(Vector2 pointM) =>
-        _fleet.Robots.Any(robot =>
-            robot.PadMarkerId is not null && Vector2.Distance(robot.PadM, pointM) < calibration.MarkerSizeM
-        )
-        || Tracks.Any(track => IsConfirmed(track) && Vector2.Distance(track.CentreM, pointM) < calibration.MarkerSizeM);
+        _fleet.Robots.Any(robot => robot.PadMarkerId is not null && Vector2.Distance(robot.PadM, pointM) < MarkerSizeM)
+        || Tracks.Any(track => IsConfirmed(track) && Vector2.Distance(track.CentreM, pointM) < MarkerSizeM);
 
     /// <summary>How many times too large or too small a marker seems, at the height of ground that explains it best.</summary>
     private float SizeError(float sideM, CameraView view)
@@ -175,7 +204,7 @@ internal sealed class MarkerTracker(MissionConfig config, CraftCalibration calib
         (float heightM, float reliefM, float ratio) = (
             view.PositionM.Z,
             (float)_fleet.Placement.ReliefM,
-            sideM / calibration.MarkerSizeM
+            sideM / MarkerSizeM
         );
         return Math.Max(1, Math.Max(ratio * (heightM - reliefM) / heightM, heightM / (heightM + reliefM) / ratio));
     }

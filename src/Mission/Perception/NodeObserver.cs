@@ -1,9 +1,9 @@
 using System.Numerics;
+using OnboardConsensus.Mission.Calibration;
 using OnboardConsensus.Mission.Camera;
 using OnboardConsensus.Mission.Peers;
 using OnboardConsensus.Mission.Ports;
 using OnboardConsensus.Mission.Settings;
-using OnboardConsensus.Mission.Vehicle;
 using OnboardConsensus.Protocol;
 using OnboardConsensus.Protocol.Grids;
 
@@ -19,18 +19,16 @@ internal sealed class NodeObserver
     // Where something unclear has shown, this many times the frames are needed: one stray square passes, and one that flickers does not.
     private const int WaryFactor = 5;
 
+    private readonly MissionConfig _config;
     private readonly Fleet _fleet;
     private readonly Grid _grid;
+    private readonly Calibrator _calibrator;
     private readonly MarkerTracker _tracker;
     private readonly PeerOcclusion _occlusion;
-    private readonly Vector2[] _tilesM;
-    private readonly Vector2 _halfTileM;
-    private readonly float _markerSpanM;
-    private readonly float _markerSizeM;
+    private readonly float _accuracyM;
     private readonly double _lookGapS;
-    private readonly double _exposureS;
-    private readonly double _fastestSteadyMS;
     private readonly Dictionary<int, Tally> _tallies = [];
+    private (Estimate Estimate, CameraFootprint Footprint, Tiling Tiling) _sight;
     private FrameReport _frame;
     private CameraView _view;
     private double _sweepMS;
@@ -38,31 +36,22 @@ internal sealed class NodeObserver
 
     public NodeObserver(
         MissionConfig config,
-        CraftCalibration calibration,
+        Calibrator calibrator,
         MarkerTracker tracker,
         PeerTable peers,
-        float positionSdM
+        float accuracyM
     )
     {
-        (_fleet, _grid, _tracker, _occlusion) = (
-            config.Fleet,
-            config.Fleet.Grid,
-            tracker,
-            new PeerOcclusion(config.Fleet, peers)
-        );
-        var footprint = new CameraFootprint(_fleet, config.Robot, calibration);
-        Vector2 reachM = footprint.ReachM(positionSdM);
-        int side = Math.Max(reachM.X, reachM.Y) > 0.1 * _grid.SpacingM ? 3 : 1;
-        (_halfTileM, _markerSpanM, _markerSizeM) = (reachM / side, footprint.MarkerSpanM, calibration.MarkerSizeM);
-        _tilesM =
-        [
-            .. Enumerable
-                .Range(0, side * side)
-                .Select(tile => (_halfTileM * new Vector2((2 * (tile % side)) + 1, (2 * (tile / side)) + 1)) - reachM),
-        ];
-        _exposureS = config.Robot.CameraSettings.ExposureS;
-        _fastestSteadyMS = footprint.FastestSteadyMS;
+        _config = config;
+        _fleet = config.Fleet;
+        _grid = config.Fleet.Grid;
+        _calibrator = calibrator;
+        _tracker = tracker;
+        _occlusion = new PeerOcclusion(config.Fleet, peers);
+        _accuracyM = accuracyM;
         _lookGapS = _fleet.Method.Fusion == FusionKind.Evidence ? CameraFootprint.LookGapS : 0;
+        var footprint = new CameraFootprint(_fleet, config.Robot, calibrator.Calibration);
+        _sight = (calibrator.Estimate, footprint, TilingOf(footprint));
     }
 
     private bool OnNodes => _fleet.Markers.Placement == MarkerPlacement.Nodes;
@@ -76,11 +65,19 @@ internal sealed class NodeObserver
         }
     }
 
-    public void BeginFrame(SeenFrame frame, Pose pose, CameraView view, float positionSdM)
+    public void BeginFrame(SeenFrame frame, PoseTrace trace, CameraView view, float positionSdM)
     {
+        if (_sight.Estimate != _calibrator.Estimate)
+        {
+            // Around a node, the ground to be seen is as much as the lane allows. It must not shrink with a view that proves narrower.
+            var footprint = new CameraFootprint(_fleet, _config.Robot, _calibrator.Calibration);
+            Tiling tiling = OnNodes && footprint.Shortfall() is not null ? _sight.Tiling : TilingOf(footprint);
+            _sight = (_calibrator.Estimate, footprint, tiling);
+        }
+
         (_frame, _view, _positionSdM) = (frame.Report, view, positionSdM);
-        _sweepMS = pose.VelocityMS.Length() + (pose.TurnRateRadS * view.PositionM.Z);
-        _tracker.Take(frame, view, positionSdM);
+        _sweepMS = trace.Pose.VelocityMS.Length() + (trace.Pose.TurnRateRadS * view.PositionM.Z);
+        _tracker.Take(frame, trace, view, positionSdM);
     }
 
     /// <summary>Counts the current frame toward a node. True once that makes a look, with the marker on the node or null for none.</summary>
@@ -108,7 +105,17 @@ internal sealed class NodeObserver
         return wantsMiss && !pending && IsSteady() && CountTiles(node);
     }
 
-    private Tally TallyOf(int node) => _tallies.GetValueOrDefault(node) ?? (_tallies[node] = new Tally(_tilesM.Length));
+    private Tally TallyOf(int node) => _tallies.GetValueOrDefault(node) ?? (_tallies[node] = new Tally(_sight.Tiling));
+
+    private Tiling TilingOf(CameraFootprint footprint)
+    {
+        Vector2 reachM = footprint.ReachM(_accuracyM);
+        int side = Math.Max(reachM.X, reachM.Y) > 0.1 * _grid.SpacingM ? 3 : 1;
+        Vector2 halfTileM = reachM / side;
+        Vector2 CentreM(int tile) =>
+            (halfTileM * new Vector2((2 * (tile % side)) + 1, (2 * (tile / side)) + 1)) - reachM;
+        return new([.. Enumerable.Range(0, side * side).Select(CentreM)], halfTileM);
+    }
 
     private bool MayBeIn(int node, Vector2 pointM) =>
         _grid.SpacingsFrom(node, pointM) < 1 - CameraFootprint.CountsWithin + (_positionSdM / _grid.SpacingM);
@@ -120,15 +127,18 @@ internal sealed class NodeObserver
         );
 
     // While the craft swings, a small error in the frame's time would put the view somewhere else.
-    private bool IsSteady() => _frame.Quality == FrameQuality.Good && _sweepMS < _fastestSteadyMS;
+    private bool IsSteady() => _frame.Quality == FrameQuality.Good && _sweepMS < _sight.Footprint.FastestSteadyMS;
 
     private bool CountTiles(int node)
     {
-        Tally? tally = null;
-        for (int tile = 0; tile < _tilesM.Length; tile++)
+        Tally? tally = _tallies.GetValueOrDefault(node);
+        Tiling tiling = tally?.Tiling ?? _sight.Tiling;
+        bool hasCounted = false;
+        for (int tile = 0; tile < tiling.CentresM.Length; tile++)
         {
-            if (WouldShowMarker(_grid.PositionM(node) + _tilesM[tile]))
+            if (WouldShowMarker(_grid.PositionM(node) + tiling.CentresM[tile], tiling.HalfTileM))
             {
+                hasCounted = true;
                 tally ??= TallyOf(node);
                 tally.CountClean(
                     tile,
@@ -139,12 +149,12 @@ internal sealed class NodeObserver
             }
         }
 
-        return tally?.TryTakeMiss() == true;
+        return hasCounted && tally!.TryTakeMiss();
     }
 
-    private bool WouldShowMarker(Vector2 tileM)
+    private bool WouldShowMarker(Vector2 tileM, Vector2 halfTileM)
     {
-        Vector2 halfSidesM = _halfTileM + new Vector2(_markerSpanM / 2);
+        Vector2 halfSidesM = halfTileM + new Vector2(_sight.Footprint.MarkerSpanM / 2);
         if (
             !_view.TrySeeGround(
                 tileM,
@@ -159,18 +169,27 @@ internal sealed class NodeObserver
             return false;
         }
 
-        float cellPx = pxPerM * _markerSizeM / _fleet.Markers.Dictionary.SideWithBorder;
-        bool sharp = _sweepMS * _exposureS * pxPerM < cellPx / 2 && _frame.BlurPx < Math.Clamp(0.6f * cellPx, 4, 8);
+        float cellPx = pxPerM * _tracker.MarkerSizeM / _fleet.Markers.Dictionary.SideWithBorder;
+        bool sharp =
+            _sweepMS * _config.Robot.CameraSettings.ExposureS * pxPerM < cellPx / 2
+            && _frame.BlurPx < Math.Clamp(0.6f * cellPx, 4, 8);
         return cellPx >= CameraFootprint.LeastCellPx
             && sharp
             && !_occlusion.MayHide(tileM, Math.Max(halfSidesM.X, halfSidesM.Y), (lowPx, highPx), _view, _frame);
     }
 
-    /// <summary>The frames that one node has had toward its next look.</summary>
-    private sealed class Tally(int tiles)
+    /// <param name="CentresM">From the node.</param>
+    private sealed record Tiling(Vector2[] CentresM, Vector2 HalfTileM);
+
+    /// <summary>The frames that one node has had toward its next look. It keeps the tiles that it began with.</summary>
+    private sealed class Tally(Tiling tiling)
     {
-        private readonly (int Frames, int Looks, double NextS)[] _tiles = new (int, int, double)[tiles];
+        private readonly (int Frames, int Looks, double NextS)[] _tiles = new (int, int, double)[
+            tiling.CentresM.Length
+        ];
         private (int MarkerId, int Frames, double NextS) _hit;
+
+        public Tiling Tiling => tiling;
 
         public bool IsWary { get; private set; }
 

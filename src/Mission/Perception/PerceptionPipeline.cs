@@ -1,4 +1,5 @@
 using System.Numerics;
+using OnboardConsensus.Mission.Calibration;
 using OnboardConsensus.Mission.Camera;
 using OnboardConsensus.Mission.Mapping;
 using OnboardConsensus.Mission.Peers;
@@ -7,6 +8,7 @@ using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Mission.Vehicle;
 using OnboardConsensus.Protocol;
 using OnboardConsensus.Protocol.Fusion;
+using OnboardConsensus.Protocol.Grids;
 
 namespace OnboardConsensus.Mission.Perception;
 
@@ -15,41 +17,46 @@ internal sealed class PerceptionPipeline
 {
     private const double ReviewPeriodS = 1;
     private readonly Fleet _fleet;
-    private readonly CraftCalibration _calibration;
+    private readonly Calibrator _calibrator;
     private readonly Navigation _navigation;
     private readonly MapKeeper _maps;
     private readonly MarkerTracker _tracker;
-    private readonly SightingClues _clues;
+    private readonly ViewCheck _viewCheck;
+    private readonly LatticeCheck _latticeCheck;
     private readonly NodeObserver _observer;
     private readonly Dictionary<int, FoundMarker> _published = [];
+    private (CameraView View, PoseTrace? Trace) _frame;
     private double _nextReviewS;
 
     public PerceptionPipeline(
         MissionConfig config,
-        CraftCalibration calibration,
+        Calibrator calibrator,
         Navigation navigation,
         PeerTable peers,
         MapKeeper maps
     )
     {
-        (_fleet, _calibration, _navigation, _maps) = (config.Fleet, calibration, navigation, maps);
-        _tracker = new MarkerTracker(config, calibration);
-        _clues = new SightingClues(config, calibration, _tracker);
-        _observer = new NodeObserver(config, calibration, _tracker, peers, navigation.AccuracyM);
+        _fleet = config.Fleet;
+        _calibrator = calibrator;
+        _navigation = navigation;
+        _maps = maps;
+        _tracker = new MarkerTracker(config, calibrator);
+        _viewCheck = new ViewCheck(config, calibrator, _tracker);
+        _latticeCheck = new LatticeCheck(config, calibrator, _tracker, maps);
+        _observer = new NodeObserver(config, calibrator, _tracker, peers, navigation.AccuracyM);
     }
+
+    /// <summary>The nodes that must be seen again, whatever the map says of them.</summary>
+    public NodeSet Stale => _viewCheck.Stale;
 
     private bool OnNodes => _fleet.Markers.Placement == MarkerPlacement.Nodes;
 
     public void Forget() => _observer.Forget();
 
-    public void BeginFrame(SeenFrame frame, Pose pose)
+    public void BeginFrame(SeenFrame frame, PoseTrace trace)
     {
-        _observer.BeginFrame(
-            frame,
-            pose,
-            CameraView.Of(_calibration.Extrinsics, _calibration.Camera, pose.PositionM, pose.BodyToGrid),
-            _navigation.PositionSdM
-        );
+        _frame = (_calibrator.Estimate.ViewOf(trace), trace);
+        _observer.BeginFrame(frame, trace, _frame.View, _navigation.PositionSdM);
         foreach (
             MarkerTrack track in _tracker.InView.Where(track =>
                 _tracker.IsConfirmed(track) && !_published.ContainsKey(track.Number)
@@ -66,10 +73,20 @@ internal sealed class PerceptionPipeline
         // A node that stays in view would otherwise fill the radio with looks that only say the same again.
         NodeState state = _maps.Map.StateOf(node);
         bool repeats = _fleet.Method.Sensing == SensingKind.Node;
-        bool wantsMiss = repeats || state == NodeState.Unknown || (OnNodes && state == NodeState.Occupied);
+        bool wantsMiss =
+            repeats || state == NodeState.Unknown || Stale.Contains(node) || (OnNodes && state == NodeState.Occupied);
         if (!_observer.TryLook(node, wantsMiss, out ushort? markerId))
         {
             return false;
+        }
+
+        if (markerId is null)
+        {
+            _viewCheck.NoteMiss(node, _frame.View, _frame.Trace!);
+        }
+        else
+        {
+            _viewCheck.NoteHit(node);
         }
 
         markerId = OnNodes ? markerId : MarkerIn(node);
@@ -96,19 +113,15 @@ internal sealed class PerceptionPipeline
     public void Review(double nowS)
     {
         _nextReviewS = nowS + ReviewPeriodS;
+        _tracker.FollowEstimate();
         _tracker
             .Tracks.FindAll(track => _tracker.IsConfirmed(track) || _published.ContainsKey(track.Number))
             .ForEach(Publish);
-        foreach ((Clue clue, string? doubt) in _clues.Review(_navigation.AccuracyM, nowS))
+        foreach (
+            (Clue clue, string? doubt) in _viewCheck.Review(_navigation.PositionSdM).Concat(_latticeCheck.Review())
+        )
         {
-            if (doubt is null)
-            {
-                _maps.Withdraw(clue);
-            }
-            else
-            {
-                _maps.Note(clue, doubt, doubt: true);
-            }
+            _maps.NoteOrWithdraw(clue, doubt, doubt: true);
         }
     }
 
@@ -116,7 +129,7 @@ internal sealed class PerceptionPipeline
     private void Publish(MarkerTrack track)
     {
         const double NewsShare = 0.25;
-        var marker = FoundMarker.At(track.Id, track.CentreM, Math.Max(0.001, _tracker.SdM(track)));
+        var marker = FoundMarker.At(track.Id, track.CentreM, Math.Max(0.001, track.SdM));
         FoundMarker? last = _published.GetValueOrDefault(track.Number);
         if (
             last is null

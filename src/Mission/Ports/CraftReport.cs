@@ -27,5 +27,6 @@ internal sealed record CraftReport(
     int FaultCount = 0,
     bool? MayStart = null,
     string? StartFailure = null,
-    KeptSurvey[]? Kept = null
+    KeptSurvey[]? Kept = null,
+    SavedCalibration? Calibration = null
 );

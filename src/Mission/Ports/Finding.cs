@@ -73,4 +73,8 @@ internal enum Clue
 
     // A remark on the fleet's maps together.
     MarkersLeftOut,
+
+    // A doubt about the calibration that has no code of its own above, and a remark on it.
+    CalibrationUnsure,
+    CalibrationChanged,
 }

@@ -22,6 +22,9 @@ internal interface IMapOutput
     /// <summary>Replaces the saved map. If that was of another run, it is kept.</summary>
     void Save(SavedMap map);
 
+    /// <summary>Replaces the calibration that the next flight starts from.</summary>
+    void Save(SavedCalibration calibration);
+
     /// <summary>Asks for a kept map, which comes back as an input.</summary>
     void Recall(uint runId);
 }

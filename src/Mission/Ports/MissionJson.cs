@@ -16,10 +16,12 @@ internal sealed class SnakeCaseEnum<T>() : JsonStringEnumConverter<T>(JsonNaming
         typeof(SnakeCaseEnum<FlightPhase>),
         typeof(SnakeCaseEnum<CheckLevel>),
         typeof(SnakeCaseEnum<Verdict>),
+        typeof(SnakeCaseEnum<CalibrationStatus>),
     ]
 )]
 [JsonSerializable(typeof(FlightEvent))]
 [JsonSerializable(typeof(SavedMap))]
+[JsonSerializable(typeof(SavedCalibration))]
 [JsonSerializable(typeof(RecalledMap))]
 [JsonSerializable(typeof(HostReport))]
 [JsonSerializable(typeof(WalkAnswer))]

@@ -12,6 +12,8 @@ internal sealed class NoOutput : IMissionOutput
 
     public void Save(SavedMap map) { }
 
+    public void Save(SavedCalibration calibration) { }
+
     public void Recall(uint runId) { }
 
     public void AskWalk(WalkQuestion question) { }

@@ -40,7 +40,8 @@ internal sealed record SavedMap(
     Warning? Cause = null,
     Warning[]? Warnings = null,
     FoundMarker[]? Found = null,
-    Finding[]? Findings = null
+    Finding[]? Findings = null,
+    SavedCalibration? Calibration = null
 )
 {
     public const int CurrentFormat = 1;

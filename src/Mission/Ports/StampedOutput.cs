@@ -32,6 +32,8 @@ internal sealed class StampedOutput(IMissionOutput inner) : IMissionOutput
 
     public void Save(SavedMap map) => inner.Save(map);
 
+    public void Save(SavedCalibration calibration) => inner.Save(calibration);
+
     public void Recall(uint runId) => inner.Recall(runId);
 
     public void AskWalk(WalkQuestion question) => inner.AskWalk(question);

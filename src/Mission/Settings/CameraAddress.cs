@@ -27,7 +27,7 @@ internal sealed record CameraAddress(CameraKind Kind, string Detail)
                 "gst:udpsrc port=5600 ! application/x-rtp ! rtph264depay ! decodebin",
             { Kind: CameraKind.Command } when address.Words().Count == 0 => "command:my-camera --raw",
             { Kind: CameraKind.File, Detail: "" } => "file:flight.mp4",
-            { Kind: CameraKind.Csi } when address.Detail != "" && !byte.TryParse(address.Detail, out _) => "csi:0",
+            { Kind: CameraKind.Csi } when address.Csi() is null => "csi:0, or with a sensor mode csi:0:1920x1080",
             { Kind: CameraKind.Raw or CameraKind.Sim }
                 when !address.Detail.StartsWith('/')
                     && !(IPEndPoint.TryParse(address.Detail, out IPEndPoint? end) && end.Port > 0) =>
@@ -39,6 +39,22 @@ internal sealed record CameraAddress(CameraKind Kind, string Detail)
             ? address
             : throw new FormatException($"'{text}' is incomplete. Write it like: {example}");
     }
+
+    /// <summary>A Jetson camera's number, and the size of its sensor mode if that is given. Null if the detail is no such thing.</summary>
+    public (int Sensor, (int WidthPx, int HeightPx)? Mode)? Csi() =>
+        Detail
+            .Split([':', 'x', 'X'], StringSplitOptions.TrimEntries)
+            .Select(part => ushort.TryParse(part, out ushort number) ? number : -1)
+            .ToArray() switch
+        {
+            _ when Detail == "" => (0, null),
+            [>= 0 and <= byte.MaxValue and var sensor] => (sensor, null),
+            [>= 0 and <= byte.MaxValue and var sensor, > 0 and var width, > 0 and var height] => (
+                sensor,
+                (width, height)
+            ),
+            _ => null,
+        };
 
     public List<string> Words() => Settings.Words.Of(Detail);
 }

@@ -40,12 +40,20 @@ internal sealed class Navigation(
     private readonly Samples<(Vector3 PositionM, Vector3 VelocityMS)> _track = new();
     private SavedAnchor? _unconfirmed = saved;
     private (uint BootMs, Vector3 PositionM, Vector3 VelocityMS) _last;
+    private GridAnchor? _stated;
     private int _reboots;
+    private float _unsavedM;
     private float _originAltitudeM;
     private float _worstHeightErrorM;
 
     /// <summary>Null until the craft has been seen at rest.</summary>
-    public GridAnchor? Anchor { get; private set; }
+    public GridAnchor? Anchor => _stated is { } stated ? Alignment.Apply(stated) : null;
+
+    /// <summary>How this flight has moved the grid from where the fleet file puts it.</summary>
+    public GridAlignment Alignment { get; private set; }
+
+    /// <summary>When the grid was last anchored by where the craft stood.</summary>
+    public double AnchoredAtS { get; private set; } = Moment.Never;
 
     /// <summary>Set from arming until the craft rests on its pad again, so that a landing elsewhere is never taken for the pad.</summary>
     public bool LeftPad { get; private set; }
@@ -56,10 +64,14 @@ internal sealed class Navigation(
 
     public Vector3 VelocityMS { get; private set; }
 
+    /// <summary>The reported heading, clockwise from the grid's y axis.</summary>
+    public float HeadingInGridRad => vehicle.YawRad - Anchor.GetValueOrDefault().HeadingRad;
+
     public int Jumps { get; private set; }
 
     public int Leaps { get; private set; }
 
+    /// <summary>Counts the moves of the grid that are worth saving.</summary>
     public int Realignments { get; private set; }
 
     public Jump? LastJump { get; private set; }
@@ -85,14 +97,26 @@ internal sealed class Navigation(
             Route.ArrivedM + PositionErrorBound.For(MathF.Sqrt(2) * AccuracyM, 0).SideM
         );
 
-    /// <summary>What PX4 says of its error along each level axis. Without a number, it is as large as preflight allows.</summary>
+    /// <summary>What PX4 says of its error along each level axis. Without a number, it is the most that any grid allows.</summary>
     public float AccuracyM =>
         vehicle.Estimator?.PosHorizAccuracy is >= 0 and < float.PositiveInfinity and var accuracyM
             ? accuracyM
             : (float)fleet.Grid.SpacingM / 4;
 
+    /// <summary>The same along x, y and z.</summary>
+    public Vector3 AccuraciesM =>
+        new(
+            AccuracyM,
+            AccuracyM,
+            vehicle.Estimator?.PosVertAccuracy is >= 0 and < float.PositiveInfinity and var heightM
+                ? heightM
+                : AccuracyM
+        );
+
     /// <summary>A grid that is anchored on the pad has the error of that moment too.</summary>
-    public float PositionSdM => AccuracyM * (fleet.Placement.Frame == FrameKind.Pad ? MathF.Sqrt(2) : 1);
+    public float PositionSdPerAccuracy => fleet.Placement.Frame == FrameKind.Pad ? MathF.Sqrt(2) : 1;
+
+    public float PositionSdM => AccuracyM * PositionSdPerAccuracy;
 
     public SavedAnchor? ToSave =>
         _unconfirmed
@@ -118,11 +142,13 @@ internal sealed class Navigation(
         if (vehicle.Reboots != _reboots)
         {
             pad.IsLost |= LeftPad && fleet.Placement.Frame == FrameKind.Pad;
-            (_reboots, Anchor, LeftPad) = (vehicle.Reboots, null, false);
+            _reboots = vehicle.Reboots;
+            _stated = null;
+            LeftPad = false;
             _track.Clear();
             _origin.Restart();
         }
-        else if (Anchor is { } anchor && underWay)
+        else if (_stated is { } anchor && underWay)
         {
             FollowJump(anchor, nowS);
             FollowOrigin(nowS);
@@ -150,21 +176,30 @@ internal sealed class Navigation(
         )
         {
             pad.NoteOnPad();
-            Anchor = AnchorAtRest();
+            _stated = AnchorAtRest();
+            Alignment = default;
+            AnchoredAtS = nowS;
             _originAltitudeM = (vehicle.Global?.Alt / 1000f) + vehicle.PositionNedM.Z ?? 0;
         }
 
         Update();
+        if (_stated is { } stated)
+        {
+            _track.Add(
+                vehicle.PositionStampS,
+                (stated.PointToGrid(vehicle.PositionNedM), stated.VectorToGrid(vehicle.VelocityNedMS))
+            );
+        }
     }
 
-    /// <summary>The pose when a frame was taken. Fails if telemetry has a gap there, or the estimate had just jumped.</summary>
+    /// <summary>The pose at an earlier time, in the grid as stated. Fails if telemetry has a gap there, or the estimate had just jumped.</summary>
     public bool TryPoseAt(double timeS, double maxGapS, out Pose pose)
     {
         pose = default;
         double px4S = vehicle.Clock.Px4TimeS(timeS);
         if (
             timeS < LastJump?.AtS + DistrustAfterJumpS
-            || Anchor is not { } anchor
+            || _stated is not { } anchor
             || _track.Around(px4S, maxGapS) is not { } places
             || vehicle.Attitudes.Around(px4S, maxGapS) is not { } turns
         )
@@ -183,18 +218,25 @@ internal sealed class Navigation(
         return true;
     }
 
-    /// <summary>Moves the grid so that the pad lies where its marker was seen, and turns it about that point.</summary>
-    /// <param name="turnRad">Anticlockwise, as seen from above.</param>
-    public void Realign(Vector2 seenPadM, float turnRad)
+    /// <summary>A craft that has not been back on its pad takes the grid as its last flight left it.</summary>
+    public void BeginAlignment()
     {
-        GridAnchor anchor = Anchor!.Value;
-        Anchor = GridAnchor.Through(
-            new Vector3(robot.PadM, 0),
-            anchor.PointToNed(new Vector3(seenPadM, 0)),
-            anchor.HeadingRad - turnRad
-        );
-        Realignments++;
-        _track.Clear();
+        _stated = Anchor;
+        Alignment = default;
+    }
+
+    public void Align(GridAlignment alignment)
+    {
+        const float WorthSavingM = 0.02f;
+        Vector2 hereM = PositionM.AsVector2();
+        _unsavedM += Vector2.Distance(alignment.ToReal(hereM), Alignment.ToReal(hereM));
+        if (_unsavedM > WorthSavingM)
+        {
+            _unsavedM = 0;
+            Realignments++;
+        }
+
+        Alignment = alignment;
         Update();
     }
 
@@ -202,11 +244,8 @@ internal sealed class Navigation(
     {
         if (Anchor is { } anchor)
         {
-            (PositionM, VelocityMS) = (
-                anchor.PointToGrid(vehicle.PositionNedM),
-                anchor.VectorToGrid(vehicle.VelocityNedMS)
-            );
-            _track.Add(vehicle.PositionStampS, (PositionM, VelocityMS));
+            PositionM = anchor.PointToGrid(vehicle.PositionNedM);
+            VelocityMS = anchor.VectorToGrid(vehicle.VelocityNedMS);
         }
     }
 
@@ -239,7 +278,7 @@ internal sealed class Navigation(
         LastJump = new(kind, jumpM.Length(), jumpM - movedM, nowS);
         if (kind != JumpKind.Correction)
         {
-            Anchor = anchor with { OriginNedM = anchor.OriginNedM + movedM };
+            _stated = anchor with { OriginNedM = anchor.OriginNedM + movedM };
             HeightDoubtM += Math.Abs(movedM.Z);
             _origin.Restart();
         }
@@ -258,10 +297,11 @@ internal sealed class Navigation(
             fleet.Placement.Frame == FrameKind.Global
             && _origin.Moved() is { } movedM
             && nowS - LastJump?.AtS < OriginShowsWithinS
-            && Anchor is { } anchor
+            && _stated is { } anchor
         )
         {
-            (Anchor, Realignments) = (anchor with { OriginNedM = anchor.OriginNedM + movedM }, Realignments + 1);
+            _stated = anchor with { OriginNedM = anchor.OriginNedM + movedM };
+            Realignments++;
         }
     }
 
@@ -281,8 +321,9 @@ internal sealed class Navigation(
         pad.IsLost = poweredUpHere && fleet.Placement.Frame == FrameKind.Pad;
         if (!poweredUpHere)
         {
-            (Anchor, LeftPad) = (new GridAnchor(new Vector3(old.NorthM, old.EastM, old.DownM), old.HeadingRad), true);
-            PositionM = Anchor.Value.PointToGrid(vehicle.PositionNedM);
+            _stated = new GridAnchor(new Vector3(old.NorthM, old.EastM, old.DownM), old.HeadingRad);
+            LeftPad = true;
+            PositionM = _stated.Value.PointToGrid(vehicle.PositionNedM);
         }
     }
 

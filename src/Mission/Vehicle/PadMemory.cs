@@ -15,6 +15,8 @@ internal sealed class PadMemory(Px4Monitor px4, SavedAnchor? saved)
 
     public bool IsLost { get; set; }
 
+    public bool UsesGps => Fix is not null;
+
     /// <summary>From the pad by GPS. Null unless it had that on the pad, and has it now.</summary>
     public float? GpsDistanceM =>
         _pad is { } pad && Fix is { } here ? pad.NorthEastOf(here.LatitudeDeg, here.LongitudeDeg).Length() : null;

@@ -99,6 +99,14 @@ internal sealed class CameraFeed : IDisposable
 
     private void KeepReading(ref GrayImage image, CancellationToken stopping)
     {
+        while (!stopping.IsCancellationRequested)
+        {
+            ReadUntilShutterChanges(ref image, stopping);
+        }
+    }
+
+    private void ReadUntilShutterChanges(ref GrayImage image, CancellationToken stopping)
+    {
         using IFrameSource source = _camera.Open();
         (_stalledAtS, _source) = (_clock.NowS + (FirstFrameS * _clock.Scale), source);
         double offerAtS = 0;
@@ -113,11 +121,18 @@ internal sealed class CameraFeed : IDisposable
 
             double nowS = _clock.NowS;
             (_frames, _error, _stalledAtS) = (_frames + 1, null, nowS + (StallS * _clock.Scale));
+            if (_camera.Shutter?.Adjust(image, nowS) == true)
+            {
+                _source = null;
+                return;
+            }
+
             if (_wantsEveryFrame || nowS >= offerAtS)
             {
                 offerAtS = nowS + MissionCore.IdleFramePeriodS;
+                double lateS = (source.AgeS * _clock.Scale) ?? _latencyS;
                 double? stampS = _clock.IsSimulators ? source.CapturedAtS : null;
-                image = Offer(image, new Capture(stampS ?? nowS - _latencyS, IsNew: stampS > lastStampS));
+                image = Offer(image, new Capture(stampS ?? nowS - lateS, IsNew: stampS > lastStampS));
             }
         }
     }

@@ -16,6 +16,9 @@ internal class CameraSource(CameraAddress address, CameraSettings settings, Came
     /// <summary>What the camera has told of itself, in words.</summary>
     public string? View { get; protected set; }
 
+    /// <summary>Null unless the agent sets a fixed shutter.</summary>
+    public AutoShutter? Shutter { get; protected init; }
+
     /// <summary>About the device and its calibration.</summary>
     public Concern? Doubt => Concern.Join([DeviceDoubt, .. _calibrationDoubts]);
 
@@ -32,10 +35,9 @@ internal class CameraSource(CameraAddress address, CameraSettings settings, Came
     {
         (CameraModel model, IReadOnlyList<Concern> doubts) = robot.CalibrationOf();
         string? path = robot.CameraSettings.CalibrationPath;
-        bool isKnown = robot.CameraSettings.FovIsStated || path is not null;
         CameraSource source = robot.Camera.Kind switch
         {
-            CameraKind.Rpicam => new RpicamSource(robot.Camera, robot.CameraSettings, model, isKnown),
+            CameraKind.Rpicam => new RpicamSource(robot.Camera, robot.CameraSettings, model, robot.AltitudeM),
             CameraKind.Usb => new UsbSource(robot.Camera, robot.CameraSettings, model),
             _ => new CameraSource(robot.Camera, robot.CameraSettings, model),
         };
@@ -57,7 +59,11 @@ internal class CameraSource(CameraAddress address, CameraSettings settings, Came
         );
         return address.Kind switch
         {
-            CameraKind.Csi => GStreamer.Open(GStreamer.Argus(address.Detail, settings), Model, InColour),
+            CameraKind.Csi => GStreamer.Open(
+                GStreamer.Argus(address, settings, settings.ViewIsKnown ? Model.FieldOfViewDeg() : null),
+                Model,
+                InColour
+            ),
             CameraKind.Gst => GStreamer.Open(address.Words(), Model, InColour),
             CameraKind.Command => new ChildProcessSource(address.Words(), stated),
             CameraKind.Raw => new RawSocketSource(address.Detail, stated),

@@ -14,12 +14,20 @@ internal sealed class ChildProcessSource : IFrameSource
     private readonly FrameLayout _layout;
     private readonly Action<Span<byte>> _fill;
     private readonly string _name;
+    private readonly SensorStamps? _stamps;
     private volatile string? _complaint;
     private int _disposed;
 
     /// <param name="name">For errors, where it is not the command's first word.</param>
-    public ChildProcessSource(IReadOnlyList<string> command, FrameLayout layout, string? name = null)
+    /// <param name="stamps">For a program that prints each frame's time on its standard error.</param>
+    public ChildProcessSource(
+        IReadOnlyList<string> command,
+        FrameLayout layout,
+        string? name = null,
+        SensorStamps? stamps = null
+    )
     {
+        _stamps = stamps;
         (_layout, _name) = (
             layout,
             command[0] != ""
@@ -49,6 +57,7 @@ internal sealed class ChildProcessSource : IFrameSource
         _process.ErrorDataReceived += (_, line) =>
             _complaint =
                 string.IsNullOrWhiteSpace(line.Data)
+                || stamps?.TryTake(line.Data) == true
                 || _complaint?.Contains("error", StringComparison.OrdinalIgnoreCase) == true
                     ? _complaint
                     : line.Data[..Math.Min(200, line.Data.Length)].Trim();
@@ -64,11 +73,14 @@ internal sealed class ChildProcessSource : IFrameSource
         _fill = bytes => output.ReadExactly(bytes);
     }
 
+    public double? AgeS { get; private set; }
+
     public void Read(GrayImage image)
     {
         try
         {
             _layout.Read(_fill, image);
+            AgeS = _stamps?.AgeOfNextS();
         }
         catch (Exception error) when (error is EndOfStreamException or ObjectDisposedException)
         {

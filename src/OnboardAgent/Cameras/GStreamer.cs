@@ -42,24 +42,33 @@ internal static class GStreamer
         );
     }
 
-    /// <summary>A Jetson's camera at 1920 x 1080, which its hardware scales down, keeping the shape, until it just covers the frame.</summary>
-    public static string[] Argus(string sensor, CameraSettings camera)
+    /// <summary>A Jetson's camera, which its hardware scales down, keeping the shape, until it just covers the frame.</summary>
+    /// <param name="knownFovDeg">What a calibration or fov_deg gives, or null.</param>
+    public static string[] Argus(CameraAddress address, CameraSettings camera, double? knownFovDeg)
     {
-        const int WidthPx = 1920,
-            HeightPx = 1080;
-        double scale = Math.Max(camera.WidthPx / (double)WidthPx, camera.HeightPx / (double)HeightPx);
+        // Argus refuses a range that begins lower.
+        const long ShortestNs = 34_000;
+
+        // An IMX219 has its whole view at 1640 x 1232. At 1920 x 1080 it reads only the middle, where a narrow calibration was made.
+        const double WidestCroppedDeg = 45;
+        const double WholeViewHz = 30;
+        (int sensor, (int, int)? mode) = address.Csi()!.Value;
+        bool isCropped = knownFovDeg < WidestCroppedDeg;
+        (int widthPx, int heightPx) = mode ?? (isCropped ? (1920, 1080) : (1640, 1232));
+        double rateHz = mode is null ? Math.Min(camera.RateHz, WholeViewHz) : camera.RateHz;
+        double scale = Math.Max(camera.WidthPx / (double)widthPx, camera.HeightPx / (double)heightPx);
         int Even(double px) => 2 * (int)Math.Ceiling((px / 2) - 1e-9);
         long exposureNs = (long)Math.Round(camera.ExposureS * 1e9);
         return
         [
             "nvarguscamerasrc",
-            $"sensor-id={(sensor == "" ? "0" : sensor)}",
-            $"exposuretimerange={exposureNs} {exposureNs}",
+            $"sensor-id={sensor}",
+            $"exposuretimerange={ShortestNs} {exposureNs}",
             .. Words(
-                $"! video/x-raw(memory:NVMM),width={WidthPx},height={HeightPx},framerate={Math.Round(camera.RateHz)}/1 ! nvvidconv"
+                $"! video/x-raw(memory:NVMM),width={widthPx},height={heightPx},framerate={Math.Round(rateHz)}/1 ! nvvidconv"
             ),
             .. Words(
-                $"! video/x-raw,format=I420,width={Even(WidthPx * scale)},height={Even(HeightPx * scale)},pixel-aspect-ratio=1/1"
+                $"! video/x-raw,format=I420,width={Even(widthPx * scale)},height={Even(heightPx * scale)},pixel-aspect-ratio=1/1"
             ),
         ];
     }

@@ -33,6 +33,9 @@ internal sealed partial record PiSensor(int Index, string Name, int WidthPx, str
             ? WidthPx / 2.0 / Math.Tan(double.DegreesToRadians(fovDeg) / 2)
             : null;
 
+    /// <summary>Whether its lens has a motor.</summary>
+    public bool HasFocus => Name.StartsWith("imx708", StringComparison.Ordinal) || Name is "imx519" or "ov64a40";
+
     /// <summary>A Pi 5's camera hangs off its RP1 chip, and its image processor pads rows further than the earlier ones.</summary>
     public int RowAlignmentBytes => Path.Contains("/rp1/", StringComparison.Ordinal) ? 128 : 64;
 

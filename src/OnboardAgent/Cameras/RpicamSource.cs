@@ -15,14 +15,15 @@ internal sealed class RpicamSource : CameraSource
     private const string Program = "rpicam-vid";
     private static readonly TimeSpan ListsWithin = TimeSpan.FromSeconds(10);
     private readonly List<string> _flags;
-    private readonly bool _modelIsKnown;
+    private readonly float _altitudeM;
     private (PiSensor Sensor, SensorMode Mode)? _chosen;
 
-    /// <param name="modelIsKnown">Whether the user has given a calibration or a field of view, which then stands.</param>
-    public RpicamSource(CameraAddress address, CameraSettings settings, CameraModel model, bool modelIsKnown)
+    public RpicamSource(CameraAddress address, CameraSettings settings, CameraModel model, float altitudeM)
         : base(address, settings, model)
     {
-        (_flags, _modelIsKnown) = (address.Words(), modelIsKnown);
+        _flags = address.Words();
+        _altitudeM = altitudeM;
+        Shutter = Flag("--shutter") is null ? new(settings.ExposureS) : null;
         Choose();
     }
 
@@ -45,6 +46,7 @@ internal sealed class RpicamSource : CameraSource
 
         // Asked for a rate that the mode cannot reach, rpicam would take another mode.
         double rateHz = Math.Min(Settings.RateHz, Math.Floor(_chosen?.Mode.RateHz ?? Settings.RateHz));
+        bool readsStamps = (Flag("--metadata") ?? Flag("--metadata-format")) is null;
         string[] ours =
         [
             "--timeout 0",
@@ -55,9 +57,14 @@ internal sealed class RpicamSource : CameraSource
             $"--width {Settings.WidthPx}",
             $"--height {Settings.HeightPx}",
             $"--framerate {rateHz}",
-            $"--shutter {Math.Round(Settings.ExposureS * 1e6)}",
+            $"--shutter {Math.Round((Shutter?.ExposureS ?? 0) * 1e6)}",
             "--output -",
             .. _chosen is var (_, mode) ? [$"--mode {mode}"] : Array.Empty<string>(),
+            // Left to itself, a Module 3 hunts for focus, and its focal length changes as it does.
+            .. _chosen?.Sensor.HasFocus == true && Flag("--autofocus-mode") is null
+                ? [$"--lens-position {1 / _altitudeM:0.###}"]
+                : Array.Empty<string>(),
+            .. readsStamps ? ["--metadata /dev/stderr", "--metadata-format txt"] : Array.Empty<string>(),
         ];
 
         // It refuses a flag that is given twice.
@@ -72,7 +79,8 @@ internal sealed class RpicamSource : CameraSource
                 Settings.HeightPx,
                 PixelFormat.Yuv420,
                 Settings.StrideBytes ?? FrameLayout.Padded(Settings.WidthPx, _chosen?.Sensor.RowAlignmentBytes ?? 64)
-            )
+            ),
+            stamps: readsStamps ? new SensorStamps() : null
         );
     }
 
@@ -119,7 +127,7 @@ internal sealed class RpicamSource : CameraSource
         if (sensor is null || ModeOf(sensor) is not { } mode)
         {
             DeviceDoubt =
-                _modelIsKnown && Flag("--mode") is not null
+                Settings.ViewIsKnown && Flag("--mode") is not null
                     ? null
                     : new(
                         sensor is null
@@ -130,13 +138,13 @@ internal sealed class RpicamSource : CameraSource
             return;
         }
 
-        if (!_modelIsKnown && FocalPx(sensor, mode) is { } focalPx)
+        if (!Settings.ViewIsKnown && FocalPx(sensor, mode) is { } focalPx)
         {
             Model = Model with { Fx = focalPx.X, Fy = focalPx.Y };
         }
 
         DeviceDoubt =
-            _modelIsKnown || sensor.FocalPx is not null
+            Settings.ViewIsKnown || sensor.FocalPx is not null
                 ? null
                 : new($"the {sensor.Name}'s lens is not known, so its view is only a guess", Calibrate);
         (_chosen, View) = (
@@ -163,7 +171,7 @@ internal sealed class RpicamSource : CameraSource
 
         // A calibration that was made in a cropped mode holds only in that one.
         return bestFirst.FirstOrDefault(mode =>
-            _modelIsKnown
+            Settings.ViewIsKnown
             && FocalPx(sensor, mode) is { } focalPx
             && Math.Abs((focalPx.X / Model.Fx) - 1) < MatchesWithin
         ) ?? bestFirst.First();

@@ -7,8 +7,7 @@ using OnboardConsensus.Mission.Settings;
 namespace OnboardConsensus.Agent.Cameras;
 
 /// <summary>A V4L2 camera, asked for the fleet file's rate and exposure, and then asked what exposure it has.</summary>
-internal sealed class UsbSource(CameraAddress address, CameraSettings settings, CameraModel model)
-    : CameraSource(address, settings, model)
+internal sealed class UsbSource : CameraSource
 {
     // From linux/videodev2.h and v4l2-controls.h.
     private const uint GetControl = 0xC008561B;
@@ -16,6 +15,9 @@ internal sealed class UsbSource(CameraAddress address, CameraSettings settings, 
         ExposureTime = 0x009A0902,
         Manual = 1;
     private const double ExposureUnitS = 1e-4;
+
+    public UsbSource(CameraAddress address, CameraSettings settings, CameraModel model)
+        : base(address, settings, model) => Shutter = new(settings.ExposureS);
 
     private string Device => Address.Detail == "" ? "/dev/video0" : Address.Detail;
 
@@ -42,7 +44,7 @@ internal sealed class UsbSource(CameraAddress address, CameraSettings settings, 
             $"width={Settings.WidthPx},height={Settings.HeightPx}",
             (int)Math.Ceiling(Settings.RateHz)
         );
-        int units = (int)Math.Max(1, Math.Round(Settings.ExposureS / ExposureUnitS));
+        int units = (int)Math.Max(1, Math.Round(Shutter!.ExposureS / ExposureUnitS));
 
         // The controls were renamed in Linux 5.16. A camera that lacks the rate gives another, and the surplus is dropped.
         string controls =

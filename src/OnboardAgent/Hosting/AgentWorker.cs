@@ -77,7 +77,8 @@ internal sealed class AgentWorker(
             devices.CameraModel,
             saved,
             TryDisk(() => folder.KeptSurveys(options.Fleet)),
-            clock.IsSimulators
+            clock.IsSimulators,
+            TryDisk(() => folder.ReadCalibration(text => log.Warning("{Problem:l}", text)))
         );
         using FlightRecorder? recorder = _recorder = TryDisk(() =>
             new FlightRecorder(folder, options.Fleet, boot, tickAtS)

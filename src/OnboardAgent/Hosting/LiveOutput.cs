@@ -26,6 +26,8 @@ internal sealed class LiveOutput(Devices devices, FlightRecorder? recorder, IClo
 
     public void Save(SavedMap map) => recorder?.Maps.Save(map);
 
+    public void Save(SavedCalibration calibration) => recorder?.Maps.Save(calibration);
+
     public void Recall(uint runId) =>
         recorder?.Maps.Recall(runId, answer => devices.Inbox.Post(InputKind.RecalledMap, answer.ToJson()));
 

@@ -244,7 +244,8 @@ internal sealed class FlightDirector(FlightOptions options, IFleetRig rig)
                         Lost: Views.Length <= index || !Views[index].Running,
                         Views.ElementAtOrDefault(index)?.Phase ?? FlightPhase.Waiting,
                         Views.ElementAtOrDefault(index)?.Remark ?? "",
-                        craft.HasTruth ? Vector2.Distance(craft.Truth.PositionM.AsVector2(), craft.Robot.PadM) : null
+                        craft.HasTruth ? Vector2.Distance(craft.Truth.PositionM.AsVector2(), craft.Robot.PadM) : null,
+                        maps[index]?.Calibration
                     );
                 }
             ),

@@ -1,4 +1,5 @@
 using OnboardConsensus.Mission.Airspace;
+using OnboardConsensus.Mission.Ports;
 using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Protocol;
 using OnboardConsensus.Protocol.Grids;
@@ -59,6 +60,9 @@ internal sealed record FlightOptions(Fleet Fleet, NodeSet Features, ulong Seed)
 
     /// <summary>For the agents of a virtual flight that were given another fleet file.</summary>
     public Dictionary<byte, Fleet> OtherFleets { get; init; } = [];
+
+    /// <summary>For the agents of a virtual flight that have flown before.</summary>
+    public Dictionary<byte, SavedCalibration> Calibrations { get; init; } = [];
 
     public double CameraRateHz(RobotSettings robot) => World.For(robot).Camera.RateHz ?? robot.CameraSettings.RateHz;
 

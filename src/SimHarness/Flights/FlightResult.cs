@@ -2,6 +2,7 @@ using System.Text.Json.Nodes;
 using OnboardConsensus.Adapters.Cli;
 using OnboardConsensus.Ground;
 using OnboardConsensus.Ground.Verdicts;
+using OnboardConsensus.Mission.Ports;
 using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Protocol.Peers;
 
@@ -21,7 +22,8 @@ internal sealed record RobotResult(
     bool Lost,
     FlightPhase Phase,
     string Remark,
-    double? PadDistanceM
+    double? PadDistanceM,
+    SavedCalibration? Calibration
 );
 
 /// <param name="ConsensusS">From the start command until every map became true for good.</param>
@@ -84,6 +86,7 @@ internal sealed record FlightResult(
                             ["lost"] = robot.Lost,
                             ["phase"] = Choices.NameOf(robot.Phase),
                             ["remark"] = robot.Remark,
+                            ["calibration"] = ResultJson.Of(robot.Calibration),
                         }
                 )
                 .ToJsonArray(),

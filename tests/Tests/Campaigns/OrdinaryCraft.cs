@@ -59,6 +59,14 @@ internal static class OrdinaryCraft
         return WorldCampaign.InWorld(fleet, Into(world, fleet, OutdoorHeadingDeg, seed), seed);
     }
 
+    /// <summary>The same craft on another day, with what they measured in a flight.</summary>
+    public static FlightOptions Again(FlightOptions flight, FlightResult result) =>
+        flight with
+        {
+            Seed = flight.Seed + 1_000_000,
+            Calibrations = result.Robots.ToDictionary(robot => robot.Id, robot => robot.Calibration),
+        };
+
     /// <summary>Gives each craft its errors. Whatever the world already gets wrong about the cameras stays.</summary>
     public static World Into(World world, Fleet fleet, double headingDeg, ulong seed)
     {

@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Text.RegularExpressions;
 using OnboardConsensus.Adapters.Files;
 using OnboardConsensus.Mission.Camera;
 using OnboardConsensus.Mission.Settings;
@@ -52,7 +53,7 @@ internal static class WorldCampaign
         (world, fleet, random) => world with { MarkersAtM = Scatter(fleet.Grid, CameraFootprint.LaidWithin, random) },
     ];
 
-    /// <summary>Two or three craft on 5 x 5 to 8 x 8 nodes. Six files in ten have pad markers, and one in six lets markers lie anywhere.</summary>
+    /// <summary>Two or three ordinary craft on 5 x 5 to 8 x 8 nodes. Six files in ten have pad markers, and one in six lets markers lie anywhere.</summary>
     public static FlightOptions Plan(ulong seed)
     {
         var random = SeededRandom.ForStream(seed, 8000);
@@ -83,7 +84,7 @@ internal static class WorldCampaign
             world = Mistakes[random.NextBelow(Mistakes.Length)](world, fleet, random);
         }
 
-        return InWorld(fleet, world, seed) with
+        return InWorld(fleet, OrdinaryCraft.Into(world, fleet, OrdinaryCraft.IndoorHeadingDeg, seed), seed) with
         {
             Faults =
             [
@@ -93,6 +94,42 @@ internal static class WorldCampaign
             ],
             Radio = new(Loss: random.NextChance(0.3) ? 0.3 : 0),
         };
+    }
+
+    /// <summary>Whether the first mistake that a refusal points to is one that this world has.</summary>
+    public static bool NamesTrueCause(FlightOptions flight, string refusal)
+    {
+        World world = flight.World;
+        Grid grid = flight.Fleet.Grid;
+        bool liesBetweenNodes = world.MarkersAtM.Any(atM =>
+            grid.SpacingsFrom(grid.NearestNode(atM), atM) > CameraFootprint.LaidWithin
+        );
+        bool isOffPad = world.SwapPads.Length + world.OffPadM.Count > 0;
+
+        // A shared grid turns about its first node, which moves the pads too.
+        bool movesPads = world.HeadingErrorDeg != 0 && flight.Fleet.Placement.Frame != FrameKind.Pad;
+        (string Pattern, bool IsTrue)[] causes =
+        [
+            ("grid's heading|grid.heading_deg", world.HeadingErrorDeg != 0),
+            ("pad_m|stands on|its own pad", isOffPad),
+            ("Put it on its pad, or correct pad_m or the grid's origin and heading", isOffPad || movesPads),
+            ("markers.size_m", world.MarkerSizeM is not null),
+            ("camera.fov_deg", world.Camera.FovDeg is not null),
+            ("camera.yaw_deg", world.Camera.YawDeg is not null),
+            ("camera.tilt_deg", world.Camera.TiltDeg is not null),
+            ("camera.mirrored", world.Camera.Mirrored == true),
+            ("the light|glare", world.Camera.BlackLevel > 0),
+            ("grid.relief_m", world.Slope != 0),
+            ("markers.placement", liesBetweenNodes),
+            ("accuracy:|lanes:|is known only to|too vague", world.DriftM > 0),
+            ("camera.latency_s|camera.offset_m|markers.dictionary", false),
+        ];
+        return causes
+            .Select(cause => (Match: Regex.Match(refusal, cause.Pattern), cause.IsTrue))
+            .Where(cause => cause.Match.Success)
+            .OrderBy(cause => cause.Match.Index)
+            .FirstOrDefault()
+            .IsTrue;
     }
 
     /// <summary>A fault-free flight in a world that is as right as care can make it: each error is anywhere up to what must be tolerated, or at that limit.</summary>

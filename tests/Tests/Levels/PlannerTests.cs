@@ -74,14 +74,15 @@ public class PlannerTests
             ? new SweepPlanner(
                 config,
                 craft.Navigation,
+                craft.Calibrator,
                 navigator,
                 explorer,
                 craft.Traffic,
                 new(craft.Traffic.Peers, none),
                 none
             )
-            : new HopPlanner(config, craft.Navigation, navigator, explorer, none);
-        planner.Begin(config.StatedCalibration, 0);
+            : new HopPlanner(config, craft.Navigation, craft.Calibrator, navigator, explorer, none);
+        planner.Begin(0);
         planner.Plan(0);
         Route route = navigator.Route;
 

@@ -1,6 +1,8 @@
+using System.Numerics;
 using System.Text.Json.Nodes;
 using OnboardConsensus.Mission.Ports;
 using OnboardConsensus.Protocol.Peers;
+using OnboardConsensus.Sim.Camera;
 using OnboardConsensus.Sim.Flights;
 using OnboardConsensus.Sim.Gazebo;
 using OnboardConsensus.Sim.Px4;
@@ -45,7 +47,7 @@ public sealed class GazeboFlights(ITestOutputHelper output) : IDisposable
     }
 
     [Fact]
-    public void An_outdoor_field_is_mapped_on_Gazebos_GPS_and_compass()
+    public void On_Gazebos_GPS_and_compass_the_pad_check_moves_no_marker_further_off()
     {
         const string Text = $"""
             format = 1
@@ -70,15 +72,39 @@ public sealed class GazeboFlights(ITestOutputHelper output) : IDisposable
             altitude_m = 10
             pad_m = [8, -5]
             """;
-        JsonNode result = Fly(
-            _folder.Write("fleet.toml", Text),
-            0,
-            "--world",
-            Paths.Example("worlds/gps.toml"),
-            "--features",
-            "2,8,14,20"
+        int[] features = [2, 5, 8, 11, 14, 17, 20];
+        double ErrorM(string text)
+        {
+            FlightOptions flight = Fleets.Flight(text, features: features);
+            PlacedMarker[] laid = new Floor(flight.Fleet, flight.Features, flight.Seed).Features;
+            JsonNode result = Fly(
+                _folder.Write("fleet.toml", text),
+                0,
+                "--world",
+                Paths.Example("worlds/gps.toml"),
+                "--seed",
+                $"{flight.Seed}",
+                "--features",
+                string.Join(',', features)
+            );
+
+            // Neither flight is to start from what the other measured.
+            Directory.Delete(_folder["out"], recursive: true);
+            Assert.Equal(("complete", features.Length), ((string)result["verdict"], result["found"].AsArray().Count));
+            return result["found"]
+                .AsArray()
+                .Select(found => new Vector2((float)found["position_m"][0], (float)found["position_m"][1]))
+                .Average(foundM => laid.Min(marker => Vector2.Distance(marker.CentreM, foundM)));
+        }
+
+        double uncheckedM = ErrorM(Text);
+        double checkedM = ErrorM(Text.Replace("[markers]", "[markers]\non_pads = true"));
+        output.WriteLine(
+            $"The markers are off by {checkedM:0.000} m with the pad check, and {uncheckedM:0.000} m without."
         );
-        Assert.Equal(4, result["found"].AsArray().Count);
+
+        // The two flights have different errors of GPS.
+        Assert.InRange(checkedM, 0, uncheckedM + 0.04);
     }
 
     [Fact]

@@ -14,7 +14,9 @@ public class StoppingTests
     {
         using var trial = new Trial(OutdoorCampaign.FleetText(2));
         trial.Command(CommandKind.Start);
-        trial.Reach(FlightPhase.Surveying).Until(() => trial.Craft().Truth.VelocityMS.Length() > speedMS);
+        // It leaves its pad's sway at speed, and the other way.
+        trial.Reach(FlightPhase.Surveying).Until(() => trial.Craft().Truth.VelocityMS.Length() < 0.9f);
+        trial.Until(() => trial.Craft().Truth.VelocityMS.Length() > speedMS);
         speedMS = trial.Craft().Truth.VelocityMS.Length();
         Vector2 fromM = trial.Craft().Truth.PositionM.AsVector2();
         float RanM() => Vector2.Distance(fromM, trial.Craft().Truth.PositionM.AsVector2());

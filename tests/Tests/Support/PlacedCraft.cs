@@ -2,6 +2,7 @@ using System.Numerics;
 using OnboardConsensus.Adapters.Files;
 using OnboardConsensus.Mission;
 using OnboardConsensus.Mission.Airspace;
+using OnboardConsensus.Mission.Calibration;
 using OnboardConsensus.Mission.Peers;
 using OnboardConsensus.Mission.Ports;
 using OnboardConsensus.Mission.Safety;
@@ -50,6 +51,8 @@ internal sealed class PlacedCraft
     public Navigation Navigation { get; }
 
     public Traffic Traffic { get; }
+
+    public Calibrator Calibrator => field ??= new(Config, Navigation, new NoOutput(), memory: null);
 
     public CraftState State => new(Config, _px4, Navigation, new DeviceMonitor(Config.Timeouts), Traffic);
 

@@ -104,9 +104,16 @@ public sealed class CameraTests : IDisposable
 
         AssertShowsPicture("csi:1", "rate_hz = 15");
         Assert.Matches(
-            "sensor-id=1 exposuretimerange=5000000 5000000 .*width=1920,height=1080,framerate=15/1 .*width=854,height=480",
+            "sensor-id=1 exposuretimerange=34000 5000000 .*width=1640,height=1232,framerate=15/1 .*width=640,height=480",
             File.ReadAllText(_folder["words"])
         );
+        AssertShowsPicture("csi", "fov_deg = 30");
+        Assert.Matches(
+            "sensor-id=0 .*width=1920,height=1080,.*width=854,height=480",
+            File.ReadAllText(_folder["words"])
+        );
+        AssertShowsPicture("csi:2:1280x720", "rate_hz = 60");
+        Assert.Matches("sensor-id=2 .*width=1280,height=720,framerate=60/1", File.ReadAllText(_folder["words"]));
         AssertShowsPicture("usb:/dev/null", "rate_hz = 15\nexposure_s = 0.002");
         Assert.Matches("exposure_time_absolute=20,.*framerate=15/1.*max-rate=15", File.ReadAllText(_folder["words"]));
     }

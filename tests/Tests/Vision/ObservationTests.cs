@@ -3,7 +3,9 @@ using OnboardConsensus.Adapters.Files;
 using OnboardConsensus.Adapters.Vision;
 using OnboardConsensus.Mission;
 using OnboardConsensus.Mission.Airspace;
+using OnboardConsensus.Mission.Calibration;
 using OnboardConsensus.Mission.Camera;
+using OnboardConsensus.Mission.Geometry;
 using OnboardConsensus.Mission.Peers;
 using OnboardConsensus.Mission.Perception;
 using OnboardConsensus.Mission.Ports;
@@ -121,18 +123,25 @@ public class ObservationTests
         var config = new MissionConfig(fleet, fleet.Robots[0], model, new AirspaceLayout(fleet), new Timeouts(1));
         CameraView view = new CameraFootprint(fleet, fleet.Robots[0], config.StatedCalibration).LevelView();
         view = view with { PositionM = view.PositionM + new Vector3(besideM, 0, 0) };
+        var pose = new Pose(view.PositionM, new Vector3(speedMS, 0, 0), default(GridAnchor).NedToGrid, 0);
         var renderer = new FloorRenderer(
             truth,
             new Floor(truth, Features.On(truth.Grid, features), 1),
             model,
             new SeededRandom(1)
         );
+        var calibrator = new Calibrator(
+            config,
+            new PlacedCraft(Fleets.Text()).Navigation,
+            new NoOutput(),
+            memory: null
+        );
         var observer = new NodeObserver(
             config,
-            config.StatedCalibration,
-            new MarkerTracker(config, config.StatedCalibration),
+            calibrator,
+            new MarkerTracker(config, calibrator),
             new PeerTable(fleet, fleet.Robots[0], PlanTerms.Of(fleet), new Timeouts(1)),
-            positionSdM: 0.03f
+            accuracyM: 0.03f
         );
         using var detector = new BuiltinDetector(fleet.Markers.Dictionary);
         (FrameInspector inspector, GrayImage image) = (
@@ -150,7 +159,7 @@ public class ObservationTests
 
             var seen = new SeenFrame();
             FramePayload.Read(InputKind.FrameWithSquares, inspector.Inspect(image, 0), seen);
-            observer.BeginFrame(seen, new Pose { VelocityMS = new Vector3(speedMS, 0, 0) }, view, positionSdM: 0.03f);
+            observer.BeginFrame(seen, new PoseTrace(pose, 0, _ => null), view, positionSdM: 0.03f);
             if (observer.TryLook(0, wantsMiss: true, out ushort? id))
             {
                 return id is null ? "empty" : $"marker {id}";

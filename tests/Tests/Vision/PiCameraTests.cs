@@ -1,5 +1,6 @@
 using System.Net.Sockets;
 using OnboardConsensus.Adapters.Files;
+using OnboardConsensus.Adapters.Platform;
 using OnboardConsensus.Adapters.Records;
 using OnboardConsensus.Adapters.Vision;
 using OnboardConsensus.Agent.Cameras;
@@ -67,6 +68,74 @@ public sealed class PiCameraTests : IDisposable
         Assert.Null(camera.Doubt);
     }
 
+    [Theory]
+    [InlineData("imx708 pi5", "", "--lens-position 1 ")]
+    [InlineData("imx708 pi5", "--lens-position 0.2", "--lens-position 0.2")]
+    [InlineData("imx219 pi4", "", null)]
+    public void A_lens_with_a_motor_is_focused_on_the_ground_and_frames_have_the_sensors_time(
+        string board,
+        string flags,
+        string focus
+    )
+    {
+        _folder.Write("late", "0.4");
+        var image = new GrayImage(640, 480);
+        using var server = new StillCamera(_folder["frames"], image);
+        using IFrameSource source = Camera(board, flags, "").Open();
+
+        Programs.Await(
+            () =>
+            {
+                source.Read(image);
+                return source.AgeS is not null;
+            },
+            "a stamp"
+        );
+
+        Assert.InRange(source.AgeS.Value, 0.4, 2);
+        Assert.Equal(focus is not null, File.ReadAllText(_folder["flags"]).Contains(focus ?? "--lens-position"));
+    }
+
+    [Fact]
+    public void In_sun_the_shutter_shortens_until_the_picture_is_good()
+    {
+        _folder.Write("sun", "150");
+        var sent = new GrayImage(640, 480);
+        sent.Pixels.AsSpan().Fill(110);
+        using var server = new StillCamera(_folder["frames"], sent);
+        CameraSource camera = Camera("imx708 pi4", "", "");
+        Fleet fleet = FleetFile.Load(_folder["fleet.toml"]);
+        var clock = new MonotonicClock();
+        using var feed = new CameraFeed(fleet, fleet.Robots[0], camera, clock, new Inbox(clock));
+
+        Programs.Await(
+            () => File.Exists(_folder["flags"]) && File.ReadAllText(_folder["flags"]).Contains("--shutter 200 "),
+            "a short shutter"
+        );
+
+        Assert.Null(feed.Health.Error);
+    }
+
+    [Fact]
+    public void The_shutter_follows_lasting_light_both_ways_and_never_passes_exposure_s()
+    {
+        var shutter = new AutoShutter(ceilingS: 0.005);
+        var image = new GrayImage(64, 48);
+        double nowS = 0;
+        double After(double seconds, double levelPerMs)
+        {
+            for (double untilS = nowS + seconds; nowS < untilS; nowS += 0.1)
+            {
+                image.Pixels.AsSpan().Fill((byte)Math.Min(255, levelPerMs * shutter.ExposureS * 1000));
+                shutter.Adjust(image, nowS);
+            }
+
+            return Math.Round(shutter.ExposureS * 1000, 3);
+        }
+
+        Assert.Equal([5, 5, 0.2, 1, 5], [After(0.5, 600), After(5, 20), After(9, 600), After(9, 100), After(9, 0)]);
+    }
+
     [Fact]
     public void A_stated_view_wins_and_what_cannot_be_known_is_said()
     {
@@ -117,6 +186,7 @@ public sealed class PiCameraTests : IDisposable
         fleet.AwaitPhase(FlightPhase.Landed);
 
         SavedMap map = RecordFolder.ReadMap(fleet.Folder["robot-1/map.json"]);
+        Assert.Null(map.Cause);
         Assert.Equal((Verdict.Complete, string.Join(',', features)), (map.Verdict, string.Join(',', map.Occupied)));
     }
 

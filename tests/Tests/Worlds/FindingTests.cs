@@ -171,7 +171,7 @@ public class FindingTests
         using var trial = new Trial(
             options with
             {
-                World = new World { MarkerSizeM = 0.29 },
+                World = new World { MarkersAtM = [new(0.7f, 0.7f), new(1.4f, 1.03f)] },
                 Radio = new(Loss: 0.3),
             }
         );
@@ -180,7 +180,7 @@ public class FindingTests
 
         Assert.All(trial.Rig.Agents, agent =>
             Assert.Equal(
-                ("marker_size", 1),
+                ("marker_off_node", 1),
                 (agent.Core.Maps.Assessment.Cause.Code, agent.Core.Maps.Assessment.Cause.Robot)
             )
         );

@@ -48,22 +48,28 @@ public sealed class WorldKeyTests : IDisposable
     public void Dispose() => _folder.Dispose();
 
     [Theory]
-    [InlineData("[camera]\nlatency_s = 0.2")]
-    [InlineData("[camera]\nroll_deg = 3")]
-    [InlineData("[camera]\noffset_m = [0.1, 0, 0]")]
-    [InlineData("[camera]\nk1 = -0.3")]
-    [InlineData("[position]\nheading_error_deg = 8")]
-    [InlineData("[[robot]]\nid = 1\ncamera = { tilt_deg = 3 }")]
-    [InlineData("[[robot]]\nid = 1\nposition = { heading_error_deg = -8 }")]
-    public void A_flaw_that_the_fleet_file_does_not_state_moves_the_markers(string keys)
+    [InlineData("[camera]\nlatency_s = 0.2", "latency_s", 0.2)]
+    [InlineData("[camera]\nroll_deg = 3", "roll_deg", 3)]
+    [InlineData("[camera]\noffset_m = [0, 0, -0.2]", "offset_down_m", -0.2)]
+    [InlineData("[camera]\nk1 = -0.2", "k1", -0.2)]
+    [InlineData("[position]\nheading_error_deg = 8", "yaw_deg", -8)]
+    [InlineData("[[robot]]\nid = 1\ncamera = { tilt_deg = 3 }", "tilt_deg", 3)]
+    [InlineData("[[robot]]\nid = 1\nposition = { heading_error_deg = -8 }", "yaw_deg", 8)]
+    public void A_flaw_that_the_fleet_file_does_not_state_reaches_the_pictures_and_is_measured(
+        string keys,
+        string name,
+        double value
+    )
     {
-        double ErrorM(string text)
-        {
-            FlightOptions flight = Fleets.Flight(OneCraft) with { World = Read(text) };
-            return MarkerErrorM(flight, VirtualRig.Fly(flight));
-        }
+        Measured Estimate(string text) =>
+            VirtualRig
+                .Fly(Fleets.Flight(OneCraft + "pad_marker_id = 49") with { World = Read(text) })
+                .Robots[0]
+                .Calibration.Estimates[name];
+        Measured flawed = Estimate(keys);
 
-        Assert.InRange(ErrorM(keys) / ErrorM(""), 1.5, 50);
+        Assert.Equal(value, flawed.Value, 3 * flawed.Sd);
+        Assert.InRange(Math.Abs(Estimate("").Value - value), 4 * flawed.Sd, 100);
     }
 
     [Fact]

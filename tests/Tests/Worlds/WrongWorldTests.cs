@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Text.RegularExpressions;
 using OnboardConsensus.Mission.Airspace;
 using OnboardConsensus.Mission.Flight;
 using OnboardConsensus.Mission.Ports;
@@ -41,12 +42,16 @@ public class WrongWorldTests
     }
 
     [Theory]
-    [InlineData("heading_error_deg = 5", "heading measures 5")]
-    [InlineData("[[robot]]\nid = 1\noff_pad_m = [0.5, 0.0]", "it stood at [-1.0")]
-    [InlineData("[camera]\nyaw_deg = 90", "turn measures 90")]
+    [InlineData("heading_error_deg = 5", @"heading measures (4\.[4-9]|5)")]
+    [InlineData("[[robot]]\nid = 1\noff_pad_m = [0.5, 0.0]", @"it stood at \[-(1\.0|0\.9)")]
+    [InlineData("[camera]\nyaw_deg = 90", "turn measures (89|90)")]
     [InlineData("[camera]\nyaw_deg = 180", "camera.yaw_deg is 0")]
     [InlineData("[camera]\nmirrored = true", "camera.mirrored = true")]
     [InlineData("[camera]\nfov_deg = 80", "camera.fov_deg is 66")]
+    [InlineData("[camera]\nyaw_deg = 30", "turn measures (29|30)")]
+    [InlineData("[position]\nheading_error_deg = 30", "turn measures -(29|30).* compass")]
+    [InlineData("[camera]\nlatency_s = 0.4", "frames are 0.(39|40|41) s late")]
+    [InlineData("[markers]\nsize_m = 0.35", "measures 0.35 m, and markers.size_m")]
     [InlineData("[camera]\nblack_level = 170", null)]
     [Trait(Pace.Name, Pace.Slow)]
     public void What_the_pad_shows_well_is_corrected_and_the_map_is_true(string world, string named)
@@ -60,7 +65,7 @@ public class WrongWorldTests
         Assert.Equal(
             named is not null,
             result.Claim.Warnings.Any(warning =>
-                warning.Code == "setup_corrected" && warning.Text.Contains(named ?? "")
+                warning.Code == "setup_corrected" && Regex.IsMatch(warning.Text, named ?? "")
             )
         );
         Assert.All(new Floor(flight.Fleet, flight.Features, flight.Seed, flight.World).Features, laid =>
@@ -75,10 +80,9 @@ public class WrongWorldTests
     [InlineData("heading_error_deg = -90", "heading measures -(90|89)", "grid.heading_deg")]
     [InlineData("[markers]\npad_turn_deg = 30", "heading measures (30|29)", "the pad's sheet")]
     [InlineData("swap_pads = [1, 2]", "stands on robot [12]'s pad", "pad_m")]
-    [InlineData("[camera]\nfov_deg = 26", "view measures 2[567]", "camera.fov_deg")]
-    [InlineData("[camera]\nyaw_deg = 30", "turn measures (2[6-9]|3[0-4])", "camera.yaw_deg")]
-    [InlineData("[markers]\nsize_m = 0.1", "measures 0.1", "markers.size_m")]
-    [InlineData("[markers]\nsize_m = 0.35", "measures 0.3", "markers.size_m")]
+    [InlineData("[camera]\nfov_deg = 22", "view measures 2[123]", "camera.fov_deg")]
+    [InlineData("[camera]\nlatency_s = 0.8", "not seen well enough", "camera.latency_s")]
+    [InlineData("[markers]\nsize_m = 0.06", "measures 0.0[567]", "markers.size_m")]
     [InlineData("[camera]\nblack_level = 245", "was not (seen|read)", "the light")]
     [Trait(Pace.Name, Pace.Slow)]
     public void What_it_does_not_lands_the_craft_where_it_stood_and_names_the_setting(
@@ -108,10 +112,7 @@ public class WrongWorldTests
     }
 
     [Theory]
-    [InlineData("[camera]\nfov_deg = 37.6", "marker_size")]
-    [InlineData("[markers]\nsize_m = 0.1", "marker_size")]
     [InlineData("[camera]\nmirrored = true", "camera_mirrored")]
-    [InlineData("[camera]\nyaw_deg = 90", "camera_turned")]
     [InlineData("heading_error_deg = 10", "grid_turned")]
     [InlineData("swap_pads = [1, 2]", "camera_unproven")]
     [InlineData("[[robot]]\nid = 1\noff_pad_m = [0.5, 0.0]", "offsets_agree")]
@@ -125,6 +126,22 @@ public class WrongWorldTests
         Assert.Contains(result.Claim.Warnings, warning => warning.Code == clue);
         Assert.Contains(result.Claim.Warnings, warning => warning.Code == "frame_unverified");
         Assert.All(result.Robots, robot => Assert.Empty(robot.Empty));
+    }
+
+    [Theory]
+    [InlineData("[camera]\nfov_deg = 44", "camera.fov_deg")]
+    [InlineData("[markers]\nsize_m = 0.12", "markers.size_m")]
+    [InlineData("[camera]\nyaw_deg = 90", "camera.yaw_deg")]
+    [Trait(Pace.Name, Pace.Slow)]
+    public void Without_pad_markers_the_first_markers_teach_the_craft_and_it_looks_again(string world, string setting)
+    {
+        (FlightOptions flight, FlightResult result) = Fly(WithoutPads, world);
+
+        Assert.Equal((Verdict.Complete, true), (result.Claim.Verdict, result.Succeeded));
+        Assert.False(MapReferee.IsWrong(flight, result));
+        Assert.Contains(result.Claim.Warnings, warning =>
+            warning.Code == "setup_corrected" && warning.Text.Contains(setting)
+        );
     }
 
     [Theory]

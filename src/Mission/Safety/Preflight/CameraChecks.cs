@@ -52,9 +52,10 @@ internal static class CameraChecks
                 "every frame is the same, so nothing shows that the camera is live",
                 "Give the simulated camera a little noise."
             ),
-            var quality => new(
-                $"the picture is {(quality == FrameQuality.Dark ? "dark" : "washed out")}",
-                "Take off any lens cap, and check the light."
+            FrameQuality.Dark => new("the picture is dark", "Take off any lens cap, and check the light."),
+            _ => new(
+                "the picture is washed out",
+                "Wait while the shutter shortens. If it stays so, shorten the camera's own exposure or shade the lens."
             ),
         };
         if (Concern.Join([health?.Doubt, family, light]) is { } doubt)

@@ -1,4 +1,5 @@
 using System.Numerics;
+using OnboardConsensus.Mission.Camera;
 using OnboardConsensus.Mission.Ports;
 using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Mission.Vehicle;
@@ -60,9 +61,9 @@ internal static class VehicleChecks
     public static CheckResult Accuracy(CraftState craft)
     {
         const string Name = "accuracy";
-        double limitM = craft.Fleet.Grid.SpacingM / 4;
+        double limitM = PlacementLimits.SdM(craft.Fleet) / craft.Navigation.PositionSdPerAccuracy;
         return craft.Vehicle.Estimator?.PosHorizAccuracy is { } accuracyM && accuracyM <= limitM
-            ? Pass(Name, $"{accuracyM:0.00} m, within a quarter of the spacing")
+            ? Pass(Name, $"{accuracyM:0.00} m, and this spacing allows {limitM:0.00} m")
             : Fail(
                 Name,
                 $"position is known to {craft.Vehicle.Estimator?.PosHorizAccuracy ?? float.PositiveInfinity:0.00} m, and this spacing needs {limitM:0.00} m",

@@ -39,6 +39,12 @@ internal sealed class VirtualAgent : IMissionOutput, IDisposable
     {
         (_options, _craft, _camera, _radio) = (options, craft, camera, radio);
         craft.ToAgent = OnBytes;
+        Calibration = options.Calibrations.GetValueOrDefault(Id)
+            ?? (
+                options.OutFolder is { } folder
+                    ? new RecordFolder(folder, Id).ReadCalibration(Console.Error.WriteLine)
+                    : null
+            );
         Core = Boot();
         _running = !options.Plans(FaultKind.LateStart, Id);
     }
@@ -52,6 +58,9 @@ internal sealed class VirtualAgent : IMissionOutput, IDisposable
     public bool RadioDown { get; private set; }
 
     public MissionCore Core { get; private set; }
+
+    /// <summary>What its disk holds for the next flight.</summary>
+    public SavedCalibration? Calibration { get; private set; }
 
     /// <summary>All that it has recorded, apart from its track.</summary>
     public List<FlightEvent> Events { get; } = [];
@@ -188,6 +197,12 @@ internal sealed class VirtualAgent : IMissionOutput, IDisposable
         _recorder?.Maps.Save(map);
     }
 
+    void IMapOutput.Save(SavedCalibration calibration)
+    {
+        Calibration = calibration;
+        _recorder?.Maps.Save(calibration);
+    }
+
     void IMapOutput.Recall(uint runId) =>
         Post(
             InputKind.RecalledMap,
@@ -215,7 +230,8 @@ internal sealed class VirtualAgent : IMissionOutput, IDisposable
             TimeScale: 1,
             _camera.Model,
             _saved,
-            [.. _kept.Values.Select(KeptSurvey.Of)]
+            [.. _kept.Values.Select(KeptSurvey.Of)],
+            Calibration: Calibration
         );
         Fleet fleet = _options.OtherFleets.GetValueOrDefault(Id, _options.Fleet);
         _walk?.Dispose();

@@ -1,0 +1,230 @@
+using System.Numerics;
+using OnboardConsensus.Mission.Camera;
+using OnboardConsensus.Mission.Geometry;
+using OnboardConsensus.Mission.Ports;
+using OnboardConsensus.Mission.Vehicle;
+
+namespace OnboardConsensus.Mission.Calibration;
+
+/// <summary>One craft's calibration from flight to flight. It feeds the estimator, and keeps the flown grid where that puts it.</summary>
+internal sealed class Calibrator
+{
+    /// <summary>Beyond this root mean square of the test ratios, no calibration fits the sightings.</summary>
+    public const double WorstMisfit = 3;
+
+    // Frames closer than this share nearly all of their errors.
+    private const double FrameGapS = 0.09;
+
+    // Slow enough that following the grid never jerks the craft.
+    private const float AligningMS = 0.1f;
+    private const float LargestJumpM = 5;
+    private const double SavePeriodS = 10;
+
+    private readonly MissionConfig _config;
+    private readonly Navigation _navigation;
+    private readonly IMapOutput _store;
+    private SavedCalibration? _memory;
+    private Estimator _estimator;
+    private Estimate _savedEstimate;
+    private double _nextSaveS;
+    private double _learnedAtS;
+    private int _jumps;
+    private float _viewSdM;
+    private bool _isAimed;
+    private bool _isRefused;
+
+    public Calibrator(MissionConfig config, Navigation navigation, IMapOutput store, SavedCalibration? memory)
+    {
+        _config = config;
+        _navigation = navigation;
+        _store = store;
+        _memory = memory;
+        Readings = new Readings(config);
+        (Priors, _estimator) = Start();
+        _savedEstimate = Estimate;
+        Record = Describe(Priors.Remembered == Setting.None ? CalibrationStatus.Stated : CalibrationStatus.Remembered);
+    }
+
+    public Readings Readings { get; }
+
+    public Priors Priors { get; private set; }
+
+    public Estimate Estimate => _estimator.Estimate;
+
+    public CraftCalibration Calibration => Estimate.Calibration with { ViewSdM = _viewSdM, IsAimed = _isAimed };
+
+    /// <summary>Whether this flight's pad check has passed.</summary>
+    public bool IsVerified { get; private set; }
+
+    public bool IsSettled => _estimator.IsSettled;
+
+    public bool Fits => _estimator.Misfit < WorstMisfit;
+
+    public Setting Suspected => _estimator.Suspected;
+
+    /// <summary>For the saved map and the ground station.</summary>
+    public SavedCalibration Record { get; private set; }
+
+    /// <summary>How far the fence has room for the grid to be moved. The sheet may be what was laid wrongly.</summary>
+    public float RoomM => (float)_config.Fleet.Safety.FenceMarginM - PositionErrorBound.LeastM;
+
+    /// <summary>How far the real grid's corners and the pad are from where the fleet file has them, at most.</summary>
+    public float GridMovedM =>
+        _config.OutermostM.Max(pointM => Vector2.Distance(Estimate.Alignment.ToReal(pointM), pointM));
+
+    /// <summary>How far this craft's idea of a place may part from another's, for each metre from its pad.</summary>
+    public float SpreadPerM
+    {
+        get
+        {
+            const int Turn = (int)Parameter.GridTurn;
+            double uncheckedRad = Parameters.Tunings[Turn].OrdinarySd;
+            if (!IsVerified)
+            {
+                // An unchecked heading turns a shared frame alike for all.
+                return Priors.StandsOnPivot ? (float)uncheckedRad : 0;
+            }
+
+            // Another craft may have taken the heading to be wrong where this one has not.
+            Setting freed = Estimate.Ranked[0].Wrong | Setting.GridHeading;
+            Gaussian free = Estimate.Ranked.First(each => each.Wrong == freed).Belief;
+            return (float)
+                Math.Min(uncheckedRad, (2 * free.Sd(Turn)) + Math.Abs(free.Mean[Turn] - Estimate.Values[Turn]));
+        }
+    }
+
+    /// <summary>What was remembered and no longer fits.</summary>
+    public IEnumerable<string> Changes() =>
+        Parameters
+            .Each(Estimate.Ranked[0].Wrong & Priors.Remembered)
+            .Select(each => Readings.InWords(each, Estimate.Values));
+
+    /// <summary>What would have misplaced a marker if the fleet file had been believed, or is plainly not as it says.</summary>
+    public IEnumerable<string> Corrections()
+    {
+        Placement? far = Estimate.SurveyedFrom(_config.FurthestCornerM);
+        Setting gross = Estimate.Ranked[0].Wrong & ~Priors.Remembered;
+        return from setting in Parameters.Settings
+            let shiftM = far?.ShiftM(setting, new double[Parameters.Count], Estimate.Values)
+            where gross.HasFlag(setting) || shiftM > PlacementLimits.SdM(_config.Fleet)
+            where Parameters.Of(setting).Any(index => Math.Abs(Estimate.Values[index]) > 3 * Estimate.Belief.Sd(index))
+            select Readings.InWords(setting, Estimate.Values);
+    }
+
+    public void BeginFlight()
+    {
+        _navigation.BeginAlignment();
+        (Priors, _estimator) = Start();
+        _savedEstimate = Estimate;
+        _learnedAtS = Moment.Never;
+        _jumps = _navigation.Jumps;
+        _viewSdM = 0;
+        _isAimed = false;
+        _isRefused = false;
+        IsVerified = false;
+        Record = Describe(Priors.Remembered == Setting.None ? CalibrationStatus.Stated : CalibrationStatus.Remembered);
+    }
+
+    /// <returns>Null if the pose at the frame's exposure is not known.</returns>
+    public PoseTrace? TraceOf(double stampS)
+    {
+        Pose? PoseBefore(float delayS) =>
+            _navigation.TryPoseAt(stampS - delayS, _config.Timeouts.PoseGapS, out Pose pose) ? pose : null;
+        return PoseBefore(Estimate.DelayS) is { } exposedAt ? new(exposedAt, Estimate.DelayS, PoseBefore) : null;
+    }
+
+    /// <returns>Whether the frame was used.</returns>
+    public bool Learn(double stampS, PoseTrace trace, IEnumerable<(int Track, Marker Marker)> markers)
+    {
+        if (stampS - _learnedAtS < FrameGapS || !trace.IsWhole || !markers.Any())
+        {
+            return false;
+        }
+
+        float jumpM = _navigation.Jumps == _jumps ? 0 : Math.Min(LargestJumpM, _navigation.LastJump!.LengthM);
+        _estimator.Add(
+            new(stampS, trace, [.. markers.Take(2 * CalibrationFilter.Slots)], _navigation.AccuraciesM, jumpM)
+        );
+        _jumps = _navigation.Jumps;
+        _learnedAtS = stampS;
+        return true;
+    }
+
+    /// <summary>The slow work of a flight that is climbing or surveying, which is done just after a setpoint has left.</summary>
+    public void Tick(double nowS)
+    {
+        Estimate before = Estimate;
+        _estimator.Tick(nowS);
+        if (IsVerified && Estimate != before && Estimate.SurveyedFrom(_config.Robot.PadM) is { } outerGround)
+        {
+            _viewSdM = Math.Min(_viewSdM, outerGround.SdM(Estimate.Belief, known: Setting.Grid));
+        }
+
+        if (IsVerified && GridMovedM <= RoomM)
+        {
+            Vector2 hereM = _navigation.PositionM.AsVector2();
+            _navigation.Align(
+                _navigation.Alignment.Toward(Estimate.Alignment, hereM, AligningMS * (float)InputBatch.TickS)
+            );
+        }
+
+        if (nowS >= _nextSaveS)
+        {
+            _nextSaveS = nowS + SavePeriodS;
+            SaveIfChanged();
+        }
+    }
+
+    /// <param name="checkedAs">Says how the survey is to allow for the camera.</param>
+    public void Verify(CraftCalibration checkedAs)
+    {
+        IsVerified = true;
+        _viewSdM = checkedAs.ViewSdM;
+        _isAimed = checkedAs.IsAimed;
+        _navigation.Align(Estimate.Alignment);
+        Save();
+    }
+
+    public void Refuse()
+    {
+        _isRefused = true;
+        Save();
+    }
+
+    public void SaveIfChanged()
+    {
+        if (Estimate != _savedEstimate)
+        {
+            Save();
+        }
+    }
+
+    private void Save()
+    {
+        _savedEstimate = Estimate;
+        Record = Describe(
+            _isRefused || !Fits ? CalibrationStatus.Failed
+            : IsVerified ? CalibrationStatus.Verified
+            : CalibrationStatus.Learning
+        );
+
+        // A check that is not over, or that failed, is nothing to start the next flight from.
+        if (
+            Record.Status
+            == (_config.Robot.PadMarkerId is null ? CalibrationStatus.Learning : CalibrationStatus.Verified)
+        )
+        {
+            _memory = Record;
+            _store.Save(Record);
+        }
+    }
+
+    private SavedCalibration Describe(CalibrationStatus status) => Readings.Save(Estimate.Belief, status);
+
+    private (Priors, Estimator) Start()
+    {
+        var priors = new Priors(_config, hasCompass: _navigation.Pad.UsesGps);
+        Readings.Recall(_memory, priors);
+        return (priors, new Estimator(_config, priors, new(_navigation.AnchoredAtS, _navigation.AccuraciesM)));
+    }
+}

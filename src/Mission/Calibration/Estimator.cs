@@ -1,0 +1,178 @@
+namespace OnboardConsensus.Mission.Calibration;
+
+/// <summary>
+/// Runs <see cref="CalibrationFilter"/> near enough to the answer for its slopes to hold. It keeps a flight's first frames, and
+/// goes through them again whenever the answer has moved. A camera may be mounted any way round, so it starts from each quarter turn.
+/// </summary>
+internal sealed class Estimator
+{
+    // About half a millisecond, which leaves the next setpoint on time on any computer.
+    private const int SightingsPerTick = 48;
+    private const int KeptFrames = 400;
+    private const double PeriodS = 0.5;
+
+    // In linear ranges: how far the answer may be from the filter's values and still be used, and the longest step toward it.
+    private const double UsableRanges = 4;
+    private const double StepRanges = 25;
+
+    // A start whose log weight is this far behind the best is given up.
+    private const double HopelessLogWeight = 40;
+
+    private readonly MissionConfig _config;
+    private readonly Priors _priors;
+    private readonly TakeOff _takeOff;
+    private readonly List<MarkerFrame> _frames = [];
+    private readonly List<Attempt> _attempts = [];
+    private bool _hasAllFrames = true;
+    private bool _hasNews;
+    private double _nextS;
+
+    public Estimator(MissionConfig config, Priors priors, TakeOff takeOff)
+    {
+        _config = config;
+        _priors = priors;
+        _takeOff = takeOff;
+        foreach (int quarters in (ReadOnlySpan<int>)[0, 1, -1, 2])
+        {
+            double[] centres = [.. priors.Means];
+            centres[(int)Parameter.Turn] += quarters * Math.PI / 2;
+            _attempts.Add(Start(centres, centres));
+        }
+
+        Estimate = new(config, priors, Explanation.Rank(_attempts[0].Filter.ParametersAlone(), priors.Means, priors));
+    }
+
+    /// <summary>The latest that the filter's slopes held for.</summary>
+    public Estimate Estimate { get; private set; }
+
+    /// <summary>False while the sightings point to an answer that the filter has not reached.</summary>
+    public bool IsSettled { get; private set; } = true;
+
+    /// <summary>The settings that the sightings so far speak against, settled or not.</summary>
+    public Setting Suspected { get; private set; }
+
+    public double Misfit { get; private set; }
+
+    public void Add(MarkerFrame frame)
+    {
+        _frames.Add(frame);
+        _hasNews = true;
+    }
+
+    /// <summary>Does a bounded amount of work.</summary>
+    public void Tick(double nowS)
+    {
+        int sightings = 0;
+        foreach (Attempt attempt in _attempts)
+        {
+            for (; attempt.Taken < _frames.Count; attempt.Taken++)
+            {
+                if (sightings >= SightingsPerTick)
+                {
+                    return;
+                }
+
+                attempt.Filter.Take(_frames[attempt.Taken], attempt.Model);
+                sightings += _frames[attempt.Taken].Markers.Length;
+            }
+        }
+
+        if (_hasNews && nowS >= _nextS)
+        {
+            _hasNews = false;
+            _nextS = nowS + PeriodS;
+            Conclude();
+        }
+    }
+
+    private Attempt Start(double[] centres, double[] values) =>
+        new(
+            centres,
+            new CalibrationFilter(_config, _priors, centres, _takeOff),
+            new(_config.StatedCalibration, values)
+        );
+
+    private void Conclude()
+    {
+        (Attempt Attempt, Explanation[] Ranked, double LogWeight)[] results =
+        [
+            .. from attempt in _attempts
+            let explanations = Explanation.Rank(attempt.Filter.ParametersAlone(), attempt.Centres, _priors)
+            let logWeight = attempt.Filter.LogLikelihood + explanations[0].LogWeight
+            orderby logWeight descending
+            select (attempt, explanations, logWeight),
+        ];
+        (Attempt best, Explanation[] ranked, double bestLogWeight) = results[0];
+        _hasAllFrames &= _frames.Count < KeptFrames;
+        foreach ((Attempt rival, _, double logWeight) in results.Skip(1))
+        {
+            if (!_hasAllFrames || !(logWeight > bestLogWeight - HopelessLogWeight))
+            {
+                _attempts.Remove(rival);
+            }
+        }
+
+        if (!_hasAllFrames)
+        {
+            _frames.Clear();
+            best.Taken = 0;
+        }
+
+        double[] answer = ranked[0].Belief.Mean;
+        double ranges = Enumerable
+            .Range(0, Parameters.Count)
+            .Max(index => RangesBetween(best.Model.Values, answer, index));
+        Misfit = best.Filter.Misfit;
+        Suspected = ranked[0].Wrong;
+        IsSettled = ranges < UsableRanges;
+        if (IsSettled)
+        {
+            Estimate = new(_config, _priors, ranked);
+        }
+
+        if (ranges > 1 && double.IsFinite(ranges))
+        {
+            MoveToward(best, answer, share: Math.Min(1, StepRanges / ranges));
+        }
+    }
+
+    private static double RangesBetween(double[] values, double[] answer, int index) =>
+        Math.Abs(answer[index] - values[index]) / Parameters.Tunings[index].LinearRange;
+
+    private void MoveToward(Attempt attempt, double[] answer, double share)
+    {
+        double[] values =
+        [
+            .. Parameters.Tunings.Select(
+                (tuning, index) =>
+                    Math.Clamp(
+                        double.Lerp(attempt.Model.Values[index], answer[index], share),
+                        -tuning.Limit,
+                        tuning.Limit
+                    )
+            ),
+        ];
+        if (_hasAllFrames)
+        {
+            _attempts[_attempts.IndexOf(attempt)] = Start(attempt.Centres, values);
+            _hasNews = true;
+            _nextS = IsSettled ? _nextS : 0;
+        }
+        else
+        {
+            attempt.Model = new(_config.StatedCalibration, values);
+        }
+    }
+
+    private sealed class Attempt(double[] centres, CalibrationFilter filter, SightingModel model)
+    {
+        public double[] Centres => centres;
+
+        public CalibrationFilter Filter => filter;
+
+        public SightingModel Model { get; set; } = model;
+
+        /// <summary>How many of the kept frames the filter has had.</summary>
+        public int Taken { get; set; }
+    }
+}

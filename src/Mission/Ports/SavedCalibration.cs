@@ -1,0 +1,34 @@
+namespace OnboardConsensus.Mission.Ports;
+
+internal enum CalibrationStatus
+{
+    /// <summary>Nothing has been measured, so the estimates are the fleet file's.</summary>
+    Stated,
+
+    /// <summary>From an earlier flight.</summary>
+    Remembered,
+
+    /// <summary>From this flight's markers, with no pad check behind it.</summary>
+    Learning,
+    Verified,
+
+    /// <summary>The pad check failed, or no calibration fits the sightings.</summary>
+    Failed,
+}
+
+/// <summary>An estimate and its standard deviation.</summary>
+internal sealed record Measured(double Value, double Sd);
+
+/// <summary>calibration.json: what a craft has measured of itself. docs/true-map.md lists the estimates.</summary>
+/// <param name="CameraId">Of the camera settings that it was measured under. It holds for no others.</param>
+/// <param name="GridId">Of the grid whose heading it holds.</param>
+internal sealed record SavedCalibration(
+    int Format,
+    CalibrationStatus Status,
+    uint CameraId,
+    uint GridId,
+    Dictionary<string, Measured> Estimates
+)
+{
+    public const int CurrentFormat = 1;
+}
