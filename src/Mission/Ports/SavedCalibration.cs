@@ -19,7 +19,7 @@ internal enum CalibrationStatus
 /// <summary>An estimate and its standard deviation.</summary>
 internal sealed record Measured(double Value, double Sd);
 
-/// <summary>calibration.json: what a craft has measured of itself. docs/true-map.md lists the estimates.</summary>
+/// <summary>calibration.json: what a craft has measured of itself. docs/self-calibration.md lists the estimates.</summary>
 /// <param name="CameraId">Of the camera settings that it was measured under. It holds for no others.</param>
 /// <param name="GridId">Of the grid whose heading it holds.</param>
 internal sealed record SavedCalibration(
