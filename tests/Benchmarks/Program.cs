@@ -8,6 +8,7 @@ Dictionary<string, Action> benchmarks = new()
     ["sweep"] = SweepBenchmark.Targets,
     ["speed-up"] = SweepBenchmark.SpeedUp,
     ["tick"] = SweepBenchmark.TickTime,
+    ["estimator-tick"] = SweepBenchmark.EstimatorTickTime,
     ["move"] = MethodBenchmark.MoveTime,
     ["campaign"] = () => CampaignBenchmark.Run(""),
     ["campaign-field"] = () => CampaignBenchmark.Run(OnboardConsensus.Tests.Campaign.FieldKeys),

@@ -6,6 +6,7 @@ using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Protocol.Peers;
 using OnboardConsensus.Sim;
 using OnboardConsensus.Sim.Flights;
+using OnboardConsensus.Tests;
 
 namespace OnboardConsensus.Benchmarks;
 
@@ -71,16 +72,37 @@ internal static class SweepBenchmark
                 },
             ]);
         });
-        List<double>[] runsMs = [TickTimesMs(fleet), TickTimesMs(fleet)];
-        double[] timesMs = [.. runsMs[0].Zip(runsMs[1], Math.Min)];
-        Console.WriteLine(
-            $"128 x 128, 64 craft at one altitude, {timesMs.Length} ticks in flight: {timesMs.Average():0.00} ms on average and {timesMs.Max():0.0} ms at most, of the 50 ms between setpoints"
+        TimeTicks(
+            "128 x 128, 64 craft at one altitude",
+            new(fleet, Features.On(fleet.Grid, [1, 8000]), Seed: 1) { RendersPixels = false }
         );
     }
 
-    private static List<double> TickTimesMs(Fleet fleet)
+    /// <summary>The estimator's hardest work: many markers in view, and a camera so wrong that it goes through its frames again and again.</summary>
+    public static void EstimatorTickTime()
     {
-        var flight = new FlightOptions(fleet, Features.On(fleet.Grid, [1, 8000]), Seed: 1) { RendersPixels = false };
+        FlightOptions flight = OrdinaryCraft.Indoors(OrdinaryCraft.Field("examples/field.toml", side: 16), seed: 1);
+        TimeTicks(
+            "16 x 16 with a marker on every node, and a camera turned by 130 degrees with a view of 90",
+            flight with
+            {
+                Features = Features.On(flight.Fleet.Grid, [.. Enumerable.Range(1, 256)]),
+                World = new() { Camera = new(FovDeg: 90, YawDeg: 130) { LatencyS = 0.2 } },
+            }
+        );
+    }
+
+    private static void TimeTicks(string what, FlightOptions flight)
+    {
+        List<double>[] runsMs = [TickTimesMs(flight), TickTimesMs(flight)];
+        double[] timesMs = [.. runsMs[0].Zip(runsMs[1], Math.Min)];
+        Console.WriteLine(
+            $"{what}, {timesMs.Length} ticks in flight: {timesMs.Average():0.00} ms on average and {timesMs.Max():0.0} ms at most, of the 50 ms between setpoints"
+        );
+    }
+
+    private static List<double> TickTimesMs(FlightOptions flight)
+    {
         using var rig = new VirtualRig(flight);
         List<double> timesMs = [];
         foreach (VirtualAgent agent in rig.Agents)

@@ -78,6 +78,11 @@ internal sealed class CalibrationCheck
     /// <returns>Why the craft must land, or null.</returns>
     public string? Refusal()
     {
+        if (!IsMeasured && _positionSdM > _limitM)
+        {
+            return $"its position is known only to {_accuracyM:0.00} m, which is too vague for the grid";
+        }
+
         if (!IsMeasured)
         {
             Setting suspected = _calibrator.Suspected;

@@ -10,7 +10,7 @@
 //
 // The marker does not move, so every sighting of it must give the same place m:
 //
-//   y(c*) + J (c - c*) + J_wobble w + J_latency j = m + e + lean(q, s) + swell(b) + noise
+//   y(c*) + J (c - c*) + J_wobble w + J_latency j = m + e + slope(q, s) + swell(b) + overlean(g) + noise
 //
 //   J  the slopes of y at the values c*, which Estimator keeps near the answer
 //   e  the error of p. It wanders, as large as PX4 says that it is.
@@ -18,6 +18,7 @@
 //   j  the error of this frame's stamp. It is new in each frame.
 //   s  the marker's own slope. It changes d by -d (q . s) / 2, and the angle by (s x q) / 2.
 //   b  the pixels that the detector adds to every side. It changes d by -d b / side.
+//   g  the share by which PX4 overstates the craft's lean u. It changes q by g u, and d by -3 g d (q . u) / 2.
 //
 // The pad's marker ties the real grid to all this:
 //
@@ -60,6 +61,9 @@ internal sealed class CalibrationFilter
     private const double DriftLastsS = 35;
     private const double LeanErrorSdRad = 0.3 * Parameters.DegreeRad;
     private const double LeanErrorLastsS = 4;
+
+    // PX4's attitude errs in step with a sway. In SITL that passed for a marker 7% too small.
+    private const double OverleanSd = 0.12;
     private const double HeadingWanderSdRad = 0.1 * Parameters.DegreeRad;
     private const double CompassWanderSdRad = 1.2 * Parameters.DegreeRad;
     private const double HeadingWanderLastsS = 30;
@@ -85,7 +89,8 @@ internal sealed class CalibrationFilter
     private const int HeadingWander = LeanError + 2;
     private const int StampError = HeadingWander + 1;
     private const int Swell = StampError + 1;
-    private const int FirstSlot = Swell + 1;
+    private const int Overlean = Swell + 1;
+    private const int FirstSlot = Overlean + 1;
 
     // Within a slot, after x, y, z and the angle.
     private const int MarkerSlope = 4;
@@ -111,6 +116,7 @@ internal sealed class CalibrationFilter
         }
 
         _state.Reset(Swell, 0, SwellSdPx);
+        _state.Reset(Overlean, 0, OverleanSd);
         _atS = Moment.Never;
         Wander(Math.Max(takeOff.AtS, -1e6), takeOff.AccuracyM);
         if (config.Robot.PadMarkerId is not null)
@@ -278,6 +284,7 @@ internal sealed class CalibrationFilter
         double sideSd = double.Hypot(SideSdPx / sighting.SidePx, RaySdRad);
         if (element < 2)
         {
+            _slopes[Overlean] = depthM * sighting.Lean[element];
             return _state.Compare(_slopes, measured, depthM * RaySdRad * (1 + q.LengthSquared()));
         }
 
@@ -285,6 +292,7 @@ internal sealed class CalibrationFilter
         {
             _slopes[markerAt + MarkerSlope] = depthM * q.X / 2;
             _slopes[markerAt + MarkerSlope + 1] = depthM * q.Y / 2;
+            _slopes[Overlean] = 1.5 * depthM * Vector2.Dot(q, sighting.Lean);
             _slopes[Swell] = depthM / sighting.SidePx;
             return _state.Compare(_slopes, measured, depthM * sideSd);
         }

@@ -10,7 +10,7 @@ namespace OnboardConsensus.Mission.Calibration;
 internal sealed class Calibrator
 {
     /// <summary>Beyond this root mean square of the test ratios, no calibration fits the sightings.</summary>
-    public const double WorstMisfit = 3;
+    private const double WorstMisfit = 3;
 
     // Frames closer than this share nearly all of their errors.
     private const double FrameGapS = 0.09;
@@ -42,7 +42,7 @@ internal sealed class Calibrator
         Readings = new Readings(config);
         (Priors, _estimator) = Start();
         _savedEstimate = Estimate;
-        Record = Describe(Priors.Remembered == Setting.None ? CalibrationStatus.Stated : CalibrationStatus.Remembered);
+        Record = Describe(UnmeasuredStatus);
     }
 
     public Readings Readings { get; }
@@ -93,6 +93,9 @@ internal sealed class Calibrator
         }
     }
 
+    private CalibrationStatus UnmeasuredStatus =>
+        Priors.Remembered == Setting.None ? CalibrationStatus.Stated : CalibrationStatus.Remembered;
+
     /// <summary>What was remembered and no longer fits.</summary>
     public IEnumerable<string> Changes() =>
         Parameters
@@ -122,7 +125,7 @@ internal sealed class Calibrator
         _isAimed = false;
         _isRefused = false;
         IsVerified = false;
-        Record = Describe(Priors.Remembered == Setting.None ? CalibrationStatus.Stated : CalibrationStatus.Remembered);
+        Record = Describe(UnmeasuredStatus);
     }
 
     /// <returns>Null if the pose at the frame's exposure is not known.</returns>

@@ -106,14 +106,7 @@ internal sealed class PadCheck(
         {
             if (marker.Id == _robot.PadMarkerId)
             {
-                _offPadM = _swayedS == 0 || _frames.Used == 0 ? OffPadM(marker, trace) : _offPadM;
-                _frames.Used += calibrator.Learn(
-                    frame.Report.CapturedAtS,
-                    trace,
-                    [(CalibrationFilter.PadTrack, marker)]
-                )
-                    ? 1
-                    : 0;
+                Learn(marker, trace, frame.Report.CapturedAtS);
             }
             else if (
                 _frames.Used == 0
@@ -134,19 +127,24 @@ internal sealed class PadCheck(
         }
     }
 
-    /// <summary>Where to fly while in the lane. Each time that the craft is over its pad the check may end, passed or failed.</summary>
+    /// <summary>Where to fly while in the lane.</summary>
     public Vector3 Sway(double nowS)
     {
         // Time spent holding does not count.
         _swayedS += Math.Clamp(nowS - _swayedAtS, 0, 2 * InputBatch.TickS);
         _swayedAtS = nowS;
-        if (_swayedS >= _farSdsM.Count * SwayS / 2)
-        {
-            Rule();
-        }
 
         // To and fro along a line: on a circle, a late picture would pass for a turned camera.
         return _robot.AbovePadM + (Vector3.UnitX * SwayM * (float)Math.Sin(Math.Tau * _swayedS / SwayS));
+    }
+
+    /// <summary>Each time that the craft is over its pad, the check may end. This is slow work, for just after a setpoint has left.</summary>
+    public void RuleIfDue()
+    {
+        if (_swayedS >= _farSdsM.Count * SwayS / 2 && Refusal is null && !calibrator.IsVerified)
+        {
+            Rule();
+        }
     }
 
     /// <summary>Tells what differs from the fleet file and from the last flight, as it is now known.</summary>
@@ -167,6 +165,19 @@ internal sealed class PadCheck(
 
         void Note(Clue clue, string lead, List<string> parts) =>
             maps.NoteOrWithdraw(clue, parts.Count == 0 ? null : $"{lead}: {string.Join("; ", parts)}");
+    }
+
+    private void Learn(Marker marker, PoseTrace trace, double stampS)
+    {
+        if (_swayedS == 0 || _frames.Used == 0)
+        {
+            _offPadM = OffPadM(marker, trace);
+        }
+
+        if (calibrator.Learn(stampS, trace, [(CalibrationFilter.PadTrack, marker)]))
+        {
+            _frames.Used++;
+        }
     }
 
     /// <summary>By the grid as stated, in which the fence lies.</summary>

@@ -66,26 +66,32 @@ internal static class Parameters
     public const int CameraCount = (int)Parameter.GridTurn;
 
     public const double DegreeRad = Math.PI / 180;
+    private const double Deg = DegreeRad;
+    private const double Any = double.PositiveInfinity;
+
+    // The drift of what is new in each flight, and so is never remembered.
+    private const double New = double.NaN;
 
     /// <summary>In the order of <see cref="Parameter"/>. <see cref="Priors"/> changes some for the craft and the field.</summary>
     // csharpier-ignore
     public static IReadOnlyList<Tuning> Tunings { get; } =
     [
-        new(Setting.Latency,     OrdinarySd: 0.08,            GrossSd: 0.3,            DriftSd: 0.01,             LinearRange: 0.02,                    Limit: 0.5),
-        new(Setting.Latency,     OrdinarySd: 0.015,           GrossSd: 0.05,           DriftSd: 0.001,            LinearRange: 0.04,                    Limit: 0.1),
-        new(Setting.Turn,        OrdinarySd: 4 * DegreeRad,   GrossSd: 50 * DegreeRad, DriftSd: 0.25 * DegreeRad, LinearRange: DegreeRad,               Limit: Math.Tau),
-        new(Setting.Turn,        OrdinarySd: 2 * DegreeRad,   GrossSd: 20 * DegreeRad, DriftSd: 0.25 * DegreeRad, LinearRange: 4 * DegreeRad,           Limit: 1),
-        new(Setting.Tilt,        OrdinarySd: 3.5 * DegreeRad, GrossSd: 15 * DegreeRad, DriftSd: 0.3 * DegreeRad,  LinearRange: DegreeRad,               Limit: 0.8),
-        new(Setting.Tilt,        OrdinarySd: 3.5 * DegreeRad, GrossSd: 15 * DegreeRad, DriftSd: 0.3 * DegreeRad,  LinearRange: DegreeRad,               Limit: 0.8),
-        new(Setting.LensPlace,   OrdinarySd: 0.06,            GrossSd: 0.2,            DriftSd: 0.005,            LinearRange: 0.2,                     Limit: 1),
-        new(Setting.LensPlace,   OrdinarySd: 0.06,            GrossSd: 0.2,            DriftSd: 0.005,            LinearRange: 0.2,                     Limit: 1),
-        new(Setting.LensPlace,   OrdinarySd: 0.15,            GrossSd: 0.5,            DriftSd: 0.005,            LinearRange: 0.2,                     Limit: 1),
-        new(Setting.View,        OrdinarySd: 0.09,            GrossSd: 0.6,            DriftSd: 0.005,            LinearRange: 0.02,                    Limit: 1.6),
-        new(Setting.View,        OrdinarySd: 0.08,            GrossSd: 0.24,           DriftSd: 0.005,            LinearRange: 0.03,                    Limit: 0.3),
-        new(Setting.MarkerSize,  OrdinarySd: 0.01,            GrossSd: 0.5,            DriftSd: double.NaN,       LinearRange: 0.02,                    Limit: 1.6),
-        new(Setting.GridHeading, OrdinarySd: 1.5 * DegreeRad, GrossSd: 50 * DegreeRad, DriftSd: 0.3 * DegreeRad,  LinearRange: double.PositiveInfinity, Limit: Math.Tau),
-        new(Setting.PadPlace,    OrdinarySd: 0.1,             GrossSd: 1.5,            DriftSd: double.NaN,       LinearRange: double.PositiveInfinity, Limit: 1000),
-        new(Setting.PadPlace,    OrdinarySd: 0.1,             GrossSd: 1.5,            DriftSd: double.NaN,       LinearRange: double.PositiveInfinity, Limit: 1000),
+        //  Setting              Ordinary   Gross     Drift       Linear range Limit
+        new(Setting.Latency,     0.08,      0.3,      0.01,       0.02,        0.5),      // Latency
+        new(Setting.Latency,     0.015,     0.05,     0.001,      0.04,        0.1),      // Readout
+        new(Setting.Turn,        4 * Deg,   50 * Deg, 0.25 * Deg, Deg,         Math.Tau), // Turn
+        new(Setting.Turn,        2 * Deg,   20 * Deg, 0.25 * Deg, 4 * Deg,     1),        // HeadingError
+        new(Setting.Tilt,        3.5 * Deg, 15 * Deg, 0.3 * Deg,  Deg,         0.8),      // Tilt
+        new(Setting.Tilt,        3.5 * Deg, 15 * Deg, 0.3 * Deg,  Deg,         0.8),      // Roll
+        new(Setting.LensPlace,   0.06,      0.2,      0.005,      0.2,         1),        // LensForward
+        new(Setting.LensPlace,   0.06,      0.2,      0.005,      0.2,         1),        // LensRight
+        new(Setting.LensPlace,   0.15,      0.5,      0.005,      0.2,         1),        // LensDown
+        new(Setting.View,        0.09,      0.6,      0.005,      0.02,        1.6),      // LogFocalLength
+        new(Setting.View,        0.08,      0.24,     0.005,      0.03,        0.3),      // K1
+        new(Setting.MarkerSize,  0.01,      0.5,      New,        0.02,        1.6),      // LogMarkerSize
+        new(Setting.GridHeading, 1.5 * Deg, 50 * Deg, 0.3 * Deg,  Any,         Math.Tau), // GridTurn
+        new(Setting.PadPlace,    0.1,       1.5,      New,        Any,         1000),     // GridX
+        new(Setting.PadPlace,    0.1,       1.5,      New,        Any,         1000),     // GridY
     ];
 
     public static IReadOnlyList<Setting> Settings { get; } = [.. Tunings.Select(tuning => tuning.Setting).Distinct()];

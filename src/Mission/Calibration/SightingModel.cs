@@ -9,7 +9,15 @@ namespace OnboardConsensus.Mission.Calibration;
 /// <param name="Place">Its centre's x, y and z, and the angle of its top edge, anticlockwise from the x axis.</param>
 /// <param name="Slopes">How those change with each of the camera's parameters.</param>
 /// <param name="Slant">How far aside it lies for each metre below the lens.</param>
-internal sealed record Sighting(Vector4 Place, Vector4[] Slopes, Vector2 Slant, float DepthM, float SidePx);
+/// <param name="Lean">The level part of the craft's downward axis.</param>
+internal sealed record Sighting(
+    Vector4 Place,
+    Vector4[] Slopes,
+    Vector2 Slant,
+    float DepthM,
+    float SidePx,
+    Vector2 Lean
+);
 
 /// <summary>The function y(c) of <see cref="CalibrationFilter"/>, at one set of values c.</summary>
 internal sealed class SightingModel
@@ -93,8 +101,9 @@ internal sealed class SightingModel
                 change with { W = MathF.IEEERemainder(change.W, MathF.Tau) } / (isLatency ? 2 * nudge : nudge);
         }
 
+        Vector2 lean = Vector3.Transform(Vector3.UnitZ, trace.At(DelayS).BodyToGrid).AsVector2();
         place += new Vector4(trace.Pose.PositionM, 0);
-        return float.IsFinite(place.LengthSquared()) ? new(place, slopes, slant, depthM, marker.SidePx) : null;
+        return float.IsFinite(place.LengthSquared()) ? new(place, slopes, slant, depthM, marker.SidePx, lean) : null;
     }
 
     /// <summary>The camera and the clock that one set of values describes.</summary>

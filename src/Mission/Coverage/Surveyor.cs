@@ -26,6 +26,9 @@ internal sealed class Surveyor(
     IEventOutput events
 )
 {
+    // The last markers may send the estimator through its frames again, and the verdict waits for that.
+    private const double SettlesWithinS = 5;
+
     private readonly Fleet _fleet = config.Fleet;
     private readonly Method _method = config.Fleet.Method;
     private readonly IPlanner _planner = config.Fleet.Sweeps
@@ -36,6 +39,7 @@ internal sealed class Surveyor(
     private bool _reviewedWhole;
     private bool _isUnsearched;
     private double _lastGoodFrameS;
+    private double _settledAtS;
 
     /// <summary>The node that the craft is at or flying to.</summary>
     public int Node => _planner.Node;
@@ -71,6 +75,11 @@ internal sealed class Surveyor(
 
     public void Tick(double nowS)
     {
+        if (calibrator.IsSettled)
+        {
+            _settledAtS = nowS;
+        }
+
         if (nowS - _lastGoodFrameS > config.Timeouts.UsableFrameS)
         {
             Ended = IsTooVague
@@ -85,7 +94,7 @@ internal sealed class Surveyor(
                         : "the camera has given no usable frame for 10 s"
                 );
         }
-        else if (explorer.IsFinished(nowS))
+        else if (explorer.IsFinished(nowS) && (calibrator.IsSettled || nowS - _settledAtS > SettlesWithinS))
         {
             // The review may find nodes to see again.
             _perception.Review(nowS);

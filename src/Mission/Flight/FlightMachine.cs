@@ -161,7 +161,11 @@ internal sealed class FlightMachine(
             calibrator.Tick(nowS);
         }
 
-        if (State == FlightState.Surveying)
+        if (State == FlightState.CheckingPad)
+        {
+            padCheck.RuleIfDue();
+        }
+        else if (State == FlightState.Surveying)
         {
             survey.Plan(nowS);
         }
