@@ -36,11 +36,14 @@ internal static class OrdinaryBenchmark
 
     public static void TwelveHectares()
     {
-        // On GPS, not even a perfect craft covers its half on the file's own battery.
-        Fleet fleet = FleetFile.Edit(FleetFile.Load("tests/data/twelve-hectares.toml"), settings =>
-            settings["safety"]["endurance_s"] = 2400
-        );
-        Score(ManyFlights.Fly(ManyFlights.Count(60), seed => OrdinaryCraft.Outdoors(fleet, 0.3, seed)));
+        foreach ((double driftM, int enduranceS) in new[] { (0.3, 2400), (0.3, 1200), (0.02, 1200) })
+        {
+            Fleet fleet = FleetFile.Edit(FleetFile.Load("tests/data/twelve-hectares.toml"), settings =>
+                settings["safety"]["endurance_s"] = enduranceS
+            );
+            Console.Write($"{driftM} m, with a battery of {enduranceS} s: ");
+            Score(ManyFlights.Fly(ManyFlights.Count(40), seed => OrdinaryCraft.Outdoors(fleet, driftM, seed)));
+        }
     }
 
     public static void SecondFlight()

@@ -172,6 +172,11 @@ public sealed class BrowserTests : IAsyncLifetime
         fleet.AwaitPhase(FlightPhase.Landed, 1);
         fleet.AwaitPhase(FlightPhase.Landed, 2);
         Assert.All(new[] { 1, 2 }, id => Assert.Contains("returning: the map is complete", fleet.Log(id)));
+        Assert.Matches(
+            @"Robot 2's calibration is verified: latency_s 0\.\d+ ± ",
+            Programs.Ground("status", "--config", fleet.Rig.FleetPath).Output
+        );
+        Assert.NotNull(new RecordFolder(fleet.Folder.Path, 1).ReadCalibration(Assert.Fail));
         fleet.Rig.Agents.ToList().ForEach(agent => agent.Child.Send(Signal.Terminate));
         Programs.Await(() => fleet.Rig.Agents.All(agent => agent.Child.ExitCode == 0), "the agents to stop");
         Assert.All(Programs.Ground("replay", fleet.Folder.Path, "--json").Expect(0).Lines, replay =>
@@ -187,6 +192,7 @@ public sealed class BrowserTests : IAsyncLifetime
         await Expect(_page.Locator("#verdict"))
             .ToHaveTextAsync(new Regex("Time to consensus: [0-9.]+ s, on 2 markers"));
         await Expect(_page.Locator("#maps figure").First).ToContainTextAsync($"1: {Markup}PMF 0.0952 on 2 markers");
+        await Expect(_page.Locator("#calibration")).ToContainTextAsync(new Regex(@"fov_deg6[4-8]\.\d ± "));
         await _page.Locator("#time").FillAsync("0");
         await Expect(_page.Locator("#maps figure").First).ToContainTextAsync("PMF 0.0278 everywhere");
         Assert.Single(requests);
@@ -195,7 +201,7 @@ public sealed class BrowserTests : IAsyncLifetime
     [Fact]
     public async Task A_suspect_map_is_called_so_with_its_cause_on_the_page_in_status_and_in_the_report()
     {
-        const string Cause = "its markers measure 0.3";
+        const string Cause = "its markers read only in a mirror";
         FlightOptions flight = Fleets.Flight(
             Fleets.Text(side: 3, mission: RecordTests.Recommended, durationS: 25),
             features: [1, 4, 5, 7]
@@ -204,7 +210,7 @@ public sealed class BrowserTests : IAsyncLifetime
             flight with
             {
                 Speed = 3,
-                World = new World { MarkerSizeM = 0.35 },
+                World = new World { Camera = new(Mirrored: true) },
             }
         ).Ready();
         using Child station = Watch(fleet, out string url);
@@ -223,7 +229,7 @@ public sealed class BrowserTests : IAsyncLifetime
             Programs.Ground("status", "--config", fleet.Rig.FleetPath).Expect(0).Output
         );
         Assert.All(Programs.Ground("status", "--config", fleet.Rig.FleetPath, "--json").Lines, craft =>
-            Assert.Equal("suspect marker_size", $"{craft["verdict"]} {craft["cause"]["code"]}")
+            Assert.Equal("suspect camera_mirrored", $"{craft["verdict"]} {craft["cause"]["code"]}")
         );
         Assert.Equal(Verdict.Suspect, RecordFolder.ReadMap(fleet.Folder["robot-1/map.json"]).Verdict);
         await _page.GotoAsync("about:blank");
