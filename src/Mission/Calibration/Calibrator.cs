@@ -107,11 +107,12 @@ internal sealed class Calibrator
     {
         Placement? far = Estimate.SurveyedFrom(_config.FurthestCornerM);
         Setting gross = Estimate.Ranked[0].Wrong & ~Priors.Remembered;
-        return from setting in Parameters.Settings
-            let shiftM = far?.ShiftM(setting, new double[Parameters.Count], Estimate.Values)
-            where gross.HasFlag(setting) || shiftM > PlacementLimits.SdM(_config.Fleet)
-            where Parameters.Of(setting).Any(index => Math.Abs(Estimate.Values[index]) > 3 * Estimate.Belief.Sd(index))
-            select Readings.InWords(setting, Estimate.Values);
+        bool Matters(Setting setting) =>
+            gross.HasFlag(setting)
+            || far?.ShiftM(setting, new double[Parameters.Count], Estimate.Values) > PlacementLimits.SdM(_config.Fleet);
+        bool IsSure(Setting setting) =>
+            Parameters.Of(setting).Any(index => Math.Abs(Estimate.Values[index]) > 3 * Estimate.Belief.Sd(index));
+        return Parameters.Settings.Where(Matters).Where(IsSure).Select(each => Readings.InWords(each, Estimate.Values));
     }
 
     public void BeginFlight()

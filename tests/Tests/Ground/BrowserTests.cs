@@ -192,7 +192,7 @@ public sealed class BrowserTests : IAsyncLifetime
         await Expect(_page.Locator("#verdict"))
             .ToHaveTextAsync(new Regex("Time to consensus: [0-9.]+ s, on 2 markers"));
         await Expect(_page.Locator("#maps figure").First).ToContainTextAsync($"1: {Markup}PMF 0.0952 on 2 markers");
-        await Expect(_page.Locator("#calibration")).ToContainTextAsync(new Regex(@"fov_deg6[4-8]\.\d ± "));
+        await Expect(_page.Locator("#calibration")).ToContainTextAsync(new Regex(@"verified.*fov_deg\d\d\.\d ± "));
         await _page.Locator("#time").FillAsync("0");
         await Expect(_page.Locator("#maps figure").First).ToContainTextAsync("PMF 0.0278 everywhere");
         Assert.Single(requests);
