@@ -428,6 +428,7 @@ internal sealed class MissionCore
             _commands.MayStart(_output.NowS),
             _commands.StartFailure,
             [.. Maps.Kept],
-            Calibrator.Record
+            Calibrator.Record,
+            UnknownNodes.ForReport(Maps.Assessment.Unknown)
         );
 }

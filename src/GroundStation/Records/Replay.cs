@@ -128,6 +128,9 @@ internal sealed class Replay : IMissionOutput
     // So is this one.
     void IMapOutput.Recall(uint runId) { }
 
+    // Records hold no frames to cut a picture from.
+    void ICropOutput.KeepCrop(CropRequest request) { }
+
     void IMapOutput.Save(SavedCalibration calibration) { }
 
     void IMapOutput.Save(SavedMap map)

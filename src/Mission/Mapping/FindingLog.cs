@@ -37,6 +37,7 @@ internal sealed class FindingLog(Fleet fleet)
         finding is { Observer: > 0 and <= Limits.MaxRobotId, Revision: >= 0 and < int.MaxValue }
         && finding is { Key.Length: <= MaxKeyLetters, Code.Length: <= MaxKeyLetters }
         && finding.Text is null or { Length: <= Finding.MaxTextLetters }
+        && finding.Unseen is null or { Code.Length: <= MaxKeyLetters }
         && finding.Marker is null or { SdM: > 0 and < FurthestM, Observers: null }
         && finding.Marker is null or { PositionM: [> -FurthestM and < FurthestM, > -FurthestM and < FurthestM] };
 

@@ -36,9 +36,13 @@ internal sealed class MapAudit(Fleet fleet, byte self, FeatureMap map, FindingLo
             .. notes.Where(note => note.Doubt == true).Select(ToWarning),
             .. Contradictions().OfType<Warning>(),
         ];
-        Warning[] remarks = [.. notes.Where(note => note.Doubt != true).Select(ToWarning).Distinct()];
-        int unknown = _grid.Open.Count - map.Decided.CountShared(_grid.Open);
-        if (doubts.Length == 0 && unknown > 0)
+        Warning[] remarks =
+        [
+            .. notes.Where(note => note.Doubt != true).Select(ToWarning).Distinct(),
+            .. UnreadBesideRead(),
+        ];
+        UnknownNode[] unknown = UnknownNodes.Of(_grid, map, findings);
+        if (doubts.Length == 0 && unknown.Length > 0)
         {
             string unshared =
                 _sharesLooks || fleet.Robots.Count == 1 ? "" : ", since only evidence fusion shares empty nodes";
@@ -47,10 +51,13 @@ internal sealed class MapAudit(Fleet fleet, byte self, FeatureMap map, FindingLo
                 Warning.Of(
                     Clue.NodesUnknown,
                     null,
-                    $"{unknown} of {_grid.Open.Count} nodes {(unknown == 1 ? "is" : "are")} unknown{unshared}"
+                    $"{unknown.Length} of {_grid.Open.Count} nodes {(unknown.Length == 1 ? "is" : "are")} unknown{unshared}{UnknownNodes.FirstReason(unknown)}"
                 ),
                 remarks
-            );
+            )
+            {
+                Unknown = unknown,
+            };
         }
 
         // A craft may yet prove its camera, so a lack of proof counts only at the end.
@@ -59,7 +66,10 @@ internal sealed class MapAudit(Fleet fleet, byte self, FeatureMap map, FindingLo
             doubts.Length > 0 ? Verdict.Suspect : Verdict.Complete,
             doubts.FirstOrDefault(),
             [.. doubts.Distinct(), .. remarks]
-        );
+        )
+        {
+            Unknown = unknown,
+        };
 
         static int Compare((byte Observer, string Code) first, (byte Observer, string Code) second) =>
             first.Observer != second.Observer
@@ -70,6 +80,22 @@ internal sealed class MapAudit(Fleet fleet, byte self, FeatureMap map, FindingLo
     private static Warning ToWarning(Finding note) => new(note.Code, note.Observer, note.Text!);
 
     private static string Place(FoundMarker marker) => $"[{marker.PositionM[0]:0.00}, {marker.PositionM[1]:0.00}]";
+
+    /// <summary>A cell may hold several markers, so one that is read there does not explain a doubt.</summary>
+    private Warning[] UnreadBesideRead()
+    {
+        int[] numbers =
+        [
+            .. UnknownNodes
+                .Reasons(findings)
+                .Values.Where(unseen => _anywhere && UnknownNodes.IsDoubt(unseen))
+                .Select(unseen => unseen.Node)
+                .Intersect(map.Occupied.ToNumbers())
+                .Order(),
+        ];
+        string text = $"one more marker may lie unread at {UnknownNodes.Named(numbers)}";
+        return numbers.Length == 0 ? [] : [Warning.Of(Clue.MarkerUnread, null, text)];
+    }
 
     private IEnumerable<Warning?> Contradictions() =>
         [IdInTwoPlaces(), _anywhere ? PlacesApart() : Dispute(), UnmappedMarker()];

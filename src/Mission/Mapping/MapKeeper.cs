@@ -152,6 +152,20 @@ internal sealed class MapKeeper
     public void Locate(int sighting, FoundMarker marker) =>
         Revise($"{sighting}", Clue.Marker, finding => finding with { Marker = marker });
 
+    /// <summary>Says why this craft cannot decide a node. It replaces what the craft said of it in any earlier flight.</summary>
+    /// <param name="obstacle">Null to take that back.</param>
+    public void NoteUnseen(int node, Obstacle? obstacle)
+    {
+        string key = $"node.{node + 1}";
+        UnknownNode? unseen = obstacle is { } known ? new(node + 1, Choices.NameOf(known)) : null;
+        Finding? held = Findings.Find(_config.Robot.Id, key);
+        if (unseen != held?.Unseen)
+        {
+            int revision = (held?.Revision ?? -1) + 1;
+            Findings.Merge(new(_config.Robot.Id, key, revision, Choices.NameOf(Clue.NodeUnseen)) { Unseen = unseen });
+        }
+    }
+
     /// <summary>Adds this flight's note of that kind, or rewords it.</summary>
     public void Note(Clue clue, string? text, bool doubt = false)
     {
@@ -238,14 +252,21 @@ internal sealed class MapKeeper
             Assessment.Warnings,
             Findings.Markers,
             [.. Findings.Latest],
-            Calibration
+            Calibration,
+            Assessment.Unknown
         );
 
     /// <summary>A suspect map calls no node empty, so that a script which knows nothing of verdicts is not misled. Its entries keep the looks.</summary>
     private int[] EmptyNodes() =>
         Assessment.Verdict == Verdict.Suspect
             ? []
-            : [.. Map.Decided.ToNumbers().Where(number => !Map.Occupied.Contains(number - 1))];
+            :
+            [
+                .. Map
+                    .Decided.ToNumbers()
+                    .Except(Map.Occupied.ToNumbers())
+                    .Except(Assessment.Unknown.Select(each => each.Node)),
+            ];
 
     private void Enter(uint runId, FlightEvent entered)
     {

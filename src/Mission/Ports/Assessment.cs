@@ -26,4 +26,8 @@ internal sealed record Warning(string Code, int? Robot, string Text)
 /// <summary>What a map may be taken for.</summary>
 /// <param name="Cause">Why it is not complete, or null.</param>
 /// <param name="Warnings">Every doubt, and then what else its reader should know.</param>
-internal sealed record Assessment(Verdict Verdict, Warning? Cause, Warning[] Warnings);
+internal sealed record Assessment(Verdict Verdict, Warning? Cause, Warning[] Warnings)
+{
+    /// <summary>Every open node that is undecided, in order. That includes one which was found empty and is in doubt since.</summary>
+    public UnknownNode[] Unknown { get; init; } = [];
+}

@@ -10,6 +10,7 @@ internal sealed record LinkReport(int Peer, double Quality, int Meetings, bool? 
 /// <param name="Faults">The last few of the <paramref name="FaultCount"/> in this life of its agent.</param>
 /// <param name="MayStart">Whether it would take a start by command now.</param>
 /// <param name="StartFailure">Why its last start, which passed preflight, did not end in a take-off.</param>
+/// <param name="Unknown">The undecided nodes by their codes, from 1. Those that are merely not seen yet are left out, and so is the end of a long list.</param>
 internal sealed record CraftReport(
     string Reason,
     string Mode,
@@ -28,5 +29,6 @@ internal sealed record CraftReport(
     bool? MayStart = null,
     string? StartFailure = null,
     KeptSurvey[]? Kept = null,
-    SavedCalibration? Calibration = null
+    SavedCalibration? Calibration = null,
+    Dictionary<string, int[]>? Unknown = null
 );

@@ -23,6 +23,9 @@ internal sealed record Finding(byte Observer, string Key, int Revision, string C
 
     public FoundMarker? Marker { get; init; }
 
+    /// <summary>A node that this craft could not decide, and why.</summary>
+    public UnknownNode? Unseen { get; init; }
+
     public bool Is(Clue clue) => Code == Choices.NameOf(clue);
 }
 
@@ -77,4 +80,9 @@ internal enum Clue
     // A doubt about the calibration that has no code of its own above, and a remark on it.
     CalibrationUnsure,
     CalibrationChanged,
+
+    // Why a craft could not decide one node, and remarks on what it could not see.
+    NodeUnseen,
+    ViewObstructed,
+    MarkerUnread,
 }

@@ -34,5 +34,10 @@ internal interface IWalkOutput
     void AskWalk(WalkQuestion question);
 }
 
+internal interface ICropOutput
+{
+    void KeepCrop(CropRequest request);
+}
+
 /// <summary>Everything that a mission can do. Each of its parts is given only the outputs that it needs. No call may block.</summary>
-internal interface IMissionOutput : IMavlinkOutput, IPeerOutput, IEventOutput, IMapOutput, IWalkOutput;
+internal interface IMissionOutput : IMavlinkOutput, IPeerOutput, IEventOutput, IMapOutput, IWalkOutput, ICropOutput;

@@ -17,4 +17,6 @@ internal sealed class NoOutput : IMissionOutput
     public void Recall(uint runId) { }
 
     public void AskWalk(WalkQuestion question) { }
+
+    public void KeepCrop(CropRequest request) { }
 }

@@ -22,6 +22,7 @@ internal sealed record SavedMarker(int Node, double? Confidence, int[] MarkerIds
 /// <summary>map.json: a robot's result, and what it resumes from after a restart. Nodes are numbered from 1.</summary>
 /// <param name="Entries">Each is node, observer, hits, misses and marker id, or -1 for none.</param>
 /// <param name="Found">Each marker once, fused from the findings. A restart reads only those.</param>
+/// <param name="Unknown">Why each open node is undecided. It overrules the entries, which may still call the node empty.</param>
 internal sealed record SavedMap(
     int Format,
     byte Robot,
@@ -41,7 +42,8 @@ internal sealed record SavedMap(
     Warning[]? Warnings = null,
     FoundMarker[]? Found = null,
     Finding[]? Findings = null,
-    SavedCalibration? Calibration = null
+    SavedCalibration? Calibration = null,
+    UnknownNode[]? Unknown = null
 )
 {
     public const int CurrentFormat = 1;

@@ -37,4 +37,6 @@ internal sealed class StampedOutput(IMissionOutput inner) : IMissionOutput
     public void Recall(uint runId) => inner.Recall(runId);
 
     public void AskWalk(WalkQuestion question) => inner.AskWalk(question);
+
+    public void KeepCrop(CropRequest request) => inner.KeepCrop(request);
 }

@@ -32,4 +32,6 @@ internal sealed class LiveOutput(Devices devices, FlightRecorder? recorder, IClo
         recorder?.Maps.Recall(runId, answer => devices.Inbox.Post(InputKind.RecalledMap, answer.ToJson()));
 
     public void AskWalk(WalkQuestion question) => devices.Walk?.Ask(question);
+
+    public void KeepCrop(CropRequest request) { }
 }

@@ -219,6 +219,8 @@ internal sealed class VirtualAgent : IMissionOutput, IDisposable
             )
         );
 
+    void ICropOutput.KeepCrop(CropRequest request) { }
+
     private MissionCore Boot()
     {
         (Nonce, _running, _stalled) = (SeededRandom.ForStream(_options.Seed + Nonce, Id).NextBits(), true, false);
