@@ -43,6 +43,7 @@ internal sealed class MissionCore
     private readonly ExternalWalk? _externalWalk;
     private readonly PadCheck _padCheck;
     private readonly Surveyor _survey;
+    private readonly ViewGuide _guide;
     private readonly Px4Controls _controls;
     private readonly CommandHandler _commands;
     private readonly Logbook _logbook;
@@ -111,8 +112,11 @@ internal sealed class MissionCore
             _transects,
             _navigator,
             _explorer,
+            new SecondLook(config, navigation, Calibrator),
+            _output,
             _output
         );
+        _guide = new ViewGuide(navigation, Calibrator);
 
         _padCheck = new PadCheck(config, navigation, Calibrator, budget, Maps);
         _controls = new Px4Controls(robot.Id, px4, _output);
@@ -156,12 +160,9 @@ internal sealed class MissionCore
 
     /// <summary>Whether every frame matters now. Otherwise one or two a second are enough to show that the camera works.</summary>
     public bool WantsFrames =>
-        Flight.Phase == FlightPhase.Surveying
-            ? _survey.WantsFrames
-            : Flight.Phase == FlightPhase.Climbing && _padCheck.IsNeeded;
+        Flight.Phase == FlightPhase.Surveying ? _survey.WantsFrames : Flight.Phase == FlightPhase.Climbing;
 
-    /// <summary>Whether the camera's pictures are to have left and right swapped before they are read.</summary>
-    public bool WantsFlip => _padCheck.WantsFlip;
+    public ViewHint Hint => _guide.HintFor(_padCheck.WantsFlip);
 
     public bool IsStopping => _commands.Stopping;
 
@@ -217,7 +218,7 @@ internal sealed class MissionCore
             case InputKind.Peer:
                 OnPeer(PeerPayload.Read(payload, out ReadOnlySpan<byte> body), body, nowS);
                 break;
-            case InputKind.Frame or InputKind.FrameWithSquares:
+            case InputKind.Frame or InputKind.FrameWithSquares or InputKind.FrameWithCover:
                 FramePayload.Read(kind, payload, _frame);
                 OnFrame(nowS);
                 break;
@@ -256,6 +257,7 @@ internal sealed class MissionCore
         _reservationKeeper.Tick(nowS);
         _craft.Px4.Tick(nowS);
         _controls.Tick(nowS);
+        _guide.Tick(Armed);
         if (Flight.Phase.IsIdle())
         {
             Preflight.Tick(nowS);
@@ -295,13 +297,18 @@ internal sealed class MissionCore
     private void OnFrame(double nowS)
     {
         _craft.Devices.OnFrame(_frame.Report, nowS);
-        bool isUsable = _frame.Report.Quality != FrameQuality.Frozen && _frame.Flipped == WantsFlip;
+        bool isUsable = _frame.Report.Quality != FrameQuality.Frozen && _frame.Flipped == _padCheck.WantsFlip;
         PoseTrace? trace = isUsable && WantsFrames ? Calibrator.TraceOf(_frame.Report.CapturedAtS) : null;
+        if (trace is not null)
+        {
+            Calibrator.Learn(_frame.Cover);
+        }
+
         if (Flight.Phase == FlightPhase.Surveying)
         {
             _survey.OnFrame(_frame, trace, nowS);
         }
-        else if (trace is not null)
+        else if (trace is not null && _padCheck.IsNeeded)
         {
             _padCheck.OnFrame(_frame, trace);
         }

@@ -11,18 +11,16 @@ internal static class PadMarkers
     {
         const string Key = "pad_marker_id";
         MarkerDictionary dictionary = fleet.Markers.Dictionary;
-        bool Suits(int id) =>
-            id < dictionary.Count && !fleet.Markers.AllowedIds.Contains(id) && dictionary.ShowsMirroring(id);
 
         // Counted from the top by the robot's own id, so that adding a robot changes no sheet that is already printed.
-        IEnumerable<int> suitable = Enumerable.Range(0, dictionary.Count).Reverse().Where(Suits);
+        IEnumerable<int> suitable = fleet.Markers.IdsForPads();
         List<int> taken = [];
         List<RobotSettings> robots = [];
         foreach ((RobotSettings robot, SettingsTable table) in fleet.Robots.Zip(tables))
         {
             int? id = robot.PadMarkerId
                 ?? (onEveryPad ? suitable.Select(each => (int?)each).ElementAtOrDefault(robot.Id - 1) ?? -1 : null);
-            if (id is { } chosen && (chosen < 0 || !Suits(chosen) || taken.Contains(chosen)))
+            if (id is { } chosen && (!suitable.Contains(chosen) || taken.Contains(chosen)))
             {
                 string free = string.Join(", ", suitable.Except(taken).Take(3));
                 table.Refuse(

@@ -67,6 +67,7 @@ internal sealed class InputLog
             InputKind.Peer => PeerPayload.Fits(length),
             InputKind.Frame => FramePayload.Fits(length),
             InputKind.FrameWithSquares => FramePayload.FitsWithSquares(length),
+            InputKind.FrameWithCover => FramePayload.FitsWithCover(length),
             InputKind.Host or InputKind.WalkAnswer => length is > 0 and <= MaxHostBytes,
             _ => false,
         };

@@ -12,10 +12,12 @@ internal sealed class FrameInspector(
 )
 {
     private const int DarkLevel = 24;
-    private const int EdgeSpanPx = 16;
-    private const int FaintestEdge = 10;
     private readonly byte[] _payload = new byte[FramePayload.MaxBytes];
     private readonly SquareFinder _squares = new(dictionary);
+    private readonly PatternFinder _patterns = new(dictionary);
+    private readonly LevelGrid _levels = new();
+    private readonly OwnParts _ownParts = new();
+    private readonly CoverFinder _cover = new();
     private readonly SeenFrame _frame = new();
     private ulong _lastFingerprint;
 
@@ -25,36 +27,52 @@ internal sealed class FrameInspector(
     /// <param name="image">It is left flipped, and cleared of glare.</param>
     /// <param name="isNew">Whether its source's own stamp shows that, so that it is live even if it looks like the last.</param>
     /// <returns>The mission's input for this frame, valid until the next call.</returns>
-    public ReadOnlySpan<byte> Inspect(GrayImage image, double capturedAtS, bool flip = false, bool isNew = false)
+    public ReadOnlySpan<byte> Inspect(GrayImage image, double capturedAtS, ViewHint hint, bool isNew = false)
     {
-        if (flip)
+        if (hint.Flip)
         {
             image.Mirror();
         }
 
+        bool isAloft = hint.MarkerPx > 0;
+        _levels.Measure(image);
         int darkest = Glare.Remove(image);
-        detector.Detect(image, Markers);
-        _squares.Find(image, detector.Rejected, Markers, _frame.Squares);
-        bool isSearched = secondOpinion?.TryRevise(image, capturedAtS, _frame) ?? true;
-        var report = new FrameReport { CapturedAtS = capturedAtS };
         Span<int> cells = stackalloc int[FrameReport.CellColumns * FrameReport.CellRows];
         ulong fingerprint = SampleCells(image, cells);
+        bool isFrozen = fingerprint == _lastFingerprint && !isNew;
+        _lastFingerprint = fingerprint;
         cells.Sort();
         int floorLevel = cells[cells.Length / 2];
+        if (!isFrozen)
+        {
+            _ownParts.Learn(_levels, hint);
+        }
+
+        detector.Detect(image, Markers);
+        _squares.Find(image, detector.Rejected, Markers, _frame.Squares);
+        _patterns.Find(image, hint.MarkerPx, floorLevel, _ownParts.Blocks, _frame);
+        bool isSearched = secondOpinion?.TryRevise(image, capturedAtS, _frame) ?? true;
 
         // A black floor with bright paper on it is well lit, so darkness goes by the brightest part.
-        report.Quality =
-            cells[^1] < DarkLevel ? FrameQuality.Dark
-            : darkest > Glare.HopelessLevel ? FrameQuality.WashedOut
-            : fingerprint == _lastFingerprint && !isNew ? FrameQuality.Frozen
-            : isSearched ? FrameQuality.Good
-            : FrameQuality.Unsearched;
-        _lastFingerprint = fingerprint;
-        report.BlurPx = Math.Max(EdgeWidthPx(image, alongRows: true), EdgeWidthPx(image, alongRows: false));
-        DarkPatches.Mark(image, floorLevel, ref report);
-        ClearMarkerCells(ref report, new Vector2(image.Width, image.Height));
-        (_frame.Report, _frame.Flipped) = (report, flip);
-        return FramePayload.WriteWithSquares(_frame, _payload);
+        var report = new FrameReport
+        {
+            CapturedAtS = capturedAtS,
+            BlurPx = Sharpness.EdgeWidthPx(image, _ownParts.Blocks),
+            Quality =
+                cells[^1] < DarkLevel ? FrameQuality.Dark
+                : darkest > Glare.HopelessLevel ? FrameQuality.WashedOut
+                : isFrozen ? FrameQuality.Frozen
+                : isSearched ? FrameQuality.Good
+                : FrameQuality.Unsearched,
+        };
+        var sizePx = new Vector2(image.Width, image.Height);
+        OddPatches.Mark(image, floorLevel, _ownParts.Blocks, ref report);
+        ClearMarkerCells(ref report, sizePx);
+        _cover.Find(_levels, _ownParts.Blocks, sizePx, hint.MarkerPx, _frame);
+        _frame.Cover.IsKnown = isAloft && _ownParts.IsKnown;
+        _frame.Report = report;
+        _frame.Flipped = hint.Flip;
+        return FramePayload.WriteWithCover(_frame, _payload);
     }
 
     /// <summary>Fills in each cell's mean level. Sensor noise makes the returned fingerprint differ between live frames.</summary>
@@ -84,61 +102,18 @@ internal sealed class FrameInspector(
         return fingerprint;
     }
 
-    /// <summary>Blur spreads an edge without lowering it, so the highest step over the steepest slope gives its width.</summary>
-    private static float EdgeWidthPx(GrayImage image, bool alongRows)
-    {
-        int step = alongRows ? 1 : image.Stride,
-            beside = alongRows ? image.Stride : 1;
-        Vector<byte> highest = default,
-            steepest = default;
-        for (int y = 0; y < image.Height - EdgeSpanPx - 2; y += alongRows ? 4 : 2)
-        {
-            for (int x = 0; x + Vector<byte>.Count + EdgeSpanPx + 2 <= image.Width; x += Vector<byte>.Count)
-            {
-                int at = (y * image.Stride) + x;
-                (Vector<byte> here, Vector<byte> far) = (Smoothed(at), Smoothed(at + (EdgeSpanPx * step)));
-                highest = Vector.Max(highest, Difference(here, far));
-
-                // At both ends of the span, or an edge at the picture's far side would have a height and no slope.
-                steepest = Vector.Max(steepest, Difference(here, Smoothed(at + (2 * step))));
-                steepest = Vector.Max(steepest, Difference(far, Smoothed(at + ((EdgeSpanPx - 2) * step))));
-            }
-        }
-
-        int height = 0,
-            slope = 1;
-        for (int lane = 0; lane < Vector<byte>.Count; lane++)
-        {
-            (height, slope) = (Math.Max(height, highest[lane]), Math.Max(slope, steepest[lane]));
-        }
-
-        return height < FaintestEdge ? 0 : 2f * height / slope;
-
-        // The mean of three pixels along the edge, so that noise does not pass for sharpness.
-        Vector<byte> Smoothed(int at) =>
-            Mean(Mean(new(image.Pixels, at), new(image.Pixels, at + (2 * beside))), new(image.Pixels, at + beside));
-
-        static Vector<byte> Mean(Vector<byte> a, Vector<byte> b) => (a & b) + ((a ^ b) >>> 1);
-
-        static Vector<byte> Difference(Vector<byte> a, Vector<byte> b) => Vector.Max(a, b) - Vector.Min(a, b);
-    }
-
     private void ClearMarkerCells(ref FrameReport report, Vector2 sizePx)
     {
         foreach (Marker marker in Markers)
         {
-            Vector2 low = Vector2.Min(
-                Vector2.Min(marker.Corners[0], marker.Corners[1]),
-                Vector2.Min(marker.Corners[2], marker.Corners[3])
-            );
-            Vector2 high = Vector2.Max(
-                Vector2.Max(marker.Corners[0], marker.Corners[1]),
-                Vector2.Max(marker.Corners[2], marker.Corners[3])
-            );
+            // With its white margin.
+            var reachPx = new Vector2(CoverFinder.SheetReach * marker.SidePx);
+            Vector2 low = marker.Centre - reachPx;
+            Vector2 high = marker.Centre + reachPx;
             (int firstRow, int lastRow, ushort columns) = FrameReport.CellsOf(low / sizePx, high / sizePx);
             for (int row = firstRow; row <= lastRow; row++)
             {
-                report.DarkCells[row] &= (ushort)~columns;
+                report.OddCells[row] &= (ushort)~columns;
             }
         }
     }

@@ -4,12 +4,16 @@ using OnboardConsensus.Mission.Settings;
 
 namespace OnboardConsensus.Adapters.Vision;
 
-/// <summary>Picks out, of the shapes that a detector rejected, those that may still be markers: square, and black against what is around them.</summary>
+/// <summary>Picks out, of the shapes that a detector rejected, those that may still be markers: square, black against what is around them, and no plain tile.</summary>
 internal sealed class SquareFinder(MarkerDictionary dictionary)
 {
     private const int ProbesPerSide = 4;
     private const float DarkShare = 0.65f;
     private const float LeastSquareness = 0.6f;
+
+    // Shares of the step from the border to the margin: how much darker the floor must be to show a sheet, and how light a cell.
+    private const float RimShare = 0.12f;
+    private const float WhiteShare = 0.3f;
     private readonly CellReader _reader = new(dictionary);
 
     public void Find(GrayImage image, List<Quad> rejected, List<Marker> markers, List<Marker> squares)
@@ -17,7 +21,7 @@ internal sealed class SquareFinder(MarkerDictionary dictionary)
         squares.Clear();
         foreach (Quad quad in rejected)
         {
-            if (!IsInside(quad, markers) && !IsInside(quad, squares) && IsSquare(quad) && HasBlackBorder(image, quad))
+            if (!Touches(quad, markers) && !IsInside(quad, squares) && IsSquare(quad) && IsInkOnPaper(image, quad))
             {
                 Quad mirrored = quad;
                 (mirrored.Corners[1], mirrored.Corners[3]) = (quad.Corners[3], quad.Corners[1]);
@@ -30,7 +34,21 @@ internal sealed class SquareFinder(MarkerDictionary dictionary)
         }
     }
 
-    /// <summary>A marker's own cells make squares too, and the same square is found at several scales.</summary>
+    /// <summary>A marker's own cells make squares, and so does a dark tile on which its sheet lies.</summary>
+    private static bool Touches(in Quad quad, List<Marker> markers)
+    {
+        foreach (Marker marker in markers)
+        {
+            if (Vector2.Distance(marker.Centre, quad.Centre) < 0.7f * (marker.SidePx + quad.MeanSidePx))
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+
+    /// <summary>The same square is found at several scales.</summary>
     private static bool IsInside(in Quad quad, List<Marker> others)
     {
         foreach (Marker other in others)
@@ -59,24 +77,44 @@ internal sealed class SquareFinder(MarkerDictionary dictionary)
         return shortestPx > LeastSquareness * longestPx;
     }
 
-    private bool HasBlackBorder(GrayImage image, in Quad quad)
+    private bool IsInkOnPaper(GrayImage image, in Quad quad)
     {
         int cells = dictionary.SideWithBorder;
         var map = new SquareMap(quad, cells);
-        (float inside, float outside) = (0, 0);
+        (float border, float margin, float floor) = (0, 0, 0);
         for (int probe = 0; probe < ProbesPerSide; probe++)
         {
             float along = (probe + 0.5f) * cells / ProbesPerSide;
-            inside += Ring(map, along, 0.5f);
-            outside += Ring(map, along, -0.45f);
+            border += Ring(map, along, 0.5f) / (4 * ProbesPerSide);
+            margin += Ring(map, along, -0.45f) / (4 * ProbesPerSide);
+            floor += Ring(map, along, -1.6f) / (4 * ProbesPerSide);
         }
 
-        return inside < DarkShare * outside;
+        return border < DarkShare * margin
+            && (
+                floor < float.Lerp(margin, border, RimShare)
+                || Lightest(image, map) > float.Lerp(border, margin, WhiteShare)
+            );
 
         float Ring(in SquareMap map, float along, float inset) =>
             image.Sample(map.PixelOf(along, inset))
             + image.Sample(map.PixelOf(along, cells - inset))
             + image.Sample(map.PixelOf(inset, along))
             + image.Sample(map.PixelOf(cells - inset, along));
+    }
+
+    /// <summary>Within the border, at every half cell.</summary>
+    private float Lightest(GrayImage image, in SquareMap map)
+    {
+        float lightest = 0;
+        for (float row = 1.5f; row < dictionary.Side + 1; row += 0.5f)
+        {
+            for (float column = 1.5f; column < dictionary.Side + 1; column += 0.5f)
+            {
+                lightest = Math.Max(lightest, image.Sample(map.PixelOf(column, row)));
+            }
+        }
+
+        return lightest;
     }
 }

@@ -51,7 +51,16 @@ internal sealed class Calibrator
 
     public Estimate Estimate => _estimator.Estimate;
 
-    public CraftCalibration Calibration => Estimate.Calibration with { ViewSdM = _viewSdM, IsAimed = _isAimed };
+    public CraftCalibration Calibration =>
+        Estimate.Calibration with
+        {
+            ViewSdM = _viewSdM,
+            IsAimed = _isAimed,
+            OwnParts = OwnParts,
+        };
+
+    /// <summary>What the craft sees of itself from its lane, or null for nothing.</summary>
+    public CoverMap? OwnParts { get; private set; }
 
     /// <summary>Whether this flight's pad check has passed.</summary>
     public bool IsVerified { get; private set; }
@@ -124,6 +133,7 @@ internal sealed class Calibrator
         _jumps = _navigation.Jumps;
         _viewSdM = 0;
         _isAimed = false;
+        OwnParts = null;
         _isRefused = false;
         IsVerified = false;
         Record = Describe(UnmeasuredStatus);
@@ -152,6 +162,25 @@ internal sealed class Calibrator
         _jumps = _navigation.Jumps;
         _learnedAtS = stampS;
         return true;
+    }
+
+    /// <summary>Keeps the frame's view of the craft if it has changed by enough to matter, since a change has the swath worked out again.</summary>
+    public void Learn(CoverMap cover)
+    {
+        const int NewsCells = CoverMap.Columns * CoverMap.Rows / 50;
+        int changed = 0;
+        for (int cell = 0; cell < cover.Cells.Length; cell++)
+        {
+            changed += cover.Cells[cell] == Cover.OwnCraft != (OwnParts?.Cells[cell] == Cover.OwnCraft) ? 1 : 0;
+        }
+
+        if (
+            cover.IsKnown
+            && (changed > NewsCells || Math.Abs(cover.OwnCraftPercent - (OwnParts?.OwnCraftPercent ?? 0)) > 1)
+        )
+        {
+            OwnParts = cover.OwnCraftPercent == 0 ? null : cover.Clone();
+        }
     }
 
     /// <summary>The slow work of a flight that is climbing or surveying, which is done just after a setpoint has left.</summary>

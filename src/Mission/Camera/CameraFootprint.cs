@@ -1,5 +1,6 @@
 using System.Numerics;
 using OnboardConsensus.Mission.Geometry;
+using OnboardConsensus.Mission.Ports;
 using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Protocol;
 using OnboardConsensus.Protocol.Exploration;
@@ -35,6 +36,8 @@ internal sealed class CameraFootprint(Fleet fleet, RobotSettings robot, CraftCal
 
     /// <summary>From its lane, the whole of a marker on the node below is in the picture.</summary>
     public bool SeesNodeBelow => Sees(Vector2.Zero, new Vector2(OnNode * _spacingM), out _);
+
+    public bool HasOwnParts => calibration.OwnParts is not null;
 
     /// <summary>The size of a marker below, where the ground is lowest.</summary>
     public double MarkerPx => PxPerM(Vector2.Zero) * calibration.MarkerSizeM;
@@ -177,6 +180,18 @@ internal sealed class CameraFootprint(Fleet fleet, RobotSettings robot, CraftCal
     public bool Reads(Vector2 centreM, Vector2 reachM) =>
         Sees(centreM, reachM, out float pxPerM)
         && pxPerM >= 1.1 * LeastCellPx * fleet.Markers.Dictionary.SideWithBorder / calibration.MarkerSizeM;
+
+    /// <summary>Whether none of its own parts would hide such a marker.</summary>
+    public bool IsClear(Vector2 centreM, Vector2 reachM)
+    {
+        if (calibration.OwnParts is not { } parts)
+        {
+            return true;
+        }
+
+        (Vector2 low, Vector2 high) = LevelView().SharesOf(centreM, reachM, (float)fleet.Placement.ReliefM);
+        return !parts.Has(Cover.OwnCraft, low, high);
+    }
 
     private CameraView ViewFrom(Vector2 craftM)
     {

@@ -56,6 +56,25 @@ internal readonly record struct CameraView(CameraModel Model, Vector3 PositionM,
         return lowPx.X >= 0 && lowPx.Y >= 0 && highPx.X <= Model.Width - 1 && highPx.Y <= Model.Height - 1;
     }
 
+    /// <summary>The box that holds a rectangle of ground at any height within the relief, as shares of the image's width and height.</summary>
+    public (Vector2 Low, Vector2 High) SharesOf(Vector2 centreM, Vector2 halfSidesM, float reliefM)
+    {
+        var lowPx = new Vector2(float.MaxValue);
+        var highPx = new Vector2(float.MinValue);
+        for (int corner = 0; corner < (reliefM > 0 ? 8 : 4); corner++)
+        {
+            Vector2 cornerM = centreM + (new Vector2((2 * (corner & 1)) - 1, (corner & 2) - 1) * halfSidesM);
+            if (TryPixelOf(new Vector3(cornerM, corner < 4 ? reliefM : -reliefM), out Vector2 pixel))
+            {
+                lowPx = Vector2.Min(lowPx, pixel);
+                highPx = Vector2.Max(highPx, pixel);
+            }
+        }
+
+        var sizePx = new Vector2(Model.Width, Model.Height);
+        return (lowPx / sizePx, highPx / sizePx);
+    }
+
     /// <summary>Where a marker lies and how large it is, if it lies at the height of the pad.</summary>
     public bool TryPlace(in Marker marker, out Vector2 centreM, out float sideM)
     {

@@ -1,3 +1,4 @@
+using OnboardConsensus.Mission.Ports;
 using OnboardConsensus.Mission.Settings;
 
 namespace OnboardConsensus.Mission.Camera;
@@ -15,6 +16,9 @@ internal sealed record CraftCalibration(CameraModel Camera, CameraExtrinsics Ext
 
     /// <summary>Whether the craft flies beside its lines to put the middle of the picture on them, as a narrow and tilted view needs.</summary>
     public bool IsAimed { get; init; }
+
+    /// <summary>Where its own parts would hide a marker, or null if nowhere.</summary>
+    public CoverMap? OwnParts { get; init; }
 
     /// <summary>The picture's top, clockwise from the heading that PX4 reports.</summary>
     public double TurnDeg => Extrinsics.YawDeg - HeadingErrorDeg;

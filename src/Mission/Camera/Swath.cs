@@ -18,6 +18,7 @@ internal readonly record struct Swath(int Axis, int Lines, float WidthM, float A
     private const float SharpShare = 0.9f;
     private const float LookingShare = 0.96f;
     private const float TightShare = 0.3f;
+    private const float LeastClearShare = 0.15f;
     private const float LeastSpeedMS = 0.1f;
 
     /// <summary>What the corners into and out of a transect cost.</summary>
@@ -25,6 +26,9 @@ internal readonly record struct Swath(int Axis, int Lines, float WidthM, float A
 
     /// <summary>How far beyond a node the craft must fly to see the last of its ground, if it never sees it all at once.</summary>
     public float OverrunM { get; init; }
+
+    /// <summary>Whether its own parts hide some ground all the way along.</summary>
+    public bool IsBlocked { get; init; }
 
     /// <summary>In transects of this length, one beside the other.</summary>
     public float AreaM2PerS(float transectM) => WidthM * transectM / ((transectM / SpeedMS) + TurnsS);
@@ -48,6 +52,35 @@ internal readonly record struct Swath(int Axis, int Lines, float WidthM, float A
     /// <param name="framePeriodS">As measured, since a slow computer drops frames.</param>
     public static Swath Along(int axis, Fleet fleet, CameraFootprint footprint, float positionSdM, double framePeriodS)
     {
+        Swath widest = Along(axis, fleet, footprint, positionSdM, framePeriodS, MostLines, allowsForParts: false);
+        if (!footprint.HasOwnParts)
+        {
+            return widest;
+        }
+
+        // If its own parts block some ground on every pass, it sweeps as if it had none, and stops for what it has missed.
+        Swath best = Enumerable
+            .Range(1, widest.Lines)
+            .Select(lines => Along(axis, fleet, footprint, positionSdM, framePeriodS, lines, allowsForParts: true))
+            .MaxBy(swath => swath.Lines * swath.SpeedMS);
+        return best.Lines * best.SpeedMS > LeastClearShare * widest.Lines * widest.SpeedMS
+            ? best
+            : widest with
+            {
+                IsBlocked = true,
+            };
+    }
+
+    private static Swath Along(
+        int axis,
+        Fleet fleet,
+        CameraFootprint footprint,
+        float positionSdM,
+        double framePeriodS,
+        int mostLines,
+        bool allowsForParts
+    )
+    {
         const float StepShare = 0.02f;
         float spacingM = (float)fleet.Grid.SpacingM;
         Vector2 reachM = footprint.ReachM(positionSdM);
@@ -59,7 +92,7 @@ internal readonly record struct Swath(int Axis, int Lines, float WidthM, float A
 
         // It is enough that each third of a node's ground comes into view in turn.
         Vector2 tileM = withWanderM - (along * reachM * 2 / 3);
-        int lines = Enumerable.Range(2, MostLines - 1).TakeWhile(count => Sees(count, 0, tileM)).LastOrDefault(1);
+        int lines = Enumerable.Range(2, mostLines - 1).TakeWhile(count => Sees(count, 0, tileM)).LastOrDefault(1);
         float InViewM(int sign, Vector2 halfSidesM) =>
             Enumerable
                 .Range(1, (int)(MostLines / StepShare))
@@ -68,7 +101,34 @@ internal readonly record struct Swath(int Axis, int Lines, float WidthM, float A
                 .LastOrDefault();
 
         Vector2 sliceM = tileM - (across * footprint.WanderM);
-        double lookingMS = (InViewM(1, sliceM) + InViewM(-1, sliceM)) / TimeToDecideS(fleet, framePeriodS);
+        float beforeM = InViewM(1, sliceM);
+        float behindM = InViewM(-1, sliceM);
+
+        // Of the way through the picture, for the third of a node that has the least of it.
+        float ClearShare()
+        {
+            const int Steps = 16;
+            Vector2 thirdM = (reachM / 3) + (across * footprint.WanderM / 3);
+            return Enumerable
+                .Range(0, 3 * lines)
+                .Select(third =>
+                    across
+                    * ((((third / 3) - ((lines - 1) / 2f)) * spacingM) + (((third % 3) - 1) * reachM[1 - axis] * 2 / 3))
+                )
+                .Min(asideM =>
+                    Enumerable
+                        .Range(0, Steps)
+                        .Count(step =>
+                            footprint.IsClear(
+                                asideM + (along * float.Lerp(-behindM, beforeM, (step + 0.5f) / Steps)),
+                                thirdM
+                            )
+                        ) / (float)Steps
+                );
+        }
+
+        float clearShare = allowsForParts ? ClearShare() : 1;
+        double lookingMS = clearShare * (beforeM + behindM) / TimeToDecideS(fleet, framePeriodS);
 
         // With the picture only just wide enough, every wobble loses frames.
         lookingMS *= Sees(1, 0, tileM + (across * footprint.WanderM / 2)) ? 1 : TightShare;
@@ -80,15 +140,12 @@ internal readonly record struct Swath(int Axis, int Lines, float WidthM, float A
             axis,
             lines,
             lines * spacingM,
-            Math.Min(InViewM(1, reachM), InViewM(-1, reachM)),
+            clearShare < 1 ? 0 : Math.Min(InViewM(1, reachM), InViewM(-1, reachM)),
             (float)speedMS,
             (float)Math.Min(fleet.Safety.SpeedMS, speedMS)
         )
         {
-            OverrunM = Math.Max(
-                0,
-                (reachM[axis] * 2 / 3) + footprint.WanderM - Math.Min(InViewM(1, sliceM), InViewM(-1, sliceM))
-            ),
+            OverrunM = Math.Max(0, (reachM[axis] * 2 / 3) + footprint.WanderM - Math.Min(beforeM, behindM)),
         };
     }
 

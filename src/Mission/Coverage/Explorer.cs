@@ -58,18 +58,18 @@ internal sealed class Explorer
     public Footprint Footprint => _footprints[_rank];
 
     /// <summary>The nodes that this craft must see again, though they are decided.</summary>
-    public NodeSet? Stale { get; set; }
+    public NodeSet[] SeeAgain { get; set; } = [];
 
-    /// <summary>The nodes that are undecided or stale, and not given up on.</summary>
+    /// <summary>The nodes that are undecided or to be seen again, and not given up on.</summary>
     public NodeSet Wanted
     {
         get
         {
             _wanted.CopyFrom(_grid.Open);
             _wanted.ExceptWith(_maps.Map.Decided);
-            if (Stale is { Count: > 0 })
+            foreach (NodeSet again in SeeAgain)
             {
-                _wanted.UnionWith(Stale);
+                _wanted.UnionWith(again);
             }
 
             _wanted.ExceptWith(_givenUp);

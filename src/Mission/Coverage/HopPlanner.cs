@@ -1,4 +1,5 @@
 using System.Numerics;
+using OnboardConsensus.Mission.Airspace;
 using OnboardConsensus.Mission.Calibration;
 using OnboardConsensus.Mission.Geometry;
 using OnboardConsensus.Mission.Ports;
@@ -15,15 +16,20 @@ internal sealed class HopPlanner(
     Calibrator calibrator,
     INavigator navigator,
     Explorer explorer,
+    SecondLook secondLook,
+    ErrorBudget budget,
     IEventOutput events
 ) : IPlanner
 {
     private const double WaitTurnS = 1;
+    private const int MostSidesteps = 3;
 
     private readonly Fleet _fleet = config.Fleet;
     private readonly Method _method = config.Fleet.Method;
+    private readonly LegFitter _legs = new(config, navigation, calibrator, secondLook, navigator.Router, budget);
     private double _headedAtS;
-
+    private Vector2 _stopM;
+    private int _sidesteps;
     private double? _settledAtS;
     private bool _looked;
     private bool _waiting;
@@ -54,7 +60,7 @@ internal sealed class HopPlanner(
         Route route = navigator.Route;
         float distanceM = Math.Max(
             route.StopAtM - route.FlownM,
-            Vector2.Distance(navigation.PositionM.AsVector2(), _fleet.Grid.PositionM(Node))
+            Vector2.Distance(navigation.PositionM.AsVector2(), _stopM)
         );
         if (_awaitsProgram || IsDoneHere(distanceM, nowS))
         {
@@ -68,7 +74,7 @@ internal sealed class HopPlanner(
         {
             _settledAtS = nowS;
         }
-        else if (nowS - _settledAtS > config.LookS)
+        else if (nowS - _settledAtS > config.LookS && !TrySidestep(nowS))
         {
             GiveUpLeg(nowS);
         }
@@ -113,6 +119,22 @@ internal sealed class HopPlanner(
         return (_looked && _method.Sensing == SensingKind.Node) || (distanceM < passM && !WantedInView.Any());
     }
 
+    /// <summary>Where something hides the ground, it tries other places before it leaves the node.</summary>
+    private bool TrySidestep(double nowS)
+    {
+        int hidden = _method.Sensing == SensingKind.Node ? Node : WantedInView.FirstOrDefault(Node);
+        secondLook.NoteFailure(hidden);
+        if (_sidesteps++ >= MostSidesteps || _legs.BetterStopM(hidden, _fleet.Grid.PositionM(Node)) is not { } stopM)
+        {
+            return false;
+        }
+
+        _stopM = stopM;
+        _settledAtS = null;
+        AskForLeg(nowS);
+        return true;
+    }
+
     private void Hop(double nowS)
     {
         _awaitsProgram = explorer.External?.IsAwaited(Node, nowS) == true;
@@ -129,6 +151,8 @@ internal sealed class HopPlanner(
     private void Head(int node, double nowS)
     {
         Node = node;
+        _stopM = _fleet.Grid.PositionM(node);
+        _sidesteps = 0;
         _settledAtS = null;
         _looked = false;
         _headedAtS = nowS;
@@ -142,8 +166,7 @@ internal sealed class HopPlanner(
         int point = navigator.Router.PointOf(Node);
         if (navigator.TrySpreadFrom(atM, [], nowS) && navigator.Router.CanReach(point))
         {
-            Vector2 nodeM = _fleet.Grid.PositionM(Node);
-            navigator.TryFly(atM, new Leg(point, nodeM, nodeM), _ => { }, nowS);
+            navigator.TryFly(atM, new Leg(point, _stopM, _stopM), _ => { }, nowS);
         }
     }
 }

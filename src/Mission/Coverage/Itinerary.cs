@@ -4,7 +4,7 @@ using OnboardConsensus.Protocol.Grids;
 namespace OnboardConsensus.Mission.Coverage;
 
 /// <summary>The nodes that the transects in hand are for, each with the place on the route by which it should be decided.</summary>
-internal sealed class Itinerary(MissionConfig config, Explorer explorer)
+internal sealed class Itinerary(MissionConfig config, Explorer explorer, SecondLook secondLook)
 {
     // Frames reach the mission late, and the last look is taken as the node leaves the picture.
     private const float LateS = 0.5f;
@@ -72,6 +72,7 @@ internal sealed class Itinerary(MissionConfig config, Explorer explorer)
             if (transect.IsStop)
             {
                 StoppedFor.Add(node);
+                secondLook.NoteFailure(node);
                 explorer.NoteFailedVisit(node);
             }
         }

@@ -12,6 +12,7 @@ internal sealed class LegFitter(
     MissionConfig config,
     Navigation navigation,
     Calibrator calibrator,
+    SecondLook secondLook,
     Router router,
     ErrorBudget budget
 )
@@ -22,6 +23,14 @@ internal sealed class LegFitter(
 
     // Of the fence's margin.
     private const float MostAsideShare = 0.4f;
+
+    /// <summary>1 or -1, since the craft faces along the grid either way.</summary>
+    public static float Facing(Navigation navigation, CraftCalibration calibration) =>
+        MathF.Cos(navigation.HeadingInGridRad + (float)double.DegreesToRadians(calibration.TurnDeg)) < 0 ? -1 : 1;
+
+    /// <summary>Where to stop for a node, by way of a point of the lattice. Null if that point is as good as any.</summary>
+    public Vector2? BetterStopM(int node, Vector2 pointM) =>
+        secondLook.PlaceFor(node, placeM => placeM == pointM || IsFree(pointM, placeM));
 
     public Leg For(Transect transect)
     {
@@ -35,17 +44,20 @@ internal sealed class LegFitter(
             Vector2.Lerp(lastM, firstM, share),
             transect.Swath.CameraMS
         );
+        int node = transect.Block.FirstColumn + (transect.Block.FirstRow * config.Fleet.Grid.Columns);
+        if (transect.IsStop && BetterStopM(node, firstM) is { } stopM)
+        {
+            plain = plain with { StartM = stopM, EndM = stopM };
+        }
+
         CraftCalibration calibration = calibrator.Calibration;
         if (!calibration.IsAimed)
         {
             return plain;
         }
 
-        // The craft faces along the grid, either way.
-        float facing = MathF.Sign(
-            MathF.Cos(navigation.HeadingInGridRad + (float)double.DegreesToRadians(calibration.TurnDeg))
-        );
-        Vector2 asideM = -facing * new CameraFootprint(config.Fleet, config.Robot, calibration).ViewCentreM;
+        Vector2 asideM =
+            -Facing(navigation, calibration) * new CameraFootprint(config.Fleet, config.Robot, calibration).ViewCentreM;
         Vector2 along = transect.IsStop ? Vector2.UnitY : Vector2.Normalize(lastM - firstM);
         Vector2 overrunM = along * transect.Swath.OverrunM;
         foreach (float part in (ReadOnlySpan<float>)[1, 0.75f, 0.5f, 0.25f])

@@ -23,7 +23,9 @@ internal sealed class Surveyor(
     TransectExchange transects,
     INavigator navigator,
     Explorer explorer,
-    IEventOutput events
+    SecondLook secondLook,
+    IEventOutput events,
+    ICropOutput crops
 )
 {
     // The last markers may send the estimator through its frames again, and the verdict waits for that.
@@ -32,10 +34,11 @@ internal sealed class Surveyor(
     private readonly Fleet _fleet = config.Fleet;
     private readonly Method _method = config.Fleet.Method;
     private readonly IPlanner _planner = config.Fleet.Sweeps
-        ? new SweepPlanner(config, navigation, calibrator, navigator, explorer, traffic, transects, events)
-        : new HopPlanner(config, navigation, calibrator, navigator, explorer, events);
-    private PerceptionPipeline _perception = new(config, calibrator, navigation, traffic.Peers, maps);
+        ? new SweepPlanner(config, navigation, calibrator, navigator, explorer, secondLook, traffic, transects, events)
+        : new HopPlanner(config, navigation, calibrator, navigator, explorer, secondLook, traffic.Budget, events);
+    private PerceptionPipeline _perception = new(config, calibrator, navigation, traffic.Peers, maps, crops);
     private Headway _headway = new(config.Fleet.Grid, 0);
+    private int? _lookedAt;
     private bool _reviewedWhole;
     private bool _isUnsearched;
     private double _lastGoodFrameS;
@@ -56,8 +59,9 @@ internal sealed class Surveyor(
     public void Begin(double nowS)
     {
         (Ended, _lastGoodFrameS, _reviewedWhole) = (null, nowS, false);
-        _perception = new PerceptionPipeline(config, calibrator, navigation, traffic.Peers, maps);
-        explorer.Stale = _perception.Stale;
+        _perception = new PerceptionPipeline(config, calibrator, navigation, traffic.Peers, maps, crops);
+        explorer.SeeAgain = _perception.SeeAgain;
+        secondLook.Begin(_perception.Observer);
         _headway = new Headway(_fleet.Grid, nowS);
         _planner.Begin(nowS);
     }
@@ -71,7 +75,7 @@ internal sealed class Surveyor(
     public void Plan(double nowS) => _planner.Plan(nowS);
 
     /// <summary>However the survey ends, the last frames still have their say.</summary>
-    public void End(double nowS) => _perception.Review(nowS);
+    public void End(double nowS) => _perception.Review(nowS, isLast: true);
 
     public void Tick(double nowS)
     {
@@ -98,14 +102,19 @@ internal sealed class Surveyor(
         {
             // The review may find nodes to see again.
             _perception.Review(nowS);
-            Ended = explorer.IsComplete ? Outcome() : null;
+            if (explorer.IsComplete)
+            {
+                End(nowS);
+                Ended = Outcome();
+            }
         }
         else
         {
             bool wasLooking = _planner.IsLooking;
             Ended = Advance(nowS);
-            if (_method.Sensing == SensingKind.Node && _planner.IsLooking && !wasLooking)
+            if (_method.Sensing == SensingKind.Node && _planner.IsLooking && !wasLooking && Node != _lookedAt)
             {
+                _lookedAt = Node;
                 _perception.Forget();
             }
         }

@@ -23,6 +23,7 @@ internal sealed class SweepPlanner(
     Calibrator calibrator,
     INavigator navigator,
     Explorer explorer,
+    SecondLook secondLook,
     Traffic traffic,
     TransectExchange exchange,
     IEventOutput events
@@ -42,13 +43,20 @@ internal sealed class SweepPlanner(
         navigator.Router,
         (float)config.Fleet.Safety.SpeedMS
     );
-    private readonly LegFitter _legs = new(config, navigation, calibrator, navigator.Router, traffic.Budget);
+    private readonly LegFitter _legs = new(
+        config,
+        navigation,
+        calibrator,
+        secondLook,
+        navigator.Router,
+        traffic.Budget
+    );
     private readonly Workshare _share = new(config, traffic.Peers, exchange);
-    private readonly Itinerary _itinerary = new(config, explorer);
+    private readonly Itinerary _itinerary = new(config, explorer, secondLook);
     private readonly FrameRate _frames = new(config.Robot.CameraSettings.RateHz);
     private readonly Threats _threats = new(traffic, navigation);
     private readonly List<(Corridor Corridor, double UntilS)> _blocked = [];
-    private (Swath[] Swaths, double FramePeriodS, Estimate? Estimate) _view = ([], 0, null);
+    private (Swath[] Swaths, double FramePeriodS, Estimate? Estimate, CoverMap? OwnParts) _view = ([], 0, null, null);
     private (int Wanted, double AtS) _progress;
     private double _nextPlanS;
 
@@ -67,7 +75,7 @@ internal sealed class SweepPlanner(
         Node = explorer.Begin(calibrator.Calibration, navigation.AccuracyM);
         _itinerary.Begin();
         _blocked.Clear();
-        _view = ([], 0, null);
+        _view = ([], 0, null, null);
         _progress = (0, nowS);
     }
 
@@ -190,8 +198,9 @@ internal sealed class SweepPlanner(
         missed.IntersectWith(_itinerary.Missed);
         NodeSet justMissed = missed.Clone();
         justMissed.ExceptWith(_itinerary.StoppedFor);
-        Transect? transect = _planner.BestTransect(own, swaths, (_, _) => true)
-            ?? _planner.BestTransect(fresh, swaths, _share.IsSooner(explorer.Wanted, nowS));
+        Swath[] usable = swaths.All(swath => swath.IsBlocked) ? swaths : [.. swaths.Where(swath => !swath.IsBlocked)];
+        Transect? transect = _planner.BestTransect(own, usable, (_, _) => true)
+            ?? _planner.BestTransect(fresh, usable, _share.IsSooner(explorer.Wanted, nowS));
 
         // A second look is cheapest while the node is near.
         Transect? stop = StopAt(justMissed);
@@ -217,12 +226,13 @@ internal sealed class SweepPlanner(
         float accuracyM = navigation.AccuracyM;
         if (
             _view.Estimate != calibrator.Estimate
+            || _view.OwnParts != calibrator.OwnParts
             || Math.Abs(_frames.PeriodS - _view.FramePeriodS) > ChangeShare * _frames.PeriodS
         )
         {
             var footprint = new CameraFootprint(_fleet, config.Robot, calibrator.Calibration);
             Swath Along(int axis) => Swath.Along(axis, _fleet, footprint, accuracyM, _frames.PeriodS);
-            _view = ([Along(0), Along(1)], _frames.PeriodS, calibrator.Estimate);
+            _view = ([Along(0), Along(1)], _frames.PeriodS, calibrator.Estimate, calibrator.OwnParts);
         }
 
         return _view.Swaths;

@@ -1,5 +1,6 @@
 using System.Numerics;
 using OnboardConsensus.Mission.Calibration;
+using OnboardConsensus.Mission.Ports;
 
 namespace OnboardConsensus.Mission.Perception;
 
@@ -27,6 +28,8 @@ internal sealed class MarkerTrack(int number, int id, Placement first, double fi
     public Vector2 CentreM { get; private set; }
 
     public Vector2 LastSeenAtM { get; private set; }
+
+    public Marker LastSeen { get; set; }
 
     /// <summary>The error of its place in the real grid. More frames do not shrink it, since they all share it.</summary>
     public float SdM { get; private set; }

@@ -7,7 +7,11 @@ using OnboardConsensus.Protocol;
 
 namespace OnboardConsensus.Mission.Perception;
 
-/// <summary>Puts what the camera sees on the ground: markers into tracks, and everything else that might be one into a list of doubts.</summary>
+/// <summary>Something in one frame that looks like a marker and reads as none.</summary>
+/// <param name="SlackM">How far it may be from there, since the ground's height is not known.</param>
+internal readonly record struct Sign(Vector2 AtM, float SlackM, Vector2 Pixel);
+
+/// <summary>Puts what the camera sees on the ground: markers into tracks, and everything else that might be one into a list of signs.</summary>
 internal sealed class MarkerTracker(MissionConfig config, Calibrator calibrator)
 {
     // A marker that seems this many times too large or too small is not counted, and a square beyond the second limit is no marker at all.
@@ -22,6 +26,7 @@ internal sealed class MarkerTracker(MissionConfig config, Calibrator calibrator)
     private readonly Fleet _fleet = config.Fleet;
     private readonly Dictionary<int, List<MarkerTrack>> _tracksById = [];
     private readonly List<(int Track, Marker Marker)> _lessons = [];
+    private readonly Dictionary<int, Vector2> _padSheetsM = [];
     private Estimate _estimate = calibrator.Estimate;
     private double _logSizeSum;
 
@@ -30,8 +35,11 @@ internal sealed class MarkerTracker(MissionConfig config, Calibrator calibrator)
     /// <summary>The tracks in the latest frame.</summary>
     public List<MarkerTrack> InView { get; } = [];
 
-    /// <summary>Where the latest frame shows something that may be a marker and cannot be counted as one.</summary>
-    public List<Vector2> UnclearM { get; } = [];
+    /// <summary>Where the latest frame shows a marker that was read and cannot be counted.</summary>
+    public List<Vector2> RejectedM { get; } = [];
+
+    /// <summary>Those of the latest frame that no known marker explains.</summary>
+    public List<Sign> Signs { get; } = [];
 
     /// <summary>How often a marker was read, over all frames; then how often at a wrong size, and how often only in a mirror.</summary>
     public (int All, int WrongSize, int Mirrored) Reads { get; private set; }
@@ -80,7 +88,8 @@ internal sealed class MarkerTracker(MissionConfig config, Calibrator calibrator)
     {
         FollowEstimate();
         InView.Clear();
-        UnclearM.Clear();
+        RejectedM.Clear();
+        Signs.Clear();
         _lessons.Clear();
         foreach (Marker marker in frame.Markers)
         {
@@ -93,13 +102,29 @@ internal sealed class MarkerTracker(MissionConfig config, Calibrator calibrator)
             if (
                 view.TryPlace(square, out Vector2 levelM, out float sideM)
                 && (IsObject(square.Id) || SizeError(sideM, view) < MarkerLikeSizeRatio)
-                && !IsKnown(levelM)
+                && SignOf(square, levelM, view) is var sign
+                && !IsKnown(sign.AtM, sign.SlackM)
             )
             {
-                UnclearM.Add(levelM);
+                Signs.Add(sign);
                 Reads = Reads with { Mirrored = Reads.Mirrored + (square.Id == SeenFrame.Unread ? 0 : 1) };
             }
         }
+    }
+
+    /// <summary>Whether a marker that has been read, or a pad's sheet, lies there. One that is cut or half hidden shows signs of its own.</summary>
+    public bool IsKnown(Vector2 pointM, float slackM)
+    {
+        bool IsBy(Vector2 markerM) => Vector2.Distance(markerM, pointM) < MarkerSizeM + slackM;
+        return _fleet.Robots.Any(robot => robot.PadMarkerId is not null && IsBy(robot.PadM))
+            || _padSheetsM.Values.Any(IsBy)
+            || Tracks.Exists(track => IsConfirmed(track) && IsBy(track.CentreM));
+    }
+
+    private Sign SignOf(Marker square, Vector2 levelM, CameraView view)
+    {
+        float besideM = Vector2.Distance(levelM, view.PositionM.AsVector2());
+        return new(levelM, besideM * (float)_fleet.Placement.ReliefM / view.PositionM.Z, square.Centre);
     }
 
     private void TakeMarker(Marker marker, PoseTrace trace, CameraView view, float positionSdM, double nowS)
@@ -113,7 +138,7 @@ internal sealed class MarkerTracker(MissionConfig config, Calibrator calibrator)
 
         if (_estimate.Place(marker, trace, hasSize) is not { } place)
         {
-            UnclearM.Add(levelM);
+            RejectedM.Add(levelM);
             return;
         }
 
@@ -124,9 +149,15 @@ internal sealed class MarkerTracker(MissionConfig config, Calibrator calibrator)
             return;
         }
 
+        if (IsIdlePadSheet(marker.Id, centreM))
+        {
+            _padSheetsM[marker.Id] = centreM;
+            return;
+        }
+
         if (_fleet.Markers.AllowedIds is { Length: > 0 } allowed && !allowed.Contains(marker.Id))
         {
-            UnclearM.Add(levelM);
+            RejectedM.Add(levelM);
             return;
         }
 
@@ -137,13 +168,14 @@ internal sealed class MarkerTracker(MissionConfig config, Calibrator calibrator)
         {
             // It has no track, but it may be what shows the size or the view to be wrong.
             _lessons.AddRange(hasSize ? [(MaxTracks + marker.Id, marker)] : []);
-            UnclearM.Add(levelM);
+            RejectedM.Add(levelM);
             return;
         }
 
         float besideM = Vector2.Distance(centreM, view.PositionM.AsVector2());
         float reliefShare = hasSize ? 0 : (float)_fleet.Placement.ReliefM / view.PositionM.Z;
         track.Add(place, _estimate, besideM, view.PositionM.Z, positionSdM, nowS, reliefShare);
+        track.LastSeen = marker;
         InView.Add(track);
         if (hasSize)
         {
@@ -153,13 +185,22 @@ internal sealed class MarkerTracker(MissionConfig config, Calibrator calibrator)
 
     private bool IsObject(int id) => _fleet.Markers.AreObjects && !_fleet.Markers.PadIds.Contains(id);
 
+    /// <summary>Sheets that were laid on the pads for an earlier flight may stay there.</summary>
+    private bool IsIdlePadSheet(int id, Vector2 centreM) =>
+        !IsObject(id)
+        && _fleet.Robots.Any(robot =>
+            robot.PadMarkerId is null
+            && Vector2.Distance(robot.PadM, centreM) < Math.Max(MarkerSizeM, _fleet.Grid.SpacingM / 2)
+            && _fleet.Markers.IdsForPads().Take(_fleet.Robots.Max(each => each.Id)).Contains(id)
+        );
+
     private void TakePadMarker(Marker marker, Vector2 centreM, float sdM)
     {
         RobotSettings owner = _fleet.Robots.First(robot => robot.PadMarkerId == marker.Id);
         if (Vector2.Distance(centreM, owner.PadM) > (_fleet.Grid.SpacingM / 2) + (SameWithinSds * sdM))
         {
             StrayPad = (owner.Id, centreM, StrayPad.Frames + 1);
-            UnclearM.Add(centreM);
+            RejectedM.Add(centreM);
         }
         else if (owner.Id == config.Robot.Id)
         {
@@ -192,11 +233,6 @@ internal sealed class MarkerTracker(MissionConfig config, Calibrator calibrator)
         same.Add(track);
         return track;
     }
-
-    /// <summary>A marker that is cut by the picture's edge shows squares of its own.</summary>
-    private bool IsKnown(Vector2 pointM) =>
-        _fleet.Robots.Any(robot => robot.PadMarkerId is not null && Vector2.Distance(robot.PadM, pointM) < MarkerSizeM)
-        || Tracks.Any(track => IsConfirmed(track) && Vector2.Distance(track.CentreM, pointM) < MarkerSizeM);
 
     /// <summary>How many times too large or too small a marker seems, at the height of ground that explains it best.</summary>
     private float SizeError(float sideM, CameraView view)

@@ -58,9 +58,9 @@ internal sealed class PeerOcclusion(Fleet fleet, PeerTable peers)
             allAccountedFor = false;
         }
 
-        // A craft that could be anywhere may be anything dark.
+        // A craft that could be anywhere may be anything that is unlike the floor.
         Vector2 sizePx = new(view.Model.Width, view.Model.Height),
             marginPx = (boxPx.High - boxPx.Low) / 4;
-        return !allAccountedFor && frame.HasDarkCell((boxPx.Low - marginPx) / sizePx, (boxPx.High + marginPx) / sizePx);
+        return !allAccountedFor && frame.HasOddCell((boxPx.Low - marginPx) / sizePx, (boxPx.High + marginPx) / sizePx);
     }
 }

@@ -24,6 +24,8 @@ internal sealed class PerceptionPipeline
     private readonly ViewCheck _viewCheck;
     private readonly LatticeCheck _latticeCheck;
     private readonly NodeObserver _observer;
+    private readonly UnseenGround _unseen;
+    private readonly CropPicker _crops;
     private readonly Dictionary<int, FoundMarker> _published = [];
     private (CameraView View, PoseTrace? Trace) _frame;
     private double _nextReviewS;
@@ -33,7 +35,8 @@ internal sealed class PerceptionPipeline
         Calibrator calibrator,
         Navigation navigation,
         PeerTable peers,
-        MapKeeper maps
+        MapKeeper maps,
+        ICropOutput crops
     )
     {
         _fleet = config.Fleet;
@@ -44,10 +47,15 @@ internal sealed class PerceptionPipeline
         _viewCheck = new ViewCheck(config, calibrator, _tracker);
         _latticeCheck = new LatticeCheck(config, calibrator, _tracker, maps);
         _observer = new NodeObserver(config, calibrator, _tracker, peers, navigation.AccuracyM);
+        _unseen = new UnseenGround(config, _observer, maps);
+        _unseen.Recall();
+        _crops = new CropPicker(_fleet.Grid, _tracker, maps, crops);
     }
 
+    public NodeObserver Observer => _observer;
+
     /// <summary>The nodes that must be seen again, whatever the map says of them.</summary>
-    public NodeSet Stale => _viewCheck.Stale;
+    public NodeSet[] SeeAgain => [_viewCheck.Stale, _unseen.Doubted];
 
     private bool OnNodes => _fleet.Markers.Placement == MarkerPlacement.Nodes;
 
@@ -57,6 +65,7 @@ internal sealed class PerceptionPipeline
     {
         _frame = (_calibrator.Estimate.ViewOf(trace), trace);
         _observer.BeginFrame(frame, trace, _frame.View, _navigation.PositionSdM);
+        _crops.Take(_frame.View, frame.Report.CapturedAtS, _unseen.Reasons);
         foreach (
             MarkerTrack track in _tracker.InView.Where(track =>
                 _tracker.IsConfirmed(track) && !_published.ContainsKey(track.Number)
@@ -74,7 +83,11 @@ internal sealed class PerceptionPipeline
         NodeState state = _maps.Map.StateOf(node);
         bool repeats = _fleet.Method.Sensing == SensingKind.Node;
         bool wantsMiss =
-            repeats || state == NodeState.Unknown || Stale.Contains(node) || (OnNodes && state == NodeState.Occupied);
+            repeats
+            || state == NodeState.Unknown
+            || _viewCheck.Stale.Contains(node)
+            || _unseen.Doubted.Contains(node)
+            || (OnNodes && state == NodeState.Occupied);
         if (!_observer.TryLook(node, wantsMiss, out ushort? markerId))
         {
             return false;
@@ -90,6 +103,12 @@ internal sealed class PerceptionPipeline
         }
 
         markerId = OnNodes ? markerId : MarkerIn(node);
+        if (markerId is null && _observer.IsInDoubt(node))
+        {
+            return false;
+        }
+
+        _unseen.NoteLook(node);
         if (repeats || state != (markerId is null ? NodeState.Empty : NodeState.Occupied))
         {
             // Other craft's looks may decide the node before this craft's own are enough to list its marker.
@@ -110,7 +129,8 @@ internal sealed class PerceptionPipeline
         }
     }
 
-    public void Review(double nowS)
+    /// <param name="isLast">Whether the survey is over.</param>
+    public void Review(double nowS, bool isLast = false)
     {
         _nextReviewS = nowS + ReviewPeriodS;
         _tracker.FollowEstimate();
@@ -123,7 +143,16 @@ internal sealed class PerceptionPipeline
         {
             _maps.NoteOrWithdraw(clue, doubt, doubt: true);
         }
+
+        _observer.Doubts.Review(_maps.Findings.Markers.Select(marker => marker.CentreM()));
+        _unseen.Review(nowS, isLast);
+        _maps.NoteOrWithdraw(Clue.ViewObstructed, CostOf(_calibrator.OwnParts));
     }
+
+    private static string? CostOf(CoverMap? parts) =>
+        parts is { OwnCraftPercent: >= 2 }
+            ? $"its own parts fill {parts.OwnCraftPercent}% of its picture, and would hide a marker on {parts.PercentOf(Cover.OwnCraft)}% of it"
+            : null;
 
     /// <summary>Only when the place has moved by a fair part of its error, or is surer by as much, since each revision goes to every peer.</summary>
     private void Publish(MarkerTrack track)

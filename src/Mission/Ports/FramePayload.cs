@@ -9,22 +9,29 @@ internal static class FramePayload
 {
     public const int MaxMarkers = 200;
     public const int MaxSquares = 50;
-    public const int MaxBytes = SquaresAt + (MaxSquares * MarkerBytes) + ReportBytes + (MaxMarkers * MarkerBytes);
+    public const int MaxBytes = RunsAt + (RunBytes * CoverMap.Columns * CoverMap.Rows) + MaxWithSquaresBytes;
+    private const int MaxWithSquaresBytes = SquaresAt + ((MaxSquares + MaxMarkers) * MarkerBytes) + ReportBytes;
+    private const int RunsAt = 2,
+        RunBytes = 2,
+        CoverBits = 4;
     private const int SquareCountAt = 1,
         SquaresAt = 2;
     private const int ReportBytes = 37,
         QualityAt = 8,
         BlurAt = 9,
-        DarkCellsAt = 13,
-        DarkRows = 12;
+        OddCellsAt = 13,
+        OddRows = 12;
     private const int MarkerBytes = 36,
         CornersAt = 4,
         CornerBytes = 8;
 
     public static bool Fits(int length) =>
-        length is >= ReportBytes and <= MaxBytes && (length - ReportBytes) % MarkerBytes == 0;
+        length is >= ReportBytes and <= MaxWithSquaresBytes && (length - ReportBytes) % MarkerBytes == 0;
 
     public static bool FitsWithSquares(int length) => Fits(length - SquaresAt);
+
+    public static bool FitsWithCover(int length) =>
+        length is >= RunsAt + RunBytes + SquaresAt + ReportBytes and <= MaxBytes;
 
     /// <param name="markers">Its content is replaced.</param>
     public static FrameReport Read(ReadOnlySpan<byte> payload, List<Marker> markers)
@@ -35,23 +42,50 @@ internal static class FramePayload
             Quality = (FrameQuality)payload[QualityAt],
             BlurPx = ReadSingleLittleEndian(payload[BlurAt..]),
         };
-        for (int row = 0; row < DarkRows; row++)
+        for (int row = 0; row < OddRows; row++)
         {
-            report.DarkCells[row] = ReadUInt16LittleEndian(payload[(DarkCellsAt + (2 * row))..]);
+            report.OddCells[row] = ReadUInt16LittleEndian(payload[(OddCellsAt + (2 * row))..]);
         }
 
         ReadMarkers(payload[ReportBytes..], markers);
         return report;
     }
 
-    /// <summary>Reads either kind of frame input.</summary>
+    /// <summary>Reads any kind of frame input.</summary>
     public static void Read(InputKind kind, ReadOnlySpan<byte> payload, SeenFrame frame)
     {
-        bool hasSquares = kind == InputKind.FrameWithSquares;
+        Array.Clear(frame.Cover.Cells);
+        frame.Cover.IsKnown = true;
+        frame.Cover.OwnCraftPercent = 0;
+        payload = kind == InputKind.FrameWithCover ? ReadCover(payload, frame.Cover) : payload;
+        bool hasSquares = kind != InputKind.Frame;
         int reportAt = hasSquares ? SquaresAt + (payload[SquareCountAt] * MarkerBytes) : 0;
         frame.Flipped = hasSquares && payload[0] != 0;
         ReadMarkers(hasSquares ? payload[SquaresAt..reportAt] : [], frame.Squares);
         frame.Report = Read(payload[reportAt..], frame.Markers);
+    }
+
+    /// <summary>
+    /// A byte for "known", a byte for the craft's own percent, the cover's cells row by row, and then a frame with squares.
+    /// Each run of like cells is two bytes: its length, and in the low four bits its cover.
+    /// </summary>
+    public static ReadOnlySpan<byte> WriteWithCover(SeenFrame frame, Span<byte> payload)
+    {
+        payload[0] = frame.Cover.IsKnown ? (byte)1 : default;
+        payload[1] = frame.Cover.OwnCraftPercent;
+        int at = RunsAt;
+        for (
+            ReadOnlySpan<byte> cells = MemoryMarshal.AsBytes(frame.Cover.Cells.AsSpan());
+            !cells.IsEmpty;
+            at += RunBytes
+        )
+        {
+            int length = cells.IndexOfAnyExcept(cells[0]) is >= 0 and var other ? other : cells.Length;
+            WriteUInt16LittleEndian(payload[at..], (ushort)((length << CoverBits) | cells[0]));
+            cells = cells[length..];
+        }
+
+        return payload[..(at + WriteWithSquares(frame, payload[at..]).Length)];
     }
 
     /// <summary>A byte for "flipped", a byte for the count of squares, the squares, and then a plain frame.</summary>
@@ -68,12 +102,28 @@ internal static class FramePayload
         WriteDoubleLittleEndian(payload, report.CapturedAtS);
         payload[QualityAt] = (byte)report.Quality;
         WriteSingleLittleEndian(payload[BlurAt..], report.BlurPx);
-        for (int row = 0; row < DarkRows; row++)
+        for (int row = 0; row < OddRows; row++)
         {
-            WriteUInt16LittleEndian(payload[(DarkCellsAt + (2 * row))..], report.DarkCells[row]);
+            WriteUInt16LittleEndian(payload[(OddCellsAt + (2 * row))..], report.OddCells[row]);
         }
 
         return payload[..(ReportBytes + WriteMarkers(markers, MaxMarkers, payload[ReportBytes..]))];
+    }
+
+    /// <returns>What follows it.</returns>
+    private static ReadOnlySpan<byte> ReadCover(ReadOnlySpan<byte> payload, CoverMap cover)
+    {
+        cover.IsKnown = payload[0] != 0;
+        cover.OwnCraftPercent = payload[1];
+        int at = RunsAt;
+        for (Span<Cover> cells = cover.Cells; !cells.IsEmpty; at += RunBytes)
+        {
+            int run = ReadUInt16LittleEndian(payload[at..]);
+            cells[..(run >> CoverBits)].Fill((Cover)(run & ((1 << CoverBits) - 1)));
+            cells = cells[(run >> CoverBits)..];
+        }
+
+        return payload[at..];
     }
 
     private static void ReadMarkers(ReadOnlySpan<byte> bytes, List<Marker> markers)

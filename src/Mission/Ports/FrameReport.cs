@@ -27,8 +27,8 @@ internal struct FrameReport
     /// <summary>The width of the sharpest edges; zero when the frame has none.</summary>
     public float BlurPx;
 
-    /// <summary>One bit for each cell of the image that holds something much darker than the floor, and is not a marker.</summary>
-    public InlineArray12<ushort> DarkCells;
+    /// <summary>One bit for each cell of the image that holds something much darker or lighter than the floor, and is not a marker.</summary>
+    public InlineArray12<ushort> OddCells;
 
     /// <summary>The cells that a box touches, given as shares of the image's width and height.</summary>
     public static (int FirstRow, int LastRow, ushort Columns) CellsOf(Vector2 low, Vector2 high)
@@ -42,12 +42,12 @@ internal struct FrameReport
         );
     }
 
-    public readonly bool HasDarkCell(Vector2 low, Vector2 high)
+    public readonly bool HasOddCell(Vector2 low, Vector2 high)
     {
         (int firstRow, int lastRow, ushort columns) = CellsOf(low, high);
         for (int row = firstRow; row <= lastRow; row++)
         {
-            if ((DarkCells[row] & columns) != 0)
+            if ((OddCells[row] & columns) != 0)
             {
                 return true;
             }

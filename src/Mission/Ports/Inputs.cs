@@ -21,7 +21,7 @@ internal enum InputKind : byte
     StopSignal = 7,
     StartButton = 8,
 
-    /// <summary>A frame with its unread squares, as <see cref="FramePayload.WriteWithSquares"/> lays it out.</summary>
+    /// <summary>A frame with its unread squares, as <see cref="FramePayload.WriteWithSquares"/> lays it out. Only records of release 0.2.0 hold these.</summary>
     FrameWithSquares = 9,
 
     /// <summary>A <see cref="Ports.WalkAnswer"/> as JSON.</summary>
@@ -29,6 +29,9 @@ internal enum InputKind : byte
 
     /// <summary>A <see cref="Ports.RecalledMap"/> as JSON.</summary>
     RecalledMap = 11,
+
+    /// <summary>A frame with its squares and with what covers its ground, as <see cref="FramePayload.WriteWithCover"/> lays it out.</summary>
+    FrameWithCover = 12,
 }
 
 /// <summary>A robot by its id, or an observer by its session.</summary>

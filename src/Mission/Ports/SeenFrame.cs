@@ -15,4 +15,6 @@ internal sealed class SeenFrame
 
     /// <summary>What looks like a marker and reads as none. Each has the id that it would have in a mirror, if any.</summary>
     public List<Marker> Squares { get; } = [];
+
+    public CoverMap Cover { get; } = new();
 }

@@ -50,6 +50,13 @@ internal sealed record MarkerSettings(
             RepeatsIds = RepeatsIds,
         };
 
+    /// <summary>The ids that suit a pad, from the top down. Each robot takes the one that its own id counts to.</summary>
+    public IEnumerable<int> IdsForPads() =>
+        Enumerable
+            .Range(0, Dictionary.Count)
+            .Reverse()
+            .Where(id => !AllowedIds.Contains(id) && Dictionary.ShowsMirroring(id));
+
     /// <summary>The marker that a floor plan or the simulator puts on a node. In flight any allowed id counts on any node.</summary>
     public int IdFor(int node) => FeatureIds[(AllowedIds.Length > 0 ? node : node + 1) % FeatureIds.Length];
 }

@@ -41,7 +41,8 @@ internal sealed class CameraFeed : IDisposable
     {
         (_camera, _clock, _inbox, _latencyS) = (camera, clock, inbox, robot.CameraSettings.LatencyS);
         _detector = IMarkerDetector.Create(fleet.Markers.Detector, fleet.Markers.Dictionary);
-        (_dictionary, WantsFlip) = (fleet.Markers.Dictionary, robot.CameraSettings.Mirrored);
+        _dictionary = fleet.Markers.Dictionary;
+        Hint = new(robot.CameraSettings.Mirrored);
         _external = ExternalDetector.For(fleet, robot, isOffTheClock: false);
         _misreads = new MisreadWatch(_dictionary);
         _newest = GrayImage.For(fleet, robot);
@@ -67,7 +68,7 @@ internal sealed class CameraFeed : IDisposable
         set => _wantsEveryFrame = value;
     }
 
-    public bool WantsFlip { get; set; }
+    public ViewHint Hint { get; set; }
 
     public bool IsIdle { get; set; } = true;
 
@@ -168,14 +169,11 @@ internal sealed class CameraFeed : IDisposable
 
             if (TryTake(ref image) is { } capture)
             {
-                _inbox.Post(
-                    InputKind.FrameWithSquares,
-                    inspector.Inspect(image, capture.AtS, WantsFlip, capture.IsNew)
-                );
+                _inbox.Post(InputKind.FrameWithCover, inspector.Inspect(image, capture.AtS, Hint, capture.IsNew));
                 Interlocked.Exchange(ref _takeThumbnail, null)?.Invoke(Thumbnail.Of(image, inspector.Markers));
                 if (IsIdle)
                 {
-                    _misreads.Look(image, showsMarker: inspector.Markers.Count > 0, WantsFlip);
+                    _misreads.Look(image, showsMarker: inspector.Markers.Count > 0, Hint.Flip);
                 }
 
                 _detectorError = null;

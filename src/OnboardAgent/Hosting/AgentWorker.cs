@@ -111,7 +111,7 @@ internal sealed class AgentWorker(
             recorder?.AppendInputs(inputs);
             core.Apply(inputs);
             (devices.Camera.WantsEveryFrame, devices.Camera.IsIdle) = (core.WantsFrames, core.Flight.Phase.IsIdle());
-            devices.Camera.WantsFlip = core.WantsFlip;
+            devices.Camera.Hint = core.Hint;
             (devices.Panel.Phase, devices.Panel.Ready) = (core.Flight.Phase, core.Preflight.Passed);
             supervision.NoteTurn();
             tickAtS = Math.Max(tickAtS + InputBatch.TickS, clock.NowS);

@@ -34,6 +34,8 @@ internal sealed class Floor
         (_grid, SizeM) = (fleet.Grid, (float)(world.MarkerSizeM ?? fleet.Markers.SizeM));
         Tile = world.Floor;
         Decals = world.Decals;
+        Lamps = world.Lamps;
+        CraftGrey = (byte)world.CraftGrey;
         var random = SeededRandom.ForStream(seed, 1000);
         Features = world.MarkersAtM is { } placesM
             ? LayAnywhere(fleet.Markers, placesM, random)
@@ -58,6 +60,10 @@ internal sealed class Floor
 
     public Decal[] Decals { get; }
 
+    public Lamp[] Lamps { get; }
+
+    public byte CraftGrey { get; }
+
     public PlacedMarker[] Markers { get; }
 
     /// <summary>Every marker but the pads'.</summary>
@@ -79,6 +85,18 @@ internal sealed class Floor
                 }
             }
         }
+    }
+
+    /// <summary>How far the lamps' reflections whiten a sheet at this point, from 0 to 1.</summary>
+    public float GlossAt(Vector2 floorM, Vector3 lensM)
+    {
+        float gloss = 0;
+        foreach (Lamp lamp in Lamps)
+        {
+            gloss = Math.Max(gloss, lamp.GlossAt(floorM, lensM));
+        }
+
+        return gloss;
     }
 
     private static Vector2 Direction(double angleRad) => new(MathF.Cos((float)angleRad), MathF.Sin((float)angleRad));

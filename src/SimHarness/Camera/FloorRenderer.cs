@@ -12,7 +12,6 @@ internal sealed class FloorRenderer
 {
     public const float TexelsPerM = 80;
     private const int TextureSide = 256;
-    private const byte CraftBody = 35;
     private static readonly byte[] Texture = MakeTexture();
 
     private readonly Fleet _fleet;
@@ -91,7 +90,7 @@ internal sealed class FloorRenderer
 
         foreach ((Vector2 centreM, float radiusM) in shot.Shadows((float)_fleet.Safety.CraftRadiusM))
         {
-            DrawDisc(shot, centreM, radiusM, CraftBody, Tints.None);
+            DrawDisc(shot, centreM, radiusM, _floor.CraftGrey, Tints.None);
         }
 
         _optics.Apply(_sharp.AsSpan(0, _width * _height));
@@ -206,6 +205,9 @@ internal sealed class FloorRenderer
             for (int at = (y * _width) + left; at <= (y * _width) + right; at++)
             {
                 int sum = 0;
+                float gloss = _floor.GlossAt(new(_floorX[at], _floorY[at]), shot.View.PositionM);
+                int paper = (int)float.Lerp(Optics.Paper, byte.MaxValue, gloss);
+                int ink = (int)float.Lerp(Optics.Ink, byte.MaxValue, gloss);
                 foreach (Vector2 sampleM in samplesM)
                 {
                     Vector2 offsetM = new Vector2(_floorX[at], _floorY[at]) + sampleM - marker.CentreM;
@@ -216,8 +218,8 @@ internal sealed class FloorRenderer
                         outward > paperCells ? _sharp[at]
                         : outward >= cells / 2f
                         || dictionary.IsWhite(marker.Id, (int)(across + (cells / 2f)), (int)(down + (cells / 2f)))
-                            ? Optics.Paper
-                        : Optics.Ink;
+                            ? paper
+                        : ink;
                 }
 
                 _sharp[at] = (byte)(sum / 4);

@@ -16,13 +16,16 @@ internal sealed class GeometricCamera(Fleet fleet, Floor floor, RealCamera fault
     private const float CornerSdPx = 0.15f;
     private readonly byte[] _payload = new byte[FramePayload.MaxBytes];
     private readonly SeenFrame _frame = new();
+    private readonly CoverFinder _cover = new();
+    private readonly LevelGrid _noLevels = new();
+    private readonly bool[] _ownParts = new bool[LevelGrid.Count];
 
     private float BlurredEdgePx => MathF.Sqrt(MathF.Tau) * (float)faults.BlurPx;
 
-    public ReadOnlySpan<byte> Inspect(Shot shot, double capturedAtS, bool frozen, bool flip)
+    public ReadOnlySpan<byte> Inspect(Shot shot, double capturedAtS, bool frozen, ViewHint hint)
     {
         bool glaring = faults.BlackLevel > Glare.HopelessLevel,
-            mirrored = (faults.Mirrored == true) != flip;
+            mirrored = (faults.Mirrored == true) != hint.Flip;
         Vector2 AsSeen(Vector2 pixel) => mirrored ? pixel with { X = shot.View.Model.Width - 1 - pixel.X } : pixel;
         var report = new FrameReport
         {
@@ -52,7 +55,7 @@ internal sealed class GeometricCamera(Fleet fleet, Floor floor, RealCamera fault
                     row++
                 )
                 {
-                    report.DarkCells[row] |= columns;
+                    report.OddCells[row] |= columns;
                 }
             }
         }
@@ -73,7 +76,13 @@ internal sealed class GeometricCamera(Fleet fleet, Floor floor, RealCamera fault
                         == marker.Corners[corner];
             }
 
-            if (!seen || glaring || marker.SidePx < VisibleSidePx || IsCovered(placed, shot))
+            if (!seen || glaring || marker.SidePx < VisibleSidePx)
+            {
+                continue;
+            }
+
+            float coveredShare = CoveredShare(placed, shot);
+            if (coveredShare > 0.5f)
             {
                 continue;
             }
@@ -86,18 +95,40 @@ internal sealed class GeometricCamera(Fleet fleet, Floor floor, RealCamera fault
             }
 
             bool readable =
-                marker.SidePx >= float.Hypot(ReadableCellPx, BlurredEdgePx) * fleet.Markers.Dictionary.SideWithBorder;
+                coveredShare == 0
+                && marker.SidePx
+                    >= float.Hypot(ReadableCellPx, BlurredEdgePx) * fleet.Markers.Dictionary.SideWithBorder;
             (readable && !mirrored ? _frame.Markers : _frame.Squares).Add(
                 readable ? marker : marker with { Id = SeenFrame.Unread }
             );
         }
 
-        (_frame.Report, _frame.Flipped) = (report, flip);
-        return FramePayload.WriteWithSquares(_frame, _payload);
+        FindCover(sizePx, hint);
+        (_frame.Report, _frame.Flipped) = (report, hint.Flip);
+        return FramePayload.WriteWithCover(_frame, _payload);
     }
 
-    /// <summary>With no pixels to judge by, a marker is lost if a decal or the mask covers any of it.</summary>
-    private bool IsCovered(PlacedMarker marker, Shot shot)
+    /// <summary>The mask is known after as much movement as it takes to learn it from pixels.</summary>
+    private void FindCover(Vector2 sizePx, ViewHint hint)
+    {
+        _frame.Cover.IsKnown = hint.MarkerPx > 0 && hint.Travel >= OwnParts.LeastSteps * OwnParts.StepTravel;
+        if (faults.Mask is not { } mask)
+        {
+            return;
+        }
+
+        for (int block = 0; block < LevelGrid.Count; block++)
+        {
+            float x = ((block % LevelGrid.Columns) + 0.5f) / LevelGrid.Columns;
+            float y = ((block / LevelGrid.Columns) + 0.5f) / LevelGrid.Rows;
+            _ownParts[block] = _frame.Cover.IsKnown && mask.OpacityAt(new(hint.Flip ? 1 - x : x, y)) > 0.5f;
+        }
+
+        _cover.Find(_noLevels, _ownParts, sizePx, hint.MarkerPx, _frame);
+    }
+
+    /// <summary>With no pixels to judge by, a marker is unread if a decal, a reflection or the mask covers any of it, and unnoticed if they cover half.</summary>
+    private float CoveredShare(PlacedMarker marker, Shot shot)
     {
         const int Steps = 16;
         Decal[] near = Array.FindAll(floor.Decals, decal =>
@@ -105,25 +136,24 @@ internal sealed class GeometricCamera(Fleet fleet, Floor floor, RealCamera fault
         );
         bool isMirrored = faults.Mirrored == true;
         Vector2 sizePx = new(shot.View.Model.Width, shot.View.Model.Height);
-        for (int point = 0; point < Steps * Steps && (near.Length > 0 || faults.Mask is not null); point++)
+        bool mayBeCovered = near.Length > 0 || faults.Mask is not null || floor.Lamps.Length > 0;
+        int covered = 0;
+        for (int point = 0; point < Steps * Steps && mayBeCovered; point++)
         {
             Vector2 share = (new Vector2(point % Steps, point / Steps) / (Steps - 1)) - new Vector2(0.5f);
             Vector2 floorM = marker.CentreM + (((marker.Along * share.X) + (marker.Up * share.Y)) * floor.SizeM);
-            if (near.Any(decal => decal.Picture.OpacityAt(decal.PlaceOf(floorM)) > 0.5f))
-            {
-                return true;
-            }
-
+            bool isCovered =
+                near.Any(decal => decal.Picture.OpacityAt(decal.PlaceOf(floorM)) > 0.5f)
+                || floor.GlossAt(floorM, shot.View.PositionM) > 0.5f;
             if (faults.Mask is { } mask && shot.TryPixelOf(floorM, out Vector2 pixel))
             {
                 pixel.X = isMirrored ? sizePx.X - pixel.X : pixel.X;
-                if (mask.OpacityAt(pixel / sizePx) > 0.5f)
-                {
-                    return true;
-                }
+                isCovered |= mask.OpacityAt(pixel / sizePx) > 0.5f;
             }
+
+            covered += isCovered ? 1 : 0;
         }
 
-        return false;
+        return covered / (float)(Steps * Steps);
     }
 }

@@ -5,7 +5,7 @@ namespace OnboardConsensus.Sim.Camera;
 
 /// <summary>What one frame is taken of.</summary>
 /// <param name="SmearM">How far the camera moves while the shutter is open.</param>
-/// <param name="OtherCraftM">Each is drawn as a dark disc.</param>
+/// <param name="OtherCraftM">Each is drawn as a disc.</param>
 internal sealed record Shot(CameraView View, Vector2 SmearM, Vector3[] OtherCraftM)
 {
     /// <summary>How a rolling shutter's view moves between the top row and the bottom one. The turn is a rotation vector.</summary>

@@ -127,6 +127,8 @@ internal sealed class Px4Arguments
             ("position.heading_error_deg", own => own.CompassErrorDeg != 0 && (own.UsesGps || given.GetValue(Attach))),
             ("position.accuracy_swing", own => inGazebo && own.AccuracySwing != World.UsualAccuracySwing),
             ("position.height_error_m", own => inGazebo && own.UsesGps && own.HeightErrorM != 0),
+            ("lamp", own => inGazebo && own.Lamps.Length > 0),
+            ("craft_grey", own => inGazebo && own.CraftGrey != World.UsualCraftGrey),
             ("camera.readout_s", own => inGazebo && own.Camera.ReadoutS != 0),
         ];
         string beyond = string.Join(", ", limits.Where(limit => each.Any(limit.IsBeyond)).Select(limit => limit.Key));

@@ -9,6 +9,7 @@ namespace OnboardConsensus.Sim.Worlds;
 internal sealed record World
 {
     public const double UsualAccuracySwing = 0.2;
+    public const int UsualCraftGrey = 35;
 
     /// <summary>The real grid, with its pads, is turned this far clockwise from heading_deg.</summary>
     public double HeadingErrorDeg { get; init; }
@@ -56,6 +57,11 @@ internal sealed record World
 
     /// <summary>A later one lies on an earlier one.</summary>
     public Decal[] Decals { get; init; } = [];
+
+    public Lamp[] Lamps { get; init; } = [];
+
+    /// <summary>How light a craft looks from above, from 0 to 255.</summary>
+    public int CraftGrey { get; init; } = UsualCraftGrey;
 
     /// <summary>The world with one craft's own camera and position source.</summary>
     public World For(RobotSettings robot)

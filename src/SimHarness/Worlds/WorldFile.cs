@@ -14,6 +14,7 @@ internal static class WorldFile
     private const int Format = 1;
     private const int MaxMarkers = 20_000;
     private const int MaxDecals = 2000;
+    private const int MaxLamps = 100;
     private const double FurthestM = 15_000;
 
     public static World Load(string path, Fleet fleet) => Parse(UserFile.ReadText(path), path, fleet);
@@ -36,6 +37,8 @@ internal static class WorldFile
             Camera = ReadCamera(root.Table("camera"), new RealCamera(), pictures),
             Floor = ReadFloor(root, pictures),
             Decals = [.. root.Tables("decal", MaxDecals).Select(table => ReadDecal(table, pictures)).OfType<Decal>()],
+            Lamps = [.. root.Tables("lamp", MaxLamps).Select(ReadLamp)],
+            CraftGrey = root.Whole("craft_grey", World.UsualCraftGrey, 0, 255),
         };
         world = WithPosition(world, position, position);
         foreach (SettingsTable robot in root.Tables("robot", Limits.MaxRobots))
@@ -130,6 +133,14 @@ internal static class WorldFile
         float widthM = (float)decal.Number("width_m", 1, 0.001, FurthestM);
         double turnDeg = decal.Number("turn_deg", 0, -360, 360);
         return ReadPicture(decal, "image", pictures) is { } picture ? new(picture, centreM, widthM, turnDeg) : null;
+    }
+
+    private static Lamp ReadLamp(SettingsTable lamp)
+    {
+        lamp.Require("at_m", "at_m = [1.4, 0.7]").Require("height_m", "height_m = 4").Require("width_m", "width_m = 1");
+        Vector3 atM = ToVector(lamp.Numbers("at_m", [0, 0], -FurthestM, FurthestM));
+        atM.Z = (float)lamp.Number("height_m", 4, 0.1, FurthestM);
+        return new(atM, (float)lamp.Number("width_m", 1, 0.001, FurthestM));
     }
 
     private static Picture? ReadPicture(SettingsTable table, string key, Dictionary<string, Picture> loaded)

@@ -158,7 +158,7 @@ public class StoredFormatTests
             Quality = FrameQuality.WashedOut,
             BlurPx = 3,
         };
-        (report.DarkCells[0], report.DarkCells[11]) = (4, 5);
+        (report.OddCells[0], report.OddCells[11]) = (4, 5);
         Assert.Equal(
             "000000000000f03f0200004040040000000000000000000000000000000000000000000500",
             Convert.ToHexStringLower(FramePayload.Write(report, [], new byte[100]))

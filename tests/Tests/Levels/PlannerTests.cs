@@ -70,6 +70,7 @@ public class PlannerTests
         var navigator = new Navigator(config, craft.Navigation, craft.Traffic);
         var maps = new MapKeeper(config, craft.Navigation, none, none, 1, null, []);
         var explorer = new Explorer(config, craft.Traffic.Peers, maps, none, new SeededRandom(3));
+        var secondLook = new SecondLook(config, craft.Navigation, craft.Calibrator);
         IPlanner planner = config.Fleet.Sweeps
             ? new SweepPlanner(
                 config,
@@ -77,11 +78,21 @@ public class PlannerTests
                 craft.Calibrator,
                 navigator,
                 explorer,
+                secondLook,
                 craft.Traffic,
                 new(craft.Traffic.Peers, none),
                 none
             )
-            : new HopPlanner(config, craft.Navigation, craft.Calibrator, navigator, explorer, none);
+            : new HopPlanner(
+                config,
+                craft.Navigation,
+                craft.Calibrator,
+                navigator,
+                explorer,
+                secondLook,
+                craft.Traffic.Budget,
+                none
+            );
         planner.Begin(0);
         planner.Plan(0);
         Route route = navigator.Route;

@@ -134,13 +134,14 @@ public class DetectorTests
         GrayImage[] frames = [.. Enumerable.Range(0, 8).Select(number => new Corpus(Small, 9, number).Draw().Image)];
         using var detector = new BuiltinDetector(Small);
         var inspector = new FrameInspector(detector, detector.Reader.Dictionary);
+        ViewHint[] hints = [.. frames.Select((_, index) => new ViewHint(MarkerPx: 40, Travel: index))];
         long allocated = 0;
         for (int pass = 0; pass < 3; pass++)
         {
             long before = GC.GetAllocatedBytesForCurrentThread();
-            foreach (GrayImage frame in frames)
+            for (int index = 0; index < frames.Length; index++)
             {
-                inspector.Inspect(frame, 0);
+                inspector.Inspect(frames[index], 0, hints[index]);
             }
 
             allocated = GC.GetAllocatedBytesForCurrentThread() - before;

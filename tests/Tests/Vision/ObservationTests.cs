@@ -60,10 +60,14 @@ public class ObservationTests
             var centre = new Point(600 + step, 440 + step);
             Cv2.Circle(floor, centre, 15, Scalar.All(35), -1);
             var frame = new SeenFrame();
-            FramePayload.Read(InputKind.FrameWithSquares, inspector.Inspect(DetectorTests.ToImage(floor), 0), frame);
+            FramePayload.Read(
+                InputKind.FrameWithCover,
+                inspector.Inspect(DetectorTests.ToImage(floor), 0, new ViewHint()),
+                frame
+            );
             Vector2 at = new(centre.X / 1280f, centre.Y / 960f);
-            Assert.True(frame.Report.HasDarkCell(at - new Vector2(0.012f), at + new Vector2(0.012f)));
-            Assert.False(frame.Report.HasDarkCell(Vector2.Zero, new Vector2(0.3f)));
+            Assert.True(frame.Report.HasOddCell(at - new Vector2(0.012f), at + new Vector2(0.012f)));
+            Assert.False(frame.Report.HasOddCell(Vector2.Zero, new Vector2(0.3f)));
         });
     }
 
@@ -148,7 +152,8 @@ public class ObservationTests
             new(detector, fleet.Markers.Dictionary),
             new(model.Width, model.Height)
         );
-        for (int frame = 0; frame < 20; frame++)
+        float markerPx = (float)(model.Fx * fleet.Markers.SizeM / view.PositionM.Z);
+        for (int frame = 0; frame < 24; frame++)
         {
             if (!frozen || frame == 0)
             {
@@ -158,7 +163,12 @@ public class ObservationTests
             }
 
             var seen = new SeenFrame();
-            FramePayload.Read(InputKind.FrameWithSquares, inspector.Inspect(image, 0), seen);
+            // The first frames are those of the climb, in which the ground moves.
+            var hint = new ViewHint(
+                MarkerPx: markerPx,
+                Travel: Math.Min(frame, OwnParts.LeastSteps) * 2 * OwnParts.StepTravel
+            );
+            FramePayload.Read(InputKind.FrameWithCover, inspector.Inspect(image, 0, hint), seen);
             observer.BeginFrame(seen, new PoseTrace(pose, 0, _ => null), view, positionSdM: 0.03f);
             if (observer.TryLook(0, wantsMiss: true, out ushort? id))
             {

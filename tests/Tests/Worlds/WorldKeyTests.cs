@@ -256,8 +256,8 @@ public sealed class WorldKeyTests : IDisposable
         var camera = new GeometricCamera(Fleet, FloorOf(world), world.Camera, SeededRandom.ForStream(1, 1));
         var frame = new SeenFrame();
         FramePayload.Read(
-            InputKind.FrameWithSquares,
-            camera.Inspect(Overhead(world, readout), 0, frozen: false, flip: false),
+            InputKind.FrameWithCover,
+            camera.Inspect(Overhead(world, readout), 0, frozen: false, new ViewHint()),
             frame
         );
         return frame.Markers;

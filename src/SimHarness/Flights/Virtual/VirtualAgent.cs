@@ -259,7 +259,7 @@ internal sealed class VirtualAgent : IMissionOutput, IDisposable
             if (Core.WantsFrames || NowS >= _dueAt.IdleFrameS)
             {
                 _dueAt.IdleFrameS = NowS + MissionCore.IdleFramePeriodS;
-                Post(InputKind.FrameWithSquares, _camera.Inspect(exposure, Core.WantsFlip));
+                Post(InputKind.FrameWithCover, _camera.Inspect(exposure, Core.Hint));
             }
         }
     }

@@ -2,6 +2,7 @@ using OnboardConsensus.Adapters.External;
 using OnboardConsensus.Adapters.Files;
 using OnboardConsensus.Adapters.Vision;
 using OnboardConsensus.Mission.Camera;
+using OnboardConsensus.Mission.Ports;
 using OnboardConsensus.Protocol;
 using OnboardConsensus.Sim.Camera;
 
@@ -14,6 +15,7 @@ internal sealed class VirtualCamera : IDisposable
     private readonly IReadOnlyList<Craft> _fleet;
     private readonly GeometricCamera _geometric;
     private readonly CameraModel _lens;
+    private readonly Action<SeenFrame>? _alterFrame;
     private readonly Shutter _shutter;
     private readonly Queue<Exposure<Shot>> _onTheWay = [];
     private readonly IMarkerDetector? _detector;
@@ -33,6 +35,7 @@ internal sealed class VirtualCamera : IDisposable
             )
         );
         (Model, _lens) = (craft.Robot.CameraModelOf(), options.World.LensOf(craft.Robot));
+        _alterFrame = options.AlterFrame;
         _shutter = options.ShutterOf(craft.Robot);
         if (options.RendersPixels)
         {
@@ -71,13 +74,33 @@ internal sealed class VirtualCamera : IDisposable
     }
 
     /// <returns>The mission's input for the frame.</returns>
-    public ReadOnlySpan<byte> Inspect(Exposure<Shot> exposure, bool flip)
+    public ReadOnlySpan<byte> Inspect(Exposure<Shot> exposure, ViewHint hint)
+    {
+        ReadOnlySpan<byte> payload = Read(exposure, hint);
+        if (_alterFrame is null)
+        {
+            return payload;
+        }
+
+        var frame = new SeenFrame();
+        FramePayload.Read(InputKind.FrameWithCover, payload, frame);
+        _alterFrame(frame);
+        return FramePayload.WriteWithCover(frame, new byte[FramePayload.MaxBytes]);
+    }
+
+    public void Dispose()
+    {
+        _detector?.Dispose();
+        _external?.Dispose();
+    }
+
+    private ReadOnlySpan<byte> Read(Exposure<Shot> exposure, ViewHint hint)
     {
         bool frozen = _craft.Camera == CameraCondition.Frozen;
         Shot shot = exposure.Subject;
         if (_pixels is not var (renderer, inspector, image))
         {
-            return _geometric.Inspect(shot, exposure.StampS, frozen, flip);
+            return _geometric.Inspect(shot, exposure.StampS, frozen, hint);
         }
 
         if (!frozen)
@@ -85,12 +108,6 @@ internal sealed class VirtualCamera : IDisposable
             renderer.Render(shot, image);
         }
 
-        return inspector.Inspect(image, exposure.StampS, flip && !frozen);
-    }
-
-    public void Dispose()
-    {
-        _detector?.Dispose();
-        _external?.Dispose();
+        return inspector.Inspect(image, exposure.StampS, hint with { Flip = hint.Flip && !frozen });
     }
 }

@@ -1,0 +1,120 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using OnboardConsensus.Mission.Ports;
+
+namespace OnboardConsensus.Adapters.Vision;
+
+/// <summary>Finds where in a picture a marker could lie and show too little of itself to be noticed.</summary>
+internal sealed class CoverFinder
+{
+    /// <summary>A block that is this light on average holds no detail.</summary>
+    public const int SaturatedLevel = 243;
+
+    /// <summary>A sheet reaches this many of its marker's sides from the centre, however it is turned.</summary>
+    public const float SheetReach = 0.95f;
+
+    // Half of a marker is enough to be noticed. This leaves some to spare, since it may lie turned and between blocks.
+    private const float HidingShare = 1 / 3f;
+
+    // White that is not saturated still shows what lies beside it, and a painted line hides nothing. So it must be a patch.
+    private const float BlankShare = 0.7f;
+    private const int PaperLevel = 200;
+    private const float WhiterThanFloor = 1.4f;
+
+    // The floor's own lightest level is taken to fill at least the rest of the picture.
+    private const float FloorQuantile = 0.85f;
+
+    private const int SumColumns = LevelGrid.Columns + 1;
+
+    // Running totals of the blocks that are the craft's, saturated, and white, in sixteen bits each.
+    private readonly long[] _sums = new long[SumColumns * (LevelGrid.Rows + 1)];
+
+    /// <param name="levels">Its blocks on the markers that were read are changed.</param>
+    /// <param name="sizePx">Of the picture.</param>
+    public void Find(LevelGrid levels, bool[] ownParts, Vector2 sizePx, float markerPx, SeenFrame frame)
+    {
+        Vector2 blocksPerPx = new Vector2(LevelGrid.Columns, LevelGrid.Rows) / sizePx;
+        float whiteLevel = Math.Clamp(WhiterThanFloor * levels.Quantile(FloorQuantile), PaperLevel, SaturatedLevel);
+        foreach (Marker marker in frame.Markers)
+        {
+            (int left, int top, int right, int bottom) = Box(
+                marker.Centre * blocksPerPx,
+                SheetReach * marker.SidePx * blocksPerPx
+            );
+            for (int row = top; row < bottom; row++)
+            {
+                levels.Levels.AsSpan((row * LevelGrid.Columns) + left, right - left).Clear();
+            }
+        }
+
+        SumUp(levels.Levels, ownParts, whiteLevel);
+        frame.Cover.OwnCraftPercent = (byte)(100 * (ushort)_sums[^1] / LevelGrid.Count);
+        Array.Clear(frame.Cover.Cells);
+        if (_sums[^1] != 0)
+        {
+            Mark(frame.Cover, Vector2.Max(Vector2.One, markerPx / 2 * blocksPerPx));
+        }
+
+        for (int index = FramePayload.MaxSquares; index < frame.Squares.Count; index++)
+        {
+            Vector2 centre = frame.Squares[index].Centre / sizePx;
+            frame.Cover.Fill(
+                Cover.Clutter,
+                centre - (new Vector2(markerPx) / sizePx),
+                centre + (new Vector2(markerPx) / sizePx)
+            );
+        }
+    }
+
+    /// <returns>The right and bottom are just past it.</returns>
+    private static (int Left, int Top, int Right, int Bottom) Box(Vector2 centre, Vector2 reach)
+    {
+        var last = new Vector2(LevelGrid.Columns, LevelGrid.Rows);
+        Vector2 low = Vector2.Clamp(centre - reach + new Vector2(0.5f), Vector2.Zero, last);
+        Vector2 high = Vector2.Clamp(centre + reach + new Vector2(0.5f), Vector2.Zero, last);
+        return ((int)low.X, (int)low.Y, (int)high.X, (int)high.Y);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void SumUp(float[] levels, bool[] ownParts, float whiteLevel)
+    {
+        for (int row = 0; row < LevelGrid.Rows; row++)
+        {
+            long inRow = 0;
+            for (int column = 0; column < LevelGrid.Columns; column++)
+            {
+                int block = (row * LevelGrid.Columns) + column;
+                inRow +=
+                    ownParts[block] ? 1
+                    : levels[block] >= SaturatedLevel ? 1L << 16
+                    : levels[block] >= whiteLevel ? 1L << 32
+                    : 0;
+                _sums[((row + 1) * SumColumns) + column + 1] = _sums[(row * SumColumns) + column + 1] + inRow;
+            }
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Mark(CoverMap cover, Vector2 reach)
+    {
+        var blocksPerCell = new Vector2(LevelGrid.Columns / CoverMap.Columns, LevelGrid.Rows / CoverMap.Rows);
+        for (int cell = 0; cell < cover.Cells.Length; cell++)
+        {
+            var centre = new Vector2((cell % CoverMap.Columns) + 0.5f, (cell / CoverMap.Columns) + 0.5f);
+            (int left, int top, int right, int bottom) = Box(centre * blocksPerCell, reach);
+            long sum =
+                _sums[(bottom * SumColumns) + right]
+                - _sums[(bottom * SumColumns) + left]
+                - _sums[(top * SumColumns) + right]
+                + _sums[(top * SumColumns) + left];
+            int own = (ushort)sum;
+            int saturated = (ushort)(sum >> 16);
+            int white = (ushort)(sum >> 32);
+            int area = (right - left) * (bottom - top);
+            cover.Cells[cell] =
+                own > HidingShare * area ? Cover.OwnCraft
+                : own + saturated > HidingShare * area || own + saturated + white > BlankShare * area ? Cover.White
+                : Cover.None;
+        }
+    }
+}

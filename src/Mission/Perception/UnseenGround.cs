@@ -1,0 +1,102 @@
+using System.Numerics;
+using OnboardConsensus.Mission.Mapping;
+using OnboardConsensus.Mission.Ports;
+using OnboardConsensus.Mission.Settings;
+using OnboardConsensus.Protocol.Fusion;
+using OnboardConsensus.Protocol.Grids;
+
+namespace OnboardConsensus.Mission.Perception;
+
+/// <summary>Tells the map why this craft has not decided a node, and which decided ones it has come to doubt.</summary>
+internal sealed class UnseenGround(MissionConfig config, NodeObserver observer, MapKeeper maps)
+{
+    // Most of what is in the way passes sooner than this, and is not worth a message.
+    private const double LastingS = 3;
+    private readonly Grid _grid = config.Fleet.Grid;
+    private readonly Dictionary<int, double> _hinderedSinceS = [];
+    private readonly Dictionary<int, (Obstacle Obstacle, Vector2 AtM)> _reasons = [];
+
+    /// <summary>The nodes at which a marker may lie unread, whatever the map says of them.</summary>
+    public NodeSet Doubted { get; } = new(config.Fleet.Grid.NodeCount);
+
+    /// <summary>As last told, each with the ground that it is about.</summary>
+    public IReadOnlyDictionary<int, (Obstacle Obstacle, Vector2 AtM)> Reasons => _reasons;
+
+    /// <summary>What this craft doubted in an earlier flight stands until it has looked again.</summary>
+    public void Recall()
+    {
+        foreach (Finding finding in maps.Findings.InForce.Where(finding => finding.Observer == config.Robot.Id))
+        {
+            if (
+                finding.Unseen is { } unseen
+                && UnknownNodes.IsDoubt(unseen)
+                && _grid.OpenNodes.Contains(unseen.Node - 1)
+            )
+            {
+                Doubted.Add(unseen.Node - 1);
+            }
+        }
+    }
+
+    /// <summary>The craft has just had a look at the node.</summary>
+    public void NoteLook(int node)
+    {
+        _hinderedSinceS.Remove(node);
+        if (!Doubted.Contains(node) || !observer.IsInDoubt(node) || HasMarker(node))
+        {
+            Withdraw(node);
+        }
+    }
+
+    /// <param name="isLast">Whether the survey is over, so that even a passing cause is the final one.</param>
+    public void Review(double nowS, bool isLast)
+    {
+        Dictionary<int, (Obstacle Obstacle, Vector2 AtM)> reasons = [];
+        foreach (
+            (int node, Tally tally) in observer.Tallies.Where(each => maps.Map.StateOf(each.Key) == NodeState.Unknown)
+        )
+        {
+            (Obstacle obstacle, Vector2 atM) = tally.Hindrance;
+            _hinderedSinceS.TryAdd(node, nowS);
+            if (isLast || (obstacle > Obstacle.Unsteady && nowS - _hinderedSinceS[node] > LastingS))
+            {
+                reasons[node] = (obstacle, _grid.PositionM(node) + atM);
+            }
+        }
+
+        foreach (Doubt doubt in observer.Doubts.Open)
+        {
+            foreach (int node in _grid.OpenNodesAround(_grid.NearestNode(doubt.AtM), 1, 1))
+            {
+                bool counts =
+                    observer.Doubts.IsConfirmed(doubt) || (isLast && maps.Map.StateOf(node) == NodeState.Unknown);
+                if (counts && observer.MayBeIn(node, doubt) && !HasMarker(node))
+                {
+                    reasons[node] = (Obstacle.MarkerLike, doubt.AtM);
+                }
+            }
+        }
+
+        _reasons.Keys.Except(reasons.Keys).ToList().ForEach(Withdraw);
+        foreach ((int node, (Obstacle Obstacle, Vector2 AtM) reason) in reasons)
+        {
+            _reasons[node] = reason;
+            maps.NoteUnseen(node, reason.Obstacle);
+            if (reason.Obstacle == Obstacle.MarkerLike)
+            {
+                Doubted.Add(node);
+            }
+        }
+    }
+
+    /// <summary>Where markers lie on nodes, one is all that a node can have.</summary>
+    private bool HasMarker(int node) =>
+        config.Fleet.Markers.Placement == MarkerPlacement.Nodes && maps.Map.StateOf(node) == NodeState.Occupied;
+
+    private void Withdraw(int node)
+    {
+        _reasons.Remove(node);
+        Doubted.Remove(node);
+        maps.NoteUnseen(node, null);
+    }
+}
