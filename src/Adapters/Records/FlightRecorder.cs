@@ -2,6 +2,7 @@ using System.Buffers;
 using System.Buffers.Binary;
 using System.Text.Json;
 using OnboardConsensus.Adapters.Files;
+using OnboardConsensus.Adapters.Vision;
 using OnboardConsensus.Mission;
 using OnboardConsensus.Mission.Ports;
 using OnboardConsensus.Mission.Settings;
@@ -23,7 +24,7 @@ internal sealed class FlightRecorder : IDisposable
 
     private volatile string? _saveError;
 
-    public FlightRecorder(RecordFolder folder, Fleet fleet, BootInfo boot, double nowS)
+    public FlightRecorder(RecordFolder folder, Fleet fleet, BootInfo boot, double nowS, RecentFrames? frames)
     {
         long limitBytes = fleet.RecordsLimitMb * (1L << 20);
         (_folder, _path) = (folder, folder.BeginRecord(limitBytes / 2));
@@ -32,7 +33,8 @@ internal sealed class FlightRecorder : IDisposable
         File.WriteAllText(Path.Combine(_path, RecordFolder.FleetName), TomlText.Of(fleet.InForce));
         _events = new LogFile(Path.Combine(_path, RecordFolder.EventsName), limitBytes / 10);
         _inputs = new LogFile(Path.Combine(_path, RecordFolder.InputsName), limitBytes / 5);
-        _tlog = new LogFile(Path.Combine(_path, RecordFolder.TlogName), limitBytes / 5);
+        _tlog = new LogFile(Path.Combine(_path, RecordFolder.TlogName), limitBytes * 3 / 20);
+        Crops = new CropStore(Path.Combine(_path, RecordFolder.CropsName), limitBytes / 20, frames);
         File.Delete(ReservePath);
         File.OpenHandle(ReservePath, FileMode.Create, FileAccess.Write, preallocationSize: ReserveBytes).Dispose();
 
@@ -48,7 +50,9 @@ internal sealed class FlightRecorder : IDisposable
 
     public MapStore Maps { get; }
 
-    public long Bytes => _events.Bytes + _inputs.Bytes + _tlog.Bytes;
+    public CropStore Crops { get; }
+
+    public long Bytes => _events.Bytes + _inputs.Bytes + _tlog.Bytes + Crops.Bytes;
 
     public string? Error => _saveError ?? _inputs.Error ?? _tlog.Error ?? _events.Error;
 
@@ -85,6 +89,7 @@ internal sealed class FlightRecorder : IDisposable
         _events.Flush(toDisk);
         _tlog.Flush(toDisk);
         FlushMaps();
+        Crops.Flush();
     }
 
     public void Dispose()
@@ -109,10 +114,11 @@ internal sealed class FlightRecorder : IDisposable
         {
             _saveError = $"the map cannot be saved: {error.Message.Split(" : ")[0]}";
 
-            // The logs must not take the space that this frees.
+            // The logs and crops must not take the space that this frees.
             _events.End(_saveError);
             _inputs.End(_saveError);
             _tlog.End(_saveError);
+            Crops.End();
             DropReserve();
         }
     }

@@ -13,6 +13,7 @@ internal sealed class RecordFolder(string root, int robotId)
     public const string InputsName = "inputs.bin";
     public const string TlogName = "flight.tlog";
     public const string FleetName = "fleet.toml";
+    public const string CropsName = "crops";
 
     public string Path { get; } = System.IO.Path.Combine(root, $"robot-{robotId}");
 
@@ -181,7 +182,7 @@ internal sealed class RecordFolder(string root, int robotId)
         return aside;
     }
 
-    private static long SizeBytes(DirectoryInfo record) => record.EnumerateFiles().Sum(file => file.Length);
+    private static long SizeBytes(DirectoryInfo record) => record.EnumerateFiles("*", SearchOption.AllDirectories).Sum(file => file.Length);
 
     /// <summary>A track is recorded whenever the craft is armed, whoever flies it.</summary>
     private static bool HoldsFlight(DirectoryInfo record)

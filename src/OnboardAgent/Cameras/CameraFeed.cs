@@ -45,6 +45,7 @@ internal sealed class CameraFeed : IDisposable
         Hint = new(robot.CameraSettings.Mirrored);
         _external = ExternalDetector.For(fleet, robot, isOffTheClock: false);
         _misreads = new MisreadWatch(_dictionary);
+        Recent = new RecentFrames(robot.CameraSettings);
         _newest = GrayImage.For(fleet, robot);
         GrayImage reading = GrayImage.For(fleet, robot),
             inspecting = GrayImage.For(fleet, robot);
@@ -67,6 +68,8 @@ internal sealed class CameraFeed : IDisposable
         get => _wantsEveryFrame;
         set => _wantsEveryFrame = value;
     }
+
+    public RecentFrames Recent { get; }
 
     public ViewHint Hint { get; set; }
 
@@ -169,7 +172,13 @@ internal sealed class CameraFeed : IDisposable
 
             if (TryTake(ref image) is { } capture)
             {
-                _inbox.Post(InputKind.FrameWithCover, inspector.Inspect(image, capture.AtS, Hint, capture.IsNew));
+                ReadOnlySpan<byte> report = inspector.Inspect(image, capture.AtS, Hint, capture.IsNew);
+                if (_wantsEveryFrame)
+                {
+                    Recent.Keep(image, capture.AtS);
+                }
+
+                _inbox.Post(InputKind.FrameWithCover, report);
                 Interlocked.Exchange(ref _takeThumbnail, null)?.Invoke(Thumbnail.Of(image, inspector.Markers));
                 if (IsIdle)
                 {

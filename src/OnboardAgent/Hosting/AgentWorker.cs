@@ -81,7 +81,7 @@ internal sealed class AgentWorker(
             TryDisk(() => folder.ReadCalibration(text => log.Warning("{Problem:l}", text)))
         );
         using FlightRecorder? recorder = _recorder = TryDisk(() =>
-            new FlightRecorder(folder, options.Fleet, boot, tickAtS)
+            new FlightRecorder(folder, options.Fleet, boot, tickAtS, devices.Camera.Recent)
         );
         using var writer = WorkerThread.Restarting(
             "records",

@@ -33,5 +33,5 @@ internal sealed class LiveOutput(Devices devices, FlightRecorder? recorder, IClo
 
     public void AskWalk(WalkQuestion question) => devices.Walk?.Ask(question);
 
-    public void KeepCrop(CropRequest request) { }
+    public void KeepCrop(CropRequest request) => recorder?.Crops.Keep(request);
 }

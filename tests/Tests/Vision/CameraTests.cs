@@ -157,7 +157,7 @@ public sealed class CameraTests : IDisposable
             new InputBatch(inbox.DrainWithTick()).TryRead(out _, out double postedAtS, out ReadOnlySpan<byte> payload)
         );
         var seen = new SeenFrame();
-        FramePayload.Read(InputKind.FrameWithSquares, payload, seen);
+        FramePayload.Read(InputKind.FrameWithCover, payload, seen);
         Assert.True(seen.Report.CapturedAtS <= postedAtS - 0.3 && seen.Markers.Count > 0);
     }
 

@@ -63,25 +63,10 @@ internal static class NpzTree
         var bytes = new byte[entry.Length];
         using Stream stream = entry.Open();
         stream.ReadExactly(bytes);
-        return Crc32(bytes) == entry.Crc32
+
+        // ZipArchive does not check this, and a changed bit in a stored array is just another number.
+        return Crc32.Of(bytes) == entry.Crc32
             ? NpyArray.Parse(bytes)
             : throw new InvalidDataException($"{entry.Name} fails its checksum.");
-    }
-
-    // ZipArchive does not check this, and a changed bit in a stored array is just another number.
-    private static uint Crc32(byte[] bytes)
-    {
-        const uint Polynomial = 0xEDB88320;
-        uint crc = uint.MaxValue;
-        foreach (byte value in bytes)
-        {
-            crc ^= value;
-            for (int bit = 0; bit < 8; bit++)
-            {
-                crc = (crc >> 1) ^ ((crc & 1) * Polynomial);
-            }
-        }
-
-        return ~crc;
     }
 }

@@ -219,7 +219,7 @@ internal sealed class VirtualAgent : IMissionOutput, IDisposable
             )
         );
 
-    void ICropOutput.KeepCrop(CropRequest request) { }
+    void ICropOutput.KeepCrop(CropRequest request) => _recorder?.Crops.Keep(request);
 
     private MissionCore Boot()
     {
@@ -246,7 +246,7 @@ internal sealed class VirtualAgent : IMissionOutput, IDisposable
                 : null;
         _recorder?.Dispose();
         _recorder = _options.OutFolder is { } folder
-            ? new FlightRecorder(new RecordFolder(folder, Id), fleet, boot, NowS)
+            ? new FlightRecorder(new RecordFolder(folder, Id), fleet, boot, NowS, _camera.Recent)
             : null;
         return new MissionCore(fleet, boot, this, NowS, _options.Airspace);
     }
@@ -260,6 +260,11 @@ internal sealed class VirtualAgent : IMissionOutput, IDisposable
             {
                 _dueAt.IdleFrameS = NowS + MissionCore.IdleFramePeriodS;
                 Post(InputKind.FrameWithCover, _camera.Inspect(exposure, Core.Hint));
+            }
+
+            if (Core.WantsFrames)
+            {
+                _camera.KeepFrame(exposure.StampS);
             }
         }
     }

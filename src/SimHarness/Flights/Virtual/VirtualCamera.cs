@@ -52,11 +52,15 @@ internal sealed class VirtualCamera : IDisposable
                 new FrameInspector(_detector, options.Fleet.Markers.Dictionary, _external),
                 GrayImage.For(options.Fleet, craft.Robot)
             );
+            Recent = options.OutFolder is null ? null : new RecentFrames(craft.Robot.CameraSettings);
         }
     }
 
     /// <summary>What the agent believes of it.</summary>
     public CameraModel Model { get; }
+
+    /// <summary>Null unless there are pixels to crop and a record to keep them in.</summary>
+    public RecentFrames? Recent { get; }
 
     public string? ProgramTrouble => _external?.Trouble;
 
@@ -87,6 +91,9 @@ internal sealed class VirtualCamera : IDisposable
         _alterFrame(frame);
         return FramePayload.WriteWithCover(frame, new byte[FramePayload.MaxBytes]);
     }
+
+    /// <summary>Keeps the frame that was last inspected, for the crops that the mission may ask of it.</summary>
+    public void KeepFrame(double capturedAtS) => Recent?.Keep(_pixels!.Value.Image, capturedAtS);
 
     public void Dispose()
     {
