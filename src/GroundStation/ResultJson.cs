@@ -57,6 +57,7 @@ internal static class ResultJson
         json["cause"] = Of(result.Cause);
         json["warnings"] = result.Warnings.Select(warning => Of(warning)!).ToJsonArray();
         json["found"] = result.Found.Select(JsonNode (marker) => Of(fleet, marker)).ToJsonArray();
+        json["unknown"] = UnknownReasons.ByNode(result.Unknown);
         json["calibration"] = result
             .Calibrations.Select(each =>
             {

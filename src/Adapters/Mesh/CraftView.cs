@@ -11,6 +11,8 @@ internal sealed class CraftView(Fleet fleet, RobotSettings settings)
 {
     public const double StaleS = 2;
 
+    public Fleet Fleet { get; } = fleet;
+
     public RobotSettings Settings { get; } = settings;
 
     public PeerStatus? Status { get; private set; }
@@ -32,7 +34,7 @@ internal sealed class CraftView(Fleet fleet, RobotSettings settings)
 
     public void OnStatus(ReadOnlySpan<byte> body, double sentAtS)
     {
-        if (!PeerStatus.TryRead(body, fleet.Grid, out PeerStatus status, out ReadOnlySpan<MapEntry> changes))
+        if (!PeerStatus.TryRead(body, Fleet.Grid, out PeerStatus status, out ReadOnlySpan<MapEntry> changes))
         {
             return;
         }
@@ -40,7 +42,7 @@ internal sealed class CraftView(Fleet fleet, RobotSettings settings)
         (Status, HeardAtS) = (status, sentAtS);
         if (Held.Epoch != status.Map.Epoch)
         {
-            (Held, Map) = (new MapCursor(status.Map.Epoch, 0), fleet.Method.NewMap(fleet.Grid.NodeCount));
+            (Held, Map) = (new MapCursor(status.Map.Epoch, 0), Fleet.Method.NewMap(Fleet.Grid.NodeCount));
         }
 
         if (status.ChangesFrom <= Held.Version)

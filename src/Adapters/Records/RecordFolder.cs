@@ -182,7 +182,8 @@ internal sealed class RecordFolder(string root, int robotId)
         return aside;
     }
 
-    private static long SizeBytes(DirectoryInfo record) => record.EnumerateFiles("*", SearchOption.AllDirectories).Sum(file => file.Length);
+    private static long SizeBytes(DirectoryInfo record) =>
+        record.EnumerateFiles("*", SearchOption.AllDirectories).Sum(file => file.Length);
 
     /// <summary>A track is recorded whenever the craft is armed, whoever flies it.</summary>
     private static bool HoldsFlight(DirectoryInfo record)

@@ -46,6 +46,7 @@ internal static class ReportCommand
                         .ToJsonString()
                     : $"{path}\nThe maps are in {maps}\n{CommandLine.Printable(ResultJson.InWords(flown.Result.Verdict, flown.Result.Cause))}"
             );
+            Console.Write(given.GetValue(json) ? "" : UnknownReasons.Lines(flown.Result.Unknown));
         });
         return command;
     }

@@ -1,4 +1,5 @@
 using System.CommandLine;
+using System.Text.Json.Nodes;
 using OnboardConsensus.Adapters.Cli;
 using OnboardConsensus.Adapters.Mesh;
 using OnboardConsensus.Adapters.Platform;
@@ -47,19 +48,7 @@ internal static class StatusCommand
                 Console.Write(
                     (redraws ? "\e[H\e[J" : "")
                         + client.Read(crafts =>
-                            given.GetValue(json)
-                                ? string.Concat(
-                                    crafts.Select(craft =>
-                                        CraftSummary
-                                            .AddClaim(
-                                                CraftSummary.ToJson(craft, client.NowS),
-                                                CraftSummary.FleetClaim(crafts, client.NowS)
-                                                    ?? (Verdict.Incomplete, null)
-                                            )
-                                            .ToJsonString() + "\n"
-                                    )
-                                )
-                                : Table(crafts, client.NowS)
+                            given.GetValue(json) ? JsonLines(crafts, client.NowS) : Table(crafts, client.NowS)
                         )
                 );
                 allLive = client.Read(crafts => crafts.All(craft => craft.IsLive(client.NowS)));
@@ -68,6 +57,21 @@ internal static class StatusCommand
             return allLive ? CommandLine.Success : CommandLine.Failed;
         });
         return command;
+    }
+
+    private static string JsonLines(IReadOnlyList<CraftView> crafts, double nowS)
+    {
+        (Verdict, Warning?) claim = CraftSummary.FleetClaim(crafts, nowS) ?? (Verdict.Incomplete, null);
+        UnknownNode[]? unknown = LiveUnknown.Of(crafts, nowS);
+        return string.Concat(crafts.Select(Line));
+
+        string Line(CraftView craft)
+        {
+            JsonObject json = CraftSummary.AddClaim(CraftSummary.ToJson(craft, nowS), claim);
+            json["unknown"] = unknown is null ? null : UnknownReasons.ByNode(unknown);
+            json["why_unknown"] = unknown is null ? null : UnknownReasons.ByReason(unknown);
+            return json.ToJsonString() + "\n";
+        }
     }
 
     private static string Table(IReadOnlyList<CraftView> crafts, double nowS)
@@ -108,6 +112,7 @@ internal static class StatusCommand
             : "";
         return text
             + claim
+            + UnknownReasons.Lines(LiveUnknown.Of(crafts, nowS) ?? [])
             + Surveys(crafts)
             + string.Concat(crafts.Select(CraftSummary.Calibration).OfType<string>().Select(line => line + "\n"))
             + string.Concat(

@@ -81,16 +81,23 @@ internal static class CraftSummary
 
         // A copy of a map that is still on its way would look like a disagreement.
         bool whole = judged.All(craft => craft.Held == craft.Status!.Value.Map);
-        return judged.Length == 0
-            ? null
-            : FleetVerdict.Of([
-                .. judged.Select(craft => new CraftClaim(
-                    craft.Settings.Id,
-                    craft.Report!.Verdict,
-                    craft.Report.Cause,
-                    whole ? craft.Map.Occupied.ToNumbers() : []
-                )),
-            ]);
+        (Verdict Verdict, Warning? Cause)? claim =
+            judged.Length == 0
+                ? null
+                : FleetVerdict.Of([
+                    .. judged.Select(craft => new CraftClaim(
+                        craft.Settings.Id,
+                        craft.Report!.Verdict,
+                        craft.Report.Cause,
+                        whole ? craft.Map.Occupied.ToNumbers() : []
+                    )),
+                ]);
+        return
+            claim?.Verdict == Verdict.Complete
+            && judged.Length < flown.Length
+            && FleetUnknown.UnsharedDoubt(LiveUnknown.Of(crafts, nowS) ?? []) is { } doubt
+            ? (Verdict.Incomplete, doubt)
+            : claim;
     }
 
     public static JsonObject AddClaim(JsonObject json, (Verdict Verdict, Warning? Cause)? claim)

@@ -90,7 +90,7 @@ internal sealed class FleetWatch : IDisposable
                     {
                         JsonObject json = CraftSummary.ToJson(craft, Client.NowS);
                         json["trail"] = _trails[index].Select(FleetJson.Point).ToJsonArray();
-                        json["map"] = craft.Map.Letters();
+                        json["map"] = LiveUnknown.Letters(craft);
                         json["coverage"] = new JsonArray([
                             .. _samples.Select(sample => JsonValue.Create(sample.Coverage[index])),
                         ]);
@@ -101,6 +101,7 @@ internal sealed class FleetWatch : IDisposable
                     }
                 )
                 .ToJsonArray(),
+            ["why_unknown"] = UnknownReasons.ByReason(LiveUnknown.Of(crafts, Client.NowS) ?? []),
             ["times_s"] = _samples.Select(sample => sample.TimeS).ToJsonArray(),
             ["elapsed_s"] = _flownS,
             ["time_left_s"] = crafts.Where(craft => craft.IsLive(Client.NowS)).Min(craft => craft.Report?.TimeLeftS),
@@ -202,7 +203,7 @@ internal sealed class FleetWatch : IDisposable
                     100.0
                     * (
                         _fleet.Method.Fusion == Protocol.FusionKind.Evidence
-                            ? craft.Map.Decided.Count
+                            ? LiveUnknown.DecidedCount(craft)
                             : craft.Report?.DecidedNodes ?? 0
                     )
                     / _fleet.Grid.Open.Count

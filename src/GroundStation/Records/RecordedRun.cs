@@ -11,21 +11,43 @@ namespace OnboardConsensus.Ground.Records;
 /// <param name="Map">As it was last saved.</param>
 internal sealed record RobotRun(RobotSettings Settings, FlightEvent[] Events, FeatureMap Map, SavedMap? Saved)
 {
+    private readonly HashSet<int> _unknownNumbers = [.. FleetUnknown.ListedIn(Saved).Select(each => each.Node)];
+
+    /// <summary>The oldest record's first.</summary>
+    public CropFile[] Crops { get; init; } = [];
+
     /// <summary>Its record stops in mid-flight, so its map merely stopped growing.</summary>
     public bool IsLost => Events.LastOrDefault(each => each.Phase is not null)?.Phase?.IsIdle() == false;
 
-    /// <summary>As in its saved map, where a suspect one calls no node empty.</summary>
+    /// <summary>As in its saved map, where no node is empty that is in doubt, and none at all if the map is suspect.</summary>
     public NodeState StateOf(int node) =>
-        Map.StateOf(node) == NodeState.Empty && Saved?.Verdict == Verdict.Suspect
+        Map.StateOf(node) == NodeState.Empty
+        && (Saved?.Verdict == Verdict.Suspect || _unknownNumbers.Contains(node + 1))
             ? NodeState.Unknown
             : Map.StateOf(node);
+
+    /// <summary>Map events follow the looks alone. One more ends the time line as the saved map does, without the nodes in doubt.</summary>
+    public RobotRun EndingWithDoubts()
+    {
+        int[] doubted = [.. Map.Decided.ToNumbers().Except(Map.Occupied.ToNumbers()).Where(_unknownNumbers.Contains)];
+        int last = Array.FindLastIndex(Events, each =>
+            each.Kind is EventKind.Track or EventKind.Map or EventKind.Phase
+        );
+        if (doubted.Length == 0 || last < 0)
+        {
+            return this;
+        }
+
+        var doubts = new FlightEvent(EventKind.Map) { TimeS = Events[last].TimeS, Unknown = doubted };
+        return this with { Events = [.. Events[..(last + 1)], doubts, .. Events[(last + 1)..]] };
+    }
 }
 
 /// <summary>One flying of a mission, gathered from all the craft's records.</summary>
 internal sealed record RecordedRun(uint RunId, Fleet Fleet, RobotRun[] Robots, List<string> Notes)
 {
     public FleetResult Result =>
-        FleetResult.Of(
+        field ??= FleetResult.Of(
             Fleet,
             [.. Robots.Select(robot => robot.Saved).OfType<SavedMap>()],
             [.. Robots.Where(robot => robot.IsLost).Select(robot => (int)robot.Settings.Id)]
@@ -40,9 +62,12 @@ internal sealed record RecordedRun(uint RunId, Fleet Fleet, RobotRun[] Robots, L
             .Append(1)
             .Max();
 
-    /// <summary>How many open nodes no craft has decided.</summary>
+    /// <summary>How many open nodes no craft has decided, or one doubts.</summary>
     public int UnknownNodes =>
-        Fleet.Grid.OpenNodes.Count(node => Robots.All(robot => robot.StateOf(node) == NodeState.Unknown));
+        Fleet
+            .Grid.OpenNodes.Where(node => Robots.All(robot => robot.StateOf(node) == NodeState.Unknown))
+            .Union(Result.Unknown.Select(each => each.Node - 1))
+            .Count();
 
     /// <param name="runId">Null for the one that most craft flew last.</param>
     public static RecordedRun Gather(string folder, uint? runId)
@@ -113,7 +138,10 @@ internal sealed record RecordedRun(uint RunId, Fleet Fleet, RobotRun[] Robots, L
                 own.Select(each => Path.Combine(each.Record.Folder, $"map-{chosen:x8}.json")),
                 notes
             );
-            return new RobotRun(robot, events, map, last);
+            return new RobotRun(robot, events, map, last)
+            {
+                Crops = [.. own.SelectMany(each => CropFile.AllIn(each.Record, each.Events))],
+            }.EndingWithDoubts();
         }
     }
 

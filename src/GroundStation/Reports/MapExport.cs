@@ -3,6 +3,7 @@ using System.Text.Json.Nodes;
 using OnboardConsensus.Adapters.Cli;
 using OnboardConsensus.Adapters.Vision;
 using OnboardConsensus.Ground.Records;
+using OnboardConsensus.Ground.Verdicts;
 using OnboardConsensus.Mission.Geometry;
 using OnboardConsensus.Mission.Mapping;
 using OnboardConsensus.Mission.Settings;
@@ -40,6 +41,7 @@ internal sealed class MapExport(Fleet fleet, RobotRun robot)
                 ["occupied"] = robot.Map.Occupied.ToNumbers().ToJsonArray(),
                 ["verdict"] = robot.Saved?.Verdict is { } verdict ? Choices.NameOf(verdict) : null,
                 ["cause"] = ResultJson.Of(robot.Saved?.Cause),
+                ["unknown"] = UnknownReasons.ByNode(FleetUnknown.Of(fleet, robot.Saved is { } saved ? [saved] : [])),
                 ["calibration"] = ResultJson.Of(robot.Saved?.Calibration),
                 ["found"] = FindingLog
                     .Of(fleet, robot.Saved?.Findings ?? [])

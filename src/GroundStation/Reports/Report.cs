@@ -51,6 +51,8 @@ internal static class Report
             ["simulated"] = simulatedTruth is not null,
             ["result"] = ResultJson.AddTo([], run.Fleet, run.Result),
             ["unknown_nodes"] = run.UnknownNodes,
+            ["why_unknown"] = UnknownReasons.ByReason(run.Result.Unknown),
+            ["pictures"] = new ReportPictures(run, run.Result).ToJson(),
             ["lost"] = run.Robots.Where(robot => robot.IsLost).Select(robot => (int)robot.Settings.Id).ToJsonArray(),
             ["end_s"] = run.EndS,
             ["notes"] = run.Notes.Select(note => (JsonNode)note).ToJsonArray(),
@@ -74,7 +76,10 @@ internal static class Report
                 .Replace("/* style */", Assets.Read("style.css"), StringComparison.Ordinal)
                 .Replace(
                     "/* script */",
-                    Assets.Read("draw.js") + Assets.Read("field.js") + Assets.Read("report.js"),
+                    Assets.Read("draw.js")
+                        + Assets.Read("field.js")
+                        + Assets.Read("pictures.js")
+                        + Assets.Read("report.js"),
                     StringComparison.Ordinal
                 )
                 .Replace("\"data\"</script>", data.ToJsonString() + "</script>", StringComparison.Ordinal)

@@ -12,6 +12,9 @@ internal sealed record FleetResult(Verdict Verdict, Warning? Cause, Warning[] Wa
     /// <summary>What each craft measured of itself.</summary>
     public (byte Robot, SavedCalibration Calibration)[] Calibrations { get; init; } = [];
 
+    /// <summary>Why each open node is undecided, in order.</summary>
+    public UnknownNode[] Unknown { get; init; } = [];
+
     /// <param name="lost">The robots whose agents did not see the flight to its end.</param>
     public static FleetResult Of(Fleet fleet, IReadOnlyList<SavedMap> maps, IReadOnlyCollection<int> lost)
     {
@@ -38,6 +41,13 @@ internal sealed record FleetResult(Verdict Verdict, Warning? Cause, Warning[] Wa
             (verdict, cause) = (together.Verdict, together.Cause);
         }
 
+        UnknownNode[] unknown = FleetUnknown.Of(fleet, counted);
+        if (verdict == Verdict.Complete && FleetUnknown.UnsharedDoubt(unknown) is { } doubt)
+        {
+            verdict = Verdict.Incomplete;
+            cause = doubt;
+        }
+
         IEnumerable<Warning?> warnings = whole
             .SelectMany(map => map.Warnings ?? [])
             .Prepend(cause)
@@ -49,6 +59,7 @@ internal sealed record FleetResult(Verdict Verdict, Warning? Cause, Warning[] Wa
             findings.Markers
         )
         {
+            Unknown = unknown,
             Calibrations =
             [
                 .. maps.Where(map => map.Calibration is not null).Select(map => (map.Robot, map.Calibration!)),

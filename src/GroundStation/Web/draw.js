@@ -33,6 +33,21 @@ function mergeMaps(maps) {
   }).join('');
 }
 
+// Each reason is { code, text, nodes }. It overrules a map that calls one of its nodes empty.
+function withUnknown(map, reasons) {
+  const unknown = new Set(reasons.flatMap((reason) => reason.nodes));
+  return Array.from(map, (letter, node) => (letter === '.' && unknown.has(node + 1) ? '?' : letter)).join('');
+}
+
+// Ground that no craft has reached yet needs no pointing out.
+const tellingReasons = (reasons) => reasons.filter((reason) => reason.code !== 'not_seen');
+
+function reasonLine({ text, nodes }) {
+  const most = 12;
+  const named = `${nodes.length > 1 ? 'Nodes' : 'Node'} ${nodes.slice(0, most).join(', ')}${nodes.length > most ? ` and ${nodes.length - most} more` : ''}`;
+  return html('li', {}, html('b', {}, `${named}: `), `${text}.`);
+}
+
 const countOf = (map, letter) => [...map].filter((each) => each === letter).length;
 const counted = (count, noun) => `${count} ${noun}${count === 1 ? '' : 's'}`;
 const featureWord = (fleet) => (fleet.labels.length ? 'object' : 'marker');
@@ -63,10 +78,10 @@ function mapShapes(fleet, map, cell, corner, disputed = () => false) {
   return Object.entries(paths).map(([name, parts]) => svg('path', { d: parts.join(''), ...looks[name] }));
 }
 
-function mapLegend(fleet, verdict) {
+function mapLegend(fleet, verdict, reasons) {
   const white = verdict === 'suspect' ? 'White: looked empty, which is in doubt.' : 'White: empty.';
   return ['Dashed line: the fence.', `Black square: ${featureWord(fleet)}.`, fleet.knows_empty ? `${white} Grey: unknown.` : 'White: none known.', 'Cross: robots disagree.',
-    fleet.truth ? `Ring: true ${featureWord(fleet)}.` : '', fleet.keep_out.length ? 'Hatched: keep out.' : ''].join(' ');
+    tellingReasons(reasons).length ? 'Question mark: unknown, for a reason that is listed.' : '', fleet.truth ? `Ring: true ${featureWord(fleet)}.` : '', fleet.keep_out.length ? 'Hatched: keep out.' : ''].join(' ');
 }
 
 function roundStep(span) {

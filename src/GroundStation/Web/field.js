@@ -60,9 +60,9 @@ class FieldView {
 
   metresAt = ([x, y]) => [this.centre[0] + (x - GUTTER_PX.left - this.width / 2) / this.scale, this.centre[1] - (y - this.height / 2) / this.scale];
 
-  // Each craft is { id, at, trail, stale }, and each meeting a point.
-  show(map, craft, meetings = []) {
-    Object.assign(this, { map, craft, meetings });
+  // Each craft is { id, at, trail, stale }, each reason { code, text, nodes }, and each meeting a point.
+  show(map, craft, reasons, meetings = []) {
+    Object.assign(this, { map: withUnknown(map, reasons), craft, reasons, meetings });
     this.draw();
   }
 
@@ -74,7 +74,7 @@ class FieldView {
     fill(this.picture, { width: this.width + GUTTER_PX.left + 2, height: this.height + GUTTER_PX.below }, []);
     const window = { x: GUTTER_PX.left, y: 0, width: this.width, height: this.height };
     this.picture.replaceChildren(
-      svg('svg', { ...window, viewBox: Object.values(window).join(' ') }, ...this.cells(), ...this.trails(), ...this.fenceAndPads(), ...this.discs(), ...this.hover()),
+      svg('svg', { ...window, viewBox: Object.values(window).join(' ') }, ...this.cells(), ...this.trails(), ...this.fenceAndPads(), ...this.questionMarks(), ...this.discs(), ...this.hover()),
       svg('rect', { ...window, fill: 'none', stroke: '#555' }), ...this.axes(), this.north());
   }
 
@@ -100,6 +100,17 @@ class FieldView {
       return fits ? this.label(at[0] + 2, at[1] + 8, node + 1, { ...look, 'text-anchor': 'start' }) : this.label(at[0] - 2, at[1] + cell / 2, node + 1, { ...look, 'text-anchor': 'end' });
     });
     return [...mapShapes(this.fleet, this.map, cell, this.corner), ...numbers];
+  }
+
+  // Over the trails, and never too small to see, since these are the nodes to walk out to.
+  questionMarks() {
+    const { columns, spacing_m: spacingM } = this.fleet;
+    const cell = this.scale * spacingM;
+    const look = { class: 'question', 'font-size': Math.min(36, Math.max(14, 0.65 * cell)), 'font-weight': 700, fill: '#a30000', 'paint-order': 'stroke', stroke: '#fff', 'stroke-width': 4 };
+    return tellingReasons(this.reasons).flatMap((reason) => reason.nodes).flatMap((number) => {
+      const at = this.corner((number - 1) % columns, Math.floor((number - 1) / columns));
+      return at ? this.label(at[0] + cell / 2, at[1] + cell / 2, '?', look) : [];
+    });
   }
 
   get radius() { return Math.min(15, Math.max(10, 0.45 * this.scale * this.fleet.spacing_m)); }
@@ -142,10 +153,11 @@ class FieldView {
     const at = this.metresAt(pointer);
     const [column, row] = at.map((m) => Math.round(m / fleet.spacing_m));
     const node = column >= 0 && column < fleet.columns && row >= 0 && row < fleet.rows ? column + fleet.columns * row : null;
-    const state = fleet.keep_out.includes(node + 1) ? 'keep out' : this.map[node] === '#' ? featureWord(fleet) : fleet.knows_empty || this.map[node] !== '?' ? STATE_WORDS[this.map[node]] : 'none known';
+    const reason = node === null ? null : tellingReasons(this.reasons).find((each) => each.nodes.includes(node + 1));
+    const state = fleet.keep_out.includes(node + 1) ? 'keep out' : reason ? 'unknown' : this.map[node] === '#' ? featureWord(fleet) : fleet.knows_empty || this.map[node] !== '?' ? STATE_WORDS[this.map[node]] : 'none known';
     const near = this.craft.filter((each) => each.at && Math.hypot(each.at[0] - at[0], each.at[1] - at[1]) * this.scale < this.radius);
     const [x, y] = node === null ? at : [column * fleet.spacing_m, row * fleet.spacing_m];
-    this.readout.textContent = [...near.map((each) => `Robot ${each.id}, ${fixed(each.at[2], 1)} m up.`), `${node === null ? 'Off the grid' : `Node ${node + 1}, ${state},`} at x ${fixed(x, 1)} m, y ${fixed(y, 1)} m.`].join(' ');
+    this.readout.textContent = [...near.map((each) => `Robot ${each.id}, ${fixed(each.at[2], 1)} m up.`), `${node === null ? 'Off the grid' : `Node ${node + 1}, ${state},`} at x ${fixed(x, 1)} m, y ${fixed(y, 1)} m.`, ...(reason ? [`Why: ${reason.text}.`] : [])].join(' ');
     const [corner, cell] = [node === null ? null : this.corner(column, row), this.scale * fleet.spacing_m];
     return corner ? [svg('rect', { x: corner[0], y: corner[1], width: cell, height: cell, fill: 'none', stroke: '#0050b3', 'stroke-width': 3 })] : [];
   }

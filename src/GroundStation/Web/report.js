@@ -1,4 +1,4 @@
-const { fleet, events, result, notes, lost, run, simulated, unknown_nodes: unknownNodes, end_s: lastS } = JSON.parse(byId('data').textContent);
+const { fleet, events, result, notes, lost, run, simulated, pictures, why_unknown: reasons, unknown_nodes: unknownNodes, end_s: lastS } = JSON.parse(byId('data').textContent);
 const nodeCount = fleet.columns * fleet.rows;
 const endS = Math.ceil(10 * lastS) / 10;
 const field = new FieldView(byId('field'), fleet);
@@ -50,9 +50,10 @@ const truthIsFound = fleet.truth && recorded(rightSinceS).every((timeS) => timeS
 function showOutcome() {
   const [open, word] = [nodeCount - fleet.keep_out.length, featureWord(fleet)];
   const scored = truthIsFound ? ` Every craft has the true ${word}s.` : html('span', { class: 'alarm' }, `Not every craft has the true ${word}s.`);
+  const unknownWords = result.unknown.some(({ node }) => finalMaps.some((map) => map[node - 1] === '.')) ? ' or in doubt' : ' to every craft';
   showClaim(byId('claim'), result);
   byId('outcome').textContent = [`${counted(result.found.length || finalMaps.reduce((most, map) => Math.max(most, countOf(map, '#')), 0), word)} found.`,
-    unknownNodes ? `${unknownNodes} of ${counted(open, 'node')} unknown${result.verdict === 'suspect' ? ', since a suspect map calls none empty' : ' to every craft'}.` : 'No node is unknown.', `${counted(log.filter((event) => event.is_fault).length, 'fault')}.`, ''].join(' ');
+    unknownNodes ? `${unknownNodes} of ${counted(open, 'node')} unknown${result.verdict === 'suspect' ? ', since a suspect map calls none empty' : unknownWords}.` : 'No node is unknown.', `${counted(log.filter((event) => event.is_fault).length, 'fault')}.`, ''].join(' ');
   if (fleet.truth) byId('outcome').append(scored);
   const others = result.warnings.filter((each) => each.code !== result.cause?.code || each.robot !== result.cause.robot);
   byId('warnings').append(...[...Map.groupBy(others, (warning) => warning.text)].map(([text, alike]) => html('li', {}, warningText(text, alike.map((each) => each.robot)))));
@@ -118,7 +119,7 @@ function show(timeS) {
     const track = upTo(own, 'track');
     const stale = track.length > 0 && timeS - track.at(-1).time_s > 2 && track.at(-1).position_m[2] > 0.3;
     return { id: fleet.robots[index].id, at: track.at(-1)?.position_m, trail: track.map((event) => event.position_m), stale };
-  }), events.flatMap((own) => upTo(own, 'meeting')).filter((event) => event.position_m[2] > 0.3).map((event) => event.position_m));
+  }), timeS >= lastS ? reasons : [], events.flatMap((own) => upTo(own, 'meeting')).filter((event) => event.position_m[2] > 0.3).map((event) => event.position_m));
   drawRobotMaps(byId('maps'), fleet, maps.map((map, index) => {
     const [markers, [high, low]] = [countOf(map, '#'), levels(countOf(map, '#'))];
     return { map, stale: cutOff[index], caption: markers ? `PMF ${high.toPrecision(3)} on ${counted(markers, featureWord(fleet))}, ${low.toPrecision(3)} elsewhere` : `PMF ${low.toPrecision(3)} everywhere` };
@@ -146,7 +147,7 @@ function setPlaying(playing) {
 document.title = `${fleet.mission}: ${result.verdict}, flight report`;
 byId('mission').textContent = `${simulated ? 'Simulated flight' : 'Flight'} report: ${fleet.mission}`;
 byId('method').textContent = `${fleet.method}; run ${run}`;
-byId('map-legend').textContent = mapLegend(fleet, result.verdict);
+byId('map-legend').textContent = mapLegend(fleet, result.verdict, reasons);
 byId('reference').textContent = fleet.truth ? 'the true map' : 'all robots’ final markers together';
 byId('time').max = endS;
 byId('time').oninput = byId('faults-only').onchange = () => show(byId('time').valueAsNumber);
@@ -156,6 +157,7 @@ byId('play').onclick = () => {
 };
 showOutcome();
 showFound();
+showPictures(result.found, reasons, pictures);
 showRobots();
 showCalibration();
 showLog();

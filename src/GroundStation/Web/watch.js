@@ -104,10 +104,12 @@ function show(state) {
   alerts.show(state.alerts);
   byId('mesh').hidden = !state.mesh_problem;
   byId('mesh').textContent = state.mesh_problem;
-  byId('map-legend').textContent = mapLegend(fleet, state.verdict);
+  byId('map-legend').textContent = mapLegend(fleet, state.verdict, state.why_unknown);
+  byId('why').hidden = !state.why_unknown.length;
+  byId('reasons').replaceChildren(...state.why_unknown.map(reasonLine));
   byId('claim').hidden = !state.verdict;
   if (state.verdict) showClaim(byId('claim'), state);
-  field.show(merged, craft.map((each) => ({ id: each.robot, at: each.position_m, trail: each.trail, stale: !each.live })));
+  field.show(merged, craft.map((each) => ({ id: each.robot, at: each.position_m, trail: each.trail, stale: !each.live })), state.why_unknown);
   drawRobotMaps(byId('maps'), fleet, craft.map((each) => ({ map: each.map, stale: !each.live, caption: `${counted(each.occupied.length, featureWord(fleet))}${each.live ? '' : ', STALE'}` })), merged);
   const disputed = countOf(merged, '!');
   byId('agreement').textContent = heard.length < 2 ? '' : disputed ? `: they disagree on ${counted(disputed, 'node')}` : `: they agree on the ${featureWord(fleet)}s`;

@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using System.Numerics;
+using OnboardConsensus.Mission.Mapping;
 using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Protocol;
 using OnboardConsensus.Protocol.Fusion;
@@ -17,6 +18,7 @@ internal sealed class FlightDisplay(FlightOptions options, IFleetRig rig)
     private readonly bool _inPlace =
         !Console.IsOutputRedirected && Environment.GetEnvironmentVariable("TERM") != "dumb";
     private readonly Grid _grid = options.Fleet.Grid;
+    private readonly HashSet<int> _doubted = [];
     private string _shownState = "";
     private int _linesDrawn;
 
@@ -35,7 +37,14 @@ internal sealed class FlightDisplay(FlightOptions options, IFleetRig rig)
         }
     }
 
-    public void Draw(FlightDirector director)
+    /// <summary>Only the result tells which of the nodes that looked empty are in doubt.</summary>
+    public void DrawLast(FlightDirector director, FlightResult result)
+    {
+        _doubted.UnionWith(result.Claim.Unknown.Where(UnknownNodes.IsDoubt).Select(doubt => doubt.Node - 1));
+        Draw(director);
+    }
+
+    private void Draw(FlightDirector director)
     {
         _sinceDrawn.Restart();
         int panelWidth = Math.Max(26, (2 * _grid.Columns) + 4),
@@ -90,6 +99,7 @@ internal sealed class FlightDisplay(FlightOptions options, IFleetRig rig)
             node == over ? (char)('0' + (craft.Robot.Id % 10))
             : view.Occupied.Contains(node) ? '#'
             : !_grid.Open.Contains(node) ? ' '
+            : _doubted.Contains(node) ? '?'
             : view.Decided.Contains(node) || options.Fleet.Method.Fusion != FusionKind.Evidence ? '.'
             : '?';
     }

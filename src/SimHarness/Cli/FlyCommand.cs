@@ -125,7 +125,7 @@ internal static class FlyCommand
         var director = new FlightDirector(options, rig);
         FlightDisplay? display = request.Json ? null : new FlightDisplay(options, rig);
         FlightResult result = director.Fly(display is null ? null : display.Update, stopping);
-        display?.Draw(director);
+        display?.DrawLast(director, result);
         return result;
     }
 
@@ -148,6 +148,7 @@ internal static class FlyCommand
         Console.WriteLine(
             CommandLine.Printable($"The fleet says: {ResultJson.InWords(result.Claim.Verdict, result.Claim.Cause)}")
         );
+        Console.Write(UnknownReasons.Lines(result.Claim.Unknown));
         foreach (Warning warning in result.Claim.Warnings.Where(warning => warning != result.Claim.Cause))
         {
             Console.WriteLine(CommandLine.Printable($"Warning: {warning}."));

@@ -349,6 +349,33 @@ public sealed class BrowserTests : IAsyncLifetime
         await Expect(_page.Locator(".lead")).ToContainTextAsync("robot 2: the record ends in flight");
     }
 
+    [Fact]
+    public async Task The_report_shows_each_reason_and_picture_beside_the_map_and_a_strange_code_stays_text()
+    {
+        using var folder = new TempFolder();
+        FlightOptions flight = Fleets.Flight(Fleets.Text(mission: RecordTests.Recommended), features: [2, 9]);
+        VirtualRig.Fly(flight with { OutFolder = folder.Path });
+        uint runId = RecordFolder.ReadMap(folder["robot-1/map.json"]).RunId;
+        UnknownReasonTests.EditMap(folder, map =>
+            map["unknown"] = Ground.UnknownReasons.ByNode([new(7, "marker_like"), new(8, Markup)])
+        );
+        UnknownReasonTests.WriteCrop(folder, new(runId, 7, null), UnknownReasonTests.Picture(70));
+        UnknownReasonTests.WriteCrop(folder, new(runId, 2, 2), UnknownReasonTests.Picture(20));
+
+        await _page.GotoAsync($"file://{Programs.Ground("report", folder.Path, "--json").Expect(0).Json["report"]}");
+
+        await Expect(_page.Locator("#reasons li"))
+            .ToContainTextAsync([$"Node 8: {Markup}.", "Node 7: something like a marker lies there"]);
+        await Expect(_page.GetByAltText("Node 7, as robot 1 saw it")).ToHaveJSPropertyAsync("naturalWidth", 70);
+        await Expect(_page.GetByAltText("Id 2, as robot 1 saw it")).ToHaveJSPropertyAsync("naturalWidth", 20);
+        await Expect(_page.Locator("img")).ToHaveCountAsync(2);
+        await Expect(_page.Locator("#outcome")).ToContainTextAsync("2 of 16 nodes unknown or in doubt");
+        await PointAt(_page.Locator("#field .question").Last);
+        await Expect(_page.Locator(".readout")).ToContainTextAsync(new Regex("Node 7, unknown.*Why: something like"));
+        await _page.Locator("#time").FillAsync("0");
+        await Expect(_page.Locator("#field .question")).ToHaveCountAsync(0);
+    }
+
     private static Child Watch(LiveFleet fleet, out string url) => Watch(fleet.Rig.FleetPath, fleet.Folder, out url);
 
     private static Child Watch(string fleetPath, TempFolder folder, out string url)
@@ -357,6 +384,13 @@ public sealed class BrowserTests : IAsyncLifetime
         Programs.Await(() => station.LastLine != "", "the page's address");
         url = (string)JsonNode.Parse(station.LastLine)["url"];
         return station;
+    }
+
+    private async Task PointAt(ILocator shape)
+    {
+        await _page.Locator("#field > svg").ScrollIntoViewIfNeededAsync();
+        LocatorBoundingBoxResult box = await shape.BoundingBoxAsync();
+        await _page.Mouse.MoveAsync(box.X + (box.Width / 2), box.Y + (box.Height / 2));
     }
 
     private ILocator Craft(int id) => _page.Locator($"[data-robot='{id}']");
