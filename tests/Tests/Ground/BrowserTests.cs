@@ -376,6 +376,36 @@ public sealed class BrowserTests : IAsyncLifetime
         await Expect(_page.Locator("#field .question")).ToHaveCountAsync(0);
     }
 
+    [Fact]
+    public async Task A_half_covered_marker_is_explained_on_the_page_and_in_status_and_the_agent_keeps_its_picture()
+    {
+        const int Node = CoveredMarkerTests.CoveredNode;
+        using var folder = new TempFolder();
+        using LiveFleet fleet = new LiveFleet(CoveredMarkerTests.Flight(folder) with { Speed = 4 }).Ready();
+        using Child station = Watch(fleet, out string url);
+        await _page.GotoAsync(url);
+        await Expect(_page.Locator(".state")).ToHaveTextAsync("ready");
+        await Expect(_page.Locator("#why")).ToBeHiddenAsync();
+
+        fleet.Rig.Command(CommandKind.Start, [1]);
+        fleet.AwaitPhase(FlightPhase.Landed);
+
+        await Expect(_page.Locator("#reasons li")).ToContainTextAsync($"Node {Node}: something like a marker");
+        await PointAt(_page.Locator("#field .question"));
+        await Expect(_page.Locator(".readout")).ToContainTextAsync($"Node {Node}, unknown");
+        Assert.Contains(
+            $"Unknown at node {Node}: something like a marker",
+            Programs.Ground("status", "--config", fleet.Rig.FleetPath).Expect(0).Output
+        );
+        JsonNode status = Programs.Ground("status", "--config", fleet.Rig.FleetPath, "--json").Expect(0).Json;
+        Assert.Equal([Node], status["why_unknown"][0]["nodes"].Ints());
+        Assert.Equal("marker_like", (string)status["unknown"][0]["code"]);
+        await _page.GotoAsync("about:blank");
+        await _page.GotoAsync($"file://{Programs.Ground("report", fleet.Folder.Path, "--json").Expect(0).Json["report"]}");
+        await Expect(_page.Locator("#reasons img")).ToHaveCountAsync(1);
+        await Expect(_page.Locator("#found-pictures img")).ToHaveCountAsync(3);
+    }
+
     private static Child Watch(LiveFleet fleet, out string url) => Watch(fleet.Rig.FleetPath, fleet.Folder, out url);
 
     private static Child Watch(string fleetPath, TempFolder folder, out string url)
