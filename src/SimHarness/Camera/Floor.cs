@@ -87,13 +87,13 @@ internal sealed class Floor
         }
     }
 
-    /// <summary>How far the lamps' reflections whiten a sheet at this point, from 0 to 1.</summary>
-    public float GlossAt(Vector2 floorM, Vector3 lensM)
+    /// <summary>How far the lamps' reflections whiten a sheet at these points, from 0 to 1.</summary>
+    public Vector<float> GlossAt(Vector<float> xM, Vector<float> yM, Vector3 lensM)
     {
-        float gloss = 0;
+        Vector<float> gloss = default;
         foreach (Lamp lamp in Lamps)
         {
-            gloss = Math.Max(gloss, lamp.GlossAt(floorM, lensM));
+            gloss = Vector.MaxNative(gloss, lamp.GlossAt(xM, yM, lensM));
         }
 
         return gloss;

@@ -23,9 +23,11 @@ internal sealed class FloorRenderer
     private readonly float[] _rayY;
     private readonly float[] _floorX;
     private readonly float[] _floorY;
+    private readonly float[] _row;
     private readonly int[] _texels;
     private readonly byte[] _sharp;
     private readonly byte[] _noise;
+    private readonly Dictionary<(GrayImage Ink, bool Repeats), PictureSampler> _samplers = [];
     private readonly Tints _tints;
     private readonly Optics _optics;
     private readonly bool _isMirrored;
@@ -47,6 +49,7 @@ internal sealed class FloorRenderer
             new int[padded],
             new byte[padded]
         );
+        _row = new float[_width + Vector<float>.Count];
         _noise = new byte[padded + 4096];
         for (int index = 0; index < _noise.Length; index++)
         {
@@ -123,34 +126,49 @@ internal sealed class FloorRenderer
 
     private void DrawFloor(Shot shot)
     {
+        PictureSampler? sampler = _floor.Tile is { } tile
+            ? SamplerOf(tile.Picture, tile.SizeM.X, shot, repeats: true)
+            : null;
+        Vector2 tilesPerM = Vector2.One / (_floor.Tile?.SizeM ?? Vector2.One);
+        ReadOnlySpan<byte> texture = Texture;
         for (int y = 0; y < _height; y++)
         {
             MeetFloor(shot.ViewOfRow(y), y);
-        }
-
-        Span<byte> sharp = _sharp.AsSpan(0, _width * _height);
-        if (_floor.Tile is { } tile)
-        {
-            Picture picture = tile.Picture.ForWidth(tile.SizeM.X * PxPerM(shot));
-            Vector2 tilesPerM = Vector2.One / tile.SizeM;
-            for (int at = 0; at < sharp.Length; at++)
+            Span<byte> sharp = _sharp.AsSpan(y * _width, _width);
+            ReadOnlySpan<int> texels = _texels.AsSpan(y * _width, sampler?.HidesAll == true ? 0 : _width);
+            for (int x = 0; x < texels.Length; x++)
             {
-                Vector2 tiles = new Vector2(_floorX[at], -_floorY[at]) * tilesPerM;
-                sharp[at] = picture.Over(
-                    Texture[_texels[at]],
-                    tiles - Vector2.Round(tiles, MidpointRounding.ToNegativeInfinity)
-                );
+                sharp[x] = texture[texels[x]];
             }
 
-            return;
+            if (sampler is not null)
+            {
+                DrawTiles(sampler, tilesPerM, y);
+            }
+        }
+    }
+
+    private void DrawTiles(PictureSampler sampler, Vector2 tilesPerM, int row)
+    {
+        Span<byte> sharp = _sharp.AsSpan(row * _width, _width);
+        Levels.Widen(sharp, _row);
+        for (int x = 0; x < _width; x += Vector<float>.Count)
+        {
+            (Vector<float> ink, Vector<float> opacity) = sampler.At(
+                new Vector<float>(_floorX, (row * _width) + x) * tilesPerM.X,
+                new Vector<float>(_floorY, (row * _width) + x) * -tilesPerM.Y
+            );
+            (ink + (new Vector<float>(_row, x) * (Vector<float>.One - opacity))).CopyTo(_row, x);
         }
 
-        ReadOnlySpan<int> texels = _texels.AsSpan(0, sharp.Length);
-        ReadOnlySpan<byte> texture = Texture;
-        for (int at = 0; at < sharp.Length; at++)
-        {
-            sharp[at] = texture[texels[at]];
-        }
+        Levels.Narrow(_row, sharp);
+    }
+
+    private PictureSampler SamplerOf(Picture picture, float widthM, Shot shot, bool repeats)
+    {
+        Picture drawn = picture.ForWidth(widthM * PxPerM(shot));
+        return _samplers.GetValueOrDefault((drawn.Ink, repeats))
+            ?? (_samplers[(drawn.Ink, repeats)] = new(drawn, repeats));
     }
 
     /// <summary>Works out where each ray of one row meets the floor.</summary>
@@ -184,10 +202,7 @@ internal sealed class FloorRenderer
     private void DrawMarker(Shot shot, PlacedMarker marker, float sizeM)
     {
         Vector2 smearM = shot.SmearM;
-        MarkerDictionary dictionary = _fleet.Markers.Dictionary;
-        int cells = dictionary.SideWithBorder;
-        float cellsPerM = cells / sizeM,
-            paperCells = cells * Floor.PaperShare / 2;
+        var sheet = new SheetSampler(_fleet.Markers.Dictionary, marker, sizeM);
         Vector2 quarterPixelM = new(0.25f / PxPerM(shot), 0),
             turnedM = new(0, quarterPixelM.X);
 
@@ -200,30 +215,34 @@ internal sealed class FloorRenderer
             turnedM - quarterPixelM + (smearM * 0.375f),
         ];
         (int left, int top, int right, int bottom) = PixelBox(shot, marker.CentreM, sizeM * Floor.PaperShare * 0.56f);
-        for (int y = top; y <= bottom; y++)
+        for (int y = top; y <= bottom && left <= right; y++)
         {
-            for (int at = (y * _width) + left; at <= (y * _width) + right; at++)
+            int first = (y * _width) + left;
+            Span<byte> sharp = _sharp.AsSpan(first, right - left + 1);
+            Levels.Widen(sharp, _row);
+            for (int x = 0; x < sharp.Length; x += Vector<float>.Count)
             {
-                int sum = 0;
-                float gloss = _floor.GlossAt(new(_floorX[at], _floorY[at]), shot.View.PositionM);
-                int paper = (int)float.Lerp(Optics.Paper, byte.MaxValue, gloss);
-                int ink = (int)float.Lerp(Optics.Ink, byte.MaxValue, gloss);
+                Vector<float> xM = new(_floorX, first + x);
+                Vector<float> yM = new(_floorY, first + x);
+                Vector<float> gloss = _floor.GlossAt(xM, yM, shot.View.PositionM);
+                Vector<float> paper = Vector.Lerp(new(Optics.Paper), new(byte.MaxValue), gloss);
+                Vector<float> ink = Vector.Lerp(new(Optics.Ink), new(byte.MaxValue), gloss);
+                Vector<float> sum = default;
                 foreach (Vector2 sampleM in samplesM)
                 {
-                    Vector2 offsetM = new Vector2(_floorX[at], _floorY[at]) + sampleM - marker.CentreM;
-                    float across = Vector2.Dot(offsetM, marker.Along) * cellsPerM,
-                        down = -Vector2.Dot(offsetM, marker.Up) * cellsPerM;
-                    float outward = Math.Max(Math.Abs(across), Math.Abs(down));
-                    sum +=
-                        outward > paperCells ? _sharp[at]
-                        : outward >= cells / 2f
-                        || dictionary.IsWhite(marker.Id, (int)(across + (cells / 2f)), (int)(down + (cells / 2f)))
-                            ? paper
-                        : ink;
+                    sum += sheet.LevelAt(
+                        xM + Vector.Create(sampleM.X),
+                        yM + Vector.Create(sampleM.Y),
+                        new(_row, x),
+                        paper,
+                        ink
+                    );
                 }
 
-                _sharp[at] = (byte)(sum / 4);
+                (sum * 0.25f).CopyTo(_row, x);
             }
+
+            Levels.Narrow(_row, sharp);
         }
     }
 
@@ -241,21 +260,44 @@ internal sealed class FloorRenderer
         (int left, int top, int right, int bottom) = isLarge
             ? (0, 0, _width - 1, _height - 1)
             : PixelBox(shot, decal.CentreM, halfSideM);
-        Picture picture = decal.Picture.ForWidth(decal.WidthM * PxPerM(shot));
-        for (int y = top; y <= bottom; y++)
+        PictureSampler sampler = SamplerOf(decal.Picture, decal.WidthM, shot, repeats: false);
+
+        // Two moments of the exposure, so that it smears as the markers do.
+        Vector2 early = decal.PlaceOf(decal.CentreM - (shot.SmearM / 4));
+        Vector2 late = decal.PlaceOf(decal.CentreM + (shot.SmearM / 4));
+        Vector2 along = decal.Along / decal.SizeM.X;
+        Vector2 down = new Vector2(decal.Along.Y, -decal.Along.X) / decal.SizeM.Y;
+        for (int y = top; y <= bottom && left <= right; y++)
         {
-            for (int at = (y * _width) + left; at <= (y * _width) + right; at++)
+            int first = (y * _width) + left;
+            Span<byte> sharp = _sharp.AsSpan(first, right - left + 1);
+            Levels.Widen(sharp, _row);
+            for (int x = 0; x < sharp.Length; x += Vector<float>.Count)
             {
-                // Two moments of the exposure, so that it smears as the markers do.
-                var floorM = new Vector2(_floorX[at], _floorY[at]);
-                Vector2 early = decal.PlaceOf(floorM - (shot.SmearM / 4));
-                Vector2 late = decal.PlaceOf(floorM + (shot.SmearM / 4));
-                _sharp[at] = (byte)((picture.Over(_sharp[at], early) + picture.Over(_sharp[at], late)) / 2);
-                if (picture.OpacityAt(early) > 0.5f)
+                Vector<float> xM = new Vector<float>(_floorX, first + x) - new Vector<float>(decal.CentreM.X);
+                Vector<float> yM = new Vector<float>(_floorY, first + x) - new Vector<float>(decal.CentreM.Y);
+                Vector<float> u = (xM * along.X) + (yM * along.Y);
+                Vector<float> v = (xM * down.X) + (yM * down.Y);
+                (Vector<float> ink, Vector<float> opacity) = sampler.At(
+                    u + Vector.Create(early.X),
+                    v + Vector.Create(early.Y)
+                );
+                (Vector<float> Ink, Vector<float> Opacity) then = sampler.At(
+                    u + Vector.Create(late.X),
+                    v + Vector.Create(late.Y)
+                );
+                Vector<float> clear = Vector.Create(2f) - opacity - then.Opacity;
+                ((ink + then.Ink + (new Vector<float>(_row, x) * clear)) * 0.5f).CopyTo(_row, x);
+                for (int lane = 0; _tints.IsUsed && lane < Math.Min(Vector<float>.Count, sharp.Length - x); lane++)
                 {
-                    _tints.Mark(at, Tints.None);
+                    if (opacity[lane] > 0.5f)
+                    {
+                        _tints.Mark(first + x + lane, Tints.None);
+                    }
                 }
             }
+
+            Levels.Narrow(_row, sharp);
         }
     }
 

@@ -144,7 +144,7 @@ internal sealed class GeometricCamera(Fleet fleet, Floor floor, RealCamera fault
             Vector2 floorM = marker.CentreM + (((marker.Along * share.X) + (marker.Up * share.Y)) * floor.SizeM);
             bool isCovered =
                 near.Any(decal => decal.Picture.OpacityAt(decal.PlaceOf(floorM)) > 0.5f)
-                || floor.GlossAt(floorM, shot.View.PositionM) > 0.5f;
+                || floor.GlossAt(new(floorM.X), new(floorM.Y), shot.View.PositionM)[0] > 0.5f;
             if (faults.Mask is { } mask && shot.TryPixelOf(floorM, out Vector2 pixel))
             {
                 pixel.X = isMirrored ? sizePx.X - pixel.X : pixel.X;

@@ -96,20 +96,17 @@ internal sealed class Optics
         for (int y = 0; y < rows; y++)
         {
             ReadOnlySpan<byte> row = plane.Slice(Math.Clamp(y - reachPx, 0, _height - 1) * _width, _width);
-            for (int x = 0; x < stride; x++)
-            {
-                _levels[(y * stride) + x] = row[Math.Clamp(x - reachPx, 0, _width - 1)];
-            }
+            Span<float> framed = _levels.AsSpan(y * stride, stride);
+            framed[..reachPx].Fill(row[0]);
+            Levels.Widen(row, framed[reachPx..]);
+            framed[^reachPx..].Fill(row[^1]);
         }
 
         Convolve(_levels, _blurred, rows * stride, step: 1);
         Convolve(_blurred, _levels, _height * stride, step: stride);
         for (int y = 0; y < _height; y++)
         {
-            for (int x = 0; x < _width; x++)
-            {
-                plane[(y * _width) + x] = (byte)(_levels[(y * stride) + x] + 0.5f);
-            }
+            Levels.Narrow(_levels.AsSpan(y * stride), plane.Slice(y * _width, _width));
         }
     }
 

@@ -14,6 +14,8 @@ internal sealed class Tints(string[] labels)
     private readonly int[][] _rgb = [.. labels.Select(PaintOf)];
     private readonly List<(int Pixel, int Id)> _marks = [];
 
+    public bool IsUsed => labels.Length > 0;
+
     public bool Has(int id) => id < labels.Length;
 
     public int[] RgbOf(int id) => _rgb[id];
@@ -23,7 +25,7 @@ internal sealed class Tints(string[] labels)
     /// <summary>A later mark covers an earlier one.</summary>
     public void Mark(int pixel, int id)
     {
-        if (labels.Length > 0)
+        if (IsUsed)
         {
             _marks.Add((pixel, id));
         }

@@ -9,10 +9,13 @@ internal sealed record Lamp(Vector3 AtM, float WidthM)
     private const float FadeShare = 0.3f;
 
     /// <summary>From 0 for none to 1 where the reflection drowns the ink.</summary>
-    public float GlossAt(Vector2 floorM, Vector3 lensM)
+    public Vector<float> GlossAt(Vector<float> xM, Vector<float> yM, Vector3 lensM)
     {
-        Vector2 mirroredM = floorM + ((floorM - lensM.AsVector2()) * AtM.Z / lensM.Z);
-        float outward = Vector2.Distance(mirroredM, AtM.AsVector2()) / (WidthM / 2);
-        return Math.Clamp((1 + FadeShare - outward) / FadeShare, 0, 1);
+        // From the lamp's middle to what the floor mirrors at each point.
+        float onward = AtM.Z / lensM.Z;
+        Vector<float> besideXM = (xM * (1 + onward)) - Vector.Create((lensM.X * onward) + AtM.X);
+        Vector<float> besideYM = (yM * (1 + onward)) - Vector.Create((lensM.Y * onward) + AtM.Y);
+        Vector<float> outward = Vector.SquareRoot((besideXM * besideXM) + (besideYM * besideYM)) / (WidthM / 2);
+        return Vector.ClampNative((Vector.Create(1 + FadeShare) - outward) / FadeShare, default, Vector<float>.One);
     }
 }

@@ -123,9 +123,13 @@ internal static class GroundCampaign
     private static FlightOptions Flight(Fleet fleet, World world, ulong seed, SeededRandom random)
     {
         int[] features = [.. Enumerable.Range(1, fleet.Grid.NodeCount).OrderBy(_ => random.NextBits()).Take(6)];
+        world = OrdinaryCraft.Into(world, fleet, OrdinaryCraft.IndoorHeadingDeg, seed);
+
+        // The slowest ordinary camera has the fewest chances to notice anything, and costs the least to draw.
+        static World Slowed(World own) => own with { Camera = own.Camera with { RateHz = 10 } };
         return new(fleet, Features.On(fleet.Grid, features), seed)
         {
-            World = OrdinaryCraft.Into(world, fleet, OrdinaryCraft.IndoorHeadingDeg, seed),
+            World = world with { ByRobot = world.ByRobot.ToDictionary(each => each.Key, each => Slowed(each.Value)) },
             LandsAtConsensus = false,
         };
     }

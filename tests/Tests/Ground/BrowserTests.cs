@@ -401,7 +401,9 @@ public sealed class BrowserTests : IAsyncLifetime
         Assert.Equal([Node], status["why_unknown"][0]["nodes"].Ints());
         Assert.Equal("marker_like", (string)status["unknown"][0]["code"]);
         await _page.GotoAsync("about:blank");
-        await _page.GotoAsync($"file://{Programs.Ground("report", fleet.Folder.Path, "--json").Expect(0).Json["report"]}");
+        await _page.GotoAsync(
+            $"file://{Programs.Ground("report", fleet.Folder.Path, "--json").Expect(0).Json["report"]}"
+        );
         await Expect(_page.Locator("#reasons img")).ToHaveCountAsync(1);
         await Expect(_page.Locator("#found-pictures img")).ToHaveCountAsync(3);
     }

@@ -37,7 +37,11 @@ public sealed class CoveredMarkerTests : IDisposable
         Assert.InRange(doubt.Pixels.Count(level => level < 60), doubt.Pixels.Length / 50, doubt.Pixels.Length / 2);
         Assert.Equal([1, 3, 8], result.Claim.Found.Select(marker => marker.Id));
         Assert.Equal(
-            [[1], [3], [8]],
+            [
+                [1],
+                [3],
+                [8],
+            ],
             report["pictures"]["found"].AsArray().Select(picture => IdsIn(Decoded(picture), flight.Fleet))
         );
     }
@@ -45,8 +49,17 @@ public sealed class CoveredMarkerTests : IDisposable
     /// <summary>Three clear markers, and one with a grey sheet over half of it.</summary>
     internal static FlightOptions Flight(TempFolder folder)
     {
-        string fleet = Fleets.Text(side: 3, robots: 1, mission: RecordTests.Recommended, more: "[camera]\nrate_hz = 10", durationS: 30);
-        FlightOptions flight = Fleets.Flight(fleet.Replace("altitude_m = 1", "altitude_m = 2"), features: [1, 3, CoveredNode, 8]);
+        string fleet = Fleets.Text(
+            side: 3,
+            robots: 1,
+            mission: RecordTests.Recommended,
+            more: "[camera]\nrate_hz = 10",
+            durationS: 30
+        );
+        FlightOptions flight = Fleets.Flight(
+            fleet.Replace("altitude_m = 1", "altitude_m = 2"),
+            features: [1, 3, CoveredNode, 8]
+        );
         WorldKeyTests.Paint(folder["sheet.png"], (_, _) => SKColors.LightGray);
         Vector2 coveredM = new Floor(flight.Fleet, flight.Features, flight.Seed, flight.World)
             .Features.Single(marker => marker.Id == CoveredNode)
