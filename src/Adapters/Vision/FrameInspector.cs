@@ -49,7 +49,7 @@ internal sealed class FrameInspector(
         }
 
         detector.Detect(image, Markers);
-        _squares.Find(image, detector.Rejected, Markers, _frame.Squares);
+        _squares.Find(image, detector.Rejected, hint.MarkerPx, _ownParts.Blocks, _frame);
         _patterns.Find(image, hint.MarkerPx, floorLevel, _ownParts.Blocks, _frame);
         bool isSearched = secondOpinion?.TryRevise(image, capturedAtS, _frame) ?? true;
 
@@ -69,6 +69,7 @@ internal sealed class FrameInspector(
         OddPatches.Mark(image, floorLevel, _ownParts.Blocks, ref report);
         ClearMarkerCells(ref report, sizePx);
         _cover.Find(_levels, _ownParts.Blocks, sizePx, hint.MarkerPx, _frame);
+        _frame.Cover.OwnCraftPercent = (byte)_ownParts.Percent;
         _frame.Cover.IsKnown = isAloft && _ownParts.IsKnown;
         _frame.Report = report;
         _frame.Flipped = hint.Flip;

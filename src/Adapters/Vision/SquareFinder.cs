@@ -7,21 +7,33 @@ namespace OnboardConsensus.Adapters.Vision;
 /// <summary>Picks out, of the shapes that a detector rejected, those that may still be markers: square, black against what is around them, and no plain tile.</summary>
 internal sealed class SquareFinder(MarkerDictionary dictionary)
 {
-    private const int ProbesPerSide = 4;
+    // Round the outline. Most must cross an edge from light to dark, which is not so where fine tiles merge into a shape.
+    private const int Probes = 16;
+    private const int LeastEdgedProbes = 13;
+    private const float EdgeShare = 0.8f;
+
     private const float DarkShare = 0.65f;
     private const float LeastSquareness = 0.6f;
+    private const float SizeSlack = 0.3f;
 
     // Shares of the step from the border to the margin: how much darker the floor must be to show a sheet, and how light a cell.
     private const float RimShare = 0.12f;
     private const float WhiteShare = 0.3f;
     private readonly CellReader _reader = new(dictionary);
 
-    public void Find(GrayImage image, List<Quad> rejected, List<Marker> markers, List<Marker> squares)
+    /// <param name="markerPx">Zero if that is not known.</param>
+    public void Find(GrayImage image, List<Quad> rejected, float markerPx, bool[] ownParts, SeenFrame frame)
     {
+        List<Marker> squares = frame.Squares;
         squares.Clear();
         foreach (Quad quad in rejected)
         {
-            if (!Touches(quad, markers) && !IsInside(quad, squares) && IsSquare(quad) && IsInkOnPaper(image, quad))
+            if (
+                !Touches(quad, frame.Markers)
+                && !IsInside(quad, squares)
+                && IsSquare(quad)
+                && IsInkOnPaper(image, quad, markerPx, ownParts)
+            )
             {
                 Quad mirrored = quad;
                 (mirrored.Corners[1], mirrored.Corners[3]) = (quad.Corners[3], quad.Corners[1]);
@@ -77,41 +89,50 @@ internal sealed class SquareFinder(MarkerDictionary dictionary)
         return shortestPx > LeastSquareness * longestPx;
     }
 
-    private bool IsInkOnPaper(GrayImage image, in Quad quad)
+    private bool IsInkOnPaper(GrayImage image, in Quad quad, float markerPx, bool[] ownParts)
     {
         int cells = dictionary.SideWithBorder;
         var map = new SquareMap(quad, cells);
         (float border, float margin, float floor) = (0, 0, 0);
-        for (int probe = 0; probe < ProbesPerSide; probe++)
+        int edged = 0;
+        for (int probe = 0; probe < Probes; probe++)
         {
-            float along = (probe + 0.5f) * cells / ProbesPerSide;
-            border += Ring(map, along, 0.5f) / (4 * ProbesPerSide);
-            margin += Ring(map, along, -0.45f) / (4 * ProbesPerSide);
-            floor += Ring(map, along, -1.6f) / (4 * ProbesPerSide);
+            float inside = Level(map, probe, 0.5f);
+            float outside = Level(map, probe, -0.45f);
+            edged += inside < EdgeShare * outside ? 1 : 0;
+            border += inside / Probes;
+            margin += outside / Probes;
+            floor += Level(map, probe, -1.6f) / Probes;
         }
 
+        // With nothing light within, it is a marker only if it has a marker's size and lies on a sheet.
+        bool hasMarkerSize = Math.Abs(quad.MeanSidePx - markerPx) < SizeSlack * markerPx;
         return border < DarkShare * margin
+            && edged >= LeastEdgedProbes
             && (
-                floor < float.Lerp(margin, border, RimShare)
-                || Lightest(image, map) > float.Lerp(border, margin, WhiteShare)
+                (hasMarkerSize && floor < float.Lerp(margin, border, RimShare))
+                || Lightest(image, map, ownParts) > float.Lerp(border, margin, WhiteShare)
             );
 
-        float Ring(in SquareMap map, float along, float inset) =>
-            image.Sample(map.PixelOf(along, inset))
-            + image.Sample(map.PixelOf(along, cells - inset))
-            + image.Sample(map.PixelOf(inset, along))
-            + image.Sample(map.PixelOf(cells - inset, along));
+        float Level(in SquareMap map, int probe, float inset)
+        {
+            float along = ((probe / 4) + 0.5f) * cells / (Probes / 4);
+            float across = probe % 2 == 0 ? inset : cells - inset;
+            return image.Sample(probe % 4 < 2 ? map.PixelOf(along, across) : map.PixelOf(across, along));
+        }
     }
 
     /// <summary>Within the border, at every half cell.</summary>
-    private float Lightest(GrayImage image, in SquareMap map)
+    private float Lightest(GrayImage image, in SquareMap map, bool[] ownParts)
     {
         float lightest = 0;
         for (float row = 1.5f; row < dictionary.Side + 1; row += 0.5f)
         {
             for (float column = 1.5f; column < dictionary.Side + 1; column += 0.5f)
             {
-                lightest = Math.Max(lightest, image.Sample(map.PixelOf(column, row)));
+                Vector2 atPx = map.PixelOf(column, row);
+                bool isOwn = ownParts[LevelGrid.BlockAt(atPx / new Vector2(image.Width, image.Height))];
+                lightest = isOwn ? lightest : Math.Max(lightest, image.Sample(atPx));
             }
         }
 

@@ -31,6 +31,9 @@ internal sealed class PadCheck(
     private const float SwayShare = 0.3f;
     private const float LeastSwayM = 0.1f;
 
+    // A sway that shows too little of the marker may lie along a part of the craft. Three directions leave no such line.
+    private const int Directions = 3;
+
     private readonly Fleet _fleet = config.Fleet;
     private readonly RobotSettings _robot = config.Robot;
 
@@ -40,6 +43,10 @@ internal sealed class PadCheck(
     private double _swayedS;
     private double _swayedAtS;
     private float _roomM;
+    private (int Turns, int UsedBefore) _direction;
+
+    // Finite if the marker has not been read, and yet may be there.
+    private float _seemsOffPadM;
 
     // How far the marker seemed from the pad before the sway. The real fence may be nearer by as much, and until it is seen by anything.
     private float _offPadM;
@@ -83,6 +90,8 @@ internal sealed class PadCheck(
         _roomM = Math.Max(LeastSwayM, roomM);
         Refusal = null;
         _frames = default;
+        _direction = default;
+        _seemsOffPadM = float.PositiveInfinity;
         _swayedS = 0;
         _swayedAtS = double.PositiveInfinity;
         _farSdsM.Clear();
@@ -117,6 +126,11 @@ internal sealed class PadCheck(
             }
         }
 
+        if (_frames.Used == 0 && _swayedS > 0 && SeemsOffPadM(frame, trace) is { } offPadM)
+        {
+            _seemsOffPadM = Math.Min(_seemsOffPadM, offPadM);
+        }
+
         _frames.BadlyLit += frame.Report.Quality is FrameQuality.Dark or FrameQuality.WashedOut ? 1 : 0;
         _frames.Unread += frame.Squares.Count > 0 ? 1 : 0;
         _frames.Mirrored += frame.Squares.Exists(square => _fleet.Markers.PadIds.Contains(square.Id)) ? 1 : 0;
@@ -135,7 +149,8 @@ internal sealed class PadCheck(
         _swayedAtS = nowS;
 
         // To and fro along a line: on a circle, a late picture would pass for a turned camera.
-        return _robot.AbovePadM + (Vector3.UnitX * SwayM * (float)Math.Sin(Math.Tau * _swayedS / SwayS));
+        (float sin, float cos) = float.SinCosPi(_direction.Turns / (float)Directions);
+        return _robot.AbovePadM + (new Vector3(cos, sin, 0) * SwayM * (float)Math.Sin(Math.Tau * _swayedS / SwayS));
     }
 
     /// <summary>Each time that the craft is over its pad, the check may end. This is slow work, for just after a setpoint has left.</summary>
@@ -169,7 +184,7 @@ internal sealed class PadCheck(
 
     private void Learn(Marker marker, PoseTrace trace, double stampS)
     {
-        if (_swayedS == 0 || _frames.Used == 0)
+        if (_swayedS == 0 || (_frames.Used == 0 && _direction.Turns == 0))
         {
             _offPadM = OffPadM(marker, trace);
         }
@@ -190,6 +205,16 @@ internal sealed class PadCheck(
             : float.PositiveInfinity;
     }
 
+    /// <summary>Where the marker cannot be read: by what looks like one, or as stated if the craft's own parts are in the way.</summary>
+    private float? SeemsOffPadM(SeenFrame frame, PoseTrace trace)
+    {
+        var halfSidesM = new Vector2(calibrator.Estimate.Calibration.MarkerSizeM / 2);
+        (Vector2 low, Vector2 high) = calibrator.Estimate.ViewOf(trace).SharesOf(_robot.PadM, halfSidesM, reliefM: 0);
+        return frame.Cover.Has(Cover.OwnCraft, low, high)
+            ? 0
+            : frame.Squares.Min(square => (float?)OffPadM(square, trace));
+    }
+
     private void NoteOtherPad(RobotSettings owner, float offPadM)
     {
         bool isBelow = offPadM < Vector2.Distance(owner.PadM, _robot.PadM) / 2;
@@ -206,10 +231,15 @@ internal sealed class PadCheck(
         var check = new CalibrationCheck(config, calibrator, navigation);
         int halfSways = _farSdsM.Count;
         _farSdsM.Add(check.FarSdM);
-        bool isLast = halfSways >= MostHalfSways;
+        bool isLast = halfSways >= MostHalfSways + (2 * Math.Min(_direction.Turns, Directions - 1));
+        if (halfSways % 2 == 0)
+        {
+            ChooseDirection(isFirst: halfSways == 0);
+        }
+
         if (_frames.Used < LeastSightings)
         {
-            if (isLast || (_frames.Used == 0 && halfSways >= 2))
+            if (isLast || (_frames.Used == 0 && halfSways >= (float.IsFinite(_seemsOffPadM) ? 2 * Directions : 2)))
             {
                 Refuse(Unseen());
             }
@@ -236,6 +266,17 @@ internal sealed class PadCheck(
         }
     }
 
+    private void ChooseDirection(bool isFirst)
+    {
+        if (!isFirst && _frames.Used - _direction.UsedBefore < LeastSightings)
+        {
+            _direction.Turns++;
+            _offPadM = Math.Min(_offPadM, _seemsOffPadM);
+        }
+
+        _direction.UsedBefore = _frames.Used;
+    }
+
     private string Unseen()
     {
         string marker = $"its pad's marker, {_robot.PadMarkerId},";
@@ -247,6 +288,11 @@ internal sealed class PadCheck(
         if (_frames.BadlyLit > LeastSightings)
         {
             return $"{marker} was not seen, because the picture is too dark or washed out. Check the light";
+        }
+
+        if (_seemsOffPadM == 0)
+        {
+            return $"{marker} was not seen, because a part of the craft hides the middle of the picture. Move that part or the camera";
         }
 
         return _frames.Unread > LeastSightings

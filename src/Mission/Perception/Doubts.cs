@@ -23,8 +23,8 @@ internal sealed class Doubt(Placement place)
 
     public List<Vector2> ClearFromM { get; } = [];
 
-    /// <summary>What shows from one place only is a trick of the view. What shows from several takes twice as many clear looks.</summary>
-    public bool IsOpen => ClearFromM.Count < (SeenFromM.Count == 1 ? 1 : 2 * SeenFromM.Count);
+    /// <summary>What shows from one place only is a trick of the view. What shows from several must be outvoted.</summary>
+    public bool IsOpen => ClearFromM.Count < (SeenFromM.Count == 1 ? 1 : SeenFromM.Count + 1);
 }
 
 /// <summary>Remembers where something looked like a marker, until a marker is read there or the ground is seen clear from other places.</summary>

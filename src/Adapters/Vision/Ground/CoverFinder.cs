@@ -48,7 +48,6 @@ internal sealed class CoverFinder
         }
 
         SumUp(levels.Levels, ownParts, whiteLevel);
-        frame.Cover.OwnCraftPercent = (byte)(100 * (ushort)_sums[^1] / LevelGrid.Count);
         Array.Clear(frame.Cover.Cells);
         if (_sums[^1] != 0)
         {

@@ -5,8 +5,8 @@ namespace OnboardConsensus.Adapters.Vision;
 /// <summary>Tells the strokes that run on for longer than a marker, as those of tape, paint, cables and furrows do.</summary>
 internal sealed class LongLines
 {
-    // Each stretch is longer than the gap where two lines cross.
-    private const int StretchCells = 4;
+    // Longer than the gap where two lines cross.
+    private const int GapCells = 4;
 
     // For each cell of the picture, a bit for each direction of ink and of paper that it holds.
     private uint[] _kinds = [];
@@ -28,7 +28,7 @@ internal sealed class LongLines
         int kept = 0;
         for (int index = 0; index < strokes.Count; index++)
         {
-            if (!RunsOn(strokes[index], beyondCells: markerCells + 3))
+            if (!RunsOn(strokes[index], longestCells: markerCells + 4))
             {
                 strokes[kept++] = strokes[index];
             }
@@ -44,37 +44,33 @@ internal sealed class LongLines
             + (stroke.IsInk ? 0 : Stroke.Directions)
         );
 
-    private bool RunsOn(Stroke stroke, int beyondCells)
+    private bool RunsOn(Stroke stroke, int longestCells)
     {
         uint like = KindOf(stroke, -1) | KindOf(stroke, 0) | KindOf(stroke, 1);
         (float sin, float cos) = float.SinCosPi(stroke.Turn);
-        foreach (Vector2 along in (ReadOnlySpan<Vector2>)[new(-sin, cos), new(sin, -cos)])
-        {
-            if (Holds(like, stroke.AtCells, along, beyondCells) && Holds(like, stroke.AtCells, along, beyondCells / 3))
-            {
-                return true;
-            }
-        }
-
-        return false;
+        var along = new Vector2(-sin, cos);
+        int aheadCells = RunCells(like, stroke.AtCells, along, longestCells + 1);
+        return aheadCells + RunCells(like, stroke.AtCells, -along, longestCells + 1 - aheadCells) > longestCells;
     }
 
-    private bool Holds(uint kinds, Vector2 fromCells, Vector2 along, int firstCells)
+    /// <returns>How far such strokes go on, or at least the most if they go further.</returns>
+    private int RunCells(uint kinds, Vector2 fromCells, Vector2 along, int mostCells)
     {
         var across = new Vector2(along.Y, -along.X);
-        for (int onward = firstCells; onward < firstCells + StretchCells; onward++)
+        int lastCells = 0;
+        for (int onward = 1; lastCells < mostCells && onward - lastCells <= GapCells; onward++)
         {
-            for (int aside = -1; aside <= 1; aside++)
-            {
-                Vector2 at = fromCells + (along * onward) + (across * aside);
-                bool isInside = at.X >= 0 && at.Y >= 0 && at.X < _columns && at.Y < _rows;
-                if (isInside && (_kinds[((int)at.Y * _columns) + (int)at.X] & kinds) != 0)
-                {
-                    return true;
-                }
-            }
+            Vector2 at = fromCells + (along * onward);
+            lastCells = Holds(kinds, at) || Holds(kinds, at + across) || Holds(kinds, at - across) ? onward : lastCells;
         }
 
-        return false;
+        return lastCells;
     }
+
+    private bool Holds(uint kinds, Vector2 at) =>
+        at.X >= 0
+        && at.Y >= 0
+        && at.X < _columns
+        && at.Y < _rows
+        && (_kinds[((int)at.Y * _columns) + (int)at.X] & kinds) != 0;
 }

@@ -25,11 +25,15 @@ internal sealed class OwnParts
     private readonly float[] _steps = new float[LevelGrid.Count];
     private readonly float[] _meanLevels = new float[LevelGrid.Count];
     private readonly float[] _meanChanges = new float[LevelGrid.Count];
+    private readonly bool[] _isStill = new bool[LevelGrid.Count];
     private ViewHint? _comparedAt;
     private float _texture;
     private int _stepCount;
 
+    /// <summary>With the blocks beside them, which a part's edge shares with the ground.</summary>
     public bool[] Blocks { get; } = new bool[LevelGrid.Count];
+
+    public int Percent { get; private set; }
 
     public bool IsKnown => _stepCount >= LeastSteps;
 
@@ -90,12 +94,32 @@ internal sealed class OwnParts
     {
         float stillBelow = Math.Max(NoiseChange, StillShare * Median(_meanChanges));
         float groundLevel = Median(_meanLevels);
-        for (int block = 0; block < Blocks.Length; block++)
+        for (int block = 0; block < _isStill.Length; block++)
         {
             // Plain ground keeps its level too. Then a part must also be of another grey, or keep stiller than any texture would.
             float change = _meanChanges[block];
             bool isUnlike = Math.Abs(_meanLevels[block] - groundLevel) > UnlikeChange;
-            Blocks[block] = IsKnown && change < stillBelow && (isUnlike || change < StillShare * _texture);
+            _isStill[block] = IsKnown && change < stillBelow && (isUnlike || change < StillShare * _texture);
+        }
+
+        Percent = 100 * _isStill.Count(true) / _isStill.Length;
+        Array.Clear(Blocks);
+        for (int block = 0; block < _isStill.Length; block++)
+        {
+            if (_isStill[block])
+            {
+                AddRim(block % LevelGrid.Columns, block / LevelGrid.Columns);
+            }
+        }
+    }
+
+    private void AddRim(int column, int row)
+    {
+        int left = Math.Max(0, column - 1);
+        int right = Math.Min(LevelGrid.Columns - 1, column + 1);
+        for (int near = Math.Max(0, row - 1); near <= Math.Min(LevelGrid.Rows - 1, row + 1); near++)
+        {
+            Blocks.AsSpan((near * LevelGrid.Columns) + left, right - left + 1).Fill(true);
         }
     }
 }
