@@ -28,6 +28,7 @@ Dictionary<string, Action> benchmarks = new()
     ["hidden-control"] = GroundBenchmark.HiddenControl,
     ["busy-floors"] = GroundBenchmark.Floors,
     ["masks"] = GroundBenchmark.Masks,
+    ["aerial"] = AerialBenchmark.Run,
     ["setpoints"] = SetpointBenchmark.Run,
     ["detector"] = DetectorBenchmark.Run,
     ["photos"] = PhotoBenchmark.RealPhotos,

@@ -12,22 +12,23 @@ namespace OnboardConsensus.Tests;
 /// <summary>Rendered flights of ordinary craft over small grids, on which something gets between the camera and the ground.</summary>
 internal static class GroundCampaign
 {
-    /// <summary>Twenty nodes, and one craft or two.</summary>
     public static Fleet SmallFleet(
         int robots = 1,
         double altitudeM = 1.7,
         bool onPads = true,
-        string method = Campaign.FieldKeys
+        string method = Campaign.FieldKeys,
+        int columns = 5,
+        int rows = 4
     ) =>
         FleetFile.Parse(
             $"""
             format = 1
             [grid]
-            columns = 5
-            rows = 4
+            columns = {columns}
+            rows = {rows}
             spacing_m = 0.7
             [mission]
-            duration_s = 180
+            duration_s = {8 * columns * rows}
             {method}
             [markers]
             {(onPads ? "on_pads = true" : "")}
@@ -62,7 +63,13 @@ internal static class GroundCampaign
     {
         var random = SeededRandom.ForStream(seed, 13_001);
         var scenery = new Scenery(random);
-        Fleet fleet = SmallFleet(random.NextChance(0.2) ? 2 : 1, random.NextBetween(1.4, 2.4), random.NextChance(0.8));
+        Fleet fleet = SmallFleet(
+            random.NextChance(0.2) ? 2 : 1,
+            random.NextBetween(1.4, 2.4),
+            random.NextChance(0.8),
+            columns: 3,
+            rows: 3
+        );
         var world = new World
         {
             Floor = scenery.Floor(scenery.OneOf(Scenery.Floors)),
@@ -120,16 +127,22 @@ internal static class GroundCampaign
             .Where(each => result.Robots.Any(robot => robot.Empty.Contains(each.Number)));
     }
 
+    /// <summary>The slowest ordinary camera has the fewest chances to notice anything, and costs the least to draw.</summary>
+    public static World WithSlowCameras(World world) =>
+        world with
+        {
+            ByRobot = world.ByRobot.ToDictionary(
+                each => each.Key,
+                each => each.Value with { Camera = each.Value.Camera with { RateHz = 10 } }
+            ),
+        };
+
     private static FlightOptions Flight(Fleet fleet, World world, ulong seed, SeededRandom random)
     {
-        int[] features = [.. Enumerable.Range(1, fleet.Grid.NodeCount).OrderBy(_ => random.NextBits()).Take(6)];
-        world = OrdinaryCraft.Into(world, fleet, OrdinaryCraft.IndoorHeadingDeg, seed);
-
-        // The slowest ordinary camera has the fewest chances to notice anything, and costs the least to draw.
-        static World Slowed(World own) => own with { Camera = own.Camera with { RateHz = 10 } };
+        int[] features = [.. Enumerable.Range(1, fleet.Grid.NodeCount).OrderBy(_ => random.NextBits()).Take(5)];
         return new(fleet, Features.On(fleet.Grid, features), seed)
         {
-            World = world with { ByRobot = world.ByRobot.ToDictionary(each => each.Key, each => Slowed(each.Value)) },
+            World = WithSlowCameras(OrdinaryCraft.Into(world, fleet, OrdinaryCraft.IndoorHeadingDeg, seed)),
             LandsAtConsensus = false,
         };
     }

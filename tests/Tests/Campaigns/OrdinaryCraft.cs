@@ -36,10 +36,9 @@ internal static class OrdinaryCraft
             LandsAtConsensus = false,
         };
 
-    /// <summary>Twenty markers lie anywhere in the open cells, on a slope.</summary>
-    public static FlightOptions Outdoors(Fleet fleet, double driftM, ulong seed)
+    /// <summary>Markers lie anywhere in the open cells, on a slope.</summary>
+    public static FlightOptions Outdoors(Fleet fleet, double driftM, ulong seed, int markers = 20)
     {
-        const int Markers = 20;
         var random = SeededRandom.ForStream(seed, 12_001);
         float Aside() => (float)(random.NextBetween(-0.5, 0.5) * fleet.Grid.SpacingM);
         var world = new World
@@ -53,7 +52,7 @@ internal static class OrdinaryCraft
                     .Grid.OpenNodes.OrderBy(_ => random.NextBits())
                     .Select(node => fleet.Grid.PositionM(node) + new Vector2(Aside(), Aside()))
                     .Where(atM => fleet.Robots.All(robot => Vector2.Distance(atM, robot.PadM) > 2))
-                    .Take(Markers),
+                    .Take(markers),
             ],
         };
         return WorldCampaign.InWorld(fleet, Into(world, fleet, OutdoorHeadingDeg, seed), seed);

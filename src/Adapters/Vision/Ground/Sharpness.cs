@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
 
@@ -52,6 +53,7 @@ internal static class Sharpness
         return height < FaintestEdge ? 0 : 2f * height / slope;
 
         // The mean of three pixels along the edge, so that noise does not pass for sharpness.
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
         Vector<byte> Smoothed(int at) =>
             Mean(Mean(new(image.Pixels, at), new(image.Pixels, at + (2 * beside))), new(image.Pixels, at + beside));
 
