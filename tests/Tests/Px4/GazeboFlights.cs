@@ -108,6 +108,24 @@ public sealed class GazeboFlights(ITestOutputHelper output) : IDisposable
     }
 
     [Fact]
+    public void With_the_skids_in_a_wide_view_the_map_is_complete_and_true()
+    {
+        string text = Fleets
+            .Text(
+                side: 6,
+                robots: 1,
+                mission: Campaign.FieldKeys,
+                more: X500.Replace("[camera]", "[camera]\nfov_deg = 92")
+            )
+            .Replace("altitude_m = 1", "altitude_m = 2");
+
+        JsonNode result = Fly(_folder.Write("fleet.toml", text), 0, "--features", "1,4,6,9,14,17,19,22,24,27,32,35");
+
+        Assert.Equal("complete", (string)result["verdict"]);
+        Assert.Contains(result["warnings"].AsArray(), warning => (string)warning["code"] == "view_obstructed");
+    }
+
+    [Fact]
     public void A_pilot_takes_over_and_the_agent_lets_go()
     {
         JsonNode result = Fly(

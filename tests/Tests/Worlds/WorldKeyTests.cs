@@ -162,6 +162,17 @@ public sealed class WorldKeyTests : IDisposable
     }
 
     [Fact]
+    public void A_lamp_whitens_the_sheet_that_mirrors_it_for_both_kinds_of_camera()
+    {
+        World above = Read("[[lamp]]\nat_m = [0.7, 0.7]\nheight_m = 4\nwidth_m = 1.5");
+        World aside = Read("[[lamp]]\nat_m = [3, 0.7]\nheight_m = 4\nwidth_m = 1.5");
+
+        Assert.InRange(Render(above).Row(240)[300..340].ToArray().Min(), 235, 255);
+        Assert.Equal((0, 0), (Detect(Render(above)).Count, Geometric(above).Count));
+        Assert.Equal((1, 1), (Detect(Render(aside)).Count, Geometric(aside).Count));
+    }
+
+    [Fact]
     public void The_floors_picture_repeats_at_its_scale_under_the_markers()
     {
         GrayImage image = Render(Read("[floor]\nimage = \"halves.png\"\nmetres_per_px = 0.0109375"));
@@ -206,6 +217,8 @@ public sealed class WorldKeyTests : IDisposable
     [InlineData("[floor]\nimage = \"world.toml\"", "floor.image", "not a readable PNG")]
     [InlineData("[floor]\nmetres_per_px = 0.01", "image", "tiles.png")]
     [InlineData("[[decal]]\nimage = \"white.png\"\nat_m = [1, 1]", "width_m", "0.3")]
+    [InlineData("[[lamp]]\nat_m = [1, 1]\nwidth_m = 1", "height_m", "4")]
+    [InlineData("craft_grey = 300", "craft_grey", "255")]
     [InlineData("[[robot]]\nid = 1\ncamera = { latncy_s = 0.1 }", "latncy_s", "latency_s")]
     [InlineData("[[robot]]\nid = 1\nposition = { drift_m = -1 }", "drift_m", "-1")]
     public void A_mistake_is_named(string keys, string key, string cause)

@@ -32,6 +32,9 @@ internal sealed class StrokeFinder
 
     private const float NarrowestCells = 0.6f;
     private const float WidestCells = 2.4f;
+
+    // What is thinner than this ends no bar.
+    private const float JointCells = 0.5f;
     private const float SpotCells = 3;
     private const float ParallelCos = 0.9f;
 
@@ -166,7 +169,10 @@ internal sealed class StrokeFinder
         for (float widthPx = NarrowestCells * _cellPx; widthPx < (WidestCells * _cellPx) + 0.5f; widthPx++)
         {
             int at = IndexOf(fromPx + (across * widthPx));
-            if (sign * (_pixels[at] - level) > 0)
+            if (
+                sign * (_pixels[at] - level) > 0
+                && sign * (LevelAt(fromPx + (across * (widthPx + (JointCells * _cellPx)))) - level) > 0
+            )
             {
                 Vector2 slope = SlopeAt(at);
                 return sign * Vector2.Dot(slope, across) > ParallelCos * slope.Length();
