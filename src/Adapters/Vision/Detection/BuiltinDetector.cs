@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using OnboardConsensus.Mission.Ports;
 using OnboardConsensus.Mission.Settings;
 
@@ -6,6 +7,7 @@ namespace OnboardConsensus.Adapters.Vision;
 /// <summary>
 /// The detector that needs no native library. At each halving of the image it marks the pixels darker than their
 /// surroundings, follows the convex outlines, fits four corners, and reads the cells inside.
+/// Then it looks among the straight stretches of the other outlines for markers that something dark touches.
 /// One small window at many scales costs less than many windows at one, and copes with any marker size or blur.
 /// </summary>
 internal sealed class BuiltinDetector(MarkerDictionary dictionary) : IMarkerDetector
@@ -13,10 +15,10 @@ internal sealed class BuiltinDetector(MarkerDictionary dictionary) : IMarkerDete
     // With cells of this size, a halving is read instead, which has less noise.
     private const float LargeCellPx = 7;
     private const int LeastHeightPx = 16;
-    private readonly List<GrayImage> _levels = [];
-    private readonly DarkMask _mask = new();
+    private readonly List<ScannedLevel> _levels = [];
     private readonly OutlineTracer _tracer = new();
-    private readonly List<Seed> _seeds = [];
+    private readonly BrokenOutlineSearch _brokenOutlines = new();
+    private readonly List<Seed> _softSeeds = [];
     private readonly List<Quad> _quads = [];
 
     public CellReader Reader { get; set; } = new(dictionary);
@@ -33,48 +35,75 @@ internal sealed class BuiltinDetector(MarkerDictionary dictionary) : IMarkerDete
         }
 
         SetLevel(0, image.Width < DarkMask.LeastWidthPx ? image.WidenedTo(DarkMask.LeastWidthPx) : image);
-        for (int level = 0; true; level++)
+        int levels = 0;
+        GrayImage? half;
+        do
         {
-            GrayImage? half = HalfOf(level);
-            var thresholds = OutlineThresholds.After(level);
-            Scan(_levels[level], thresholds, half);
-            _tracer.FindQuads(_mask, _seeds, thresholds, _quads);
-            foreach (Quad quad in _quads)
-            {
-                TryRead(level, quad, found);
-            }
+            ScannedLevel level = _levels[levels];
+            half = HalfOf(levels);
+            level.Scan(half);
+            KnownMarkers.ClearSeeds(found, level);
+            ReadOutlines(levels, level.Seeds, found);
+            levels++;
+        } while (half is not null);
 
-            if (half is null)
-            {
-                return;
-            }
+        // This comes last, so that it spends nothing on the markers that are whole.
+        int whole = found.Count;
+        for (int level = levels - 1; level >= 0; level--)
+        {
+            SearchNearIslands(level, found);
+        }
+
+        if (found.Count > whole)
+        {
+            // An outline that was too rough to read may have turned out to be a marker's.
+            KnownMarkers.RemoveParts(found, Rejected);
         }
     }
 
     public void Dispose() { }
 
-    /// <summary>The same marker at another scale, or one of its cells.</summary>
-    private static bool IsPartOf(List<Marker> found, in Quad quad)
+    private void ReadOutlines(int level, List<Seed> seeds, List<Marker> found)
     {
-        foreach (Marker known in found)
+        _tracer.FindQuads(_levels[level].Mask, seeds, _levels[level].Thresholds, _quads);
+        foreach (Quad quad in _quads)
         {
-            if (new Quad { Corners = known.Corners }.Contains(quad.Centre) && quad.MeanSidePx < 2 * known.SidePx)
-            {
-                return true;
-            }
+            TryRead(level, quad, found);
+        }
+    }
+
+    private void SearchNearIslands(int halvings, List<Marker> found)
+    {
+        ScannedLevel level = _levels[halvings];
+        KnownMarkers.ClearSeeds(found, level);
+        level.Islands.Fill(level, Reader.Dictionary.SideWithBorder);
+        if (level.Islands.All.Count == 0)
+        {
+            return;
         }
 
-        return false;
+        // Only every other level has the thresholds that keep a blurred border whole.
+        if (halvings >= SoftSeeds.Halvings && halvings % 2 == 0)
+        {
+            SoftSeeds.Find(level, _levels[halvings - SoftSeeds.Halvings], _softSeeds);
+            ReadOutlines(halvings - SoftSeeds.Halvings, _softSeeds, found);
+        }
+
+        _brokenOutlines.Search(LevelsTo(halvings), Reader, found);
     }
+
+    private ReadOnlySpan<ScannedLevel> LevelsTo(int level) => CollectionsMarshal.AsSpan(_levels)[..(level + 1)];
 
     private void TryRead(int level, Quad quad, List<Marker> found)
     {
-        (GrayImage image, int scale, int cells) = (_levels[0], 1 << level, Reader.Dictionary.SideWithBorder);
+        GrayImage image = _levels[0].Image;
+        int scale = 1 << level;
+        int cells = Reader.Dictionary.SideWithBorder;
 
         // The outline is rough. It is sharpened enough to read where it was found, and a marker's again in the full image.
         if (
-            IsPartOf(found, quad.Scaled(scale))
-            || !EdgeRefiner.TryRefine(_levels[level], ref quad, cells, furthestPx: 4, mostProbes: 7)
+            KnownMarkers.HavePart(found, quad.Scaled(scale))
+            || !EdgeRefiner.TryRefine(_levels[level].Image, ref quad, cells, furthestPx: 4, mostProbes: 7)
         )
         {
             return;
@@ -87,10 +116,19 @@ internal sealed class BuiltinDetector(MarkerDictionary dictionary) : IMarkerDete
         );
 
         Quad full = quad.Scaled(scale);
+        Marker marker = default;
+        Reading reading = full.IsInside(image)
+            ? Reader.Read(_levels[readLevel].Image, quad.Scaled(scale >> readLevel), out marker)
+            : Reading.NoCode;
         if (
-            full.IsInside(image)
-            && Reader.TryRead(_levels[readLevel], quad.Scaled(scale >> readLevel), out Marker marker)
+            reading is Reading.Unproven or Reading.RoughlyPlaced
+            && Reader.Guesses.TryReadOutline(LevelsTo(level), quad, out Marker fitted)
+            && (reading is Reading.Unproven || fitted.Id == marker.Id)
         )
+        {
+            found.Add(fitted);
+        }
+        else if (reading is Reading.Marker or Reading.RoughlyPlaced)
         {
             full = new Quad { Corners = marker.Corners }.Scaled(1 << readLevel);
             Quad sharper = full;
@@ -103,47 +141,29 @@ internal sealed class BuiltinDetector(MarkerDictionary dictionary) : IMarkerDete
         }
     }
 
-    /// <summary>One pass over the image does all that needs every pixel.</summary>
-    private void Scan(GrayImage image, OutlineThresholds thresholds, GrayImage? half)
-    {
-        _seeds.Clear();
-        _mask.Begin(image);
-        for (int y = 0; y < image.Height; y += DarkMask.TilePx)
-        {
-            if (y < _mask.Height)
-            {
-                _mask.MarkNext(image, y, thresholds);
-                SeedFinder.Find(image, _mask, y, thresholds, _seeds);
-            }
-
-            for (int row = y / 2; row < Math.Min(half?.Height ?? 0, (y + DarkMask.TilePx) / 2); row++)
-            {
-                ImageHalver.FillRow(image, half!, row);
-            }
-        }
-    }
-
     /// <returns>Room for the next level, or null if that would be too small.</returns>
     private GrayImage? HalfOf(int level)
     {
-        (int width, int height, int next) = (_levels[level].Width / 2, _levels[level].Height / 2, level + 1);
+        int width = _levels[level].Image.Width / 2;
+        int height = _levels[level].Image.Height / 2;
+        int next = level + 1;
         if (width < DarkMask.LeastWidthPx || height < LeastHeightPx)
         {
             return null;
         }
 
-        if (next == _levels.Count || _levels[next].Width != width || _levels[next].Height != height)
+        if (next == _levels.Count || _levels[next].Image.Width != width || _levels[next].Image.Height != height)
         {
-            byte[] spare = next < _levels.Count ? _levels[next].Pixels : [];
+            byte[] spare = next < _levels.Count ? _levels[next].Image.Pixels : [];
             SetLevel(next, new(spare.Length < width * height ? new byte[width * height] : spare, width, height, width));
         }
 
-        return _levels[next];
+        return _levels[next].Image;
     }
 
     private void SetLevel(int index, GrayImage image)
     {
-        _levels.AddRange(index == _levels.Count ? [image] : []);
-        _levels[index] = image;
+        _levels.AddRange(index == _levels.Count ? [new(index, image)] : []);
+        _levels[index].Image = image;
     }
 }

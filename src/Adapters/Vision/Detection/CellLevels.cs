@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
 
 namespace OnboardConsensus.Adapters.Vision;
 
@@ -22,10 +23,17 @@ internal sealed class CellLevels
     private const float LeastContrast = 5;
     private const float LeastWhiteness = 0.3f;
 
+    // The black runs on where the margin is lighter than the border by less than this share of the contrast.
+    private const float OpenShare = 0.1f;
+
     // The light is even while the margin is nowhere darker than this share of its lightest.
     private const float EvenShare = 0.85f;
     private readonly int _cells;
+
+    // It goes along the top, left, bottom and right sides together.
     private readonly (int Cell, Vector2 MarginAt)[] _ring;
+    private readonly float[] _marginColumns;
+    private readonly float[] _marginRows;
     private readonly float[] _ringWeights;
     private readonly float[] _levels;
     private readonly float[] _margins;
@@ -50,35 +58,76 @@ internal sealed class CellLevels
             }
             select place,
         ];
+        _marginColumns = [.. _ring.Select(place => place.MarginAt.X)];
+        _marginRows = [.. _ring.Select(place => place.MarginAt.Y)];
         _ringWeights = [.. Enumerable.Range(0, cells * cells).SelectMany(WeightsAt)];
-        (_levels, _black, _white) = (new float[cells * cells], new float[cells * cells], new float[cells * cells]);
-        (_margins, _borders) = (new float[_ring.Length], new float[_ring.Length]);
+        _levels = new float[cells * cells];
+        _black = new float[cells * cells];
+        _white = new float[cells * cells];
+        _margins = new float[_ring.Length];
+        _borders = new float[_ring.Length];
     }
 
     /// <summary>How light the lightest cell is, from 0 for the border's level to 1 for the margin's.</summary>
     public float Whiteness { get; private set; }
 
+    /// <summary>Whether some of the margin is nearer to black than to white.</summary>
+    public bool HasDarkMargin => Extremes(_margins).Least < (Extremes(_borders).Least + _brightestInside) / 2;
+
+    /// <summary>White less black, in even light.</summary>
+    public float Contrast => _white[0] - _black[0];
+
+    /// <summary>The level between black and white, in even light.</summary>
+    public float Split => (_white[0] + _black[0]) / 2;
+
+    /// <summary>Leaves out the margin, so only even light can be assumed.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void SampleCells(GrayImage image, in SquareMap map)
+    {
+        var samples = new FourSamples(image);
+        for (int row = 0; row < _cells; row++)
+        {
+            // The last four of a row overlap those before them.
+            for (int next = 0; next < _cells; next += 4)
+            {
+                int column = Math.Min(next, _cells - 4);
+                map.LevelsAt(samples, Vector128.CreateSequence(column + 0.5f, 1), Vector128.Create(row + 0.5f))
+                    .CopyTo(_levels, (row * _cells) + column);
+            }
+        }
+
+        float brightest = 0;
+        for (int row = 1; row < _cells - 1; row++)
+        {
+            foreach (float level in _levels.AsSpan((row * _cells) + 1, _cells - 2))
+            {
+                brightest = float.MaxNative(brightest, level);
+            }
+        }
+
+        _brightestInside = brightest;
+    }
+
     /// <returns>False unless the margin and something inside are lighter than the border.</returns>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public bool TrySample(GrayImage image, in SquareMap map)
     {
-        _brightestInside = 0;
-        for (int row = 0; row < _cells; row++)
+        SampleCells(image, map);
+        var samples = new FourSamples(image);
+        for (int index = 0; index < _ring.Length; index += 4)
         {
-            for (int column = 0; column < _cells; column++)
-            {
-                float level = _levels[(row * _cells) + column] = image.Sample(map.PixelOf(column + 0.5f, row + 0.5f));
-                bool isInside = (uint)(row - 1) < _cells - 2 && (uint)(column - 1) < _cells - 2;
-                _brightestInside = float.MaxNative(_brightestInside, isInside ? level : 0);
-            }
+            map.LevelsAt(samples, Vector128.Create(_marginColumns, index), Vector128.Create(_marginRows, index))
+                .CopyTo(_margins, index);
         }
 
-        (float border, float margin, int lighter) = (0, 0, 0);
+        float border = 0;
+        float margin = 0;
+        int lighter = 0;
         for (int index = 0; index < _ring.Length; index++)
         {
-            (int cell, Vector2 at) = _ring[index];
-            border += _borders[index] = _levels[cell];
-            margin += _margins[index] = image.Sample(map.PixelOf(at.X, at.Y));
+            _borders[index] = _levels[_ring[index].Cell];
+            border += _borders[index];
+            margin += _margins[index];
             lighter += _margins[index] > _borders[index] ? 1 : 0;
         }
 
@@ -86,6 +135,35 @@ internal sealed class CellLevels
         return 4 * lighter > 3 * _ring.Length
             && margin - border > LeastContrast * _ring.Length
             && Whiteness > LeastWhiteness;
+    }
+
+    /// <summary>Whether the black runs on through the margin at both ends of one side.</summary>
+    public bool HasOpenSide()
+    {
+        float leastStep = OpenShare * (_brightestInside - Extremes(_borders).Least);
+        bool IsOpen(int index) => _margins[index] - _borders[index] < leastStep;
+
+        for (int side = 0; side < 4; side++)
+        {
+            if (IsOpen(side) && IsOpen(_ring.Length - 4 + side))
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+
+    /// <summary>Whether the margin on one side is darker than on the opposite one, which blur and a steep view do not cause.</summary>
+    public bool HasLopsidedMargin()
+    {
+        Vector4 sides = default;
+        for (int index = 0; index < _ring.Length; index += 4)
+        {
+            sides += Vector4.Create(_margins.AsSpan(index));
+        }
+
+        return Vector4.LessThanAny(sides, EvenShare * new Vector4(sides.Z, sides.W, sides.X, sides.Y));
     }
 
     /// <returns>False if the margin shows no sign of such a light.</returns>
@@ -142,10 +220,12 @@ internal sealed class CellLevels
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static (float Least, float Most) Extremes(ReadOnlySpan<float> levels)
     {
-        (float least, float most) = (float.MaxValue, 0);
+        float least = float.MaxValue;
+        float most = 0;
         foreach (float level in levels)
         {
-            (least, most) = (float.MinNative(least, level), float.MaxNative(most, level));
+            least = float.MinNative(least, level);
+            most = float.MaxNative(most, level);
         }
 
         return (least, most);
@@ -154,17 +234,21 @@ internal sealed class CellLevels
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void AssumeEven()
     {
-        (float black, float white) = (Extremes(_levels).Least, _brightestInside);
+        float black = Extremes(_levels).Least;
+        float white = _brightestInside;
         for (int round = 0; round < 2; round++)
         {
-            (float split, Vector2 all, Vector2 light) = ((black + white) / 2, default, default);
+            float split = (black + white) / 2;
+            Vector2 all = default;
+            Vector2 light = default;
             foreach (float level in _levels)
             {
                 all += new Vector2(level, 1);
                 light += new Vector2(level, 1) * (level > split ? 1 : 0);
             }
 
-            (black, white) = ((all.X - light.X) / (all.Y - light.Y), light.X / light.Y);
+            black = (all.X - light.X) / (all.Y - light.Y);
+            white = light.X / light.Y;
         }
 
         _black.AsSpan().Fill(black);
@@ -176,7 +260,8 @@ internal sealed class CellLevels
     {
         for (int cell = 0; cell < _levels.Length; cell++)
         {
-            (Vector4 black, Vector4 white) = (default, default);
+            Vector4 black = default;
+            Vector4 white = default;
             for (int index = 0; index < _ring.Length; index += 4)
             {
                 var weights = Vector4.Create(_ringWeights.AsSpan((cell * _ring.Length) + index));

@@ -3,6 +3,20 @@ using OnboardConsensus.Mission.Settings;
 
 namespace OnboardConsensus.Adapters.Vision;
 
+/// <summary>What the cells inside a quad turned out to be.</summary>
+internal enum Reading
+{
+    NoCode,
+
+    /// <summary>They gave a code, but only a closer look can tell whether it is a marker.</summary>
+    Unproven,
+
+    /// <summary>A marker whose outline may be off its border, because white has spread or something dark lies beside it.</summary>
+    RoughlyPlaced,
+
+    Marker,
+}
+
 /// <summary>
 /// Reads the cells inside a quad, first plainly, and only if that fails allowing for shadow, blur and spread white.
 /// A small code matches by chance now and then, so a match must also look like a marker, and the more so the likelier it is.
@@ -19,54 +33,71 @@ internal sealed class CellReader(MarkerDictionary dictionary)
     // The middle of a blob is as white as the margin. Small print blurs into a grey one.
     private const float BlobWhiteness = 0.95f;
 
+    private const float OblongAspect = 0.9f;
+    private const float BlobAspect = 0.75f;
+
     private static readonly float[] SpreadsCells = [0, 0.2f, 0.38f];
     private static readonly Lighting[] Lightings = Enum.GetValues<Lighting>();
 
     // Plain; for blur; and for blur that favours the white.
-    private static readonly (float Sharpening, float Split)[] Readings = [(0, 0.5f), (1, 0.5f), (0.5f, 0.75f)];
+    private static readonly (float Sharpening, float Split)[] Filters = [(0, 0.5f), (1, 0.5f), (0.5f, 0.75f)];
 
     private readonly CodeBook _codes = new(dictionary);
     private readonly CellLevels _levels = new(dictionary.SideWithBorder);
 
     public MarkerDictionary Dictionary => dictionary;
 
-    public bool TryRead(GrayImage image, in Quad quad, out Marker marker)
+    /// <summary>It shares this reader's codes.</summary>
+    public GuessReader Guesses => field ??= new(_codes, dictionary.SideWithBorder);
+
+    public bool TryRead(GrayImage image, in Quad quad, out Marker marker) =>
+        Read(image, quad, out marker) is Reading.Marker or Reading.RoughlyPlaced;
+
+    public Reading Read(GrayImage image, in Quad quad, out Marker marker)
     {
         marker = default;
+        bool hasCode = false;
         foreach (float spreadCells in SpreadsCells)
         {
             var map = new SquareMap(quad, dictionary.SideWithBorder, spreadCells);
             if (!_levels.TrySample(image, map))
             {
-                return false;
+                break;
             }
 
-            if (BestMatch(image, map) is { } match)
+            if (BestMatch(image, map, ref hasCode) is not { } match)
             {
-                marker.Id = match.Id;
-                for (int corner = 0; corner < 4; corner++)
-                {
-                    marker.Corners[corner] = quad.Corners[(corner + match.QuarterTurns) & 3];
-                }
-
-                return true;
+                continue;
             }
+
+            if (MayBePartOfLarger(quad, match))
+            {
+                break;
+            }
+
+            marker = match.MarkerAt(quad);
+            return spreadCells > 0 || _levels.HasDarkMargin ? Reading.RoughlyPlaced : Reading.Marker;
         }
 
-        return false;
+        return hasCode ? Reading.Unproven : Reading.NoCode;
     }
 
-    private CodeMatch? BestMatch(GrayImage image, in SquareMap map)
+    /// <param name="hasCode">It is set by any match, even one that does not look like a marker.</param>
+    private CodeMatch? BestMatch(GrayImage image, in SquareMap map, ref bool hasCode)
     {
         foreach (Lighting lighting in Lightings)
         {
             ulong? last = null;
-            foreach ((float sharpening, float split) in _levels.TryAssume(lighting) ? Readings : [])
+            foreach ((float sharpening, float split) in _levels.TryAssume(lighting) ? Filters : [])
             {
                 ulong cells = _levels.Read(sharpening, split);
-                if (cells != last && _codes.Nearest(cells) is { } match && LooksReal(image, map, match, lighting))
+                if (cells != last && _codes.Nearest(cells) is { } match)
                 {
-                    return match;
+                    hasCode = true;
+                    if (LooksReal(image, map, match, lighting))
+                    {
+                        return match;
+                    }
                 }
 
                 last = cells;
@@ -75,6 +106,15 @@ internal sealed class CellReader(MarkerDictionary dictionary)
 
         return null;
     }
+
+    /// <summary>
+    /// Where the picture's edge or a cover cuts a marker, the rest can close as an oblong, and its cells can read as
+    /// another code. The marker's border then runs on at both ends of the cut. A light cover hides that, and only
+    /// differs from the margin, which is reason enough to doubt a code that is one blob.
+    /// </summary>
+    private bool MayBePartOfLarger(in Quad quad, CodeMatch match) =>
+        quad.Aspect < OblongAspect
+        && (_levels.HasOpenSide() || (quad.Aspect < BlobAspect && _codes.IsBlob(match) && _levels.HasLopsidedMargin()));
 
     private bool LooksReal(GrayImage image, in SquareMap map, CodeMatch match, Lighting lighting)
     {

@@ -11,6 +11,7 @@ internal static class CellUniformity
 {
     /// <summary>The scatter among such quarters, as a share of the step from black to white.</summary>
     /// <param name="beyond">How far past black and white a level still counts as different from them.</param>
+    /// <param name="spreadCells">How far the white has spread. The quarters are those of what is left of a black cell.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static float Scatter(
         GrayImage image,
@@ -18,15 +19,14 @@ internal static class CellUniformity
         CellLevels levels,
         ulong code,
         int side,
-        float beyond
+        float beyond,
+        float spreadCells = 0
     )
     {
         const int White = 4;
         int cells = side + 2;
-        int IsWhite(int column, int row) =>
-            (uint)column >= cells || (uint)row >= cells ? 1
-            : (uint)(column - 1) >= side || (uint)(row - 1) >= side ? 0
-            : (int)(code >> ((side * side) - ((row - 1) * side) - column)) & 1;
+        var grid = new CodeGrid(code, side);
+        float Place(int half) => (half / 2) + 0.5f + (((half & 1) - 0.5f) * (0.5f - spreadCells));
 
         // The count, sum and sum of squares, by own colour and those of the neighbours in the row and in the column.
         Span<Vector3> kinds = stackalloc Vector3[2 * White];
@@ -34,22 +34,25 @@ internal static class CellUniformity
         {
             for (int x = 0; x < 2 * cells; x++)
             {
-                (int column, int row) = (x / 2, y / 2);
-                float level = image.Sample(map.PixelOf((x + 0.5f) / 2, (y + 0.5f) / 2));
+                int column = x / 2;
+                int row = y / 2;
+                float level = image.Sample(map.PixelOf(Place(x), Place(y)));
                 float share = float.ClampNative(
                     levels.ShareOfWhite((row * cells) + column, level),
                     -beyond,
                     1 + beyond
                 );
                 int kind =
-                    (White * IsWhite(column, row))
-                    + (2 * IsWhite(column + (2 * (x & 1)) - 1, row))
-                    + IsWhite(column, row + (2 * (y & 1)) - 1);
+                    (White * grid.WhiteAt(column, row))
+                    + (2 * grid.WhiteAt(column + (2 * (x & 1)) - 1, row))
+                    + grid.WhiteAt(column, row + (2 * (y & 1)) - 1);
                 kinds[kind] += new Vector3(1, share, share * share);
             }
         }
 
-        (float squares, Vector3 black, Vector3 white) = (0, default, default);
+        float squares = 0;
+        Vector3 black = default;
+        Vector3 white = default;
         for (int kind = 0; kind < kinds.Length; kind++)
         {
             Vector3 sums = kinds[kind];

@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using OnboardConsensus.Mission.Ports;
 using OnboardConsensus.Mission.Settings;
 
 namespace OnboardConsensus.Adapters.Vision;
@@ -7,13 +8,26 @@ namespace OnboardConsensus.Adapters.Vision;
 /// <param name="QuarterTurns">How far clockwise the marker is turned.</param>
 /// <param name="Code">As it lies in the picture.</param>
 /// <param name="Errors">How many cells were read otherwise.</param>
-internal readonly record struct CodeMatch(int Id, int QuarterTurns, ulong Code, int Errors);
+internal readonly record struct CodeMatch(int Id, int QuarterTurns, ulong Code, int Errors)
+{
+    public Marker MarkerAt(in Quad quad)
+    {
+        var marker = new Marker { Id = Id };
+        for (int corner = 0; corner < 4; corner++)
+        {
+            marker.Corners[corner] = quad.Corners[(corner + QuarterTurns) & 3];
+        }
+
+        return marker;
+    }
+}
 
 /// <summary>A dictionary's codes in all four turns, for looking up what was read.</summary>
 internal sealed class CodeBook
 {
     // Cells are corrected only while random ones would match less than once in ten to this power.
     private const double LeastCorrectedRarity = 2.4;
+    private const float BlobIntricacy = 0.5f;
     private const int KeyBits = 9;
     private readonly int _side;
     private readonly ulong[] _turned;
@@ -24,7 +38,8 @@ internal sealed class CodeBook
 
     public CodeBook(MarkerDictionary dictionary)
     {
-        (_side, _turned) = (dictionary.Side, [.. dictionary.Codes.SelectMany(code => Turns(code, dictionary))]);
+        _side = dictionary.Side;
+        _turned = [.. dictionary.Codes.SelectMany(code => Turns(code, dictionary))];
         _allowedErrors = Enumerable
             .Range(0, 1 + Math.Min(dictionary.MostCorrectedBits, _side - 3))
             .Last(errors => errors == 0 || Rarity(errors) > LeastCorrectedRarity);
@@ -68,11 +83,15 @@ internal sealed class CodeBook
         return Math.Max(Least, share * MathF.Sqrt(share)) * (isSymmetric ? SymmetricShare : 1);
     }
 
+    /// <summary>Whether the white cells are so nearly one blob that any light scrap on a dark square is like them.</summary>
+    public bool IsBlob(CodeMatch match) => Intricacy(match) <= BlobIntricacy;
+
     /// <returns>Null if no code is near enough.</returns>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public CodeMatch? Nearest(ulong cells)
     {
-        (int best, int fewest) = (-1, _allowedErrors + 1);
+        int best = -1;
+        int fewest = _allowedErrors + 1;
         for (int part = 0; part < _byPart.Length && fewest > 0; part++)
         {
             foreach (int index in _byPart[part][KeyOf(cells, part)])
@@ -83,6 +102,21 @@ internal sealed class CodeBook
         }
 
         return best < 0 ? null : new(best / 4, best % 4, _turned[best], fewest);
+    }
+
+    /// <summary>Whether another marker would look as much like the match if something dark lay on these cells.</summary>
+    public bool HasRival(CodeMatch match, ulong doubtful)
+    {
+        ulong sure = match.Code | ~doubtful;
+        for (int index = 0; index < _turned.Length; index++)
+        {
+            if (index / 4 != match.Id && BitOperations.PopCount((_turned[index] ^ match.Code) & sure) <= match.Errors)
+            {
+                return true;
+            }
+        }
+
+        return false;
     }
 
     private static int KeyOf(ulong code, int part) => (int)(code >> (part * KeyBits)) & ((1 << KeyBits) - 1);

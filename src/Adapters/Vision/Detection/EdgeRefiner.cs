@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
 
 namespace OnboardConsensus.Adapters.Vision;
 
@@ -60,28 +61,36 @@ internal static class EdgeRefiner
         Vector2 outward = new Vector2(side.Y, -side.X) / lengthPx;
         int probes = Math.Clamp((int)(lengthPx / 2.5f), 5, mostProbes);
         Span<Probe> found = stackalloc Probe[probes];
-        for (int index = 0; index < probes; index++)
+        var samples = new FourSamples(image);
+        for (int first = 0; first < probes; first += 4)
         {
             // The ends are left out, because blur rounds the corners.
-            float share = 0.12f + (0.76f * index / (probes - 1));
-            Vector2 inner = start + (side * share) - (outward * reachPx);
-            float last = image.Sample(inner),
-                weight = 0,
-                moment = 0,
-                total = 0;
+            Vector128<float> indexes = Vector128.CreateSequence<float>(first, 1);
+            Vector128<float> share = Vector128.Create(0.12f) + (0.76f * indexes / (probes - 1));
+            Vector128<float> x = Vector128.Create(start.X) + (side.X * share) - Vector128.Create(outward.X * reachPx);
+            Vector128<float> y = Vector128.Create(start.Y) + (side.Y * share) - Vector128.Create(outward.Y * reachPx);
+            Vector128<float> last = samples.At(x, y);
+            Vector128<float> weight = default;
+            Vector128<float> moment = default;
+            Vector128<float> total = default;
             for (int sample = 1; sample < Samples; sample++)
             {
-                float level = image.Sample(inner + (outward * (sample * stepPx))),
-                    rise = float.MaxNative(0, level - last);
-                (weight, moment, total, last) = (
-                    weight + (rise * rise),
-                    moment + (rise * rise * (sample - 0.5f)),
-                    total + rise,
-                    level
-                );
+                Vector2 outPx = outward * (sample * stepPx);
+                Vector128<float> level = samples.At(x + Vector128.Create(outPx.X), y + Vector128.Create(outPx.Y));
+                var rise = Vector128.MaxNative(Vector128<float>.Zero, level - last);
+                weight += rise * rise;
+                moment += rise * rise * (sample - 0.5f);
+                total += rise;
+                last = level;
             }
 
-            found[index] = new Probe(share, weight > 0 ? (moment / weight * stepPx) - reachPx : 0, total);
+            Vector128<float> offsetsPx =
+                ((moment / weight * stepPx) - Vector128.Create(reachPx))
+                & Vector128.GreaterThan(weight, Vector128<float>.Zero);
+            for (int lane = 0; lane < Math.Min(4, probes - first); lane++)
+            {
+                found[first + lane] = new Probe(share[lane], offsetsPx[lane], total[lane]);
+            }
         }
 
         (float offsetPx, float slopePx) = Fit(found, 0, 0, float.PositiveInfinity);

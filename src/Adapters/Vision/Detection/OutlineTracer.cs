@@ -31,7 +31,8 @@ internal sealed class OutlineTracer
         {
             int notchPx = contrast > BoldContrast ? thresholds.NotchPx : 0;
             if (
-                mask.Pixels[seed] == DarkMask.Dark
+                contrast > 0
+                && mask.Pixels[seed] == DarkMask.Dark
                 && Trace(mask.Pixels, mask.Width, seed, notchPx) is >= ShortestOutline and var length
                 && _fitter.TryFit(
                     new((seed % mask.Width) - 0.5f, (seed / mask.Width) + 0.5f),
@@ -58,8 +59,12 @@ internal sealed class OutlineTracer
         // The mask's clear rim keeps the walk inside it, so it is read unchecked.
         ref byte pixels = ref MemoryMarshal.GetArrayDataReference(mask);
         ref byte headings = ref MemoryMarshal.GetArrayDataReference(_headings);
-        (nint corner, nint turns, nint length) = (seed + width, 0, 0);
-        (ulong counts, Vector2 low, Vector2 high) = (0, default, default);
+        nint corner = seed + width;
+        nint turns = 0;
+        nint length = 0;
+        ulong counts = 0;
+        Vector2 low = default;
+        Vector2 high = default;
         while (length < LongestOutline)
         {
             for (nint end = length + StretchSteps; length < end; length++)
@@ -85,16 +90,18 @@ internal sealed class OutlineTracer
             }
 
             // A convex outline goes no further in any one direction than the box around it measures.
-            (Vector2 onward, Vector2 back) = (
-                new((ushort)(counts >> 16), (ushort)(counts >> 32)),
-                new((ushort)(counts >> 48), (ushort)counts)
-            );
-            (low, high) = (Vector2.MinNative(low, onward - back), Vector2.MaxNative(high, onward - back));
+            Vector2 onward = new((ushort)(counts >> 16), (ushort)(counts >> 32));
+            Vector2 back = new((ushort)(counts >> 48), (ushort)counts);
+            low = Vector2.MinNative(low, onward - back);
+            high = Vector2.MaxNative(high, onward - back);
             Vector2 excess = Vector2.MaxNative(onward, back) - (high - low);
 
             // The box is sampled, so it falls short at each corner, and a long side has more nicks.
             nint allowed = 3 + notchPx + (2 * Math.Max(0, turns)) + (length / 16);
-            if (excess.X + excess.Y > allowed || turns < -2)
+
+            // An outline that cannot close within its longest length is dropped at once.
+            float homewardSteps = Vector2.Sum(Vector2.Abs(onward - back));
+            if (excess.X + excess.Y > allowed || turns < -2 || length + homewardSteps > LongestOutline)
             {
                 break;
             }

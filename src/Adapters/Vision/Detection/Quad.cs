@@ -14,6 +14,9 @@ internal struct Quad
 
     public readonly float NarrowestPx => Math.Min(DepthPx(0), DepthPx(1));
 
+    /// <summary>1 for a square, and less for an oblong.</summary>
+    public readonly float Aspect => NarrowestPx / Math.Max(DepthPx(0), DepthPx(1));
+
     public readonly bool IsConvex =>
         Cross(Side(0), Side(1)) > 0
         && Cross(Side(1), Side(2)) > 0

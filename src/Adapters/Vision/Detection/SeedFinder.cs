@@ -14,6 +14,9 @@ internal readonly record struct Seed(int Index, byte Contrast);
 /// </summary>
 internal static class SeedFinder
 {
+    /// <summary>Which row of each row of tiles is searched.</summary>
+    public const int Row = DarkMask.TilePx / 2;
+
     /// <summary>How far to the left of a seed, and to its right, the picture is read.</summary>
     private const int LeftPx = 3,
         RightPx = 2;
@@ -22,8 +25,9 @@ internal static class SeedFinder
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void Find(GrayImage image, DarkMask mask, int y, OutlineThresholds thresholds, List<Seed> seeds)
     {
-        const int Row = DarkMask.TilePx / 2;
-        (int width, int stride, int last) = (mask.Width, image.Stride, mask.Width - Vector<byte>.Count - RightPx);
+        int width = mask.Width;
+        int stride = image.Stride;
+        int last = mask.Width - Vector<byte>.Count - RightPx;
         if (y + (2 * Row) >= image.Height)
         {
             return;

@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
 
 namespace OnboardConsensus.Adapters.Vision;
 
@@ -33,5 +34,15 @@ internal readonly struct SquareMap
     {
         Vector3 point = _origin + (_perColumn * column) + (_perRow * row);
         return point.AsVector2() / point.Z;
+    }
+
+    /// <summary>The levels at four places, as <see cref="PixelOf"/> gives them.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Vector128<float> LevelsAt(in FourSamples samples, Vector128<float> columns, Vector128<float> rows)
+    {
+        Vector128<float> x = Vector128.Create(_origin.X) + (_perColumn.X * columns) + (_perRow.X * rows);
+        Vector128<float> y = Vector128.Create(_origin.Y) + (_perColumn.Y * columns) + (_perRow.Y * rows);
+        Vector128<float> z = Vector128.Create(_origin.Z) + (_perColumn.Z * columns) + (_perRow.Z * rows);
+        return samples.At(x / z, y / z);
     }
 }
