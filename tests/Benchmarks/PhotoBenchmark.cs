@@ -59,7 +59,7 @@ internal static class PhotoBenchmark
             using IMarkerDetector openCv = OpenCvDetector.Create(dictionary),
                 builtin = new BuiltinDetector(dictionary);
             Console.WriteLine($"{name}: read, and false, in 500 frames of each kind");
-            foreach (string kind in HardScenes.Kinds.Append("labels"))
+            foreach (string kind in HardScenes.Kinds.Concat(HardScenes.HiddenKinds).Append("labels"))
             {
                 (Score theirs, Score ours) = (new(), new());
                 foreach (
@@ -74,7 +74,7 @@ internal static class PhotoBenchmark
                 }
 
                 Console.WriteLine(
-                    $"  {kind.PadRight(12)} OpenCV {theirs.Hits}, {theirs.FalseDetections}; built-in {ours.Hits}, {ours.FalseDetections}"
+                    $"  {kind.PadRight(14)} OpenCV {theirs.Hits}, {theirs.FalseDetections}; built-in {ours.Hits}, {ours.FalseDetections}"
                 );
             }
         }

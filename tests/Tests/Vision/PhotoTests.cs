@@ -80,6 +80,7 @@ public class PhotoTests
             "2019-06-08-203112.jpg 54",
             "2019-06-08-203401.jpg 45",
             "33369213973_9d9bb4cc96_c.jpg 0",
+            "34085369442_304b6bafd9_c.jpg 0",
             "34139872896_defdb2f8d9_c.jpg 0",
             "IMG_1409.JPG 11",
             "IMG_1409.JPG 13",
