@@ -50,6 +50,7 @@ internal sealed class HopPlanner(
     {
         _waiting = false;
         _awaitsProgram = false;
+        _looked = false;
         Head(explorer.Begin(calibrator.Calibration, navigation.AccuracyM), nowS);
     }
 
@@ -150,8 +151,12 @@ internal sealed class HopPlanner(
 
     private void Head(int node, double nowS)
     {
+        // A step aside that gave a look will give the next, at this node or past the same parts of the craft.
+        Vector2 nodeM = _fleet.Grid.PositionM(node);
+        Vector2 asideM = _stopM - _fleet.Grid.PositionM(Node);
+        bool staysAside = _looked && asideM != default && (node == Node || calibrator.OwnParts is not null);
+        _stopM = staysAside && _legs.IsFree(nodeM, nodeM + asideM) ? nodeM + asideM : nodeM;
         Node = node;
-        _stopM = _fleet.Grid.PositionM(node);
         _sidesteps = 0;
         _settledAtS = null;
         _looked = false;

@@ -74,7 +74,7 @@ internal sealed class LegFitter(
     }
 
     /// <summary>Beyond the grid's outer nodes lie the fence, and the pads from which others climb through this lane.</summary>
-    private bool IsFree(Vector2 fromM, Vector2 toM)
+    public bool IsFree(Vector2 fromM, Vector2 toM)
     {
         AirspaceLayout airspace = config.Airspace;
         float clearanceM = airspace.Clearances.PadClearanceM(budget.Limit);

@@ -52,7 +52,11 @@ internal sealed class Doubts(MissionConfig config, Calibrator calibrator, Marker
         foreach (Sign sign in tracker.Signs)
         {
             // What is cut by the picture's edge or by the craft may be anything, and no such frame counts for its ground.
-            if (sight.IsInOpenView(sign.AtM) && DoubtOf(sign, trace) is { } doubt)
+            if (
+                sight.IsInOpenView(sign.AtM)
+                && !tracker.IsKnown(sign.AtM, sign.SlackM)
+                && DoubtOf(sign, trace) is { } doubt
+            )
             {
                 doubt.Frames++;
                 doubt.ClearFrames = 0;

@@ -38,7 +38,7 @@ internal sealed class MarkerTracker(MissionConfig config, Calibrator calibrator)
     /// <summary>Where the latest frame shows a marker that was read and cannot be counted.</summary>
     public List<Vector2> RejectedM { get; } = [];
 
-    /// <summary>Those of the latest frame that no known marker explains.</summary>
+    /// <summary>Those of the latest frame that no marker read in it explains.</summary>
     public List<Sign> Signs { get; } = [];
 
     /// <summary>How often a marker was read, over all frames; then how often at a wrong size, and how often only in a mirror.</summary>
@@ -103,23 +103,27 @@ internal sealed class MarkerTracker(MissionConfig config, Calibrator calibrator)
                 view.TryPlace(square, out Vector2 levelM, out float sideM)
                 && (IsObject(square.Id) || SizeError(sideM, view) < MarkerLikeSizeRatio)
                 && SignOf(square, levelM, view) is var sign
-                && !IsKnown(sign.AtM, sign.SlackM)
+                && !IsPadSheet(sign.AtM, sign.SlackM)
+                && !InView.Exists(track => IsConfirmed(track) && IsBy(track.CentreM, sign.AtM, sign.SlackM))
             )
             {
                 Signs.Add(sign);
-                Reads = Reads with { Mirrored = Reads.Mirrored + (square.Id == SeenFrame.Unread ? 0 : 1) };
+                bool isMirrored = square.Id != SeenFrame.Unread && !IsKnown(sign.AtM, sign.SlackM);
+                Reads = Reads with { Mirrored = Reads.Mirrored + (isMirrored ? 1 : 0) };
             }
         }
     }
 
     /// <summary>Whether a marker that has been read, or a pad's sheet, lies there. One that is cut or half hidden shows signs of its own.</summary>
-    public bool IsKnown(Vector2 pointM, float slackM)
-    {
-        bool IsBy(Vector2 markerM) => Vector2.Distance(markerM, pointM) < MarkerSizeM + slackM;
-        return _fleet.Robots.Any(robot => robot.PadMarkerId is not null && IsBy(robot.PadM))
-            || _padSheetsM.Values.Any(IsBy)
-            || Tracks.Exists(track => IsConfirmed(track) && IsBy(track.CentreM));
-    }
+    public bool IsKnown(Vector2 pointM, float slackM) =>
+        IsPadSheet(pointM, slackM) || Tracks.Exists(track => IsConfirmed(track) && IsBy(track.CentreM, pointM, slackM));
+
+    private bool IsPadSheet(Vector2 pointM, float slackM) =>
+        _fleet.Robots.Any(robot => robot.PadMarkerId is not null && IsBy(robot.PadM, pointM, slackM))
+        || _padSheetsM.Values.Any(sheetM => IsBy(sheetM, pointM, slackM));
+
+    private bool IsBy(Vector2 markerM, Vector2 pointM, float slackM) =>
+        Vector2.Distance(markerM, pointM) < MarkerSizeM + slackM;
 
     private Sign SignOf(Marker square, Vector2 levelM, CameraView view)
     {

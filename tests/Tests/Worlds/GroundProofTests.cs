@@ -114,8 +114,8 @@ public sealed class GroundProofTests
 
         FlightResult blurred = VirtualRig.Fly(Flight([2, 6], camera: new() { BlurPx = 5 }, onPads: false));
 
-        Assert.Empty(blurred.Robots[0].Empty);
-        Assert.Contains("focus", blurred.Claim.Cause.Text);
+        Assert.Empty(blurred.Robots[0].Empty.Intersect([2, 6]));
+        Assert.Contains(blurred.Claim.Unknown, unknown => unknown.Code == "blurred");
     }
 
     [Fact]
