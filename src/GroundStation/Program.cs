@@ -24,6 +24,7 @@ internal static class Program
                     CommandKind.OnPad,
                     "Say that a craft which landed elsewhere now stands on its pad."
                 ),
+                RetireCommand.Create(),
                 ReportCommand.Create(),
                 ReplayCommand.Create(),
                 KeygenCommand.Create(),

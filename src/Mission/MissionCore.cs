@@ -121,7 +121,7 @@ internal sealed class MissionCore
         _padCheck = new PadCheck(config, navigation, Calibrator, budget, Maps);
         _controls = new Px4Controls(robot.Id, px4, _output);
         Flight = new FlightMachine(_craft, _controls, Calibrator, _padCheck, _survey, _navigator, _output);
-        _reservationKeeper = new ReservationKeeper(traffic, Flight);
+        _reservationKeeper = new ReservationKeeper(traffic, px4.Vehicle, Flight);
         _commands = new CommandHandler(_craft, _output, Flight, Maps, Preflight);
         _relay = new CommandRelay(robot.Id, config.Timeouts, peers, _output, boot.Nonce, command =>
             _commands.Execute(command, _output.NowS)
@@ -167,7 +167,7 @@ internal sealed class MissionCore
     public bool IsStopping => _commands.Stopping;
 
     /// <summary>A stop was asked for, and the agent has nothing left to see to its end.</summary>
-    public bool MayExit => _commands.Stopping && !Flight.IsBusy;
+    public bool MayExit => _commands.Stopping && !Flight.IsBusy && _reservationKeeper.HasTakenLeave;
 
     /// <summary>
     /// Plans the start of a survey in a mission of its own, which reaches nothing. Where code is compiled on first use,
@@ -350,7 +350,7 @@ internal sealed class MissionCore
         else if (from.Type == PeerMessageType.Reservation)
         {
             _reservationKeeper.Update(nowS);
-            _craft.Traffic.Reservations.Receive(from.Sender, body, nowS);
+            _craft.Traffic.Reservations.Receive(from.Sender, body, peer?.Plan?.KnowsStanding == true, nowS);
         }
         else if (peer is not null && from.Type == PeerMessageType.Transects)
         {

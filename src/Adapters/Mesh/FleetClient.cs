@@ -103,7 +103,7 @@ internal sealed class FleetClient : IDisposable
         });
 
     /// <summary>Sends at once, and again until each craft answers, a newer order replaces this one, or the time is up.</summary>
-    /// <param name="runId">The survey to continue. Null for a new one, or to leave the choice to the craft.</param>
+    /// <param name="runId">The survey to continue. Null for a new one, or to leave the choice to the craft. For a retire, the robot.</param>
     public Order Command(
         CommandKind kind,
         IEnumerable<byte> robots,
@@ -124,7 +124,12 @@ internal sealed class FleetClient : IDisposable
                 Joining =
                 [
                     .. _crafts
-                        .Where(craft => runId is not null && craft.IsLive(NowS) && craft.Status?.RunId != runId)
+                        .Where(craft =>
+                            kind == CommandKind.Continue
+                            && runId is not null
+                            && craft.IsLive(NowS)
+                            && craft.Status?.RunId != runId
+                        )
                         .Select(craft => craft.Settings.Id),
                 ],
             };

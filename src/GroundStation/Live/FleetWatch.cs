@@ -56,6 +56,11 @@ internal sealed class FleetWatch : IDisposable
                 return "No such robot.";
             }
 
+            if (kind == CommandKind.Retire)
+            {
+                return robots is [var robot] ? Retire(crafts, robot) : "Retire one robot at a time.";
+            }
+
             SurveyChoice? survey =
                 kind == CommandKind.Continue ? SurveyChoice.Of(crafts, named: null, Client.NowS) : null;
             if (
@@ -80,6 +85,18 @@ internal sealed class FleetWatch : IDisposable
     }
 
     public void Dispose() => _sampler.Dispose();
+
+    private string? Retire(IReadOnlyList<CraftView> crafts, byte robot)
+    {
+        var retirement = Retirement.Of(crafts, [robot], Client.NowS);
+        if (retirement.Refusal is null)
+        {
+            _order = Client.Command(CommandKind.Retire, retirement.Hearers, runId: robot);
+            _log.Add(null, $"told robot {string.Join(", ", retirement.Hearers)} that robot {robot} is retired");
+        }
+
+        return retirement.Refusal;
+    }
 
     private JsonObject StateOf(IReadOnlyList<CraftView> crafts) =>
         new()

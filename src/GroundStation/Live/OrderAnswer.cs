@@ -20,9 +20,13 @@ internal sealed record OrderAnswer(string Result, string[] Failures)
                 ? new(
                     CommandAnswers.NotObeyed,
                     [
-                        kind == CommandKind.OnPad
-                            ? "Its release does not know this order. Reboot its autopilot on the pad."
-                            : $"Release {Release.First} cannot land on the spot. Hold it, or use its transmitter.",
+                        kind switch
+                        {
+                            CommandKind.OnPad =>
+                                "Its release does not know this order. Reboot its autopilot on the pad.",
+                            CommandKind.Retire => "Its release does not know this order. Upgrade it.",
+                            _ => $"Release {Release.First} cannot land on the spot. Hold it, or use its transmitter.",
+                        },
                     ]
                 )
                 : new("no_answer", []);
@@ -47,6 +51,11 @@ internal sealed record OrderAnswer(string Result, string[] Failures)
             return new(CommandAnswers.NotObeyed, ["It must be disarmed on the ground, and in the pad frame."]);
         }
 
+        if (kind == CommandKind.Retire && result == CommandResult.AlreadyFlying)
+        {
+            return new(CommandAnswers.NotObeyed, ["It has just heard that craft, which may be flying."]);
+        }
+
         string name = CommandAnswers.NameOf(kind, result.Value);
         return new(
             name,
@@ -58,7 +67,7 @@ internal sealed record OrderAnswer(string Result, string[] Failures)
 
     public static bool CannotBeSent(CommandKind kind, CraftView craft) =>
         (kind == CommandKind.LandHere && craft.Report?.Release == Release.First)
-        || (kind == CommandKind.OnPad && craft.Report is { MayStart: null });
+        || (kind is CommandKind.OnPad or CommandKind.Retire && craft.Report is { MayStart: null });
 
     /// <summary>For a craft that was not sent its start, because it would refuse.</summary>
     public static OrderAnswer Unfit(CraftView craft) =>

@@ -84,6 +84,7 @@ internal sealed class WatchServer : IDisposable
             "start" => CommandKind.Start,
             "continue" => CommandKind.Continue,
             "on_pad" => CommandKind.OnPad,
+            "retire" => CommandKind.Retire,
             "hold" => CommandKind.Hold,
             "resume" => CommandKind.Resume,
             "land" => CommandKind.Land,

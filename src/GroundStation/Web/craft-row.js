@@ -26,10 +26,12 @@ class CraftRow {
     };
     this.onPad = html('button', { hidden: '' }, `Robot ${robot.id} stands on its pad`);
     this.onPad.onclick = () => send('on_pad', [robot.id]);
+    this.retire = html('button', { hidden: '' }, `Retire robot ${robot.id}`);
+    this.retire.onclick = () => confirm(`Have you seen robot ${robot.id} on the ground, or is it gone? The others will fly through its airspace.`) && send('retire', [robot.id]);
     this.element = html('div', { class: 'craft', 'data-robot': robot.id },
       html('div', { class: 'line' }, badge(robot.id, index), html('div', { class: 'who' }, this.state, ' ', html('span', { class: 'name' }, isCrowd() && robot.name === `robot ${robot.id}` ? '' : robot.name), this.facts),
         html('div', { class: 'buttons' }, ...Object.values(this.buttons), toggle)),
-      this.problems, this.onPad, this.more);
+      this.problems, this.onPad, this.retire, this.more);
   }
 
   update(craft) {
@@ -50,6 +52,7 @@ class CraftRow {
     this.buttons.start.disabled = !(craft.live && craft.ready);
     this.buttons.hold.disabled = this.buttons.land.disabled = this.buttons.land_here.disabled = !mayBeFlying;
     this.buttons.resume.disabled = craft.live && craft.state !== 'holding';
+    this.retire.hidden = craft.live;
 
     const checks = craft.report?.checks ?? [];
     this.onPad.hidden = !(craft.live && isOnGround(craft) && checks.some((check) => check.name === 'pad' && check.remedy?.includes('on-pad')));

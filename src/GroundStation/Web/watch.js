@@ -2,7 +2,7 @@
 
 const POLL_MS = 250;
 const RESULTS = { accepted: '✓', waiting: '… waiting', no_answer: '✕ NO ANSWER', preflight_failed: '✕ PREFLIGHT FAILED', not_started: '✕ DID NOT START', not_flying: '– not flying', already_flying: '– already flying', not_obeyed: '✕ NOT OBEYED' };
-const ORDER_NAMES = { ...ORDERS, continue: 'Continue', on_pad: 'On its pad' };
+const ORDER_NAMES = { ...ORDERS, continue: 'Continue', on_pad: 'On its pad', retire: 'Retire' };
 let fleet;
 let rows;
 let field;

@@ -29,14 +29,33 @@ internal sealed class LevelPeer(RobotSettings settings, Sector sector)
 
     public bool IsOwedMessage { get; set; }
 
+    /// <summary>Whether the operator has said that it is down or gone, and it has not been heard since.</summary>
+    public bool IsRetired { get; set; }
+
+    public bool ReadsStanding { get; set; }
+
+    /// <summary>Whether it stays on the ground until this craft has taken it in again.</summary>
+    public bool IsDown => IsRetired || Said?.Standing?.IsResting == true;
+
+    /// <summary>Whether its latest message is believed, and says that it may fly.</summary>
+    public bool IsTakenIn => !IsDown && Said?.Stamp.Boot == Seen.Boot;
+
     /// <summary>What it holds, and what it may hold by now.</summary>
     public IEnumerable<Corridor> Occupied =>
         Said switch
         {
             null => [],
+            _ when IsRetired => [],
             { Asked: { } asked } when IsGranted => [Said.Held, asked],
             _ => [Said.Held],
         };
+
+    /// <summary>Whether it has answered a message of this boot that was sent at or after that number, and has taken this craft in.</summary>
+    public bool HasTakenIn(Stamp since) =>
+        Said is { } said
+        && said.Echo.Boot == since.Boot
+        && said.Echo.Number >= since.Number
+        && (said.Standing?.HasTakenYouIn ?? !ReadsStanding);
 
     /// <returns>Whether the message is newer than all before it, and so replaces them.</returns>
     public bool Hear(ReservationMessage message, Stamp own, double nowS)

@@ -20,6 +20,7 @@ internal static class PlanTerms
             ["planner"] = $"{Planner}",
             ["findings"] = "1",
             ["runs"] = "1",
+            ["standing"] = "1",
             ["placement"] = Choices.NameOf(fleet.Markers.Placement),
             ["pad_markers"] = Digest(fleet.Markers.PadIds.Order().Select(id => $"{id}")),
             ["labels"] = Digest(fleet.Markers.Labels),

@@ -26,6 +26,8 @@ internal sealed record ReservationMessage(
     public const int MostPoints = 64;
     private const float FurthestM = 1e5f;
 
+    public Standing? Standing { get; init; }
+
     public byte[] Bytes
     {
         get
@@ -36,6 +38,7 @@ internal sealed record ReservationMessage(
                 .. MemoryMarshal.AsBytes(new ReadOnlySpan<Head>(in head)),
                 .. MemoryMarshal.AsBytes<Vector2>(Held.PointsM),
                 .. MemoryMarshal.AsBytes<Vector2>(Asked?.PointsM),
+                .. Standing?.Bytes ?? [],
             ];
         }
     }
@@ -49,10 +52,11 @@ internal sealed record ReservationMessage(
         }
 
         ReadOnlySpan<byte> rest = body[Marshal.SizeOf<Head>()..];
-        Vector2[] pointsM = [.. MemoryMarshal.Cast<byte, Vector2>(rest)];
+        int pointBytes = 2 * sizeof(float) * (head.Held.Points + head.Asked.Points);
+        Vector2[] pointsM = [.. MemoryMarshal.Cast<byte, Vector2>(rest[..Math.Min(rest.Length, pointBytes)])];
         bool isSound =
             head.Held.Points > 0
-            && rest.Length == 2 * sizeof(float) * (head.Held.Points + head.Asked.Points)
+            && rest.Length >= pointBytes
             && head.Held.IsSound
             && head.Asked.IsSound
             && Array.TrueForAll(pointsM, pointM => pointM.Length() < FurthestM);
@@ -66,6 +70,9 @@ internal sealed record ReservationMessage(
                 head.Held.Around(pointsM[..head.Held.Points], padM),
                 head.Asked.Points == 0 ? null : head.Asked.Around(pointsM[head.Held.Points..], padM)
             )
+            {
+                Standing = Standing.Read(rest[pointBytes..]),
+            }
             : null;
     }
 

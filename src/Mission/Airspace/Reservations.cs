@@ -9,7 +9,7 @@ namespace OnboardConsensus.Mission.Airspace;
 /// <summary>
 /// Keeps the craft of one level apart. Each holds a reservation: the path that it will fly if it hears nothing more, which ends
 /// at its pad. It takes another only once the owner of every sector that the new one touches has granted it, and no owner
-/// grants two that overlap. docs/safety.md has the argument.
+/// grants two that overlap. The sector of a craft that is down is lent by all those in the air together. docs/safety.md has the argument.
 /// </summary>
 internal sealed class Reservations
 {
@@ -20,7 +20,9 @@ internal sealed class Reservations
     private readonly IPeerOutput _output;
     private readonly Sector _sector;
     private Stamp _stamp;
+    private Stamp _wokeAt;
     private uint _askId;
+    private double _nowS;
     private double _nextRoundS;
     private double _nextAskS;
     private bool _saidItLends;
@@ -32,6 +34,7 @@ internal sealed class Reservations
         _timeouts = timeouts;
         _output = output;
         _stamp = new(boot, 0);
+        _wokeAt = _stamp;
         _sector = airspace.SectorOf(robot);
         LevelPeers =
         [
@@ -58,7 +61,28 @@ internal sealed class Reservations
     public bool KeepsToIt { get; set; }
 
     /// <summary>Until then, ground that was lent before this agent started may be in use.</summary>
-    public bool KnowsAll => Array.TrueForAll(LevelPeers, peer => peer.Said is not null);
+    public bool KnowsAll => Array.TrueForAll(LevelPeers, peer => peer.IsRetired || peer.Said is not null);
+
+    /// <summary>While it is set, the others may use this craft's sector without its word.</summary>
+    public bool IsResting
+    {
+        get;
+        set
+        {
+            Announce(when: field != value);
+            _wokeAt = field && !value ? _stamp with { Number = _stamp.Number + 1 } : _wokeAt;
+            field = value;
+        }
+    }
+
+    /// <summary>Whether every craft that is heard knows that this one rests, so that it may be switched off.</summary>
+    public bool HasHandedOver => IsResting && !Array.Exists(LevelPeers, LacksStanding);
+
+    /// <summary>A craft that may still count this one as down, or that holds the air over its pad. While there is one, it must not take off.</summary>
+    public LevelPeer? InTheWay =>
+        Array.Find(LevelPeers, peer =>
+            !peer.IsRetired && (IsResting || !peer.HasTakenIn(_wokeAt) || Contests(peer.Settings.Id))
+        );
 
     /// <summary>What a new request must keep out of to be granted: others' reservations, and the sectors of those that do not lend.</summary>
     public IEnumerable<Corridor> ObstaclesAt(double nowS) =>
@@ -66,15 +90,36 @@ internal sealed class Reservations
             .SelectMany(Outranking)
             .Concat(
                 LevelPeers
-                    .Where(peer => peer.Said is not { Lends: true } || nowS - peer.HeardAtS > _timeouts.LenderS)
+                    .Where(peer => !Grantors(peer, nowS).All(grantor => WouldAnswer(grantor, peer, nowS)))
                     .Select(peer => peer.Sector.Border)
             );
 
     private RobotSettings Robot { get; }
 
+    private IEnumerable<byte> RetiredIds => LevelPeers.Where(peer => peer.IsRetired).Select(peer => peer.Settings.Id);
+
     private bool Lends => KeepsToIt && KnowsAll;
 
     public bool IsLevelPeer(byte id) => Array.Exists(LevelPeers, peer => peer.Settings.Id == id);
+
+    /// <summary>Whether that craft holds air that this one holds too, as one that comes back may.</summary>
+    public bool Contests(byte id) =>
+        Array.Exists(LevelPeers, peer =>
+            peer.Settings.Id == id && !peer.IsRetired && peer.Said?.Held.Overlaps(Held) == true
+        );
+
+    /// <summary>Takes the operator's word that a craft is down or gone.</summary>
+    /// <returns>False if that craft has just said that it may be flying.</returns>
+    public bool TryRetire(byte id, double nowS)
+    {
+        if (Array.Find(LevelPeers, each => each.Settings.Id == id) is not { } peer)
+        {
+            return true;
+        }
+
+        peer.IsRetired = peer.IsDown || nowS - peer.HeardAtS > _timeouts.PeerS;
+        return peer.IsRetired;
+    }
 
     /// <summary>How far the craft could leave a point without coming into airspace that another may use.</summary>
     public float RoomAtM(Vector2 pointM)
@@ -97,9 +142,15 @@ internal sealed class Reservations
     {
         bool isFree = KnowsAll && FitsMessages(corridor) && !IsOutranked(corridor);
         (Asked, _askId, _nextAskS) = (isFree ? corridor : null, _askId + 1, 0);
+        LevelPeer[] grantors =
+        [
+            .. LevelPeers
+                .Where(owner => isFree && owner.Sector.IsTouchedBy(corridor))
+                .SelectMany(owner => Grantors(owner, _nowS)),
+        ];
         foreach (LevelPeer peer in LevelPeers)
         {
-            peer.MustGrant = isFree && peer.Sector.IsTouchedBy(corridor);
+            peer.MustGrant = grantors.Contains(peer);
         }
 
         Settle();
@@ -114,7 +165,8 @@ internal sealed class Reservations
     /// <summary>Lets go of all but a part of the reservation, which needs nobody's leave.</summary>
     public void Shorten(Vector2[] pointsM) => Held = new(pointsM, Held.Radius);
 
-    public void Receive(byte sender, ReadOnlySpan<byte> body, double nowS)
+    /// <param name="readsStanding">Whether the sender's plan says that it does.</param>
+    public void Receive(byte sender, ReadOnlySpan<byte> body, bool readsStanding, double nowS)
     {
         if (
             Array.Find(LevelPeers, each => each.Settings.Id == sender) is not { } peer
@@ -124,48 +176,86 @@ internal sealed class Reservations
             return;
         }
 
-        // What an owner granted before it restarted, its new self knows nothing of.
-        if (message.Stamp.Boot != peer.Seen.Boot)
+        // What an owner granted before it restarted, its new self knows nothing of. One that comes back was not asked.
+        if (message.Stamp.Boot != peer.Seen.Boot || peer.IsRetired)
         {
             peer.IsOwedMessage = true;
             Withdraw();
         }
 
+        peer.IsRetired = false;
+        peer.ReadsStanding = readsStanding || message.Standing is not null;
         bool wasKnown = peer.Said?.Stamp.Boot == message.Stamp.Boot;
+        bool wasDown = peer.IsDown;
         if (!peer.Hear(message, _stamp, nowS))
         {
             return;
         }
 
-        if (Asked is not null && Outranking(peer).Any(Asked.Overlaps))
+        if (Asked is not null && ((wasDown && !peer.IsDown) || Outranking(peer).Any(Asked.Overlaps)))
         {
             Withdraw();
         }
 
-        bool isAsking = message.Asked is { } asked && _sector.IsTouchedBy(asked);
-        peer.IsGranted |= isAsking && Lends && !OccupiedBesides(peer).Any(message.Asked!.Overlaps);
-        peer.IsOwedMessage |= peer.IsGranted || !wasKnown;
+        // The operator's word reaches a craft that has just booted by way of the others.
+        foreach (LevelPeer unheard in LevelPeers.Where(each => each.Seen == default))
+        {
+            unheard.IsRetired |= message.Standing?.Retired.Contains(unheard.Settings.Id) == true;
+        }
+
+        peer.IsGranted |=
+            message.Asked is { } asked
+            && (_sector.IsTouchedBy(asked) ? Lends : message.Standing?.NeedsYourGrant == true)
+            && !OccupiedBesides(peer).Any(asked.Overlaps);
+
+        peer.IsOwedMessage |=
+            peer.IsGranted || !wasKnown || wasDown != peer.IsDown || message.Standing?.AwaitsAnswer == true;
         Settle();
     }
 
     public void Tick(double nowS)
     {
+        _nowS = nowS;
         Announce(when: nowS >= _nextRoundS || Lends != _saidItLends);
-        bool asksAgain = Asked is not null && nowS >= _nextAskS;
+        bool asksAgain = nowS >= _nextAskS;
         _nextRoundS = nowS >= _nextRoundS ? nowS + PeriodS : _nextRoundS;
         (_nextAskS, _saidItLends) = (asksAgain ? nowS + AskPeriodS : _nextAskS, Lends);
         _stamp = _stamp with { Number = _stamp.Number + 1 };
         foreach (LevelPeer peer in LevelPeers)
         {
-            if (peer.IsOwedMessage || (asksAgain && peer.MustGrant && !HasGranted(peer)))
+            if (peer.IsOwedMessage || (asksAgain && IsAwaited(peer)))
             {
                 uint grantedId = peer.IsGranted && peer.Seen.Boot == peer.Said!.Stamp.Boot ? peer.Said.AskId : 0;
-                var message = new ReservationMessage(_stamp, peer.Seen, _askId, grantedId, Lends, Held, Asked);
+                var message = new ReservationMessage(_stamp, peer.Seen, _askId, grantedId, Lends, Held, Asked)
+                {
+                    Standing = peer.ReadsStanding
+                        ? new(IsResting, peer.IsTakenIn, LacksStanding(peer), peer.MustGrant, [.. RetiredIds])
+                        : null,
+                };
                 _output.SendPeer(new PeerAddress(peer.Settings.Id), PeerMessageType.Reservation, message.Bytes);
                 peer.IsOwedMessage = false;
             }
         }
     }
+
+    /// <summary>Whose word is needed for a craft's sector: its own, or if it is down and cannot give it, that of every craft in the air.</summary>
+    private IEnumerable<LevelPeer> Grantors(LevelPeer owner, double nowS) =>
+        owner.IsRetired || (owner.IsDown && !WouldAnswer(owner, owner, nowS))
+            ? LevelPeers.Where(peer => !peer.IsDown)
+            : [owner];
+
+    private bool WouldAnswer(LevelPeer grantor, LevelPeer owner, double nowS) =>
+        nowS - grantor.HeardAtS <= _timeouts.LenderS
+        && (grantor == owner ? grantor.Said!.Lends : grantor.ReadsStanding);
+
+    private bool IsAwaited(LevelPeer peer) =>
+        (Asked is not null && peer.MustGrant && !HasGranted(peer)) || LacksStanding(peer);
+
+    /// <summary>Whether a craft that is heard has yet to show that it knows if this one rests.</summary>
+    private bool LacksStanding(LevelPeer peer) =>
+        !peer.IsRetired
+        && _nowS - peer.HeardAtS <= _timeouts.PeerS
+        && (IsResting ? peer.Said?.Standing?.HasTakenYouIn == true : !peer.HasTakenIn(_wokeAt));
 
     private bool FitsMessages(Corridor corridor) =>
         Array.TrueForAll(LevelPeers, _ => corridor.PointsM.Length <= ReservationMessage.MostPoints);

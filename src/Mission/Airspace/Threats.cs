@@ -166,6 +166,7 @@ internal sealed class Threats(Traffic traffic, Navigation navigation)
         traffic.Reservations.IsLevelPeer(peer.Settings.Id)
         && peer.Status.Phase is >= FlightPhase.Climbing and <= FlightPhase.Landing
         && !IsOutOfPlace
+        && !traffic.Reservations.Contests(peer.Settings.Id)
         && Vector2.Distance(peerM.AsVector2(), navigation.PositionM.AsVector2()) > ReachM + InLaneMarginM;
 
     private Threat ThreatOfHeard(Peer peer, Vector3 peerM, bool isUnsure)

@@ -1,3 +1,4 @@
+using OnboardConsensus.Mission.Airspace;
 using OnboardConsensus.Mission.Ports;
 using OnboardConsensus.Mission.Safety;
 using OnboardConsensus.Mission.Vehicle;
@@ -24,6 +25,8 @@ internal sealed class ArmingSequence(CraftState craft, Px4Controls controls)
     public bool AskedToArm => _askedToArmAtS != Moment.Never;
 
     public bool Armed => AskedToArm && (_vehicle.Armed || _px4.AnswerTo(MavCommand.ArmDisarm) == MavResult.Accepted);
+
+    private LevelPeer? InTheWay => craft.Traffic.Reservations.InTheWay;
 
     public void Begin(double nowS)
     {
@@ -100,7 +103,7 @@ internal sealed class ArmingSequence(CraftState craft, Px4Controls controls)
             controls.RequestOffboard();
             _askedAtS = nowS;
         }
-        else if (due && !AskedToArm && nowS - _startedAtS > _warningS)
+        else if (due && !AskedToArm && nowS - _startedAtS > _warningS && InTheWay is null)
         {
             // Only once: a refusal whose answer was lost must not be tried again either.
             controls.RequestArm();
@@ -120,6 +123,14 @@ internal sealed class ArmingSequence(CraftState craft, Px4Controls controls)
 
     private Reason Refusal()
     {
+        if (!AskedToArm && InTheWay is { } peer)
+        {
+            return new(
+                ReasonCode.AirspaceNotFree,
+                $"robot {peer.Settings.Id} shares this altitude, and has not cleared it to take off"
+            );
+        }
+
         string request = AskedToArm ? "to arm" : "to enter Offboard";
         string cause =
             _px4.Arming.Refuses == true

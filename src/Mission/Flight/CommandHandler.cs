@@ -40,6 +40,7 @@ internal sealed class CommandHandler(
             CommandKind.Start => Start(() => _surveys.Begin(command.RunId, nowS), nowS),
             CommandKind.Continue => Start(() => _surveys.Continue(command.RunId, nowS), nowS),
             CommandKind.OnPad => TakeAsOnPad(nowS),
+            CommandKind.Retire => Retire(command.RunId, nowS),
             _ => Steer(command.Kind, nowS),
         };
         Record(command.Kind, result);
@@ -150,6 +151,16 @@ internal sealed class CommandHandler(
 
         craft.Navigation.TakeAsOnPad();
         return CommandResult.Accepted;
+    }
+
+    private CommandResult Retire(uint robot, double nowS)
+    {
+        bool isGone =
+            robot <= byte.MaxValue
+            && craft.Peers.Find((byte)robot) is { } peer
+            && !(craft.Peers.IsHeard(peer, nowS) && peer.Status.Has(StatusBits.Airborne))
+            && craft.Traffic.Reservations.TryRetire((byte)robot, nowS);
+        return isGone ? CommandResult.Accepted : CommandResult.AlreadyFlying;
     }
 
     private CommandResult Steer(CommandKind kind, double nowS)

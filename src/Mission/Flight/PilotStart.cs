@@ -72,6 +72,11 @@ internal sealed class PilotStart(CraftState craft, Guidance guidance, IEventOutp
             return "its position is not known well enough";
         }
 
+        if (craft.Traffic.Reservations.InTheWay is { } peer)
+        {
+            return $"robot {peer.Settings.Id} shares this altitude, and has not cleared it to fly";
+        }
+
         if (navigation.PositionM.Z > ceilingM)
         {
             return $"it is above the fence, whose top is at {ceilingM:0.0} m. Come down to its lane, at {craft.Robot.AltitudeM:0.0} m";

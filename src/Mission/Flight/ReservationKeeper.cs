@@ -1,13 +1,23 @@
 using OnboardConsensus.Mission.Airspace;
 using OnboardConsensus.Mission.Geometry;
+using OnboardConsensus.Mission.Vehicle;
 using OnboardConsensus.Protocol.Peers;
 
 namespace OnboardConsensus.Mission.Flight;
 
 /// <summary>Keeps the craft's reservation true to its flight: its pad while at rest, and no promise while the agent cannot keep one.</summary>
-internal sealed class ReservationKeeper(Traffic traffic, FlightMachine flight)
+internal sealed class ReservationKeeper(Traffic traffic, VehicleState vehicle, FlightMachine flight)
 {
+    // A craft that is heard and does not answer must not keep the agent from stopping.
+    private const double LeaveTakingS = 3;
     private readonly Reservations _reservations = traffic.Reservations;
+
+    // An agent that boots knows nothing of where its craft is.
+    private bool _hasRested;
+    private double _restingSinceS;
+
+    /// <summary>Whether the agent may exit: the others know that its airspace is free, or it has no such word to give.</summary>
+    public bool HasTakenLeave { get; private set; } = true;
 
     /// <summary>Before any request is answered, since a start may have come since the last tick.</summary>
     public void Update(double nowS)
@@ -16,6 +26,10 @@ internal sealed class ReservationKeeper(Traffic traffic, FlightMachine flight)
         _reservations.KeepsToIt = isOnRoute
             ? traffic.Conformance.State == Conformance.Conforming && !traffic.Budget.IsUnsure(nowS)
             : IsAtRest(nowS);
+        _hasRested |= IsAtRest(nowS);
+        _reservations.IsResting = _hasRested && flight.Phase.IsIdle() && !vehicle.Armed;
+        _restingSinceS = _reservations.IsResting ? _restingSinceS : nowS;
+        HasTakenLeave = !_reservations.IsResting || _reservations.HasHandedOver || nowS - _restingSinceS > LeaveTakingS;
     }
 
     public void Tick(double nowS)
@@ -33,7 +47,7 @@ internal sealed class ReservationKeeper(Traffic traffic, FlightMachine flight)
         }
 
         // Silence leaves the others keeping clear of all that it last held, which is right for a craft in other hands.
-        if (flight.IsBusy || IsAtRest(nowS))
+        if (flight.IsBusy || IsAtRest(nowS) || (_hasRested && flight.Phase.IsIdle()))
         {
             _reservations.Tick(nowS);
         }

@@ -17,6 +17,9 @@ internal sealed class FleetPlan(Dictionary<string, string> terms)
     /// <summary>Whether its craft reads what others are about to see.</summary>
     public bool KnowsTransects => terms.ContainsKey("runs");
 
+    /// <summary>Whether its craft reads who rests and who is retired.</summary>
+    public bool KnowsStanding => terms.ContainsKey("standing");
+
     public Dictionary<string, string> Terms => terms;
 
     public static FleetPlan? Read(ReadOnlySpan<byte> body)

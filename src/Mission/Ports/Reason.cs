@@ -20,6 +20,7 @@ internal enum ReasonCode
     Px4Refused,
     Px4NoAnswer,
     HandOverRefused,
+    AirspaceNotFree,
 
     // The craft goes home.
     ToldToLand,

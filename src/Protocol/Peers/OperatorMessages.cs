@@ -17,6 +17,9 @@ internal enum CommandKind : byte
 
     /// <summary>The operator has seen that the craft stands on its pad. Releases before 0.3.0 neither obey it nor pass it on.</summary>
     OnPad = 7,
+
+    /// <summary>The operator has seen that another craft is down or gone. Its id takes the place of the run. Likewise new in 0.3.0.</summary>
+    Retire = 8,
 }
 
 internal enum CommandResult : byte

@@ -108,6 +108,12 @@ internal sealed class FlyArguments
     {
         Description = "Do not send the fleet home when all maps are true.",
     };
+    private readonly Option<int?> _sorties = CommandLine.Parsed<int?>(
+        "--sorties",
+        "Play an operator who retires lost craft, changes batteries and continues, for up to this many flights.",
+        text => CommandLine.ParseWhole(text, 1, 100),
+        null
+    );
     private readonly Option<string?> _out = CommandLine.Folder("--out", "A folder for the agents' records and logs.");
     private readonly Option<bool> _watch = new("--watch")
     {
@@ -143,6 +149,7 @@ internal sealed class FlyArguments
             _jitter,
             _agent,
             _fullDuration,
+            _sorties,
             _out,
             _watch,
             _wait,
@@ -249,6 +256,7 @@ internal sealed class FlyArguments
         );
         RejectClash(given, _px4.Attach, _px4.Build, _px4.Gazebo, _pty, _namespaces);
         RejectClash(given, _px4.Gazebo, _ownCameras);
+        RejectClash(given, _sorties, _wait, _px4.Attach);
         var radio = new RadioConditions(given.GetValue(_loss), given.GetValue(_delay), given.GetValue(_jitter));
         if (!given.GetValue(_namespaces) && radio != new RadioConditions(IsVirtual(given) ? radio.Loss : 0))
         {
@@ -276,6 +284,7 @@ internal sealed class FlyArguments
             // Just after PX4 boots, its accuracy still wavers across the limits of preflight.
             SteadyForS = given.GetValue(_px4.Build) is null ? 0 : 3,
             FliesWithoutTruth = given.GetValue(_ownCameras),
+            Sorties = given.GetValue(_sorties),
             WaitsForStart = given.GetValue(_wait),
             LandsAtConsensus = !given.GetValue(_fullDuration),
         };

@@ -247,6 +247,9 @@ internal abstract class Craft : IDisposable
         }
     }
 
+    /// <summary>PX4 SITL needs nothing done, since it refills its battery whenever it is disarmed.</summary>
+    public virtual void ChangeBattery() { }
+
     public virtual void Dispose() { }
 
     /// <summary>Moves the position source's frame, and has the estimator reset to what the source then says.</summary>

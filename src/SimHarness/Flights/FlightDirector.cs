@@ -19,6 +19,7 @@ internal sealed class FlightDirector(FlightOptions options, IFleetRig rig)
     private const double ReadyWithinS = 60;
     private readonly Fleet _fleet = options.Fleet;
     private readonly Referee _referee = new(options.Fleet, options.World);
+    private readonly ScriptedOperator? _operator = options.Sorties is null ? null : new(options, rig);
     private readonly List<ScriptedPilot> _pilots = [];
     private readonly Queue<(double AtS, Fault Fault, bool Active)> _schedule = new(
         options
@@ -40,6 +41,8 @@ internal sealed class FlightDirector(FlightOptions options, IFleetRig rig)
 
     private double? StartedAtS { get; set; }
 
+    private double? SortieS => rig.NowS - (_operator?.ContinuedAtS ?? StartedAtS);
+
     /// <param name="afterStep">For a display or a test, about twenty times a simulated second.</param>
     public FlightResult Fly(Action<FlightDirector>? afterStep = null, CancellationToken stopping = default)
     {
@@ -51,7 +54,7 @@ internal sealed class FlightDirector(FlightOptions options, IFleetRig rig)
             + _fleet.Robots.Max(robot => (6 * new WayHome(airspace, robot).LongestS()) + (6 * robot.AltitudeM));
         for (
             double? restingSinceS = null;
-            problem is null && !stopping.IsCancellationRequested && (options.WaitsForStart || ElapsedS < limitS);
+            problem is null && !stopping.IsCancellationRequested && (options.WaitsForStart || SortieS < limitS);
 
         )
         {
@@ -61,6 +64,7 @@ internal sealed class FlightDirector(FlightOptions options, IFleetRig rig)
             Score();
 
             // A moment more on the ground lets a restarted agent catch up, and the last maps be saved.
+            _operator?.Tick(Views, areAllDown: IsOver());
             restingSinceS = IsOver() ? restingSinceS ?? rig.NowS : null;
             if (
                 rig.NowS - restingSinceS
@@ -146,7 +150,11 @@ internal sealed class FlightDirector(FlightOptions options, IFleetRig rig)
                 Views[index].TargetNode ?? _fleet.Grid.NearestNode(craft.Truth.PositionM.AsVector2())
             );
             rig.Disturb(index, next.Fault.Kind, next.Active);
-            if (next is { Active: true, Fault.Kind: FaultKind.PilotTakeover })
+            if (next.Fault.Kind == FaultKind.RadioDown)
+            {
+                _operator?.NoteRadio(craft.Robot.Id, next.Active);
+            }
+            else if (next is { Active: true, Fault.Kind: FaultKind.PilotTakeover })
             {
                 _pilots.Add(new ScriptedPilot(craft, rig.NowS));
             }
@@ -174,13 +182,14 @@ internal sealed class FlightDirector(FlightOptions options, IFleetRig rig)
 
     private void Score()
     {
+        AgentView[] left =
+        [
+            .. Views.Where((view, index) => view.Running && _operator?.IsCutOff(_fleet.Robots[index].Id) != true),
+        ];
         bool allTrue =
-            _late.Count == 0
-            && Views.Any(view => view.Running)
-            && Views.All(view => !view.Running || view.Occupied.SetEquals(options.Features));
+            _late.Count == 0 && left.Length > 0 && left.All(view => view.Occupied.SetEquals(options.Features));
         _consensusAtS = allTrue ? _consensusAtS ?? ElapsedS : null;
-        bool allKnow =
-            Views.Any(view => view.Running) && Views.All(view => !view.Running || view.Verdict == Verdict.Complete);
+        bool allKnow = left.Length > 0 && left.All(view => view.Verdict == Verdict.Complete);
         _completeAtS = allKnow ? _completeAtS ?? ElapsedS : null;
         if (
             allTrue
@@ -200,7 +209,8 @@ internal sealed class FlightDirector(FlightOptions options, IFleetRig rig)
     }
 
     private bool IsOver() =>
-        ElapsedS > 10 + options.Speed
+        SortieS > 10 + options.Speed
+        && _operator?.IsChangingBatteries != true
         && !_schedule.Any(entry => entry is { Active: true, Fault.Kind: FaultKind.LateStart })
         && rig.Crafts.Zip(Views).All(each => each.First.HasTruth ? each.First.Truth.Landed : !each.Second.Airborne)
         && Views.All(view => !view.Running || view.Phase.IsIdle() || view.Phase == FlightPhase.HandedOver)
@@ -241,7 +251,9 @@ internal sealed class FlightDirector(FlightOptions options, IFleetRig rig)
                         Views.ElementAtOrDefault(index)?.Decided.Count ?? 0,
                         FeaturePmf.Hellinger(occupied, options.Features, _fleet.Method.OccupiedValue),
                         craft.HasTruth ? craft.Truth.Landed : null,
-                        Lost: Views.Length <= index || !Views[index].Running,
+                        Lost: Views.Length <= index
+                            || !Views[index].Running
+                            || _operator?.IsCutOff(craft.Robot.Id) == true,
                         Views.ElementAtOrDefault(index)?.Phase ?? FlightPhase.Waiting,
                         Views.ElementAtOrDefault(index)?.Remark ?? "",
                         craft.HasTruth ? Vector2.Distance(craft.Truth.PositionM.AsVector2(), craft.Robot.PadM) : null,
@@ -270,6 +282,7 @@ internal sealed class FlightDirector(FlightOptions options, IFleetRig rig)
         return result with
         {
             CompleteS = result.Claim.Verdict == Verdict.Complete ? _completeAtS : null,
+            Sorties = _operator?.Sorties ?? 1,
             Violations = Violation.AllIn(options, result),
         };
     }

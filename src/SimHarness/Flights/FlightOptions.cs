@@ -52,6 +52,9 @@ internal sealed record FlightOptions(Fleet Fleet, NodeSet Features, ulong Seed)
     /// <summary>Whether to start when the truth does not arrive. Only craft with cameras of their own can.</summary>
     public bool FliesWithoutTruth { get; init; }
 
+    /// <summary>The most flights that an operator gives the survey. Null for one flight, in which nobody is retired either.</summary>
+    public int? Sorties { get; init; }
+
     /// <summary>Whether somebody else gives the start command.</summary>
     public bool WaitsForStart { get; init; }
 

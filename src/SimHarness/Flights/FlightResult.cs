@@ -42,6 +42,8 @@ internal sealed record FlightResult(
     /// <summary>From the start command until every agent that was left called its map complete. Null if they never did.</summary>
     public double? CompleteS { get; init; }
 
+    public int Sorties { get; init; } = 1;
+
     public Violation[] Violations { get; init; } = [];
 
     public bool Succeeded => Converged && Robots.All(robot => robot.Landed == true) && Violations.Length == 0;
@@ -57,6 +59,7 @@ internal sealed record FlightResult(
             ["consensus_s"] = CommandLine.Rounded(ConsensusS),
             ["complete_s"] = CommandLine.Rounded(CompleteS),
             ["flight_s"] = CommandLine.Rounded(FlightS),
+            ["sorties"] = Sorties,
             ["min_separation_m"] = Seen(Safety.MinSeparationM),
             ["min_agent_separation_m"] = Seen(Safety.MinAgentSeparationM),
             ["min_informed_separation_m"] = Seen(Safety.MinInformedSeparationM),

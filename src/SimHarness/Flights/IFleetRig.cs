@@ -34,7 +34,8 @@ internal interface IFleetRig : IDisposable
 
     AgentView ViewOf(int index);
 
-    void Command(CommandKind kind, IEnumerable<byte> robots);
+    /// <param name="about">The robot that a retire is about.</param>
+    void Command(CommandKind kind, IEnumerable<byte> robots, byte? about = null);
 
     /// <summary>Begins or ends a fault of the agent, its computer or its radio.</summary>
     void Disturb(int index, FaultKind fault, bool active);

@@ -129,6 +129,12 @@ internal sealed class SimulatedCraft : Craft
         }
     }
 
+    public override void ChangeBattery()
+    {
+        Px4.Reboot();
+        Px4.BatteryPercent = 100;
+    }
+
     protected override void Jump(Vector3 byNedM) => Px4.EstimateOffsetM += byNedM;
 
     /// <summary>Evenly spread, with a standard deviation of one.</summary>

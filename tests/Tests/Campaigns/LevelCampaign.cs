@@ -17,10 +17,12 @@ internal static class LevelCampaign
 {
     private const int PadPitchNodes = 3;
 
-    public static FlightOptions Plan(ulong seed)
+    public static FlightOptions Plan(ulong seed) => Plan(seed, robots: null);
+
+    private static FlightOptions Plan(ulong seed, int? robots)
     {
         var random = SeededRandom.ForStream(seed, 10_000);
-        int robots = random.NextChance(0.7) ? 4 + random.NextBelow(4) : 8 + random.NextBelow(9);
+        robots ??= random.NextChance(0.7) ? 4 + random.NextBelow(4) : 8 + random.NextBelow(9);
         bool isOutdoors = random.NextChance(0.25);
         double driftM =
             isOutdoors ? random.NextBetween(0.1, 0.8)
@@ -39,7 +41,9 @@ internal static class LevelCampaign
         // Some draws put pads too close for preflight.
         Fleet fleet = Enumerable
             .Range(0, 100)
-            .Select(_ => FleetFile.Parse(AnyFile(robots, isOutdoors, onPads: seed % 3 == 0, random), "the campaign"))
+            .Select(_ =>
+                FleetFile.Parse(AnyFile(robots.Value, isOutdoors, onPads: seed % 3 == 0, random), "the campaign")
+            )
             .First(drawn =>
                 new AirspaceLayout(drawn).Clearances is var clearances
                 && !clearances.Conflicts().Any()
@@ -55,10 +59,45 @@ internal static class LevelCampaign
         return new FlightOptions(fleet, new(fleet.Grid.NodeCount, features), seed)
         {
             World = world,
-            Faults = Campaign.AimedFaults(robots, durationS: isOutdoors ? 60 : 25, random),
+            Faults = Campaign.AimedFaults(robots.Value, durationS: isOutdoors ? 60 : 25, random),
             RendersPixels = false,
             Radio = new(Loss: 0.3),
             Partitions = [.. Enumerable.Range(0, random.NextBelow(3)).Select(_ => AnyPartition(fleet, random))],
+        };
+    }
+
+    /// <summary>Two to sixteen craft, of which one or two are lost, and an operator who gives the survey two flights.</summary>
+    public static FlightOptions WithLosses(ulong seed)
+    {
+        FaultKind[] losses =
+        [
+            FaultKind.AgentKill,
+            FaultKind.AgentSigterm,
+            FaultKind.RadioDown,
+            FaultKind.PilotTakeover,
+        ];
+        var random = SeededRandom.ForStream(seed, 10_001);
+        FlightOptions flight = Plan(
+            seed,
+            robots: random.NextChance(0.8) ? 2 + random.NextBelow(6) : 8 + random.NextBelow(9)
+        );
+        int robots = flight.Fleet.Robots.Count;
+        return flight with
+        {
+            Fleet = FleetFile.Edit(flight.Fleet, settings => settings["mission"]["duration_s"] = 600),
+            Faults =
+            [
+                .. flight
+                    .Fleet.Robots.OrderBy(_ => random.NextBits())
+                    .Take(Math.Min(robots - 1, 1 + random.NextBelow(2)))
+                    .Select(robot => new Fault(
+                        losses[random.NextBelow(losses.Length)],
+                        random.NextBetween(5, 25),
+                        robot.Id
+                    )),
+            ],
+            Partitions = [],
+            Sorties = 2,
         };
     }
 

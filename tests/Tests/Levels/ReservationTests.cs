@@ -39,6 +39,33 @@ public class ReservationTests
     }
 
     [Fact]
+    public void No_two_craft_in_the_air_overlap_while_craft_rest_or_are_retired_and_come_back()
+    {
+        (int Inherited, int Comebacks) seen = default;
+        Property.ForAll(Gen.ULong, seed =>
+        {
+            var air = new Air(seed)
+            {
+                Loss = 0.3,
+                LongestDelayS = 4,
+                RestartChance = 0.002,
+                PartitionChance = 0.01,
+                RestChance = 0.01,
+            };
+            for (int step = 0; step < 900; step++)
+            {
+                air.Step();
+                Assert.InRange(air.NarrowestGapM(), -0.01f, 100);
+            }
+
+            Interlocked.Add(ref seen.Inherited, air.Inherited);
+            Interlocked.Add(ref seen.Comebacks, air.Comebacks);
+        });
+        Assert.InRange(seen.Inherited, 100, int.MaxValue);
+        Assert.InRange(seen.Comebacks, 20, int.MaxValue);
+    }
+
+    [Fact]
     public void Silence_grants_nothing_and_a_craft_needs_no_word_for_its_own_sector()
     {
         var air = new Air(1) { AskChance = 0 };
@@ -79,6 +106,9 @@ public class ReservationTests
         );
         Assert.Equal(sent.Bytes, ReservationMessage.Read(sent.Bytes, Four.Robots[0].PadM).Bytes);
         Assert.Equal(51 + (4 * 8), sent.Bytes.Length);
+        byte[] longer = (sent with { Standing = new(true, false, true, true, [3, 4]) }).Bytes;
+        Assert.Equal([.. sent.Bytes, 13, 3, 4], longer);
+        Assert.Equal(longer, ReservationMessage.Read(longer, Four.Robots[0].PadM).Bytes);
         Property.ForAll(Gen.Select(Gen.Int[0, 82], Gen.Byte, Gen.Int[0, 83]), given =>
         {
             byte[] damaged = sent.Bytes;
@@ -98,6 +128,9 @@ public class ReservationTests
         private readonly AirspaceLayout _airspace = new(Four);
         private readonly List<(double DueS, int From, int To, byte[] Body)> _inFlight = [];
         private readonly Corridor[] _counted = new Corridor[4];
+        private readonly bool[] _isGrounded = new bool[4];
+        private readonly bool[] _isOff = new bool[4];
+        private readonly bool[] _wasRetired = new bool[4];
         private int _sides;
         private double _nowS;
 
@@ -118,6 +151,14 @@ public class ReservationTests
         public double RestartChance { get; init; }
 
         public double PartitionChance { get; init; }
+
+        /// <summary>Of landing, of switching off, and of wanting to fly again. With none, every craft flies from its boot.</summary>
+        public double RestChance { get; init; }
+
+        /// <summary>How many reservations were taken in the sector of a craft that was switched off, and how often a retired one flew again.</summary>
+        public int Inherited { get; private set; }
+
+        public int Comebacks { get; private set; }
 
         /// <summary>How many reservations were taken that leave the pad, and how many of those reach into another's sector.</summary>
         public int Taken { get; private set; }
@@ -141,12 +182,18 @@ public class ReservationTests
             _sides = _random.NextChance(PartitionChance) ? _random.NextBelow(16) * _random.NextBelow(2) : _sides;
             var due = _inFlight.FindAll(message => message.DueS <= _nowS);
             _inFlight.RemoveAll(message => message.DueS <= _nowS);
-            due.ForEach(message => Crafts[message.To].Receive((byte)(message.From + 1), message.Body, _nowS));
+            due.RemoveAll(message => _isOff[message.To]);
+            due.ForEach(message =>
+                Crafts[message.To].Receive((byte)(message.From + 1), message.Body, readsStanding: true, _nowS)
+            );
             for (int index = 0; index < Crafts.Length; index++)
             {
                 Count(index);
                 Act(index);
-                Crafts[index].Tick(_nowS);
+                if (!_isOff[index])
+                {
+                    Crafts[index].Tick(_nowS);
+                }
             }
         }
 
@@ -155,20 +202,24 @@ public class ReservationTests
         {
             (Vector2 AtM, float RadiusM)[][] discs =
             [
-                .. Crafts.Select(craft =>
-                    Enumerable
-                        .Range(0, craft.Held.PointsM.Length == 1 ? 1 : 11)
-                        .Select(step => Vector2.Lerp(craft.Held.PointsM[0], craft.Held.PointsM[^1], step / 10f))
-                        .Select(atM => (atM, craft.Held.Radius.At(atM)))
-                        .ToArray()
-                ),
+                .. Crafts
+                    .Where((_, index) => !_isGrounded[index])
+                    .Select(craft =>
+                        Enumerable
+                            .Range(0, craft.Held.PointsM.Length == 1 ? 1 : 11)
+                            .Select(step => Vector2.Lerp(craft.Held.PointsM[0], craft.Held.PointsM[^1], step / 10f))
+                            .Select(atM => (atM, craft.Held.Radius.At(atM)))
+                            .ToArray()
+                    ),
             ];
             return (
                 from index in Enumerable.Range(0, discs.Length)
                 from other in discs.Take(index).SelectMany(each => each)
                 from own in discs[index]
                 select Vector2.Distance(own.AtM, other.AtM) - own.RadiusM - other.RadiusM
-            ).Min();
+            )
+                .DefaultIfEmpty()
+                .Min();
         }
 
         private void Count(int index)
@@ -177,6 +228,9 @@ public class ReservationTests
             if (held != _counted[index] && held.PointsM.Length > 1)
             {
                 Taken++;
+                Inherited += Enumerable
+                    .Range(0, 4)
+                    .Count(owner => _isOff[owner] && _airspace.SectorOf(Four.Robots[owner]).Contains(held.PointsM[0]));
                 Borrowed += _airspace.SectorOf(Four.Robots[index]).Contains(held.PointsM[0]) ? 0 : 1;
             }
 
@@ -188,6 +242,20 @@ public class ReservationTests
             if (_random.NextChance(RestartChance))
             {
                 Crafts[index] = Boot(index);
+                _isGrounded[index] = RestChance > 0;
+                Crafts[index].IsResting = _isGrounded[index];
+            }
+            else if (_isGrounded[index])
+            {
+                ActOnTheGround(index);
+            }
+            else if (_random.NextChance(RestChance))
+            {
+                Crafts[index].Withdraw();
+                Crafts[index].Shorten([Four.Robots[index].PadM]);
+                Crafts[index].IsResting = true;
+                _isGrounded[index] = true;
+                _isOff[index] = _random.NextChance(0.3);
             }
             else if (_random.NextChance(AskChance))
             {
@@ -197,6 +265,41 @@ public class ReservationTests
             else if (_random.NextChance(AskChance / 10))
             {
                 Crafts[index].Shorten([Four.Robots[index].PadM]);
+            }
+        }
+
+        /// <summary>The operator retires only a craft that is down and off, and tells only some of the others.</summary>
+        private void ActOnTheGround(int index)
+        {
+            Reservations craft = Crafts[index];
+            if (_isOff[index])
+            {
+                int told = _random.NextBelow(4);
+                bool mayRetire = !_isOff[told] && _random.NextChance(0.2);
+                _wasRetired[index] |= mayRetire && Crafts[told].TryRetire((byte)(index + 1), _nowS);
+                _isOff[index] = !_random.NextChance(RestChance);
+
+                // Only its radio was off, unless it has retired others itself. The manual says to switch such a craft off.
+                if (!_isOff[index] && craft.LevelPeers.Any(peer => peer.IsRetired))
+                {
+                    Crafts[index] = Boot(index);
+                    Crafts[index].IsResting = true;
+                }
+            }
+            else if (craft.IsResting)
+            {
+                craft.IsResting = !_random.NextChance(4 * RestChance);
+                _isOff[index] = craft.IsResting && _random.NextChance(RestChance);
+            }
+            else if (craft.InTheWay is null)
+            {
+                _isGrounded[index] = false;
+                Comebacks += _wasRetired[index] ? 1 : 0;
+                _wasRetired[index] = false;
+            }
+            else
+            {
+                craft.IsResting = _random.NextChance(RestChance);
             }
         }
 

@@ -143,16 +143,21 @@ internal static class FleetChecks
             );
         }
 
-        if (Array.Find(craft.Traffic.Reservations.LevelPeers, peer => peer.Said is null) is { } unheard)
+        Reservations reservations = craft.Traffic.Reservations;
+        LevelPeer[] counted = Array.FindAll(reservations.LevelPeers, peer => !peer.IsRetired);
+        if (
+            Array.Find(counted, peer => peer.Said is null || heard.All(each => each.Settings != peer.Settings)) is
+            { } unheard
+        )
         {
             return Fail(
                 Name,
                 $"robot {unheard.Settings.Id} shares this altitude, and has not said what airspace it holds{rejected}",
-                "Switch it on and check the network, or take it out of every craft's fleet file."
+                $"Switch it on and check the network. If it is down or gone, say so with: onboard-ground retire --robot {unheard.Settings.Id}"
             );
         }
 
-        if (craft.Traffic.Budget.OutgrowsCorridor)
+        if (craft.Traffic.Budget.OutgrowsCorridor || counted.Any(peer => reservations.Contests(peer.Settings.Id)))
         {
             return Fail(Name, "another craft holds airspace too near this pad", "Wait until it has flown on.");
         }

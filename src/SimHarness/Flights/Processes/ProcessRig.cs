@@ -165,8 +165,8 @@ internal sealed class ProcessRig : IFleetRig
             };
         });
 
-    public void Command(CommandKind kind, IEnumerable<byte> robots) =>
-        Client.Command(kind, robots, timeoutS: kind is CommandKind.Land or CommandKind.LandHere ? 120 : 30);
+    public void Command(CommandKind kind, IEnumerable<byte> robots, byte? about = null) =>
+        Client.Command(kind, robots, timeoutS: kind is CommandKind.Land or CommandKind.LandHere ? 120 : 30, about);
 
     public void Disturb(int index, FaultKind fault, bool active)
     {

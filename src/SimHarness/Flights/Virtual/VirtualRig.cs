@@ -77,7 +77,7 @@ internal sealed class VirtualRig : IFleetRig
 
     public AgentView ViewOf(int index) => Agents[index].View();
 
-    public void Command(CommandKind kind, IEnumerable<byte> robots)
+    public void Command(CommandKind kind, IEnumerable<byte> robots, byte? about = null)
     {
         _commands++;
         foreach (VirtualAgent agent in robots.Select(AgentOf))
@@ -89,7 +89,7 @@ internal sealed class VirtualRig : IFleetRig
                 kind,
                 agent.Id,
                 agent.Nonce,
-                RunId: (uint)SeededRandom.Mix(_options.Seed + _commands) | 1
+                RunId: about ?? (uint)SeededRandom.Mix(_options.Seed + _commands) | 1
             );
             agent.Hear(PeerHeader.Observer, 1, PeerMessageType.Command, WireStruct.BytesOf(in command));
         }

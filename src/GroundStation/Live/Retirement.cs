@@ -1,0 +1,32 @@
+using OnboardConsensus.Adapters.Mesh;
+
+namespace OnboardConsensus.Ground.Live;
+
+/// <summary>Whether craft may be retired, and who is to be told. The same for the page and the terminal.</summary>
+/// <param name="Hearers">The craft that are heard, by this station or by one of them.</param>
+internal sealed record Retirement(byte[] Hearers, string? Refusal)
+{
+    public static Retirement Of(IReadOnlyList<CraftView> crafts, byte[] robots, double nowS)
+    {
+        const double WorkingQuality = 0.3;
+        CraftView[] live = [.. crafts.Where(craft => craft.IsLive(nowS))];
+        byte[] heard =
+        [
+            .. live.Select(craft => craft.Settings.Id)
+                .Union(
+                    live.SelectMany(craft => craft.Report?.Links ?? [])
+                        .Where(link => link.Quality > WorkingQuality)
+                        .Select(link => (byte)link.Peer)
+                )
+                .Intersect(crafts.Select(craft => craft.Settings.Id))
+                .Order(),
+        ];
+        return new(
+            heard,
+            heard.Intersect(robots).ToArray() is [var robot, ..]
+                    ? $"Robot {robot} is still heard. Once it has landed, it gives its airspace away by itself."
+                : heard.Length == 0 ? "No craft is heard, so there is none to tell."
+                : null
+        );
+    }
+}

@@ -1,0 +1,108 @@
+using OnboardConsensus.Mission.Ports;
+using OnboardConsensus.Protocol.Peers;
+
+namespace OnboardConsensus.Sim.Flights;
+
+/// <summary>Sees a survey through: retires the craft that it sees down and cannot hear, changes batteries, and continues.</summary>
+internal sealed class ScriptedOperator(FlightOptions options, IFleetRig rig)
+{
+    // A craft must have been silent for a while before the others take the word.
+    private const double RetirePeriodS = 3;
+    private const double PowerOffS = 3;
+    private const double ReadyWithinS = 30;
+    private readonly HashSet<byte> _cutOff = [];
+    private int[] _switchedOff = [];
+    private double? _changingSinceS;
+    private double _nextRetireS;
+    private int _retireTurn;
+    private int _decidedBefore = -1;
+
+    public int Sorties { get; private set; } = 1;
+
+    /// <summary>When the latest sortie was started, if it is not the first.</summary>
+    public double? ContinuedAtS { get; private set; }
+
+    public bool IsChangingBatteries => _changingSinceS is not null;
+
+    /// <summary>Such a craft's map is left behind, like that of one whose agent died.</summary>
+    public bool IsCutOff(byte robot) => _cutOff.Contains(robot);
+
+    public void NoteRadio(byte robot, bool isDown) => _ = isDown ? _cutOff.Add(robot) : _cutOff.Remove(robot);
+
+    /// <param name="areAllDown">Whether the latest sortie is over.</param>
+    public void Tick(AgentView[] views, bool areAllDown)
+    {
+        int[] heard =
+        [
+            .. Enumerable.Range(0, views.Length).Where(index => views[index].Running && !_cutOff.Contains(IdOf(index))),
+        ];
+        if (_changingSinceS is { } sinceS)
+        {
+            ChangeBatteries(views, heard, (rig.NowS - sinceS) / options.Speed);
+        }
+        else if (areAllDown && IsWorthAnother(views, heard))
+        {
+            _decidedBefore = heard.Max(index => views[index].Decided.Count);
+            _changingSinceS = rig.NowS;
+            _switchedOff = [.. heard.Where(index => IsOnPad(rig.Crafts[index]))];
+            Array.ForEach(_switchedOff, index => rig.Disturb(index, FaultKind.AgentRestart, active: true));
+            return;
+        }
+
+        if (_switchedOff.Length == 0 && rig.NowS >= _nextRetireS)
+        {
+            RetireNext(heard);
+        }
+    }
+
+    private static bool IsOnPad(Craft craft) =>
+        (craft.Truth.PositionM - craft.StandM).Length() < 1 + (5 * craft.World.DriftM);
+
+    private byte IdOf(int index) => rig.Crafts[index].Robot.Id;
+
+    /// <summary>More flying mends neither a suspect map nor one that the last sortie added nothing to.</summary>
+    private bool IsWorthAnother(AgentView[] views, int[] heard) =>
+        Sorties < options.Sorties
+        && heard.Any(index => views[index].Verdict is null or Verdict.Incomplete)
+        && heard.Max(index => views[index].Decided.Count) > _decidedBefore;
+
+    private void ChangeBatteries(AgentView[] views, int[] heard, double takenS)
+    {
+        if (_switchedOff.Length > 0 && takenS > PowerOffS)
+        {
+            foreach (int index in _switchedOff)
+            {
+                rig.Crafts[index].ChangeBattery();
+                rig.Disturb(index, FaultKind.AgentRestart, active: false);
+            }
+
+            _switchedOff = [];
+            return;
+        }
+
+        int[] onPads = [.. heard.Where(index => IsOnPad(rig.Crafts[index]))];
+        if (_switchedOff.Length == 0 && (takenS > ReadyWithinS || onPads.All(index => views[index].Ready)))
+        {
+            byte[] ready = [.. onPads.Where(index => views[index].Ready).Select(IdOf)];
+            rig.Command(CommandKind.Continue, ready);
+            Sorties += ready.Length > 0 ? 1 : 0;
+            ContinuedAtS = rig.NowS;
+            _changingSinceS = null;
+        }
+    }
+
+    /// <summary>One at a time, since a new order replaces the last. Again and again, since a craft that boots has forgotten.</summary>
+    private void RetireNext(int[] heard)
+    {
+        int[] lost =
+        [
+            .. Enumerable.Range(0, rig.Crafts.Count).Except(heard).Where(index => rig.Crafts[index].Truth.Landed),
+        ];
+        bool isStarting = rig.NowS - ContinuedAtS < ReadyWithinS / 2 * options.Speed;
+        if (lost.Length > 0 && !isStarting)
+        {
+            rig.Command(CommandKind.Retire, heard.Select(IdOf), about: IdOf(lost[_retireTurn++ % lost.Length]));
+            _nextRetireS = rig.NowS + (RetirePeriodS * options.Speed);
+        }
+    }
+}
