@@ -14,6 +14,7 @@ Dictionary<string, Action> benchmarks = new()
     ["campaign-field"] = () => CampaignBenchmark.Run(OnboardConsensus.Tests.Campaign.FieldKeys),
     ["campaign-level"] = LevelBenchmark.Run,
     ["campaign-outdoor"] = OutdoorBenchmark.Run,
+    ["lost-craft"] = SortieBenchmark.LostCraft,
     ["wrong-worlds"] = WorldBenchmark.RunWrongWorlds,
     ["careful-worlds"] = WorldBenchmark.RunCareful,
     ["outdoor"] = WorldBenchmark.RunOutdoor,

@@ -27,7 +27,7 @@ class CraftRow {
     this.onPad = html('button', { hidden: '' }, `Robot ${robot.id} stands on its pad`);
     this.onPad.onclick = () => send('on_pad', [robot.id]);
     this.retire = html('button', { hidden: '' }, `Retire robot ${robot.id}`);
-    this.retire.onclick = () => confirm(`Have you seen robot ${robot.id} on the ground, or is it gone? The others will fly through its airspace.`) && send('retire', [robot.id]);
+    this.retire.onclick = () => send('retire', [robot.id]);
     this.element = html('div', { class: 'craft', 'data-robot': robot.id },
       html('div', { class: 'line' }, badge(robot.id, index), html('div', { class: 'who' }, this.state, ' ', html('span', { class: 'name' }, isCrowd() && robot.name === `robot ${robot.id}` ? '' : robot.name), this.facts),
         html('div', { class: 'buttons' }, ...Object.values(this.buttons), toggle)),

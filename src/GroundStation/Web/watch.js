@@ -25,14 +25,22 @@ function confirmStart(ids) {
     unheard.length ? html('span', { class: 'alarm' }, `${named(unheard)} cannot be heard and will not start.`) : '');
   const unfinished = latest.verdict === 'incomplete' && latest.craft.some((craft) => craft.live && craft.run);
   byId('confirm-survey').hidden = byId('continue').hidden = !unfinished;
-  const dialog = byId('confirm');
+  return answerTo(byId('confirm'));
+}
+
+function confirmRetire([id]) {
+  byId('retire-text').textContent = `The others will fly through the airspace of robot ${id}. Have you seen it on the ground, or is it gone?`;
+  return answerTo(byId('confirm-retire'));
+}
+
+function answerTo(dialog) {
   dialog.returnValue = '';
   dialog.showModal();
   return new Promise((resolve) => { dialog.onclose = () => resolve(dialog.returnValue); });
 }
 
 async function send(asked, ids) {
-  const kind = asked === 'start' ? await confirmStart(ids) : asked;
+  const kind = await ({ start: confirmStart, retire: confirmRetire }[asked]?.(ids) ?? asked);
   if (!kind) return;
   try {
     await api(`command/${kind}?${ids.map((id) => `robot=${id}`).join('&')}`, 'POST');

@@ -8,10 +8,15 @@ internal sealed class ScriptedOperator(FlightOptions options, IFleetRig rig)
 {
     // A craft must have been silent for a while before the others take the word.
     private const double RetirePeriodS = 3;
-    private const double PowerOffS = 3;
-    private const double ReadyWithinS = 30;
+    private const double StartTakesS = 10;
+
+    // From the last landing: the walk to the craft, and then the change.
+    private const double PowerOffAtS = 5;
+    private const double PowerOnAtS = 8;
+    private const double ReadyWithinS = 40;
     private readonly HashSet<byte> _cutOff = [];
-    private int[] _switchedOff = [];
+    private int[] _toChange = [];
+    private bool _isPowerOff;
     private double? _changingSinceS;
     private double _nextRetireS;
     private int _retireTurn;
@@ -44,12 +49,11 @@ internal sealed class ScriptedOperator(FlightOptions options, IFleetRig rig)
         {
             _decidedBefore = heard.Max(index => views[index].Decided.Count);
             _changingSinceS = rig.NowS;
-            _switchedOff = [.. heard.Where(index => IsOnPad(rig.Crafts[index]))];
-            Array.ForEach(_switchedOff, index => rig.Disturb(index, FaultKind.AgentRestart, active: true));
+            _toChange = [.. heard.Where(index => IsOnPad(rig.Crafts[index]))];
             return;
         }
 
-        if (_switchedOff.Length == 0 && rig.NowS >= _nextRetireS)
+        if (_toChange.Length == 0 && rig.NowS >= _nextRetireS)
         {
             RetireNext(heard);
         }
@@ -68,26 +72,34 @@ internal sealed class ScriptedOperator(FlightOptions options, IFleetRig rig)
 
     private void ChangeBatteries(AgentView[] views, int[] heard, double takenS)
     {
-        if (_switchedOff.Length > 0 && takenS > PowerOffS)
-        {
-            foreach (int index in _switchedOff)
-            {
-                rig.Crafts[index].ChangeBattery();
-                rig.Disturb(index, FaultKind.AgentRestart, active: false);
-            }
-
-            _switchedOff = [];
-            return;
-        }
-
         int[] onPads = [.. heard.Where(index => IsOnPad(rig.Crafts[index]))];
-        if (_switchedOff.Length == 0 && (takenS > ReadyWithinS || onPads.All(index => views[index].Ready)))
+        if (_toChange.Length > 0)
+        {
+            SwitchPower(takenS);
+        }
+        else if (takenS > ReadyWithinS || onPads.All(index => views[index].Ready))
         {
             byte[] ready = [.. onPads.Where(index => views[index].Ready).Select(IdOf)];
             rig.Command(CommandKind.Continue, ready);
             Sorties += ready.Length > 0 ? 1 : 0;
             ContinuedAtS = rig.NowS;
             _changingSinceS = null;
+        }
+    }
+
+    private void SwitchPower(double takenS)
+    {
+        if (!_isPowerOff && takenS > PowerOffAtS)
+        {
+            _isPowerOff = true;
+            Array.ForEach(_toChange, index => rig.Disturb(index, FaultKind.AgentRestart, active: true));
+        }
+        else if (takenS > PowerOnAtS)
+        {
+            _isPowerOff = false;
+            Array.ForEach(_toChange, index => rig.Crafts[index].ChangeBattery());
+            Array.ForEach(_toChange, index => rig.Disturb(index, FaultKind.AgentRestart, active: false));
+            _toChange = [];
         }
     }
 
@@ -98,7 +110,7 @@ internal sealed class ScriptedOperator(FlightOptions options, IFleetRig rig)
         [
             .. Enumerable.Range(0, rig.Crafts.Count).Except(heard).Where(index => rig.Crafts[index].Truth.Landed),
         ];
-        bool isStarting = rig.NowS - ContinuedAtS < ReadyWithinS / 2 * options.Speed;
+        bool isStarting = rig.NowS - ContinuedAtS < StartTakesS * options.Speed;
         if (lost.Length > 0 && !isStarting)
         {
             rig.Command(CommandKind.Retire, heard.Select(IdOf), about: IdOf(lost[_retireTurn++ % lost.Length]));

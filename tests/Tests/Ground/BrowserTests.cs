@@ -408,6 +408,51 @@ public sealed class BrowserTests : IAsyncLifetime
         await Expect(_page.Locator("#found-pictures img")).ToHaveCountAsync(3);
     }
 
+    [Fact]
+    public async Task A_dead_craft_is_retired_from_the_page_or_the_terminal_and_the_other_continues_after_a_change_of_battery()
+    {
+        FlightOptions flight = Fleets.Flight(Fleets.Level(side: 6, robots: 2), features: [3, 12, 24, 31]) with
+        {
+            Speed = 2,
+            RendersPixels = true,
+        };
+        using LiveFleet fleet = new LiveFleet(flight).Ready();
+        using Child station = Watch(fleet, out string url);
+        Outcome Retire() => Programs.Ground("retire", fleet.Rig.FleetPath, "--robot", "2");
+        void Disturb(int index, FaultKind fault, bool active) =>
+            fleet.OnWorldThread(() => fleet.Rig.Disturb(index, fault, active));
+        ILocator first = _page.Locator("[data-robot='1']");
+        await _page.GotoAsync(url);
+        Assert.Contains("Robot 2 is still heard", Retire().Expect(1).Errors);
+
+        Disturb(1, FaultKind.AgentKill, active: true);
+        await Expect(first).ToContainTextAsync("retire --robot 2", new() { Timeout = 30_000 });
+        Programs.Await(() => Retire().ExitCode == 0, "the retirement");
+        Programs.Await(() => fleet.Rig.ViewOf(0).Ready, "preflight");
+        fleet.Rig.Command(CommandKind.Start, [1]);
+        Programs.Await(() => fleet.Rig.ViewOf(0).Decided.Count > 0, "a first node", 60);
+        fleet.Rig.Command(CommandKind.Land, [1]);
+        fleet.AwaitPhase(FlightPhase.Landed);
+        int decided = fleet.Rig.ViewOf(0).Decided.Count;
+
+        // With its new battery it has forgotten the other.
+        Disturb(0, FaultKind.AgentRestart, active: true);
+        await Expect(first).ToContainTextAsync("stale", new() { Timeout = 30_000 });
+        Disturb(0, FaultKind.AgentRestart, active: false);
+        await Expect(first).ToContainTextAsync("retire --robot 2", new() { Timeout = 30_000 });
+        await _page.GetByRole(AriaRole.Button, new() { Name = "Retire robot 2" }).ClickAsync();
+        await _page.Locator("#retire").ClickAsync();
+        await Expect(_page.Locator("#answers")).ToContainTextAsync("RETIRE ✓ acknowledged by 1");
+        await _page.GetByLabel("Start robot 1").ClickAsync(new() { Timeout = 30_000 });
+        await _page.Locator("#continue").ClickAsync();
+        fleet.AwaitPhase(FlightPhase.Surveying);
+
+        Assert.InRange(fleet.Rig.ViewOf(0).Decided.Count, decided, 36);
+        Assert.InRange(decided, 1, 35);
+        fleet.AwaitPhase(FlightPhase.Landed);
+        Assert.True(fleet.Rig.ViewOf(0).Decided.Count == 36, fleet.Log());
+    }
+
     private static Child Watch(LiveFleet fleet, out string url) => Watch(fleet.Rig.FleetPath, fleet.Folder, out url);
 
     private static Child Watch(string fleetPath, TempFolder folder, out string url)

@@ -56,6 +56,19 @@ public class RealPx4Flights(ITestOutputHelper output)
         Assert.All(result["robots"].AsArray(), robot => Assert.True((bool)robot["landed"]));
     }
 
+    [Fact]
+    public void A_survey_outlasts_a_retired_craft_and_a_change_of_battery()
+    {
+        // SITL's battery never runs low, so the time limit ends the first flight.
+        string text = Fleets.Level(side: 10, robots: 2).Replace("duration_s = 300", "duration_s = 32");
+
+        JsonNode result = Fly(text, "--fault", "agent-kill@3:2", "--sorties", "4");
+
+        Assert.Equal(("complete", true), ((string)result["verdict"], (bool)result["converged"]));
+        Assert.InRange((int)result["sorties"], 2, 4);
+        Assert.Empty(result["violations"].AsArray());
+    }
+
     [Theory]
     [InlineData("1", "")]
     [InlineData("2", "radio-down@9+12:2")]

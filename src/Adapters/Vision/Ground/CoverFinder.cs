@@ -19,6 +19,9 @@ internal sealed class CoverFinder
     // White that is not saturated still shows what lies beside it, and a painted line hides nothing. So it must be a patch.
     private const float BlankShare = 0.7f;
     private const int PaperLevel = 200;
+
+    // In a marker's sides.
+    private const int LongestSides = 4;
     private const float WhiterThanFloor = 1.4f;
 
     // The floor's own lightest level is taken to fill at least the rest of the picture.
@@ -100,20 +103,49 @@ internal sealed class CoverFinder
         for (int cell = 0; cell < cover.Cells.Length; cell++)
         {
             var centre = new Vector2((cell % CoverMap.Columns) + 0.5f, (cell / CoverMap.Columns) + 0.5f);
-            (int left, int top, int right, int bottom) = Box(centre * blocksPerCell, reach);
-            long sum =
-                _sums[(bottom * SumColumns) + right]
-                - _sums[(bottom * SumColumns) + left]
-                - _sums[(top * SumColumns) + right]
-                + _sums[(top * SumColumns) + left];
-            int own = (ushort)sum;
-            int saturated = (ushort)(sum >> 16);
-            int white = (ushort)(sum >> 32);
-            int area = (right - left) * (bottom - top);
+            Vector2 at = centre * blocksPerCell;
+            (int own, int saturated, int white, int area) = CountAround(at, reach);
             cover.Cells[cell] =
                 own > HidingShare * area ? Cover.OwnCraft
-                : own + saturated > HidingShare * area || own + saturated + white > BlankShare * area ? Cover.White
+                : own + saturated > HidingShare * area ? Cover.White
+                : own + saturated + white > BlankShare * area && !RunsOn(at, reach) ? Cover.White
                 : Cover.None;
         }
+    }
+
+    /// <summary>Whether the white goes on further than a sheet or a craft would, as a road's does.</summary>
+    private bool RunsOn(Vector2 at, Vector2 reach)
+    {
+        const int Directions = 24;
+        for (int direction = 0; direction < Directions; direction++)
+        {
+            (float sin, float cos) = float.SinCosPi(2f * direction / Directions);
+            int sides = 1;
+            while (sides <= LongestSides && IsPale(at + (new Vector2(cos, sin) * reach * 2 * sides)))
+            {
+                sides++;
+            }
+
+            if (sides > LongestSides)
+            {
+                return true;
+            }
+        }
+
+        return false;
+
+        bool IsPale(Vector2 centre) => CountAround(centre, reach) is var count && 2 * count.White > count.Area;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private (int Own, int Saturated, int White, int Area) CountAround(Vector2 centre, Vector2 reach)
+    {
+        (int left, int top, int right, int bottom) = Box(centre, reach);
+        long sum =
+            _sums[(bottom * SumColumns) + right]
+            - _sums[(bottom * SumColumns) + left]
+            - _sums[(top * SumColumns) + right]
+            + _sums[(top * SumColumns) + left];
+        return ((ushort)sum, (ushort)(sum >> 16), (ushort)(sum >> 32), (right - left) * (bottom - top));
     }
 }
