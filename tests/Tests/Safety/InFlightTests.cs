@@ -136,12 +136,17 @@ public class InFlightTests
         int under = options.Fleet.Grid.NearestNode(trial.Craft(1).Truth.PositionM.AsVector2()) + 1;
         double heldAtS = trial.Rig.NowS;
 
-        trial.Until(() =>
-            trial.Events(EventKind.Target, 2).SkipLast(1).Any(each => each.Node == under && each.TimeS > heldAtS)
+        bool IsAboutIt(FlightEvent each) => each.Node == under && each.TimeS > heldAtS;
+        float? readFromAsideM = null;
+        float AsideM() =>
+            Vector2.Distance(trial.Craft(2).Truth.PositionM.AsVector2(), options.Fleet.Grid.PositionM(under - 1));
+        trial.Until(
+            () => trial.Events(EventKind.Target, 2).SkipLast(1).Any(IsAboutIt),
+            eachStep: () => readFromAsideM ??= trial.Events(EventKind.Observed, 2).Any(IsAboutIt) ? AsideM() : null
         );
 
-        Assert.DoesNotContain(trial.Events(EventKind.Observed, 2), each =>
-            each.MarkerId is null || (each.Node == under && each.TimeS > heldAtS)
-        );
+        // From right above it is hidden, so the craft steps aside to read it.
+        Assert.DoesNotContain(trial.Events(EventKind.Observed, 2), each => each.MarkerId is null);
+        Assert.InRange(readFromAsideM.Value, 0.25f, 1);
     }
 }
