@@ -66,14 +66,17 @@ internal sealed class OwnParts
     private static float Median(float[] values)
     {
         const int Stride = 7;
-        Span<float> some = stackalloc float[values.Length / Stride];
+
+        // Whole numbers sort several times as fast in the packaged agent.
+        const float Steps = 1 << 24;
+        Span<int> some = stackalloc int[values.Length / Stride];
         for (int index = 0; index < some.Length; index++)
         {
-            some[index] = values[index * Stride];
+            some[index] = (int)(values[index * Stride] * Steps);
         }
 
         some.Sort();
-        return some[some.Length / 2];
+        return some[some.Length / 2] / Steps;
     }
 
     private void Remember(float weight)

@@ -21,6 +21,7 @@ internal static class Sharpness
         int step = alongRows ? 1 : image.Stride,
             beside = alongRows ? image.Stride : 1;
         bool hasParts = ownParts.Contains(true);
+        ReadOnlySpan<byte> pixels = image.Pixels.AsSpan(0, ((image.Height - 1) * image.Stride) + image.Width);
         Vector<byte> highest = default,
             steepest = default;
         for (int y = 0; y < image.Height - EdgeSpanPx - 2; y += alongRows ? 4 : 2)
@@ -33,13 +34,18 @@ internal static class Sharpness
                     continue;
                 }
 
-                int at = (y * image.Stride) + x;
-                (Vector<byte> here, Vector<byte> far) = (Smoothed(at), Smoothed(at + (EdgeSpanPx * step)));
+                // One check of the bounds covers all twelve reads.
+                ReadOnlySpan<byte> span = pixels.Slice(
+                    (y * image.Stride) + x,
+                    (EdgeSpanPx * step) + (2 * beside) + Vector<byte>.Count
+                );
+                Vector<byte> here = Smoothed(span, 0, beside);
+                Vector<byte> far = Smoothed(span, EdgeSpanPx * step, beside);
                 highest = Vector.Max(highest, Difference(here, far));
 
                 // At both ends of the span, or an edge at the picture's far side would have a height and no slope.
-                steepest = Vector.Max(steepest, Difference(here, Smoothed(at + (2 * step))));
-                steepest = Vector.Max(steepest, Difference(far, Smoothed(at + ((EdgeSpanPx - 2) * step))));
+                steepest = Vector.Max(steepest, Difference(here, Smoothed(span, 2 * step, beside)));
+                steepest = Vector.Max(steepest, Difference(far, Smoothed(span, (EdgeSpanPx - 2) * step, beside)));
             }
         }
 
@@ -51,16 +57,22 @@ internal static class Sharpness
         }
 
         return height < FaintestEdge ? 0 : 2f * height / slope;
-
-        // The mean of three pixels along the edge, so that noise does not pass for sharpness.
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        Vector<byte> Smoothed(int at) =>
-            Mean(Mean(new(image.Pixels, at), new(image.Pixels, at + (2 * beside))), new(image.Pixels, at + beside));
-
-        static Vector<byte> Mean(Vector<byte> a, Vector<byte> b) => (a & b) + ((a ^ b) >>> 1);
-
-        static Vector<byte> Difference(Vector<byte> a, Vector<byte> b) => Vector.Max(a, b) - Vector.Min(a, b);
     }
+
+    /// <summary>The mean of three pixels along the edge, so that noise does not pass for sharpness.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector<byte> Smoothed(ReadOnlySpan<byte> span, int at, int beside)
+    {
+        ref byte first = ref Unsafe.Add(ref MemoryMarshal.GetReference(span), at);
+        Vector<byte> outer = Mean(Vector.LoadUnsafe(ref first), Vector.LoadUnsafe(ref first, (nuint)(2 * beside)));
+        return Mean(outer, Vector.LoadUnsafe(ref first, (nuint)beside));
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector<byte> Mean(Vector<byte> a, Vector<byte> b) => (a & b) + ((a ^ b) >>> 1);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector<byte> Difference(Vector<byte> a, Vector<byte> b) => Vector.Max(a, b) - Vector.Min(a, b);
 
     /// <summary>A bit for each column of blocks that holds a part within a span of this row. Two blocks more allow for its soft rim.</summary>
     private static UInt128 ColumnsNear(bool[] ownParts, int y, int heightPx)
