@@ -28,6 +28,7 @@ internal static class FleetJson
             ["spacing_m"] = fleet.Grid.SpacingM,
             ["heading_deg"] = fleet.Placement.HeadingDeg,
             ["duration_s"] = fleet.Mission.DurationS,
+            ["covered"] = fleet.Cover is { } cover ? FieldCover.Percent(cover.Share) : null,
             ["labels"] = fleet.Markers.Labels.ToJsonArray(),
             ["keep_out"] = Enumerable.Range(1, fleet.Grid.NodeCount).Except(fleet.Grid.Open.ToNumbers()).ToJsonArray(),
             ["truth"] = truth?.ToNumbers().ToJsonArray(),

@@ -55,6 +55,7 @@ internal static class ResultJson
     {
         json["verdict"] = Choices.NameOf(result.Verdict);
         json["cause"] = Of(result.Cause);
+        json["covered_share"] = fleet.Cover?.Share;
         json["warnings"] = result.Warnings.Select(warning => Of(warning)!).ToJsonArray();
         json["found"] = result.Found.Select(JsonNode (marker) => Of(fleet, marker)).ToJsonArray();
         json["unknown"] = UnknownReasons.ByNode(result.Unknown);
@@ -71,4 +72,9 @@ internal static class ResultJson
 
     public static string InWords(Verdict verdict, Warning? cause) =>
         $"The map is {Choices.NameOf(verdict)}{(cause is null ? "" : $": {cause}")}.";
+
+    /// <summary>With the share of a drawn field that the verdict speaks for.</summary>
+    public static string InWords(Verdict verdict, Warning? cause, Fleet fleet) =>
+        InWords(verdict, cause)
+        + (fleet.Cover is { } cover ? $" It speaks for {FieldCover.Percent(cover.Share)} of the field." : "");
 }

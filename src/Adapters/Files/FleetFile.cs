@@ -64,6 +64,7 @@ internal static class FleetFile
         )
         {
             Fence = fence,
+            Cover = FieldTable.Read(root, grid),
         };
         if (robots.Count == 0 && root.IsSound)
         {

@@ -1,7 +1,7 @@
 using System.CommandLine;
-using System.Text;
 using System.Text.Json.Nodes;
 using OnboardConsensus.Adapters.Cli;
+using OnboardConsensus.Ground.Outlines;
 using OnboardConsensus.Ground.Starting;
 using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Protocol;
@@ -27,9 +27,27 @@ internal static class InitCommand
         );
         Option<string?> area = new("--area")
         {
-            Description = "The field and its no-fly zones, as a QGroundControl plan, KML or GeoJSON.",
+            Description =
+                "The field and its no-fly zones, as a QGroundControl plan, KML, GeoJSON, GPX, CSV, a shapefile, or a file of Mission Planner.",
             HelpName = "file",
         };
+        Option<string[]> field = new("--field")
+        {
+            Description = "The shape of --area to survey, by its name or number. Repeat it for a field in parts.",
+            HelpName = "name",
+        };
+        Option<double?> spacing = Metres(
+            "--spacing",
+            "Metres between nodes. [default: the preset's, or wider for a long field]",
+            0.2,
+            100
+        );
+        Option<double?> margin = Metres(
+            "--margin",
+            "How many metres outside the field craft may fly, to cover its edge. [default: up to a boundary, or else 0]",
+            0,
+            200
+        );
         Option<double> span = CommandLine.Number(
             "--craft-span",
             "The largest craft's size in metres, from propeller tip to propeller tip across its middle. An x500 has 0.77.",
@@ -45,55 +63,37 @@ internal static class InitCommand
             span,
             output,
             area,
+            field,
+            spacing,
+            margin,
             json,
         };
         command.SetAction(given =>
         {
-            Draft draft = Make(
-                Preset.All.First(each => each.Name == given.GetValue(preset)) with
-                {
-                    CraftSpanM = given.GetValue(span),
-                },
-                given.GetValue(robots),
-                given.GetValue(area)
-            );
-            WriteNew(given.GetValue(output)!, draft.Text);
-            Print(given.GetValue(output)!, draft, given.GetValue(json));
+            Preset chosen = Preset.All.First(each => each.Name == given.GetValue(preset)) with
+            {
+                CraftSpanM = given.GetValue(span),
+            };
+            var request = new DraftRequest(chosen, given.GetValue(robots), given.GetValue(area))
+            {
+                FieldNames = given.GetValue(field) ?? [],
+                SpacingM = given.GetValue(spacing),
+                MarginM = given.GetValue(margin),
+            };
+            Draft draft = request.Make();
+            Print(DraftFiles.Write(draft, given.GetValue(output)!, request.AreaPath), draft, given.GetValue(json));
         });
         return command;
     }
 
-    private static Draft Make(Preset preset, int robots, string? areaPath)
-    {
-        try
-        {
-            return Drafter.Make(
-                preset,
-                robots,
-                areaPath is null ? null : Site.Over(AreaFile.Read(areaPath), preset.SpacingM)
-            );
-        }
-        catch (FormatException error)
-        {
-            throw new InputException($"{areaPath ?? "--craft-span"}: {error.Message}.");
-        }
-    }
+    private static Option<double?> Metres(string name, string description, double min, double max) =>
+        CommandLine.Parsed<double?>(name, description, text => CommandLine.ParseNumber(text, min, max), null);
 
-    private static void WriteNew(string path, string text)
+    private static void Print(DraftFiles files, Draft draft, bool json)
     {
-        if (Path.Exists(path))
-        {
-            throw new InputException($"{path} already exists. Name another file with --out, or delete it.");
-        }
-
-        Directory.CreateDirectory(Path.GetDirectoryName(Path.GetFullPath(path))!);
-        using var file = new FileStream(path, FileMode.CreateNew);
-        file.Write(Encoding.UTF8.GetBytes(text));
-    }
-
-    private static void Print(string path, Draft draft, bool json)
-    {
-        (int columns, int rows) = (draft.Site.Grid.Columns, draft.Site.Grid.Rows);
+        string path = files.FleetPath;
+        int columns = draft.Site.Grid.Columns;
+        int rows = draft.Site.Grid.Rows;
         if (json)
         {
             CommandLine.PrintJson(
@@ -108,6 +108,11 @@ internal static class InitCommand
                     ["marker_size_m"] = draft.MarkerSizeM,
                     ["craft_span_m"] = draft.Preset.CraftSpanM,
                     ["notes"] = draft.Site.Notes.ToJsonArray(),
+                    ["shapes"] = draft.Site.Shapes.Select(ToJson).ToJsonArray(),
+                    ["field_m2"] = draft.Site.Cover?.FieldM2,
+                    ["covered_share"] = draft.Site.Cover?.Share,
+                    ["drawing"] = files.DrawingPath,
+                    ["fence_plan"] = files.FencePath,
                 }
             );
             return;
@@ -119,7 +124,34 @@ internal static class InitCommand
         Console.WriteLine(
             $"It is for craft that span up to {draft.Preset.CraftSpanM} m. For larger ones, give --craft-span."
         );
+        foreach (PlacedShape shape in draft.Site.Shapes)
+        {
+            Console.WriteLine(
+                $"{shape.Listed}: {Choices.NameOf(shape.Role)}{(shape.Remark is null ? "" : $"; {shape.Remark}")}."
+            );
+        }
+
         Array.ForEach(draft.Site.Notes, Console.WriteLine);
+        if (draft.Site.Origin is { } origin)
+        {
+            Console.WriteLine(
+                $"Node 1 is at latitude {origin.LatitudeDeg:0.000000}, longitude {origin.LongitudeDeg:0.000000}. Check the drawing: {files.DrawingPath}"
+            );
+        }
+
+        if (files.FencePath is not null)
+        {
+            Console.WriteLine($"For PX4's own fence, upload {files.FencePath} to each craft with QGroundControl.");
+        }
+
         Console.WriteLine($"Try it: onboard-sim fly {path} --virtual --out flight --report");
     }
+
+    private static JsonNode ToJson(PlacedShape shape) =>
+        new JsonObject
+        {
+            ["name"] = shape.Shape.Name,
+            ["role"] = Choices.NameOf(shape.Role),
+            ["remark"] = shape.Remark,
+        };
 }

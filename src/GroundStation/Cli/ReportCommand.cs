@@ -44,7 +44,7 @@ internal static class ReportCommand
                             flown.Result
                         )
                         .ToJsonString()
-                    : $"{path}\nThe maps are in {maps}\n{CommandLine.Printable(ResultJson.InWords(flown.Result.Verdict, flown.Result.Cause))}"
+                    : $"{path}\nThe maps are in {maps}\n{CommandLine.Printable(ResultJson.InWords(flown.Result.Verdict, flown.Result.Cause, flown.Fleet))}"
             );
             Console.Write(given.GetValue(json) ? "" : UnknownReasons.Lines(flown.Result.Unknown));
         });

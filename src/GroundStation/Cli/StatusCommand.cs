@@ -33,7 +33,8 @@ internal static class StatusCommand
         file.AddTo(command);
         command.SetAction(given =>
         {
-            using var client = new FleetClient(file.Load(given), Console.Error.WriteLine);
+            Fleet fleet = file.Load(given);
+            using var client = new FleetClient(fleet, Console.Error.WriteLine);
             client.WaitUntil(crafts => crafts.All(craft => craft.Report is not null), given.GetValue(timeout));
             if (client.MeshProblem() is { } problem)
             {
@@ -48,7 +49,9 @@ internal static class StatusCommand
                 Console.Write(
                     (redraws ? "\e[H\e[J" : "")
                         + client.Read(crafts =>
-                            given.GetValue(json) ? JsonLines(crafts, client.NowS) : Table(crafts, client.NowS)
+                            given.GetValue(json)
+                                ? JsonLines(fleet, crafts, client.NowS)
+                                : Table(fleet, crafts, client.NowS)
                         )
                 );
                 allLive = client.Read(crafts => crafts.All(craft => craft.IsLive(client.NowS)));
@@ -59,7 +62,7 @@ internal static class StatusCommand
         return command;
     }
 
-    private static string JsonLines(IReadOnlyList<CraftView> crafts, double nowS)
+    private static string JsonLines(Fleet fleet, IReadOnlyList<CraftView> crafts, double nowS)
     {
         (Verdict, Warning?) claim = CraftSummary.FleetClaim(crafts, nowS) ?? (Verdict.Incomplete, null);
         UnknownNode[]? unknown = LiveUnknown.Of(crafts, nowS);
@@ -68,13 +71,14 @@ internal static class StatusCommand
         string Line(CraftView craft)
         {
             JsonObject json = CraftSummary.AddClaim(CraftSummary.ToJson(craft, nowS), claim);
+            json["covered_share"] = fleet.Cover?.Share;
             json["unknown"] = unknown is null ? null : UnknownReasons.ByNode(unknown);
             json["why_unknown"] = unknown is null ? null : UnknownReasons.ByReason(unknown);
             return json.ToJsonString() + "\n";
         }
     }
 
-    private static string Table(IReadOnlyList<CraftView> crafts, double nowS)
+    private static string Table(Fleet fleet, IReadOnlyList<CraftView> crafts, double nowS)
     {
         Table table = new Table()
             .Border(TableBorder.Simple)
@@ -108,7 +112,7 @@ internal static class StatusCommand
         plain.Profile.Width = Console.IsOutputRedirected || Console.WindowWidth < 40 ? 160 : Console.WindowWidth;
         plain.Write(table);
         string claim = CraftSummary.FleetClaim(crafts, nowS) is var (verdict, cause)
-            ? CommandLine.Printable(ResultJson.InWords(verdict, cause)) + "\n"
+            ? CommandLine.Printable(ResultJson.InWords(verdict, cause, fleet)) + "\n"
             : "";
         return text
             + claim

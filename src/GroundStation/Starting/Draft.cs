@@ -63,7 +63,7 @@ internal sealed record Draft(Preset Preset, Site Site, Vector2[] PadsM, int Alti
 
             # Each id is a PX4 system id. The craft share one altitude, and divide the ground between them.
             # The defaults are autopilot = "serial:///dev/serial0:921600" and camera = "rpicam".
-            {string.Join("\n\n", PadsM.Select(Robot))}{Fence()}
+            {string.Join("\n\n", PadsM.Select(Robot))}{Field()}{Fence()}
             """.ReplaceLineEndings(
             "\n"
         ).Split('\n');
@@ -72,10 +72,22 @@ internal sealed record Draft(Preset Preset, Site Site, Vector2[] PadsM, int Alti
         $"[[robot]]\nid = {index + 1}\naltitude_m = {AltitudeM}\npad_m = [{Metres(padM.X)}, {Metres(padM.Y)}]"
         + (index == 0 ? "  # x along a row and y ahead, from node 1" : "");
 
+    private string Field() =>
+        Site.Cover is { } cover
+            ? $"""
+
+
+                # For a release before 0.3.0, leave out everything from here on: the grid stays the same.
+                [field]
+                area_m2 = {cover.FieldM2}  # as drawn, without its no-fly zones
+                covered_share = {cover.Share}  # of that, in open cells: all that a verdict speaks for
+                """
+            : "";
+
     private string Fence() =>
         Site.Fence.Length == 0
             ? ""
-            : "\n\n# The field and its no-fly zones as drawn. For a release before 0.3.0, leave these tables out: the grid stays the same."
+            : "\n\n# Where craft may fly: inside the boundary, or else the field, and outside the no-fly zones."
                 + string.Concat(
                     Site.Fence.Select(polygon =>
                         $"\n[[fence]]\n{(polygon.Includes ? "include_m" : "exclude_m")} = [\n{string.Concat(polygon.CornersM.Chunk(4).Select(line => $"  {string.Join(' ', line.Select(atM => $"[{Places.Rounded(atM.X, 3)}, {Places.Rounded(atM.Y, 3)}],"))}\n"))}]"

@@ -16,6 +16,8 @@ internal static class Drafter
     /// <exception cref="FormatException">If the site has no room.</exception>
     public static Draft Make(Preset preset, int robots, Site? site)
     {
+        preset = preset with { SpacingM = site?.Grid.SpacingM ?? preset.SpacingM };
+
         // Larger craft need their pads further apart, and a grid of our own choice can grow to hold them.
         if (site is null && preset.PadPitchNodes * preset.SpacingM < PadPitchSeparations * preset.SeparationM)
         {
@@ -25,7 +27,7 @@ internal static class Drafter
             };
         }
 
-        // Pads stay inside a drawn field, since it may be PX4's fence.
+        // On a drawn field pads stay on open nodes, which are inside the fence.
         double padOutM = site is null ? preset.PadOutM : 0;
         int side = Math.Max(preset.LeastSide, (robots + 1) / 2 * preset.PadPitchNodes);
         site ??= new Site(new Grid(side, side, preset.SpacingM), null, 0, []);
@@ -33,11 +35,7 @@ internal static class Drafter
 
         // Reading the polygons again for each draft would take long, and they close no further node.
         site = site with { Fence = [] };
-        Vector2[] onePadM = Pads(site.Grid, 1, sides: 1, padOutM);
-        Draft sighted = Enumerable
-            .Range(preset.LeastAltitudeM, HighestM - preset.LeastAltitudeM)
-            .Select(altitudeM => WithMarkerSize(new Draft(preset, site, onePadM, altitudeM, preset.SpacingM / 10)))
-            .First(SeesWell);
+        Draft sighted = Sighted(preset) with { Site = site };
         int[] sideCounts = robots * preset.PadPitchNodes <= site.Grid.Columns + 1 ? [1, 2] : [2, 1];
         Draft laid = sideCounts
             .Select(sides => sighted with { PadsM = Pads(site.Grid, robots, sides, padOutM) })
@@ -46,6 +44,34 @@ internal static class Drafter
                 $"the field has no room for the pads of {robots} craft. Use fewer, or a larger field"
             );
         return laid with { Site = site with { Fence = fence }, DurationS = DurationS(laid.Parse()) };
+    }
+
+    /// <summary>The lowest altitude that shows a whole cell, and markers to suit. Neither depends on the grid's size.</summary>
+    private static Draft Sighted(Preset preset)
+    {
+        var site = new Site(new Grid(2, 2, preset.SpacingM), null, 0, []);
+        Draft? sighted;
+        try
+        {
+            sighted = Enumerable
+                .Range(preset.LeastAltitudeM, HighestM - preset.LeastAltitudeM)
+                .Select(altitudeM =>
+                    WithMarkerSize(new Draft(preset, site, [default], altitudeM, Math.Round(preset.SpacingM / 10, 3)))
+                )
+                .FirstOrDefault(SeesWell);
+        }
+        catch (InputException)
+        {
+            throw new FormatException(
+                $"markers that the camera could read do not fit on nodes {preset.SpacingM} m apart. Give a larger --spacing, or use another preset"
+            );
+        }
+
+        return sighted is not null && sighted.AltitudeM < sighted.Parse().Safety.CeilingM
+            ? sighted
+            : throw new FormatException(
+                $"craft may not fly high enough to see cells of {preset.SpacingM} m. Give a smaller --spacing, or use another preset"
+            );
     }
 
     /// <summary>Spread evenly along the grid's near edge, and with two sides along its far edge too.</summary>

@@ -3,6 +3,7 @@ using OnboardConsensus.Mission.Geometry;
 namespace OnboardConsensus.Ground.Starting;
 
 /// <summary>A kind of trial: what is usual for it, from which a fleet's layout is worked out.</summary>
+/// <param name="WidestSpacingM">To which init widens the spacing for a long field. Zero if it never does.</param>
 /// <param name="LeastSide">In nodes, where no area is given.</param>
 /// <param name="AccuracyM">The worst that PX4 is expected to report, sideways. Its height may be twice as bad.</param>
 /// <param name="PadPitchNodes">Between neighbouring pads, where there is room.</param>
@@ -15,6 +16,7 @@ internal sealed record Preset(
     string Name,
     string Purpose,
     double SpacingM,
+    double WidestSpacingM,
     int LeastSide,
     float AccuracyM,
     int PadPitchNodes,
@@ -35,6 +37,7 @@ internal sealed record Preset(
             "lab",
             "A hall with motion capture. Markers lie on the nodes.",
             SpacingM: 0.7,
+            WidestSpacingM: 0,
             LeastSide: 8,
             AccuracyM: 0.02f,
             PadPitchNodes: 3,
@@ -55,6 +58,7 @@ internal sealed record Preset(
             "outdoor",
             "Gently sloping ground with ordinary GPS. Markers may lie anywhere.",
             SpacingM: 10,
+            WidestSpacingM: 50,
             LeastSide: 10,
             AccuracyM: 1,
             PadPitchNodes: 3,

@@ -136,7 +136,8 @@ function drawRobotMaps(holder, fleet, entries, merged) {
 const robotsNamed = (ids) => `${ids.length > 1 ? 'robots' : 'robot'} ${ids.join(', ')}`;
 const warningText = (text, ids) => (ids.some(Boolean) ? `${robotsNamed(ids)}: ${text}` : text);
 
-function showClaim(element, { verdict, cause }) {
+function showClaim(element, { verdict, cause }, { covered }) {
   element.replaceChildren(`The map is ${verdict}`, ...(cause ? [': ', html('span', { class: 'cause' }, `${warningText(cause.text, [cause.robot])}.`)] : ['.']));
+  if (covered) element.append(` It speaks for ${covered} of the field.`);
   element.className = verdict === 'suspect' ? 'alarm' : verdict;
 }

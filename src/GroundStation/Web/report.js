@@ -51,7 +51,7 @@ function showOutcome() {
   const [open, word] = [nodeCount - fleet.keep_out.length, featureWord(fleet)];
   const scored = truthIsFound ? ` Every craft has the true ${word}s.` : html('span', { class: 'alarm' }, `Not every craft has the true ${word}s.`);
   const unknownWords = result.unknown.some(({ node }) => finalMaps.some((map) => map[node - 1] === '.')) ? ' or in doubt' : ' to every craft';
-  showClaim(byId('claim'), result);
+  showClaim(byId('claim'), result, fleet);
   byId('outcome').textContent = [`${counted(result.found.length || finalMaps.reduce((most, map) => Math.max(most, countOf(map, '#')), 0), word)} found.`,
     unknownNodes ? `${unknownNodes} of ${counted(open, 'node')} unknown${result.verdict === 'suspect' ? ', since a suspect map calls none empty' : unknownWords}.` : 'No node is unknown.', `${counted(log.filter((event) => event.is_fault).length, 'fault')}.`, ''].join(' ');
   if (fleet.truth) byId('outcome').append(scored);

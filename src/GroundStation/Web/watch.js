@@ -116,7 +116,7 @@ function show(state) {
   byId('why').hidden = !state.why_unknown.length;
   byId('reasons').replaceChildren(...state.why_unknown.map(reasonLine));
   byId('claim').hidden = !state.verdict;
-  if (state.verdict) showClaim(byId('claim'), state);
+  if (state.verdict) showClaim(byId('claim'), state, fleet);
   field.show(merged, craft.map((each) => ({ id: each.robot, at: each.position_m, trail: each.trail, stale: !each.live })), state.why_unknown);
   drawRobotMaps(byId('maps'), fleet, craft.map((each) => ({ map: each.map, stale: !each.live, caption: `${counted(each.occupied.length, featureWord(fleet))}${each.live ? '' : ', STALE'}` })), merged);
   const disputed = countOf(merged, '!');

@@ -112,6 +112,9 @@ internal sealed record Fleet(
 {
     public FencePolygon[] Fence { get; init; } = [];
 
+    /// <summary>Null unless the grid was laid over a drawn field.</summary>
+    public FieldCover? Cover { get; init; }
+
     /// <summary>Covers what gives a node or a map entry its meaning. `onboard-agent config --json` prints both numbers.</summary>
     public FleetIdentity Identity =>
         new(

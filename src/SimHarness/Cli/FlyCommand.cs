@@ -76,7 +76,7 @@ internal static class FlyCommand
         }
         else if (result.Problem is null)
         {
-            PrintSummary(result);
+            PrintSummary(result, fleet);
         }
 
         if (request.Report && result.Problem is null)
@@ -129,7 +129,7 @@ internal static class FlyCommand
         return result;
     }
 
-    private static void PrintSummary(FlightResult result)
+    private static void PrintSummary(FlightResult result, Fleet fleet)
     {
         Console.WriteLine(
             result.Converged
@@ -146,7 +146,9 @@ internal static class FlyCommand
         }
 
         Console.WriteLine(
-            CommandLine.Printable($"The fleet says: {ResultJson.InWords(result.Claim.Verdict, result.Claim.Cause)}")
+            CommandLine.Printable(
+                $"The fleet says: {ResultJson.InWords(result.Claim.Verdict, result.Claim.Cause, fleet)}"
+            )
         );
         Console.Write(UnknownReasons.Lines(result.Claim.Unknown));
         foreach (Warning warning in result.Claim.Warnings.Where(warning => warning != result.Claim.Cause))

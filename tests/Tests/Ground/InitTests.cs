@@ -162,7 +162,7 @@ public sealed class InitTests : IDisposable
     )]
     [InlineData(
         """{"type":"Polygon","coordinates":[[[8,47],[8.1,47],[8,47.1]]]}""",
-        "the limit with this preset is 1280 m"
+        "the limit with this preset is 6400 m"
     )]
     [InlineData("""{"type":"Polygon","coordinates":[[[8,47],[8.00005,47],[8,47.00005]]]}""", "no cell of 10 m fits")]
     [InlineData(
@@ -194,8 +194,7 @@ public sealed class InitTests : IDisposable
     private static FlightResult Fly(Fleet fleet, World world) =>
         VirtualRig.Fly(new FlightOptions(fleet, Features.For(fleet, null), 1) { RendersPixels = false, World = world });
 
-    private static Fleet FleetOver(string path) =>
-        Drafter.Make(Preset.All[1], 3, Site.Over(AreaFile.Read(path), 10)).Parse();
+    private static Fleet FleetOver(string path) => new DraftRequest(Preset.All[1], 3, path).Make().Parse();
 
     private static Vector2[] Turned(Vector2[] pointsM) =>
         [.. pointsM.Select(pointM => Vector2.Transform(pointM, Matrix3x2.CreateRotation(MathF.PI / 6)))];

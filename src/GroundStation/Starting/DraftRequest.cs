@@ -1,0 +1,35 @@
+using OnboardConsensus.Ground.Outlines;
+using OnboardConsensus.Mission.Settings;
+
+namespace OnboardConsensus.Ground.Starting;
+
+/// <summary>What the user asks of init.</summary>
+internal sealed record DraftRequest(Preset Preset, int Robots, string? AreaPath)
+{
+    public string[] FieldNames { get; init; } = [];
+
+    public double? SpacingM { get; init; }
+
+    public double? MarginM { get; init; }
+
+    public Draft Make()
+    {
+        if (AreaPath is null && (FieldNames.Length > 0 || MarginM is not null))
+        {
+            throw new InputException("--field and --margin need a file of shapes. Give it with --area.");
+        }
+
+        try
+        {
+            Site? site = AreaPath is null
+                ? null
+                : SiteLayout.Over(Outline.Of(AreaFile.Read(AreaPath), FieldNames, MarginM), Preset, SpacingM);
+            return Drafter.Make(Preset with { SpacingM = SpacingM ?? Preset.SpacingM }, Robots, site);
+        }
+        catch (FormatException error)
+        {
+            string subject = AreaPath ?? (SpacingM is null ? "--craft-span" : "--spacing");
+            throw new InputException($"{subject}: {error.Message}.{(error as OutlineException)?.List}");
+        }
+    }
+}
