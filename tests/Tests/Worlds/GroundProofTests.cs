@@ -102,7 +102,7 @@ public sealed class GroundProofTests
     {
         using var ink = new Mat(240, 320, MatType.CV_8UC1, Scalar.All(30));
         using var opacity = new Mat(240, 320, MatType.CV_8UC1, Scalar.All(0));
-        opacity.RowRange(105, 135).SetTo(255);
+        Cv2.Rectangle(opacity, new Rect(0, 105, 320, 30), Scalar.All(255), -1);
 
         AssertCompleteAndTrue(Flight([2, 5, 7], NodeByNode, camera: new() { Mask = Scenery.ToPicture(ink, opacity) }));
     }
