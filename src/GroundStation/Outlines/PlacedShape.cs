@@ -24,7 +24,7 @@ internal sealed record PlacedShape(int Number, Shape Shape, Geometry Metres)
     public string Label => $"\"{Shape.Name}\"";
 
     /// <summary>Its line in a list, before any role.</summary>
-    public string Listed => $"{Number, 3}. {Label} ({Kind})";
+    public string Listed => $"{Number}.".PadLeft(4) + $" {Label} ({Kind})";
 
     private string Kind =>
         Shape.Degrees.IsEmpty ? "not read"

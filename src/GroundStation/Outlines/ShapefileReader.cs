@@ -27,14 +27,11 @@ internal static class ShapefileReader
             ? Projection.Degrees
             : Projection.OfWellKnownText(UserFile.TextOf(system));
         string? remark = system is null ? "it has no .prj file, so it is taken to be in WGS 84" : null;
-        return from record in Records(bytes, sibling(".dbf"), EncodingOf(sibling(".cpg")))
-            let name = record.Attributes.Name is [_, ..] own ? own : layer
-            from shape in Parts(name, record.Geometry, projection)
-            select shape with
-            {
-                Tags = record.Attributes.Tags,
-                Remark = shape.Remark ?? remark,
-            };
+        return Records(bytes, sibling(".dbf"), EncodingOf(sibling(".cpg")))
+            .SelectMany(record =>
+                Parts(record.Attributes.Name is [_, ..] own ? own : layer, record.Geometry, projection)
+                    .Select(shape => shape with { Tags = record.Attributes.Tags, Remark = shape.Remark ?? remark })
+            );
     }
 
     /// <summary>Whether its records fill the length that its header states. The library does not check.</summary>

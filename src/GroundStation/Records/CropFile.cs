@@ -20,10 +20,12 @@ internal sealed record CropFile(int Robot, CropName Name, FileInfo File)
             .. events.Where(each => each.Kind is EventKind.Boot or EventKind.Run).Select(each => each.RunId),
         ];
         var folder = new DirectoryInfo(Path.Combine(record.Folder, RecordFolder.CropsName));
-        return from file in folder.Exists ? folder.EnumerateFiles("*.png", new EnumerationOptions()) : []
+        IEnumerable<CropFile> crops =
+            from file in folder.Exists ? folder.EnumerateFiles("*.png", new EnumerationOptions()) : []
             let name = CropName.Parse(file.Name)
             where name is not null && runIds.Contains(name.RunId) && file.Length > 0
             select new CropFile(record.Robot, name, file);
+        return crops;
     }
 
     /// <returns>Null if it is torn, or no PNG.</returns>
