@@ -135,7 +135,7 @@ public class CheckCommandTests
                 "--records",
                 folder["records"],
                 "--timeout",
-                "3.5",
+                "7",
                 "--json"
             )
             .Expect(1)
