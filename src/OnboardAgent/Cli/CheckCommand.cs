@@ -133,14 +133,22 @@ internal static class CheckCommand
         // A mission that is already stopping refuses every start.
         devices.Inbox.Post(InputKind.StopSignal);
         using var stop = new StopRequest();
-        while (
-            clock.NowS < timeoutS
-            && !stop.Token.IsCancellationRequested
-            && !(core.Preflight.Passed && core.Preflight.Results.Length > 0)
+
+        // The time is counted in ticks, so that a slow start or a busy computer takes none of it from the devices.
+        for (
+            double waitedS = 0;
+            waitedS < timeoutS && !stop.Token.IsCancellationRequested && !core.Preflight.Passed;
+            waitedS += InputBatch.TickS
         )
         {
             clock.SleepUntil(clock.NowS + InputBatch.TickS);
             core.Apply(devices.Inbox.DrainWithTick());
+        }
+
+        if (!core.Preflight.Passed)
+        {
+            // The last results may be a second old.
+            core.Preflight.Run(clock.NowS);
         }
 
         core.LeaveLink();

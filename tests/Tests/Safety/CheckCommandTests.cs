@@ -55,12 +55,16 @@ public class CheckCommandTests
         Task<JsonNode[]> checking = Task.Run(() => Check(folder, $"tcpout://{listener.LocalEndpoint}"));
         using Socket agent = await listener.AcceptSocketAsync(TestContext.Current.CancellationToken);
         var buffer = new byte[256];
-        for (int count = 0; count < 3; count++)
+        Assert.Equal(Mav.CompanionComponent, new MavlinkFrame(buffer.AsSpan(0, agent.Receive(buffer))).ComponentId);
+        using var autopilot = new WorkerThread("autopilot", stopping =>
         {
-            agent.Send(new MavlinkWriter(1, 1).Write(new Heartbeat { Autopilot = Mav.Px4Autopilot }));
-            agent.Send(new MavlinkWriter(1, 1).Write(new AutopilotVersion { FlightSwVersion = 0x011001FF }));
-            Assert.Equal(Mav.CompanionComponent, new MavlinkFrame(buffer.AsSpan(0, agent.Receive(buffer))).ComponentId);
-        }
+            while (!stopping.WaitHandle.WaitOne(100))
+            {
+                // The agent hangs up when it has finished, so a failure to send is no fault.
+                agent.Send(new MavlinkWriter(1, 1).Write(new Heartbeat { Autopilot = Mav.Px4Autopilot }), 0, out _);
+                agent.Send(new MavlinkWriter(1, 1).Write(new AutopilotVersion { FlightSwVersion = 0x011001FF }), 0, out _);
+            }
+        });
 
         Assert.Equal(
             "PX4 v1.16.1, system 1",
