@@ -181,7 +181,7 @@ internal sealed class MissionCore
         core._survey.Begin(0);
         for (int nowS = 0; nowS < 2; nowS++)
         {
-            core._survey.Plan(nowS);
+            core._survey.Plan(chargeS: double.PositiveInfinity, nowS);
             core._survey.Tick(nowS);
         }
     }

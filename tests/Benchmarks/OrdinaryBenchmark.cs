@@ -36,13 +36,18 @@ internal static class OrdinaryBenchmark
 
     public static void TwelveHectares()
     {
-        foreach ((double driftM, int enduranceS) in new[] { (0.3, 2400), (0.3, 1200), (0.02, 1200) })
+        Fleet fleet = FleetFile.Load("tests/data/twelve-hectares.toml");
+        foreach ((double driftM, int sorties) in new[] { (0.3, 2), (0.3, 1), (0.02, 1) })
         {
-            Fleet fleet = FleetFile.Edit(FleetFile.Load("tests/data/twelve-hectares.toml"), settings =>
-                settings["safety"]["endurance_s"] = enduranceS
+            Console.Write($"{driftM} m, in up to {sorties} flights: ");
+            Score(
+                ManyFlights.Fly(ManyFlights.Count(40), seed =>
+                    OrdinaryCraft.Outdoors(fleet, driftM, seed) with
+                    {
+                        Sorties = sorties,
+                    }
+                )
             );
-            Console.Write($"{driftM} m, with a battery of {enduranceS} s: ");
-            Score(ManyFlights.Fly(ManyFlights.Count(40), seed => OrdinaryCraft.Outdoors(fleet, driftM, seed)));
         }
     }
 

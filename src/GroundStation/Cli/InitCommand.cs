@@ -3,6 +3,7 @@ using System.Text.Json.Nodes;
 using OnboardConsensus.Adapters.Cli;
 using OnboardConsensus.Ground.Outlines;
 using OnboardConsensus.Ground.Starting;
+using OnboardConsensus.Mission.Flight;
 using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Protocol;
 
@@ -94,6 +95,7 @@ internal static class InitCommand
         string path = files.FleetPath;
         int columns = draft.Site.Grid.Columns;
         int rows = draft.Site.Grid.Rows;
+        var forecast = Forecast.Of(draft.Parse());
         if (json)
         {
             CommandLine.PrintJson(
@@ -111,6 +113,9 @@ internal static class InitCommand
                     ["shapes"] = draft.Site.Shapes.Select(ToJson).ToJsonArray(),
                     ["field_m2"] = draft.Site.Cover?.FieldM2,
                     ["covered_share"] = draft.Site.Cover?.Share,
+                    ["sorties"] = forecast?.Sorties,
+                    ["survey_s"] = forecast is null ? null : Math.Ceiling(forecast.SurveyS),
+                    ["out_of_reach"] = forecast?.OutOfReach,
                     ["drawing"] = files.DrawingPath,
                     ["fence_plan"] = files.FencePath,
                 }
@@ -124,6 +129,7 @@ internal static class InitCommand
         Console.WriteLine(
             $"It is for craft that span up to {draft.Preset.CraftSpanM} m. For larger ones, give --craft-span."
         );
+        Console.WriteLine(forecast?.Text);
         foreach (PlacedShape shape in draft.Site.Shapes)
         {
             Console.WriteLine(
@@ -144,7 +150,8 @@ internal static class InitCommand
             Console.WriteLine($"For PX4's own fence, upload {files.FencePath} to each craft with QGroundControl.");
         }
 
-        Console.WriteLine($"Try it: onboard-sim fly {path} --virtual --out flight --report");
+        string sorties = forecast?.Sorties > 1 ? $" --sorties {2 * forecast.Sorties}" : "";
+        Console.WriteLine($"Try it: onboard-sim fly {path} --virtual{sorties} --out flight --report");
     }
 
     private static JsonNode ToJson(PlacedShape shape) =>

@@ -22,6 +22,7 @@ internal sealed class FleetWatch : IDisposable
     private readonly Queue<Vector2>[] _trails;
     private readonly LiveLog _log = new();
     private readonly WorkerThread _sampler;
+    private readonly WorkLeft _workLeft;
     private List<(double TimeS, double?[] Coverage, double?[] Hellinger)> _samples = [];
     private double _samplePeriodS;
     private double? _startedAtS;
@@ -34,6 +35,7 @@ internal sealed class FleetWatch : IDisposable
     {
         (_fleet, Client, _truth, _timeScale) = (fleet, client, truth, timeScale);
         _trails = [.. fleet.Robots.Select(_ => new Queue<Vector2>())];
+        _workLeft = new(fleet, client);
         _sampler = new WorkerThread("sampler", stopping =>
         {
             while (!stopping.WaitHandle.WaitOne(100))
@@ -81,10 +83,15 @@ internal sealed class FleetWatch : IDisposable
             CraftSummary.AddClaim(StateOf(crafts), CraftSummary.FleetClaim(crafts, Client.NowS))
         );
         state["mesh_problem"] = Client.MeshProblem();
+        state["work_left"] = _workLeft.ToJson();
         return state;
     }
 
-    public void Dispose() => _sampler.Dispose();
+    public void Dispose()
+    {
+        _sampler.Dispose();
+        _workLeft.Dispose();
+    }
 
     private string? Retire(IReadOnlyList<CraftView> crafts, byte robot)
     {

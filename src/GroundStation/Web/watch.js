@@ -17,14 +17,17 @@ async function api(path, method = 'GET') {
   return response;
 }
 
-function confirmStart(ids) {
+const isUnfinished = () => latest.verdict === 'incomplete' && latest.craft.some((craft) => craft.live && craft.run);
+
+function confirmStart(ids, onlyContinues = false) {
   const named = (robots) => `${robots.length > 1 ? 'Robots' : 'Robot'} ${robots.join(', ')}`;
   const unheard = latest.craft.filter((craft) => !craft.live).map((craft) => craft.robot);
   byId('confirm-text').replaceChildren(
     `${named(ids)} will arm and take off. Is everybody outside the fence? `,
     unheard.length ? html('span', { class: 'alarm' }, `${named(unheard)} cannot be heard and will not start.`) : '');
-  const unfinished = latest.verdict === 'incomplete' && latest.craft.some((craft) => craft.live && craft.run);
-  byId('confirm-survey').hidden = byId('continue').hidden = !unfinished;
+  byId('continue').hidden = !isUnfinished();
+  byId('confirm-survey').hidden = onlyContinues || !isUnfinished();
+  byId('start-new').hidden = onlyContinues;
   return answerTo(byId('confirm'));
 }
 
@@ -40,7 +43,7 @@ function answerTo(dialog) {
 }
 
 async function send(asked, ids) {
-  const kind = await ({ start: confirmStart, retire: confirmRetire }[asked]?.(ids) ?? asked);
+  const kind = await ({ start: confirmStart, continue: (robots) => confirmStart(robots, true), retire: confirmRetire }[asked]?.(ids) ?? asked);
   if (!kind) return;
   try {
     await api(`command/${kind}?${ids.map((id) => `robot=${id}`).join('&')}`, 'POST');
@@ -86,6 +89,12 @@ function showClock({ elapsed_s: elapsedS, time_left_s: leftS }) {
     : [html('b', {}, minutes(elapsedS)), ' flown', ...(leftS === null ? [] : [html('br'), html('b', {}, minutes(leftS)), ' left'])]));
 }
 
+function showWorkLeft(left) {
+  const time = (timeS) => (timeS < 100 ? `${timeS} s` : `${Math.round(timeS / 60)} minutes`);
+  byId('work-left').textContent = !left?.nodes ? ''
+    : `${counted(left.nodes, 'node')} left${left.flying_s ? `: about ${time(left.flying_s)} of flying${left.sorties > 1 ? `, on ${left.sorties} batteries each` : ''}` : ''}`;
+}
+
 function showLog(lines) {
   const log = byId('log');
   lines.filter((line) => line.number > loggedUpTo).forEach((line) => log.prepend(html('tr', { class: line.trouble ? 'fault' : '' },
@@ -105,6 +114,9 @@ function show(state) {
   const grounded = craft.filter((each) => each.live && isOnGround(each));
   rows.forEach((row, index) => row.update(craft[index]));
   byId('start').disabled = grounded.length === 0 || grounded.some((each) => !each.ready);
+  byId('continue-all').hidden = !isUnfinished() || grounded.length === 0;
+  byId('continue-all').disabled = !grounded.some((each) => each.ready);
+  showWorkLeft(state.work_left);
   showAnswers();
   showTally(craft);
   showClock(state);
@@ -137,7 +149,9 @@ function build() {
   byId('craft').classList.toggle('crowd', isCrowd());
   byId('craft').replaceChildren(...rows.map((row) => row.element));
   ['hold', 'resume', 'land', 'land_here'].forEach((kind) => { byId(kind).onclick = () => send(kind, fleet.robots.map((robot) => robot.id)); });
-  byId('start').onclick = () => send('start', latest.craft.filter((each) => each.live && each.ready).map((each) => each.robot));
+  const ready = () => latest.craft.filter((each) => each.live && each.ready).map((each) => each.robot);
+  byId('start').onclick = () => send('start', ready());
+  byId('continue-all').onclick = () => send('continue', ready());
 }
 
 async function poll() {

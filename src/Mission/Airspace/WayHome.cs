@@ -8,6 +8,9 @@ namespace OnboardConsensus.Mission.Airspace;
 /// <summary>The way from anywhere to one craft's pad, for flying it and for reckoning its time.</summary>
 internal sealed class WayHome(AirspaceLayout airspace, RobotSettings robot)
 {
+    /// <summary>The battery must cover the way home so many times, since wind and other craft slow it.</summary>
+    public const float DetourFactor = 1.5f;
+
     private readonly Segment _approach = airspace.ApproachOf(robot);
     private readonly SafetySettings _limits = airspace.Fleet.Safety;
 
@@ -20,6 +23,9 @@ internal sealed class WayHome(AirspaceLayout airspace, RobotSettings robot)
         Vector2 furthestM = grid.PositionM(grid.OpenNodes.MaxBy(node => router.DistanceM(router.PointOf(node))));
         return DurationS([furthestM, .. From(furthestM, router) ?? [robot.PadM]]);
     }
+
+    /// <summary>By way of the approach, as if nothing were kept out.</summary>
+    public double StraightS(Vector2 fromM) => DurationS([fromM, _approach.ToM, robot.PadM]);
 
     /// <summary>The corners after the start, by way of the grid and the approach. Null if the router finds no way.</summary>
     public Vector2[]? From(Vector2 fromM, Router router)

@@ -125,7 +125,7 @@ internal sealed class CalibrationCheck
     private int WidestSwath(CraftCalibration calibration) =>
         Swath
             .Along(1, _config.Fleet, FootprintOf(calibration), _accuracyM, 1 / _config.Robot.CameraSettings.RateHz)
-            .Lines;
+            .Thirds;
 
     private CraftCalibration ForSurvey(double[] values)
     {

@@ -121,6 +121,9 @@ internal sealed class CameraFootprint(Fleet fleet, RobotSettings robot, CraftCal
         return new Vector2(acrossM, aheadM);
     }
 
+    /// <summary>That ground is proved in three tiles by three. Each has the whole allowance for error, since passes may share a node.</summary>
+    public Vector2 HalfTileM(Vector2 reachM) => reachM - (Vector2.Min(reachM, new(_spacingM / 2)) * 2 / 3);
+
     /// <summary>The largest block of nodes around the one below that a level craft sees well enough to call empty.</summary>
     /// <remarks>It allows less for wander, since the craft sees those nodes on its way there and away too.</remarks>
     public Footprint Footprint(float positionSdM = 0) =>

@@ -6,11 +6,11 @@ using OnboardConsensus.Protocol.Fusion;
 namespace OnboardConsensus.Mission.Camera;
 
 /// <summary>What a craft decides as it flies straight along one of the grid's axes.</summary>
-/// <param name="Lines">How many lines of nodes, side by side.</param>
+/// <param name="Thirds">How many thirds of a line of nodes, side by side.</param>
 /// <param name="AheadM">How far before and behind the craft all of those are in view.</param>
 /// <param name="CameraMS">The fastest that still gives each node its looks, and no blur.</param>
 /// <param name="SpeedMS">That, within the fleet file's limit.</param>
-internal readonly record struct Swath(int Axis, int Lines, float WidthM, float AheadM, float CameraMS, float SpeedMS)
+internal readonly record struct Swath(int Axis, int Thirds, float WidthM, float AheadM, float CameraMS, float SpeedMS)
 {
     private const int MostLines = 15;
 
@@ -20,15 +20,27 @@ internal readonly record struct Swath(int Axis, int Lines, float WidthM, float A
     private const float TightShare = 0.3f;
     private const float LeastClearShare = 0.15f;
     private const float LeastSpeedMS = 0.1f;
+    private const float SplitLinesGain = 1.15f;
 
     /// <summary>What the corners into and out of a transect cost.</summary>
     public const float TurnsS = 2.5f;
+
+    /// <summary>How many whole lines.</summary>
+    public int Lines => Thirds / 3;
 
     /// <summary>How far beyond a node the craft must fly to see the last of its ground, if it never sees it all at once.</summary>
     public float OverrunM { get; init; }
 
     /// <summary>Whether its own parts hide some ground all the way along.</summary>
     public bool IsBlocked { get; init; }
+
+    /// <summary>The nodes at each end of a transect are in view before the craft is over them, as long as it does not cut the corner.</summary>
+    public float SpareM(float transectM)
+    {
+        const float CornerCutM = 0.25f;
+        const float MostSpareShare = 0.4f;
+        return Math.Min(MostSpareShare * transectM, Math.Max(0, AheadM - CornerCutM));
+    }
 
     /// <summary>In transects of this length, one beside the other.</summary>
     public float AreaM2PerS(float transectM) => WidthM * transectM / ((transectM / SpeedMS) + TurnsS);
@@ -52,16 +64,25 @@ internal readonly record struct Swath(int Axis, int Lines, float WidthM, float A
     /// <param name="framePeriodS">As measured, since a slow computer drops frames.</param>
     public static Swath Along(int axis, Fleet fleet, CameraFootprint footprint, float positionSdM, double framePeriodS)
     {
-        Swath widest = Along(axis, fleet, footprint, positionSdM, framePeriodS, MostLines, allowsForParts: false);
+        Swath Of(int thirds, bool allowsForParts) =>
+            Along(axis, fleet, footprint, positionSdM, framePeriodS, thirds, allowsForParts);
+        int widestThirds = WidestThirds(axis, fleet, footprint, positionSdM);
+        Swath widest = Of(widestThirds / 3 * 3, allowsForParts: false);
         if (!footprint.HasOwnParts)
         {
-            return widest;
+            // Only cells lie edge to edge. One that two passes share is decided later, so that has to be worth it.
+            return Enumerable
+                .Range(widest.Thirds + 1, fleet.Markers.Placement == MarkerPlacement.Anywhere ? widestThirds % 3 : 0)
+                .Select(thirds => Of(thirds, allowsForParts: false))
+                .Where(swath => swath.Thirds * swath.SpeedMS > SplitLinesGain * widest.Thirds * widest.SpeedMS)
+                .DefaultIfEmpty(widest)
+                .MaxBy(swath => swath.Thirds * swath.SpeedMS);
         }
 
         // If its own parts block some ground on every pass, it sweeps as if it had none, and stops for what it has missed.
         Swath best = Enumerable
             .Range(1, widest.Lines)
-            .Select(lines => Along(axis, fleet, footprint, positionSdM, framePeriodS, lines, allowsForParts: true))
+            .Select(lines => Of(3 * lines, allowsForParts: true))
             .MaxBy(swath => swath.Lines * swath.SpeedMS);
         return best.Lines * best.SpeedMS > LeastClearShare * widest.Lines * widest.SpeedMS
             ? best
@@ -71,13 +92,39 @@ internal readonly record struct Swath(int Axis, int Lines, float WidthM, float A
             };
     }
 
+    /// <summary>It is enough that each tile of a node's ground comes into view in turn.</summary>
+    private static int WidestThirds(int axis, Fleet fleet, CameraFootprint footprint, float positionSdM)
+    {
+        Vector2 reachM = footprint.ReachM(positionSdM);
+        Vector2 sliceM = footprint.HalfTileM(reachM).WithElement(1 - axis, reachM[1 - axis] + footprint.WanderM);
+        return Enumerable
+            .Range(4, (3 * MostLines) - 3)
+            .TakeWhile(thirds => Sees(axis, fleet, footprint, thirds, 0, sliceM))
+            .LastOrDefault(3);
+    }
+
+    /// <summary>Whether the ground is read around the outermost nodes of a swath, this far ahead.</summary>
+    private static bool Sees(
+        int axis,
+        Fleet fleet,
+        CameraFootprint footprint,
+        int thirds,
+        float aheadM,
+        Vector2 halfSidesM
+    )
+    {
+        float asideM = (thirds - 3) * (float)fleet.Grid.SpacingM / 6;
+        return footprint.Reads(new Vector2(asideM).WithElement(axis, aheadM), halfSidesM)
+            && footprint.Reads(new Vector2(-asideM).WithElement(axis, aheadM), halfSidesM);
+    }
+
     private static Swath Along(
         int axis,
         Fleet fleet,
         CameraFootprint footprint,
         float positionSdM,
         double framePeriodS,
-        int mostLines,
+        int thirds,
         bool allowsForParts
     )
     {
@@ -85,22 +132,16 @@ internal readonly record struct Swath(int Axis, int Lines, float WidthM, float A
         float spacingM = (float)fleet.Grid.SpacingM;
         Vector2 reachM = footprint.ReachM(positionSdM);
         (Vector2 along, Vector2 across) = axis == 0 ? (Vector2.UnitX, Vector2.UnitY) : (Vector2.UnitY, Vector2.UnitX);
-        Vector2 withWanderM = reachM + (across * footprint.WanderM);
-        bool Sees(int lines, float aheadM, Vector2 halfSidesM) =>
-            footprint.Reads((along * aheadM) + (across * (lines - 1) * spacingM / 2), halfSidesM)
-            && footprint.Reads((along * aheadM) - (across * (lines - 1) * spacingM / 2), halfSidesM);
-
-        // It is enough that each third of a node's ground comes into view in turn.
-        Vector2 tileM = withWanderM - (along * reachM * 2 / 3);
-        int lines = Enumerable.Range(2, mostLines - 1).TakeWhile(count => Sees(count, 0, tileM)).LastOrDefault(1);
+        Vector2 halfTileM = footprint.HalfTileM(reachM);
+        Vector2 sliceM = (along * halfTileM) + (across * reachM);
+        int lines = thirds / 3;
         float InViewM(int sign, Vector2 halfSidesM) =>
             Enumerable
                 .Range(1, (int)(MostLines / StepShare))
                 .Select(step => step * StepShare * spacingM)
-                .TakeWhile(aheadM => Sees(lines, sign * aheadM, halfSidesM))
+                .TakeWhile(aheadM => Sees(axis, fleet, footprint, thirds, sign * aheadM, halfSidesM))
                 .LastOrDefault();
 
-        Vector2 sliceM = tileM - (across * footprint.WanderM);
         float beforeM = InViewM(1, sliceM);
         float behindM = InViewM(-1, sliceM);
 
@@ -108,12 +149,15 @@ internal readonly record struct Swath(int Axis, int Lines, float WidthM, float A
         float ClearShare()
         {
             const int Steps = 16;
-            Vector2 thirdM = (reachM / 3) + (across * footprint.WanderM / 3);
+            Vector2 thirdM = halfTileM + (across * footprint.WanderM / 3);
             return Enumerable
                 .Range(0, 3 * lines)
                 .Select(third =>
                     across
-                    * ((((third / 3) - ((lines - 1) / 2f)) * spacingM) + (((third % 3) - 1) * reachM[1 - axis] * 2 / 3))
+                    * (
+                        (((third / 3) - ((lines - 1) / 2f)) * spacingM)
+                        + (((third % 3) - 1) * (reachM - halfTileM)[1 - axis])
+                    )
                 )
                 .Min(asideM =>
                     Enumerable
@@ -131,21 +175,21 @@ internal readonly record struct Swath(int Axis, int Lines, float WidthM, float A
         double lookingMS = clearShare * (beforeM + behindM) / TimeToDecideS(fleet, framePeriodS);
 
         // With the picture only just wide enough, every wobble loses frames.
-        lookingMS *= Sees(1, 0, tileM + (across * footprint.WanderM / 2)) ? 1 : TightShare;
+        lookingMS *= Sees(axis, fleet, footprint, 3, 0, sliceM + (across * footprint.WanderM * 1.5f)) ? 1 : TightShare;
         double speedMS = Math.Max(
             LeastSpeedMS,
             Math.Min(LookingShare * lookingMS, SharpShare * footprint.FastestSharpMS)
         );
         return new(
             axis,
-            lines,
-            lines * spacingM,
+            thirds,
+            thirds * spacingM / 3,
             clearShare < 1 ? 0 : Math.Min(InViewM(1, reachM), InViewM(-1, reachM)),
             (float)speedMS,
             (float)Math.Min(fleet.Safety.SpeedMS, speedMS)
         )
         {
-            OverrunM = Math.Max(0, (reachM[axis] * 2 / 3) + footprint.WanderM - Math.Min(beforeM, behindM)),
+            OverrunM = Math.Max(0, (reachM - halfTileM)[axis] + footprint.WanderM - Math.Min(beforeM, behindM)),
         };
     }
 

@@ -93,7 +93,7 @@ internal sealed class HopPlanner(
         _looked |= madeLookAtNode && _settledAtS is not null;
 
     // Each hop is chosen on arrival, which takes well under a millisecond.
-    public void Plan(double nowS) { }
+    public void Plan(double chargeS, double nowS) { }
 
     private bool IsDoneHere(float distanceM, double nowS)
     {

@@ -7,7 +7,22 @@ namespace OnboardConsensus.Mission.Coverage;
 /// <summary>What a planner wants flown next: a straight pass, or with both ends the same, a stop.</summary>
 /// <param name="Point">The router's point by way of which the craft gets to the start.</param>
 /// <param name="SpeedMS">The camera's limit between the start and the end.</param>
-internal sealed record Leg(int Point, Vector2 StartM, Vector2 EndM, float SpeedMS = float.PositiveInfinity);
+internal sealed record Leg(int Point, Vector2 StartM, Vector2 EndM, float SpeedMS = float.PositiveInfinity)
+{
+    /// <summary>A corner for the way home from its end, if the straight way would hinder others. The way to it must be clear.</summary>
+    public Vector2? HomeByM { get; init; }
+
+    /// <summary>It starts at that point instead, if it goes straight on from there, so that the craft need not slow for a joint.</summary>
+    public Leg JoinedTo(Vector2 fromM, float longestGapM) =>
+        StartM != EndM
+        && Vector2.Distance(fromM, StartM) < longestGapM
+        && new Segment(fromM, EndM).DistanceM(StartM) < Route.StraightWithinM
+            ? this with
+            {
+                StartM = fromM,
+            }
+            : this;
+}
 
 /// <summary>What a planner may ask of the part that flies.</summary>
 internal interface INavigator

@@ -29,5 +29,6 @@ internal interface IPlanner
     void GiveUpLeg(double nowS);
 
     /// <summary>The slow work, which is done just after a setpoint has left.</summary>
-    void Plan(double nowS);
+    /// <param name="chargeS">What the battery has left for the survey and the way home.</param>
+    void Plan(double chargeS, double nowS);
 }

@@ -8,7 +8,8 @@ internal sealed class Itinerary(MissionConfig config, Explorer explorer, SecondL
 {
     // Frames reach the mission late, and the last look is taken as the node leaves the picture.
     private const float LateS = 0.5f;
-    private readonly List<(int Node, float DueM, Transect Transect)> _nodes = [];
+    private readonly List<Visit> _nodes = [];
+    private readonly byte[,] _flownThirds = new byte[config.Fleet.Grid.NodeCount, 2];
     private double? _settledAtS;
 
     /// <summary>Nodes that were passed or stopped for, and stayed undecided.</summary>
@@ -29,11 +30,16 @@ internal sealed class Itinerary(MissionConfig config, Explorer explorer, SecondL
         Missed.Clear();
         StoppedFor.Clear();
         Drop();
+        Array.Clear(_flownThirds);
     }
+
+    /// <summary>A bit for each third of a node that a transect along that axis has passed, or is about to, while it left the rest.</summary>
+    public int FlownThirds(int node, int axis) => _flownThirds[node, axis];
 
     /// <summary>The route that passed these nodes is gone, through no fault of theirs.</summary>
     public void Drop()
     {
+        _nodes.ForEach(each => _flownThirds[each.Node, each.Transect.Pass.Axis] &= (byte)~each.SomeThirds);
         _nodes.Clear();
         _settledAtS = null;
     }
@@ -44,29 +50,44 @@ internal sealed class Itinerary(MissionConfig config, Explorer explorer, SecondL
     public void Add(Transect transect, int[] nodes, Func<int, float> besideAtM)
     {
         float passedM = transect.Swath.AheadM + (float)config.Fleet.Grid.SpacingM + (transect.Swath.SpeedMS * LateS);
-        _nodes.AddRange(nodes.Select(node => (node, besideAtM(node) + passedM, transect)));
+        Grid grid = config.Fleet.Grid;
+        int axis = transect.Pass.Axis;
+        foreach (int node in nodes)
+        {
+            int flown = _flownThirds[node, axis];
+            int thirds = transect.Pass.ThirdsOf(axis == 0 ? grid.RowOf(node) : grid.ColumnOf(node)) & ~flown;
+            bool isLast = (thirds | flown) == Pass.WholeLine;
+            if (thirds != 0)
+            {
+                _flownThirds[node, axis] |= (byte)(isLast ? 0 : thirds);
+                _nodes.Add(new(node, besideAtM(node) + passedM, transect, isLast ? 0 : thirds));
+            }
+        }
+
         _settledAtS = null;
     }
 
-    public void RemoveFrom(NodeSet nodes) => _nodes.ForEach(each => nodes.Remove(each.Node));
+    public void RemoveFrom(NodeSet nodes) =>
+        _nodes.FindAll(each => each.Decides).ForEach(each => nodes.Remove(each.Node));
 
     /// <param name="isSettled">Whether the craft has come to rest at the end of its last transect.</param>
     public void Tick(float flownM, bool isSettled, double nowS)
     {
         NodeSet wanted = explorer.Wanted;
         _nodes.RemoveAll(each => !wanted.Contains(each.Node));
-        _nodes.FindAll(each => flownM > each.DueM).ForEach(each => Missed.Add(each.Node));
+        _nodes.FindAll(each => each.Decides && flownM > each.DueM).ForEach(each => Missed.Add(each.Node));
         _nodes.RemoveAll(each => flownM > each.DueM);
         _settledAtS = IsEmpty ? null : _settledAtS ?? (isSettled ? nowS : null);
         if (nowS - _settledAtS > config.LookS)
         {
+            _nodes.RemoveAll(each => !each.Decides);
             GiveUp();
         }
     }
 
     public void GiveUp()
     {
-        foreach ((int node, _, Transect transect) in _nodes)
+        foreach ((int node, _, Transect transect, _) in _nodes)
         {
             Missed.Add(node);
             if (transect.IsStop)
@@ -78,5 +99,11 @@ internal sealed class Itinerary(MissionConfig config, Explorer explorer, SecondL
         }
 
         Drop();
+    }
+
+    /// <param name="SomeThirds">Those that it passes, if others are left for a later transect.</param>
+    private readonly record struct Visit(int Node, float DueM, Transect Transect, int SomeThirds)
+    {
+        public bool Decides => SomeThirds == 0;
     }
 }

@@ -17,10 +17,6 @@ internal sealed class LegFitter(
     ErrorBudget budget
 )
 {
-    // The nodes at each end are in view before the craft is over them, as long as it does not cut the corner.
-    private const float CornerCutM = 0.1f;
-    private const float MostSpareShare = 0.4f;
-
     // Of the fence's margin.
     private const float MostAsideShare = 0.4f;
 
@@ -36,14 +32,14 @@ internal sealed class LegFitter(
     {
         Vector2 firstM = router.PositionM(transect.First);
         Vector2 lastM = router.PositionM(transect.Last);
-        float spareM = Math.Max(0, transect.Swath.AheadM - CornerCutM);
-        float share = Math.Min(MostSpareShare, spareM / Math.Max(1e-3f, Vector2.Distance(firstM, lastM)));
-        var plain = new Leg(
-            transect.First,
-            Vector2.Lerp(firstM, lastM, share),
-            Vector2.Lerp(lastM, firstM, share),
-            transect.Swath.CameraMS
-        );
+        (Vector2 fromM, Vector2 toM) = transect.IsStop ? new(firstM, firstM) : PathOf(transect);
+        Vector2 offLatticeM = OffLatticeM(transect);
+        var plain = new Leg(transect.First, fromM, toM, transect.Swath.CameraMS);
+        if (offLatticeM != default && IsFree(firstM, lastM, fromM + offLatticeM, toM + offLatticeM))
+        {
+            plain = plain with { StartM = fromM + offLatticeM, EndM = toM + offLatticeM };
+        }
+
         int node = transect.Block.FirstColumn + (transect.Block.FirstRow * config.Fleet.Grid.Columns);
         if (transect.IsStop && BetterStopM(node, firstM) is { } stopM)
         {
@@ -58,13 +54,13 @@ internal sealed class LegFitter(
 
         Vector2 asideM =
             -Facing(navigation, calibration) * new CameraFootprint(config.Fleet, config.Robot, calibration).ViewCentreM;
-        Vector2 along = transect.IsStop ? Vector2.UnitY : Vector2.Normalize(lastM - firstM);
+        Vector2 along = transect.IsStop ? Vector2.UnitY : Vector2.Normalize(toM - fromM);
         Vector2 overrunM = along * transect.Swath.OverrunM;
         foreach (float part in (ReadOnlySpan<float>)[1, 0.75f, 0.5f, 0.25f])
         {
             Vector2 startM = plain.StartM + (part * (asideM - overrunM));
             Vector2 endM = plain.EndM + (part * (asideM + overrunM));
-            if (IsFree(firstM, startM) && IsFree(startM, endM) && IsFree(firstM, endM) && IsFree(endM, lastM))
+            if (IsFree(firstM, lastM, startM, endM))
             {
                 return plain with { StartM = startM, EndM = endM };
             }
@@ -83,5 +79,25 @@ internal sealed class LegFitter(
             && airspace
                 .PadsClimbedThrough(config.Robot, config.Robot.AltitudeM)
                 .All(padM => new Segment(fromM, toM).DistanceM(padM) >= clearanceM);
+    }
+
+    private Segment PathOf(Transect transect)
+    {
+        (Vector2 fromM, Vector2 toM) = transect.Pass.PathIn(config.Fleet.Grid, transect.Swath);
+        (Vector2 firstM, Vector2 lastM) = (router.PositionM(transect.First), router.PositionM(transect.Last));
+        Vector2 Within(Vector2 atM) => Vector2.Clamp(atM, Vector2.Min(firstM, lastM), Vector2.Max(firstM, lastM));
+        return new(Within(fromM), Within(toM));
+    }
+
+    /// <summary>Whether a leg may be flown in place of one between two points of the lattice.</summary>
+    private bool IsFree(Vector2 firstM, Vector2 lastM, Vector2 startM, Vector2 endM) =>
+        IsFree(firstM, startM) && IsFree(startM, endM) && IsFree(firstM, endM) && IsFree(endM, lastM);
+
+    /// <summary>A pass that takes the whole swath and splits a line has its middle between two lines of the lattice.</summary>
+    private Vector2 OffLatticeM(Transect transect)
+    {
+        Pass pass = transect.Pass;
+        float steps = pass.Thirds == transect.Swath.Thirds ? pass.Middle - MathF.Round(pass.Middle) : 0;
+        return Vector2.Zero.WithElement(1 - pass.Axis, steps * router.StepM);
     }
 }

@@ -72,7 +72,7 @@ internal sealed class Surveyor(
         _planner.Pause(nowS);
     }
 
-    public void Plan(double nowS) => _planner.Plan(nowS);
+    public void Plan(double chargeS, double nowS) => _planner.Plan(chargeS, nowS);
 
     /// <summary>However the survey ends, the last frames still have their say.</summary>
     public void End(double nowS) => _perception.Review(nowS, isLast: true);

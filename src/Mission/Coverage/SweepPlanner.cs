@@ -8,7 +8,6 @@ using OnboardConsensus.Mission.Perception;
 using OnboardConsensus.Mission.Ports;
 using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Mission.Vehicle;
-using OnboardConsensus.Protocol;
 using OnboardConsensus.Protocol.Grids;
 
 namespace OnboardConsensus.Mission.Coverage;
@@ -38,11 +37,7 @@ internal sealed class SweepPlanner(
 
     private readonly Fleet _fleet = config.Fleet;
     private readonly Grid _grid = config.Fleet.Grid;
-    private readonly TransectPlanner _planner = new(
-        config.Fleet.Grid,
-        navigator.Router,
-        (float)config.Fleet.Safety.SpeedMS
-    );
+    private readonly HomeCorner _homeCorner = new(config, navigator.Router);
     private readonly LegFitter _legs = new(
         config,
         navigation,
@@ -59,6 +54,9 @@ internal sealed class SweepPlanner(
     private (Swath[] Swaths, double FramePeriodS, Estimate? Estimate, CoverMap? OwnParts) _view = ([], 0, null, null);
     private (int Wanted, double AtS) _progress;
     private double _nextPlanS;
+    private double _chargeS = double.PositiveInfinity;
+    private bool _isWaiting;
+    private bool _isSpent;
 
     public int Node { get; private set; }
 
@@ -68,12 +66,14 @@ internal sealed class SweepPlanner(
 
     private Route Route => navigator.Route;
 
-    private bool SeesOnlyNodes => _fleet.Method.Sensing == SensingKind.Node;
+    private TransectChooser Chooser => field ??= new(config, navigator.Router, explorer, _itinerary, _share);
 
     public void Begin(double nowS)
     {
         Node = explorer.Begin(calibrator.Calibration, navigation.AccuracyM);
         _itinerary.Begin();
+        Chooser.Begin();
+        _isSpent = false;
         _blocked.Clear();
         _view = ([], 0, null, null);
         _progress = (0, nowS);
@@ -101,6 +101,11 @@ internal sealed class SweepPlanner(
             _progress = (wanted, nowS);
         }
 
+        if (_isSpent)
+        {
+            return new(ReasonCode.BatteryLow, "the way to the ground that is left would take most of its charge");
+        }
+
         return nowS - _progress.AtS > config.Timeouts.IdleS
             ? new(
                 ReasonCode.NodesUnseen,
@@ -118,8 +123,9 @@ internal sealed class SweepPlanner(
         _itinerary.GiveUp();
     }
 
-    public void Plan(double nowS)
+    public void Plan(double chargeS, double nowS)
     {
+        _chargeS = chargeS;
         if (!navigator.IsAsking && nowS >= _nextPlanS)
         {
             PlanIfDue(nowS);
@@ -134,7 +140,7 @@ internal sealed class SweepPlanner(
         float soonestStopM = Route.SoonestStopM(speedMS);
         if (_itinerary.IsEmpty)
         {
-            bool hasWork = TryAsk(soonestStopM, nowS);
+            bool hasWork = TryAsk(soonestStopM, nowS) || _isWaiting;
             _nextPlanS = nowS + (hasWork ? PlanPeriodS : IdlePlanPeriodS);
             if (!hasWork)
             {
@@ -150,6 +156,7 @@ internal sealed class SweepPlanner(
 
     private bool TryAsk(float atM, double nowS)
     {
+        _isWaiting = false;
         NodeSet free = explorer.Wanted.Clone();
         _itinerary.RemoveFrom(free);
         _share.RemoveTaken(free, nowS);
@@ -167,7 +174,27 @@ internal sealed class SweepPlanner(
                 .DownwashAt(nowS)
                 .Select(threat => new Corridor([threat.Way.FromM, threat.Way.ToM], new(default, threat.RadiusM, 0))),
         ];
-        Transect? Within(Corridor[] shunned) => navigator.TrySpreadFrom(atM, shunned, nowS) ? Choose(free, nowS) : null;
+        var outlook = new Outlook(
+            free,
+            Route.PointM(atM),
+            Swaths(),
+            (float)(_chargeS - ((atM - Route.FlownM) / _fleet.Safety.SpeedMS)),
+            HasStalled: nowS - _progress.AtS > Headway.StalledS / 2,
+            nowS
+        );
+        Transect? Within(Corridor[] shunned)
+        {
+            if (!navigator.TrySpreadFrom(atM, shunned, nowS))
+            {
+                return null;
+            }
+
+            Transect? chosen = Chooser.Choose(outlook);
+            _isWaiting = Chooser.IsWaiting;
+            _isSpent = Chooser.IsSpent && _itinerary.IsEmpty;
+            return chosen;
+        }
+
         Transect? transect = Within([.. blocked, .. downwash])
             ?? (downwash.Length > 0 && _itinerary.IsEmpty ? Within(blocked) : null);
         if (transect is null)
@@ -175,48 +202,21 @@ internal sealed class SweepPlanner(
             return false;
         }
 
-        Leg leg = _legs.For(transect);
+        Leg leg = _legs.For(transect).JoinedTo(outlook.FromM, (float)(3 * _grid.SpacingM));
+        leg = leg with { HomeByM = HomeCornerOf(leg) };
         return navigator.TryFly(atM, leg, startsAtM => Start(transect, leg, startsAtM), nowS);
     }
 
-    /// <summary>Its own sector first, then others', and last what has been tried before.</summary>
-    private Transect? Choose(NodeSet free, double nowS)
+    private Vector2? HomeCornerOf(Leg leg)
     {
-        Swath[] swaths = Swaths();
-        NodeSet fresh = free.Clone();
-        fresh.ExceptWith(_itinerary.Missed);
-        NodeSet own = fresh.Clone();
-        own.IntersectWith(_share.Own);
-        (int, int) reach = SeesOnlyNodes ? (0, 0) : (swaths[1].Lines - 1, swaths[0].Lines - 1);
-        Transect? StopAt(NodeSet nodes) => _planner.NearestStop(nodes, reach, swaths[1]);
-        if (SeesOnlyNodes)
+        if (traffic.Reservations.LevelPeers.Length == 0)
         {
-            return StopAt(own) ?? StopAt(fresh) ?? StopAt(free);
+            return null;
         }
 
-        NodeSet missed = free.Clone();
-        missed.IntersectWith(_itinerary.Missed);
-        NodeSet justMissed = missed.Clone();
-        justMissed.ExceptWith(_itinerary.StoppedFor);
-        Swath[] usable = swaths.All(swath => swath.IsBlocked) ? swaths : [.. swaths.Where(swath => !swath.IsBlocked)];
-        Transect? transect = _planner.BestTransect(own, usable, (_, _) => true)
-            ?? _planner.BestTransect(fresh, usable, _share.IsSooner(explorer.Wanted, nowS));
-
-        // A second look is cheapest while the node is near.
-        Transect? stop = StopAt(justMissed);
-        bool stopIsNear =
-            stop is not null
-            && (
-                transect is null
-                || navigator.Router.DistanceM(stop.First)
-                    < navigator.Router.DistanceM(transect.First) + swaths[1].WidthM
-            );
-        return stopIsNear
-            ? stop
-            : transect
-                ?? StopAt(own)
-                ?? StopAt(missed)
-                ?? (nowS - _progress.AtS > Headway.StalledS / 2 ? StopAt(fresh) : null);
+        NodeSet othersWant = explorer.Wanted.Clone();
+        othersWant.ExceptWith(_share.Own);
+        return _homeCorner.From(leg.EndM, othersWant, roomM: 2 * traffic.Reservations.Held.Radius.At(leg.EndM));
     }
 
     /// <summary>Worked out afresh when the frames come at another rate, or more is known of the camera.</summary>
@@ -240,6 +240,7 @@ internal sealed class SweepPlanner(
 
     private void Start(Transect transect, Leg leg, float startsAtM)
     {
+        Chooser.OnStarted();
         int[] nodes = [.. _share.NodesOf(transect.Block).Where(explorer.Wanted.Contains)];
         _itinerary.Add(transect, nodes, node =>
             startsAtM + Vector2.Distance(leg.StartM, new Segment(leg.StartM, leg.EndM).NearestTo(_grid.PositionM(node)))

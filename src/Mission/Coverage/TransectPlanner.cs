@@ -6,26 +6,39 @@ using OnboardConsensus.Protocol.Grids;
 
 namespace OnboardConsensus.Mission.Coverage;
 
-/// <summary>A straight flight between two points of the lattice, and the nodes that it is for. With both the same, a stop.</summary>
-internal sealed record Transect(int First, int Last, NodeBlock Block, Swath Swath)
+/// <summary>A straight flight between two points of the lattice, and the ground that it is for. For one row of nodes, a stop.</summary>
+internal sealed record Transect(int First, int Last, Pass Pass, Swath Swath)
 {
-    public bool IsStop => First == Last;
+    public bool IsStop => Pass.Nodes == 1;
+
+    public NodeBlock Block => Pass.Block;
 }
 
-/// <summary>Chooses the transect that decides the most nodes a second, counting the way there.</summary>
+/// <summary>Finds single transects and stops in the air that is free now.</summary>
 internal sealed class TransectPlanner(Grid grid, Router router, float speedMS)
 {
     // A transect with wanted nodes left on both sides may leave a sliver that needs a transect of its own.
     private const float SplittingShare = 0.75f;
+
+    // The ends of a long pass are seldom in another craft's way for a large share of its time.
+    private const float PartS = 5;
+    private const float LongestInPartsS = 30;
+    private const int LeastPartNodes = 7;
+    private const float NearlyAStep = 0.2f;
+
     private readonly int[] _sums = new int[grid.NodeCount + Math.Max(grid.Columns, grid.Rows)];
 
+    /// <summary>Whether a long pass is asked for a few seconds at a time, so that its far end stays free for the others.</summary>
+    public bool AsksInParts { get; init; }
+
+    /// <summary>The one that decides the most nodes a second, counting the way there.</summary>
     /// <param name="isWorthIt">Is given a node of the transect, and the time until its end.</param>
     public Transect? BestTransect(NodeSet wanted, Swath[] swaths, Func<int, float, bool> isWorthIt)
     {
         (Transect? best, float bestRate) = (null, 0);
         foreach (Swath swath in wanted.Count == 0 ? [] : swaths)
         {
-            var axes = new Axes(grid, router, swath.Axis);
+            var axes = new Axes(grid, swath.Axis);
             SumAcross(wanted, axes);
             for (int line = 0; line < (2 * axes.Across) - 1; line++)
             {
@@ -39,14 +52,59 @@ internal sealed class TransectPlanner(Grid grid, Router router, float speedMS)
                     float rate = stretch.Nodes / totalS * (stretch.SplitsTheRest ? SplittingShare : 1);
                     if (rate > bestRate && isWorthIt(middle, totalS))
                     {
-                        NodeBlock block = axes.Block(axes.Lines(line, swath), stretch.From, stretch.To);
-                        (best, bestRate) = (new(first, last, block, swath), rate);
+                        (int firstLine, int lastLine) = LinesSeen(axes, line, swath);
+                        var pass = new Pass(swath.Axis, 3 * firstLine, (3 * lastLine) + 2, stretch.From, stretch.To);
+                        (best, bestRate) = (new(first, last, first == low ? pass : pass.Reversed(), swath), rate);
                     }
                 }
             }
         }
 
         return best;
+    }
+
+    /// <summary>As much of a pass as can be reached from its start, and is to be asked for now. Null if too little can.</summary>
+    public Transect? Along(Pass pass, Swath swath)
+    {
+        var axes = new Axes(grid, pass.Axis);
+        int line = axes.LineOf(pass);
+        int PointAt(int step) => axes.Point(line, (2 * pass.From) + (pass.Way * step));
+
+        // The craft need not fly right over the nodes at the ends, which counts where two shares meet.
+        int SpareSteps(float passM) => (int)((swath.SpareM(passM) / router.StepM) + NearlyAStep);
+        if (pass.Nodes == 1)
+        {
+            int reach = SpareSteps(float.PositiveInfinity);
+            return Enumerable
+                .Range(-reach, (2 * reach) + 1)
+                .Where(step => (uint)((2 * pass.From) + step) <= 2 * (axes.Along - 1) && router.CanReach(PointAt(step)))
+                .Select(step => new Transect(PointAt(step), PointAt(step), pass, swath))
+                .MinBy(stop => router.DistanceM(stop.First));
+        }
+
+        // A part leaves more than a stub for the next.
+        int partNodes = Math.Max(LeastPartNodes, (int)(PartS * swath.SpeedMS / grid.SpacingM));
+        bool isInParts = AsksInParts && pass.Nodes * grid.SpacingM < LongestInPartsS * swath.SpeedMS;
+        int asked = isInParts && pass.Nodes > partNodes + 2 ? partNodes : pass.Nodes;
+        int first = SpareSteps((asked - 1) * (float)grid.SpacingM);
+        int last = first - 1;
+        while (last < 2 * (asked - 1) && router.CanReach(PointAt(last + 1)))
+        {
+            last++;
+        }
+
+        int nodes = Math.Min(asked, 1 + ((last + first) / 2));
+        return last >= first && 2 * nodes >= asked && SpareSteps((nodes - 1) * (float)grid.SpacingM) >= first
+            ? new(
+                PointAt(first),
+                PointAt((2 * (nodes - 1)) - first),
+                pass with
+                {
+                    To = pass.From + (pass.Way * (nodes - 1)),
+                },
+                swath
+            )
+            : null;
     }
 
     /// <summary>The nearest of the nodes, from right above it or else from as near as the craft can get and still see it.</summary>
@@ -75,8 +133,10 @@ internal sealed class TransectPlanner(Grid grid, Router router, float speedMS)
                         : float.PositiveInfinity;
                     if (costM < bestM)
                     {
-                        var block = new NodeBlock((byte)column, (byte)row, (byte)column, (byte)row);
-                        (best, bestM) = (new(point, point, block, swath), costM);
+                        (best, bestM) = (
+                            new(point, point, new(1, 3 * column, (3 * column) + 2, row, row), swath),
+                            costM
+                        );
                     }
                 }
             }
@@ -84,6 +144,10 @@ internal sealed class TransectPlanner(Grid grid, Router router, float speedMS)
 
         return best;
     }
+
+    /// <summary>The whole lines of nodes that are seen from a line of the lattice.</summary>
+    private static (int First, int Last) LinesSeen(Axes axes, int line, Swath swath) =>
+        (Math.Max(0, line - swath.Lines + 2) / 2, Math.Min(axes.Across - 1, (line + swath.Lines - 1) / 2));
 
     /// <summary>Running totals of the wanted nodes, so that those across any swath are one subtraction.</summary>
     private void SumAcross(NodeSet wanted, Axes axes)
@@ -102,8 +166,7 @@ internal sealed class TransectPlanner(Grid grid, Router router, float speedMS)
     /// <summary>The next part of a line that can be flown and has wanted nodes beside it, with no long gap among them.</summary>
     private bool TryNextStretch(Axes axes, Swath swath, int line, ref int along, out Stretch stretch)
     {
-        const int LongestGap = 3;
-        (int firstLine, int lastLine) = axes.Lines(line, swath);
+        (int firstLine, int lastLine) = LinesSeen(axes, line, swath);
         stretch = default;
         for (; along < axes.Along; along++)
         {
@@ -112,7 +175,11 @@ internal sealed class TransectPlanner(Grid grid, Router router, float speedMS)
             bool isOpen = router.CanReach(axes.Point(line, 2 * along));
             if (
                 stretch.Nodes > 0
-                && (!isOpen || !router.CanReach(axes.Point(line, (2 * along) - 1)) || along - stretch.To > LongestGap)
+                && (
+                    !isOpen
+                    || !router.CanReach(axes.Point(line, (2 * along) - 1))
+                    || along - stretch.To > WantedGround.LongestGap
+                )
             )
             {
                 along--;
@@ -140,28 +207,5 @@ internal sealed class TransectPlanner(Grid grid, Router router, float speedMS)
     private readonly record struct Stretch(int From, int To, int Nodes, int Flanked)
     {
         public bool SplitsTheRest => 2 * Flanked > To - From + 1;
-    }
-
-    /// <summary>The grid, turned so that transects go along it.</summary>
-    private readonly struct Axes(Grid grid, Router router, int axis)
-    {
-        public int Along { get; } = axis == 0 ? grid.Columns : grid.Rows;
-
-        public int Across { get; } = axis == 0 ? grid.Rows : grid.Columns;
-
-        public int Node(int across, int along) =>
-            axis == 0 ? along + (grid.Columns * across) : across + (grid.Columns * along);
-
-        public int Point(int line, int step) =>
-            axis == 0 ? step + (router.Columns * line) : line + (router.Columns * step);
-
-        /// <summary>The lines of nodes that are seen from a line of the lattice.</summary>
-        public (int First, int Last) Lines(int line, Swath swath) =>
-            (Math.Max(0, line - swath.Lines + 2) / 2, Math.Min(Across - 1, (line + swath.Lines - 1) / 2));
-
-        public NodeBlock Block((int First, int Last) lines, int from, int to) =>
-            axis == 0
-                ? new((byte)from, (byte)lines.First, (byte)to, (byte)lines.Last)
-                : new((byte)lines.First, (byte)from, (byte)lines.Last, (byte)to);
     }
 }

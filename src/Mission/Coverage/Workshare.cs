@@ -1,8 +1,6 @@
-using OnboardConsensus.Mission.Airspace;
+using System.Numerics;
 using OnboardConsensus.Mission.Camera;
-using OnboardConsensus.Mission.Geometry;
 using OnboardConsensus.Mission.Peers;
-using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Protocol;
 using OnboardConsensus.Protocol.Grids;
 using OnboardConsensus.Protocol.Peers;
@@ -12,14 +10,38 @@ namespace OnboardConsensus.Mission.Coverage;
 /// <summary>Which nodes are this craft's to see first, and when it is worth taking over another's.</summary>
 internal sealed class Workshare(MissionConfig config, PeerTable peers, TransectExchange transects)
 {
-    // A quick craft soon helps out a slow one that has too much, but not the other way round.
-    private const float QuickerBias = 1.1f;
+    // A helper is in the owner's way, so it must save this much.
+    private const float WorthHelpingS = 3;
+
+    // Without this, each of two craft that are about as near would leave a node to the other.
+    private const float TieS = 1;
 
     private readonly Grid _grid = config.Fleet.Grid;
     private readonly bool _sharesMaps = config.Fleet.Method.Fusion != FusionKind.None;
-    private readonly Dictionary<byte, (NodeSet Nodes, float NodesPerS)> _shares = Divide(config.Airspace);
+    private readonly IReadOnlyDictionary<byte, NodeSet> _shares = WorkDivision.Of(config.Airspace);
+    private readonly Dictionary<float, float> _nodesPerSByAltitude = config
+        .Fleet.Robots.DistinctBy(robot => robot.AltitudeM)
+        .ToDictionary(
+            robot => robot.AltitudeM,
+            robot => Swath.NominalM2PerS(config.Fleet, robot) / (float)Math.Pow(config.Fleet.Grid.SpacingM, 2)
+        );
 
-    public NodeSet Own => _shares[config.Robot.Id].Nodes;
+    public NodeSet Own => _shares[config.Robot.Id];
+
+    /// <summary>A craft of its level soon moves on, unless it is silent. Of two that wait side by side, the higher id gives up.</summary>
+    /// <param name="nearM">Within this, two craft may be in each other's way.</param>
+    public bool MayWaitForPeers(Vector2 atM, float nearM, double nowS)
+    {
+        bool WaitsFirst(Peer peer) =>
+            peer.Settings.Id < config.Robot.Id
+            && peer.Status.Phase == FlightPhase.Surveying
+            && transects.TakenBy(peer, nowS).Length == 0
+            && Vector2.Distance(PlaceOf(peer, nowS), atM) < nearM;
+        Peer[] level = [.. peers.All.Where(peer => config.Fleet.ShareALevel(config.Robot, peer.Settings))];
+        return level.Length > 0 && Array.TrueForAll(level, peer => peers.IsHeard(peer, nowS) && !WaitsFirst(peer));
+    }
+
+    public bool IsAlone(double nowS) => !peers.All.Any(peer => IsAtWork(peer, nowS));
 
     public void RemoveTaken(NodeSet nodes, double nowS)
     {
@@ -37,56 +59,43 @@ internal sealed class Workshare(MissionConfig config, PeerTable peers, TransectE
         from column in Enumerable.Range(0, Math.Min(_grid.Columns, block.LastColumn + 1)).Skip(block.FirstColumn)
         select column + (_grid.Columns * row);
 
-    /// <summary>Tells whether this craft would be done with a node before the one whose sector it lies in.</summary>
+    /// <summary>Tells whether this craft would be done with a node before any other could be.</summary>
     public Func<int, float, bool> IsSooner(NodeSet wanted, double nowS)
     {
-        (NodeSet Nodes, float BusyS)[] atWork =
-        [
-            .. from peer in peers.All
-            where _sharesMaps && peers.IsHeard(peer, nowS) && IsAtWork(peer, nowS)
-            let share = _shares[peer.Settings.Id]
-            select (share.Nodes, wanted.CountShared(share.Nodes) / share.NodesPerS),
-        ];
-        return (node, doneInS) =>
-            Array.TrueForAll(atWork, other => !other.Nodes.Contains(node) || doneInS < other.BusyS);
-    }
-
-    /// <summary>A craft of a shared level works in its sector first. Those with lanes get strips, as wide as each is quick.</summary>
-    private static Dictionary<byte, (NodeSet, float)> Divide(AirspaceLayout airspace)
-    {
-        Fleet fleet = airspace.Fleet;
-        Grid grid = fleet.Grid;
-        var m2PerS = fleet
-            .Robots.DistinctBy(robot => robot.AltitudeM)
-            .ToDictionary(robot => robot.AltitudeM, robot => Swath.NominalM2PerS(fleet, robot));
-        float Weight(RobotSettings robot) => MathF.Pow(m2PerS[robot.AltitudeM], QuickerBias);
-        var areas = fleet.Robots.ToDictionary(robot => robot.Id, airspace.SectorOf);
-        RobotSettings[] inLanes =
-        [
-            .. fleet
-                .Robots.Where(robot => !fleet.LevelPeersOf(robot).Any())
-                .OrderBy(robot => (robot.PadM.X, Weight(robot), robot.Id)),
-        ];
-        Sector rest = Sectors.Cells(fleet);
-        float widthM = rest.HighM.X - rest.LowM.X;
-        foreach (RobotSettings robot in inLanes)
+        Rival[] rivals = [.. peers.All.Where(peer => IsAtWork(peer, nowS)).Select(peer => Reckon(peer, wanted, nowS))];
+        float speedMS = (float)config.Fleet.Safety.SpeedMS;
+        float DoneInS(Rival rival, int node)
         {
-            (areas[robot.Id], rest) = rest.Cut(axis: 0, rest.LowM.X + (widthM * Weight(robot) / inLanes.Sum(Weight)));
+            float wayS = (Vector2.Distance(rival.AtM, _grid.PositionM(node)) / speedMS) + Swath.TurnsS;
+            return rival.Share.Contains(node) ? Math.Max(rival.BusyS - WorthHelpingS, wayS) : rival.BusyS + wayS + TieS;
         }
 
-        return fleet.Robots.ToDictionary(
-            robot => robot.Id,
-            robot =>
-                (
-                    new NodeSet(
-                        grid.NodeCount,
-                        grid.OpenNodes.Where(node => areas[robot.Id].Contains(grid.PositionM(node)))
-                    ),
-                    m2PerS[robot.AltitudeM] / (float)Math.Pow(grid.SpacingM, 2)
-                )
+        return (node, doneInS) => Array.TrueForAll(rivals, rival => doneInS < DoneInS(rival, node));
+    }
+
+    private Vector2 PlaceOf(Peer peer, double nowS) =>
+        peers.TryLocate(peer, nowS, out Vector3 atM) ? atM.AsVector2() : peer.Settings.PadM;
+
+    private Rival Reckon(Peer peer, NodeSet wanted, double nowS)
+    {
+        NodeSet share = _shares[peer.Settings.Id];
+        int helping = transects
+            .TakenBy(peer, nowS)
+            .SelectMany(NodesOf)
+            .Count(node => wanted.Contains(node) && !share.Contains(node));
+        return new(
+            share,
+            (wanted.CountShared(share) + helping) / _nodesPerSByAltitude[peer.Settings.AltitudeM],
+            PlaceOf(peer, nowS)
         );
     }
 
     private bool IsAtWork(Peer peer, double nowS) =>
-        peer.Status.Phase is FlightPhase.Arming or FlightPhase.Climbing || transects.TakenBy(peer, nowS).Length > 0;
+        _sharesMaps
+        && peers.IsHeard(peer, nowS)
+        && !peer.Status.Has(StatusBits.Holding)
+        && peer.Status.Phase is FlightPhase.Arming or FlightPhase.Climbing or FlightPhase.Surveying;
+
+    /// <param name="BusyS">With its share, and with what else it has taken.</param>
+    private sealed record Rival(NodeSet Share, float BusyS, Vector2 AtM);
 }

@@ -167,7 +167,7 @@ internal sealed class FlightMachine(
         }
         else if (State == FlightState.Surveying)
         {
-            survey.Plan(nowS);
+            survey.Plan(_hazards.Battery.ChargeS, nowS);
         }
         else if (State == FlightState.Returning)
         {

@@ -109,14 +109,14 @@ internal sealed class Navigator(MissionConfig config, Navigation navigation, Tra
             outM[^1] = leg.StartM;
         }
 
-        if (_wayHome.From(leg.EndM, Router) is not { } homeM)
+        if (_wayHome.From(leg.HomeByM ?? leg.EndM, Router) is not { } homeM)
         {
             return false;
         }
 
         Route toStart = Route.Then(atM, Waypoints(outM));
         Route toEnd = toStart.Then(toStart.EndAtM, [new(leg.EndM, leg.SpeedMS)]);
-        Route whole = toEnd.Then(toEnd.EndAtM, Waypoints(homeM));
+        Route whole = toEnd.Then(toEnd.EndAtM, Waypoints([leg.HomeByM ?? leg.EndM, .. homeM]));
         whole.StopAtM = toEnd.EndAtM;
         return TryAsk(atM, whole, () => onGranted(toEnd.EndAtM - Vector2.Distance(leg.StartM, leg.EndM)), nowS);
     }

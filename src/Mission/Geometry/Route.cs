@@ -17,6 +17,9 @@ internal sealed class Route
     /// <summary>How near a craft must be to a point to count as there.</summary>
     public const float ArrivedM = 0.2f;
 
+    /// <summary>A corner that is this near to the straight way is none.</summary>
+    public const float StraightWithinM = 0.005f;
+
     /// <summary>A craft under PX4's default gains trails the velocity that is wanted by this long.</summary>
     public const float LagS = 0.55f;
 
@@ -49,6 +52,11 @@ internal sealed class Route
             float legM = _legs.Count == 0 ? 0 : Vector2.Distance(_legs[^1].To.AtM, point.AtM);
             if (_legs.Count == 0 || !(legM < ShortestLegM))
             {
+                if (GoesStraightOn(point))
+                {
+                    _legs.RemoveAt(_legs.Count - 1);
+                }
+
                 _legs.Add((point, flownM += legM));
             }
         }
@@ -120,6 +128,13 @@ internal sealed class Route
         Vector2 aheadM = PointM(Math.Min(Math.Min(StopAtM, FurthestAimM()), FlownM + _leadM));
         return new(new Vector3(aheadM, _heightM), allowedMS);
     }
+
+    /// <summary>A transect that is granted in parts is flown as one.</summary>
+    private bool GoesStraightOn(Waypoint point) =>
+        _legs is [.., var before, var last]
+        && float.IsFinite(point.SpeedMS)
+        && point.SpeedMS == last.To.SpeedMS
+        && new Segment(before.To.AtM, point.AtM).DistanceM(last.To.AtM) < StraightWithinM;
 
     private IEnumerable<Waypoint> Until(float atM)
     {

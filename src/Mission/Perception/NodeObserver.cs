@@ -135,9 +135,8 @@ internal sealed class NodeObserver
     {
         Vector2 reachM = footprint.ReachM(_accuracyM);
         int side = Math.Max(reachM.X, reachM.Y) > 0.1 * _grid.SpacingM ? 3 : 1;
-        Vector2 halfTileM = reachM / side;
-        Vector2 CentreM(int tile) =>
-            (halfTileM * new Vector2((2 * (tile % side)) + 1, (2 * (tile / side)) + 1)) - reachM;
+        Vector2 halfTileM = side == 1 ? reachM : footprint.HalfTileM(reachM);
+        Vector2 CentreM(int tile) => (reachM - halfTileM) * new Vector2((tile % side) - 1, (tile / side) - 1);
         return new([.. Enumerable.Range(0, side * side).Select(CentreM)], halfTileM);
     }
 

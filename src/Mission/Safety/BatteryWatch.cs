@@ -10,8 +10,6 @@ internal sealed class BatteryWatch(CraftState craft)
     // The voltage sags as the motors start, so the drain is never averaged over less than this.
     private const double ShortestAverageS = 30;
 
-    // Wind and other craft slow the way home.
-    private const double DetourFactor = 1.5;
     private const double LandingAllowanceS = 15;
 
     private readonly SafetySettings _safety = craft.Fleet.Safety;
@@ -26,11 +24,20 @@ internal sealed class BatteryWatch(CraftState craft)
     public double WayHomeS { get; private set; }
 
     /// <summary>What the charge must cover, besides the reserve.</summary>
-    public double NeededS => (DetourFactor * WayHomeS) + _descent.LongestS + LandingAllowanceS;
+    public double NeededS => (WayHome.DetourFactor * WayHomeS) + _descent.LongestS + LandingAllowanceS;
+
+    /// <summary>What is left for the survey and the way home, above the reserve and the landing.</summary>
+    public double ChargeS { get; private set; } = double.PositiveInfinity;
 
     public double Percent { get; private set; }
 
     public bool IsLow { get; private set; }
+
+    /// <summary>The same for a full battery, from the fleet file alone.</summary>
+    public static double FullChargeS(Fleet fleet, RobotSettings robot) =>
+        (fleet.Safety.EnduranceS * (1 - (fleet.Safety.BatteryReservePercent / 100)))
+        - DescentProfile.ExpectedS(fleet, robot)
+        - LandingAllowanceS;
 
     public void Begin(double nowS)
     {
@@ -57,6 +64,7 @@ internal sealed class BatteryWatch(CraftState craft)
         double measuredPerS = usedPercent / Math.Max(ShortestAverageS, nowS - unreportedS - _tookOffAtS);
         double drainPerS = Math.Max(100 / _safety.EnduranceS, measuredPerS);
         Percent = reportedPercent - (drainPerS * unreportedS);
+        ChargeS = ((Percent - _safety.BatteryReservePercent) / drainPerS) - _descent.LongestS - LandingAllowanceS;
         IsLow = Percent <= _safety.BatteryReservePercent + (drainPerS * NeededS);
     }
 

@@ -3,7 +3,9 @@ using System.Text.Json.Nodes;
 using OnboardConsensus.Adapters.Cli;
 using OnboardConsensus.Adapters.Files;
 using OnboardConsensus.Mission.Camera;
+using OnboardConsensus.Mission.Flight;
 using OnboardConsensus.Mission.Settings;
+using OnboardConsensus.Protocol.Grids;
 using OnboardConsensus.Sim.Experiments;
 
 namespace OnboardConsensus.Sim.Cli;
@@ -42,23 +44,26 @@ internal static class PlanCommand
                     .Problems(fleet, FleetFile.CameraModelOf)
                     .Select(problem => $"{file.PathIn(given)}: {problem}")
             );
-            int count = given.GetValue(trials) ?? MissionPlan.DefaultTrials(fleet);
-            MissionPlan plan = ProgressBar.Show("planning", count, progress =>
-                MissionPlan.Make(
-                    fleet,
-                    Features.For(fleet, given.IfGiven(features)),
-                    count,
-                    given.GetValue(seed),
-                    given.GetValue(threads),
-                    progress
-                )
-            );
-            Print(fleet, plan, given.GetValue(json));
+            NodeSet laid = Features.For(fleet, given.IfGiven(features));
+            var forecast = Forecast.Of(fleet);
+            if (forecast is not null && !given.GetValue(json))
+            {
+                Console.WriteLine(forecast.Text);
+            }
+
+            int count = given.GetValue(trials) ?? MissionPlan.DefaultTrials(fleet, forecast);
+            MissionPlan plan =
+                count == 0 && forecast is not null
+                    ? MissionPlan.Reckon(fleet, laid, forecast, given.GetValue(seed))
+                    : ProgressBar.Show("planning", count, progress =>
+                        MissionPlan.Make(fleet, laid, count, given.GetValue(seed), given.GetValue(threads), progress)
+                    );
+            Print(fleet, plan, forecast, given.GetValue(json));
         });
         return command;
     }
 
-    private static void Print(Fleet fleet, MissionPlan plan, bool json)
+    private static void Print(Fleet fleet, MissionPlan plan, Forecast? forecast, bool json)
     {
         double batteryS = fleet.Safety.EnduranceS * (1 - (fleet.Safety.BatteryReservePercent / 100));
         static double ShareWithin(double[] timesS, double limitS) =>
@@ -90,7 +95,9 @@ internal static class PlanCommand
         {
             var line = new JsonObject
             {
-                ["trials"] = plan.SortedS.Length,
+                ["trials"] = plan.WasFlown ? plan.SortedS.Length : 0,
+                ["sorties"] = forecast?.Sorties,
+                ["out_of_reach"] = forecast?.OutOfReach,
                 ["step_s"] = CommandLine.Rounded(plan.StepS),
                 ["home_s"] = Math.Round(plan.HomeS),
             };
@@ -111,7 +118,9 @@ internal static class PlanCommand
         }
 
         Console.WriteLine(
-            $"From {plan.SortedS.Length} simulated {(plan.StepS is { } stepS ? $"trials at {stepS:0.00} s a step" : "flights")}:"
+            plan.WasFlown
+                ? $"From {plan.SortedS.Length} simulated {(plan.StepS is { } stepS ? $"trials at {stepS:0.00} s a step" : "flights")}, with no limit on the battery:"
+                : "Reckoned from the transects, with no limit on the battery. To simulate whole flights, which takes longer, give --trials."
         );
         foreach (int percent in Percents)
         {

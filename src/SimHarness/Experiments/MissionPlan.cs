@@ -1,6 +1,7 @@
 using OnboardConsensus.Adapters.Files;
 using OnboardConsensus.Mission.Airspace;
 using OnboardConsensus.Mission.Camera;
+using OnboardConsensus.Mission.Flight;
 using OnboardConsensus.Mission.Ports;
 using OnboardConsensus.Mission.Safety;
 using OnboardConsensus.Mission.Settings;
@@ -19,6 +20,10 @@ internal sealed record MissionPlan(double[] SortedS, double[]? SortedSteps, doub
 {
     private const double CalibrationFlightS = 240;
 
+    // Seconds of one craft's flight. A core simulates about a thousand a second.
+    private const double MostCraftS = 6000;
+    private const double SlowestShare = 0.3;
+
     /// <summary>For each trial, the time in the air that the battery must cover above its reserve.</summary>
     public double[] SortedChargeS
     {
@@ -26,16 +31,51 @@ internal sealed record MissionPlan(double[] SortedS, double[]? SortedSteps, doub
         init;
     }
 
-    /// <summary>Fewer on a large grid, where each takes long.</summary>
-    public static int DefaultTrials(Fleet fleet) =>
-        fleet.Method.Walk == WalkKind.Uniform
-            ? (int)
-                Math.Clamp(
-                    (fleet.Method.CanFinish ? 2e7 : 1e9) / (fleet.Robots.Count * 30.0 * fleet.Grid.NodeCount),
-                    20,
-                    20_000
-                )
-            : Math.Clamp(40_000 / (fleet.Grid.NodeCount * fleet.Robots.Count), 5, 300);
+    /// <summary>False for a mission too long to simulate in seconds, whose times come from the forecast.</summary>
+    public bool WasFlown { get; init; } = true;
+
+    /// <summary>As many as take a few seconds, which for a long survey is none.</summary>
+    public static int DefaultTrials(Fleet fleet, Forecast? forecast)
+    {
+        if (fleet.Method.Walk == WalkKind.Uniform)
+        {
+            double steps = fleet.Robots.Count * 30.0 * fleet.Grid.NodeCount;
+            return (int)Math.Clamp((fleet.Method.CanFinish ? 2e7 : 1e9) / steps, 20, 20_000);
+        }
+
+        return forecast is null
+            ? Math.Clamp(40_000 / (fleet.Grid.NodeCount * fleet.Robots.Count), 5, 300)
+            : (int)Math.Min(300, MostCraftS / (fleet.Robots.Count * (forecast.SurveyS + HomeSOf(fleet))));
+    }
+
+    /// <summary>Only the start is flown, to see that the fleet can.</summary>
+    public static MissionPlan Reckon(Fleet fleet, NodeSet features, Forecast forecast, ulong seed)
+    {
+        var flight = new FlightOptions(fleet, features, seed) { RendersPixels = false };
+        using var rig = new VirtualRig(flight);
+        using var started = new CancellationTokenSource();
+        FlightResult result = new FlightDirector(flight, rig).Fly(
+            director =>
+            {
+                if (director.ElapsedS is not null)
+                {
+                    started.Cancel();
+                }
+            },
+            started.Token
+        );
+
+        // Of a hundred trials, half are taken to keep to the forecast, and the rest to be up to this much slower.
+        double[] sortedS =
+        [
+            .. Enumerable
+                .Range(1, 100)
+                .Select(rank => forecast.SurveyS * (1 + (SlowestShare * Math.Max(0, rank - 50) / 50))),
+        ];
+        return result.Problem is { } problem
+            ? throw new InputException(problem)
+            : new(sortedS, null, null, HomeSOf(fleet)) { WasFlown = false };
+    }
 
     public static MissionPlan Make(
         Fleet fleet,
@@ -46,10 +86,8 @@ internal sealed record MissionPlan(double[] SortedS, double[]? SortedSteps, doub
         Action<int>? onTrialsDone
     )
     {
-        var airspace = new AirspaceLayout(fleet);
-        double homeS =
-            fleet.Robots.Max(robot => new WayHome(airspace, robot).LongestS() + DescentProfile.ExpectedS(fleet, robot))
-            + 10;
+        double homeS = HomeSOf(fleet);
+
         // These flights measure how long the survey needs. The plan then holds that against the real battery.
         FlightOptions Flight(double durationS, int trial) =>
             new(
@@ -125,6 +163,14 @@ internal sealed record MissionPlan(double[] SortedS, double[]? SortedSteps, doub
     /// <summary>The least value that this share of the trials stays within.</summary>
     public static double Quantile(double[] sorted, double share) =>
         sorted[Math.Max(0, (int)Math.Ceiling(share * sorted.Length) - 1)];
+
+    private static double HomeSOf(Fleet fleet)
+    {
+        var airspace = new AirspaceLayout(fleet);
+        return fleet.Robots.Max(robot =>
+                new WayHome(airspace, robot).LongestS() + DescentProfile.ExpectedS(fleet, robot)
+            ) + 10;
+    }
 
     /// <summary>The charge goes by what the agents themselves reckon for the way home, from wherever they are.</summary>
     private static (double SurveyS, double ChargeS) Measure(FlightOptions flight, Action<int>? onDone)

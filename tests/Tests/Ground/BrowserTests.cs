@@ -443,7 +443,9 @@ public sealed class BrowserTests : IAsyncLifetime
         await _page.GetByRole(AriaRole.Button, new() { Name = "Retire robot 2" }).ClickAsync();
         await _page.Locator("#retire").ClickAsync();
         await Expect(_page.Locator("#answers")).ToContainTextAsync("RETIRE ✓ acknowledged by 1");
-        await _page.GetByLabel("Start robot 1").ClickAsync(new() { Timeout = 30_000 });
+        await Expect(_page.Locator("#work-left")).ToContainTextAsync($"{36 - decided} nodes left: about ");
+        await Button("Continue all").ClickAsync(new() { Timeout = 30_000 });
+        await Expect(Button("Arm and take off")).ToBeHiddenAsync();
         await _page.Locator("#continue").ClickAsync();
         fleet.AwaitPhase(FlightPhase.Surveying);
 

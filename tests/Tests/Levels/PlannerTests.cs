@@ -18,7 +18,7 @@ namespace OnboardConsensus.Tests;
 
 public class PlannerTests
 {
-    private static readonly Swath[] ThreeLines = [new(0, 3, 2.1f, 0.5f, 2, 2), new(1, 3, 2.1f, 0.5f, 2, 2)];
+    private static readonly Swath[] ThreeLines = [new(0, 9, 2.1f, 0.5f, 2, 2), new(1, 9, 2.1f, 0.5f, 2, 2)];
 
     [Fact]
     public void The_best_transect_runs_down_the_middle_of_what_is_wanted_from_its_nearer_end()
@@ -94,7 +94,7 @@ public class PlannerTests
                 none
             );
         planner.Begin(0);
-        planner.Plan(0);
+        planner.Plan(chargeS: double.PositiveInfinity, 0);
         Route route = navigator.Route;
 
         Assert.True(navigator.HasLeg);

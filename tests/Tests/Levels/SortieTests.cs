@@ -1,3 +1,4 @@
+using OnboardConsensus.Mission.Flight;
 using OnboardConsensus.Mission.Ports;
 using OnboardConsensus.Protocol.Peers;
 using OnboardConsensus.Sim.Flights;
@@ -8,6 +9,10 @@ namespace OnboardConsensus.Tests;
 public class SortieTests
 {
     private static readonly string Three = Fleets.Level(side: 10, robots: 3) + "[markers]\non_pads = true\n";
+
+    private static readonly string Batteries =
+        Fleets.Level(side: 24, robots: 2)
+        + "[markers]\non_pads = true\ndictionary = \"DICT_4X4_1000\"\n[safety]\nendurance_s = 125";
 
     [Theory]
     [InlineData("agent-kill@2:2")]
@@ -86,15 +91,40 @@ public class SortieTests
     }
 
     [Fact]
-    public void A_field_of_several_batteries_ends_complete_and_true()
+    public void A_field_of_several_batteries_ends_complete_and_true_in_about_as_many_flights_as_was_forecast()
     {
-        string text =
-            Fleets.Level(side: 24, robots: 2)
-            + "[markers]\non_pads = true\ndictionary = \"DICT_4X4_1000\"\n[safety]\nendurance_s = 150";
+        FlightOptions flight = Fleets.Flight(Batteries);
+        int forecast = Forecast.Of(flight.Fleet).Sorties;
 
-        FlightResult result = VirtualRig.Fly(Fleets.Flight(text) with { Sorties = 8 });
+        FlightResult result = VirtualRig.Fly(flight with { Sorties = 8 });
 
         Assert.Equal((true, Verdict.Complete), (result.Succeeded, result.Claim.Verdict));
-        Assert.InRange(result.Sorties, 2, 4);
+        Assert.InRange(forecast, 3, 4);
+        Assert.InRange(result.Sorties, forecast - 1, forecast + 1);
+    }
+
+    [Fact]
+    public void A_craft_with_too_little_charge_for_its_share_begins_with_the_far_ground()
+    {
+        string text = Fleets
+            .Text(side: 8, robots: 1, mission: RecordTests.Recommended)
+            .Replace("columns = 8", "columns = 40");
+        double MeanColumn(int enduranceS)
+        {
+            FlightOptions flight = Fleets.Flight(text + $"[safety]\nendurance_s = {enduranceS}", features: [1]);
+            int[] empty = VirtualRig
+                .Fly(
+                    flight with
+                    {
+                        Fleet = flight.Fleet with { Mission = flight.Fleet.Mission with { DurationS = 55 } },
+                    }
+                )
+                .Robots[0]
+                .Empty;
+            return empty.Average(number => (number - 1) % 40);
+        }
+
+        Assert.InRange(MeanColumn(enduranceS: 2000), 0, 15);
+        Assert.InRange(MeanColumn(enduranceS: 180), 22, 39);
     }
 }

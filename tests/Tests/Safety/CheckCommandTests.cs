@@ -62,7 +62,11 @@ public class CheckCommandTests
             {
                 // The agent hangs up when it has finished, so a failure to send is no fault.
                 agent.Send(new MavlinkWriter(1, 1).Write(new Heartbeat { Autopilot = Mav.Px4Autopilot }), 0, out _);
-                agent.Send(new MavlinkWriter(1, 1).Write(new AutopilotVersion { FlightSwVersion = 0x011001FF }), 0, out _);
+                agent.Send(
+                    new MavlinkWriter(1, 1).Write(new AutopilotVersion { FlightSwVersion = 0x011001FF }),
+                    0,
+                    out _
+                );
             }
         });
 

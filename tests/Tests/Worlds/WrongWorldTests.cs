@@ -135,13 +135,25 @@ public class WrongWorldTests
     [Trait(Pace.Name, Pace.Slow)]
     public void Without_pad_markers_the_first_markers_teach_the_craft_and_it_looks_again(string world, string setting)
     {
-        (FlightOptions flight, FlightResult result) = Fly(WithoutPads, world);
+        (FlightOptions Flight, FlightResult Result)[] flights =
+        [
+            .. Enumerable.Range(1, 4).Select(seed => Fly(WithoutPads, world, (ulong)seed)),
+        ];
 
-        Assert.Equal((Verdict.Complete, true), (result.Claim.Verdict, result.Succeeded));
-        Assert.False(MapReferee.IsWrong(flight, result));
-        Assert.Contains(result.Claim.Warnings, warning =>
-            warning.Code == "setup_corrected" && warning.Text.Contains(setting)
-        );
+        // The markers that a craft happens to pass may not tell two settings apart, and then the map is suspect.
+        (FlightOptions Flight, FlightResult Result)[] complete =
+        [
+            .. flights.Where(each => each.Result.Claim.Verdict != Verdict.Suspect),
+        ];
+        Assert.InRange(complete.Length, 3, 4);
+        foreach ((FlightOptions flight, FlightResult result) in complete)
+        {
+            Assert.Equal((Verdict.Complete, true), (result.Claim.Verdict, result.Succeeded));
+            Assert.False(MapReferee.IsWrong(flight, result));
+            Assert.Contains(result.Claim.Warnings, warning =>
+                warning.Code == "setup_corrected" && warning.Text.Contains(setting)
+            );
+        }
     }
 
     [Theory]
@@ -233,9 +245,9 @@ public class WrongWorldTests
         );
     }
 
-    private static (FlightOptions, FlightResult) Fly(string fleetText, string worldText)
+    private static (FlightOptions, FlightResult) Fly(string fleetText, string worldText, ulong seed = 1)
     {
-        FlightOptions flight = Fleets.Flight(fleetText);
+        FlightOptions flight = Fleets.Flight(fleetText, seed);
         World world = WorldFile.Parse(worldText, "world.toml", flight.Fleet);
         flight = flight with
         {
