@@ -22,7 +22,7 @@ internal sealed class TransectPlanner(Grid grid, Router router, float speedMS)
 
     // The ends of a long pass are seldom in another craft's way for a large share of its time.
     private const float PartS = 5;
-    private const float LongestInPartsS = 30;
+    private const float LongestInPartsS = 20;
     private const int LeastPartNodes = 7;
     private const float NearlyAStep = 0.2f;
 

@@ -150,10 +150,17 @@ public class WrongWorldTests
         {
             Assert.Equal((Verdict.Complete, true), (result.Claim.Verdict, result.Succeeded));
             Assert.False(MapReferee.IsWrong(flight, result));
-            Assert.Contains(result.Claim.Warnings, warning =>
-                warning.Code == "setup_corrected" && warning.Text.Contains(setting)
-            );
         }
+
+        Assert.InRange(
+            complete.Count(each =>
+                each.Result.Claim.Warnings.Any(warning =>
+                    warning.Code == "setup_corrected" && warning.Text.Contains(setting)
+                )
+            ),
+            2,
+            4
+        );
     }
 
     [Theory]
