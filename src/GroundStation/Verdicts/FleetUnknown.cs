@@ -32,7 +32,11 @@ internal static class FleetUnknown
         // One craft's looks may undo what another had decided.
         var decided = new NodeSet(fleet.Grid.NodeCount, empty.Select(number => number - 1));
         decided.IntersectWith(together.Decided);
-        return Of(fleet.Grid, marked, decided, saved.SelectMany(ListedIn));
+
+        // A lost craft's map may list a doubt that another has settled since.
+        var findings = FindingLog.Of(fleet, saved.SelectMany(each => each.Findings ?? []));
+        HashSet<int> settled = [.. DoubtedBy(findings.InForce).Except(DoubtedBy(UnknownNodes.Standing(findings)))];
+        return Of(fleet.Grid, marked, decided, saved.SelectMany(ListedIn).Where(each => !settled.Contains(each.Node)));
     }
 
     /// <param name="marked">The nodes at which any craft has a marker.</param>
@@ -64,4 +68,11 @@ internal static class FleetUnknown
                 $"a craft that was lost had doubts{UnknownNodes.FirstReason(doubts)}"
             );
     }
+
+    private static IEnumerable<int> DoubtedBy(IEnumerable<Finding> findings) =>
+        findings
+            .Select(finding => finding.Unseen)
+            .OfType<UnknownNode>()
+            .Where(UnknownNodes.IsDoubt)
+            .Select(each => each.Node);
 }

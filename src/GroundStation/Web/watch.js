@@ -17,7 +17,7 @@ async function api(path, method = 'GET') {
   return response;
 }
 
-const isUnfinished = () => latest.verdict === 'incomplete' && latest.craft.some((craft) => craft.live && craft.run);
+const isUnfinished = () => ['incomplete', 'suspect'].includes(latest.verdict) && latest.craft.some((craft) => craft.live && craft.run);
 
 function confirmStart(ids, onlyContinues = false) {
   const named = (robots) => `${robots.length > 1 ? 'Robots' : 'Robot'} ${robots.join(', ')}`;

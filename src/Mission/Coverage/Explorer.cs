@@ -60,6 +60,9 @@ internal sealed class Explorer
     /// <summary>The nodes that this craft must see again, though they are decided.</summary>
     public NodeSet[] SeeAgain { get; set; } = [];
 
+    /// <summary>Likewise, once no other node is wanted.</summary>
+    public NodeSet? SeeLast { get; set; }
+
     /// <summary>The nodes that are undecided or to be seen again, and not given up on.</summary>
     public NodeSet Wanted
     {
@@ -73,6 +76,12 @@ internal sealed class Explorer
             }
 
             _wanted.ExceptWith(_givenUp);
+            if (_wanted.Count == 0 && SeeLast is not null)
+            {
+                _wanted.CopyFrom(SeeLast);
+                _wanted.ExceptWith(_givenUp);
+            }
+
             return _wanted;
         }
     }

@@ -36,7 +36,7 @@ internal sealed class Surveyor(
     private readonly IPlanner _planner = config.Fleet.Sweeps
         ? new SweepPlanner(config, navigation, calibrator, navigator, explorer, secondLook, traffic, transects, events)
         : new HopPlanner(config, navigation, calibrator, navigator, explorer, secondLook, traffic.Budget, events);
-    private PerceptionPipeline _perception = new(config, calibrator, navigation, traffic.Peers, maps, crops);
+    private PerceptionPipeline _perception = new(config, calibrator, navigation, traffic.Peers, maps, crops, 0);
     private Headway _headway = new(config.Fleet.Grid, 0);
     private int? _lookedAt;
     private bool _reviewedWhole;
@@ -59,8 +59,9 @@ internal sealed class Surveyor(
     public void Begin(double nowS)
     {
         (Ended, _lastGoodFrameS, _reviewedWhole) = (null, nowS, false);
-        _perception = new PerceptionPipeline(config, calibrator, navigation, traffic.Peers, maps, crops);
+        _perception = new PerceptionPipeline(config, calibrator, navigation, traffic.Peers, maps, crops, nowS);
         explorer.SeeAgain = _perception.SeeAgain;
+        explorer.SeeLast = _perception.SeeLast;
         secondLook.Begin(_perception.Observer);
         _headway = new Headway(_fleet.Grid, nowS);
         _planner.Begin(nowS);

@@ -81,6 +81,12 @@ internal sealed class MapKeeper
     /// <summary>The surveys that this one has replaced, the latest first.</summary>
     public IEnumerable<KeptSurvey> Kept => _kept.Where(survey => survey.RunId != RunId).Take(KeptSurvey.MostListed);
 
+    /// <summary>This craft's findings in force from other flights than the present one.</summary>
+    public IEnumerable<Finding> OfEarlierFlights =>
+        Findings.InForce.Where(finding =>
+            finding.Observer == _config.Robot.Id && !finding.Key.StartsWith(KeyOf(""), StringComparison.Ordinal)
+        );
+
     /// <summary>Names this map's change log.</summary>
     public uint Epoch { get; private set; }
 
@@ -146,7 +152,7 @@ internal sealed class MapKeeper
         _events.Record(new FlightEvent(EventKind.Observed) { Node = node + 1, MarkerId = markerId });
     }
 
-    /// <summary>Keeps the findings of a new flight apart from those of earlier ones on the same map, which it cannot take back.</summary>
+    /// <summary>Keeps the findings of a new flight apart from those of earlier ones on the same map.</summary>
     public void BeginFlight() => _flights++;
 
     public void Locate(int sighting, FoundMarker marker) =>
@@ -165,6 +171,12 @@ internal sealed class MapKeeper
             Findings.Merge(new(_config.Robot.Id, key, revision, Choices.NameOf(Clue.NodeUnseen)) { Unseen = unseen });
         }
     }
+
+    /// <summary>Says that this craft has seen the ground clear since another doubted it. Only that one can take its own word back.</summary>
+    public void Overrule(Finding doubt) =>
+        Findings.Merge(new(_config.Robot.Id, UnknownNodes.OverrulingKey(doubt), 0, Choices.NameOf(Clue.NodeUnseen)));
+
+    public void Withdraw(Finding own) => Findings.Merge(own with { Revision = own.Revision + 1, Withdrawn = true });
 
     /// <summary>Adds this flight's note of that kind, or rewords it.</summary>
     public void Note(Clue clue, string? text, bool doubt = false)

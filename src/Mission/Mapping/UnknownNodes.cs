@@ -8,6 +8,7 @@ namespace OnboardConsensus.Mission.Mapping;
 /// <summary>Lists the nodes that a map leaves undecided, each with the most telling reason that any craft has given.</summary>
 internal static class UnknownNodes
 {
+    private const string Overrules = "clear.";
     private const int MostNamed = 6;
     private const int MostReported = 200;
     private static readonly string NotSeen = Choices.NameOf(Obstacle.NotSeen);
@@ -32,11 +33,28 @@ internal static class UnknownNodes
         return [.. unknown];
     }
 
+    /// <summary>The findings that give a reason for a node, and that no other craft has overruled.</summary>
+    public static IEnumerable<Finding> Standing(FindingLog findings)
+    {
+        HashSet<string> overruled =
+        [
+            .. findings
+                .InForce.Select(finding => finding.Key)
+                .Where(key => key.StartsWith(Overrules, StringComparison.Ordinal)),
+        ];
+        return findings.InForce.Where(finding =>
+            finding.Unseen is not null && (overruled.Count == 0 || !overruled.Contains(OverrulingKey(finding)))
+        );
+    }
+
+    /// <summary>It names the revision, so a doubt that is raised again stands again.</summary>
+    public static string OverrulingKey(Finding doubt) =>
+        $"{Overrules}{doubt.Observer}.{doubt.Unseen?.Node}.{doubt.Revision}";
+
     /// <summary>By the node's number, whatever the map says of it.</summary>
     public static Dictionary<int, UnknownNode> Reasons(FindingLog findings) =>
-        findings
-            .InForce.Select(finding => finding.Unseen)
-            .OfType<UnknownNode>()
+        Standing(findings)
+            .Select(finding => finding.Unseen!)
             .GroupBy(unseen => unseen.Node)
             .ToDictionary(same => same.Key, same => same.MaxBy(unseen => UnknownNode.RankOf(unseen.Code))!);
 

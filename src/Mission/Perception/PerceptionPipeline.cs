@@ -25,6 +25,7 @@ internal sealed class PerceptionPipeline
     private readonly LatticeCheck _latticeCheck;
     private readonly NodeObserver _observer;
     private readonly UnseenGround _unseen;
+    private readonly EarlierLooks _earlier;
     private readonly CropPicker _crops;
     private readonly Dictionary<int, FoundMarker> _published = [];
     private (CameraView View, PoseTrace? Trace) _frame;
@@ -36,7 +37,8 @@ internal sealed class PerceptionPipeline
         Navigation navigation,
         PeerTable peers,
         MapKeeper maps,
-        ICropOutput crops
+        ICropOutput crops,
+        double nowS
     )
     {
         _fleet = config.Fleet;
@@ -48,7 +50,12 @@ internal sealed class PerceptionPipeline
         _latticeCheck = new LatticeCheck(config, calibrator, _tracker, maps);
         _observer = new NodeObserver(config, calibrator, _tracker, peers, navigation.AccuracyM);
         _unseen = new UnseenGround(config, _observer, maps);
-        _unseen.Recall();
+        _unseen.Recall(id =>
+            peers.All.Any(peer =>
+                peer.Settings.Id == id && peers.IsHeard(peer, nowS) && FleetSurvey.IsUnderWay(peer.Status)
+            )
+        );
+        _earlier = new EarlierLooks(config, maps, _tracker);
         _crops = new CropPicker(_fleet.Grid, _tracker, maps, crops);
     }
 
@@ -56,6 +63,9 @@ internal sealed class PerceptionPipeline
 
     /// <summary>The nodes that must be seen again, whatever the map says of them.</summary>
     public NodeSet[] SeeAgain => [_viewCheck.Stale, _unseen.Doubted];
+
+    /// <summary>Those to see again once nothing else is wanted, so that they cannot keep the map from growing.</summary>
+    public NodeSet SeeLast => _earlier.ToRepeat;
 
     private bool OnNodes => _fleet.Markers.Placement == MarkerPlacement.Nodes;
 
@@ -87,6 +97,7 @@ internal sealed class PerceptionPipeline
             || state == NodeState.Unknown
             || _viewCheck.Stale.Contains(node)
             || _unseen.Doubted.Contains(node)
+            || _earlier.ToRepeat.Contains(node)
             || (OnNodes && state == NodeState.Occupied);
         if (!_observer.TryLook(node, wantsMiss, out ushort? markerId))
         {
@@ -109,6 +120,7 @@ internal sealed class PerceptionPipeline
         }
 
         _unseen.NoteLook(node);
+        _earlier.NoteLook(node, state, showsMarker: markerId is not null);
         if (repeats || state != (markerId is null ? NodeState.Empty : NodeState.Occupied))
         {
             // Other craft's looks may decide the node before this craft's own are enough to list its marker.
@@ -144,6 +156,7 @@ internal sealed class PerceptionPipeline
             _maps.NoteOrWithdraw(clue, doubt, doubt: true);
         }
 
+        _earlier.Review();
         _observer.Doubts.Review(_maps.Findings.Markers.Select(marker => marker.CentreM()));
         _unseen.Review(nowS, isLast);
         _maps.NoteOrWithdraw(Clue.ViewObstructed, CostOf(_calibrator.OwnParts));

@@ -15,6 +15,7 @@ internal sealed class UnseenGround(MissionConfig config, NodeObserver observer, 
     private readonly Grid _grid = config.Fleet.Grid;
     private readonly Dictionary<int, double> _hinderedSinceS = [];
     private readonly Dictionary<int, (Obstacle Obstacle, Vector2 AtM)> _reasons = [];
+    private readonly List<Finding> _inherited = [];
 
     /// <summary>The nodes at which a marker may lie unread, whatever the map says of them.</summary>
     public NodeSet Doubted { get; } = new(config.Fleet.Grid.NodeCount);
@@ -22,18 +23,22 @@ internal sealed class UnseenGround(MissionConfig config, NodeObserver observer, 
     /// <summary>As last told, each with the ground that it is about.</summary>
     public IReadOnlyDictionary<int, (Obstacle Obstacle, Vector2 AtM)> Reasons => _reasons;
 
-    /// <summary>What this craft doubted in an earlier flight stands until it has looked again.</summary>
-    public void Recall()
+    /// <summary>What was doubted in an earlier flight stands until a craft has looked again.</summary>
+    /// <param name="isFlying">Whether that other craft is at work, and so sees to its own doubts.</param>
+    public void Recall(Func<byte, bool> isFlying)
     {
-        foreach (Finding finding in maps.Findings.InForce.Where(finding => finding.Observer == config.Robot.Id))
+        foreach (Finding finding in UnknownNodes.Standing(maps.Findings))
         {
+            bool isOwn = finding.Observer == config.Robot.Id;
+            int node = finding.Unseen!.Node - 1;
             if (
-                finding.Unseen is { } unseen
-                && UnknownNodes.IsDoubt(unseen)
-                && _grid.OpenNodes.Contains(unseen.Node - 1)
+                UnknownNodes.IsDoubt(finding.Unseen)
+                && _grid.OpenNodes.Contains(node)
+                && (isOwn || !isFlying(finding.Observer))
             )
             {
-                Doubted.Add(unseen.Node - 1);
+                Doubted.Add(node);
+                _inherited.AddRange(isOwn ? [] : [finding]);
             }
         }
     }
@@ -44,6 +49,7 @@ internal sealed class UnseenGround(MissionConfig config, NodeObserver observer, 
         _hinderedSinceS.Remove(node);
         if (!Doubted.Contains(node) || !observer.IsInDoubt(node) || HasMarker(node))
         {
+            _inherited.FindAll(doubt => doubt.Unseen!.Node == node + 1).ForEach(maps.Overrule);
             Withdraw(node);
         }
     }

@@ -13,10 +13,14 @@ internal sealed class ScriptedOperator(FlightOptions options, IFleetRig rig)
     // From the last landing: the walk to the craft, and then the change.
     private const double PowerOffAtS = 5;
     private const double PowerOnAtS = 8;
+
+    // Before this, what is known of a craft may be from before it was switched off.
+    private const double BootedAtS = 12;
     private const double ReadyWithinS = 40;
     private readonly HashSet<byte> _cutOff = [];
     private int[] _toChange = [];
     private bool _isPowerOff;
+    private bool _wasSuspect;
     private double? _changingSinceS;
     private double _nextRetireS;
     private int _retireTurn;
@@ -48,6 +52,7 @@ internal sealed class ScriptedOperator(FlightOptions options, IFleetRig rig)
         else if (areAllDown && IsWorthAnother(views, heard))
         {
             _decidedBefore = heard.Max(index => views[index].Decided.Count);
+            _wasSuspect = IsSuspect(views, heard);
             _changingSinceS = rig.NowS;
             _toChange = [.. heard.Where(index => IsOnPad(rig.Crafts[index]))];
             return;
@@ -62,13 +67,20 @@ internal sealed class ScriptedOperator(FlightOptions options, IFleetRig rig)
     private static bool IsOnPad(Craft craft) =>
         (craft.Truth.PositionM - craft.StandM).Length() < 1 + (5 * craft.World.DriftM);
 
+    private static bool IsSuspect(AgentView[] views, int[] heard) =>
+        heard.Any(index => views[index].Verdict == Verdict.Suspect);
+
     private byte IdOf(int index) => rig.Crafts[index].Robot.Id;
 
-    /// <summary>More flying mends neither a suspect map nor one that the last sortie added nothing to.</summary>
+    /// <summary>A suspect map gets one more flight, and an incomplete one for as long as the last added to it.</summary>
     private bool IsWorthAnother(AgentView[] views, int[] heard) =>
         Sorties < options.Sorties
-        && heard.Any(index => views[index].Verdict is null or Verdict.Incomplete)
-        && heard.Max(index => views[index].Decided.Count) > _decidedBefore;
+        && (
+            IsSuspect(views, heard)
+                ? !_wasSuspect
+                : heard.Any(index => views[index].Verdict is null or Verdict.Incomplete)
+                    && heard.Max(index => views[index].Decided.Count) > _decidedBefore
+        );
 
     private void ChangeBatteries(AgentView[] views, int[] heard, double takenS)
     {
@@ -77,7 +89,7 @@ internal sealed class ScriptedOperator(FlightOptions options, IFleetRig rig)
         {
             SwitchPower(takenS);
         }
-        else if (takenS > ReadyWithinS || onPads.All(index => views[index].Ready))
+        else if (takenS > ReadyWithinS || (takenS > BootedAtS && onPads.All(index => views[index].Ready)))
         {
             byte[] ready = [.. onPads.Where(index => views[index].Ready).Select(IdOf)];
             rig.Command(CommandKind.Continue, ready);

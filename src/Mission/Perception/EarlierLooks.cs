@@ -1,0 +1,112 @@
+using System.Numerics;
+using OnboardConsensus.Mission.Mapping;
+using OnboardConsensus.Mission.Ports;
+using OnboardConsensus.Mission.Settings;
+using OnboardConsensus.Protocol;
+using OnboardConsensus.Protocol.Fusion;
+using OnboardConsensus.Protocol.Grids;
+
+namespace OnboardConsensus.Mission.Perception;
+
+/// <summary>
+/// Settles a doubt that this craft raised of its own view in an earlier flight. The doubt falls when this flight has repeated
+/// all that the craft has ever put in the map, with the same result. This flight's own checks then answer for it.
+/// </summary>
+internal sealed class EarlierLooks
+{
+    // As many as decide a node.
+    private const int Repeats = 2;
+
+    // The other doubts rest on something beyond the grid, which a new flight may simply not pass.
+    private static readonly Clue[] OfTheView =
+    [
+        Clue.MarkerSize,
+        Clue.CameraTurned,
+        Clue.CameraMirrored,
+        Clue.CalibrationUnsure,
+        Clue.GridTurned,
+        Clue.OffsetsAgree,
+        Clue.MarkerOffNode,
+        Clue.PositionCorrected,
+    ];
+
+    private readonly Fleet _fleet;
+    private readonly MapKeeper _maps;
+    private readonly MarkerTracker _tracker;
+    private readonly Finding[] _markers = [];
+    private readonly Dictionary<int, int> _looks = [];
+    private Finding[] _doubts;
+
+    public EarlierLooks(MissionConfig config, MapKeeper maps, MarkerTracker tracker)
+    {
+        _fleet = config.Fleet;
+        _maps = maps;
+        _tracker = tracker;
+        Grid grid = _fleet.Grid;
+        ToRepeat = new(grid.NodeCount);
+        _doubts = [.. maps.OfEarlierFlights.Where(finding => finding.Doubt == true && OfTheView.Any(finding.Is))];
+        if (_doubts.Length == 0 || _fleet.Method.Fusion != FusionKind.Evidence)
+        {
+            _doubts = [];
+            return;
+        }
+
+        _markers = [.. maps.OfEarlierFlights.Where(finding => finding.Marker is not null)];
+        ToRepeat.UnionWith(
+            new(
+                grid.NodeCount,
+                grid.OpenNodes.Where(node => maps.Map.Describe(node).Observers.Contains(config.Robot.Id))
+                    .Concat(_markers.Select(finding => grid.NearestOpenNode(finding.Marker!.CentreM())))
+            )
+        );
+    }
+
+    public NodeSet ToRepeat { get; }
+
+    /// <param name="before">What the map said of the node.</param>
+    public void NoteLook(int node, NodeState before, bool showsMarker)
+    {
+        if (!ToRepeat.Contains(node))
+        {
+            return;
+        }
+
+        if (before == (showsMarker ? NodeState.Empty : NodeState.Occupied))
+        {
+            // The doubt was right.
+            _doubts = [];
+            ToRepeat.Clear();
+        }
+        else if ((_looks[node] = _looks.GetValueOrDefault(node) + 1) >= Repeats)
+        {
+            ToRepeat.Remove(node);
+        }
+    }
+
+    /// <summary>The markers' earlier places go with the doubt, since this flight has measured them afresh.</summary>
+    public void Review()
+    {
+        if (
+            _doubts.Length > 0
+            && ToRepeat.Count == 0
+            && Array.TrueForAll(_markers, finding => IsSeenAgain(finding.Marker!))
+        )
+        {
+            Array.ForEach([.. _doubts, .. _markers], _maps.Withdraw);
+            _doubts = [];
+        }
+    }
+
+    private bool IsSeenAgain(FoundMarker marker) =>
+        _tracker.Tracks.Exists(track =>
+            track.Id == marker.Id
+            && _tracker.IsConfirmed(track)
+            && (
+                _fleet.Grid.NearestNode(track.CentreM) == _fleet.Grid.NearestNode(marker.CentreM())
+                || (
+                    _fleet.Markers.Placement == MarkerPlacement.Anywhere
+                    && Vector2.Distance(track.CentreM, marker.CentreM()) < MapAudit.BorderSds * track.SdM
+                )
+            )
+        );
+}
