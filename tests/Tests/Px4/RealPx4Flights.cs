@@ -61,9 +61,11 @@ public class RealPx4Flights(ITestOutputHelper output)
     {
         // SITL's battery never runs low, so the time limit ends the first flight.
         string text = Fleets.Level(side: 10, robots: 2).Replace("duration_s = 300", "duration_s = 32");
+        using var records = new TempFolder();
 
-        JsonNode result = Fly(text, "--fault", "agent-kill@3:2", "--sorties", "4");
+        JsonNode result = Fly(text, "--fault", "agent-kill@3:2", "--sorties", "4", "--out", records.Path);
 
+        output.WriteLine(File.ReadAllText(records["robot-1.log"]));
         Assert.Equal(("complete", true), ((string)result["verdict"], (bool)result["converged"]));
         Assert.InRange((int)result["sorties"], 2, 4);
         Assert.Empty(result["violations"].AsArray());
