@@ -61,7 +61,7 @@ internal sealed class Explorer
     public NodeSet[] SeeAgain { get; set; } = [];
 
     /// <summary>Likewise, once no other node is wanted.</summary>
-    public NodeSet? SeeLast { get; set; }
+    public NodeSet[] SeeLast { get; set; } = [];
 
     /// <summary>The nodes that are undecided or to be seen again, and not given up on.</summary>
     public NodeSet Wanted
@@ -76,9 +76,9 @@ internal sealed class Explorer
             }
 
             _wanted.ExceptWith(_givenUp);
-            if (_wanted.Count == 0 && SeeLast is not null)
+            if (_wanted.Count == 0)
             {
-                _wanted.CopyFrom(SeeLast);
+                Array.ForEach(SeeLast, _wanted.UnionWith);
                 _wanted.ExceptWith(_givenUp);
             }
 
@@ -199,7 +199,11 @@ internal sealed class Explorer
             return true;
         }
 
-        return meets ? peer.Status.Has(StatusBits.Complete) : peer.Status.Digest == _maps.Map.Digest;
+        // A peer that is still looking may be about to clear a suspect map.
+        return meets
+            ? peer.Status.Has(StatusBits.Complete)
+            : peer.Status.Digest == _maps.Map.Digest
+                && (peer.Status.Has(StatusBits.Complete) || _maps.Assessment.Verdict != Verdict.Suspect);
     }
 
     private static bool IsAtWork(PeerStatus status) =>

@@ -92,7 +92,11 @@ internal sealed class TransectChooser
         (NodeSet free, Swath[] swaths) = (outlook.Free, outlook.Swaths);
         NodeSet fresh = free.Clone();
         fresh.ExceptWith(_itinerary.Missed);
-        NodeSet own = Both(fresh, _share.Own);
+
+        // What it must see again, no other craft will see for it.
+        NodeSet own = _share.Own.Clone();
+        Array.ForEach([.. _explorer.SeeAgain, .. _explorer.SeeLast], own.UnionWith);
+        own.IntersectWith(fresh);
         bool seesOnlyNodes = _config.Fleet.Method.Sensing == SensingKind.Node;
         (int, int) reach = seesOnlyNodes ? (0, 0) : (swaths[1].Lines - 1, swaths[0].Lines - 1);
         Transect? StopAt(NodeSet nodes) => _transects.NearestStop(nodes, reach, swaths[1]);

@@ -23,6 +23,19 @@ internal sealed class MapAudit(Fleet fleet, byte self, FeatureMap map, FindingLo
         grid.OpenNodesAround(grid.NearestNode(marker.CentreM()), 1, 1)
             .Where(node => grid.SpacingsFrom(node, marker.CentreM()) <= 0.5 + (BorderSds * marker.SdM / grid.SpacingM));
 
+    public static bool ProvesCamera(Finding finding) => finding.Marker is not null || finding.Is(Clue.FrameVerified);
+
+    /// <summary>With evidence fusion, the craft behind the empty nodes that no proven camera has seen.</summary>
+    public IEnumerable<int> UnprovenObservers()
+    {
+        HashSet<int> proven = Proven();
+        return _grid
+            .OpenNodes.Where(node => map.StateOf(node) == NodeState.Empty)
+            .Select(node => map.Describe(node).Observers)
+            .Where(observers => !observers.Any(proven.Contains))
+            .SelectMany(observers => observers);
+    }
+
     public Assessment Assess()
     {
         Finding[] notes =
@@ -215,15 +228,12 @@ internal sealed class MapAudit(Fleet fleet, byte self, FeatureMap map, FindingLo
         return Vector2.Clamp(marker.CentreM(), -slackM, _grid.ExtentM + slackM) != marker.CentreM();
     }
 
+    private HashSet<int> Proven() => [.. findings.InForce.Where(ProvesCamera).Select(finding => (int)finding.Observer)];
+
     private Warning? LackOfProof()
     {
         HashSet<int> checking = [.. findings.Latest.Select(finding => (int)finding.Observer)];
-        HashSet<int> proven =
-        [
-            .. findings
-                .InForce.Where(finding => finding.Marker is not null || finding.Is(Clue.FrameVerified))
-                .Select(finding => (int)finding.Observer),
-        ];
+        HashSet<int> proven = Proven();
         foreach (int node in _grid.OpenNodes)
         {
             bool empty = map.StateOf(node) == NodeState.Empty;

@@ -26,6 +26,7 @@ internal sealed class PerceptionPipeline
     private readonly NodeObserver _observer;
     private readonly UnseenGround _unseen;
     private readonly EarlierLooks _earlier;
+    private readonly CameraProof _proof;
     private readonly CropPicker _crops;
     private readonly Dictionary<int, FoundMarker> _published = [];
     private (CameraView View, PoseTrace? Trace) _frame;
@@ -56,6 +57,7 @@ internal sealed class PerceptionPipeline
             )
         );
         _earlier = new EarlierLooks(config, maps, _tracker);
+        _proof = new CameraProof(config, maps);
         _crops = new CropPicker(_fleet.Grid, _tracker, maps, crops);
     }
 
@@ -65,7 +67,7 @@ internal sealed class PerceptionPipeline
     public NodeSet[] SeeAgain => [_viewCheck.Stale, _unseen.Doubted];
 
     /// <summary>Those to see again once nothing else is wanted, so that they cannot keep the map from growing.</summary>
-    public NodeSet SeeLast => _earlier.ToRepeat;
+    public NodeSet[] SeeLast => [_earlier.ToRepeat, _proof.ToVisit];
 
     private bool OnNodes => _fleet.Markers.Placement == MarkerPlacement.Nodes;
 
@@ -157,6 +159,7 @@ internal sealed class PerceptionPipeline
         }
 
         _earlier.Review();
+        _proof.Review(_navigation.PositionM.AsVector2());
         _observer.Doubts.Review(_maps.Findings.Markers.Select(marker => marker.CentreM()));
         _unseen.Review(nowS, isLast);
         _maps.NoteOrWithdraw(Clue.ViewObstructed, CostOf(_calibrator.OwnParts));

@@ -44,7 +44,9 @@ public class LiveOrderTests
     [Fact]
     public void Land_here_lands_one_craft_where_it_is_and_an_order_that_cannot_be_obeyed_fails_with_the_reason()
     {
-        using LiveFleet fleet = new LiveFleet(Fleets.Flight(Fleets.Text()) with { Speed = 2 }).Ready();
+        // The landing must outlast the start of the next command, even on a busy computer.
+        string text = Fleets.Text().Replace("altitude_m = 2", "altitude_m = 3.5");
+        using LiveFleet fleet = new LiveFleet(Fleets.Flight(text)).Ready();
         JsonNode Order(int exitCode, params string[] words) =>
             Programs.Ground([.. words, "--config", fleet.Rig.FleetPath, "--json"]).Expect(exitCode).Json;
         Programs.Ground("start", "--config", fleet.Rig.FleetPath, "--yes").Expect(0);

@@ -104,6 +104,15 @@ public class SortieTests
     }
 
     [Fact]
+    public void A_craft_whose_share_holds_no_marker_proves_its_camera_at_one_that_another_found()
+    {
+        FlightResult result = VirtualRig.Fly(Fleets.Flight(Fleets.Level(side: 10, robots: 2), features: [1, 41]));
+
+        Assert.Equal((true, Verdict.Complete), (result.Succeeded, result.Claim.Verdict));
+        Assert.Contains(result.Claim.Found, marker => marker.Observers.Contains(2));
+    }
+
+    [Fact]
     public void A_craft_with_too_little_charge_for_its_share_begins_with_the_far_ground()
     {
         string text = Fleets

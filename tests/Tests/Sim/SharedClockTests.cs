@@ -28,7 +28,7 @@ public class SharedClockTests
         fleet.AwaitPhase(FlightPhase.Landed, 1);
         fleet.AwaitPhase(FlightPhase.Landed, 2);
 
-        Assert.All([1, 2], id => Assert.Contains("returning: the map is complete", fleet.Log(id)));
+        Assert.All([1, 2], id => Assert.True(fleet.Log(id).Contains("returning: the map is complete"), fleet.Log(id)));
         Assert.All([0, 1], index => Assert.Equal("landed and disarmed", fleet.Rig.ViewOf(index).Remark));
     }
 
