@@ -20,8 +20,8 @@ internal sealed record MissionPlan(double[] SortedS, double[]? SortedSteps, doub
 {
     private const double CalibrationFlightS = 240;
 
-    // Seconds of one craft's flight. A core simulates about a thousand a second.
-    private const double MostCraftS = 6000;
+    // Seconds of one craft's flight. A core simulates several hundred a second.
+    private const double MostCraftS = 4000;
     private const double SlowestShare = 0.3;
 
     /// <summary>For each trial, the time in the air that the battery must cover above its reserve.</summary>
@@ -43,9 +43,14 @@ internal sealed record MissionPlan(double[] SortedS, double[]? SortedSteps, doub
             return (int)Math.Clamp((fleet.Method.CanFinish ? 2e7 : 1e9) / steps, 20, 20_000);
         }
 
-        return forecast is null
-            ? Math.Clamp(40_000 / (fleet.Grid.NodeCount * fleet.Robots.Count), 5, 300)
-            : (int)Math.Min(300, MostCraftS / (fleet.Robots.Count * (forecast.SurveyS + HomeSOf(fleet))));
+        if (forecast is null)
+        {
+            return Math.Clamp(40_000 / (fleet.Grid.NodeCount * fleet.Robots.Count), 5, 300);
+        }
+
+        // One flight would say nothing of the spread.
+        int flights = (int)Math.Min(300, MostCraftS / (fleet.Robots.Count * (forecast.SurveyS + HomeSOf(fleet))));
+        return flights < 2 ? 0 : flights;
     }
 
     /// <summary>Only the start is flown, to see that the fleet can.</summary>

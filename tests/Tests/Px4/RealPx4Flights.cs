@@ -60,7 +60,9 @@ public class RealPx4Flights(ITestOutputHelper output)
     public void A_survey_outlasts_a_retired_craft_and_a_change_of_battery()
     {
         // SITL's battery never runs low, so the time limit ends the first flight.
-        string text = Fleets.Level(side: 10, robots: 2).Replace("duration_s = 300", "duration_s = 32");
+        string text =
+            Fleets.Level(side: 10, robots: 2).Replace("duration_s = 300", "duration_s = 45")
+            + "[markers]\non_pads = true\n";
         using var records = new TempFolder();
 
         JsonNode result = Fly(text, "--fault", "agent-kill@3:2", "--sorties", "4", "--out", records.Path);

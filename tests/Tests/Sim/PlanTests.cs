@@ -57,6 +57,28 @@ public class PlanTests
         Assert.InRange((double)field["p99_s"], 20, 60);
     }
 
+    [Fact]
+    public void Init_and_plan_say_how_many_flights_a_large_field_takes_without_flying_them()
+    {
+        using var folder = new TempFolder();
+        string area = folder.Write(
+            "field.geojson",
+            """{"type":"Polygon","coordinates":[[[8.5,47.4],[8.508,47.4],[8.508,47.4045],[8.5,47.4045],[8.5,47.4]]]}"""
+        );
+
+        JsonNode init = Programs
+            .Ground("init", "--preset", "outdoor", "--area", area, "--out", folder["fleet.toml"], "--json")
+            .Expect(0)
+            .Json;
+        JsonNode plan = Programs.Sim("plan", folder["fleet.toml"], "--json").Expect(0).Json;
+
+        // Two craft that sweep 17 m at 5 m/s need half an hour for 30 hectares, and have about 12 minutes a battery.
+        Assert.InRange((int)init["sorties"], 3, 4);
+        Assert.Equal((0, (int)init["sorties"]), ((int)plan["trials"], (int)plan["sorties"]));
+        Assert.InRange((double)plan["p50_s"], 1700, 2400);
+        Assert.StartsWith("the battery", (string)Assert.Single(plan["warnings"].AsArray()));
+    }
+
     /// <summary>Carries the whole distribution over (nodes, maps) forward, with its own statement of the walk and of two-robot fusion.</summary>
     private static double[] ChanceOfConsensusByStep(int side, int robots, int features)
     {
