@@ -206,7 +206,7 @@ internal sealed class Explorer
                 && (peer.Status.Has(StatusBits.Complete) || _maps.Assessment.Verdict != Verdict.Suspect);
     }
 
-    private static bool IsAtWork(PeerStatus status) =>
+    public static bool IsAtWork(PeerStatus status) =>
         status.Phase is FlightPhase.Arming or FlightPhase.Climbing or FlightPhase.Surveying;
 
     private Teammate Describe(Peer peer, double nowS)

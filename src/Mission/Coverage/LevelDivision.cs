@@ -128,7 +128,7 @@ internal sealed class LevelDivision
     private float[] TimesS(NodeSet[] shares) => [.. shares.Zip(_padsM, TimeS)];
 
     private float TimeS(NodeSet share, Vector2 padM) =>
-        _tours.Better(null, new(_grid, share), _swath, offset: 0, TourTerms.From(padM, 0), int.MaxValue) is { } tour
+        _tours.Better(null, new(_grid, share), _swath, offset: 0, TourTerms.From(padM), int.MaxValue) is { } tour
             ? tour.CostS + (MeetingS * tour.Passes.Sum(pass => Meetings(pass, share)))
             : 0;
 }

@@ -14,18 +14,19 @@ internal sealed record Tour(Swath Swath, Pass[] Passes, float CostS);
 /// <param name="HomeWeight">How much a second of the way home from the last pass counts.</param>
 internal sealed record TourTerms(Func<Pass, Swath, Vector2, float> ApproachM, Vector2 HomeM, float HomeWeight)
 {
-    public static TourTerms From(Vector2 homeM, float homeWeight) =>
-        new((_, _, startM) => Vector2.Distance(homeM, startM), homeM, homeWeight);
+    /// <summary>From a pad with nothing in the way, to end anywhere.</summary>
+    public static TourTerms From(Vector2 padM) =>
+        new((_, _, startM) => Vector2.Distance(padM, startM), padM, HomeWeight: 0);
 }
 
 /// <summary>Finds a quick tour of some ground. It knows the geofence, and nothing of other craft.</summary>
 internal sealed class TourPlanner
 {
-    /// <summary>Ground in more pieces than this would take too long to put in order between two setpoints.</summary>
-    public const int MostPasses = 400;
+    // Ground in more pieces than this would take too long to put in order between two setpoints.
+    private const int MostPasses = 400;
 
-    // The pairs of passes that may be compared for one way of cutting the ground.
-    private const int MostComparisons = 40_000;
+    // The pairs of ends that may be compared for one way of cutting the ground.
+    private const int MostComparisons = 160_000;
 
     private readonly Grid _grid;
     private readonly Func<int, bool> _isOpen;
@@ -77,7 +78,7 @@ internal sealed class TourPlanner
         {
             float betweenM = Order(first, endsM, order);
 
-            // If the last pass leads home, the battery may be shortest of the way home at its start.
+            // If the last pass leads home, the battery has least to spare at its start.
             float HomeS(int end) => terms.HomeWeight * Vector2.Distance(endsM[end], terms.HomeM) / _speedMS;
             float homeS = Math.Max(HomeS(order[^1] ^ 1), HomeS(order[^1]) - FlyingS(ways[order[^1]], swath));
             float costS = fixedS + ((approachM + betweenM) / _speedMS) + homeS;
@@ -111,7 +112,7 @@ internal sealed class TourPlanner
         return possible.Length == 0
             ? []
             : possible
-                .Take(Math.Max(LeastStarts, 4 * MostComparisons / (ways.Length * ways.Length)))
+                .Take(Math.Max(LeastStarts, MostComparisons / (ways.Length * ways.Length)))
                 .Prepend(possible.MinBy(start => start.ApproachM))
                 .Distinct();
     }

@@ -24,7 +24,7 @@ internal sealed record Outlook(
 internal sealed class TransectChooser
 {
     // A tour takes at most about this many times as long as its passes alone.
-    private const float TourSlack = 2;
+    private const float LongestTourFactor = 2;
 
     private readonly MissionConfig _config;
     private readonly Router _router;
@@ -80,13 +80,6 @@ internal sealed class TransectChooser
         return IsSpent ? null : transect;
     }
 
-    private static NodeSet Both(NodeSet nodes, NodeSet others)
-    {
-        NodeSet both = nodes.Clone();
-        both.IntersectWith(others);
-        return both;
-    }
-
     private Transect? Best(Outlook outlook)
     {
         (NodeSet free, Swath[] swaths) = (outlook.Free, outlook.Swaths);
@@ -112,7 +105,8 @@ internal sealed class TransectChooser
         }
 
         // A second look is cheapest while the node is near.
-        NodeSet missed = Both(free, _itinerary.Missed);
+        NodeSet missed = free.Clone();
+        missed.IntersectWith(_itinerary.Missed);
         NodeSet justMissed = missed.Clone();
         justMissed.ExceptWith(_itinerary.StoppedFor);
         Transect? stop = StopAt(justMissed);
@@ -135,7 +129,7 @@ internal sealed class TransectChooser
         // With no other craft at work, all that is left is this one's.
         NodeSet toured = own.Count == 0 && _share.IsAlone(outlook.NowS) ? fresh : own;
         float homeS = HomeS(_config.FurthestCornerM);
-        bool isTight = (TourSlack * WorkS(toured, swaths)) + homeS > outlook.ChargeS;
+        bool isTight = (LongestTourFactor * WorkS(toured, swaths)) + homeS > outlook.ChargeS;
         Transect? first = _tour.Next(
             new(Grid, toured, _itinerary.FlownThirds),
             swaths,

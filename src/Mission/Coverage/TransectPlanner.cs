@@ -20,10 +20,13 @@ internal sealed class TransectPlanner(Grid grid, Router router, float speedMS)
     // A transect with wanted nodes left on both sides may leave a sliver that needs a transect of its own.
     private const float SplittingShare = 0.75f;
 
-    // The ends of a long pass are seldom in another craft's way for a large share of its time.
     private const float PartS = 5;
-    private const float LongestInPartsS = 20;
     private const int LeastPartNodes = 7;
+
+    // A longer pass is asked for whole, since a wait at its end costs little beside its length.
+    private const float LongestInPartsS = 20;
+
+    // In steps of the lattice: a spare length this much short of a step still counts as one.
     private const float NearlyAStep = 0.2f;
 
     private readonly int[] _sums = new int[grid.NodeCount + Math.Max(grid.Columns, grid.Rows)];

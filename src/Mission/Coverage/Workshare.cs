@@ -94,7 +94,7 @@ internal sealed class Workshare(MissionConfig config, PeerTable peers, TransectE
         _sharesMaps
         && peers.IsHeard(peer, nowS)
         && !peer.Status.Has(StatusBits.Holding)
-        && peer.Status.Phase is FlightPhase.Arming or FlightPhase.Climbing or FlightPhase.Surveying;
+        && Explorer.IsAtWork(peer.Status);
 
     /// <param name="BusyS">With its share, and with what else it has taken.</param>
     private sealed record Rival(NodeSet Share, float BusyS, Vector2 AtM);

@@ -77,7 +77,7 @@ internal sealed record Forecast(double StartS, double TourS, int Sorties, bool O
         Swath Along(int axis) => Swath.Along(axis, fleet, footprint, accuracyM, 1 / robot.CameraSettings.RateHz);
         var planner = new TourPlanner(airspace, robot);
         if (
-            planner.Best(new(fleet.Grid, nodes), [Along(0), Along(1)], TourTerms.From(robot.PadM, 0), int.MaxValue)
+            planner.Best(new(fleet.Grid, nodes), [Along(0), Along(1)], TourTerms.From(robot.PadM), int.MaxValue)
             is not { } tour
         )
         {

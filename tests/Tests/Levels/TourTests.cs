@@ -62,7 +62,7 @@ public class TourTests
             return new TourPlanner(new(fleet), fleet.Robots[0]).Best(
                 new(fleet.Grid, fleet.Grid.Open),
                 swaths,
-                TourTerms.From(default, 0)
+                TourTerms.From(default)
             );
         }
 
@@ -93,11 +93,7 @@ public class TourTests
         [
             .. fleet.Robots.Select(robot =>
                 new TourPlanner(airspace, robot)
-                    .Best(
-                        new(fleet.Grid, shares[robot.Id]),
-                        [Swath.Nominal(fleet, robot)],
-                        TourTerms.From(robot.PadM, 0)
-                    )
+                    .Best(new(fleet.Grid, shares[robot.Id]), [Swath.Nominal(fleet, robot)], TourTerms.From(robot.PadM))
                     .CostS
             ),
         ];
