@@ -444,6 +444,9 @@ public sealed class BrowserTests : IAsyncLifetime
         await _page.Locator("#retire").ClickAsync();
         await Expect(_page.Locator("#answers")).ToContainTextAsync("RETIRE ✓ acknowledged by 1");
         await Expect(_page.Locator("#work-left")).ToContainTextAsync($"{36 - decided} nodes left: about ");
+        await _page.GetByLabel("Start robot 1").ClickAsync(new() { Timeout = 30_000 });
+        await Expect(_page.Locator("#continue")).ToBeVisibleAsync();
+        await Button("Cancel").ClickAsync();
         await Button("Continue all").ClickAsync(new() { Timeout = 30_000 });
         await Expect(Button("Arm and take off")).ToBeHiddenAsync();
         await _page.Locator("#continue").ClickAsync();
@@ -468,7 +471,14 @@ public sealed class BrowserTests : IAsyncLifetime
     private async Task PointAt(ILocator shape)
     {
         await _page.Locator("#field > svg").ScrollIntoViewIfNeededAsync();
-        LocatorBoundingBoxResult box = await shape.BoundingBoxAsync();
+
+        // A shape that is redrawn while it is being measured has no box.
+        LocatorBoundingBoxResult box = null;
+        for (int tries = 0; tries < 10 && box is null; tries++)
+        {
+            box = await shape.BoundingBoxAsync();
+        }
+
         await _page.Mouse.MoveAsync(box.X + (box.Width / 2), box.Y + (box.Height / 2));
     }
 

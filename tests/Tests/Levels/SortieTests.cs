@@ -91,6 +91,17 @@ public class SortieTests
     }
 
     [Fact]
+    public void A_field_of_several_batteries_ends_complete_and_true()
+    {
+        string text = Batteries.Replace("endurance_s = 125", "endurance_s = 150");
+
+        FlightResult result = VirtualRig.Fly(Fleets.Flight(text) with { Sorties = 8 });
+
+        Assert.Equal((true, Verdict.Complete), (result.Succeeded, result.Claim.Verdict));
+        Assert.InRange(result.Sorties, 2, 4);
+    }
+
+    [Fact]
     public void A_field_of_several_batteries_ends_complete_and_true_in_about_as_many_flights_as_was_forecast()
     {
         FlightOptions flight = Fleets.Flight(Batteries);

@@ -55,7 +55,6 @@ public class CheckCommandTests
         Task<JsonNode[]> checking = Task.Run(() => Check(folder, $"tcpout://{listener.LocalEndpoint}"));
         using Socket agent = await listener.AcceptSocketAsync(TestContext.Current.CancellationToken);
         var buffer = new byte[256];
-        Assert.Equal(Mav.CompanionComponent, new MavlinkFrame(buffer.AsSpan(0, agent.Receive(buffer))).ComponentId);
         using var autopilot = new WorkerThread("autopilot", stopping =>
         {
             while (!stopping.WaitHandle.WaitOne(100))
@@ -69,6 +68,11 @@ public class CheckCommandTests
                 );
             }
         });
+
+        for (int count = 0; count < 3; count++)
+        {
+            Assert.Equal(Mav.CompanionComponent, new MavlinkFrame(buffer.AsSpan(0, agent.Receive(buffer))).ComponentId);
+        }
 
         Assert.Equal(
             "PX4 v1.16.1, system 1",

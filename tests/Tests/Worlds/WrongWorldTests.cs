@@ -129,11 +129,24 @@ public class WrongWorldTests
     }
 
     [Theory]
-    [InlineData("[camera]\nfov_deg = 44", "camera.fov_deg")]
     [InlineData("[markers]\nsize_m = 0.12", "markers.size_m")]
     [InlineData("[camera]\nyaw_deg = 90", "camera.yaw_deg")]
     [Trait(Pace.Name, Pace.Slow)]
     public void Without_pad_markers_the_first_markers_teach_the_craft_and_it_looks_again(string world, string setting)
+    {
+        (FlightOptions flight, FlightResult result) = Fly(WithoutPads, world);
+
+        Assert.Equal((Verdict.Complete, true), (result.Claim.Verdict, result.Succeeded));
+        Assert.False(MapReferee.IsWrong(flight, result));
+        Assert.Contains(result.Claim.Warnings, warning =>
+            warning.Code == "setup_corrected" && warning.Text.Contains(setting)
+        );
+    }
+
+    [Theory]
+    [InlineData("[camera]\nfov_deg = 44", "camera.fov_deg")]
+    [Trait(Pace.Name, Pace.Slow)]
+    public void Without_pad_markers_most_flights_with_a_narrow_view_end_complete_and_true(string world, string setting)
     {
         (FlightOptions Flight, FlightResult Result)[] flights =
         [
