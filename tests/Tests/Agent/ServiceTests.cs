@@ -290,7 +290,7 @@ public sealed class ServiceTests : IDisposable
                             Fleets.Text(
                                 robots: 1,
                                 more: $"[gpio]\nchip = \"{chip}\"\nled_pin = 4",
-                                robot: $"autopilot = \"serial://{_folder["tty"]}:57600\"\ncamera = \"raw:{_folder["none"]}\""
+                                robot: $"autopilot = \"serial://{_folder["tty"]}:57600\"\ncamera = \"raw:{_folder["none"]}\"\naddress = \"tcp://127.0.0.1:{ProcessRig.FreePort()}\""
                             )
                         ),
                         "--robot",

@@ -199,7 +199,8 @@ internal static class FleetChecks
                         error,
                         "The LED, buzzer and button will not work. Set chip under [gpio] to the one that gpiodetect lists for the header, and put this user in its group."
                     )
-                    : Pass("gpio", "working"),
+                : craft.Devices.Host is null ? Warn("gpio", "not tried yet", "Wait a moment, and check again.")
+                : Pass("gpio", "working"),
             ];
 
     public static CheckResult Disk(CraftState craft, double nowS)
