@@ -121,7 +121,7 @@ internal sealed class MissionCore
         _padCheck = new PadCheck(config, navigation, Calibrator, budget, Maps);
         _controls = new Px4Controls(robot.Id, px4, _output);
         Flight = new FlightMachine(_craft, _controls, Calibrator, _padCheck, _survey, _navigator, _output);
-        _reservationKeeper = new ReservationKeeper(traffic, px4.Vehicle, Flight);
+        _reservationKeeper = new ReservationKeeper(traffic, px4.Vehicle, navigation, Flight);
         _commands = new CommandHandler(_craft, _output, Flight, Maps, Preflight);
         _relay = new CommandRelay(robot.Id, config.Timeouts, peers, _output, boot.Nonce, command =>
             _commands.Execute(command, _output.NowS)
@@ -436,6 +436,7 @@ internal sealed class MissionCore
             _commands.StartFailure,
             [.. Maps.Kept],
             Calibrator.Record,
-            UnknownNodes.ForReport(Maps.Assessment.Unknown)
+            UnknownNodes.ForReport(Maps.Assessment.Unknown),
+            [.. _craft.Traffic.Reservations.RetiredIds]
         );
 }

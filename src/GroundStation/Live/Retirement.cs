@@ -26,7 +26,16 @@ internal sealed record Retirement(byte[] Hearers, string? Refusal)
             heard.Intersect(robots).ToArray() is [var robot, ..]
                     ? $"Robot {robot} is still heard. Once it has landed, it gives its airspace away by itself."
                 : heard.Length == 0 ? "No craft is heard, so there is none to tell."
-                : null
+                : Estranged(live, heard)
         );
     }
+
+    /// <summary>Two craft that each count the other as retired could both fly, so one that is back may retire nobody until all know it.</summary>
+    private static string? Estranged(CraftView[] live, byte[] heard) =>
+        (
+            from craft in live
+            from back in heard
+            where craft.Report?.Retired?.Contains(back) == true
+            select $"Robot {back} is back, and robot {craft.Settings.Id} still counts it as retired. Wait until they hear each other, or switch robot {back} off."
+        ).FirstOrDefault();
 }

@@ -45,7 +45,7 @@ internal sealed class LevelPeer(RobotSettings settings, Sector sector)
         Said switch
         {
             null => [],
-            _ when IsRetired => [],
+            _ when IsRetired || Said.Standing?.IsAway == true => [],
             { Asked: { } asked } when IsGranted => [Said.Held, asked],
             _ => [Said.Held],
         };

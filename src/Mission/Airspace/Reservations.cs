@@ -75,13 +75,22 @@ internal sealed class Reservations
         }
     }
 
+    /// <summary>A craft that rests away from its pad cannot start, so it leaves the air over the pad to the others too.</summary>
+    public bool IsAway
+    {
+        get => field && IsResting;
+        set;
+    }
+
     /// <summary>Whether every craft that is heard knows that this one rests, so that it may be switched off.</summary>
     public bool HasHandedOver => IsResting && !Array.Exists(LevelPeers, LacksStanding);
 
-    /// <summary>A craft that may still count this one as down, or that holds the air over its pad. While there is one, it must not take off.</summary>
+    /// <summary>A craft that may still count this one as down, holds the air over its pad, or is retired only here. While there is one, it must not take off.</summary>
     public LevelPeer? InTheWay =>
         Array.Find(LevelPeers, peer =>
-            !peer.IsRetired && (IsResting || !peer.HasTakenIn(_wokeAt) || Contests(peer.Settings.Id))
+            peer.IsRetired
+                ? IsExpectedByAnother(peer)
+                : IsResting || !peer.HasTakenIn(_wokeAt) || Contests(peer.Settings.Id)
         );
 
     /// <summary>What a new request must keep out of to be granted: others' reservations, and the sectors of those that do not lend.</summary>
@@ -94,9 +103,9 @@ internal sealed class Reservations
                     .Select(peer => peer.Sector.Border)
             );
 
-    private RobotSettings Robot { get; }
+    public IEnumerable<byte> RetiredIds => LevelPeers.Where(peer => peer.IsRetired).Select(peer => peer.Settings.Id);
 
-    private IEnumerable<byte> RetiredIds => LevelPeers.Where(peer => peer.IsRetired).Select(peer => peer.Settings.Id);
+    private RobotSettings Robot { get; }
 
     private bool Lends => KeepsToIt && KnowsAll;
 
@@ -230,6 +239,9 @@ internal sealed class Reservations
                 {
                     Standing = peer.ReadsStanding
                         ? new(IsResting, peer.IsTakenIn, LacksStanding(peer), peer.MustGrant, [.. RetiredIds])
+                        {
+                            IsAway = IsAway,
+                        }
                         : null,
                 };
                 _output.SendPeer(new PeerAddress(peer.Settings.Id), PeerMessageType.Reservation, message.Bytes);
@@ -247,6 +259,12 @@ internal sealed class Reservations
     private bool WouldAnswer(LevelPeer grantor, LevelPeer owner, double nowS) =>
         nowS - grantor.HeardAtS <= _timeouts.LenderS
         && (grantor == owner ? grantor.Said!.Lends : grantor.ReadsStanding);
+
+    /// <summary>A retired craft may have come back out of this one's hearing, and another craft would then know.</summary>
+    private bool IsExpectedByAnother(LevelPeer retired) =>
+        Array.Exists(LevelPeers, peer =>
+            !peer.IsRetired && peer.Said?.Standing?.Retired.Contains(retired.Settings.Id) == false
+        );
 
     private bool IsAwaited(LevelPeer peer) =>
         (Asked is not null && peer.MustGrant && !HasGranted(peer)) || LacksStanding(peer);
@@ -289,5 +307,8 @@ internal sealed class Reservations
             : peer.Occupied;
 
     private IEnumerable<Corridor> OccupiedBesides(LevelPeer asker) =>
-        LevelPeers.Where(peer => peer != asker).SelectMany(peer => peer.Occupied).Append(Held).Append(Asked ?? Held);
+        LevelPeers
+            .Where(peer => peer != asker)
+            .SelectMany(peer => peer.Occupied)
+            .Concat(IsAway ? [] : [Held, Asked ?? Held]);
 }

@@ -15,9 +15,18 @@ internal sealed record Standing(
     byte[] Retired
 )
 {
+    /// <summary>The sender rests away from its pad, and so holds no air at all.</summary>
+    public bool IsAway { get; init; }
+
     public byte[] Bytes =>
         [
-            (byte)((IsResting ? 1 : 0) | (HasTakenYouIn ? 2 : 0) | (AwaitsAnswer ? 4 : 0) | (NeedsYourGrant ? 8 : 0)),
+            (byte)(
+                (IsResting ? 1 : 0)
+                | (HasTakenYouIn ? 2 : 0)
+                | (AwaitsAnswer ? 4 : 0)
+                | (NeedsYourGrant ? 8 : 0)
+                | (IsAway ? 16 : 0)
+            ),
             .. Retired,
         ];
 
@@ -31,5 +40,8 @@ internal sealed record Standing(
                 (flags & 8) != 0,
                 [.. retired[..Math.Min(retired.Length, Limits.MaxRobotId)]]
             )
+            {
+                IsAway = (flags & 17) == 17,
+            }
             : null;
 }

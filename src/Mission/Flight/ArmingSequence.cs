@@ -127,7 +127,9 @@ internal sealed class ArmingSequence(CraftState craft, Px4Controls controls)
         {
             return new(
                 ReasonCode.AirspaceNotFree,
-                $"robot {peer.Settings.Id} shares this altitude, and has not cleared it to take off"
+                peer.IsRetired
+                    ? $"another craft does not count robot {peer.Settings.Id} as retired. If it is down or gone, retire it again"
+                    : $"robot {peer.Settings.Id} shares this altitude, and has not cleared it to take off"
             );
         }
 

@@ -6,7 +6,12 @@ using OnboardConsensus.Protocol.Peers;
 namespace OnboardConsensus.Mission.Flight;
 
 /// <summary>Keeps the craft's reservation true to its flight: its pad while at rest, and no promise while the agent cannot keep one.</summary>
-internal sealed class ReservationKeeper(Traffic traffic, VehicleState vehicle, FlightMachine flight)
+internal sealed class ReservationKeeper(
+    Traffic traffic,
+    VehicleState vehicle,
+    Navigation navigation,
+    FlightMachine flight
+)
 {
     // A craft that is heard and does not answer must not keep the agent from stopping.
     private const double LeaveTakingS = 3;
@@ -28,6 +33,7 @@ internal sealed class ReservationKeeper(Traffic traffic, VehicleState vehicle, F
             : IsAtRest(nowS);
         _hasRested |= IsAtRest(nowS);
         _reservations.IsResting = _hasRested && flight.Phase.IsIdle() && !vehicle.Armed;
+        _reservations.IsAway = navigation.LeftPad && navigation.PadDistanceM > navigation.PadToleranceM;
         _restingSinceS = _reservations.IsResting ? _restingSinceS : nowS;
         HasTakenLeave = !_reservations.IsResting || _reservations.HasHandedOver || nowS - _restingSinceS > LeaveTakingS;
     }

@@ -11,6 +11,7 @@ internal sealed record LinkReport(int Peer, double Quality, int Meetings, bool? 
 /// <param name="MayStart">Whether it would take a start by command now.</param>
 /// <param name="StartFailure">Why its last start, which passed preflight, did not end in a take-off.</param>
 /// <param name="Unknown">The undecided nodes by their codes, from 1. Those that are merely not seen yet are left out, and so is the end of a long list.</param>
+/// <param name="Retired">The craft that it counts as retired.</param>
 internal sealed record CraftReport(
     string Reason,
     string Mode,
@@ -30,5 +31,6 @@ internal sealed record CraftReport(
     string? StartFailure = null,
     KeptSurvey[]? Kept = null,
     SavedCalibration? Calibration = null,
-    Dictionary<string, int[]>? Unknown = null
+    Dictionary<string, int[]>? Unknown = null,
+    int[]? Retired = null
 );

@@ -39,6 +39,19 @@ public class StartGateTests
         Assert.Null(new StartGate(crafts, [1], nowS: 0).Refusal);
     }
 
+    [Theory]
+    [InlineData(3, null)]
+    [InlineData(2, "Robot 2 is back, and robot 1 still counts it as retired.")]
+    public void Nobody_is_retired_while_a_craft_that_is_back_still_counts_as_retired(int retired, string refusal)
+    {
+        Fleet three = Fleets.Parse(Fleets.Level(side: 10, robots: 3));
+        CraftView[] crafts = [.. three.Robots.Select(robot => new CraftView(three, robot))];
+        Hear(crafts[0], StatusBits.None, Report() with { Retired = [retired] });
+        Hear(crafts[1], StatusBits.None, Report());
+
+        Assert.Equal(refusal, Retirement.Of(crafts, [3], nowS: 0).Refusal?[..(refusal?.Length ?? 1)]);
+    }
+
     private static CraftReport Report() => new("", "", null, 0, [], [], []);
 
     private static void Hear(

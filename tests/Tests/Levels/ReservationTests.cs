@@ -66,6 +66,20 @@ public class ReservationTests
     }
 
     [Fact]
+    public void A_craft_does_not_start_without_one_that_another_still_expects()
+    {
+        var air = new Air(1) { AskChance = 0 };
+        air.Run(steps: 30);
+        air.DeadLink = (0, 1);
+        air.Run(steps: 100);
+        Assert.True(air.Crafts[0].TryRetire(2, nowS: 13));
+
+        air.Run(steps: 30);
+
+        Assert.Equal(2, air.Crafts[0].InTheWay.Settings.Id);
+    }
+
+    [Fact]
     public void Silence_grants_nothing_and_a_craft_needs_no_word_for_its_own_sector()
     {
         var air = new Air(1) { AskChance = 0 };
@@ -90,6 +104,26 @@ public class ReservationTests
         }
 
         Assert.Equal([false, true, false, false], air.Crafts.Zip(asked, (craft, corridor) => craft.Held == corridor));
+    }
+
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public void The_air_over_a_resting_crafts_pad_is_free_only_while_it_lies_elsewhere_and_it_cannot_start_under_another(
+        bool isAway
+    )
+    {
+        var air = new Air(1) { AskChance = 0 };
+        air.Crafts[0].IsResting = true;
+        air.Crafts[0].IsAway = isAway;
+        air.Run(steps: 30);
+        Corridor overPad = Air.CorridorOf(1, Four.Robots[0].PadM);
+        air.Crafts[1].Ask(overPad);
+        air.Run(steps: 10);
+        Assert.Equal(isAway, air.Crafts[1].Held == overPad);
+        air.Crafts[0].IsResting = false;
+        air.Run(steps: 30);
+        Assert.Equal(isAway, air.Crafts[0].InTheWay is not null);
     }
 
     [Fact]
@@ -143,6 +177,9 @@ public class ReservationTests
         public Reservations[] Crafts { get; }
 
         public double Loss { get; set; }
+
+        /// <summary>Two craft that do not hear each other, though the others hear both.</summary>
+        public (int, int)? DeadLink { get; set; }
 
         public double AskChance { get; set; } = 0.15;
 
@@ -254,6 +291,7 @@ public class ReservationTests
                 Crafts[index].Withdraw();
                 Crafts[index].Shorten([Four.Robots[index].PadM]);
                 Crafts[index].IsResting = true;
+                Crafts[index].IsAway = _random.NextChance(0.5);
                 _isGrounded[index] = true;
                 _isOff[index] = _random.NextChance(0.3);
             }
@@ -268,14 +306,14 @@ public class ReservationTests
             }
         }
 
-        /// <summary>The operator retires only a craft that is down and off, and tells only some of the others.</summary>
+        /// <summary>The operator retires only a craft that is down and off, and tells only some of the others. The station tells none that is itself retired.</summary>
         private void ActOnTheGround(int index)
         {
             Reservations craft = Crafts[index];
             if (_isOff[index])
             {
                 int told = _random.NextBelow(4);
-                bool mayRetire = !_isOff[told] && _random.NextChance(0.2);
+                bool mayRetire = !_isOff[told] && _random.NextChance(0.2) && !IsRetiredByAny(told);
                 _wasRetired[index] |= mayRetire && Crafts[told].TryRetire((byte)(index + 1), _nowS);
                 _isOff[index] = !_random.NextChance(RestChance);
 
@@ -289,6 +327,7 @@ public class ReservationTests
             else if (craft.IsResting)
             {
                 craft.IsResting = !_random.NextChance(4 * RestChance);
+                craft.IsAway &= !_random.NextChance(RestChance);
                 _isOff[index] = craft.IsResting && _random.NextChance(RestChance);
             }
             else if (craft.InTheWay is null)
@@ -303,6 +342,12 @@ public class ReservationTests
             }
         }
 
+        private bool IsRetiredByAny(int index) =>
+            Crafts
+                .Where((_, other) => !_isOff[other])
+                .SelectMany(craft => craft.LevelPeers)
+                .Any(peer => peer.Settings.Id == index + 1 && peer.IsRetired);
+
         private Reservations Boot(int index) =>
             new(_airspace, Four.Robots[index], new Timeouts(1), _random.NextBits(), new Radio(this, index))
             {
@@ -315,6 +360,7 @@ public class ReservationTests
             {
                 SeededRandom random = air._random;
                 bool isParted = (air._sides >> from & 1) != (air._sides >> (to.Id - 1) & 1);
+                isParted |= air.DeadLink == (Math.Min(from, to.Id - 1), Math.Max(from, to.Id - 1));
                 for (int copies = random.NextChance(0.1) ? 2 : 1; copies > 0 && !isParted; copies--)
                 {
                     if (!random.NextChance(air.Loss))
