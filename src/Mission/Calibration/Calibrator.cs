@@ -20,6 +20,9 @@ internal sealed class Calibrator
     private const float LargestJumpM = 5;
     private const double SavePeriodS = 10;
 
+    // An edge is found only with about this much of its white margin in the picture.
+    private const float EdgePx = 5;
+
     private readonly MissionConfig _config;
     private readonly Navigation _navigation;
     private readonly IMapOutput _store;
@@ -68,6 +71,8 @@ internal sealed class Calibrator
     public bool IsSettled => _estimator.IsSettled;
 
     public bool Fits => _estimator.Misfit < WorstMisfit;
+
+    public double[] Answer => _estimator.Answer;
 
     public Setting Suspected => _estimator.Suspected;
 
@@ -150,6 +155,7 @@ internal sealed class Calibrator
     /// <returns>Whether the frame was used.</returns>
     public bool Learn(double stampS, PoseTrace trace, IEnumerable<(int Track, Marker Marker)> markers)
     {
+        markers = markers.Where(each => IsClearOfEdge(each.Marker));
         if (stampS - _learnedAtS < FrameGapS || !trace.IsWhole || !markers.Any())
         {
             return false;
@@ -230,6 +236,21 @@ internal sealed class Calibrator
         {
             Save();
         }
+    }
+
+    /// <summary>A marker is still read with a part of its border cut off, but then its corners are the picture's and not its own.</summary>
+    private bool IsClearOfEdge(Marker marker)
+    {
+        var lastPx = new Vector2(_config.Camera.Width, _config.Camera.Height) - new Vector2(1 + EdgePx);
+        foreach (Vector2 cornerPx in marker.Corners)
+        {
+            if (Vector2.Clamp(cornerPx, new(EdgePx), lastPx) != cornerPx)
+            {
+                return false;
+            }
+        }
+
+        return true;
     }
 
     private void Save()

@@ -40,6 +40,7 @@ internal sealed class Estimator
         }
 
         Estimate = new(config, priors, Explanation.Rank(_attempts[0].Filter.ParametersAlone(), priors.Means, priors));
+        Answer = Estimate.Values;
     }
 
     /// <summary>The latest that the filter's slopes held for.</summary>
@@ -47,6 +48,9 @@ internal sealed class Estimator
 
     /// <summary>False while the sightings point to an answer that the filter has not reached.</summary>
     public bool IsSettled { get; private set; } = true;
+
+    /// <summary>The values that the sightings so far point to, settled or not.</summary>
+    public double[] Answer { get; private set; }
 
     /// <summary>The settings that the sightings so far speak against, settled or not.</summary>
     public Setting Suspected { get; private set; }
@@ -119,9 +123,8 @@ internal sealed class Estimator
         }
 
         double[] answer = ranked[0].Belief.Mean;
-        double ranges = Enumerable
-            .Range(0, Parameters.Count)
-            .Max(index => RangesBetween(best.Model.Values, answer, index));
+        double ranges = Parameters.RangesBetween(best.Model.Values, answer);
+        Answer = answer;
         Misfit = best.Filter.Misfit;
         Suspected = ranked[0].Wrong;
         IsSettled = ranges < UsableRanges;
@@ -135,9 +138,6 @@ internal sealed class Estimator
             MoveToward(best, answer, share: Math.Min(1, StepRanges / ranges));
         }
     }
-
-    private static double RangesBetween(double[] values, double[] answer, int index) =>
-        Math.Abs(answer[index] - values[index]) / Parameters.Tunings[index].LinearRange;
 
     private void MoveToward(Attempt attempt, double[] answer, double share)
     {

@@ -98,6 +98,10 @@ internal static class Parameters
 
     public static IEnumerable<Setting> Each(Setting settings) => Settings.Where(each => (settings & each) != 0);
 
+    /// <summary>How many of its linear ranges the parameter that differs most is apart.</summary>
+    public static double RangesBetween(double[] values, double[] others) =>
+        Enumerable.Range(0, Count).Max(index => Math.Abs(others[index] - values[index]) / Tunings[index].LinearRange);
+
     public static IEnumerable<int> Of(Setting settings) =>
         Enumerable.Range(0, Count).Where(index => (Tunings[index].Setting & settings) != 0);
 }

@@ -21,6 +21,9 @@ internal sealed class MarkerTracker(MissionConfig config, Calibrator calibrator)
     // Beyond this, the camera covers too much less or more ground than is believed.
     private const float SoundSizeRatio = 1.3f;
 
+    // Of the height. Frames from one place say nothing of scale, and their noise alone would make the estimator shrink it.
+    private const float NewViewShare = 0.02f;
+
     private const float SameWithinSds = 4;
     private const int MaxTracks = 2 * Limits.MaxGridSide * Limits.MaxGridSide;
     private readonly Fleet _fleet = config.Fleet;
@@ -28,6 +31,7 @@ internal sealed class MarkerTracker(MissionConfig config, Calibrator calibrator)
     private readonly List<(int Track, Marker Marker)> _lessons = [];
     private readonly Dictionary<int, Vector2> _padSheetsM = [];
     private Estimate _estimate = calibrator.Estimate;
+    private Vector3 _learnedFromM;
     private double _logSizeSum;
 
     public List<MarkerTrack> Tracks { get; } = [];
@@ -79,7 +83,7 @@ internal sealed class MarkerTracker(MissionConfig config, Calibrator calibrator)
         if (_estimate != calibrator.Estimate)
         {
             _estimate = calibrator.Estimate;
-            Tracks.ForEach(track => track.PlaceBy(_estimate));
+            Tracks.ForEach(track => track.Follow(_estimate));
         }
     }
 
@@ -96,7 +100,14 @@ internal sealed class MarkerTracker(MissionConfig config, Calibrator calibrator)
             TakeMarker(marker, trace, view, positionSdM, frame.Report.CapturedAtS);
         }
 
-        calibrator.Learn(frame.Report.CapturedAtS, trace, _lessons);
+        if (
+            Vector3.Distance(trace.Pose.PositionM, _learnedFromM) > NewViewShare * view.PositionM.Z
+            && calibrator.Learn(frame.Report.CapturedAtS, trace, _lessons)
+        )
+        {
+            _learnedFromM = trace.Pose.PositionM;
+        }
+
         foreach (Marker square in frame.Squares)
         {
             if (
@@ -178,8 +189,16 @@ internal sealed class MarkerTracker(MissionConfig config, Calibrator calibrator)
 
         float besideM = Vector2.Distance(centreM, view.PositionM.AsVector2());
         float reliefShare = hasSize ? 0 : (float)_fleet.Placement.ReliefM / view.PositionM.Z;
-        track.Add(place, _estimate, besideM, view.PositionM.Z, positionSdM, nowS, reliefShare);
-        track.LastSeen = marker;
+        track.Add(
+            (marker, trace, hasSize),
+            place,
+            _estimate,
+            besideM,
+            view.PositionM.Z,
+            positionSdM,
+            nowS,
+            reliefShare
+        );
         InView.Add(track);
         if (hasSize)
         {

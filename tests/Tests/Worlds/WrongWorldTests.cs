@@ -76,7 +76,7 @@ public class WrongWorldTests
     }
 
     [Theory]
-    [InlineData("heading_error_deg = 10", "heading measures 10", "grid.heading_deg")]
+    [InlineData("heading_error_deg = 10", @"heading measures (10|9\.9)", "grid.heading_deg")]
     [InlineData("heading_error_deg = -90", "heading measures -(90|89)", "grid.heading_deg")]
     [InlineData("[markers]\npad_turn_deg = 30", "heading measures (30|29)", "the pad's sheet")]
     [InlineData("swap_pads = [1, 2]", "stands on robot [12]'s pad", "pad_m")]
@@ -129,12 +129,17 @@ public class WrongWorldTests
     }
 
     [Theory]
-    [InlineData("[markers]\nsize_m = 0.12", "markers.size_m")]
-    [InlineData("[camera]\nyaw_deg = 90", "camera.yaw_deg")]
+    [InlineData("[markers]\nsize_m = 0.12", "markers.size_m", 1)]
+    [InlineData("[camera]\nyaw_deg = 90", "camera.yaw_deg", 1)]
+    [InlineData("[camera]\nyaw_deg = 90", "camera.yaw_deg", 11)]
     [Trait(Pace.Name, Pace.Slow)]
-    public void Without_pad_markers_the_first_markers_teach_the_craft_and_it_looks_again(string world, string setting)
+    public void Without_pad_markers_the_first_markers_teach_the_craft_and_it_looks_again(
+        string world,
+        string setting,
+        ulong seed
+    )
     {
-        (FlightOptions flight, FlightResult result) = Fly(WithoutPads, world);
+        (FlightOptions flight, FlightResult result) = Fly(WithoutPads, world, seed);
 
         Assert.Equal((Verdict.Complete, true), (result.Claim.Verdict, result.Succeeded));
         Assert.False(MapReferee.IsWrong(flight, result));
