@@ -54,6 +54,9 @@ internal sealed class Airframe(Vector3 startM, float yawRad, SeededRandom random
     /// <summary>An unseen column that the craft cannot enter.</summary>
     public (Vector2 CentreM, float RadiusM)? Obstacle { get; set; }
 
+    /// <summary>By hand, while it is at rest.</summary>
+    public void SetDownAt(Vector3 placeM) => PositionM = placeM;
+
     /// <param name="wantedMS">Null while the motors give no thrust.</param>
     public void Step(Vector3? wantedMS, float wantedYawRad, float stepS)
     {

@@ -131,6 +131,7 @@ internal sealed class SimulatedCraft : Craft
 
     public override void ChangeBattery()
     {
+        Px4.Airframe.SetDownAt(StartNedM);
         Px4.Reboot();
         Px4.BatteryPercent = 100;
     }
