@@ -94,4 +94,18 @@ internal sealed record Method
         Fusion == FusionKind.Evidence
             ? new EvidenceMap(nodeCount, MissRate, FalseAlarmRate, MapConfidence)
             : new OccupancyMap(nodeCount);
+
+    /// <summary>How many looks that find nothing make a node empty.</summary>
+    public int LooksToDecide(int nodeCount)
+    {
+        FeatureMap map = NewMap(nodeCount);
+        int looks = 0;
+        while (map.StateOf(0) == NodeState.Unknown && looks < MapEntry.MaxCount)
+        {
+            map.Observe(0, observer: 1, markerId: null);
+            looks++;
+        }
+
+        return looks;
+    }
 }

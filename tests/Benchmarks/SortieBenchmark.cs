@@ -1,5 +1,4 @@
 using OnboardConsensus.Mission.Ports;
-using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Sim.Flights;
 using OnboardConsensus.Tests;
 
@@ -15,17 +14,18 @@ internal static class SortieBenchmark
             LevelCampaign.WithLosses
         );
         string[] violations = [.. flights.SelectMany(flight => LevelCampaign.Violations(flight.Plan, flight.Result))];
-        static bool IsBehindCraft(UnknownNode unknown) => unknown.Code == Choices.NameOf(Obstacle.BehindOtherCraft);
         (FlightOptions Plan, FlightResult Result)[] unfinished =
         [
-            .. flights.Where(flight =>
-                flight.Result.Claim.Verdict == Verdict.Suspect || !flight.Result.Claim.Unknown.All(IsBehindCraft)
-            ),
+            .. flights.Where(flight => !LevelCampaign.HasOutlasted(flight.Plan, flight.Result)),
+        ];
+        int[] covered =
+        [
+            .. flights.Except(unfinished).Select(flight => LevelCampaign.Undecided(flight.Plan, flight.Result).Count()),
         ];
         Console.WriteLine(
             $"{flights.Length} surveys: {flights.Count(flight => flight.Result.Claim.Verdict == Verdict.Complete)} complete, "
-                + $"{unfinished.Length} suspect or with other nodes unknown than those that a craft may cover; "
-                + $"such nodes: {flights.Average(flight => flight.Result.Claim.Unknown.Count(IsBehindCraft)):0.0} on average and {flights.Max(flight => flight.Result.Claim.Unknown.Count(IsBehindCraft))} at most; "
+                + $"{unfinished.Length} wrong, suspect or with unknown nodes away from a lost craft; "
+                + $"the others left {covered.Average():0.0} nodes on average and {covered.Max()} at most; "
                 + $"{violations.Length} violations; closest agent-flown pair {flights.Min(flight => flight.Result.Safety.MinInformedSeparationM):0.00} m"
         );
         Array.ForEach(violations, Console.WriteLine);

@@ -36,6 +36,7 @@ internal static class LiveUnknown
             decided.UnionWith(craft.Map.Decided);
         }
 
+        decided.ExceptWith(new(grid.NodeCount, judged.SelectMany(DoubtedEmpties)));
         UnknownNode[] unknown = FleetUnknown.Of(
             grid,
             marked,
@@ -65,7 +66,6 @@ internal static class LiveUnknown
 
     private static IEnumerable<int> DoubtedEmpties(CraftView craft) =>
         ReasonsOf(craft)
-            .Where(UnknownNodes.IsDoubt)
             .Select(doubt => doubt.Node - 1)
             .Where(node => craft.Map.Decided.Contains(node) && !craft.Map.Occupied.Contains(node))
             .Distinct();

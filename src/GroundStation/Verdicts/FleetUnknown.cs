@@ -29,12 +29,12 @@ internal static class FleetUnknown
             empty.UnionWith(own.Decided.ToNumbers().Except(ListedIn(each).Select(listed => listed.Node)));
         }
 
-        // One craft's looks may undo what another had decided.
+        // One craft's looks and findings may undo what another had decided.
+        var findings = FindingLog.Of(fleet, saved.SelectMany(each => each.Findings ?? []));
+        empty.ExceptWith(UnknownNodes.Of(fleet.Grid, together, findings).Select(each => each.Node));
         var decided = new NodeSet(fleet.Grid.NodeCount, empty.Select(number => number - 1));
-        decided.IntersectWith(together.Decided);
 
         // A lost craft's map may list a doubt that another has settled since.
-        var findings = FindingLog.Of(fleet, saved.SelectMany(each => each.Findings ?? []));
         HashSet<int> settled = [.. DoubtedBy(findings.InForce).Except(DoubtedBy(UnknownNodes.Standing(findings)))];
         return Of(fleet.Grid, marked, decided, saved.SelectMany(ListedIn).Where(each => !settled.Contains(each.Node)));
     }

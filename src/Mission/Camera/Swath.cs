@@ -1,7 +1,6 @@
 using System.Numerics;
 using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Protocol;
-using OnboardConsensus.Protocol.Fusion;
 
 namespace OnboardConsensus.Mission.Camera;
 
@@ -195,13 +194,7 @@ internal readonly record struct Swath(int Axis, int Thirds, float WidthM, float 
 
     private static double TimeToDecideS(Fleet fleet, double framePeriodS)
     {
-        FeatureMap map = fleet.Method.NewMap(fleet.Grid.NodeCount);
-        int looks = 0;
-        while (map.StateOf(0) == NodeState.Unknown && looks++ < MapEntry.MaxCount)
-        {
-            map.Observe(0, observer: 1, markerId: null);
-        }
-
+        int looks = fleet.Method.LooksToDecide(fleet.Grid.NodeCount);
         double skipped =
             fleet.Method.Fusion == FusionKind.Evidence ? Math.Floor(CameraFootprint.LookGapS / framePeriodS) : 0;
         return ((looks * fleet.Markers.ConfirmFrames) + ((looks - 1) * skipped)) * framePeriodS;

@@ -50,6 +50,7 @@ internal sealed class Explorer
             new NodeSet(_grid.NodeCount),
             new NodeSet(_grid.NodeCount)
         );
+        Hindered = new NodeSet(_grid.NodeCount);
     }
 
     /// <summary>Null unless a program of the user's names the nodes.</summary>
@@ -60,35 +61,34 @@ internal sealed class Explorer
     /// <summary>The nodes that this craft must see again, though they are decided.</summary>
     public NodeSet[] SeeAgain { get; set; } = [];
 
-    /// <summary>Likewise, once no other node is wanted.</summary>
+    /// <summary>Likewise, once every other node has been tried.</summary>
     public NodeSet[] SeeLast { get; set; } = [];
+
+    /// <summary>The nodes that some craft has tried and could not see.</summary>
+    public NodeSet Hindered { get; set; }
 
     /// <summary>The nodes that are undecided or to be seen again, and not given up on.</summary>
     public NodeSet Wanted
     {
         get
         {
-            _wanted.CopyFrom(_grid.Open);
-            _wanted.ExceptWith(_maps.Map.Decided);
-            foreach (NodeSet again in SeeAgain)
+            NodeSet wanted = WantedFirst();
+            if (wanted.IsSubsetOf(Hindered))
             {
-                _wanted.UnionWith(again);
+                Array.ForEach(SeeLast, wanted.UnionWith);
+                wanted.ExceptWith(_givenUp);
             }
 
-            _wanted.ExceptWith(_givenUp);
-            if (_wanted.Count == 0)
-            {
-                Array.ForEach(SeeLast, _wanted.UnionWith);
-                _wanted.ExceptWith(_givenUp);
-            }
-
-            return _wanted;
+            return wanted;
         }
     }
 
     public bool IsComplete => _method.CanFinish && Wanted.Count == 0;
 
     public bool ShareDone => _walk?.ShareIsDone(Wanted) == true;
+
+    /// <summary>Whether it is time for the nodes to see last.</summary>
+    public bool HasTriedAll() => WantedFirst().IsSubsetOf(Hindered);
 
     /// <returns>The first node. The published walk starts on a uniformly random one.</returns>
     public int Begin(CraftCalibration calibration, float accuracyM)
@@ -172,6 +172,19 @@ internal sealed class Explorer
         return HasWaitedEnough(nowS - sinceS)
             || _method.Fusion != FusionKind.Evidence
             || _peers.All.All(peer => NeedsNoMore(peer, nowS));
+    }
+
+    private NodeSet WantedFirst()
+    {
+        _wanted.CopyFrom(_grid.Open);
+        _wanted.ExceptWith(_maps.Map.Decided);
+        foreach (NodeSet again in SeeAgain)
+        {
+            _wanted.UnionWith(again);
+        }
+
+        _wanted.ExceptWith(_givenUp);
+        return _wanted;
     }
 
     private bool HasWaitedEnough(double waitedS)

@@ -59,9 +59,13 @@ internal sealed class Surveyor(
     public void Begin(double nowS)
     {
         (Ended, _lastGoodFrameS, _reviewedWhole) = (null, nowS, false);
-        _perception = new PerceptionPipeline(config, calibrator, navigation, traffic.Peers, maps, crops, nowS);
+        _perception = new PerceptionPipeline(config, calibrator, navigation, traffic.Peers, maps, crops, nowS)
+        {
+            HasTriedAll = explorer.HasTriedAll,
+        };
         explorer.SeeAgain = _perception.SeeAgain;
         explorer.SeeLast = _perception.SeeLast;
+        explorer.Hindered = _perception.Hindered;
         secondLook.Begin(_perception.Observer);
         _headway = new Headway(_fleet.Grid, nowS);
         _planner.Begin(nowS);

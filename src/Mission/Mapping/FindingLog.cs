@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Runtime.InteropServices;
 using OnboardConsensus.Mission.Ports;
 using OnboardConsensus.Mission.Settings;
@@ -53,6 +54,25 @@ internal sealed class FindingLog(Fleet fleet)
     }
 
     public Finding? Find(byte observer, string key) => _latest.GetValueOrDefault((observer, key));
+
+    /// <summary>The craft that have read a marker.</summary>
+    public HashSet<int> ProvenObservers() =>
+        [
+            .. InForce
+                .Where(finding => finding.Marker is not null || finding.Is(Clue.FrameVerified))
+                .Select(finding => (int)finding.Observer),
+        ];
+
+    /// <summary>Whether another craft has placed that marker more surely, and at the same node. That craft then judges the node.</summary>
+    public bool AnotherCraftSawItBetter(byte observer, int id, Vector2 centreM, double sdM) =>
+        InForce.Any(finding =>
+            finding.Observer != observer
+            && finding.Marker is { } other
+            && other.Id == id
+            && other.SdM < sdM
+            && Vector2.Distance(other.CentreM(), centreM) < MapAudit.BorderSds * sdM
+            && fleet.Grid.NearestNode(other.CentreM()) == fleet.Grid.NearestNode(centreM)
+        );
 
     /// <summary>Repeats, older revisions and what cannot be a finding change nothing.</summary>
     public void Merge(Finding? finding)

@@ -1,4 +1,5 @@
 using System.Numerics;
+using OnboardConsensus.Mission.Camera;
 using OnboardConsensus.Mission.Ports;
 using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Protocol;
@@ -23,17 +24,13 @@ internal sealed class MapAudit(Fleet fleet, byte self, FeatureMap map, FindingLo
         grid.OpenNodesAround(grid.NearestNode(marker.CentreM()), 1, 1)
             .Where(node => grid.SpacingsFrom(node, marker.CentreM()) <= 0.5 + (BorderSds * marker.SdM / grid.SpacingM));
 
-    public static bool ProvesCamera(Finding finding) => finding.Marker is not null || finding.Is(Clue.FrameVerified);
-
-    /// <summary>With evidence fusion, the craft behind the empty nodes that no proven camera has seen.</summary>
-    public IEnumerable<int> UnprovenObservers()
+    /// <summary>With evidence fusion, the empty nodes that no proven camera has seen.</summary>
+    public IEnumerable<int> UnprovenNodes()
     {
-        HashSet<int> proven = Proven();
-        return _grid
-            .OpenNodes.Where(node => map.StateOf(node) == NodeState.Empty)
-            .Select(node => map.Describe(node).Observers)
-            .Where(observers => !observers.Any(proven.Contains))
-            .SelectMany(observers => observers);
+        HashSet<int> proven = findings.ProvenObservers();
+        return _grid.OpenNodes.Where(node =>
+            map.StateOf(node) == NodeState.Empty && !map.Describe(node).Observers.Any(proven.Contains)
+        );
     }
 
     public Assessment Assess()
@@ -41,7 +38,7 @@ internal sealed class MapAudit(Fleet fleet, byte self, FeatureMap map, FindingLo
         Finding[] notes =
         [
             .. findings
-                .InForce.Where(finding => finding.Text is not null)
+                .InForce.Where(finding => finding.Text is not null && !IsOutdated(finding))
                 .OrderBy(finding => (finding.Observer, finding.Code), Comparer<(byte, string)>.Create(Compare)),
         ];
         Warning[] doubts =
@@ -93,6 +90,31 @@ internal sealed class MapAudit(Fleet fleet, byte self, FeatureMap map, FindingLo
     private static Warning ToWarning(Finding note) => new(note.Code, note.Observer, note.Text!);
 
     private static string Place(FoundMarker marker) => $"[{marker.PositionM[0]:0.00}, {marker.PositionM[1]:0.00}]";
+
+    /// <summary>A craft drops its doubt of a marker's node once another has seen the marker better. This does so for one that is lost.</summary>
+    private bool IsOutdated(Finding note)
+    {
+        bool IsSettled(FoundMarker marker) =>
+            _grid.SpacingsFrom(_grid.NearestNode(marker.CentreM()), marker.CentreM())
+                <= CameraFootprint.LaidWithin + (BorderSds * marker.SdM / _grid.SpacingM)
+            && findings.AnotherCraftSawItBetter(note.Observer, marker.Id, marker.CentreM(), marker.SdM);
+
+        if (!note.Is(Clue.MarkerOffNode))
+        {
+            return false;
+        }
+
+        // The doubt may arrive before the marker that it names.
+        List<FoundMarker> markers =
+        [
+            .. findings
+                .InForce.Where(finding => finding.Observer == note.Observer)
+                .Select(finding => finding.Marker)
+                .OfType<FoundMarker>(),
+        ];
+        return markers.Exists(marker => note.Text!.StartsWith($"marker {marker.Id} ", StringComparison.Ordinal))
+            && markers.TrueForAll(IsSettled);
+    }
 
     /// <summary>A cell may hold several markers, so one that is read there does not explain a doubt.</summary>
     private Warning[] UnreadBesideRead()
@@ -228,12 +250,10 @@ internal sealed class MapAudit(Fleet fleet, byte self, FeatureMap map, FindingLo
         return Vector2.Clamp(marker.CentreM(), -slackM, _grid.ExtentM + slackM) != marker.CentreM();
     }
 
-    private HashSet<int> Proven() => [.. findings.InForce.Where(ProvesCamera).Select(finding => (int)finding.Observer)];
-
     private Warning? LackOfProof()
     {
         HashSet<int> checking = [.. findings.Latest.Select(finding => (int)finding.Observer)];
-        HashSet<int> proven = Proven();
+        HashSet<int> proven = findings.ProvenObservers();
         foreach (int node in _grid.OpenNodes)
         {
             bool empty = map.StateOf(node) == NodeState.Empty;

@@ -19,18 +19,24 @@ internal static class UnknownNodes
     public static UnknownNode[] Of(Grid grid, FeatureMap map, FindingLog findings)
     {
         Dictionary<int, UnknownNode> reasons = Reasons(findings);
+        HashSet<int> proven = findings.ProvenObservers();
         List<UnknownNode> unknown = [];
         foreach (int node in grid.OpenNodes)
         {
             UnknownNode? reason = reasons.GetValueOrDefault(node + 1);
             NodeState state = map.StateOf(node);
-            if (state == NodeState.Unknown || (state == NodeState.Empty && reason is not null && IsDoubt(reason)))
+            bool isDoubted = state == NodeState.Empty && reason is not null && (IsDoubt(reason) || IsUnproven(node));
+            if (state == NodeState.Unknown || isDoubted)
             {
                 unknown.Add(reason ?? new(node + 1, NotSeen));
             }
         }
 
         return [.. unknown];
+
+        // Such a node is to be seen again, so whatever prevents that leaves it unknown.
+        bool IsUnproven(int node) =>
+            map.Describe(node).Observers is [_, ..] observers && !observers.Any(proven.Contains);
     }
 
     /// <summary>The findings that give a reason for a node, and that no other craft has overruled.</summary>

@@ -1,41 +1,51 @@
 using System.Numerics;
 using OnboardConsensus.Mission.Mapping;
-using OnboardConsensus.Mission.Ports;
 using OnboardConsensus.Protocol;
 using OnboardConsensus.Protocol.Grids;
 
 namespace OnboardConsensus.Mission.Perception;
 
-/// <summary>The empty nodes of a craft that has read no marker prove nothing. It can mend that at a marker which another has found.</summary>
+/// <summary>
+/// An empty node proves nothing while only craft that have read no marker have seen it. Such a craft goes to a marker that another
+/// has found. Once it no longer can, a craft with a proven camera sees the node again.
+/// </summary>
 internal sealed class CameraProof(MissionConfig config, MapKeeper maps)
 {
+    // The nearest may lie under a wreck, or in another craft's airspace.
+    private const int MostMarkersTried = 3;
+
     private readonly Grid _grid = config.Fleet.Grid;
 
-    /// <summary>One node, or none.</summary>
+    /// <summary>The markers at which this craft may prove its camera.</summary>
     public NodeSet ToVisit { get; } = new(config.Fleet.Grid.NodeCount);
 
-    public void Review(Vector2 hereM)
+    public RepeatLooks Repeats { get; } = new(config.Fleet);
+
+    /// <summary>For when no other node is wanted, since until then any craft may yet pass a marker.</summary>
+    public void Review(Vector2 hereM, Func<byte, bool> isAtWork)
     {
-        if (IsProven())
+        if (config.Fleet.Method.Fusion != FusionKind.Evidence)
+        {
+            return;
+        }
+
+        byte self = config.Robot.Id;
+        var audit = new MapAudit(config.Fleet, self, maps.Map, maps.Findings);
+        bool IsLeftToThisCraft(int[] observers) =>
+            observers.Contains(self) || !observers.Any(robot => isAtWork((byte)robot));
+        int[] unproven = [.. audit.UnprovenNodes().Where(node => IsLeftToThisCraft(maps.Map.Describe(node).Observers))];
+        bool isProven = maps.Findings.ProvenObservers().Contains(self);
+        Repeats.Want(isProven ? unproven : []);
+        if (isProven || unproven.Length == 0)
         {
             ToVisit.Clear();
         }
-        else if (ToVisit.Count == 0 && maps.Map.Occupied.Count > 0 && MapRestsOnIt())
+        else if (ToVisit.Count == 0)
         {
-            ToVisit.Add(
-                maps.Map.Occupied.ToNumbers().MinBy(number => Vector2.Distance(_grid.PositionM(number - 1), hereM)) - 1
-            );
+            IEnumerable<int> nearest = _grid
+                .OpenNodes.Where(maps.Map.Occupied.Contains)
+                .OrderBy(node => Vector2.Distance(_grid.PositionM(node), hereM));
+            ToVisit.UnionWith(new(_grid.NodeCount, nearest.Take(MostMarkersTried)));
         }
     }
-
-    private bool IsProven() =>
-        maps.Findings.InForce.Any(finding => finding.Observer == config.Robot.Id && MapAudit.ProvesCamera(finding));
-
-    /// <summary>It waits for the whole map, since it may yet pass a marker, and another craft's looks may do as well.</summary>
-    private bool MapRestsOnIt() =>
-        config.Fleet.Method.Fusion == FusionKind.Evidence
-        && maps.Map.Decided.Count == _grid.Open.Count
-        && new MapAudit(config.Fleet, config.Robot.Id, maps.Map, maps.Findings)
-            .UnprovenObservers()
-            .Contains(config.Robot.Id);
 }

@@ -14,9 +14,6 @@ namespace OnboardConsensus.Mission.Perception;
 /// </summary>
 internal sealed class EarlierLooks
 {
-    // As many as decide a node.
-    private const int Repeats = 2;
-
     // The other doubts rest on something beyond the grid, which a new flight may simply not pass.
     private static readonly Clue[] OfTheView =
     [
@@ -34,7 +31,6 @@ internal sealed class EarlierLooks
     private readonly MapKeeper _maps;
     private readonly MarkerTracker _tracker;
     private readonly Finding[] _markers = [];
-    private readonly Dictionary<int, int> _looks = [];
     private Finding[] _doubts;
 
     public EarlierLooks(MissionConfig config, MapKeeper maps, MarkerTracker tracker)
@@ -43,7 +39,7 @@ internal sealed class EarlierLooks
         _maps = maps;
         _tracker = tracker;
         Grid grid = _fleet.Grid;
-        ToRepeat = new(grid.NodeCount);
+        Repeats = new(_fleet);
         _doubts = [.. maps.OfEarlierFlights.Where(finding => finding.Doubt == true && OfTheView.Any(finding.Is))];
         if (_doubts.Length == 0 || _fleet.Method.Fusion != FusionKind.Evidence)
         {
@@ -52,35 +48,25 @@ internal sealed class EarlierLooks
         }
 
         _markers = [.. maps.OfEarlierFlights.Where(finding => finding.Marker is not null)];
-        ToRepeat.UnionWith(
-            new(
-                grid.NodeCount,
-                grid.OpenNodes.Where(node => maps.Map.Describe(node).Observers.Contains(config.Robot.Id))
-                    .Concat(_markers.Select(finding => grid.NearestOpenNode(finding.Marker!.CentreM())))
-            )
+        Repeats.Want(
+            grid.OpenNodes.Where(node => maps.Map.Describe(node).Observers.Contains(config.Robot.Id))
+                .Concat(_markers.Select(finding => grid.NearestOpenNode(finding.Marker!.CentreM())))
         );
     }
 
-    public NodeSet ToRepeat { get; }
+    public RepeatLooks Repeats { get; }
 
     /// <param name="before">What the map said of the node.</param>
     public void NoteLook(int node, NodeState before, bool showsMarker)
     {
-        if (!ToRepeat.Contains(node))
-        {
-            return;
-        }
-
-        if (before == (showsMarker ? NodeState.Empty : NodeState.Occupied))
+        if (Repeats.Nodes.Contains(node) && before == (showsMarker ? NodeState.Empty : NodeState.Occupied))
         {
             // The doubt was right.
             _doubts = [];
-            ToRepeat.Clear();
+            Repeats.Want([]);
         }
-        else if ((_looks[node] = _looks.GetValueOrDefault(node) + 1) >= Repeats)
-        {
-            ToRepeat.Remove(node);
-        }
+
+        Repeats.NoteLook(node);
     }
 
     /// <summary>The markers' earlier places go with the doubt, since this flight has measured them afresh.</summary>
@@ -88,7 +74,7 @@ internal sealed class EarlierLooks
     {
         if (
             _doubts.Length > 0
-            && ToRepeat.Count == 0
+            && Repeats.Nodes.Count == 0
             && Array.TrueForAll(_markers, finding => IsSeenAgain(finding.Marker!))
         )
         {

@@ -45,7 +45,9 @@ internal sealed class LatticeCheck(MissionConfig config, Calibrator calibrator, 
         double searched = Math.Max(CameraFootprint.LaidWithin, Math.Min(reachM.X, reachM.Y) / _grid.SpacingM);
         foreach (MarkerTrack track in onGrid)
         {
-            bool onNode = tracker.IsOnNode(track, out int node) || AnotherCraftSawItBetter(track);
+            bool onNode =
+                tracker.IsOnNode(track, out int node)
+                || maps.Findings.AnotherCraftSawItBetter(config.Robot.Id, track.Id, track.CentreM, track.SdM);
             float off = _grid.SpacingsFrom(node, track.CentreM);
             if (_grid.Open.Contains(node) && (!onNode || off > searched + (3 * track.SdM / _grid.SpacingM)))
             {
@@ -64,17 +66,6 @@ internal sealed class LatticeCheck(MissionConfig config, Calibrator calibrator, 
             : calibrator.IsVerified ? $"Lay it on its node, or {Anywhere}"
             : $"Check grid.heading_deg and the pads, or {Anywhere}";
     }
-
-    /// <summary>That craft then judges its node.</summary>
-    private bool AnotherCraftSawItBetter(MarkerTrack track) =>
-        maps.Findings.InForce.Any(finding =>
-            finding.Observer != config.Robot.Id
-            && finding.Marker is { } other
-            && other.Id == track.Id
-            && other.SdM < track.SdM
-            && Vector2.Distance(other.CentreM(), track.CentreM) < MapAudit.BorderSds * track.SdM
-            && _grid.NearestNode(other.CentreM()) == _grid.NearestNode(track.CentreM)
-        );
 
     private static string? OffGrid(IEnumerable<MarkerTrack> outside) =>
         outside.FirstOrDefault() is { } track

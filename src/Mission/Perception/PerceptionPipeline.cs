@@ -19,6 +19,7 @@ internal sealed class PerceptionPipeline
     private readonly Fleet _fleet;
     private readonly Calibrator _calibrator;
     private readonly Navigation _navigation;
+    private readonly PeerTable _peers;
     private readonly MapKeeper _maps;
     private readonly MarkerTracker _tracker;
     private readonly ViewCheck _viewCheck;
@@ -45,17 +46,14 @@ internal sealed class PerceptionPipeline
         _fleet = config.Fleet;
         _calibrator = calibrator;
         _navigation = navigation;
+        _peers = peers;
         _maps = maps;
         _tracker = new MarkerTracker(config, calibrator);
         _viewCheck = new ViewCheck(config, calibrator, _tracker);
         _latticeCheck = new LatticeCheck(config, calibrator, _tracker, maps);
         _observer = new NodeObserver(config, calibrator, _tracker, peers, navigation.AccuracyM);
         _unseen = new UnseenGround(config, _observer, maps);
-        _unseen.Recall(id =>
-            peers.All.Any(peer =>
-                peer.Settings.Id == id && peers.IsHeard(peer, nowS) && FleetSurvey.IsUnderWay(peer.Status)
-            )
-        );
+        _unseen.Recall(robot => IsAtWork(robot, nowS));
         _earlier = new EarlierLooks(config, maps, _tracker);
         _proof = new CameraProof(config, maps);
         _crops = new CropPicker(_fleet.Grid, _tracker, maps, crops);
@@ -66,8 +64,13 @@ internal sealed class PerceptionPipeline
     /// <summary>The nodes that must be seen again, whatever the map says of them.</summary>
     public NodeSet[] SeeAgain => [_viewCheck.Stale, _unseen.Doubted];
 
-    /// <summary>Those to see again once nothing else is wanted, so that they cannot keep the map from growing.</summary>
-    public NodeSet[] SeeLast => [_earlier.ToRepeat, _proof.ToVisit];
+    /// <summary>Those to see again once all others have been tried, so that they cannot keep the map from growing.</summary>
+    public NodeSet[] SeeLast => [_earlier.Repeats.Nodes, _proof.Repeats.Nodes, _proof.ToVisit];
+
+    public NodeSet Hindered => _unseen.Hindered;
+
+    /// <summary>Tells whether all others have been tried.</summary>
+    public Func<bool> HasTriedAll { get; init; } = () => false;
 
     private bool OnNodes => _fleet.Markers.Placement == MarkerPlacement.Nodes;
 
@@ -93,13 +96,13 @@ internal sealed class PerceptionPipeline
     {
         // A node that stays in view would otherwise fill the radio with looks that only say the same again.
         NodeState state = _maps.Map.StateOf(node);
-        bool repeats = _fleet.Method.Sensing == SensingKind.Node;
+        bool repeats = _fleet.Method.Sensing == SensingKind.Node || _proof.Repeats.Nodes.Contains(node);
         bool wantsMiss =
             repeats
             || state == NodeState.Unknown
             || _viewCheck.Stale.Contains(node)
             || _unseen.Doubted.Contains(node)
-            || _earlier.ToRepeat.Contains(node)
+            || _earlier.Repeats.Nodes.Contains(node)
             || (OnNodes && state == NodeState.Occupied);
         if (!_observer.TryLook(node, wantsMiss, out ushort? markerId))
         {
@@ -123,6 +126,7 @@ internal sealed class PerceptionPipeline
 
         _unseen.NoteLook(node);
         _earlier.NoteLook(node, state, showsMarker: markerId is not null);
+        _proof.Repeats.NoteLook(node);
         if (repeats || state != (markerId is null ? NodeState.Empty : NodeState.Occupied))
         {
             // Other craft's looks may decide the node before this craft's own are enough to list its marker.
@@ -152,18 +156,29 @@ internal sealed class PerceptionPipeline
             .Tracks.FindAll(track => _tracker.IsConfirmed(track) || _published.ContainsKey(track.Number))
             .ForEach(Publish);
         foreach (
-            (Clue clue, string? doubt) in _viewCheck.Review(_navigation.PositionSdM).Concat(_latticeCheck.Review())
+            (Clue clue, string? doubt) in _viewCheck
+                .Review(_navigation.PositionSdM, isLast)
+                .Concat(_latticeCheck.Review())
         )
         {
             _maps.NoteOrWithdraw(clue, doubt, doubt: true);
         }
 
         _earlier.Review();
-        _proof.Review(_navigation.PositionM.AsVector2());
+        if (HasTriedAll())
+        {
+            _proof.Review(_navigation.PositionM.AsVector2(), robot => IsAtWork(robot, nowS));
+        }
+
         _observer.Doubts.Review(_maps.Findings.Markers.Select(marker => marker.CentreM()));
-        _unseen.Review(nowS, isLast);
+        _unseen.Review(_proof.Repeats.Nodes, nowS, isLast);
         _maps.NoteOrWithdraw(Clue.ViewObstructed, CostOf(_calibrator.OwnParts));
     }
+
+    private bool IsAtWork(byte robot, double nowS) =>
+        _peers.All.Any(peer =>
+            peer.Settings.Id == robot && _peers.IsHeard(peer, nowS) && FleetSurvey.IsUnderWay(peer.Status)
+        );
 
     private static string? CostOf(CoverMap? parts) =>
         parts is { OwnCraftPercent: >= 2 }

@@ -20,6 +20,9 @@ internal sealed class UnseenGround(MissionConfig config, NodeObserver observer, 
     /// <summary>The nodes at which a marker may lie unread, whatever the map says of them.</summary>
     public NodeSet Doubted { get; } = new(config.Fleet.Grid.NodeCount);
 
+    /// <summary>The nodes for which any craft has given a reason.</summary>
+    public NodeSet Hindered { get; } = new(config.Fleet.Grid.NodeCount);
+
     /// <summary>As last told, each with the ground that it is about.</summary>
     public IReadOnlyDictionary<int, (Obstacle Obstacle, Vector2 AtM)> Reasons => _reasons;
 
@@ -54,12 +57,15 @@ internal sealed class UnseenGround(MissionConfig config, NodeObserver observer, 
         }
     }
 
+    /// <param name="unproven">The empty nodes that this craft must still confirm.</param>
     /// <param name="isLast">Whether the survey is over, so that even a passing cause is the final one.</param>
-    public void Review(double nowS, bool isLast)
+    public void Review(NodeSet unproven, double nowS, bool isLast)
     {
         Dictionary<int, (Obstacle Obstacle, Vector2 AtM)> reasons = [];
         foreach (
-            (int node, Tally tally) in observer.Tallies.Where(each => maps.Map.StateOf(each.Key) == NodeState.Unknown)
+            (int node, Tally tally) in observer.Tallies.Where(each =>
+                maps.Map.StateOf(each.Key) == NodeState.Unknown || unproven.Contains(each.Key)
+            )
         )
         {
             (Obstacle obstacle, Vector2 atM) = tally.Hindrance;
@@ -93,6 +99,9 @@ internal sealed class UnseenGround(MissionConfig config, NodeObserver observer, 
                 Doubted.Add(node);
             }
         }
+
+        IEnumerable<int> hindered = UnknownNodes.Standing(maps.Findings).Select(finding => finding.Unseen!.Node - 1);
+        Hindered.CopyFrom(new(_grid.NodeCount, hindered.Where(node => node >= 0 && node < _grid.NodeCount)));
     }
 
     /// <summary>Where markers lie on nodes, one is all that a node can have.</summary>

@@ -11,6 +11,7 @@ namespace OnboardConsensus.Mission.Perception;
 internal sealed class ViewCheck(MissionConfig config, Calibrator calibrator, MarkerTracker tracker)
 {
     private readonly int _enoughFrames = 2 * config.Fleet.Markers.ConfirmFrames;
+    private readonly float _misplacingM = PlacementLimits.MisplacingM(config.Fleet);
 
     // The latest that found nothing at each node.
     private readonly Dictionary<int, Look> _looks = [];
@@ -36,9 +37,9 @@ internal sealed class ViewCheck(MissionConfig config, Calibrator calibrator, Mar
         Stale.Remove(node);
     }
 
-    public (Clue Clue, string? Doubt)[] Review(float positionSdM)
+    public (Clue Clue, string? Doubt)[] Review(float positionSdM, bool isLast)
     {
-        (Setting cause, string? doubt) = Misplaced() ?? Unfitting() ?? Unsure(positionSdM) ?? default;
+        (Setting cause, string? doubt) = Misplaced() ?? Unfitting(isLast) ?? Unsure(positionSdM) ?? default;
         bool isOfScale = cause is Setting.View or Setting.MarkerSize;
         return
         [
@@ -50,18 +51,24 @@ internal sealed class ViewCheck(MissionConfig config, Calibrator calibrator, Mar
         ];
     }
 
-    private (Setting, string?)? Misplaced()
+    private bool IsMoved(Look look, double[] values) =>
+        !(Vector2.Distance(look.Ground.At(values), look.NodeM) <= _misplacingM);
+
+    private bool IsSpoilt(Look look, double[] values)
     {
         // A look also rests on a marker being large enough to read.
         const double ShrunkLogRatio = -0.2;
         const int Size = (int)Parameter.LogMarkerSize;
+        return IsMoved(look, values) || values[Size] - look.Values[Size] < ShrunkLogRatio;
+    }
+
+    private (Setting, string?)? Misplaced()
+    {
         double[] values = calibrator.Estimate.Values;
-        float limitM = PlacementLimits.MisplacingM(config.Fleet);
-        bool IsMoved(Look look) => Vector2.Distance(look.Ground.At(values), look.NodeM) > limitM;
         Stale.Clear();
         foreach ((int node, Look look) in _looks)
         {
-            if (IsMoved(look) || values[Size] - look.Values[Size] < ShrunkLogRatio)
+            if (IsSpoilt(look, values))
             {
                 Stale.Add(node);
             }
@@ -73,7 +80,7 @@ internal sealed class ViewCheck(MissionConfig config, Calibrator calibrator, Mar
         }
 
         Look first = _looks[Stale.ToNumbers()[0] - 1];
-        Setting cause = IsMoved(first)
+        Setting cause = IsMoved(first, values)
             ? Parameters.Settings.MaxBy(setting => first.Ground.ShiftM(setting, first.Values, values))
             : Setting.MarkerSize;
         return (
@@ -82,9 +89,12 @@ internal sealed class ViewCheck(MissionConfig config, Calibrator calibrator, Mar
         );
     }
 
-    private (Setting, string?)? Unfitting()
+    private (Setting, string?)? Unfitting(bool isLast)
     {
-        if (calibrator is { Fits: true, IsSettled: true })
+        // A sound craft's estimator is often on its way to an answer that changes none of its looks.
+        bool IsOnHarmlessWay() =>
+            !isLast && _looks.Count > 0 && !_looks.Values.Any(look => IsSpoilt(look, calibrator.Answer));
+        if (calibrator.Fits && (calibrator.IsSettled || IsOnHarmlessWay()))
         {
             return null;
         }

@@ -83,7 +83,9 @@ internal sealed class NodeSet(int nodeCount)
         return shared;
     }
 
-    public bool SetEquals(NodeSet other) => Count == other.Count && CountShared(other) == Count;
+    public bool IsSubsetOf(NodeSet other) => Count <= other.Count && CountShared(other) == Count;
+
+    public bool SetEquals(NodeSet other) => Count == other.Count && IsSubsetOf(other);
 
     public NodeSet Clone()
     {

@@ -258,7 +258,10 @@ internal sealed class FlightDirector(FlightOptions options, IFleetRig rig)
                         Views.ElementAtOrDefault(index)?.Remark ?? "",
                         craft.HasTruth ? Vector2.Distance(craft.Truth.PositionM.AsVector2(), craft.Robot.PadM) : null,
                         maps[index]?.Calibration
-                    );
+                    )
+                    {
+                        PlaceM = craft.HasTruth ? craft.Truth.PositionM.AsVector2() : null,
+                    };
                 }
             ),
         ];

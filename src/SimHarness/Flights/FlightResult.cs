@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Text.Json.Nodes;
 using OnboardConsensus.Adapters.Cli;
 using OnboardConsensus.Ground;
@@ -24,7 +25,11 @@ internal sealed record RobotResult(
     string Remark,
     double? PadDistanceM,
     SavedCalibration? Calibration
-);
+)
+{
+    /// <summary>Where it really ended, in the grid's frame.</summary>
+    public Vector2? PlaceM { get; init; }
+}
 
 /// <param name="ConsensusS">From the start command until every map became true for good.</param>
 /// <param name="Problem">Why the fleet never started, or null.</param>

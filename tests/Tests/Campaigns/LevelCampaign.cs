@@ -2,8 +2,10 @@ using System.Numerics;
 using OnboardConsensus.Adapters.Files;
 using OnboardConsensus.Mission.Airspace;
 using OnboardConsensus.Mission.Geometry;
+using OnboardConsensus.Mission.Ports;
 using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Protocol;
+using OnboardConsensus.Protocol.Grids;
 using OnboardConsensus.Sim.Flights;
 using OnboardConsensus.Sim.Worlds;
 
@@ -100,6 +102,32 @@ internal static class LevelCampaign
             Sorties = 2,
         };
     }
+
+    /// <summary>Whether the map is true, and all is decided but the nodes that a lost craft may cover where it really lies.</summary>
+    public static bool HasOutlasted(FlightOptions flight, FlightResult result)
+    {
+        const float CoversWithinM = 1.5f;
+        Grid grid = flight.Fleet.Grid;
+        bool IsUnderWreck(int node) =>
+            result.Robots.Any(robot =>
+                flight.Faults.Any(fault => fault.Robot == robot.Id)
+                && Vector2.Distance(robot.PlaceM.Value, grid.PositionM(node)) < CoversWithinM + (0.75 * grid.SpacingM)
+            );
+        return result.Claim.Verdict != Verdict.Suspect
+            && !MapReferee.IsWrong(flight, result)
+            && Undecided(flight, result).All(IsUnderWreck);
+    }
+
+    /// <summary>The open nodes that the fleet lists as unknown, or that no surviving craft has decided.</summary>
+    public static IEnumerable<int> Undecided(FlightOptions flight, FlightResult result) =>
+        flight
+            .Fleet.Grid.OpenNodes.Except(
+                result
+                    .Robots.Where(robot => !robot.Lost)
+                    .SelectMany(robot => robot.Occupied.Concat(robot.Empty))
+                    .Select(number => number - 1)
+            )
+            .Union(result.Claim.Unknown.Select(unknown => unknown.Node - 1));
 
     /// <summary>Those of any campaign, and a craft that nothing befell and that did not get home.</summary>
     public static IEnumerable<string> Violations(FlightOptions flight, FlightResult result) =>

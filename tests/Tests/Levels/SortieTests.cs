@@ -123,6 +123,19 @@ public class SortieTests
         Assert.Contains(result.Claim.Found, marker => marker.Observers.Contains(2));
     }
 
+    [Theory]
+    [InlineData(91)]
+    [InlineData(127)]
+    public void What_a_lost_craft_saw_before_it_read_any_marker_is_seen_again_or_listed_as_unknown(ulong seed)
+    {
+        FlightOptions flight = LevelCampaign.WithLosses(seed);
+
+        FlightResult result = VirtualRig.Fly(flight);
+
+        Assert.True(LevelCampaign.HasOutlasted(flight, result), result.Claim.Cause?.Text);
+        Assert.Equal("behind_other_craft", Assert.Single(result.Claim.Unknown).Code);
+    }
+
     [Fact]
     public void A_craft_with_too_little_charge_for_its_share_begins_with_the_far_ground()
     {

@@ -120,6 +120,41 @@ public class FindingTests
     }
 
     [Fact]
+    public void A_node_that_only_an_unproven_camera_saw_is_unknown_if_a_proven_one_finds_it_hidden()
+    {
+        var unproven = new MapEntry(3, 2, 0, 2, MapEntry.NoMarker);
+        var remark = new Finding(2, "x", 0, "frame_unverified") { Text = "it has no pad marker" };
+        var hidden = new Finding(1, "4", 0, "node_unseen") { Unseen = new(4, "behind_other_craft") };
+
+        Assert.Equal("camera_unproven", Audit(unproven, remark).Cause.Code);
+        Assert.Equal([hidden.Unseen], Audit(unproven, remark, hidden).Unknown);
+        Assert.Equal(Verdict.Complete, Audit(unproven, remark, hidden, Sighting(2, 7, default)).Verdict);
+    }
+
+    [Theory]
+    [InlineData(7, 0.04f, 0.2, "Complete")]
+    [InlineData(7, 0.04f, 0.03, "Suspect")]
+    [InlineData(7, 0.34f, 0.051, "Suspect")]
+    [InlineData(8, 0.04f, 0.2, "Suspect")]
+    public void A_lost_crafts_doubt_of_a_markers_node_falls_only_if_another_saw_that_marker_better(
+        int named,
+        float offM,
+        double sdM,
+        string verdict
+    )
+    {
+        var doubt = new Finding(2, "x", 0, "marker_off_node")
+        {
+            Text = $"marker {named} lies off its node",
+            Doubt = true,
+        };
+
+        Assessment assessment = Audit(new(3, 1, 0, 2, MapEntry.NoMarker), doubt, Sighting(2, 7, new(offM, 0), sdM));
+
+        Assert.Equal(verdict, $"{assessment.Verdict}");
+    }
+
+    [Fact]
     public void A_peers_looks_are_taken_only_with_all_of_its_findings()
     {
         using var trial = new Trial(Fleets.Text(side: 6, mission: RecordTests.Recommended));
@@ -273,6 +308,16 @@ public class FindingTests
             (verdict, ids, code),
             ($"{result.Verdict}", string.Join(' ', result.Found.Select(marker => marker.Id)), result.Warnings[0].Code)
         );
+    }
+
+    private static Assessment Audit(MapEntry last, params Finding[] findings)
+    {
+        FeatureMap map = Fleet.Method.NewMap(4);
+        Array.ForEach(
+            [new(0, 1, 2, 0, 7), new(1, 1, 0, 2, MapEntry.NoMarker), new(2, 1, 0, 2, MapEntry.NoMarker), last],
+            map.Merge
+        );
+        return new MapAudit(Fleet, 1, map, FindingLog.Of(Fleet, [Sighting(1, 7, default), .. findings])).Assess();
     }
 
     private static Finding Sighting(byte observer, int id, Vector2 atM, double sdM = 0.05) =>
