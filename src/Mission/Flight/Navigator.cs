@@ -41,6 +41,13 @@ internal sealed class Navigator(MissionConfig config, Navigation navigation, Tra
 
     private Vector2 HereM => navigation.PositionM.AsVector2();
 
+    /// <summary>Whether its route is over, and it would coast to rest over its pad.</summary>
+    private bool IdlesOverPad =>
+        !HasLeg
+        && Route.EndAtM > 0
+        && Route.EndAtM - Route.FlownM < Route.ArrivedM
+        && navigation.PadDistanceM + (Route.LagS * navigation.VelocityMS.AsVector2().Length()) < Route.ArrivedM;
+
     /// <param name="spreadPerM">How much wider its corridor must be for each metre from its pad.</param>
     public void Begin(float spreadPerM)
     {
@@ -79,6 +86,12 @@ internal sealed class Navigator(MissionConfig config, Navigation navigation, Tra
         }
         else if (_request is null)
         {
+            // A route keeps some air behind the craft, which would close the nodes beside its pad for as long as it waits.
+            if (phase == FlightPhase.Surveying && IdlesOverPad)
+            {
+                WaitAt(config.Robot.PadM);
+            }
+
             _reservations.Shorten(Route.AheadM);
         }
     }

@@ -59,6 +59,17 @@ public class LevelTests
     }
 
     [Fact]
+    public void A_craft_that_waits_over_its_pad_leaves_the_nodes_between_the_pads_to_its_neighbour()
+    {
+        string text = Fleets
+            .Level(side: 4, robots: 2, altitudeM: 1.3)
+            .Replace("[0.7, -1.5]", "[0, 0]")
+            .Replace("[2.8, -1.5]", "[0, 2.1]");
+        FlightResult result = FlySafely(Fleets.Flight(text, features: [4, 16]));
+        Assert.Equal((true, Verdict.Complete), (result.Succeeded, result.Claim.Verdict));
+    }
+
+    [Fact]
     public void Nobody_starts_before_all_of_its_level_have_said_what_they_hold() =>
         Assert.Contains(
             "robot 3 shares this altitude, and has not said what airspace it holds",
