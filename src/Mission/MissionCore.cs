@@ -167,7 +167,7 @@ internal sealed class MissionCore
     public bool IsStopping => _commands.Stopping;
 
     /// <summary>A stop was asked for, and the agent has nothing left to see to its end.</summary>
-    public bool MayExit => _commands.Stopping && !Flight.IsBusy && _reservationKeeper.HasTakenLeave;
+    public bool MayExit => _commands.Stopping && !Flight.IsBusy && _reservationKeeper.MayExit;
 
     /// <summary>
     /// Plans the start of a survey in a mission of its own, which reaches nothing. Where code is compiled on first use,
@@ -437,6 +437,6 @@ internal sealed class MissionCore
             [.. Maps.Kept],
             Calibrator.Record,
             UnknownNodes.ForReport(Maps.Assessment.Unknown),
-            [.. _craft.Traffic.Reservations.RetiredIds]
+            [.. _craft.Traffic.Reservations.RollCall.RetiredIds]
         );
 }

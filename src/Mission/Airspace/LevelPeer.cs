@@ -34,11 +34,11 @@ internal sealed class LevelPeer(RobotSettings settings, Sector sector)
 
     public bool ReadsStanding { get; set; }
 
-    /// <summary>Whether it stays on the ground until this craft has taken it in again.</summary>
+    /// <summary>Whether it stays on the ground until this craft has answered it again.</summary>
     public bool IsDown => IsRetired || Said?.Standing?.IsResting == true;
 
     /// <summary>Whether its latest message is believed, and says that it may fly.</summary>
-    public bool IsTakenIn => !IsDown && Said?.Stamp.Boot == Seen.Boot;
+    public bool IsUp => !IsDown && Said?.Stamp.Boot == Seen.Boot;
 
     /// <summary>What it holds, and what it may hold by now.</summary>
     public IEnumerable<Corridor> Occupied =>
@@ -50,12 +50,12 @@ internal sealed class LevelPeer(RobotSettings settings, Sector sector)
             _ => [Said.Held],
         };
 
-    /// <summary>Whether it has answered a message of this boot that was sent at or after that number, and has taken this craft in.</summary>
-    public bool HasTakenIn(Stamp since) =>
+    /// <summary>Whether it has answered a message of this boot that was sent at or after that number, and no longer counts this craft as down.</summary>
+    public bool CountsUsAsUp(Stamp since) =>
         Said is { } said
         && said.Echo.Boot == since.Boot
         && said.Echo.Number >= since.Number
-        && (said.Standing?.HasTakenYouIn ?? !ReadsStanding);
+        && (said.Standing?.CountsYouAsUp ?? !ReadsStanding);
 
     /// <returns>Whether the message is newer than all before it, and so replaces them.</returns>
     public bool Hear(ReservationMessage message, Stamp own, double nowS)

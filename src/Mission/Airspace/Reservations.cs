@@ -19,8 +19,6 @@ internal sealed class Reservations
     private readonly Timeouts _timeouts;
     private readonly IPeerOutput _output;
     private readonly Sector _sector;
-    private Stamp _stamp;
-    private Stamp _wokeAt;
     private uint _askId;
     private double _nowS;
     private double _nextRoundS;
@@ -33,8 +31,6 @@ internal sealed class Reservations
         Robot = robot;
         _timeouts = timeouts;
         _output = output;
-        _stamp = new(boot, 0);
-        _wokeAt = _stamp;
         _sector = airspace.SectorOf(robot);
         LevelPeers =
         [
@@ -43,6 +39,7 @@ internal sealed class Reservations
                 .Where(other => airspace.SharesAirWith(robot, other))
                 .Select(other => new LevelPeer(other, airspace.SectorOf(other))),
         ];
+        RollCall = new(LevelPeers, timeouts, boot);
         Held = new(
             [robot.PadM],
             new(robot.PadM, Clearances.CorridorRadiusM(airspace.Fleet, PositionErrorBound.Least), 0)
@@ -52,6 +49,8 @@ internal sealed class Reservations
     /// <summary>Empty for a craft with a lane of its own, whose every request is granted at once.</summary>
     public LevelPeer[] LevelPeers { get; }
 
+    public RollCall RollCall { get; }
+
     public Corridor Held { get; private set; }
 
     /// <summary>Null once it has been granted or withdrawn.</summary>
@@ -60,38 +59,9 @@ internal sealed class Reservations
     /// <summary>Set while the craft keeps to its reservation, so that the rest of its sector is free for others.</summary>
     public bool KeepsToIt { get; set; }
 
-    /// <summary>Until then, ground that was lent before this agent started may be in use.</summary>
-    public bool KnowsAll => Array.TrueForAll(LevelPeers, peer => peer.IsRetired || peer.Said is not null);
-
-    /// <summary>While it is set, the others may use this craft's sector without its word.</summary>
-    public bool IsResting
-    {
-        get;
-        set
-        {
-            Announce(when: field != value);
-            _wokeAt = field && !value ? _stamp with { Number = _stamp.Number + 1 } : _wokeAt;
-            field = value;
-        }
-    }
-
-    /// <summary>A craft that rests away from its pad cannot start, so it leaves the air over the pad to the others too.</summary>
-    public bool IsAway
-    {
-        get => field && IsResting;
-        set;
-    }
-
-    /// <summary>Whether every craft that is heard knows that this one rests, so that it may be switched off.</summary>
-    public bool HasHandedOver => IsResting && !Array.Exists(LevelPeers, LacksStanding);
-
-    /// <summary>A craft that may still count this one as down, holds the air over its pad, or is retired only here. While there is one, it must not take off.</summary>
-    public LevelPeer? InTheWay =>
-        Array.Find(LevelPeers, peer =>
-            peer.IsRetired
-                ? IsExpectedByAnother(peer)
-                : IsResting || !peer.HasTakenIn(_wokeAt) || Contests(peer.Settings.Id)
-        );
+    /// <summary>A craft that keeps this one on the ground: by the roll call, or by holding the air over its pad.</summary>
+    public LevelPeer? TakeOffBlocker =>
+        Array.Find(LevelPeers, peer => RollCall.ForbidsTakeOff(peer) || Contests(peer.Settings.Id));
 
     /// <summary>What a new request must keep out of to be granted: others' reservations, and the sectors of those that do not lend.</summary>
     public IEnumerable<Corridor> ObstaclesAt(double nowS) =>
@@ -103,11 +73,9 @@ internal sealed class Reservations
                     .Select(peer => peer.Sector.Border)
             );
 
-    public IEnumerable<byte> RetiredIds => LevelPeers.Where(peer => peer.IsRetired).Select(peer => peer.Settings.Id);
-
     private RobotSettings Robot { get; }
 
-    private bool Lends => KeepsToIt && KnowsAll;
+    private bool Lends => KeepsToIt && RollCall.HasHeardAll;
 
     public bool IsLevelPeer(byte id) => Array.Exists(LevelPeers, peer => peer.Settings.Id == id);
 
@@ -116,19 +84,6 @@ internal sealed class Reservations
         Array.Exists(LevelPeers, peer =>
             peer.Settings.Id == id && !peer.IsRetired && peer.Said?.Held.Overlaps(Held) == true
         );
-
-    /// <summary>Takes the operator's word that a craft is down or gone.</summary>
-    /// <returns>False if that craft has just said that it may be flying.</returns>
-    public bool TryRetire(byte id, double nowS)
-    {
-        if (Array.Find(LevelPeers, each => each.Settings.Id == id) is not { } peer)
-        {
-            return true;
-        }
-
-        peer.IsRetired = peer.IsDown || nowS - peer.HeardAtS > _timeouts.PeerS;
-        return peer.IsRetired;
-    }
 
     /// <summary>How far the craft could leave a point without coming into airspace that another may use.</summary>
     public float RoomAtM(Vector2 pointM)
@@ -149,8 +104,10 @@ internal sealed class Reservations
     /// <summary>It becomes <see cref="Held"/> if and when all concerned grant it.</summary>
     public void Ask(Corridor corridor)
     {
-        bool isFree = KnowsAll && FitsMessages(corridor) && !IsOutranked(corridor);
-        (Asked, _askId, _nextAskS) = (isFree ? corridor : null, _askId + 1, 0);
+        bool isFree = RollCall.HasHeardAll && FitsMessages(corridor) && !IsOutranked(corridor);
+        Asked = isFree ? corridor : null;
+        _askId++;
+        _nextAskS = 0;
         LevelPeer[] grantors =
         [
             .. LevelPeers
@@ -196,7 +153,7 @@ internal sealed class Reservations
         peer.ReadsStanding = readsStanding || message.Standing is not null;
         bool wasKnown = peer.Said?.Stamp.Boot == message.Stamp.Boot;
         bool wasDown = peer.IsDown;
-        if (!peer.Hear(message, _stamp, nowS))
+        if (!peer.Hear(message, RollCall.Stamp, nowS))
         {
             return;
         }
@@ -206,12 +163,7 @@ internal sealed class Reservations
             Withdraw();
         }
 
-        // The operator's word reaches a craft that has just booted by way of the others.
-        foreach (LevelPeer unheard in LevelPeers.Where(each => each.Seen == default))
-        {
-            unheard.IsRetired |= message.Standing?.Retired.Contains(unheard.Settings.Id) == true;
-        }
-
+        RollCall.LearnRetirements(message.Standing);
         peer.IsGranted |=
             message.Asked is { } asked
             && (_sector.IsTouchedBy(asked) ? Lends : message.Standing?.NeedsYourGrant == true)
@@ -227,22 +179,26 @@ internal sealed class Reservations
         _nowS = nowS;
         Announce(when: nowS >= _nextRoundS || Lends != _saidItLends);
         bool asksAgain = nowS >= _nextAskS;
-        _nextRoundS = nowS >= _nextRoundS ? nowS + PeriodS : _nextRoundS;
-        (_nextAskS, _saidItLends) = (asksAgain ? nowS + AskPeriodS : _nextAskS, Lends);
-        _stamp = _stamp with { Number = _stamp.Number + 1 };
+        if (nowS >= _nextRoundS)
+        {
+            _nextRoundS = nowS + PeriodS;
+        }
+
+        if (asksAgain)
+        {
+            _nextAskS = nowS + AskPeriodS;
+        }
+
+        _saidItLends = Lends;
+        RollCall.Tick(nowS);
         foreach (LevelPeer peer in LevelPeers)
         {
             if (peer.IsOwedMessage || (asksAgain && IsAwaited(peer)))
             {
                 uint grantedId = peer.IsGranted && peer.Seen.Boot == peer.Said!.Stamp.Boot ? peer.Said.AskId : 0;
-                var message = new ReservationMessage(_stamp, peer.Seen, _askId, grantedId, Lends, Held, Asked)
+                var message = new ReservationMessage(RollCall.Stamp, peer.Seen, _askId, grantedId, Lends, Held, Asked)
                 {
-                    Standing = peer.ReadsStanding
-                        ? new(IsResting, peer.IsTakenIn, LacksStanding(peer), peer.MustGrant, [.. RetiredIds])
-                        {
-                            IsAway = IsAway,
-                        }
-                        : null,
+                    Standing = RollCall.StandingFor(peer),
                 };
                 _output.SendPeer(new PeerAddress(peer.Settings.Id), PeerMessageType.Reservation, message.Bytes);
                 peer.IsOwedMessage = false;
@@ -260,33 +216,22 @@ internal sealed class Reservations
         nowS - grantor.HeardAtS <= _timeouts.LenderS
         && (grantor == owner ? grantor.Said!.Lends : grantor.ReadsStanding);
 
-    /// <summary>A retired craft may have come back out of this one's hearing, and another craft would then know.</summary>
-    private bool IsExpectedByAnother(LevelPeer retired) =>
-        Array.Exists(LevelPeers, peer =>
-            !peer.IsRetired && peer.Said?.Standing?.Retired.Contains(retired.Settings.Id) == false
-        );
-
     private bool IsAwaited(LevelPeer peer) =>
-        (Asked is not null && peer.MustGrant && !HasGranted(peer)) || LacksStanding(peer);
-
-    /// <summary>Whether a craft that is heard has yet to show that it knows if this one rests.</summary>
-    private bool LacksStanding(LevelPeer peer) =>
-        !peer.IsRetired
-        && _nowS - peer.HeardAtS <= _timeouts.PeerS
-        && (IsResting ? peer.Said?.Standing?.HasTakenYouIn == true : !peer.HasTakenIn(_wokeAt));
+        (Asked is not null && peer.MustGrant && !HasGranted(peer)) || RollCall.AwaitsAnswerFrom(peer);
 
     private bool FitsMessages(Corridor corridor) =>
         Array.TrueForAll(LevelPeers, _ => corridor.PointsM.Length <= ReservationMessage.MostPoints);
 
     private bool HasGranted(LevelPeer peer) =>
-        peer.Said is { } said && said.Echo.Boot == _stamp.Boot && said.GrantedId == _askId;
+        peer.Said is { } said && said.Echo.Boot == RollCall.Stamp.Boot && said.GrantedId == _askId;
 
     private void Settle()
     {
         if (Asked is not null && Array.TrueForAll(LevelPeers, peer => !peer.MustGrant || HasGranted(peer)))
         {
             Announce(when: !Asked.PointsM.AsSpan().SequenceEqual(Held.PointsM));
-            (Held, Asked) = (Asked, null);
+            Held = Asked;
+            Asked = null;
         }
     }
 
@@ -310,5 +255,5 @@ internal sealed class Reservations
         LevelPeers
             .Where(peer => peer != asker)
             .SelectMany(peer => peer.Occupied)
-            .Concat(IsAway ? [] : [Held, Asked ?? Held]);
+            .Concat(RollCall.IsAway ? [] : [Held, Asked ?? Held]);
 }

@@ -3,13 +3,13 @@ using OnboardConsensus.Protocol;
 namespace OnboardConsensus.Mission.Airspace;
 
 /// <summary>Who is in the air, as one craft of a level tells another. Releases before 0.3.0 neither send nor read it.</summary>
-/// <param name="IsResting">The sender is on the ground, and stays there until the receiver has taken it in again.</param>
-/// <param name="HasTakenYouIn">The sender believes the receiver's word that it may fly, and keeps out of its sector unless lent it.</param>
+/// <param name="IsResting">The sender is on the ground, and stays there until the receiver has answered it again.</param>
+/// <param name="CountsYouAsUp">The sender believes the receiver's word that it may fly, and keeps out of its sector unless lent it.</param>
 /// <param name="NeedsYourGrant">For its request, which may be for the sector of a craft that is down.</param>
 /// <param name="Retired">The craft that the operator has told the sender are down or gone.</param>
 internal sealed record Standing(
     bool IsResting,
-    bool HasTakenYouIn,
+    bool CountsYouAsUp,
     bool AwaitsAnswer,
     bool NeedsYourGrant,
     byte[] Retired
@@ -22,7 +22,7 @@ internal sealed record Standing(
         [
             (byte)(
                 (IsResting ? 1 : 0)
-                | (HasTakenYouIn ? 2 : 0)
+                | (CountsYouAsUp ? 2 : 0)
                 | (AwaitsAnswer ? 4 : 0)
                 | (NeedsYourGrant ? 8 : 0)
                 | (IsAway ? 16 : 0)

@@ -26,7 +26,7 @@ internal sealed class ArmingSequence(CraftState craft, Px4Controls controls)
 
     public bool Armed => AskedToArm && (_vehicle.Armed || _px4.AnswerTo(MavCommand.ArmDisarm) == MavResult.Accepted);
 
-    private LevelPeer? InTheWay => craft.Traffic.Reservations.InTheWay;
+    private LevelPeer? TakeOffBlocker => craft.Traffic.Reservations.TakeOffBlocker;
 
     public void Begin(double nowS)
     {
@@ -103,7 +103,7 @@ internal sealed class ArmingSequence(CraftState craft, Px4Controls controls)
             controls.RequestOffboard();
             _askedAtS = nowS;
         }
-        else if (due && !AskedToArm && nowS - _startedAtS > _warningS && InTheWay is null)
+        else if (due && !AskedToArm && nowS - _startedAtS > _warningS && TakeOffBlocker is null)
         {
             // Only once: a refusal whose answer was lost must not be tried again either.
             controls.RequestArm();
@@ -123,7 +123,7 @@ internal sealed class ArmingSequence(CraftState craft, Px4Controls controls)
 
     private Reason Refusal()
     {
-        if (!AskedToArm && InTheWay is { } peer)
+        if (!AskedToArm && TakeOffBlocker is { } peer)
         {
             return new(
                 ReasonCode.AirspaceNotFree,

@@ -159,7 +159,7 @@ internal sealed class CommandHandler(
             robot <= byte.MaxValue
             && craft.Peers.Find((byte)robot) is { } peer
             && !(craft.Peers.IsHeard(peer, nowS) && peer.Status.Has(StatusBits.Airborne))
-            && craft.Traffic.Reservations.TryRetire((byte)robot, nowS);
+            && craft.Traffic.Reservations.RollCall.TryRetire((byte)robot, nowS);
         return isGone ? CommandResult.Accepted : CommandResult.AlreadyFlying;
     }
 

@@ -72,7 +72,7 @@ internal sealed class PilotStart(CraftState craft, Guidance guidance, IEventOutp
             return "its position is not known well enough";
         }
 
-        if (craft.Traffic.Reservations.InTheWay is { } peer)
+        if (craft.Traffic.Reservations.TakeOffBlocker is { } peer)
         {
             return $"robot {peer.Settings.Id} shares this altitude, and has not cleared it to fly";
         }

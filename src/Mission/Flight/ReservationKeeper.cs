@@ -14,15 +14,15 @@ internal sealed class ReservationKeeper(
 )
 {
     // A craft that is heard and does not answer must not keep the agent from stopping.
-    private const double LeaveTakingS = 3;
+    private const double LongestExitWaitS = 3;
     private readonly Reservations _reservations = traffic.Reservations;
 
     // An agent that boots knows nothing of where its craft is.
     private bool _hasRested;
     private double _restingSinceS;
 
-    /// <summary>Whether the agent may exit: the others know that its airspace is free, or it has no such word to give.</summary>
-    public bool HasTakenLeave { get; private set; } = true;
+    /// <summary>The others know that its airspace is free, or it has no such word to give.</summary>
+    public bool MayExit { get; private set; } = true;
 
     /// <summary>Before any request is answered, since a start may have come since the last tick.</summary>
     public void Update(double nowS)
@@ -32,10 +32,15 @@ internal sealed class ReservationKeeper(
             ? traffic.Conformance.State == Conformance.Conforming && !traffic.Budget.IsUnsure(nowS)
             : IsAtRest(nowS);
         _hasRested |= IsAtRest(nowS);
-        _reservations.IsResting = _hasRested && flight.Phase.IsIdle() && !vehicle.Armed;
-        _reservations.IsAway = navigation.LeftPad && navigation.PadDistanceM > navigation.PadToleranceM;
-        _restingSinceS = _reservations.IsResting ? _restingSinceS : nowS;
-        HasTakenLeave = !_reservations.IsResting || _reservations.HasHandedOver || nowS - _restingSinceS > LeaveTakingS;
+        RollCall rollCall = _reservations.RollCall;
+        rollCall.IsResting = _hasRested && flight.Phase.IsIdle() && !vehicle.Armed;
+        rollCall.IsAway = navigation.LeftPad && navigation.PadDistanceM > navigation.PadToleranceM;
+        if (!rollCall.IsResting)
+        {
+            _restingSinceS = nowS;
+        }
+
+        MayExit = !rollCall.IsResting || rollCall.AllKnowItRests || nowS - _restingSinceS > LongestExitWaitS;
     }
 
     public void Tick(double nowS)

@@ -72,11 +72,11 @@ public class ReservationTests
         air.Run(steps: 30);
         air.DeadLink = (0, 1);
         air.Run(steps: 100);
-        Assert.True(air.Crafts[0].TryRetire(2, nowS: 13));
+        Assert.True(air.Crafts[0].RollCall.TryRetire(2, nowS: 13));
 
         air.Run(steps: 30);
 
-        Assert.Equal(2, air.Crafts[0].InTheWay.Settings.Id);
+        Assert.Equal(2, air.Crafts[0].TakeOffBlocker.Settings.Id);
     }
 
     [Fact]
@@ -114,16 +114,16 @@ public class ReservationTests
     )
     {
         var air = new Air(1) { AskChance = 0 };
-        air.Crafts[0].IsResting = true;
-        air.Crafts[0].IsAway = isAway;
+        air.Crafts[0].RollCall.IsResting = true;
+        air.Crafts[0].RollCall.IsAway = isAway;
         air.Run(steps: 30);
         Corridor overPad = Air.CorridorOf(1, Four.Robots[0].PadM);
         air.Crafts[1].Ask(overPad);
         air.Run(steps: 10);
         Assert.Equal(isAway, air.Crafts[1].Held == overPad);
-        air.Crafts[0].IsResting = false;
+        air.Crafts[0].RollCall.IsResting = false;
         air.Run(steps: 30);
-        Assert.Equal(isAway, air.Crafts[0].InTheWay is not null);
+        Assert.Equal(isAway, air.Crafts[0].TakeOffBlocker is not null);
     }
 
     [Fact]
@@ -280,7 +280,7 @@ public class ReservationTests
             {
                 Crafts[index] = Boot(index);
                 _isGrounded[index] = RestChance > 0;
-                Crafts[index].IsResting = _isGrounded[index];
+                Crafts[index].RollCall.IsResting = _isGrounded[index];
             }
             else if (_isGrounded[index])
             {
@@ -290,8 +290,8 @@ public class ReservationTests
             {
                 Crafts[index].Withdraw();
                 Crafts[index].Shorten([Four.Robots[index].PadM]);
-                Crafts[index].IsResting = true;
-                Crafts[index].IsAway = _random.NextChance(0.5);
+                Crafts[index].RollCall.IsResting = true;
+                Crafts[index].RollCall.IsAway = _random.NextChance(0.5);
                 _isGrounded[index] = true;
                 _isOff[index] = _random.NextChance(0.3);
             }
@@ -314,23 +314,23 @@ public class ReservationTests
             {
                 int told = _random.NextBelow(4);
                 bool mayRetire = !_isOff[told] && _random.NextChance(0.2) && !IsRetiredByAny(told);
-                _wasRetired[index] |= mayRetire && Crafts[told].TryRetire((byte)(index + 1), _nowS);
+                _wasRetired[index] |= mayRetire && Crafts[told].RollCall.TryRetire((byte)(index + 1), _nowS);
                 _isOff[index] = !_random.NextChance(RestChance);
 
                 // Only its radio was off, unless it has retired others itself. The manual says to switch such a craft off.
                 if (!_isOff[index] && craft.LevelPeers.Any(peer => peer.IsRetired))
                 {
                     Crafts[index] = Boot(index);
-                    Crafts[index].IsResting = true;
+                    Crafts[index].RollCall.IsResting = true;
                 }
             }
-            else if (craft.IsResting)
+            else if (craft.RollCall.IsResting)
             {
-                craft.IsResting = !_random.NextChance(4 * RestChance);
-                craft.IsAway &= !_random.NextChance(RestChance);
-                _isOff[index] = craft.IsResting && _random.NextChance(RestChance);
+                craft.RollCall.IsResting = !_random.NextChance(4 * RestChance);
+                craft.RollCall.IsAway &= !_random.NextChance(RestChance);
+                _isOff[index] = craft.RollCall.IsResting && _random.NextChance(RestChance);
             }
-            else if (craft.InTheWay is null)
+            else if (craft.TakeOffBlocker is null)
             {
                 _isGrounded[index] = false;
                 Comebacks += _wasRetired[index] ? 1 : 0;
@@ -338,7 +338,7 @@ public class ReservationTests
             }
             else
             {
-                craft.IsResting = _random.NextChance(RestChance);
+                craft.RollCall.IsResting = _random.NextChance(RestChance);
             }
         }
 
