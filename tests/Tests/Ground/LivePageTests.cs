@@ -15,47 +15,8 @@ using static Microsoft.Playwright.Assertions;
 namespace OnboardConsensus.Tests;
 
 [Collection(nameof(RealTime))]
-public sealed class BrowserTests : IAsyncLifetime
+public sealed class LivePageTests : BrowserTest
 {
-    private const string Markup = "<img src=x onerror=alert(1)></script>";
-    private readonly List<string> _errors = [];
-    private IPlaywright _playwright;
-    private IBrowser _browser;
-    private IPage _page;
-
-    public async ValueTask InitializeAsync()
-    {
-        SetDefaultExpectTimeout(60_000);
-        _playwright = await Playwright.CreateAsync();
-        string[] names = ["chromium", "chromium-browser", "google-chrome"];
-        _browser = await _playwright.Chromium.LaunchAsync(
-            new()
-            {
-                ExecutablePath = Environment
-                    .GetEnvironmentVariable("PATH")
-                    .Split(':')
-                    .SelectMany(folder => names.Select(name => Path.Combine(folder, name)))
-                    .First(File.Exists),
-                Args =
-                [
-                    "--disable-background-networking",
-                    "--disable-quic",
-                    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
-                ],
-            }
-        );
-        _page = await _browser.NewPageAsync();
-        _page.PageError += (_, error) => _errors.Add(error);
-        _page.Dialog += (_, dialog) => _errors.Add($"a script opened a dialog: {dialog.Message}");
-    }
-
-    public async ValueTask DisposeAsync()
-    {
-        await _browser.DisposeAsync();
-        _playwright.Dispose();
-        Assert.Empty(_errors);
-    }
-
     [Fact]
     public async Task An_operator_starts_holds_resumes_and_lands_a_fleet_and_sees_a_killed_agent_go_stale()
     {
@@ -69,10 +30,10 @@ public sealed class BrowserTests : IAsyncLifetime
             }
         ).Ready();
         using Child station = Watch(fleet, out string url);
-        await _page.AddInitScriptAsync(
+        await Page.AddInitScriptAsync(
             "const start = OscillatorNode.prototype.start; OscillatorNode.prototype.start = function (at) { window.hasSounded = true; start.call(this, at); };"
         );
-        await _page.GotoAsync(url);
+        await Page.GotoAsync(url);
         await Expect(Craft(1).Locator(".name")).ToHaveTextAsync(Markup);
 
         fleet.Rig.Crafts[1].Camera = CameraCondition.Gone;
@@ -86,13 +47,13 @@ public sealed class BrowserTests : IAsyncLifetime
         await Button("Start all").ClickAsync();
         Assert.DoesNotContain("command start", fleet.Log());
         await Button("Arm and take off").ClickAsync();
-        await Expect(_page.Locator("#answers")).ToContainTextAsync("START ✓ acknowledged by 1, 2");
-        await Expect(_page.Locator(".state")).ToHaveTextAsync(["surveying", "surveying"]);
+        await Expect(Page.Locator("#answers")).ToContainTextAsync("START ✓ acknowledged by 1, 2");
+        await Expect(Page.Locator(".state")).ToHaveTextAsync(["surveying", "surveying"]);
 
         await Button("Camera and checks of robot 2").ClickAsync();
         await Expect(Craft(2)).ToContainTextAsync("In view: marker id");
         await Button("Hold all").ClickAsync();
-        await Expect(_page.Locator(".state")).ToHaveTextAsync(["holding", "holding"]);
+        await Expect(Page.Locator(".state")).ToHaveTextAsync(["holding", "holding"]);
         Assert.Equal(
             ["holding", "holding"],
             Programs
@@ -101,28 +62,28 @@ public sealed class BrowserTests : IAsyncLifetime
                 .Lines.Select(line => (string)line["state"])
         );
         await Button("Resume robot 2").ClickAsync();
-        await Expect(_page.Locator(".state")).ToHaveTextAsync(["holding", "surveying"]);
+        await Expect(Page.Locator(".state")).ToHaveTextAsync(["holding", "surveying"]);
 
         var warning = new Statustext { Severity = 2 };
         MavlinkText.Write(Markup, warning.Text);
         fleet.OnWorldThread(() => ((SimulatedCraft)fleet.Rig.Crafts[1]).Px4.Send(warning));
         await Expect(Craft(2)).ToContainTextAsync($"PX4: {Markup}");
 
-        await Expect(_page.Locator("#clock")).ToContainTextAsync(new Regex("flown.*9:.. left"));
-        await Expect(_page.Locator("#log")).ToContainTextAsync("sent hold to robot 1, 2");
-        Assert.False(await _page.EvaluateAsync<bool>("window.hasSounded === true"));
+        await Expect(Page.Locator("#clock")).ToContainTextAsync(new Regex("flown.*9:.. left"));
+        await Expect(Page.Locator("#log")).ToContainTextAsync("sent hold to robot 1, 2");
+        Assert.False(await Page.EvaluateAsync<bool>("window.hasSounded === true"));
 
         fleet.Rig.Disturb(0, FaultKind.AgentKill, active: true);
-        await Expect(_page).ToHaveTitleAsync("⚠ Robot 1 is lost");
-        Assert.True(await _page.EvaluateAsync<bool>("window.hasSounded"));
+        await Expect(Page).ToHaveTitleAsync("⚠ Robot 1 is lost");
+        Assert.True(await Page.EvaluateAsync<bool>("window.hasSounded"));
         await Button("Silence").ClickAsync();
         await Expect(Button("Silence")).ToBeHiddenAsync();
         await Expect(Craft(1)).ToHaveClassAsync(new Regex("stale"));
         await Expect(Craft(1)).ToContainTextAsync("was holding");
         await Button("Return robot 1").ClickAsync();
-        await Expect(_page.Locator("#answers")).ToContainTextAsync("✕ NO ANSWER: 1");
+        await Expect(Page.Locator("#answers")).ToContainTextAsync("✕ NO ANSWER: 1");
         await Button("Land here robot 2").ClickAsync();
-        await Expect(_page.Locator("#answers")).ToContainTextAsync("LAND HERE");
+        await Expect(Page.Locator("#answers")).ToContainTextAsync("LAND HERE");
         await Expect(Craft(2).Locator(".state")).ToHaveTextAsync("landed");
         Assert.Contains("command land_here", fleet.Log(2));
         Assert.True(fleet.Rig.Crafts[1].Truth.Landed);
@@ -130,13 +91,13 @@ public sealed class BrowserTests : IAsyncLifetime
             Markup[..8],
             Programs.Ground("status", "--config", fleet.Rig.FleetPath, "--timeout", "2").Expect(1).Output
         );
-        await Expect(_page.Locator("img")).ToHaveCountAsync(0);
+        await Expect(Page.Locator("img")).ToHaveCountAsync(0);
 
         await Button("Robot 2 stands on its pad").ClickAsync();
-        await Expect(_page.Locator("#answers")).ToContainTextAsync("ON ITS PAD ✓");
+        await Expect(Page.Locator("#answers")).ToContainTextAsync("ON ITS PAD ✓");
         await Button("Start robot 2").ClickAsync();
         await Button("Continue").ClickAsync();
-        await Expect(_page.Locator("#answers")).ToContainTextAsync("CONTINUE ✓");
+        await Expect(Page.Locator("#answers")).ToContainTextAsync("CONTINUE ✓");
         Assert.Contains("command continue: accepted", fleet.Log(2));
     }
 
@@ -159,16 +120,16 @@ public sealed class BrowserTests : IAsyncLifetime
         ).Ready();
         using (Child station = Watch(fleet, out string url))
         {
-            await _page.GotoAsync(url);
+            await Page.GotoAsync(url);
 
             // Start all goes to the craft that are heard, and a new station hears them one by one.
-            await Expect(_page.Locator("#tally")).ToContainTextAsync("2 ready");
+            await Expect(Page.Locator("#tally")).ToContainTextAsync("2 ready");
             await Button("Start all").ClickAsync();
             await Button("Arm and take off").ClickAsync();
             await Expect(Craft(1).Locator(".state")).ToHaveTextAsync("surveying");
         }
 
-        await Expect(_page.Locator("#offline")).ToContainTextAsync("STALE");
+        await Expect(Page.Locator("#offline")).ToContainTextAsync("STALE");
         fleet.AwaitPhase(FlightPhase.Landed, 1);
         fleet.AwaitPhase(FlightPhase.Landed, 2);
         Assert.All(new[] { 1, 2 }, id => Assert.Contains("returning: the map is complete", fleet.Log(id)));
@@ -184,22 +145,21 @@ public sealed class BrowserTests : IAsyncLifetime
         );
 
         List<string> requests = [];
-        await _page.GotoAsync("about:blank");
-        _page.Request += (_, request) => requests.Add(request.Url);
-        await _page.GotoAsync(
+        await Page.GotoAsync("about:blank");
+        Page.Request += (_, request) => requests.Add(request.Url);
+        await Page.GotoAsync(
             $"file://{Programs.Ground("report", fleet.Folder.Path, "--features", "8,29", "--json").Expect(0).Json["report"]}"
         );
-        await Expect(_page.Locator("#verdict"))
-            .ToHaveTextAsync(new Regex("Time to consensus: [0-9.]+ s, on 2 markers"));
-        await Expect(_page.Locator("#maps figure").First).ToContainTextAsync($"1: {Markup}PMF 0.0952 on 2 markers");
-        await Expect(_page.Locator("#calibration")).ToContainTextAsync(new Regex(@"verified.*fov_deg\d\d\.\d ± "));
-        await _page.Locator("#time").FillAsync("0");
-        await Expect(_page.Locator("#maps figure").First).ToContainTextAsync("PMF 0.0278 everywhere");
+        await Expect(Page.Locator("#verdict")).ToHaveTextAsync(new Regex("Time to consensus: [0-9.]+ s, on 2 markers"));
+        await Expect(Page.Locator("#maps figure").First).ToContainTextAsync($"1: {Markup}PMF 0.0952 on 2 markers");
+        await Expect(Page.Locator("#calibration")).ToContainTextAsync(new Regex(@"verified.*fov_deg\d\d\.\d ± "));
+        await Page.Locator("#time").FillAsync("0");
+        await Expect(Page.Locator("#maps figure").First).ToContainTextAsync("PMF 0.0278 everywhere");
         Assert.Single(requests);
     }
 
     [Fact]
-    public async Task A_suspect_map_is_called_so_with_its_cause_on_the_page_in_status_and_in_the_report()
+    public async Task A_suspect_map_is_called_so_with_its_cause_on_thePage_in_status_and_in_the_report()
     {
         const string Cause = "its markers read only in a mirror";
         FlightOptions flight = Fleets.Flight(
@@ -214,16 +174,16 @@ public sealed class BrowserTests : IAsyncLifetime
             }
         ).Ready();
         using Child station = Watch(fleet, out string url);
-        await _page.GotoAsync(url);
-        await Expect(_page.Locator(".state")).ToHaveTextAsync(["ready", "ready"]);
-        await Expect(_page.Locator("#claim")).ToBeHiddenAsync();
+        await Page.GotoAsync(url);
+        await Expect(Page.Locator(".state")).ToHaveTextAsync(["ready", "ready"]);
+        await Expect(Page.Locator("#claim")).ToBeHiddenAsync();
 
         fleet.Rig.Command(CommandKind.Start, [1, 2]);
         fleet.AwaitPhase(FlightPhase.Landed, 1);
         fleet.AwaitPhase(FlightPhase.Landed, 2);
 
-        await Expect(_page.Locator("#claim.alarm")).ToContainTextAsync(Cause);
-        await Expect(_page).ToHaveTitleAsync("⚠ The map is suspect");
+        await Expect(Page.Locator("#claim.alarm")).ToContainTextAsync(Cause);
+        await Expect(Page).ToHaveTitleAsync("⚠ The map is suspect");
         Assert.Matches(
             $"The map is suspect: robot .: {Cause}",
             Programs.Ground("status", "--config", fleet.Rig.FleetPath).Expect(0).Output
@@ -232,18 +192,18 @@ public sealed class BrowserTests : IAsyncLifetime
             Assert.Equal("suspect camera_mirrored", $"{craft["verdict"]} {craft["cause"]["code"]}")
         );
         Assert.Equal(Verdict.Suspect, RecordFolder.ReadMap(fleet.Folder["robot-1/map.json"]).Verdict);
-        await _page.GotoAsync("about:blank");
-        await _page.GotoAsync(
+        await Page.GotoAsync("about:blank");
+        await Page.GotoAsync(
             $"file://{Programs.Ground("report", fleet.Folder.Path, "--json").Expect(0).Json["report"]}"
         );
-        await Expect(_page.Locator("#claim.alarm")).ToContainTextAsync(Cause);
-        await Expect(_page.Locator("#warnings")).ToContainTextAsync("robots 1, 2: its frame is unverified");
-        await Expect(_page.Locator("#outcome")).ToContainTextAsync("a suspect map calls none empty");
-        await Expect(_page.Locator("#map-legend")).ToContainTextAsync("looked empty, which is in doubt");
+        await Expect(Page.Locator("#claim.alarm")).ToContainTextAsync(Cause);
+        await Expect(Page.Locator("#warnings")).ToContainTextAsync("robots 1, 2: its frame is unverified");
+        await Expect(Page.Locator("#outcome")).ToContainTextAsync("a suspect map calls none empty");
+        await Expect(Page.Locator("#map-legend")).ToContainTextAsync("looked empty, which is in doubt");
     }
 
     [Fact]
-    public async Task A_command_needs_the_token_and_the_pages_own_origin()
+    public async Task A_command_needs_the_token_and_thePages_own_origin()
     {
         using LiveFleet fleet = new LiveFleet(Fleets.Flight(Fleets.Text(robots: 1))).Ready();
         using Child station = Watch(fleet, out string url);
@@ -273,20 +233,20 @@ public sealed class BrowserTests : IAsyncLifetime
             await Send(Start, token, "http://other.example", host: "other.example"),
             await Send("/API/state", null, null),
         ];
-        await _page.GotoAsync(origin);
-        await Expect(_page.Locator("#offline")).ToContainTextAsync("with its token");
+        await Page.GotoAsync(origin);
+        await Expect(Page.Locator("#offline")).ToContainTextAsync("with its token");
 
         Assert.All(refused, status => Assert.Equal(HttpStatusCode.Forbidden, status));
         Assert.DoesNotContain("command", fleet.Log());
         Assert.Equal(HttpStatusCode.Accepted, await Send(Start, token, origin));
         fleet.AwaitPhase(FlightPhase.Climbing);
 
-        await _page.GotoAsync("about:blank");
-        await _page.GotoAsync(url);
+        await Page.GotoAsync("about:blank");
+        await Page.GotoAsync(url);
         fleet.OnWorldThread(() =>
             fleet.Rig.Crafts[0].FromGround(ScriptedPilot.NewWriter().Write(Mav.SetModeCommand(1, Px4Mode.Hold)))
         );
-        await Expect(_page).ToHaveTitleAsync("⚠ Robot 1 is taken over");
+        await Expect(Page).ToHaveTitleAsync("⚠ Robot 1 is taken over");
     }
 
     [Fact]
@@ -296,10 +256,10 @@ public sealed class BrowserTests : IAsyncLifetime
         string fleet = folder.Write("fleet.toml", $"{Fleets.Text(side: 32, more: "[mesh]\ninterface = \"absent0\"")}");
         Programs.Ground("keygen", fleet).Expect(0);
         using Child station = Watch(fleet, folder, out string url);
-        await _page.GotoAsync(url);
-        ILocator field = _page.Locator("#field > svg");
+        await Page.GotoAsync(url);
+        ILocator field = Page.Locator("#field > svg");
 
-        await Expect(_page.Locator("#mesh")).ToContainTextAsync("interface absent0 does not exist on this computer");
+        await Expect(Page.Locator("#mesh")).ToContainTextAsync("interface absent0 does not exist on this computer");
         await Expect(field.Locator(".north")).ToBeVisibleAsync();
         await Expect(field.Locator(".node-number").GetByText("528", new() { Exact = true })).ToHaveCountAsync(0);
         for (int step = 0; step < 4; step++)
@@ -312,87 +272,27 @@ public sealed class BrowserTests : IAsyncLifetime
             .Locator(".node-number")
             .GetByText("528", new() { Exact = true })
             .BoundingBoxAsync();
-        await _page.Mouse.MoveAsync(number.X + number.Width, number.Y + number.Height);
-        await Expect(_page.Locator(".readout")).ToHaveTextAsync("Node 528, none known, at x 10.5 m, y 11.2 m.");
+        await Page.Mouse.MoveAsync(number.X + number.Width, number.Y + number.Height);
+        await Expect(Page.Locator(".readout")).ToHaveTextAsync("Node 528, none known, at x 10.5 m, y 11.2 m.");
     }
 
     [Fact]
-    public async Task The_report_of_an_aborted_survey_leads_with_its_verdict_and_counts_only_real_faults()
-    {
-        using var folder = new TempFolder();
-        FlightOptions flight = Fleets.Flight(
-            Fleets.Text(side: 8, robots: 1, mission: RecordTests.Recommended, durationS: 20),
-            features: [1],
-            faults: "camera-gone@8+3:1"
-        );
-        VirtualRig.Fly(flight with { OutFolder = folder.Path });
-        File.Delete(folder["truth.json"]);
-
-        await _page.GotoAsync($"file://{Programs.Ground("report", folder.Path, "--json").Expect(0).Json["report"]}");
-
-        await Expect(_page.Locator("main h2").First).ToContainTextAsync("The map is incomplete");
-        await Expect(_page.Locator("#outcome"))
-            .ToHaveTextAsync(new Regex(@"^1 marker found\. \d+ of 64 nodes unknown to every craft\. 1 fault\."));
-        await Expect(_page.Locator("#log")).ToContainTextAsync("camera: working again");
-        await Expect(_page.Locator("main")).Not.ToContainTextAsync("Time to consensus");
-    }
-
-    [Fact]
-    public async Task The_report_names_a_craft_whose_record_ends_in_flight_at_its_top()
-    {
-        using var folder = new TempFolder();
-        FlightOptions flight = Fleets.Flight(Fleets.Text(durationS: 15), faults: "agent-kill@8:2");
-        VirtualRig.Fly(flight with { OutFolder = folder.Path });
-
-        await _page.GotoAsync($"file://{Programs.Ground("report", folder.Path, "--json").Expect(0).Json["report"]}");
-
-        await Expect(_page.Locator(".lead")).ToContainTextAsync("robot 2: the record ends in flight");
-    }
-
-    [Fact]
-    public async Task The_report_shows_each_reason_and_picture_beside_the_map_and_a_strange_code_stays_text()
-    {
-        using var folder = new TempFolder();
-        FlightOptions flight = Fleets.Flight(Fleets.Text(mission: RecordTests.Recommended), features: [2, 9]);
-        VirtualRig.Fly(flight with { OutFolder = folder.Path });
-        uint runId = RecordFolder.ReadMap(folder["robot-1/map.json"]).RunId;
-        UnknownReasonTests.EditMap(folder, map =>
-            map["unknown"] = Ground.UnknownReasons.ByNode([new(7, "marker_like"), new(8, Markup)])
-        );
-        UnknownReasonTests.WriteCrop(folder, new(runId, 7, null), UnknownReasonTests.Picture(70));
-        UnknownReasonTests.WriteCrop(folder, new(runId, 2, 2), UnknownReasonTests.Picture(20));
-
-        await _page.GotoAsync($"file://{Programs.Ground("report", folder.Path, "--json").Expect(0).Json["report"]}");
-
-        await Expect(_page.Locator("#reasons li"))
-            .ToContainTextAsync([$"Node 8: {Markup}.", "Node 7: something like a marker lies there"]);
-        await Expect(_page.GetByAltText("Node 7, as robot 1 saw it")).ToHaveJSPropertyAsync("naturalWidth", 70);
-        await Expect(_page.GetByAltText("Id 2, as robot 1 saw it")).ToHaveJSPropertyAsync("naturalWidth", 20);
-        await Expect(_page.Locator("img")).ToHaveCountAsync(2);
-        await Expect(_page.Locator("#outcome")).ToContainTextAsync("2 of 16 nodes unknown or in doubt");
-        await PointAt(_page.Locator("#field .question").Last);
-        await Expect(_page.Locator(".readout")).ToContainTextAsync(new Regex("Node 7, unknown.*Why: something like"));
-        await _page.Locator("#time").FillAsync("0");
-        await Expect(_page.Locator("#field .question")).ToHaveCountAsync(0);
-    }
-
-    [Fact]
-    public async Task A_half_covered_marker_is_explained_on_the_page_and_in_status_and_the_agent_keeps_its_picture()
+    public async Task A_half_covered_marker_is_explained_on_thePage_and_in_status_and_the_agent_keeps_its_picture()
     {
         const int Node = CoveredMarkerTests.CoveredNode;
         using var folder = new TempFolder();
         using LiveFleet fleet = new LiveFleet(CoveredMarkerTests.Flight(folder) with { Speed = 4 }).Ready();
         using Child station = Watch(fleet, out string url);
-        await _page.GotoAsync(url);
-        await Expect(_page.Locator(".state")).ToHaveTextAsync("ready");
-        await Expect(_page.Locator("#why")).ToBeHiddenAsync();
+        await Page.GotoAsync(url);
+        await Expect(Page.Locator(".state")).ToHaveTextAsync("ready");
+        await Expect(Page.Locator("#why")).ToBeHiddenAsync();
 
         fleet.Rig.Command(CommandKind.Start, [1]);
         fleet.AwaitPhase(FlightPhase.Landed);
 
-        await Expect(_page.Locator("#reasons li")).ToContainTextAsync($"Node {Node}: something like a marker");
-        await PointAt(_page.Locator("#field .question"));
-        await Expect(_page.Locator(".readout")).ToContainTextAsync($"Node {Node}, unknown");
+        await Expect(Page.Locator("#reasons li")).ToContainTextAsync($"Node {Node}: something like a marker");
+        await PointAt(Page.Locator("#field .question"));
+        await Expect(Page.Locator(".readout")).ToContainTextAsync($"Node {Node}, unknown");
         Assert.Contains(
             $"Unknown at node {Node}: something like a marker",
             Programs.Ground("status", "--config", fleet.Rig.FleetPath).Expect(0).Output
@@ -400,16 +300,16 @@ public sealed class BrowserTests : IAsyncLifetime
         JsonNode status = Programs.Ground("status", "--config", fleet.Rig.FleetPath, "--json").Expect(0).Json;
         Assert.Equal([Node], status["why_unknown"][0]["nodes"].Ints());
         Assert.Equal("marker_like", (string)status["unknown"][0]["code"]);
-        await _page.GotoAsync("about:blank");
-        await _page.GotoAsync(
+        await Page.GotoAsync("about:blank");
+        await Page.GotoAsync(
             $"file://{Programs.Ground("report", fleet.Folder.Path, "--json").Expect(0).Json["report"]}"
         );
-        await Expect(_page.Locator("#reasons img")).ToHaveCountAsync(1);
-        await Expect(_page.Locator("#found-pictures img")).ToHaveCountAsync(3);
+        await Expect(Page.Locator("#reasons img")).ToHaveCountAsync(1);
+        await Expect(Page.Locator("#found-pictures img")).ToHaveCountAsync(3);
     }
 
     [Fact]
-    public async Task A_dead_craft_is_retired_from_the_page_or_the_terminal_and_the_other_continues_after_a_change_of_battery()
+    public async Task A_dead_craft_is_retired_from_thePage_or_the_terminal_and_the_other_continues_after_a_change_of_battery()
     {
         FlightOptions flight = Fleets.Flight(Fleets.Level(side: 6, robots: 2), features: [3, 12, 24, 31]) with
         {
@@ -421,8 +321,8 @@ public sealed class BrowserTests : IAsyncLifetime
         Outcome Retire() => Programs.Ground("retire", fleet.Rig.FleetPath, "--robot", "2");
         void Disturb(int index, FaultKind fault, bool active) =>
             fleet.OnWorldThread(() => fleet.Rig.Disturb(index, fault, active));
-        ILocator first = _page.Locator("[data-robot='1']");
-        await _page.GotoAsync(url);
+        ILocator first = Page.Locator("[data-robot='1']");
+        await Page.GotoAsync(url);
         Assert.Contains("Robot 2 is still heard", Retire().Expect(1).Errors);
 
         Disturb(1, FaultKind.AgentKill, active: true);
@@ -440,16 +340,16 @@ public sealed class BrowserTests : IAsyncLifetime
         await Expect(first).ToContainTextAsync("stale", new() { Timeout = 30_000 });
         Disturb(0, FaultKind.AgentRestart, active: false);
         await Expect(first).ToContainTextAsync("retire --robot 2", new() { Timeout = 30_000 });
-        await _page.GetByRole(AriaRole.Button, new() { Name = "Retire robot 2" }).ClickAsync();
-        await _page.Locator("#retire").ClickAsync();
-        await Expect(_page.Locator("#answers")).ToContainTextAsync("RETIRE ✓ acknowledged by 1");
-        await Expect(_page.Locator("#work-left")).ToContainTextAsync($"{36 - decided} nodes left: about ");
-        await _page.GetByLabel("Start robot 1").ClickAsync(new() { Timeout = 30_000 });
-        await Expect(_page.Locator("#continue")).ToBeVisibleAsync();
+        await Page.GetByRole(AriaRole.Button, new() { Name = "Retire robot 2" }).ClickAsync();
+        await Page.Locator("#retire").ClickAsync();
+        await Expect(Page.Locator("#answers")).ToContainTextAsync("RETIRE ✓ acknowledged by 1");
+        await Expect(Page.Locator("#work-left")).ToContainTextAsync($"{36 - decided} nodes left: about ");
+        await Page.GetByLabel("Start robot 1").ClickAsync(new() { Timeout = 30_000 });
+        await Expect(Page.Locator("#continue")).ToBeVisibleAsync();
         await Button("Cancel").ClickAsync();
         await Button("Continue all").ClickAsync(new() { Timeout = 30_000 });
         await Expect(Button("Arm and take off")).ToBeHiddenAsync();
-        await _page.Locator("#continue").ClickAsync();
+        await Page.Locator("#continue").ClickAsync();
         fleet.AwaitPhase(FlightPhase.Surveying);
 
         Assert.InRange(fleet.Rig.ViewOf(0).Decided.Count, decided, 36);
@@ -468,21 +368,7 @@ public sealed class BrowserTests : IAsyncLifetime
         return station;
     }
 
-    private async Task PointAt(ILocator shape)
-    {
-        await _page.Locator("#field > svg").ScrollIntoViewIfNeededAsync();
+    private ILocator Craft(int id) => Page.Locator($"[data-robot='{id}']");
 
-        // A shape that is redrawn while it is being measured has no box.
-        LocatorBoundingBoxResult box = null;
-        for (int tries = 0; tries < 10 && box is null; tries++)
-        {
-            box = await shape.BoundingBoxAsync();
-        }
-
-        await _page.Mouse.MoveAsync(box.X + (box.Width / 2), box.Y + (box.Height / 2));
-    }
-
-    private ILocator Craft(int id) => _page.Locator($"[data-robot='{id}']");
-
-    private ILocator Button(string name) => _page.GetByRole(AriaRole.Button, new() { Name = name, Exact = true });
+    private ILocator Button(string name) => Page.GetByRole(AriaRole.Button, new() { Name = name, Exact = true });
 }
