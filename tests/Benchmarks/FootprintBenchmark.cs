@@ -106,17 +106,17 @@ internal static class FootprintBenchmark
     {
         FlightOptions options = Flight(3600) with { Speed = 20 };
         using ProcessRig rig = Rig(options);
-        List<double> residentMb = [];
-        FlightResult result = new FlightDirector(options, rig).Fly(director =>
+        List<string> residentMb = [];
+        new FlightDirector(options, rig).Fly(director =>
         {
             if (director.ElapsedS >= 600 * (residentMb.Count + 1) && residentMb.Count < 6)
             {
                 using var agent = Process.GetProcessById(rig.Agents[1].Child.Id);
-                residentMb.Add(Math.Round(agent.WorkingSet64 / 1e6, 1));
+                residentMb.Add($"{agent.WorkingSet64 / 1e6:0.0} MB ({director.Views[1].Phase})");
             }
         });
         Console.WriteLine(
-            $"resident every 10 minutes of a simulated hour at 20 times real time: {string.Join(", ", residentMb)} MB; {result.Robots[1].Remark} after {result.FlightS:0} s"
+            $"resident every 10 minutes of a simulated hour at 20 times real time: {string.Join(", ", residentMb)}"
         );
     }
 }
