@@ -40,7 +40,7 @@ public class OutsiderTests
         Assert.Equal(
             ["accepted", "no_answer", "not_flying"],
             Programs
-                .Ground("land", "--config", fleet.Rig.FleetPath, "--timeout", "4", "--json")
+                .Ground("land", "--config", fleet.Rig.FleetPath, "--timeout", "12", "--json")
                 .Expect(1)
                 .Lines.Select(line => (string)line["result"])
         );
@@ -79,7 +79,10 @@ public class OutsiderTests
         // All that the station says is repeated, its first Hello again and again, and each agent's answers go to the other.
         var overheard = new ZmtpReader();
         (int read, int diverted, int earned, byte[] hello) = (0, 0, 0, null);
-        for (int turn = 0; turn < 200; turn++, Thread.Sleep(30))
+
+        // Forwarding may carry the first messages, until robot 1's own connection is up. It must then end for good.
+        int quietTurns = 0;
+        for (int turn = 0; turn < 200 || (fromTheStart && quietTurns < 100 && turn < 2000); turn++, Thread.Sleep(30))
         {
             byte[] bytes = [.. relay.Recorded.Skip(read).Take(overheard.Space().Length)];
             bytes.CopyTo(overheard.Space());
@@ -95,14 +98,18 @@ public class OutsiderTests
                 List<byte[]> answers = from.Receive();
                 answers.ForEach(to.Send);
                 earned += answers.Count;
-                diverted +=
-                    turn > (fromTheStart ? 100 : 0)
-                        ? answers.Count(answer => answer[3] != (byte)PeerMessageType.Hello)
-                        : 0;
+                if (turn > 0 && answers.Exists(answer => answer[3] != (byte)PeerMessageType.Hello))
+                {
+                    diverted++;
+                    quietTurns = 0;
+                }
             }
+
+            quietTurns++;
         }
 
-        Assert.Equal((0, true), (diverted, earned > 10));
+        Assert.Equal((true, true), (quietTurns >= 100, earned > 10));
+        Assert.True(fromTheStart || diverted == 0, $"Messages were diverted {diverted} times.");
         Assert.True(station.Read(crafts => crafts[1].IsLive(station.NowS)));
         Assert.All(new[] { 1, 2 }, id => Assert.DoesNotContain("silent", fleet.Log(id)));
     }

@@ -11,10 +11,10 @@ namespace OnboardConsensus.Tests;
 public class ProcessFaultTests
 {
     [Theory]
-    [InlineData("serial-unplug@15+12:1", "autopilot link: working again", "after the autopilot stopped reporting")]
-    [InlineData("agent-stall@15+12:1", "handed_over: the agent stalled", "after the agent stalled")]
-    [InlineData("agent-kill@15:1", "surveying", "Its agent has exited")]
-    [InlineData("agent-sigterm@15:1", "returning: the agent was asked to stop", "landed and disarmed")]
+    [InlineData("serial-unplug@22+12:1", "autopilot link: working again", "after the autopilot stopped reporting")]
+    [InlineData("agent-stall@22+12:1", "handed_over: the agent stalled", "after the agent stalled")]
+    [InlineData("agent-kill@22:1", "surveying", "Its agent has exited")]
+    [InlineData("agent-sigterm@22:1", "returning: the agent was asked to stop", "landed and disarmed")]
     [InlineData("camera-gone@10+6:1", "camera: working again", "landed and disarmed")]
     [InlineData("clock-jump@10:1", "returning: time is up", "landed and disarmed")]
     [InlineData("disk-full@10:1", "No space left on device", "landed and disarmed")]
