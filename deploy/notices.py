@@ -31,7 +31,7 @@ for folder in sorted(folders):
         if re.match("licen[cs]e|third-party|copying", file.name, re.I) and file.is_file():
             texts[file.read_text(encoding="utf-8-sig", errors="replace")] = None
 
-for name in ["Apache-2.0", "BSD", "MPL-2.0", "LGPL-3", "GPL-3"]:
+for name in ["Apache-2.0", "BSD", "MPL-2.0", "LGPL-2.1", "LGPL-3", "GPL-3"]:
     texts[f"{name}\n\n{(COMMON / name).read_text()}"] = None
 for text in texts:
     print("\n" + "=" * 78 + "\n" + text)
