@@ -41,7 +41,7 @@ internal sealed record FleetResult(Verdict Verdict, Warning? Cause, Warning[] Wa
             (verdict, cause) = (together.Verdict, together.Cause);
         }
 
-        UnknownNode[] unknown = FleetUnknown.Of(fleet, counted);
+        UnknownNode[] unknown = FleetUnknown.Of(fleet, counted, [.. counted.Except(whole).Select(map => map.Robot)]);
         if (verdict == Verdict.Complete && FleetUnknown.UnsharedDoubt(unknown) is { } doubt)
         {
             verdict = Verdict.Incomplete;

@@ -15,7 +15,8 @@ internal static class FleetUnknown
     public static IEnumerable<UnknownNode> ListedIn(SavedMap? map) =>
         (map?.Unknown ?? []).Where(each => each?.Code is not null);
 
-    public static UnknownNode[] Of(Fleet fleet, IReadOnlyList<SavedMap> saved)
+    /// <param name="lost">The robots that the verdict does not speak for. Only their markers and doubts count.</param>
+    public static UnknownNode[] Of(Fleet fleet, IReadOnlyList<SavedMap> saved, params IReadOnlyCollection<byte> lost)
     {
         FeatureMap together = fleet.Method.NewMap(fleet.Grid.NodeCount);
         var marked = new NodeSet(fleet.Grid.NodeCount);
@@ -26,7 +27,10 @@ internal static class FleetUnknown
             each.MergeInto(own);
             each.MergeInto(together);
             marked.UnionWith(own.Occupied);
-            empty.UnionWith(own.Decided.ToNumbers().Except(ListedIn(each).Select(listed => listed.Node)));
+            if (!lost.Contains(each.Robot))
+            {
+                empty.UnionWith(own.Decided.ToNumbers().Except(ListedIn(each).Select(listed => listed.Node)));
+            }
         }
 
         // One craft's looks and findings may undo what another had decided.

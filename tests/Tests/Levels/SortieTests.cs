@@ -136,6 +136,19 @@ public class SortieTests
         Assert.Equal("behind_other_craft", Assert.Single(result.Claim.Unknown).Code);
     }
 
+    [Theory]
+    [InlineData(37)]
+    [InlineData(122)]
+    public void A_node_that_only_a_silent_craft_has_decided_is_listed_as_the_verdict_has_it(ulong seed)
+    {
+        FlightResult result = VirtualRig.Fly(LevelCampaign.WithLosses(seed));
+
+        int node = Assert.Single(result.Claim.Unknown).Node;
+        Assert.Contains(node, result.Robots.Single(robot => robot.Lost).Empty);
+        Assert.Equal(Verdict.Incomplete, result.Claim.Verdict);
+        Assert.Contains($"At node {node}:", result.Claim.Cause.Text);
+    }
+
     [Fact]
     public void A_craft_with_too_little_charge_for_its_share_begins_with_the_far_ground()
     {
