@@ -6,6 +6,7 @@ using OnboardConsensus.Mission.Calibration;
 using OnboardConsensus.Mission.Camera;
 using OnboardConsensus.Mission.Coverage;
 using OnboardConsensus.Mission.Flight;
+using OnboardConsensus.Mission.Geometry;
 using OnboardConsensus.Mission.Mapping;
 using OnboardConsensus.Mission.Peers;
 using OnboardConsensus.Mission.Perception;
@@ -42,6 +43,7 @@ internal sealed class MissionCore
     private readonly Explorer _explorer;
     private readonly ExternalWalk? _externalWalk;
     private readonly PadCheck _padCheck;
+    private readonly DriftCorrector? _drift;
     private readonly Surveyor _survey;
     private readonly ViewGuide _guide;
     private readonly Px4Controls _controls;
@@ -74,14 +76,17 @@ internal sealed class MissionCore
             FollowsSimulator = boot.FollowsSimulator,
         };
 
-        var px4 = new Px4Monitor(robot.Id, config.Timeouts, _output);
+        var px4 = new Px4Monitor(robot.Id, config.Timeouts, _output, fleet.UsesFlow);
         var navigation = new Navigation(
             fleet,
             robot,
             px4.Vehicle,
             new PadMemory(px4, boot.Saved?.Anchor),
             boot.Saved?.Anchor
-        );
+        )
+        {
+            Flow = fleet.UsesFlow ? new(px4, config.Timeouts, config.Airspace.Clearances.PlannedFlowSdM(robot)) : null,
+        };
         var peers = new PeerTable(fleet, robot, PlanTerms.Of(fleet), config.Timeouts);
         var reservations = new Reservations(config.Airspace, robot, config.Timeouts, boot.Nonce, _output);
         var budget = new ErrorBudget(config.Airspace, robot, navigation, px4.Vehicle, reservations, config.Timeouts);
@@ -103,6 +108,7 @@ internal sealed class MissionCore
             External = _externalWalk,
         };
         Calibrator = new Calibrator(config, navigation, _output, boot.Calibration);
+        _drift = fleet.UsesFlow ? new DriftCorrector(config, navigation, Calibrator, Maps) : null;
         _survey = new Surveyor(
             config,
             navigation,
@@ -113,6 +119,7 @@ internal sealed class MissionCore
             _navigator,
             _explorer,
             new SecondLook(config, navigation, Calibrator),
+            _drift,
             _output,
             _output
         );
@@ -120,7 +127,7 @@ internal sealed class MissionCore
 
         _padCheck = new PadCheck(config, navigation, Calibrator, budget, Maps);
         _controls = new Px4Controls(robot.Id, px4, _output);
-        Flight = new FlightMachine(_craft, _controls, Calibrator, _padCheck, _survey, _navigator, _output);
+        Flight = new FlightMachine(_craft, _controls, Calibrator, _padCheck, _drift, _survey, _navigator, _output);
         _reservationKeeper = new ReservationKeeper(traffic, px4.Vehicle, navigation, Flight);
         _commands = new CommandHandler(_craft, _output, Flight, Maps, Preflight);
         _relay = new CommandRelay(robot.Id, config.Timeouts, peers, _output, boot.Nonce, command =>
@@ -154,13 +161,16 @@ internal sealed class MissionCore
     /// <summary>Where the craft believes itself to be.</summary>
     public Vector3 PositionM => _craft.Navigation.PositionM;
 
+    public PositionErrorBound ErrorBound => _craft.Navigation.ErrorBound;
+
     public ConformanceMonitor Conformance => _craft.Traffic.Conformance;
 
     public bool Armed => _craft.Vehicle.Armed;
 
     /// <summary>Whether every frame matters now. Otherwise one or two a second are enough to show that the camera works.</summary>
     public bool WantsFrames =>
-        Flight.Phase == FlightPhase.Surveying ? _survey.WantsFrames : Flight.Phase == FlightPhase.Climbing;
+        _drift?.IsActive == true
+        || (Flight.Phase == FlightPhase.Surveying ? _survey.WantsFrames : Flight.Phase == FlightPhase.Climbing);
 
     public ViewHint Hint => _guide.HintFor(_padCheck.WantsFlip);
 
@@ -302,6 +312,7 @@ internal sealed class MissionCore
         if (trace is not null)
         {
             Calibrator.Learn(_frame.Cover);
+            _drift?.OnFrame(_frame, trace);
         }
 
         if (Flight.Phase == FlightPhase.Surveying)

@@ -28,11 +28,18 @@ internal static class Features
             : new NodeSet(grid.NodeCount, numbers.Select(number => number - 1));
     }
 
-    /// <summary>The same, but unless they are named none lies under a pad.</summary>
+    /// <summary>The same, but unless they are named none lies under a pad or a reference.</summary>
     public static NodeSet For(Fleet fleet, int[]? numbers)
     {
         NodeSet features = On(fleet.Grid, numbers);
         features.ExceptWith(Under(fleet.Grid, fleet.Robots.Where(_ => numbers is null).Select(robot => robot.PadM)));
+        bool IsUnderReference(int node) =>
+            fleet.Markers.References.Any(each =>
+                Vector2.Distance(each.PositionM, fleet.Grid.PositionM(node)) < 2 * fleet.Markers.SizeM
+            );
+        features.ExceptWith(
+            new(fleet.Grid.NodeCount, fleet.Grid.OpenNodes.Where(node => numbers is null && IsUnderReference(node)))
+        );
         return features;
     }
 

@@ -83,7 +83,7 @@ internal static class OrdinaryBenchmark
         );
     }
 
-    private static void Score((FlightOptions Plan, FlightResult Result)[] flights)
+    public static void Score((FlightOptions Plan, FlightResult Result)[] flights)
     {
         static bool IsComplete(FlightResult result) => result.Claim.Verdict == Verdict.Complete;
         static Warning Refusal(FlightResult result) =>

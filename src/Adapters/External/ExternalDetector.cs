@@ -58,9 +58,9 @@ internal sealed class ExternalDetector(Fleet fleet, RobotSettings robot, bool is
             return true;
         }
 
-        frame.Markers.RemoveAll(marker => !_markers.PadIds.Contains(marker.Id));
-        frame.Squares.RemoveAll(square => _markers.AreObjects && !_markers.PadIds.Contains(square.Id));
-        foreach (Marker sighting in _sightings.Where(each => isAnswered && !_markers.PadIds.Contains(each.Id)))
+        frame.Markers.RemoveAll(marker => !_markers.IsPadOrReference(marker.Id));
+        frame.Squares.RemoveAll(square => _markers.AreObjects && !_markers.IsPadOrReference(square.Id));
+        foreach (Marker sighting in _sightings.Where(each => isAnswered && !_markers.IsPadOrReference(each.Id)))
         {
             bool isCut = _markers.AreObjects && IsAtEdge(sighting, sizePx);
             (isCut ? frame.Squares : frame.Markers).Add(sighting with { Id = isCut ? SeenFrame.Unread : sighting.Id });

@@ -36,10 +36,16 @@ internal static class FleetFile
         SettingsTable mission = root.Table("mission");
         FencePolygon[] fence = FenceTables.Read(root);
         Grid grid = ReadGrid(gridTable, fence);
-        GridPlacement placement = ReadPlacement(gridTable);
+        GridPlacement placement = ReadPlacement(gridTable, hasReferences: root.Has(ReferenceTables.Key));
+        bool usesFlow = placement.Source == PositionSource.Flow;
         SettingsTable markersTable = root.Table("markers");
         MarkerSettings markers = ReadMarkers(markersTable, gridTable.IsSound ? grid.SpacingM : double.PositiveInfinity);
-        bool padMarkers = markersTable.OptionalFlag("on_pads") ?? false;
+        bool padMarkers = markersTable.OptionalFlag("on_pads") ?? usesFlow;
+        if (usesFlow && !padMarkers)
+        {
+            markersTable.Refuse("on_pads", "on optical flow, a craft finds its pad by that marker. Set this to true.");
+        }
+
         CameraSettings camera = CameraTable.Read(root.Table("camera"), CameraTable.Defaults);
         SafetySettings safety = ReadSafety(root.Table("safety"));
         MeshSettings mesh = ReadMesh(root.Table("mesh"));
@@ -59,7 +65,7 @@ internal static class FleetFile
             mesh,
             gpio,
             recordsLimitMb,
-            [.. robots.Select(robot => ReadRobot(robot, mesh, camera))],
+            [.. robots.Select(robot => ReadRobot(robot, mesh, camera, usesFlow))],
             root.InForce
         )
         {
@@ -81,6 +87,7 @@ internal static class FleetFile
             markersTable.IsSound && robots.All(robot => robot.IsSound)
                 ? PadMarkers.Assign(fleet, padMarkers, robots)
                 : fleet;
+        fleet = ReferenceTables.AddTo(fleet, root, canJudgeIds: markersTable.IsSound);
         root.RefuseUnknownAndMissingKeys();
         root.ThrowIfRefused();
         return fleet;
@@ -122,13 +129,23 @@ internal static class FleetFile
         return whole;
     }
 
-    private static GridPlacement ReadPlacement(SettingsTable grid)
+    private static GridPlacement ReadPlacement(SettingsTable grid, bool hasReferences)
     {
         FrameKind frame = grid.Choice("frame", FrameKind.Pad);
         if (frame == FrameKind.Global)
         {
             grid.Require("latitude_deg", "latitude_deg = 47.3977420")
                 .Require("longitude_deg", "longitude_deg = 8.5455940");
+        }
+
+        PositionSource? source = grid.OptionalChoice<PositionSource>("position_source")
+            ?? (hasReferences ? PositionSource.Flow : null);
+        if (source == PositionSource.Flow && frame != FrameKind.Pad)
+        {
+            grid.Refuse(
+                "frame",
+                "on optical flow, which [[reference]] tables imply, each craft has an origin of its own. Use \"pad\", or name another position_source."
+            );
         }
 
         return new GridPlacement(
@@ -140,6 +157,7 @@ internal static class FleetFile
         )
         {
             ReliefM = grid.OptionalNumber("relief_m", 0, 100) ?? 0,
+            Source = source,
         };
     }
 
@@ -206,7 +224,8 @@ internal static class FleetFile
             confirmFrames,
             detector,
             markers.OptionalChoice<MarkerPlacement>("placement") ?? MarkerPlacement.Nodes,
-            PadIds: []
+            PadIds: [],
+            References: []
         )
         {
             DetectorProgram = ProgramCommand.Read(
@@ -274,7 +293,12 @@ internal static class FleetFile
         return new GpioSettings(gpio.Text("chip", "/dev/gpiochip0"), pins[0], pins[1], pins[2]);
     }
 
-    private static RobotSettings ReadRobot(SettingsTable robot, MeshSettings mesh, CameraSettings usualCamera)
+    private static RobotSettings ReadRobot(
+        SettingsTable robot,
+        MeshSettings mesh,
+        CameraSettings usualCamera,
+        bool usesFlow
+    )
     {
         int id = robot.Require("id", "id = 1").Whole("id", 1, 1, Limits.MaxRobotId);
         string name = robot.Parsed("name", $"robot {id}", text =>
@@ -304,7 +328,8 @@ internal static class FleetFile
             name,
             (float)robot.Require("altitude_m", "altitude_m = 1.0").Number("altitude_m", 1, 0.5, 120),
             ToVector(robot.Require("pad_m", "pad_m = [-1.5, 0.0]").Numbers("pad_m", [0, 0], -15_000, 15_000)),
-            robot.OptionalNumber("pad_heading_deg", -360, 360),
+            // A craft that flies on flow has no compass to trust.
+            robot.OptionalNumber("pad_heading_deg", -360, 360) ?? (usesFlow ? 0 : null),
             robot.Parsed("autopilot", "serial:///dev/serial0:921600", AutopilotAddress.Parse),
             address,
             camera,

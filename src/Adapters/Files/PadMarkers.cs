@@ -36,7 +36,7 @@ internal static class PadMarkers
         return fleet with
         {
             Robots = robots,
-            Markers = fleet.Markers.WithPads([.. taken]),
+            Markers = fleet.Markers.With([.. taken], references: []),
         };
     }
 }

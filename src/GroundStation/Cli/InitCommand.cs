@@ -15,7 +15,7 @@ internal static class InitCommand
     {
         Option<string> preset = CommandLine.Parsed(
             "--preset",
-            "lab, for motion capture, or outdoor, for GPS.",
+            "lab, for motion capture; flow, for optical flow and markers on the floor; or outdoor, for GPS.",
             text => Choices.Pick(text, Preset.All, each => each.Name).Name,
             Preset.All[0].Name
         );
@@ -109,6 +109,7 @@ internal static class InitCommand
                     ["altitude_m"] = draft.AltitudeM,
                     ["marker_size_m"] = draft.MarkerSizeM,
                     ["craft_span_m"] = draft.Preset.CraftSpanM,
+                    ["references"] = draft.References.Length,
                     ["notes"] = draft.Site.Notes.ToJsonArray(),
                     ["shapes"] = draft.Site.Shapes.Select(ToJson).ToJsonArray(),
                     ["field_m2"] = draft.Site.Cover?.FieldM2,
@@ -130,6 +131,13 @@ internal static class InitCommand
             $"It is for craft that span up to {draft.Preset.CraftSpanM} m. For larger ones, give --craft-span."
         );
         Console.WriteLine(forecast?.Text);
+        if (draft.References.Length > 0)
+        {
+            Console.WriteLine(
+                $"The craft navigate by {draft.References.Length} references. To print them, and a plan to lay them by: onboard-ground markers {path}"
+            );
+        }
+
         foreach (PlacedShape shape in draft.Site.Shapes)
         {
             Console.WriteLine(

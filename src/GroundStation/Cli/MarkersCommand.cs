@@ -75,6 +75,10 @@ internal static class MarkersCommand
                     .. fleet
                         .Robots.Where(robot => robot.PadMarkerId is not null)
                         .Select(robot => new MarkerPage(robot.PadMarkerId!.Value, $"Pad {robot.Id}. ", IsPad: true)),
+                    .. fleet.Markers.References.Select(each => new MarkerPage(
+                        each.Id,
+                        $"Reference at {Places.Text(each.PositionM)}. "
+                    )),
                 ]
             );
             Board.Standard.Write(board);

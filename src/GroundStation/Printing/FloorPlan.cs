@@ -87,6 +87,21 @@ internal static class FloorPlan
         Array.ForEach(markerNodes, node =>
             sheet.Box(OnPage(grid.PositionM(node)) - new Vector2(markerMm / 2), new Vector2(markerMm), filled: true)
         );
+        foreach (Reference reference in fleet.Markers.References)
+        {
+            sheet.Marker(
+                fleet.Markers.Dictionary,
+                reference.Id,
+                OnPage(reference.PositionM) - new Vector2(markerMm / 2),
+                markerMm
+            );
+            sheet.Text(
+                OnPage(reference.PositionM) - new Vector2(markerMm / 2, (markerMm / 2) + 2.5f),
+                6,
+                $"ref {reference.Id}"
+            );
+        }
+
         foreach (RobotSettings robot in fleet.Robots)
         {
             sheet.Box(OnPage(robot.PadM) - new Vector2(3), new Vector2(6), filled: false);
@@ -100,6 +115,33 @@ internal static class FloorPlan
         }
     }
 
+    /// <summary>The distances from two corner nodes whose tapes are short and cross squarely, and from a third to check them by.</summary>
+    private static string ByTape(Grid grid, Vector2 pointM)
+    {
+        int[] corners =
+        [
+            .. new[] { 0, grid.Columns - 1, grid.NodeCount - grid.Columns, grid.NodeCount - 1 }.Distinct(),
+        ];
+        Vector2 From(int node) => pointM - grid.PositionM(node);
+        float Squareness(int[] pair) =>
+            Math.Abs(Vector2.Cross(From(pair[0]), From(pair[1])))
+            / Math.Max(1e-3f, From(pair[0]).Length() * From(pair[1]).Length());
+        string Tape(int node) => $"{From(node).Length():0.00} m from node {node + 1}";
+        int[] best = corners
+            .SelectMany(one => corners.Where(other => other > one).Select(other => new[] { one, other }))
+            .MaxBy(pair => Squareness(pair) / MathF.Sqrt(pair.Sum(node => From(node).Length())))
+            ?? corners;
+        return string.Join(" and ", best.Select(Tape))
+            + string.Concat(
+                corners
+                    .Except(best)
+                    .OrderBy(node => From(node).Length())
+                    .Take(1)
+                    .Select(node => $"; check {Tape(node)}")
+            )
+            + ".";
+    }
+
     private static IEnumerable<string> Measurements(Fleet fleet, int[] markerNodes)
     {
         Grid grid = fleet.Grid;
@@ -108,12 +150,18 @@ internal static class FloorPlan
         [
             $"{grid.Columns} x {grid.Rows} nodes, {grid.SpacingM} m apart. The outer nodes span {grid.ExtentM.X:0.00} m by {grid.ExtentM.Y:0.00} m.",
             $"The grid is square when both of its diagonals measure {grid.ExtentM.Length():0.000} m.",
-            $"The y axis points {fleet.Placement.HeadingDeg} degrees clockwise from north.",
+            fleet.UsesFlow
+                ? "The y axis may point any way. Lay each pad and reference to 2 cm, by two tapes to the middle of its marker."
+                : $"The y axis points {fleet.Placement.HeadingDeg} degrees clockwise from north.",
             $"Keep everything inside the fence clear: from {Places.Text(fence.LowM)} to {Places.Text(fence.HighM)}.",
             .. fleet.Robots.Select(robot =>
                 $"Pad {robot.Id} ({robot.Name}): {Places.Text(robot.PadM)}, lane at {robot.AltitudeM} m"
                 + (robot.PadMarkerId is { } id ? $", marker id {id} with its arrow along y" : "")
                 + (robot.PadHeadingDeg is { } noseDeg ? $", nose {noseDeg} degrees clockwise from the y axis." : ".")
+            ),
+            .. fleet.Robots.Where(_ => fleet.UsesFlow).Select(robot => $"Pad {robot.Id}: {ByTape(grid, robot.PadM)}"),
+            .. fleet.Markers.References.Select(each =>
+                $"Reference {each.Id}: {Places.Text(each.PositionM)}, {ByTape(grid, each.PositionM)}"
             ),
             .. markerNodes
                 .Chunk(3)

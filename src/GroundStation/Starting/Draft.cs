@@ -1,6 +1,7 @@
 using System.Numerics;
 using OnboardConsensus.Adapters.Files;
 using OnboardConsensus.Mission.Settings;
+using OnboardConsensus.Protocol;
 using OnboardConsensus.Protocol.Grids;
 
 namespace OnboardConsensus.Ground.Starting;
@@ -12,10 +13,21 @@ internal sealed record Draft(Preset Preset, Site Site, Vector2[] PadsM, int Alti
 
     public int DurationS { get; init; } = 600;
 
+    public Reference[] References { get; init; } = [];
+
+    /// <summary>How many of the dictionary's ids the references need.</summary>
+    public int ReferenceCount { get; init; }
+
     public string Text => string.Join('\n', Lines().Select(Aligned)) + "\n";
 
-    /// <summary>Each pad takes an id, and some ids do not suit a pad.</summary>
-    private string Dictionary => PadsM.Length <= 12 ? "DICT_4X4_100" : "DICT_4X4_250";
+    /// <summary>Each pad and reference takes an id, and some ids do not suit a pad.</summary>
+    private string Dictionary =>
+        (PadsM.Length + ReferenceCount) switch
+        {
+            <= 12 => "DICT_4X4_100",
+            <= Limits.MaxRobots => "DICT_4X4_250",
+            _ => "DICT_4X4_1000",
+        };
 
     public Fleet Parse() => FleetFile.Parse(Text, "the new fleet file");
 
@@ -63,7 +75,7 @@ internal sealed record Draft(Preset Preset, Site Site, Vector2[] PadsM, int Alti
 
             # Each id is a PX4 system id. The craft share one altitude, and divide the ground between them.
             # The defaults are autopilot = "serial:///dev/serial0:921600" and camera = "rpicam".
-            {string.Join("\n\n", PadsM.Select(Robot))}{Field()}{Fence()}
+            {string.Join("\n\n", PadsM.Select(Robot))}{Field()}{Fence()}{ReferenceTables()}
             """.ReplaceLineEndings(
             "\n"
         ).Split('\n');
@@ -71,6 +83,17 @@ internal sealed record Draft(Preset Preset, Site Site, Vector2[] PadsM, int Alti
     private string Robot(Vector2 padM, int index) =>
         $"[[robot]]\nid = {index + 1}\naltitude_m = {AltitudeM}\npad_m = [{Metres(padM.X)}, {Metres(padM.Y)}]"
         + (index == 0 ? "  # x along a row and y ahead, from node 1" : "");
+
+    private string ReferenceTables() =>
+        References.Length == 0
+            ? ""
+            : "\n\n# Markers to navigate by. onboard-ground markers prints them, and a floor plan to lay them by.\n"
+                + string.Join(
+                    "\n\n",
+                    References.Select(each =>
+                        $"[[reference]]\nid = {each.Id}\nposition_m = [{Metres(each.PositionM.X)}, {Metres(each.PositionM.Y)}]"
+                    )
+                );
 
     private string Field() =>
         Site.Cover is { } cover
@@ -102,10 +125,11 @@ internal sealed record Draft(Preset Preset, Site Site, Vector2[] PadsM, int Alti
                 longitude_deg = {origin.LongitudeDeg:0.00000000}
                 heading_deg = {Places.Rounded(Site.HeadingDeg, 3)}  # the bearing of the grid's y axis
                 """
-            : """
-                frame = "pad"  # each craft takes itself to be on its pad_m, so place it with care
-                heading_deg = 0  # the bearing of the grid's y axis: measure it
-                """;
+        : Preset.UsesFlow ? "position_source = \"flow\"  # stand each craft on its pad with its nose along the y axis"
+        : """
+            frame = "pad"  # each craft takes itself to be on its pad_m, so place it with care
+            heading_deg = 0  # the bearing of the grid's y axis: measure it
+            """;
 
     /// <summary>A rectangle for each run of closed nodes, joined with the same run in the rows that follow.</summary>
     private static string KeepOut(Grid grid)

@@ -19,6 +19,13 @@ internal sealed record DraftRequest(Preset Preset, int Robots, string? AreaPath)
             throw new InputException("--field and --margin need a file of shapes. Give it with --area.");
         }
 
+        if (AreaPath is not null && Preset.UsesFlow)
+        {
+            throw new InputException(
+                "--area places a field by latitude and longitude, which craft on optical flow do not know. Use another preset."
+            );
+        }
+
         try
         {
             Site? site = AreaPath is null

@@ -2,6 +2,7 @@ using System.Numerics;
 using OnboardConsensus.Mission.Airspace;
 using OnboardConsensus.Mission.Camera;
 using OnboardConsensus.Mission.Settings;
+using OnboardConsensus.Protocol;
 using OnboardConsensus.Protocol.Grids;
 
 namespace OnboardConsensus.Ground.Starting;
@@ -12,7 +13,7 @@ internal static class Drafter
     private const int HighestM = 120;
     private const double PadPitchSeparations = 3;
 
-    /// <param name="site">Null for a square grid with room for the pads along two sides.</param>
+    /// <param name="site">Null for a grid with room for the pads along two sides.</param>
     /// <exception cref="FormatException">If the site has no room.</exception>
     public static Draft Make(Preset preset, int robots, Site? site)
     {
@@ -29,21 +30,37 @@ internal static class Drafter
 
         // On a drawn field pads stay on open nodes, which are inside the fence.
         double padOutM = site is null ? preset.PadOutM : 0;
-        int side = Math.Max(preset.LeastSide, (robots + 1) / 2 * preset.PadPitchNodes);
-        site ??= new Site(new Grid(side, side, preset.SpacingM), null, 0, []);
-        FencePolygon[] fence = site.Fence;
+        Draft sighted = Sighted(preset);
+        int[] SideCounts(Site tried) => robots * preset.PadPitchNodes <= tried.Grid.Columns + 1 ? [1, 2] : [2, 1];
 
         // Reading the polygons again for each draft would take long, and they close no further node.
-        site = site with { Fence = [] };
-        Draft sighted = Sighted(preset) with { Site = site };
-        int[] sideCounts = robots * preset.PadPitchNodes <= site.Grid.Columns + 1 ? [1, 2] : [2, 1];
-        Draft laid = sideCounts
-            .Select(sides => sighted with { PadsM = Pads(site.Grid, robots, sides, padOutM) })
-            .FirstOrDefault(KeepsApart)
+        Draft laid = (
+            from tried in site is null ? OwnSites(preset, robots) : [site with { Fence = [] }]
+            from sides in SideCounts(tried)
+            select sighted with
+            {
+                Site = tried,
+                PadsM = Pads(tried.Grid, robots, sides, padOutM),
+            }
+        ).FirstOrDefault(KeepsApart)
             ?? throw new FormatException(
                 $"the field has no room for the pads of {robots} craft. Use fewer, or a larger field"
             );
-        return laid with { Site = site with { Fence = fence }, DurationS = DurationS(laid.Parse()) };
+        laid = preset.UsesFlow ? ReferenceLayout.AddTo(laid) : laid;
+        return laid with { Site = site ?? laid.Site, DurationS = DurationS(laid.Parse()) };
+    }
+
+    /// <summary>The smallest first. An odd number of craft may need a larger one, to keep each pad clear of its sector's edge.</summary>
+    private static IEnumerable<Site> OwnSites(Preset preset, int robots)
+    {
+        // A square hall for the largest fleets would need more references than there are ids.
+        const int MostFlowRows = 32;
+        int least = Math.Max(preset.LeastSide, (robots + 1) / 2 * preset.PadPitchNodes);
+        return Enumerable
+            .Range(least, least)
+            .Where(side => side == least || side <= Limits.MaxGridSide)
+            .Select(side => new Grid(side, preset.UsesFlow ? Math.Min(side, MostFlowRows) : side, preset.SpacingM))
+            .Select(grid => new Site(grid, null, 0, []));
     }
 
     /// <summary>The lowest altitude that shows a whole cell, and markers to suit. Neither depends on the grid's size.</summary>

@@ -5,7 +5,7 @@ namespace OnboardConsensus.Ground.Starting;
 /// <summary>A kind of trial: what is usual for it, from which a fleet's layout is worked out.</summary>
 /// <param name="WidestSpacingM">To which init widens the spacing for a long field. Zero if it never does.</param>
 /// <param name="LeastSide">In nodes, where no area is given.</param>
-/// <param name="AccuracyM">The worst that PX4 is expected to report, sideways. Its height may be twice as bad.</param>
+/// <param name="AccuracyM">The worst that PX4 is expected to report, sideways. Without a rangefinder, its height may be twice as bad.</param>
 /// <param name="PadPitchNodes">Between neighbouring pads, where there is room.</param>
 /// <param name="PadOutM">From the grid's outer nodes to the pads.</param>
 /// <param name="LeastAltitudeM">It is raised until the camera sees a whole cell.</param>
@@ -82,7 +82,33 @@ internal sealed record Preset(
             endurance_s = 1200  # on a full battery
             """
         ),
+        new(
+            "flow",
+            "A hall with no motion capture. Craft fly on optical flow, and navigate by the references at the end of this file.",
+            SpacingM: 0.7,
+            WidestSpacingM: 0,
+            LeastSide: 8,
+            AccuracyM: 0.09f,
+            PadPitchNodes: 4,
+            PadOutM: 1.2,
+            LeastAltitudeM: 2,
+            MarkerSpare: 1.9,
+            LeastSeparationM: 0.5,
+            GridKeys: "",
+            MarkerKeys: "",
+            """
+            [safety]
+            speed_m_s = 0.6  # if its agent dies, a craft flies on at this speed for COM_OF_LOSS_T
+            ceiling_m = 3  # measure yours, from the pads
+            endurance_s = 900  # on a full battery
+            """
+        )
+        {
+            UsesFlow = true,
+        },
     ];
+
+    public bool UsesFlow { get; init; }
 
     /// <summary>From propeller tip to propeller tip, across the middle.</summary>
     public double CraftSpanM { get; init; } = UsualCraftSpanM;
@@ -90,5 +116,5 @@ internal sealed record Preset(
     /// <summary>Between two craft's centres, which leaves a tenth of a metre between their propellers.</summary>
     public double SeparationM => Math.Max(LeastSeparationM, Math.Round(CraftSpanM + 0.1, 2));
 
-    public PositionErrorBound ErrorBound => PositionErrorBound.For(AccuracyM, 2 * AccuracyM);
+    public PositionErrorBound ErrorBound => PositionErrorBound.For(AccuracyM, UsesFlow ? AccuracyM : 2 * AccuracyM);
 }

@@ -1,3 +1,4 @@
+using OnboardConsensus.Mission.Camera;
 using OnboardConsensus.Mission.Geometry;
 using OnboardConsensus.Mission.Settings;
 
@@ -33,6 +34,12 @@ internal sealed class Clearances(Fleet fleet, AirspaceLayout airspace)
     {
         float sideM = SectorMarginM(robot) - CorridorRadiusM(fleet, default);
         float heightM = Math.Min(GroundClearanceM(robot), HeadroomM(robot));
+        if (fleet.UsesFlow)
+        {
+            // This error has no limit of its own, and beyond the fence there are walls.
+            sideM = Math.Min(sideM, (float)fleet.Safety.FenceMarginM / 2);
+        }
+
         foreach ((RobotSettings lower, RobotSettings upper) in Pairs(robot))
         {
             sideM = Math.Min(sideM, (airspace.DistanceToTerritoryM(lower, upper.PadM) - _separationM - OvershootM) / 2);
@@ -42,6 +49,16 @@ internal sealed class Clearances(Fleet fleet, AirspaceLayout airspace)
         return new(
             Math.Max(PositionErrorBound.Least.SideM, sideM),
             Math.Max(PositionErrorBound.Least.HeightM, heightM)
+        );
+    }
+
+    /// <summary>The error that a craft on optical flow lets grow between references. It leaves some of the grid's limit for the camera.</summary>
+    public float PlannedFlowSdM(RobotSettings robot)
+    {
+        const float GridShare = 0.8f;
+        return Math.Min(
+            GridShare * PlacementLimits.SdM(fleet),
+            ErrorBudgetOf(robot).SideM / PositionErrorBound.Deviations
         );
     }
 
@@ -142,6 +159,15 @@ internal sealed class Clearances(Fleet fleet, AirspaceLayout airspace)
         PositionErrorBound errorBound
     )
     {
+        if (fleet.UsesFlow)
+        {
+            yield return (
+                $"robots {lower.Id} and {upper.Id} do not share one altitude, and optical flow takes a craft beneath for the floor",
+                "Give every craft the same altitude_m, with walk = \"informed\" and range = \"mesh\"."
+            );
+            yield break;
+        }
+
         if (upper.AltitudeM - lower.AltitudeM < LaneGapM(errorBound) - RoundingM)
         {
             yield return (

@@ -23,6 +23,11 @@ internal static class PlanTerms
             ["standing"] = "1",
             ["placement"] = Choices.NameOf(fleet.Markers.Placement),
             ["pad_markers"] = Digest(fleet.Markers.PadIds.Order().Select(id => $"{id}")),
+            ["references"] = Digest(
+                fleet
+                    .Markers.References.OrderBy(each => each.Id)
+                    .Select(each => $"{each.Id} {Places.Text(each.PositionM)}")
+            ),
             ["labels"] = Digest(fleet.Markers.Labels),
             ["walk"] = Choices.NameOf(method.Walk),
             ["range"] = $"{method.Range}",

@@ -50,6 +50,10 @@ internal sealed class Router
 
     public int PointOf(int node) => 2 * (_grid.ColumnOf(node) + (Columns * _grid.RowOf(node)));
 
+    /// <summary>The nearest first, and at most two steps away.</summary>
+    public IEnumerable<int> PointsWithin(Vector2 placeM, float reachM) =>
+        Around(placeM).Where(point => Vector2.Distance(PositionM(point), placeM) <= reachM);
+
     /// <summary>From now on, a corridor of this radius is to stay out of the obstacles, and its path out of what is shunned.</summary>
     public void Avoid(IReadOnlyList<Corridor> obstacles, CorridorRadius radius, IReadOnlyList<Corridor> shunned)
     {

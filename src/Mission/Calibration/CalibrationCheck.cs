@@ -13,6 +13,9 @@ internal sealed class CalibrationCheck
     // Of what the verdict allows, so that a survey which meets no marker to learn from still ends within that.
     private const float EnoughShare = 0.97f;
 
+    // On optical flow, of the error that it may let grow: what it must be down to before it leaves its pad.
+    private const float FlowStartShare = 0.5f;
+
     private readonly MissionConfig _config;
     private readonly Calibrator _calibrator;
     private readonly Estimate _estimate;
@@ -22,6 +25,7 @@ internal sealed class CalibrationCheck
     private readonly float _positionSdM;
     private readonly float _accuracyM;
     private readonly float _limitM;
+    private readonly bool _usesFlow;
 
     public CalibrationCheck(MissionConfig config, Calibrator calibrator, Navigation navigation)
     {
@@ -33,11 +37,14 @@ internal sealed class CalibrationCheck
         _furthest = _estimate.SurveyedFrom(config.FurthestCornerM);
         _positionSdM = navigation.PositionSdM;
         _accuracyM = navigation.AccuracyM;
+        _usesFlow = navigation.Flow is not null;
         _limitM = PlacementLimits.SdM(config.Fleet);
     }
 
     /// <summary>What the calibration adds to the error of a place at the far corner, whichever explanation is the true one.</summary>
-    public float FarSdM => _furthest?.SdM(_spread) ?? float.PositiveInfinity;
+    /// <remarks>On optical flow the references take care of the way there, and all that counts is how well it starts.</remarks>
+    public float FarSdM =>
+        _usesFlow ? float.Hypot(ViewSdM, _positionSdM) : _furthest?.SdM(_spread) ?? float.PositiveInfinity;
 
     /// <summary>What the camera alone adds.</summary>
     public float ViewSdM => _nearest?.SdM(_spread, known: Setting.Grid) ?? float.PositiveInfinity;
@@ -57,6 +64,7 @@ internal sealed class CalibrationCheck
     public bool IsEnough =>
         IsMeasured
         && float.Hypot(FarSdM, _positionSdM) <= EnoughShare * PlacementLimits.InFlightSlack * _limitM
+        && (!_usesFlow || _positionSdM <= FlowStartShare * _accuracyM)
         && (
             _config.Fleet.Markers.Placement == MarkerPlacement.Nodes
             || ViewSdM <= Math.Max(CheapViewSd * _config.Fleet.Grid.SpacingM, _positionSdM / 2)
@@ -67,7 +75,7 @@ internal sealed class CalibrationCheck
     /// <summary>Whether it could place what lies near its pad. The survey's own markers may yet teach it the rest.</summary>
     public bool IsMeasured =>
         _calibrator is { IsSettled: true, Fits: true }
-        && float.Hypot(_nearest?.SdM(_spread) ?? float.PositiveInfinity, _positionSdM)
+        && float.Hypot(_usesFlow ? ViewSdM : _nearest?.SdM(_spread) ?? float.PositiveInfinity, _positionSdM)
             <= PlacementLimits.InFlightSlack * _limitM;
 
     /// <summary>Whether the fence may or may not have room for the grid's correction.</summary>
@@ -80,7 +88,7 @@ internal sealed class CalibrationCheck
     {
         if (!IsMeasured && _positionSdM > _limitM)
         {
-            return $"its position is known only to {_accuracyM:0.00} m, which is too vague for the grid";
+            return $"its position is known only to {(_usesFlow ? _positionSdM : _accuracyM):0.00} m, which is too vague for the grid";
         }
 
         if (!IsMeasured)
@@ -102,7 +110,7 @@ internal sealed class CalibrationCheck
         {
             // Of the settings that would help most if they were as stated, the one that is furthest from ordinary.
             Setting cause = Parameters
-                .Each(~(Setting.Grid | Setting.Turn | Setting.Latency))
+                .Each(~(Setting.Grid | Setting.Turn | Setting.Latency | Setting.FlowScale))
                 .MaxBy(each => (Sight(AsStatedIn(each)), Oddness(each)));
             return $"{InWords(cause)}, with which it cannot survey from {_config.Robot.AltitudeM} m";
         }

@@ -13,7 +13,7 @@
 //   y(c*) + J (c - c*) + J_wobble w + J_latency j = m + e + slope(q, s) + swell(b) + overlean(g) + noise
 //
 //   J  the slopes of y at the values c*, which Estimator keeps near the answer
-//   e  the error of p. It wanders, as large as PX4 says that it is.
+//   e  the error of p. It wanders, as large as PX4 says that it is. On optical flow it drifts as FlowModel says.
 //   w  the error of R in roll, pitch and heading. It wanders too.
 //   j  the error of this frame's stamp. It is new in each frame.
 //   s  the marker's own slope. It changes d by -d (q . s) / 2, and the angle by (s x q) / 2.
@@ -26,10 +26,14 @@
 //   m.z  = -e.z at take-off
 //   its angle = grid turn
 //
+// A reference is followed like any marker. It is tied to its place only in what Believe returns, so the tie can be taken back.
+//
 // Each parameter starts as wide as a gross mistake. Explanation adds what is believed of an ordinary craft.
 
 using System.Numerics;
 using OnboardConsensus.Mission.Ports;
+using OnboardConsensus.Mission.Vehicle;
+using static OnboardConsensus.Mission.Calibration.States;
 
 namespace OnboardConsensus.Mission.Calibration;
 
@@ -42,10 +46,18 @@ internal sealed record MarkerFrame(
     (int Track, Marker Marker)[] Markers,
     Vector3 AccuracyM,
     float JumpM
-);
+)
+{
+    /// <summary>For those of the markers whose place is known.</summary>
+    public KnownPlace[] Places { get; init; } = [];
+}
 
 /// <summary>When the craft last stood on its pad, and what PX4 then said of its position.</summary>
-internal readonly record struct TakeOff(double AtS, Vector3 AccuracyM);
+internal readonly record struct TakeOff(double AtS, Vector3 AccuracyM, FlowReading? Flow);
+
+/// <param name="Wide">The unknowns up to <see cref="StampError"/>, with the references that agree tied to their places.</param>
+/// <param name="Flow">The reading at which that holds. Null without optical flow.</param>
+internal sealed record FilterBelief(Gaussian Wide, FlowReading? Flow, ReferenceVote Vote);
 
 internal sealed class CalibrationFilter
 {
@@ -54,6 +66,9 @@ internal sealed class CalibrationFilter
 
     /// <summary>How many markers are followed at once.</summary>
     public const int Slots = 6;
+
+    // The latest references have slots of their own, in which they stay when they are out of view.
+    private const int ReferenceSlots = 5;
 
     // Even motion capture leaves this quick error in PX4's estimate. What PX4 reports is slower.
     private const double JitterSdM = 0.012;
@@ -84,23 +99,12 @@ internal sealed class CalibrationFilter
     private const double DoubtedRatio = 3;
     private const double RejectedRatio = 6;
 
-    private const int PositionError = Parameters.Count;
-    private const int LeanError = PositionError + 3;
-    private const int HeadingWander = LeanError + 2;
-    private const int StampError = HeadingWander + 1;
-    private const int Swell = StampError + 1;
-    private const int Overlean = Swell + 1;
-    private const int FirstSlot = Overlean + 1;
-
-    // Within a slot, after x, y, z and the angle.
-    private const int MarkerSlope = 4;
-    private const int SlotSize = 6;
-
     private readonly MissionConfig _config;
     private readonly Priors _priors;
-    private readonly Gaussian _state = new(FirstSlot + (Slots * SlotSize));
-    private readonly double[] _slopes = new double[FirstSlot + (Slots * SlotSize)];
-    private readonly (int? Track, double SeenAtS)[] _slots = new (int?, double)[Slots];
+    private readonly Gaussian _state;
+    private readonly double[] _slopes;
+    private readonly (int? Track, double SeenAtS, KnownPlace? Place)[] _slots;
+    private FlowReading? _flow;
     private double _atS;
     private double _squaredRatios;
     private int _measurements;
@@ -110,6 +114,10 @@ internal sealed class CalibrationFilter
     {
         _config = config;
         _priors = priors;
+        _flow = takeOff.Flow;
+        _slots = new (int?, double, KnownPlace?)[Slots + (_flow is null ? 0 : ReferenceSlots)];
+        _state = new(StartOf(_slots.Length));
+        _slopes = new double[StartOf(_slots.Length)];
         for (int index = 0; index < Parameters.Count; index++)
         {
             _state.Reset(index, centres[index], Parameters.Tunings[index].GrossSd);
@@ -119,6 +127,11 @@ internal sealed class CalibrationFilter
         _state.Reset(Overlean, 0, OverleanSd);
         _atS = Moment.Never;
         Wander(Math.Max(takeOff.AtS, -1e6), takeOff.AccuracyM);
+        if (_flow is not null)
+        {
+            FlowModel.Begin(_state);
+        }
+
         if (config.Robot.PadMarkerId is not null)
         {
             TiePadToGrid();
@@ -131,30 +144,85 @@ internal sealed class CalibrationFilter
     /// <summary>The root mean square of the test ratios. It is about one, or less, while the model holds.</summary>
     public double Misfit => Math.Sqrt(_squaredRatios / Math.Max(40, _measurements));
 
+    /// <summary>On optical flow, x and y drift instead. They add up PX4's velocity, which a jump leaves alone.</summary>
+    private int FirstWanderingAxis => _flow is null ? 0 : 2;
+
     /// <summary>Widened by as much as the measurements are worse than they should be.</summary>
-    public Gaussian ParametersAlone() => _state.Head(Parameters.Count, Math.Max(1, Misfit * Misfit));
+    /// <param name="wrong">The settings that are not to be taken as ordinary in judging the references.</param>
+    public FilterBelief Believe(Setting wrong)
+    {
+        int[] held = [.. Enumerable.Range(Slots, _slots.Length - Slots).Where(slot => _slots[slot].Place is not null)];
+        KnownPlace[] references = [.. held.Select(slot => _slots[slot].Place!)];
+        Gaussian wide = _state.HeadWith(
+            StampError,
+            [.. held.SelectMany(slot => OffsetsOf(_slots[slot].Place!, slot))],
+            Math.Max(1, Misfit * Misfit)
+        );
+        if (_flow is not { } flow || references.Length == 0)
+        {
+            return new(wide, _flow, new([], 0));
+        }
+
+        Sum[] asked =
+        [
+            .. Enumerable.Range(StampError, 2 * references.Length).Select(index => new Sum(0, (index, 1))),
+            .. FlowDrift.GridErrors(flow.PositionM - _priors.PivotM),
+        ];
+        var vote = ReferenceVote.Among(references, Explanation.Narrow(wide, wrong, _priors).HeadWith(0, asked));
+        foreach (int index in Enumerable.Range(0, references.Length).Where(index => vote.Verdicts[index].Agrees))
+        {
+            ReferenceVote.Tie(wide, StampError + (2 * index), references[index].SdM);
+        }
+
+        return new(wide.Head(StampError), flow, vote);
+    }
 
     public void Take(MarkerFrame frame, SightingModel model)
     {
         Wander(frame.AtS, frame.AccuracyM);
-        for (int axis = PositionError; axis < PositionError + 3; axis++)
+        if (_flow is { } before && frame.Trace.Flow is { } flow)
+        {
+            FlowModel.Advance(_state, before, flow);
+            _flow = flow;
+        }
+
+        for (int axis = PositionError + FirstWanderingAxis; axis < PositionError + 3; axis++)
         {
             _state[axis, axis] += frame.JumpM * frame.JumpM;
         }
 
         foreach ((int track, Marker marker) in frame.Markers)
         {
+            KnownPlace? place = Array.Find(frame.Places, each => each.Track == track);
             if (
                 model.Place(marker, frame.Trace, hasSize: true) is { } sighting
-                && SlotOf(track, sighting, model, frame) is { } slot
+                && SlotOf(track, place?.IsStated == true, sighting, model, frame) is { } slot
             )
             {
-                _slots[slot] = (track, frame.AtS);
+                _slots[slot] = (track, frame.AtS, place);
                 for (int element = 0; element < 4; element++)
                 {
-                    Fuse(Compare(element, sighting, model, FirstSlot + (slot * SlotSize)));
+                    Fuse(Compare(element, sighting, model, StartOf(slot)));
+                }
+
+                if (place is { IsStated: false })
+                {
+                    TieFound(place, slot);
                 }
             }
+        }
+    }
+
+    private static int StartOf(int slot) => FirstSlot + (slot * SlotSize);
+
+    private Sum[] OffsetsOf(KnownPlace place, int slot) =>
+        place.Offsets(StartOf(slot), _priors.PivotM, _state.Mean[(int)Parameter.GridTurn]);
+
+    private void TieFound(KnownPlace place, int slot)
+    {
+        foreach (Sum offset in OffsetsOf(place, slot))
+        {
+            _state.Fuse(_state.Compare(offset, place.SdM));
         }
     }
 
@@ -162,7 +230,7 @@ internal sealed class CalibrationFilter
     {
         double elapsedS = Math.Max(0, toS - _atS);
         _atS = toS;
-        for (int axis = 0; axis < 3; axis++)
+        for (int axis = FirstWanderingAxis; axis < 3; axis++)
         {
             double driftM2 = accuracyM[axis] * accuracyM[axis];
             double varianceM2 = (JitterSdM * JitterSdM) + driftM2;
@@ -170,20 +238,23 @@ internal sealed class CalibrationFilter
             _state.Fade(PositionError + axis, Math.Exp(-elapsedS / lastsS), Math.Sqrt(varianceM2));
         }
 
-        double headingSdRad = _priors.HasCompass ? CompassWanderSdRad : HeadingWanderSdRad;
         _state.Fade(LeanError, Math.Exp(-elapsedS / LeanErrorLastsS), LeanErrorSdRad);
         _state.Fade(LeanError + 1, Math.Exp(-elapsedS / LeanErrorLastsS), LeanErrorSdRad);
-        _state.Fade(HeadingWander, Math.Exp(-elapsedS / HeadingWanderLastsS), headingSdRad);
         _state.Reset(StampError, 0, StampSdS);
+        if (_flow is null)
+        {
+            double headingSdRad = _priors.HasCompass ? CompassWanderSdRad : HeadingWanderSdRad;
+            _state.Fade(HeadingWander, Math.Exp(-elapsedS / HeadingWanderLastsS), headingSdRad);
+        }
     }
 
     private void TiePadToGrid()
     {
         Vector2 padM = _config.Robot.PadM;
         Vector2 leverM = padM - _priors.PivotM;
-        double anchoredShare = _priors.StandsOnPivot ? 1 : 0;
+        double anchoredShare = _priors.StandsOnPivot && _flow is null ? 1 : 0;
         Open(0, new Vector4(padM, 0, 0), UnknownSd);
-        _slots[0] = (PadTrack, 0);
+        _slots[0] = (PadTrack, 0, null);
         const int Turn = (int)Parameter.GridTurn;
         Tie(0, padM.X, _priors.SheetSdM, ((int)Parameter.GridX, -1), (Turn, leverM.Y), (PositionError, anchoredShare));
         Tie(
@@ -197,21 +268,12 @@ internal sealed class CalibrationFilter
         Tie(2, 0, JitterSdM, (PositionError + 2, 1));
         Tie(3, 0, _priors.SheetSdRad, (Turn, -1));
 
-        void Tie(int element, double value, double sd, params ReadOnlySpan<(int Index, double Slope)> terms)
-        {
-            Array.Clear(_slopes);
-            _slopes[FirstSlot + element] = 1;
-            foreach ((int index, double slope) in terms)
-            {
-                _slopes[index] = slope;
-            }
-
-            _state.Fuse(_state.Compare(_slopes, value, sd));
-        }
+        void Tie(int element, double value, double sd, params ReadOnlySpan<(int Index, double Slope)> terms) =>
+            _state.Fuse(_state.Compare(new Sum(-value, [(FirstSlot + element, 1), .. terms]), sd));
     }
 
     /// <returns>Null if all are in use, or the marker's size puts it where no ground can be.</returns>
-    private int? SlotOf(int track, Sighting sighting, SightingModel model, MarkerFrame frame)
+    private int? SlotOf(int track, bool isReference, Sighting sighting, SightingModel model, MarkerFrame frame)
     {
         const double KeptForS = 0.5;
         if (Array.FindIndex(_slots, slot => slot.Track == track) is >= 0 and var held)
@@ -220,7 +282,7 @@ internal sealed class CalibrationFilter
         }
 
         int oldest = Enumerable
-            .Range(0, Slots)
+            .Range(isReference ? Slots : 0, isReference ? ReferenceSlots : Slots)
             .Where(slot => _slots[slot].Track != PadTrack)
             .MinBy(slot => _slots[slot].Track is null ? Moment.Never : _slots[slot].SeenAtS);
         if (_slots[oldest].Track is not null && frame.AtS - _slots[oldest].SeenAtS < KeptForS)
@@ -235,12 +297,12 @@ internal sealed class CalibrationFilter
             + (GroundSdPerWay * Vector2.Distance(sighting.Place.AsVector2(), _config.Robot.PadM));
         _slots[oldest] = default;
         Open(oldest, sighting.Place with { Z = 0 }, groundSdM);
-        return Compare(2, sighting, model, FirstSlot + (oldest * SlotSize)).TestRatio < RejectedRatio ? oldest : null;
+        return Compare(2, sighting, model, StartOf(oldest)).TestRatio < RejectedRatio ? oldest : null;
     }
 
     private void Open(int slot, Vector4 place, double heightSdM)
     {
-        int at = FirstSlot + (slot * SlotSize);
+        int at = StartOf(slot);
         for (int element = 0; element < 4; element++)
         {
             _state.Reset(at + element, place[element], element == 2 ? heightSdM : UnknownSd);

@@ -16,7 +16,7 @@ internal sealed class Calibrator
     private const double FrameGapS = 0.09;
 
     // Slow enough that following the grid never jerks the craft.
-    private const float AligningMS = 0.1f;
+    public const float AligningMS = 0.1f;
     private const float LargestJumpM = 5;
     private const double SavePeriodS = 10;
 
@@ -93,6 +93,12 @@ internal sealed class Calibrator
         {
             const int Turn = (int)Parameter.GridTurn;
             double uncheckedRad = Parameters.Tunings[Turn].OrdinarySd;
+            if (_navigation.Flow is not null)
+            {
+                // Its error bound is that of its place in the real grid, heading and all.
+                return 0;
+            }
+
             if (!IsVerified)
             {
                 // An unchecked heading turns a shared frame alike for all.
@@ -149,11 +155,27 @@ internal sealed class Calibrator
     {
         Pose? PoseBefore(float delayS) =>
             _navigation.TryPoseAt(stampS - delayS, _config.Timeouts.PoseGapS, out Pose pose) ? pose : null;
-        return PoseBefore(Estimate.DelayS) is { } exposedAt ? new(exposedAt, Estimate.DelayS, PoseBefore) : null;
+        if (PoseBefore(Estimate.DelayS) is not { } exposedAt)
+        {
+            return null;
+        }
+
+        FlowReading? flow = _navigation.Flow?.ReadingAt(exposedAt, stampS - Estimate.DelayS);
+        return new(exposedAt, Estimate.DelayS, PoseBefore)
+        {
+            Flow = flow,
+            Drift = flow is { } reading ? Estimate.Drift!.At(reading) : null,
+        };
     }
 
+    /// <param name="places">Of those markers whose place is known.</param>
     /// <returns>Whether the frame was used.</returns>
-    public bool Learn(double stampS, PoseTrace trace, IEnumerable<(int Track, Marker Marker)> markers)
+    public bool Learn(
+        double stampS,
+        PoseTrace trace,
+        IEnumerable<(int Track, Marker Marker)> markers,
+        params KnownPlace[] places
+    )
     {
         markers = markers.Where(each => IsClearOfEdge(each.Marker));
         if (stampS - _learnedAtS < FrameGapS || !trace.IsWhole || !markers.Any())
@@ -164,6 +186,9 @@ internal sealed class Calibrator
         float jumpM = _navigation.Jumps == _jumps ? 0 : Math.Min(LargestJumpM, _navigation.LastJump!.LengthM);
         _estimator.Add(
             new(stampS, trace, [.. markers.Take(2 * CalibrationFilter.Slots)], _navigation.AccuraciesM, jumpM)
+            {
+                Places = places,
+            }
         );
         _jumps = _navigation.Jumps;
         _learnedAtS = stampS;
@@ -199,7 +224,8 @@ internal sealed class Calibrator
             _viewSdM = Math.Min(_viewSdM, outerGround.SdM(Estimate.Belief, known: Setting.Grid));
         }
 
-        if (IsVerified && GridMovedM <= RoomM)
+        // On optical flow, DriftCorrector moves the grid.
+        if (IsVerified && GridMovedM <= RoomM && _navigation.Flow is null)
         {
             Vector2 hereM = _navigation.PositionM.AsVector2();
             _navigation.Align(
@@ -220,7 +246,9 @@ internal sealed class Calibrator
         IsVerified = true;
         _viewSdM = checkedAs.ViewSdM;
         _isAimed = checkedAs.IsAimed;
-        _navigation.Align(Estimate.Alignment);
+
+        // Until now the grid has only followed the drift of optical flow, if any.
+        _navigation.Align(Estimate.Alignment.ShiftedBy(_navigation.Alignment.ShiftM));
         Save();
     }
 
@@ -239,7 +267,7 @@ internal sealed class Calibrator
     }
 
     /// <summary>A marker is still read with a part of its border cut off, but then its corners are the picture's and not its own.</summary>
-    private bool IsClearOfEdge(Marker marker)
+    public bool IsClearOfEdge(Marker marker)
     {
         var lastPx = new Vector2(_config.Camera.Width, _config.Camera.Height) - new Vector2(1 + EdgePx);
         foreach (Vector2 cornerPx in marker.Corners)
@@ -279,6 +307,13 @@ internal sealed class Calibrator
     {
         var priors = new Priors(_config, hasCompass: _navigation.Pad.UsesGps);
         Readings.Recall(_memory, priors);
-        return (priors, new Estimator(_config, priors, new(_navigation.AnchoredAtS, _navigation.AccuraciesM)));
+        return (
+            priors,
+            new Estimator(
+                _config,
+                priors,
+                new(_navigation.AnchoredAtS, _navigation.AccuraciesM, _navigation.Flow?.Reading)
+            )
+        );
     }
 }

@@ -14,7 +14,7 @@ internal sealed class Estimate
     private readonly SightingModel _model;
 
     /// <param name="ranked">The likeliest first.</param>
-    public Estimate(MissionConfig config, Priors priors, Explanation[] ranked)
+    public Estimate(MissionConfig config, Priors priors, Explanation[] ranked, FilterBelief filter)
     {
         _config = config;
         Ranked = ranked;
@@ -24,9 +24,24 @@ internal sealed class Estimate
             (float)Values[(int)Parameter.GridTurn],
             new((float)Values[(int)Parameter.GridX], (float)Values[(int)Parameter.GridY])
         );
+        References = filter.Vote.Verdicts;
+        Drift = filter.Flow is { } latest
+            ? new(
+                Explanation.Narrow(filter.Wide, ranked[0].Wrong, priors),
+                latest,
+                priors.PivotM,
+                filter.Vote.AmbiguityM
+            )
+            : null;
     }
 
     public Explanation[] Ranked { get; }
+
+    /// <summary>Null without optical flow.</summary>
+    public FlowDrift? Drift { get; }
+
+    /// <summary>On the references that were seen last.</summary>
+    public ReferenceVerdict[] References { get; }
 
     public Gaussian Belief => Ranked[0].Belief;
 
@@ -38,10 +53,23 @@ internal sealed class Estimate
 
     public float DelayS => _model.DelayS;
 
+    /// <summary>The craft over the real grid.</summary>
+    public Vector2 PositionOf(PoseTrace trace) =>
+        Alignment.ToReal(trace.Pose.PositionM.AsVector2() - (trace.Drift?.OffsetM.At(Values) ?? default));
+
     /// <summary>The camera over the real grid.</summary>
     public CameraView ViewOf(PoseTrace trace)
     {
         CameraView view = _model.ViewOf(trace);
+        if (trace.Drift is { } drift)
+        {
+            view = new(
+                view.Model,
+                view.PositionM - new Vector3(drift.OffsetM.At(Values), 0),
+                Quaternion.CreateFromAxisAngle(Vector3.UnitZ, drift.HeadingRad) * view.CameraToGrid
+            );
+        }
+
         return new(view.Model, Alignment.ToReal(view.PositionM), Alignment.StatedToReal * view.CameraToGrid);
     }
 
@@ -54,7 +82,14 @@ internal sealed class Estimate
         }
 
         Quaternion turn = Alignment.StatedToReal;
-        Vector2 realM = Alignment.ToReal(sighting.Place.AsVector2());
+        Vector2 statedM = sighting.Place.AsVector2();
+        if (trace.Drift is { } drift)
+        {
+            Vector4 perRad = sighting.Slopes[(int)Parameter.HeadingError] - sighting.Slopes[(int)Parameter.Turn];
+            statedM += (perRad.AsVector2() * drift.HeadingRad) - drift.OffsetM.At(Values);
+        }
+
+        Vector2 realM = Alignment.ToReal(statedM);
         Vector2 leverM = realM - Alignment.PivotM;
         var slopes = new Vector2[Parameters.Count];
         for (int index = 0; index < Parameters.CameraCount; index++)
@@ -65,6 +100,11 @@ internal sealed class Estimate
         slopes[(int)Parameter.GridTurn] = new(leverM.Y, -leverM.X);
         slopes[(int)Parameter.GridX] = Vector2.Transform(-Vector2.UnitX, turn);
         slopes[(int)Parameter.GridY] = Vector2.Transform(-Vector2.UnitY, turn);
+        for (int index = 0; index < trace.Drift?.OffsetM.Slopes.Length; index++)
+        {
+            slopes[index] -= Vector2.Transform(trace.Drift.OffsetM.Slopes[index], turn);
+        }
+
         return new(realM - new Placement(default, slopes).At(Values), slopes);
     }
 

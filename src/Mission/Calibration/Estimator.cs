@@ -39,7 +39,8 @@ internal sealed class Estimator
             _attempts.Add(Start(centres, centres));
         }
 
-        Estimate = new(config, priors, Explanation.Rank(_attempts[0].Filter.ParametersAlone(), priors.Means, priors));
+        FilterBelief belief = _attempts[0].Filter.Believe(Setting.None);
+        Estimate = new(config, priors, Rank(belief, priors.Means), belief);
         Answer = Estimate.Values;
     }
 
@@ -96,19 +97,23 @@ internal sealed class Estimator
             new(_config.StatedCalibration, values)
         );
 
+    private Explanation[] Rank(FilterBelief belief, double[] centres) =>
+        Explanation.Rank(belief.Wide.Head(Parameters.Count), centres, _priors);
+
     private void Conclude()
     {
-        (Attempt Attempt, Explanation[] Ranked, double LogWeight)[] results =
+        (Attempt Attempt, FilterBelief Belief, Explanation[] Ranked, double LogWeight)[] results =
         [
             .. from attempt in _attempts
-            let explanations = Explanation.Rank(attempt.Filter.ParametersAlone(), attempt.Centres, _priors)
+            let own = attempt.Filter.Believe(Suspected)
+            let explanations = Rank(own, attempt.Centres)
             let logWeight = attempt.Filter.LogLikelihood + explanations[0].LogWeight
             orderby logWeight descending
-            select (attempt, explanations, logWeight),
+            select (attempt, own, explanations, logWeight),
         ];
-        (Attempt best, Explanation[] ranked, double bestLogWeight) = results[0];
+        (Attempt best, FilterBelief belief, Explanation[] ranked, double bestLogWeight) = results[0];
         _hasAllFrames &= _frames.Count < KeptFrames;
-        foreach ((Attempt rival, _, double logWeight) in results.Skip(1))
+        foreach ((Attempt rival, _, _, double logWeight) in results.Skip(1))
         {
             if (!_hasAllFrames || !(logWeight > bestLogWeight - HopelessLogWeight))
             {
@@ -130,7 +135,7 @@ internal sealed class Estimator
         IsSettled = ranges < UsableRanges;
         if (IsSettled)
         {
-            Estimate = new(_config, _priors, ranked);
+            Estimate = new(_config, _priors, ranked, belief);
         }
 
         if (ranges > 1 && double.IsFinite(ranges))

@@ -15,7 +15,7 @@ internal sealed record Explanation(Setting Wrong, Gaussian Belief, double LogWei
             tried.GetValueOrDefault(wrong) ?? (tried[wrong] = Of(wrong, wide, centres, priors));
         Explanation best = Try(Setting.None);
         while (
-            Neighbours(best.Wrong).Select(Try).MaxBy(each => each.LogWeight) is { } next
+            Neighbours(best.Wrong, priors).Select(Try).MaxBy(each => each.LogWeight) is { } next
             && next.LogWeight > best.LogWeight
         )
         {
@@ -46,16 +46,20 @@ internal sealed record Explanation(Setting Wrong, Gaussian Belief, double LogWei
         return spread;
     }
 
-    private static IEnumerable<Setting> Neighbours(Setting wrong) =>
+    /// <summary>Any belief that begins with the parameters, with every setting but these taken to be ordinary.</summary>
+    public static Gaussian Narrow(Gaussian wide, Setting wrong, Priors priors) =>
+        Of(wrong, wide, priors.Means, priors).Belief;
+
+    private static IEnumerable<Setting> Neighbours(Setting wrong, Priors priors) =>
         from dropped in Parameters.Each(wrong).Prepend(Setting.None)
-        from added in Parameters.Settings.Prepend(Setting.None)
+        from added in Parameters.Each(priors.Settings).Prepend(Setting.None)
         select (wrong & ~dropped) | added;
 
     private static Explanation Of(Setting wrong, Gaussian wide, double[] centres, Priors priors)
     {
-        Gaussian narrowed = wide.Head(centres.Length);
+        Gaussian narrowed = wide.Copy();
         double logWeight = Parameters.Each(wrong).Sum(each => Math.Log(priors.OddsOf(each)));
-        var slopes = new double[centres.Length];
+        var slopes = new double[wide.Mean.Length];
         foreach (int index in Parameters.Of(~wrong))
         {
             // The narrow prior enters as a measurement. Only how much the sightings favour it counts, and not the wide prior.

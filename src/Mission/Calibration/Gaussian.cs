@@ -27,6 +27,72 @@ internal sealed class Gaussian(int size)
         return head;
     }
 
+    public Gaussian Copy() => Head(size);
+
+    /// <summary>The first so many unknowns, followed by these sums of any.</summary>
+    public Gaussian HeadWith(int count, Sum[] sums, double varianceScale = 1)
+    {
+        Sum[] all = [.. Enumerable.Range(0, count).Select(index => new Sum(0, (index, 1))), .. sums];
+        var result = new Gaussian(all.Length);
+        for (int row = 0; row < all.Length; row++)
+        {
+            result.Mean[row] = -Compare(all[row], 0).Value;
+            for (int column = 0; column <= row; column++)
+            {
+                double covariance = 0;
+                foreach ((int index, double slope) in all[column].Terms)
+                {
+                    covariance += slope * _gain[index];
+                }
+
+                result[row, column] = result[column, row] = varianceScale * covariance;
+            }
+        }
+
+        return result;
+    }
+
+    /// <summary>How much each of some later unknowns changes with each of the first so many.</summary>
+    public double[][] SlopesOnHead(int count, params int[] later)
+    {
+        // Gauss-Jordan elimination. A covariance needs no pivoting.
+        double[][] rows =
+        [
+            .. Enumerable
+                .Range(0, count)
+                .Select(row => (double[])[.. Row(row)[..count], .. later.Select(column => this[row, column])]),
+        ];
+        for (int pivot = 0; pivot < count; pivot++)
+        {
+            for (int row = 0; row < count; row++)
+            {
+                if (row != pivot)
+                {
+                    AddScaled(rows[row], rows[pivot], -rows[row][pivot] / rows[pivot][pivot]);
+                }
+            }
+        }
+
+        return
+        [
+            .. later.Select((_, column) => rows.Select((row, index) => row[count + column] / row[index]).ToArray()),
+        ];
+    }
+
+    /// <summary>Moves one unknown by a sum of others.</summary>
+    public void Add(int index, Sum step)
+    {
+        Innovation moved = Compare(step, 0);
+        Mean[index] -= moved.Value;
+        for (int other = 0; other < size; other++)
+        {
+            this[index, other] += _gain[other];
+            this[other, index] += _gain[other];
+        }
+
+        this[index, index] += moved.Variance;
+    }
+
     /// <summary>Makes one unknown independent of the rest.</summary>
     public void Reset(int index, double mean, double sd)
     {
@@ -70,6 +136,18 @@ internal sealed class Gaussian(int size)
         return new(measured - expected, Math.Max(0, variance) + (sd * sd));
     }
 
+    /// <summary>The same for a sum that is measured to be zero.</summary>
+    public Innovation Compare(Sum sum, double sd)
+    {
+        Span<double> slopes = stackalloc double[size];
+        foreach ((int index, double slope) in sum.Terms)
+        {
+            slopes[index] += slope;
+        }
+
+        return Compare(slopes, -sum.Constant, sd);
+    }
+
     /// <summary>Takes in the measurement that was last compared.</summary>
     public void Fuse(Innovation innovation)
     {
@@ -107,6 +185,9 @@ internal sealed class Gaussian(int size)
         }
     }
 }
+
+/// <summary>A constant, plus some unknowns that each have a slope.</summary>
+internal sealed record Sum(double Constant, params (int Index, double Slope)[] Terms);
 
 /// <summary>A measurement less what was expected of it.</summary>
 internal readonly record struct Innovation(double Value, double Variance)

@@ -34,6 +34,8 @@ internal sealed class PadCheck(
     // A sway that shows too little of the marker may lie along a part of the craft. Three directions leave no such line.
     private const int Directions = 3;
 
+    private const double TwistDeg = 80;
+
     private readonly Fleet _fleet = config.Fleet;
     private readonly RobotSettings _robot = config.Robot;
 
@@ -58,6 +60,9 @@ internal sealed class PadCheck(
 
     /// <summary>Why the craft must land, or null.</summary>
     public Reason? Refusal { get; private set; }
+
+    /// <summary>How far to turn at this point of the sway. On optical flow, only a turn tells a tilted or offset lens from drift.</summary>
+    public double TurnDeg => _fleet.UsesFlow ? TwistDeg * (1 - Math.Cos(Math.Tau * _swayedS / SwayS)) / 2 : 0;
 
     /// <summary>The sway stays clear of the fence, and of every pad that a craft may climb from through this lane.</summary>
     private float SwayM =>

@@ -26,6 +26,9 @@ internal enum Parameter
     GridTurn,
     GridX,
     GridY,
+
+    /// <summary>The share of each step that PX4 reports which the craft has not flown. Only optical flow has this error.</summary>
+    FlowScale,
 }
 
 /// <summary>A thing that a person can get wrong, and so the parameters that go wrong together.</summary>
@@ -41,6 +44,7 @@ internal enum Setting
     MarkerSize = 1 << 5,
     GridHeading = 1 << 6,
     PadPlace = 1 << 7,
+    FlowScale = 1 << 8,
     Grid = GridHeading | PadPlace,
 }
 
@@ -60,9 +64,9 @@ internal sealed record Tuning(
 
 internal static class Parameters
 {
-    public const int Count = (int)Parameter.GridY + 1;
+    public const int Count = (int)Parameter.FlowScale + 1;
 
-    /// <summary>These come first, and change where a marker seems to lie. The rest only say where the grid is.</summary>
+    /// <summary>These come first, and change where a marker seems to lie. The rest only say where the grid and the craft are.</summary>
     public const int CameraCount = (int)Parameter.GridTurn;
 
     public const double DegreeRad = Math.PI / 180;
@@ -92,6 +96,7 @@ internal static class Parameters
         new(Setting.GridHeading, 1.5 * Deg, 50 * Deg, 0.3 * Deg,  Any,         Math.Tau), // GridTurn
         new(Setting.PadPlace,    0.1,       1.5,      New,        Any,         1000),     // GridX
         new(Setting.PadPlace,    0.1,       1.5,      New,        Any,         1000),     // GridY
+        new(Setting.FlowScale,   0.06,      0.3,      0.015,      Any,         1),        // FlowScale
     ];
 
     public static IReadOnlyList<Setting> Settings { get; } = [.. Tunings.Select(tuning => tuning.Setting).Distinct()];

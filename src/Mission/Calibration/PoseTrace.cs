@@ -34,6 +34,12 @@ internal sealed class PoseTrace
     /// <summary>False if a part of it is guessed from the velocity.</summary>
     public bool IsWhole { get; } = true;
 
+    /// <summary>Null without optical flow, as is the next.</summary>
+    public FlowReading? Flow { get; init; }
+
+    /// <summary>As it was known when the frame came.</summary>
+    public FlowError? Drift { get; init; }
+
     public (Vector3 OffsetM, Quaternion BodyToGrid) At(float delayS)
     {
         float steps = (delayS - LeastDelayS) / StepS;

@@ -29,6 +29,9 @@ internal sealed class Priors
     private const double CasualSheetSdRad = 2 * DegreeRad;
     private const double CasualSheetSdM = 1;
 
+    // On flow the references fix the grid's heading, so the pad's sheet need not.
+    private const double FlowSheetSdRad = 1 * DegreeRad;
+
     public Priors(MissionConfig config, bool hasCompass)
     {
         Fleet fleet = config.Fleet;
@@ -67,7 +70,8 @@ internal sealed class Priors
         }
 
         double laxity = StandsOnPivot || hasNodes ? 1 : Math.Max(1, Math.Pow(config.FurthestNodeM / CarefulWithinM, 2));
-        SheetSdRad = Math.Min(CasualSheetSdRad, laxity * CarefulSheetSdRad);
+        SheetSdRad = fleet.UsesFlow ? FlowSheetSdRad : Math.Min(CasualSheetSdRad, laxity * CarefulSheetSdRad);
+        Settings = fleet.UsesFlow ? ~Setting.None : ~Setting.FlowScale;
         SheetSdM = Math.Min(CasualSheetSdM, laxity * CarefulSheetSdM);
     }
 
@@ -77,6 +81,9 @@ internal sealed class Priors
 
     /// <summary>The settings whose beliefs come from an earlier flight.</summary>
     public Setting Remembered { get; private set; }
+
+    /// <summary>Those that this craft has.</summary>
+    public Setting Settings { get; }
 
     public bool HasCompass { get; }
 

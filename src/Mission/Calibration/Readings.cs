@@ -46,6 +46,7 @@ internal sealed class Readings
             Linear("grid_heading_deg", config.Fleet.Placement.HeadingDeg, -DegreesPerRad),
             Linear("pad_x_m", config.Robot.PadM.X, -1),
             Linear("pad_y_m", config.Robot.PadM.Y, -1),
+            new("flow_scale_error", value => value / (1 - value), shown => shown / (1 + shown)),
         ];
         _cameraId = FleetIdentity.HashOf(
             $"{lens.Width} {lens.Height} {_camera.Mirrored} {config.Robot.Camera.Kind} "
@@ -64,6 +65,7 @@ internal sealed class Readings
             _config.Fleet.Identity.GridId,
             _scales
                 .Index()
+                .Where(each => _config.Fleet.UsesFlow || each.Index != (int)Parameter.FlowScale)
                 .ToDictionary(
                     each => each.Item.Name,
                     each => Convert(new(belief.Mean[each.Index], belief.Sd(each.Index)), each.Item.Shown, digits: 4)
@@ -109,6 +111,8 @@ internal sealed class Readings
                 $"a marker measures {Measured(Parameter.LogMarkerSize):0.00} m, and markers.size_m is {Stated(Parameter.LogMarkerSize):0.00}",
             Setting.GridHeading =>
                 $"the grid's heading measures {Tenths(Parameter.GridTurn)} degrees by the pad's sheet, and grid.heading_deg is {Stated(Parameter.GridTurn):0.#}",
+            Setting.FlowScale =>
+                $"its optical flow reads {1 + Measured(Parameter.FlowScale):0.00} times the true speed, which SENS_FLOW_SCALE can correct",
             _ => $"it stood at {Places.Text(stoodM)}, and its pad_m is {Places.Text(_config.Robot.PadM)}",
         };
     }
@@ -124,6 +128,7 @@ internal sealed class Readings
             Setting.View => "camera.fov_deg",
             Setting.MarkerSize => "markers.size_m",
             Setting.GridHeading => "grid.heading_deg",
+            Setting.FlowScale => "the flow sensor and the rangefinder",
             _ => "pad_m",
         };
 

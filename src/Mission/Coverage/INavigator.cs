@@ -48,6 +48,9 @@ internal interface INavigator
     /// <param name="onGranted">Is given the place on the new route at which the leg starts.</param>
     bool TryFly(float atM, Leg leg, Action<float> onGranted, double nowS);
 
+    /// <summary>Forgets the leg in hand and any that was asked for. It keeps to its route until it is given another.</summary>
+    void DropLeg(double nowS);
+
     /// <summary>Flies on to the pad, by a shorter way than the one that it holds if that is granted.</summary>
     void HeadHome(double nowS);
 }

@@ -24,6 +24,7 @@ internal sealed class Surveyor(
     INavigator navigator,
     Explorer explorer,
     SecondLook secondLook,
+    DriftCorrector? drift,
     IEventOutput events,
     ICropOutput crops
 )
@@ -33,9 +34,26 @@ internal sealed class Surveyor(
 
     private readonly Fleet _fleet = config.Fleet;
     private readonly Method _method = config.Fleet.Method;
-    private readonly IPlanner _planner = config.Fleet.Sweeps
-        ? new SweepPlanner(config, navigation, calibrator, navigator, explorer, secondLook, traffic, transects, events)
-        : new HopPlanner(config, navigation, calibrator, navigator, explorer, secondLook, traffic.Budget, events);
+    private readonly IPlanner _planner = ReferencePlanner.Around(
+        config.Fleet.Sweeps
+            ? new SweepPlanner(
+                config,
+                navigation,
+                calibrator,
+                navigator,
+                explorer,
+                secondLook,
+                traffic,
+                transects,
+                events
+            )
+            : new HopPlanner(config, navigation, calibrator, navigator, explorer, secondLook, traffic.Budget, events),
+        config,
+        navigation,
+        navigator,
+        maps,
+        drift
+    );
     private PerceptionPipeline _perception = new(config, calibrator, navigation, traffic.Peers, maps, crops, 0);
     private Headway _headway = new(config.Fleet.Grid, 0);
     private int? _lookedAt;
@@ -54,7 +72,9 @@ internal sealed class Surveyor(
 
     public bool MapIsComplete => explorer.IsComplete;
 
-    private bool IsTooVague => navigation.PositionSdM > PlacementLimits.InFlightSlack * PlacementLimits.SdM(_fleet);
+    private bool IsTooVague =>
+        navigation.PositionSdM
+        > PlacementLimits.InFlightSlack * (navigation.Flow?.PlannedSdM ?? PlacementLimits.SdM(_fleet));
 
     public void Begin(double nowS)
     {
@@ -94,7 +114,7 @@ internal sealed class Surveyor(
             Ended = IsTooVague
                 ? new(
                     ReasonCode.AccuracyLost,
-                    $"its position is known only to {navigation.AccuracyM:0.00} m, which is too vague for the grid"
+                    $"its position is known only to {navigation.Flow?.SdM ?? navigation.AccuracyM:0.00} m, which is too vague for the grid"
                 )
                 : new(
                     ReasonCode.NoUsableFrames,
@@ -137,7 +157,7 @@ internal sealed class Surveyor(
 
         _perception.BeginFrame(frame, trace);
         bool looked = false;
-        foreach (int node in _method.Sensing == SensingKind.Node ? [Node] : NodesInView(trace.Pose))
+        foreach (int node in _method.Sensing == SensingKind.Node ? [Node] : NodesInView(trace))
         {
             looked |= _perception.Look(node) && node == Node;
         }
@@ -181,9 +201,9 @@ internal sealed class Surveyor(
     }
 
     /// <summary>Between nodes the camera covers more than its planned footprint.</summary>
-    private IEnumerable<int> NodesInView(Pose pose) =>
+    private IEnumerable<int> NodesInView(PoseTrace trace) =>
         _fleet.Grid.OpenNodesAround(
-            _fleet.Grid.NearestNode(calibrator.Estimate.Alignment.ToReal(pose.PositionM.AsVector2())),
+            _fleet.Grid.NearestNode(calibrator.Estimate.PositionOf(trace)),
             explorer.Footprint.Columns + 2,
             explorer.Footprint.Rows + 2
         );

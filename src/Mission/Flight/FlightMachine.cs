@@ -18,6 +18,7 @@ internal sealed class FlightMachine(
     Px4Controls controls,
     Calibrator calibrator,
     PadCheck padCheck,
+    DriftCorrector? drift,
     Surveyor survey,
     Navigator navigator,
     IEventOutput events
@@ -37,6 +38,7 @@ internal sealed class FlightMachine(
     private readonly Hover _hover = new(craft.Navigation, craft.Fleet.Safety);
     private (double AtS, double HeldS) _entered;
     private double _landAskedAtS;
+    private double _padCheckYawDeg;
     private bool _isOnRoute;
 
     public FlightState State { get; private set; }
@@ -91,7 +93,9 @@ internal sealed class FlightMachine(
         _hover.Begin(nowS);
         Guidance.BeginFlight();
         padCheck.Begin(craft.Traffic.Reservations.RoomAtM(_robot.PadM));
-        Guidance.CameraYawDeg = calibrator.Calibration.TurnDeg;
+        drift?.Begin();
+        _padCheckYawDeg = calibrator.Calibration.TurnDeg;
+        Guidance.CameraYawDeg = _padCheckYawDeg;
         Enter(FlightState.Climbing, reason, nowS);
     }
 
@@ -156,9 +160,19 @@ internal sealed class FlightMachine(
     /// <summary>The slow work, which is done just after a setpoint has left.</summary>
     public void Plan(double nowS)
     {
-        if (Phase is FlightPhase.Climbing or FlightPhase.Surveying)
+        if (Phase.IsIdle() || _authority.HasRebooted)
+        {
+            drift?.End();
+        }
+
+        if (Phase is FlightPhase.Climbing or FlightPhase.Surveying || drift?.IsActive == true)
         {
             calibrator.Tick(nowS);
+        }
+
+        if (drift?.IsActive == true)
+        {
+            drift.Tick(nowS);
         }
 
         if (State == FlightState.CheckingPad)
@@ -402,6 +416,7 @@ internal sealed class FlightMachine(
     private Vector3 CheckPad(double nowS)
     {
         Vector3 goalM = padCheck.Refusal is null ? padCheck.Sway(nowS) : _navigation.PositionM;
+        Guidance.CameraYawDeg = _padCheckYawDeg + (padCheck.Refusal is null ? padCheck.TurnDeg : 0);
         if (padCheck.Refusal is { } refusal)
         {
             Answer(Response.GoHome, refusal, nowS);

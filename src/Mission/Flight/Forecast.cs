@@ -73,7 +73,10 @@ internal sealed record Forecast(double StartS, double TourS, int Sorties, bool O
         NodeSet nodes = share.Clone();
         nodes.IntersectWith(wanted);
         var footprint = CameraFootprint.Nominal(fleet, robot);
-        float accuracyM = fleet.Placement.Frame == FrameKind.Global ? GpsAccuracyM : 0;
+        float accuracyM =
+            fleet.UsesFlow ? airspace.Clearances.PlannedFlowSdM(robot)
+            : fleet.Placement.Frame == FrameKind.Global ? GpsAccuracyM
+            : 0;
         Swath Along(int axis) => Swath.Along(axis, fleet, footprint, accuracyM, 1 / robot.CameraSettings.RateHz);
         var planner = new TourPlanner(airspace, robot);
         if (

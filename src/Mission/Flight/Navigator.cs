@@ -134,11 +134,16 @@ internal sealed class Navigator(MissionConfig config, Navigation navigation, Tra
         return TryAsk(atM, whole, () => onGranted(toEnd.EndAtM - Vector2.Distance(leg.StartM, leg.EndM)), nowS);
     }
 
-    /// <summary>Drops the leg in hand, and any that was asked for.</summary>
-    public void TurnHome(double nowS)
+    public void DropLeg(double nowS)
     {
         TakeUpGrant(nowS);
         Withdraw();
+        HasLeg = false;
+    }
+
+    public void TurnHome(double nowS)
+    {
+        DropLeg(nowS);
         _nextHomewardS = nowS;
         HeadHome(nowS);
     }

@@ -114,7 +114,7 @@ internal sealed class Px4Controls(byte systemId, Px4Monitor px4, IMavlinkOutput 
             IEnumerable<string> lacking = px4.ParameterTable.IsWhole
                 ? px4.ParameterTable.Missing.Intersect(Px4Parameters.OfSomeVersions)
                 : [];
-            QueueRound(Px4Parameters.Names.Except(lacking), nowS);
+            QueueRound(px4.ParameterTable.Names.Except(lacking), nowS);
         }
     }
 

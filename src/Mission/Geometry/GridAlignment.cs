@@ -11,6 +11,8 @@ internal readonly record struct GridAlignment(Vector2 PivotM, float TurnRad, Vec
 
     public Vector3 ToReal(Vector3 statedM) => new(ToReal(statedM.AsVector2()), statedM.Z);
 
+    public GridAlignment ShiftedBy(Vector2 moreM) => this with { ShiftM = ShiftM + moreM };
+
     public GridAnchor Apply(GridAnchor stated) =>
         TurnRad == 0 && ShiftM == default
             ? stated

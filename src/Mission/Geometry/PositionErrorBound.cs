@@ -5,7 +5,7 @@ internal readonly record struct PositionErrorBound(float SideM, float HeightM)
 {
     // PX4's accuracy is one standard deviation of what its filter knows of, which leaves out a barometer's drift and the
     // slow errors of GPS. Reporting 0.3 m, it was 0.75 m off within a minute.
-    private const float Deviations = 3.5f;
+    public const float Deviations = 3.5f;
     private const float RoundingM = 1e-3f;
 
     /// <summary>What a craft is allowed to be off the place that it reports or aims for.</summary>
@@ -20,6 +20,8 @@ internal readonly record struct PositionErrorBound(float SideM, float HeightM)
 
     public bool FitsIn(PositionErrorBound room) =>
         SideM <= room.SideM + RoundingM && HeightM <= room.HeightM + RoundingM;
+
+    public PositionErrorBound WidenedBy(float sideM) => this with { SideM = SideM + sideM };
 
     public PositionErrorBound AtMost(PositionErrorBound room) =>
         new(Math.Min(SideM, room.SideM), Math.Min(HeightM, room.HeightM));

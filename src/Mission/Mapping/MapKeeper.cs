@@ -198,6 +198,7 @@ internal sealed class MapKeeper
                 || clue
                     is Clue.SetupCorrected
                         or Clue.CalibrationChanged
+                        or Clue.ReferenceMisplaced
                         or Clue.WalkProgramFailed
                         or Clue.DetectorProgramFailed
             )

@@ -25,6 +25,7 @@ internal sealed class EarlierLooks
         Clue.OffsetsAgree,
         Clue.MarkerOffNode,
         Clue.PositionCorrected,
+        Clue.ReferenceDisputed,
     ];
 
     private readonly Fleet _fleet;

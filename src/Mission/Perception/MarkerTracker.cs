@@ -29,7 +29,7 @@ internal sealed class MarkerTracker(MissionConfig config, Calibrator calibrator)
     private readonly Fleet _fleet = config.Fleet;
     private readonly Dictionary<int, List<MarkerTrack>> _tracksById = [];
     private readonly List<(int Track, Marker Marker)> _lessons = [];
-    private readonly Dictionary<int, Vector2> _padSheetsM = [];
+    private readonly List<Vector2> _otherSheetsM = [];
     private Estimate _estimate = calibrator.Estimate;
     private Vector3 _learnedFromM;
     private double _logSizeSum;
@@ -100,8 +100,10 @@ internal sealed class MarkerTracker(MissionConfig config, Calibrator calibrator)
             TakeMarker(marker, trace, view, positionSdM, frame.Report.CapturedAtS);
         }
 
+        // On optical flow, DriftCorrector shows the estimator every marker.
         if (
-            Vector3.Distance(trace.Pose.PositionM, _learnedFromM) > NewViewShare * view.PositionM.Z
+            !_fleet.UsesFlow
+            && Vector3.Distance(trace.Pose.PositionM, _learnedFromM) > NewViewShare * view.PositionM.Z
             && calibrator.Learn(frame.Report.CapturedAtS, trace, _lessons)
         )
         {
@@ -114,7 +116,7 @@ internal sealed class MarkerTracker(MissionConfig config, Calibrator calibrator)
                 view.TryPlace(square, out Vector2 levelM, out float sideM)
                 && (IsObject(square.Id) || SizeError(sideM, view) < MarkerLikeSizeRatio)
                 && SignOf(square, levelM, view) is var sign
-                && !IsPadSheet(sign.AtM, sign.SlackM)
+                && !IsOtherSheet(sign.AtM, sign.SlackM)
                 && !InView.Exists(track => IsConfirmed(track) && IsBy(track.CentreM, sign.AtM, sign.SlackM))
             )
             {
@@ -125,13 +127,14 @@ internal sealed class MarkerTracker(MissionConfig config, Calibrator calibrator)
         }
     }
 
-    /// <summary>Whether a marker that has been read, or a pad's sheet, lies there. One that is cut or half hidden shows signs of its own.</summary>
+    /// <summary>Whether a marker that has been read, or the sheet of a pad or a reference, lies there. One that is cut or half hidden shows signs of its own.</summary>
     public bool IsKnown(Vector2 pointM, float slackM) =>
-        IsPadSheet(pointM, slackM) || Tracks.Exists(track => IsConfirmed(track) && IsBy(track.CentreM, pointM, slackM));
+        IsOtherSheet(pointM, slackM)
+        || Tracks.Exists(track => IsConfirmed(track) && IsBy(track.CentreM, pointM, slackM));
 
-    private bool IsPadSheet(Vector2 pointM, float slackM) =>
+    private bool IsOtherSheet(Vector2 pointM, float slackM) =>
         _fleet.Robots.Any(robot => robot.PadMarkerId is not null && IsBy(robot.PadM, pointM, slackM))
-        || _padSheetsM.Values.Any(sheetM => IsBy(sheetM, pointM, slackM));
+        || _otherSheetsM.Exists(sheetM => IsBy(sheetM, pointM, slackM));
 
     private bool IsBy(Vector2 markerM, Vector2 pointM, float slackM) =>
         Vector2.Distance(markerM, pointM) < MarkerSizeM + slackM;
@@ -164,9 +167,10 @@ internal sealed class MarkerTracker(MissionConfig config, Calibrator calibrator)
             return;
         }
 
-        if (IsIdlePadSheet(marker.Id, centreM))
+        if (_fleet.Markers.IsReference(marker.Id) || IsIdlePadSheet(marker.Id, centreM))
         {
-            _padSheetsM[marker.Id] = centreM;
+            _otherSheetsM.RemoveAll(sheetM => IsBy(sheetM, centreM, slackM: 0));
+            _otherSheetsM.Add(centreM);
             return;
         }
 
@@ -206,7 +210,7 @@ internal sealed class MarkerTracker(MissionConfig config, Calibrator calibrator)
         }
     }
 
-    private bool IsObject(int id) => _fleet.Markers.AreObjects && !_fleet.Markers.PadIds.Contains(id);
+    private bool IsObject(int id) => _fleet.Markers.AreObjects && !_fleet.Markers.IsPadOrReference(id);
 
     /// <summary>Sheets that were laid on the pads for an earlier flight may stay there.</summary>
     private bool IsIdlePadSheet(int id, Vector2 centreM) =>

@@ -121,7 +121,9 @@ internal sealed class ViewCheck(MissionConfig config, Calibrator calibrator, Mar
         float sdM = float.Hypot(worst.Ground.SdM(belief), Math.Min(positionSdM, limitM));
         Setting cause = worst.Ground.Vaguest(belief);
         string remedy =
-            cause == Setting.GridHeading ? "Put its pad nearer to that ground" : $"Check {Readings.NameOf(cause)}";
+            config.Fleet.UsesFlow && (cause & (Setting.Grid | Setting.FlowScale)) != 0 ? "Lay a reference near there"
+            : cause == Setting.GridHeading ? "Put its pad nearer to that ground"
+            : $"Check {Readings.NameOf(cause)}";
         return sdM > PlacementLimits.InFlightSlack * limitM
             ? (
                 cause,

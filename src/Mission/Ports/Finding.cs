@@ -85,4 +85,8 @@ internal enum Clue
     NodeUnseen,
     ViewObstructed,
     MarkerUnread,
+
+    // On optical flow: a doubt of the craft's place, and a remark on the sheets.
+    ReferenceDisputed,
+    ReferenceMisplaced,
 }

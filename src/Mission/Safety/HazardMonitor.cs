@@ -17,6 +17,9 @@ internal sealed class HazardMonitor(CraftState craft)
     private const double OutsideFenceLimitS = 15;
     private const double OffReservationLimitS = 10;
 
+    // On optical flow a craft lifts off blind, and knows its place again once the estimator has its pad's marker.
+    private const double FindsPadMarkerS = 2;
+
     // What each state may take beyond its distance at half speed. The way home may have to wait for other craft.
     private const double ClimbSlackS = 20;
     private const double PadCheckSlackS = 60;
@@ -80,6 +83,9 @@ internal sealed class HazardMonitor(CraftState craft)
             && conformance.AltitudeM == craft.Robot.AltitudeM
             && craft.Traffic.Reservations.RoomAtM(hereM.AsVector2()) < -Clearances.OvershootM;
 
+        bool awaitsPadMarker =
+            _navigation.Flow is not null && flight is { Stage: Stage.Climbing, IsCheckingPad: false };
+
         Raised = Hazard.None;
         Raise(Hazard.Overdue, flight.InStateS > LimitS(flight));
         Raise(Hazard.StuckOutsideFence, isOutside, afterS: OutsideFenceLimitS);
@@ -92,7 +98,21 @@ internal sealed class HazardMonitor(CraftState craft)
         Raise(Hazard.HeldTooLong, flight.HeldS > craft.Fleet.Safety.EnduranceS);
         Raise(Hazard.OutsideFence, isOutside);
         Raise(Hazard.EstimateUnreliable, Jumps >= JumpsLimit || _navigation.Leaps > _before.Leaps);
-        Raise(Hazard.OverErrorBudget, craft.Traffic.Budget.IsExceeded(nowS), afterS: craft.Timeouts.OverBudgetS);
+        Raise(
+            Hazard.OverErrorBudget,
+            craft.Traffic.Budget.IsExceeded(nowS),
+            afterS: craft.Timeouts.OverBudgetS + (awaitsPadMarker ? FindsPadMarkerS : 0)
+        );
+        Raise(
+            Hazard.DriftedTooFar,
+            _navigation.Flow is not null && _navigation.ErrorBound.SideM > craft.Fleet.Safety.FenceMarginM,
+            afterS: craft.Timeouts.OverBudgetS
+        );
+        Raise(
+            Hazard.FlowLost,
+            _navigation.Flow is { IsBlind: true } flow
+                && (awaitsPadMarker ? flow.HasNotStarted : craft.Traffic.Budget.IsExceeded(nowS))
+        );
         Raise(Hazard.FleetDiffers, _otherFleetsRobot is not null);
         Raise(Hazard.ReservationLost, conformance.State == Conformance.Lost);
         Raise(Hazard.TimeUp, TimeLeftS(nowS) <= 0);

@@ -17,6 +17,8 @@ internal enum Hazard
     FleetDiffers = 1 << 8,
     ReservationLost = 1 << 9,
     TimeUp = 1 << 10,
+    DriftedTooFar = 1 << 11,
+    FlowLost = 1 << 12,
 }
 
 /// <summary>What the flight is doing. An operator's hold is a stage of its own, whatever it interrupts.</summary>
@@ -55,6 +57,10 @@ internal static class HazardTable
             "PX4 did not take up the landing"),
         new(Hazard.StuckOutsideFence, Stage.NotLanding, Response.LandHere, ReasonCode.StuckOutsideFence,
             "it could not get back inside the fence"),
+        new(Hazard.FlowLost, Stage.Climbing | Stage.Surveying | Stage.Returning | Stage.Held, Response.LandHere, ReasonCode.AccuracyLost,
+            "its optical flow has failed, and every second more would make the landing worse"),
+        new(Hazard.DriftedTooFar, Stage.Surveying | Stage.Returning | Stage.Held, Response.LandHere, ReasonCode.AccuracyLost,
+            "it has flown so long without a reference that it may be outside the fence"),
         new(Hazard.StuckOffReservation, Stage.Returning, Response.LandHere, ReasonCode.OffTether,
             "it left its reserved corridor and could not return"),
         new(Hazard.Overdue, Stage.Returning, Response.LandHere, ReasonCode.PadUnreachable,

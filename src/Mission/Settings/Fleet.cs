@@ -13,6 +13,17 @@ internal enum FrameKind
     Global,
 }
 
+/// <summary>What PX4 takes its position from.</summary>
+internal enum PositionSource
+{
+    MotionCapture,
+    Rtk,
+    Gps,
+
+    /// <summary>Optical flow and a rangefinder, whose drift the agent corrects by markers on the floor.</summary>
+    Flow,
+}
+
 internal enum StartKind
 {
     Command,
@@ -30,6 +41,9 @@ internal sealed record GridPlacement(
 {
     /// <summary>How far the ground may lie above or below a pad.</summary>
     public double ReliefM { get; init; }
+
+    /// <summary>Null if the fleet file does not say.</summary>
+    public PositionSource? Source { get; init; }
 }
 
 internal sealed record MissionSettings(string Name, double DurationS, StartKind Start)
@@ -126,6 +140,15 @@ internal sealed record Fleet(
                     + $"{(long)Math.Round(Placement.LongitudeDeg * 1e7)}|{string.Join(',', Enumerable.Range(1, Grid.NodeCount).Except(Grid.Open.ToNumbers()))}"
             )
         );
+
+    public bool UsesFlow => Placement.Source == PositionSource.Flow;
+
+    /// <summary>Every marker whose place the fleet file gives: the references, and those on the pads.</summary>
+    public IEnumerable<Reference> KnownMarkers =>
+        Robots
+            .Where(robot => robot.PadMarkerId is not null)
+            .Select(robot => new Reference(robot.PadMarkerId!.Value, robot.PadM))
+            .Concat(Markers.References);
 
     /// <summary>Craft that must meet over a node need a height each.</summary>
     public bool MayShareLevels => Method.Walk == WalkKind.Informed && !Method.NeedsMeetings(Grid);

@@ -1,3 +1,5 @@
+using System.Numerics;
+
 namespace OnboardConsensus.Mission.Settings;
 
 internal enum DetectorKind
@@ -14,8 +16,12 @@ internal enum MarkerPlacement
     Anywhere,
 }
 
+/// <summary>A marker at a known place, to navigate by.</summary>
+internal sealed record Reference(int Id, Vector2 PositionM);
+
 /// <param name="AllowedIds">Empty to allow every id in the dictionary.</param>
 /// <param name="PadIds">The ids on the pads, which are never features.</param>
+/// <param name="References">These are never features either.</param>
 internal sealed record MarkerSettings(
     MarkerDictionary Dictionary,
     double SizeM,
@@ -23,12 +29,15 @@ internal sealed record MarkerSettings(
     int ConfirmFrames,
     DetectorKind Detector,
     MarkerPlacement Placement,
-    int[] PadIds
+    int[] PadIds,
+    Reference[] References
 )
 {
     /// <summary>The ids that a feature may have.</summary>
     public int[] FeatureIds { get; } =
-        AllowedIds.Length > 0 ? AllowedIds : [.. Enumerable.Range(0, Dictionary.Count).Except(PadIds)];
+        AllowedIds.Length > 0
+            ? AllowedIds
+            : [.. Enumerable.Range(0, Dictionary.Count).Except(PadIds).Except(References.Select(each => each.Id))];
 
     /// <summary>The command of an external detector.</summary>
     public string[] DetectorProgram { get; init; } = [];
@@ -42,8 +51,12 @@ internal sealed record MarkerSettings(
     /// <summary>Objects are of no exact size, and many may share an id.</summary>
     public bool AreObjects => Labels.Length > 0;
 
-    public MarkerSettings WithPads(int[] padIds) =>
-        new(Dictionary, SizeM, AllowedIds, ConfirmFrames, Detector, Placement, padIds)
+    public bool IsReference(int id) => Array.Exists(References, reference => reference.Id == id);
+
+    public bool IsPadOrReference(int id) => PadIds.Contains(id) || IsReference(id);
+
+    public MarkerSettings With(int[] padIds, Reference[] references) =>
+        new(Dictionary, SizeM, AllowedIds, ConfirmFrames, Detector, Placement, padIds, references)
         {
             DetectorProgram = DetectorProgram,
             Labels = Labels,

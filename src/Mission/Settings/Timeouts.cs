@@ -19,6 +19,9 @@ internal sealed record Timeouts(double TimeScale)
     /// <summary>PX4's reports of its estimator and its battery count for this long.</summary>
     public double ReportS => Scaled(5);
 
+    /// <summary>A reading of optical flow or range counts for this long.</summary>
+    public double FlowS => Scaled(0.35);
+
     /// <summary>Over which the rates of its streams are measured.</summary>
     public double RateWindowS => Scaled(2);
 

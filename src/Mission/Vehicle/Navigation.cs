@@ -5,7 +5,13 @@ using OnboardConsensus.Mission.Settings;
 
 namespace OnboardConsensus.Mission.Vehicle;
 
-internal readonly record struct Pose(Vector3 PositionM, Vector3 VelocityMS, Quaternion BodyToGrid, float TurnRateRadS);
+internal readonly record struct Pose(Vector3 PositionM, Vector3 VelocityMS, Quaternion BodyToGrid, float TurnRateRadS)
+{
+    /// <summary>Of the nose, clockwise from the grid's y axis.</summary>
+    public float HeadingRad => MathF.Atan2(Nose.X, Nose.Y);
+
+    private Vector3 Nose => Vector3.Transform(Vector3.UnitX, BodyToGrid);
+}
 
 internal enum JumpKind
 {
@@ -60,6 +66,9 @@ internal sealed class Navigation(
 
     public PadMemory Pad => pad;
 
+    /// <summary>Null unless the craft flies on optical flow.</summary>
+    public FlowPosition? Flow { get; init; }
+
     public Vector3 PositionM { get; private set; }
 
     public Vector3 VelocityMS { get; private set; }
@@ -83,7 +92,8 @@ internal sealed class Navigation(
     public float HeightCreepM { get; private set; }
 
     public PositionErrorBound ErrorBound =>
-        PositionErrorBound.For(vehicle.Estimator?.PosHorizAccuracy, vehicle.Estimator?.PosVertAccuracy);
+        Flow?.ErrorBound
+        ?? PositionErrorBound.For(vehicle.Estimator?.PosHorizAccuracy, vehicle.Estimator?.PosVertAccuracy);
 
     /// <summary>How far from zero the height may read on the pad. It has the error of take-off, and that of now.</summary>
     public float PadHeightErrorM => (MathF.Sqrt(2) * _worstHeightErrorM) + HeightDoubtM + Math.Abs(HeightCreepM);
@@ -97,18 +107,21 @@ internal sealed class Navigation(
             Route.ArrivedM + PositionErrorBound.For(MathF.Sqrt(2) * AccuracyM, 0).SideM
         );
 
-    /// <summary>What PX4 says of its error along each level axis. Without a number, it is the most that any grid allows.</summary>
+    /// <summary>The error along each level axis to plan for. If PX4 gives no number, it is the most that any grid allows.</summary>
     public float AccuracyM =>
-        vehicle.Estimator?.PosHorizAccuracy is >= 0 and < float.PositiveInfinity and var accuracyM
-            ? accuracyM
-            : (float)fleet.Grid.SpacingM / 4;
+        Flow?.PlannedSdM
+        ?? (
+            vehicle.Estimator?.PosHorizAccuracy is >= 0 and < float.PositiveInfinity and var accuracyM
+                ? accuracyM
+                : (float)fleet.Grid.SpacingM / 4
+        );
 
     /// <summary>The same along x, y and z.</summary>
     public Vector3 AccuraciesM =>
         new(
             AccuracyM,
             AccuracyM,
-            vehicle.Estimator?.PosVertAccuracy is >= 0 and < float.PositiveInfinity and var heightM
+            (Flow?.HeightSdM ?? vehicle.Estimator?.PosVertAccuracy) is >= 0 and < float.PositiveInfinity and var heightM
                 ? heightM
                 : AccuracyM
         );
@@ -116,7 +129,7 @@ internal sealed class Navigation(
     /// <summary>A grid that is anchored on the pad has the error of that moment too.</summary>
     public float PositionSdPerAccuracy => fleet.Placement.Frame == FrameKind.Pad ? MathF.Sqrt(2) : 1;
 
-    public float PositionSdM => AccuracyM * PositionSdPerAccuracy;
+    public float PositionSdM => Flow?.SdM ?? (AccuracyM * PositionSdPerAccuracy);
 
     public SavedAnchor? ToSave =>
         _unconfirmed
@@ -179,7 +192,13 @@ internal sealed class Navigation(
             _stated = AnchorAtRest();
             Alignment = default;
             AnchoredAtS = nowS;
+            Flow?.NoteOnPad();
             _originAltitudeM = (vehicle.Global?.Alt / 1000f) + vehicle.PositionNedM.Z ?? 0;
+        }
+
+        if (Flow is not null && _stated is { } before)
+        {
+            _stated = Flow.Follow(before, underWay, nowS);
         }
 
         Update();

@@ -6,7 +6,7 @@ namespace OnboardConsensus.Mission.Vehicle;
 /// The parameters that PX4 has told since it booted. It says nothing of one that it lacks, just as a dead wire would.
 /// So each round of requests ends with one that every PX4 has, and what stays unanswered in several such rounds is not there.
 /// </summary>
-internal sealed class ParameterTable
+internal sealed class ParameterTable(string[] names)
 {
     public const string EndsRound = "MAV_SYS_ID";
     private const int ConvincingRounds = 5;
@@ -15,12 +15,14 @@ internal sealed class ParameterTable
 
     public IReadOnlyDictionary<string, double> Values => _values;
 
+    public string[] Names => names;
+
     public bool HasAnswered => _rounds > 0;
 
     /// <summary>Whether this PX4 lacks whatever it has not yet answered.</summary>
     public bool IsWhole => _rounds >= ConvincingRounds;
 
-    public IEnumerable<string> Missing => Px4Parameters.Names.Where(name => !_values.ContainsKey(name));
+    public IEnumerable<string> Missing => names.Where(name => !_values.ContainsKey(name));
 
     public void Receive(ParamValueMessage parameter)
     {
@@ -29,7 +31,7 @@ internal sealed class ParameterTable
         {
             _rounds++;
         }
-        else if (Px4Parameters.Names.Contains(name))
+        else if (names.Contains(name))
         {
             // PX4 puts an integer's bytes into the float field.
             _values[name] =

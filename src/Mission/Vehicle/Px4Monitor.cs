@@ -5,7 +5,7 @@ using OnboardConsensus.Protocol.Mavlink;
 namespace OnboardConsensus.Mission.Vehicle;
 
 /// <summary>All that PX4 has said. It only listens, so whoever is given it can read the craft and cannot move it.</summary>
-internal sealed class Px4Monitor(byte systemId, Timeouts timeouts, IEventOutput events)
+internal sealed class Px4Monitor(byte systemId, Timeouts timeouts, IEventOutput events, bool usesFlow = false)
 {
     private readonly Dictionary<MavCommand, MavResult> _answers = [];
     private readonly StatusTextJoiner _texts = new();
@@ -14,9 +14,10 @@ internal sealed class Px4Monitor(byte systemId, Timeouts timeouts, IEventOutput 
 
     public VehicleState Vehicle { get; } = new();
 
-    public TelemetryRates Rates { get; } = new();
+    public TelemetryRates Rates { get; } = new(usesFlow);
 
-    public ParameterTable ParameterTable { get; private set; } = new();
+    public ParameterTable ParameterTable { get; private set; } =
+        new([.. Px4Parameters.Names, .. usesFlow ? Px4Parameters.ForFlow : []]);
 
     public IReadOnlyDictionary<string, double> Parameters => ParameterTable.Values;
 
@@ -42,6 +43,10 @@ internal sealed class Px4Monitor(byte systemId, Timeouts timeouts, IEventOutput 
     public bool Connected(double nowS) => nowS - Vehicle.HeartbeatAtS < timeouts.HeartbeatS;
 
     public bool HasPosition(double nowS) => nowS - Vehicle.PositionAtS <= SilenceLimitS;
+
+    /// <summary>Whether the flow sensor's last reading was one that PX4 would use.</summary>
+    public bool FlowIsUsable =>
+        Vehicle.Flow.Quality >= Math.Max(1, Parameters.GetValueOrDefault(Px4Parameters.LeastFlowQuality));
 
     /// <summary>Null while PX4 reports no stick.</summary>
     public float? Throttle(double nowS) =>
@@ -83,7 +88,7 @@ internal sealed class Px4Monitor(byte systemId, Timeouts timeouts, IEventOutput 
             TwinHeardAtS = nowS - _rebootAtS < 2 ? nowS : TwinHeardAtS;
             _rebootAtS = nowS;
             // It may have been given other firmware.
-            ParameterTable = new();
+            ParameterTable = new(ParameterTable.Names);
             Arming = new(timeouts);
         }
 

@@ -35,6 +35,10 @@ internal static class Px4Parameters
     public const string SlowLandingHeight = "MPC_LAND_ALT2";
     public const string GpsUse = "EKF2_GPS_CTRL";
     public const string RangefinderUse = "EKF2_RNG_CTRL";
+    public const string FlowUse = "EKF2_OF_CTRL";
+    public const string LeastFlowQuality = "EKF2_OF_QMIN";
+    public const string HighestFlow = "SENS_FLOW_MAXHGT";
+    public const string VisionUse = "EKF2_EV_CTRL";
 
     /// <summary>No craft flies without these.</summary>
     public static string[] Essential { get; } =
@@ -43,6 +47,9 @@ internal static class Px4Parameters
     /// <summary>Each of these came or went with v1.18.</summary>
     public static string[] OfSomeVersions { get; } =
     [StickOverride, StickOverrideSpeed, ShortFlightTimeAction, PropellerAction, GpsLossAction];
+
+    /// <summary>Read only for a fleet that flies on optical flow.</summary>
+    public static string[] ForFlow { get; } = [FlowUse, LeastFlowQuality, HighestFlow, VisionUse];
 
     public static string[] Names { get; } =
     [

@@ -24,7 +24,7 @@ internal sealed record TelemetryStream(string Name, uint Id, float WantedHz, dou
 }
 
 /// <summary>The streams that matter to the agent, and the rates at which they really come.</summary>
-internal sealed class TelemetryRates
+internal sealed class TelemetryRates(bool usesFlow)
 {
     private double _windowStartS = double.NaN;
     private uint _windowStartBootMs;
@@ -41,6 +41,7 @@ internal sealed class TelemetryRates
         new("ESTIMATOR_STATUS", EstimatorStatus.Info.Id, 5, 0.4),
         new("GLOBAL_POSITION_INT", GlobalPositionInt.Info.Id, 5),
         new("MANUAL_CONTROL", ManualControl.Info.Id, 5),
+        .. usesFlow ? FlowStreams() : [],
         // These three fill half of the default onboard link.
         new("HIGHRES_IMU", 105, 1) { IsRead = false },
         new("ATTITUDE_QUATERNION", AttitudeQuaternion.Info.Id, 1) { IsRead = false },
@@ -95,6 +96,10 @@ internal sealed class TelemetryRates
         Array.ForEach(Streams, stream => stream.Count = 0);
         (_windowStartS, _windowStartBootMs) = (nowS, bootMs);
     }
+
+    /// <summary>Their silence is a missing sensor and no narrow link, so they have no least rate.</summary>
+    private static TelemetryStream[] FlowStreams() =>
+        [new("OPTICAL_FLOW_RAD", OpticalFlowRad.Info.Id, 10), new("DISTANCE_SENSOR", DistanceSensor.Info.Id, 10)];
 
     private bool IsThrottled()
     {

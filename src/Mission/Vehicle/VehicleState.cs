@@ -87,6 +87,12 @@ internal sealed class VehicleState
 
     public bool HasRangefinder { get; private set; }
 
+    /// <summary>The latest reading of a rangefinder that looks down.</summary>
+    public (float DistanceM, float LongestM, double AtS) Range { get; private set; } = (0, 0, Moment.Never);
+
+    /// <summary>How well the optical flow sensor last saw the floor, up to 255.</summary>
+    public (byte Quality, double AtS) Flow { get; private set; } = (0, Moment.Never);
+
     public bool AtRest => !Armed && Landed == LandedState.OnGround;
 
     public void Apply(MavlinkFrame frame, double nowS)
@@ -143,9 +149,17 @@ internal sealed class VehicleState
         {
             HasGpsFix = gps.FixType >= Mav.Fix3D;
         }
-        else if (frame.MessageId == DistanceSensor.Info.Id)
+        else if (frame.TryRead(out DistanceSensor range))
         {
             HasRangefinder = true;
+            if (range.Orientation == DistanceSensor.Downward)
+            {
+                Range = (range.CurrentDistance / 100f, range.MaxDistance / 100f, nowS);
+            }
+        }
+        else if (frame.TryRead(out OpticalFlowRad flow))
+        {
+            Flow = (flow.Quality, nowS);
         }
         else if (frame.TryRead(out SysStatus system))
         {

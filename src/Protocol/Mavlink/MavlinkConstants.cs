@@ -82,6 +82,7 @@ internal static class Mav
     public const ushort HorizontalVelocityValid = 1 << 1;
     public const ushort RelativePositionValid = 1 << 3;
     public const ushort AbsolutePositionValid = 1 << 4;
+    public const ushort HeightOverGroundValid = 1 << 6;
 
     public static CommandLong Command(byte systemId, MavCommand command, float param1 = 0, float param2 = 0) =>
         new()

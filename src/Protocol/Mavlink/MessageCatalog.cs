@@ -26,6 +26,7 @@ internal static class MessageCatalog
         CommandAck.Info,
         SetPositionTargetLocalNed.Info,
         Timesync.Info,
+        OpticalFlowRad.Info,
         HilGps.Info,
         HilStateQuaternion.Info,
         DistanceSensor.Info,

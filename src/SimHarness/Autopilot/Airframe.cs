@@ -31,7 +31,10 @@ internal sealed class Airframe(Vector3 startM, float yawRad, SeededRandom random
     public Vector3 AngleRatesRadS { get; private set; }
 
     /// <summary>How much further clockwise its autopilot believes the nose to be.</summary>
-    public float CompassErrorRad { get; init; }
+    public float CompassErrorRad { get; set; }
+
+    /// <summary>What its autopilot believes of its velocity, less the truth.</summary>
+    public Vector3 VelocityErrorMS { get; set; }
 
     public Quaternion BodyToNed => GridAnchor.BodyToNed(AnglesRad.X, AnglesRad.Y, AnglesRad.Z);
 
@@ -55,7 +58,12 @@ internal sealed class Airframe(Vector3 startM, float yawRad, SeededRandom random
     public (Vector2 CentreM, float RadiusM)? Obstacle { get; set; }
 
     /// <summary>By hand, while it is at rest.</summary>
-    public void SetDownAt(Vector3 placeM) => PositionM = placeM;
+    /// <param name="yawRad">Null to leave the nose as it is.</param>
+    public void SetDownAt(Vector3 placeM, float? yawRad = null)
+    {
+        PositionM = placeM;
+        AnglesRad = AnglesRad with { Z = yawRad ?? AnglesRad.Z };
+    }
 
     /// <param name="wantedMS">Null while the motors give no thrust.</param>
     public void Step(Vector3? wantedMS, float wantedYawRad, float stepS)
@@ -102,7 +110,7 @@ internal sealed class Airframe(Vector3 startM, float yawRad, SeededRandom random
     private Vector3 Control(Vector3 wantedMS, float stepS)
     {
         var limitMS2 = new Vector3(6);
-        Vector3 errorMS = wantedMS - VelocityMS;
+        Vector3 errorMS = wantedMS - VelocityMS - VelocityErrorMS;
         _integralMS2 = Vector3.Clamp(_integralMS2 + (errorMS * IntegralGain * stepS), -limitMS2 / 3, limitMS2 / 3);
         _thrustMS2 +=
             (Vector3.Clamp((errorMS * ProportionalGain) + _integralMS2, -limitMS2, limitMS2) - _thrustMS2)

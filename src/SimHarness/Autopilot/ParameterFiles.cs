@@ -17,6 +17,8 @@ internal sealed class ParameterFiles(string folder)
 
     public IReadOnlyDictionary<string, double> Gps { get; } = Read($"{folder}gps");
 
+    public IReadOnlyDictionary<string, double> Flow { get; } = Read($"{folder}flow");
+
     private static Dictionary<string, double> Read(string name)
     {
         using var reader = new StreamReader(

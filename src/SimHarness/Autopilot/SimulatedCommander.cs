@@ -51,7 +51,14 @@ internal sealed class SimulatedCommander(
 
     public Px4Mode Mode { get; private set; } = Px4Mode.Hold;
 
-    public bool PositionLost { get; set; }
+    public bool PositionLost
+    {
+        get => field || HasNoAid;
+        set;
+    }
+
+    /// <summary>Whether the estimator has gone too long without optical flow.</summary>
+    public bool HasNoAid { get; set; }
 
     public bool EstimatorReady => UptimeS > ReadyAfterS && !PositionLost;
 
@@ -214,7 +221,9 @@ internal sealed class SimulatedCommander(
         }
 
         Px4Mode fallback =
-            CanRun(Intended) ? Px4Mode.Unknown
+            // Land needs a position too. Without one PX4's failsafe descends, and reports that as Land.
+            HasNoAid ? Px4Mode.Land
+            : CanRun(Intended) ? Px4Mode.Unknown
             : Intended == Px4Mode.Offboard ? _failsafes.OnOffboardLoss()
             : Px4Mode.Land;
         Px4Mode action = Armed

@@ -20,6 +20,7 @@ internal static class SimulatedParameters
         ["GF_MAX_HOR_DIST"] = 0,
         ["GF_MAX_VER_DIST"] = 0,
         ["MAN_OVERRIDE_SPD"] = 1,
+        ["SENS_FLOW_MAXHGT"] = 100,
     };
 
     private static readonly Dictionary<string, double> Integers = new()
@@ -44,6 +45,10 @@ internal static class SimulatedParameters
         ["RC_MAP_KILL_SW"] = 0,
         ["EKF2_GPS_CTRL"] = 7,
         ["EKF2_RNG_CTRL"] = 1,
+        ["EKF2_OF_CTRL"] = 1,
+        ["EKF2_OF_QMIN"] = 1,
+        ["EKF2_HGT_REF"] = 1,
+        ["EKF2_EV_CTRL"] = 0,
         ["SYS_HAS_MAG"] = 1,
     };
 

@@ -80,7 +80,16 @@ internal sealed class SimulatedPx4
     /// <summary>What a failing position source adds to the estimate, and how much of that PX4 reports as its accuracy.</summary>
     public (Vector3 ErrorM, float ReportedSdM) SourceFault { get; set; }
 
-    public Vector3 EstimateM => Airframe.PositionM + _estimateErrorM + EstimateOffsetM + _driftM + SourceFault.ErrorM;
+    public Vector3 EstimateM =>
+        Airframe.PositionM
+        + _estimateErrorM
+        + EstimateOffsetM
+        + _driftM
+        + SourceFault.ErrorM
+        + new Vector3(Flow?.PositionErrorM ?? default, 0);
+
+    /// <summary>Null unless optical flow is its position source.</summary>
+    public FlowEstimator? Flow { get; init; }
 
     public Drift Drift { get; init; } = new(default, 0, new SeededRandom(0));
 
@@ -163,6 +172,20 @@ internal sealed class SimulatedPx4
             (kick * ErrorM * MathF.Sqrt(6 * stepS / ErrorLastsS)) - (_estimateErrorM * (stepS / ErrorLastsS));
         BatteryPercent = Math.Max(0, BatteryPercent - (Commander.Armed ? 100 * stepS / EnduranceS : 0));
         _driftM = Drift.At(Commander.UptimeS);
+        if (Flow is not null)
+        {
+            float headingErrorRad = Flow.HeadingErrorRad;
+            const int ByRange = 2;
+            Flow.CanFuse =
+                Parameters["EKF2_OF_CTRL"] == 1
+                && Parameters["EKF2_RNG_CTRL"] != 0
+                && Parameters["EKF2_HGT_REF"] != ByRange;
+            Flow.Step(Airframe, Commander.Landed, stepS);
+            Airframe.CompassErrorRad += Flow.HeadingErrorRad - headingErrorRad;
+            Airframe.VelocityErrorMS = new(Flow.VelocityErrorMS, 0);
+            Commander.HasNoAid = Flow.HasGivenUp;
+        }
+
         Commander.Step(EstimateM, BatteryPercent, stepS);
         Telemetry.SendDue();
         _armingReport.SendIfChanged();

@@ -30,6 +30,8 @@ internal sealed class SimulatedTelemetry
             new(SysStatus.Info.Id, 5, SendSystemStatus),
             new(EstimatorStatus.Info.Id, 1, SendEstimator),
             new(CurrentMode.Info.Id, 0.5, SendMode),
+            new(OpticalFlowRad.Info.Id, 10, SendFlow),
+            new(DistanceSensor.Info.Id, 10, SendRange),
         ];
     }
 
@@ -83,11 +85,14 @@ internal sealed class SimulatedTelemetry
     {
         const int FramingBytes = 12;
         return _streams.Sum(stream =>
-            MessageCatalog.TryFind(stream.Id, out MessageInfo info)
+            MessageCatalog.TryFind(stream.Id, out MessageInfo info) && (_px4.Flow is not null || !IsOfFlow(stream))
                 ? (info.Version1Bytes + FramingBytes) / stream.PeriodS
                 : 0
         );
     }
+
+    private static bool IsOfFlow(Stream stream) =>
+        stream.Id == OpticalFlowRad.Info.Id || stream.Id == DistanceSensor.Info.Id;
 
     private void SendHeartbeat() =>
         _px4.Send(
@@ -187,7 +192,7 @@ internal sealed class SimulatedTelemetry
 
     private void SendLocalPosition()
     {
-        (Vector3 at, Vector3 speed) = (_px4.EstimateM, _px4.Airframe.VelocityMS);
+        (Vector3 at, Vector3 speed) = (_px4.EstimateM, _px4.Airframe.VelocityMS + _px4.Airframe.VelocityErrorMS);
         _px4.Send(
             new LocalPositionNed
             {
@@ -232,6 +237,22 @@ internal sealed class SimulatedTelemetry
         }
     }
 
+    private void SendFlow()
+    {
+        if (_px4.Flow is { } flow)
+        {
+            _px4.Send(new OpticalFlowRad { Quality = flow.Sensor.QualityAt(flow.RangeM), Distance = flow.RangeM });
+        }
+    }
+
+    private void SendRange()
+    {
+        if (_px4.Flow is { } flow)
+        {
+            _px4.Send(flow.Sensor.Measure(flow.OverCraftM ?? flow.RangeM));
+        }
+    }
+
     private void SendLandedState() =>
         _px4.Send(
             new ExtendedSysState
@@ -261,9 +282,15 @@ internal sealed class SimulatedTelemetry
             new EstimatorStatus
             {
                 TimeUsec = BootMs * 1000UL,
-                Flags = (ushort)(Commander.EstimatorReady ? 0x3F : 0x25),
+                Flags = (ushort)(
+                    (Commander.EstimatorReady ? 0x3F : 0x25)
+                    | (_px4.Flow?.CanFuse == true ? Mav.HeightOverGroundValid : 0)
+                ),
+                VelRatio = _px4.Flow?.IsFusing == false ? float.NaN : 0,
+                PosHorizRatio = _px4.Flow is null ? 0 : float.NaN,
                 PosHorizAccuracy = Commander.EstimatorReady
-                    ? Math.Max(0.03f, _px4.Drift.SdM(Commander.UptimeS).X) + _px4.SourceFault.ReportedSdM
+                    ? (_px4.Flow?.ReportedSdM ?? Math.Max(0.03f, _px4.Drift.SdM(Commander.UptimeS).X))
+                        + _px4.SourceFault.ReportedSdM
                     : 5,
                 PosVertAccuracy = Math.Max(0.03f, _px4.Drift.SdM(Commander.UptimeS).Z) + _px4.SourceFault.ReportedSdM,
             }

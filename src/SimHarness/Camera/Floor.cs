@@ -49,7 +49,15 @@ internal sealed class Floor
                 );
                 return new PlacedMarker(robot.PadMarkerId!.Value, robot.PadM + Scatter(PadOffSdM, random), along);
             });
-        Markers = [.. Features, .. pads];
+        IEnumerable<PlacedMarker> references =
+            from reference in fleet.Markers.References
+            from atM in world.ReferencesAtM.GetValueOrDefault(reference.Id, [reference.PositionM])
+            select new PlacedMarker(
+                reference.Id,
+                atM + Scatter((float)world.ReferenceSdM, random),
+                RoughlySquare(random)
+            );
+        Markers = [.. Features, .. pads, .. references];
         _byNode = Markers.ToLookup(marker => _grid.NearestNode(marker.CentreM));
     }
 
@@ -66,7 +74,7 @@ internal sealed class Floor
 
     public PlacedMarker[] Markers { get; }
 
-    /// <summary>Every marker but the pads'.</summary>
+    /// <summary>Every marker but the pads' and the references.</summary>
     public PlacedMarker[] Features { get; }
 
     /// <summary>Every marker that a camera at this place could have in view.</summary>

@@ -62,7 +62,7 @@ internal static class BenchCommand
         command.SetAction(given =>
         {
             Fleet fleet = SharedOptions.LoadFlyable(file.PathIn(given));
-            World real = given.GetValue(world) is { } path ? WorldFile.Load(path, fleet) : new World();
+            World real = given.GetValue(world) is { } path ? WorldFile.Load(path, fleet) : World.UsualFor(fleet);
             var options = new FlightOptions(
                 fleet,
                 SharedOptions.FeaturesIn(real, fleet, given.IfGiven(features)),

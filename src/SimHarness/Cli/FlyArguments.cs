@@ -274,7 +274,7 @@ internal sealed class FlyArguments
         return new FlightOptions(fleet, features, given.GetValue(_seed))
         {
             World = world,
-            Faults = [.. (given.GetValue(_faults) ?? []).Select(text => ReadFault(text, fleet, given))],
+            Faults = [.. (given.GetValue(_faults) ?? []).Select(text => ReadFault(text, fleet, world, given))],
             OutFolder = given.GetValue(_out) is { } folder ? SharedOptions.MakeFolder(folder) : null,
             Speed = given.GetValue(_speed) ?? 1,
             Radio = radio,
@@ -298,7 +298,7 @@ internal sealed class FlyArguments
     {
         if (given.GetValue(_world) is not { } path)
         {
-            return new World();
+            return World.UsualFor(fleet);
         }
 
         if (Path.GetExtension(path).ToUpperInvariant() is ".SDF" or ".WORLD")
@@ -320,14 +320,19 @@ internal sealed class FlyArguments
         bool IsGiven(Option each) => given.GetResult(each) is { Implicit: false };
     }
 
-    private Fault ReadFault(string text, Fleet fleet, ParseResult given)
+    private Fault ReadFault(string text, Fleet fleet, World world, ParseResult given)
     {
         bool isVirtual = IsVirtual(given),
             onPx4 = _px4.AreGiven(given);
         try
         {
             var fault = Fault.Parse(text);
-            fleet.Robot(fault.Robot);
+            RobotSettings robot = fleet.Robot(fault.Robot);
+            if (fault.Kind == FaultKind.FlowDropout && world.For(robot).Flow is null)
+            {
+                throw new FormatException($"flow-dropout needs optical flow, and robot {robot.Id} has none.");
+            }
+
             return fault.Kind == FaultKind.ClockJump && isVirtual
                     ? throw new FormatException("a virtual flight has no wall clock to jump. Leave out --virtual.")
                 : fault.Kind == FaultKind.RadioDown && !isVirtual && !given.GetValue(_namespaces)

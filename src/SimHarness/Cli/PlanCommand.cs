@@ -2,6 +2,7 @@ using System.CommandLine;
 using System.Text.Json.Nodes;
 using OnboardConsensus.Adapters.Cli;
 using OnboardConsensus.Adapters.Files;
+using OnboardConsensus.Mission.Calibration;
 using OnboardConsensus.Mission.Camera;
 using OnboardConsensus.Mission.Flight;
 using OnboardConsensus.Mission.Settings;
@@ -90,6 +91,7 @@ internal static class PlanCommand
                 )
                 .OfType<(string Problem, string Remedy)>()
                 .Select(each => $"{each.Problem}. {each.Remedy}"),
+            .. new[] { FlowReach.Shortfall(fleet) }.OfType<string>(),
         ];
         if (json)
         {

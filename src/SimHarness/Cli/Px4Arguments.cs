@@ -124,7 +124,9 @@ internal sealed class Px4Arguments
             ("slope", own => own.Slope != 0),
             ("position.drift_m", own => own.DriftM != OwnDriftM(own)),
             ("position.height_drift_m", own => own.HeightDriftM != OwnDriftM(own)),
-            ("position.heading_error_deg", own => own.CompassErrorDeg != 0 && (own.UsesGps || given.GetValue(Attach))),
+            ("position.heading_error_deg", own =>
+                own.CompassErrorDeg != 0 && (own.UsesGps || own.Flow is not null || given.GetValue(Attach))
+            ),
             ("position.accuracy_swing", own => inGazebo && own.AccuracySwing != World.UsualAccuracySwing),
             ("position.height_error_m", own => inGazebo && own.UsesGps && own.HeightErrorM != 0),
             ("lamp", own => inGazebo && own.Lamps.Length > 0),

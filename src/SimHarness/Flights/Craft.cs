@@ -58,6 +58,7 @@ internal abstract class Craft : IDisposable
         _mount = World.Camera.Mount(robot.CameraSettings.Extrinsics);
         (Fleet, Robot, Random) = (fleet, robot, SeededRandom.ForStream(seed, 2000UL + robot.Id));
         Wire = new Wire(SeededRandom.ForStream(seed, 3000UL + robot.Id));
+        FlowSensor = World.Flow is { } flow ? new(flow, SeededRandom.ForStream(seed, 7500UL + robot.Id)) : null;
         Transmitter = new Transmitter(robot.Id, FromGround);
 
         // Each craft has its own origin, unless the frame is shared. Without a compass it has its own north as well.
@@ -112,6 +113,9 @@ internal abstract class Craft : IDisposable
     /// <summary>The air that other craft blow onto its rotors. Only the simulated airframe is moved by it.</summary>
     public float InflowMS { get; private set; }
 
+    /// <summary>How far beneath it another craft flies in the view of its flow sensor, or null. Only the simulated autopilot is misled by that.</summary>
+    public float? OverCraftM { get; private set; }
+
     public CameraCondition Camera { get; set; }
 
     /// <summary>Takes the bytes that reach the agent.</summary>
@@ -121,6 +125,8 @@ internal abstract class Craft : IDisposable
     public virtual AutopilotAddress? DirectAddress => null;
 
     protected Fleet Fleet { get; }
+
+    protected FlowSensor? FlowSensor { get; }
 
     protected SeededRandom Random { get; }
 
@@ -166,14 +172,22 @@ internal abstract class Craft : IDisposable
         }
     }
 
-    /// <summary>Takes the mean of each jet from above over the four rotors.</summary>
-    public void FeelDownwash(IReadOnlyList<Craft> fleet)
+    /// <summary>Takes the mean of each jet from above over the four rotors, and notes any craft beneath.</summary>
+    public void FeelOthers(IReadOnlyList<Craft> fleet)
     {
+        // A flow sensor sees about 20 degrees to each side.
+        const float ViewSlope = 0.36f;
+        OverCraftM = null;
         var jet = new Downwash((float)Fleet.Safety.CraftRadiusM);
         InflowMS = 0;
         foreach (Craft other in fleet)
         {
             Vector3 apartM = other.Truth.PositionM - Truth.PositionM;
+            if (other.Truth.HeightM > 0.1f && apartM.AsVector2().Length() < -apartM.Z * ViewSlope)
+            {
+                OverCraftM = -apartM.Z;
+            }
+
             if (apartM.Z > 0 && other.Truth is { Armed: true, HeightM: > 0.1f } && Truth.HeightM > 0.02f)
             {
                 Vector2 RotorM(int rotor) =>
@@ -226,6 +240,9 @@ internal abstract class Craft : IDisposable
                     !active ? CameraCondition.Working
                     : fault == FaultKind.CameraFrozen ? CameraCondition.Frozen
                     : CameraCondition.Gone;
+                break;
+            case FaultKind.FlowDropout:
+                FlowSensor?.HasDroppedOut = active;
                 break;
             case FaultKind.KillSwitch:
                 Transmitter.Kills = active;

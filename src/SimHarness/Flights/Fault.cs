@@ -35,6 +35,7 @@ internal enum FaultKind
     KillSwitch,
     TransmitterLoss,
     LandHere,
+    FlowDropout,
 }
 
 /// <summary>Something that goes wrong with one craft, so many seconds after the start command.</summary>
@@ -73,6 +74,7 @@ internal sealed partial record Fault(FaultKind Kind, double AtS, byte Robot, dou
         kind switch
         {
             FaultKind.SerialUnplug or FaultKind.AgentStall => 3,
+            FaultKind.FlowDropout => 1.5,
             FaultKind.AgentRestart => 5,
             FaultKind.LineNoise or FaultKind.Wind or FaultKind.NodeUnreachable => 20,
             _ => double.PositiveInfinity,

@@ -19,6 +19,7 @@ internal sealed class FlightDirector(FlightOptions options, IFleetRig rig)
     private const double ReadyWithinS = 60;
     private readonly Fleet _fleet = options.Fleet;
     private readonly Referee _referee = new(options.Fleet, options.World);
+    private readonly PositionReferee _positions = new();
     private readonly ScriptedOperator? _operator = options.Sorties is null ? null : new(options, rig);
     private readonly List<ScriptedPilot> _pilots = [];
     private readonly Queue<(double AtS, Fault Fault, bool Active)> _schedule = new(
@@ -134,6 +135,11 @@ internal sealed class FlightDirector(FlightOptions options, IFleetRig rig)
         _pilots.ForEach(pilot => pilot.Tick(rig.NowS));
         _referee.Watch(rig.Crafts, rig.NowS, hasStarted: StartedAtS is not null);
         Views = [.. Enumerable.Range(0, rig.Crafts.Count).Select(rig.ViewOf)];
+        foreach ((Craft craft, AgentView view) in rig.Crafts.Zip(Views))
+        {
+            _positions.Watch(craft, view, rig.NowS);
+        }
+
         afterStep?.Invoke(this);
     }
 
@@ -285,6 +291,7 @@ internal sealed class FlightDirector(FlightOptions options, IFleetRig rig)
         return result with
         {
             CompleteS = result.Claim.Verdict == Verdict.Complete ? _completeAtS : null,
+            Positions = _positions,
             Sorties = _operator?.Sorties ?? 1,
             Violations = Violation.AllIn(options, result),
         };

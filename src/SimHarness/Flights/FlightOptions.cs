@@ -19,7 +19,7 @@ internal sealed record Partition(double FromS, double UntilS, byte[] Robots)
 /// <summary>One simulated flight.</summary>
 internal sealed record FlightOptions(Fleet Fleet, NodeSet Features, ulong Seed)
 {
-    public World World { get; init; } = new();
+    public World World { get; init; } = World.UsualFor(Fleet);
 
     public IReadOnlyList<Fault> Faults { get; init; } = [];
 

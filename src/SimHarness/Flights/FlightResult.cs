@@ -49,6 +49,8 @@ internal sealed record FlightResult(
 
     public int Sorties { get; init; } = 1;
 
+    public PositionReferee Positions { get; init; } = new();
+
     public Violation[] Violations { get; init; } = [];
 
     public bool Succeeded => Converged && Robots.All(robot => robot.Landed == true) && Violations.Length == 0;
@@ -75,6 +77,7 @@ internal sealed record FlightResult(
             ["touchdown_m_s"] = Seen(Safety.TouchdownMS),
             ["agent_touchdown_m_s"] = Seen(Safety.AgentTouchdownMS),
             ["ground_push_s"] = Seen(Safety.GroundPushS),
+            ["position_error_m"] = Seen(Positions.WorstM),
             ["fights"] = Safety.WasBlind ? null : Safety.Fights,
             ["violations"] = Violations
                 .Select(JsonNode (each) => new JsonObject { ["code"] = each.Code, ["text"] = each.Text })

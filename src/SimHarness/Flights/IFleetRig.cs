@@ -1,3 +1,4 @@
+using System.Numerics;
 using OnboardConsensus.Mission.Ports;
 using OnboardConsensus.Protocol.Grids;
 using OnboardConsensus.Protocol.Peers;
@@ -20,6 +21,14 @@ internal sealed record AgentView(
 {
     /// <summary>Its own word, which counts only where there is no truth.</summary>
     public bool Airborne { get; init; }
+
+    public Vector3 PositionM { get; init; }
+
+    /// <summary>How old that position may be when it is first heard.</summary>
+    public double LateS { get; init; }
+
+    /// <summary>Null where the rig cannot see it.</summary>
+    public float? ErrorBoundM { get; init; }
 }
 
 /// <summary>A fleet of agents and their craft, on a clock that the rig keeps.</summary>

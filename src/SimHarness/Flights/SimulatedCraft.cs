@@ -26,7 +26,8 @@ internal sealed class SimulatedCraft : Craft
     {
         (Fleet fleet, double speed) = (options.Fleet, options.Speed);
         Vector2 slope = Frame.VectorToNed(Vector3.UnitX * (float)World.Slope).AsVector2();
-        var driftM = new Vector3((float)World.DriftM, (float)World.DriftM, (float)World.HeightDriftM);
+        double heightDriftM = Math.Max(World.HeightDriftM, World.Flow is null ? 0 : RealFlow.BarometerDriftM);
+        var driftM = new Vector3((float)World.DriftM, (float)World.DriftM, (float)heightDriftM);
         _fence = new Geofence(fleet);
         Px4 = new SimulatedPx4(
             robot.Id,
@@ -42,12 +43,13 @@ internal sealed class SimulatedCraft : Craft
         )
         {
             EnduranceS = fleet.Safety.EnduranceS,
+            Flow = FlowSensor is null ? null : new(FlowSensor, SeededRandom.ForStream(options.Seed, 7600UL + robot.Id)),
             Drift = new Drift(driftM, World.AccuracySwing, SeededRandom.ForStream(options.Seed, 7000UL + robot.Id)),
         };
         // Left at PX4's own landing heights, since not every user will have loaded the file for GPS.
-        Px4.Load(ParameterFiles.BeforeV118.MotionCapture);
+        Px4.Load(FlowSensor is null ? ParameterFiles.BeforeV118.MotionCapture : ParameterFiles.BeforeV118.Flow);
         Px4.Load(Transmitter.Parameters);
-        if (World.UsesGps || World.DriftM > 0)
+        if (World.UsesGps || (World.DriftM > 0 && FlowSensor is null))
         {
             Px4.Parameters["EKF2_GPS_CTRL"] = ParameterFiles.BeforeV118.Gps["EKF2_GPS_CTRL"];
         }
@@ -71,6 +73,7 @@ internal sealed class SimulatedCraft : Craft
 
         // By momentum theory, rotors at constant power lose this share of their thrust.
         Px4.Airframe.ThrustLoss = InflowMS / (3 * Downwash.HoverMS);
+        Px4.Flow?.OverCraftM = OverCraftM;
         Px4.Step(stepS);
         (Airframe airframe, SimulatedCommander commander) = (Px4.Airframe, Px4.Commander);
         bool powered = commander.Armed && !commander.Killed;
@@ -131,7 +134,7 @@ internal sealed class SimulatedCraft : Craft
 
     public override void ChangeBattery()
     {
-        Px4.Airframe.SetDownAt(StartNedM);
+        Px4.Airframe.SetDownAt(StartNedM, Robot.PadHeadingDeg is null ? null : StartYawRad);
         Px4.Reboot();
         Px4.BatteryPercent = 100;
     }

@@ -50,6 +50,7 @@ internal sealed record Px4Build(string Folder)
     public Child Start(Px4Start start, string workingFolder, string logPath)
     {
         int instance = start.Instance;
+        double speed = double.Parse(start.Simulator.GetValueOrDefault("PX4_SIM_SPEED_FACTOR", "1"));
         string script = Path.Combine(Directory.CreateDirectory(workingFolder).FullName, "start.sh");
         File.WriteAllLines(
             script,
@@ -57,10 +58,10 @@ internal sealed record Px4Build(string Folder)
                 // PX4's own script, but for the system id, which it takes from the instance.
                 $"sed 's/^param set MAV_SYS_ID .*/param set MAV_SYS_ID {start.SystemId}/' etc/init.d-posix/rcS > rcS",
                 ". ./rcS",
-                // Again, because the script overrides any that equal PX4's own default. It stretches the timeout by the speed.
-                .. start
-                    .Parameters.Where(each => each.Key != "COM_OF_LOSS_T")
-                    .Select(each => $"param set {each.Key} {each.Value}"),
+                // Again, because the script overrides any that equal PX4's own default. Like it, stretch the timeout by the speed.
+                .. start.Parameters.Select(each =>
+                    $"param set {each.Key} {each.Value * (each.Key == "COM_OF_LOSS_T" ? Math.Max(1, speed) : 1)}"
+                ),
                 // The camera's and the gimbal's links only cost CPU here. The other two start again toward this flight's ports.
                 $"mavlink stop -u {14280 + instance}",
                 $"mavlink stop -u {13030 + instance}",

@@ -111,6 +111,7 @@ internal sealed class Px4Craft : Craft
             or FaultKind.EstimatorLeap
             or FaultKind.KillSwitch
             or FaultKind.TransmitterLoss
+            or FaultKind.FlowDropout
             or FaultKind.PositionLoss => !attached,
             _ => true,
         };
@@ -134,7 +135,11 @@ internal sealed class Px4Craft : Craft
         {
             if (frame.TryRead(out SetPositionTargetLocalNed setpoint))
             {
-                _setpointNedMS = new Vector3(setpoint.Vx, setpoint.Vy, setpoint.Vz);
+                // With no compass, PX4's north is where the nose pointed as it booted.
+                _setpointNedMS = Vector3.Transform(
+                    new Vector3(setpoint.Vx, setpoint.Vy, setpoint.Vz),
+                    Quaternion.CreateFromAxisAngle(Vector3.UnitZ, FlowSensor is null ? 0 : StartYawRad)
+                );
             }
         }
     }
@@ -228,6 +233,14 @@ internal sealed class Px4Craft : Craft
             );
         }
 
+        if (FlowSensor is not null)
+        {
+            return new()
+            {
+                Flow = new(FlowSensor, StartNedM.Z, SeededRandom.ForStream(options.Seed, 7000UL + Robot.Id)),
+            };
+        }
+
         // The manual asks for a global origin only with a global grid. The leap is what an origin with an altitude does.
         bool leaps = options.Plans(FaultKind.EstimatorLeap, Robot.Id);
         bool hasOrigin = leaps || Fleet.Placement.Frame == FrameKind.Global;
@@ -250,6 +263,12 @@ internal sealed class Px4Craft : Craft
             ["SIM_BAT_DRAIN"] = Fleet.Safety.EnduranceS,
             ["SIM_BAT_MIN_PCT"] = 0,
         };
+        if (World.Flow is not null && isSih)
+        {
+            // This turns off SIH's own rangefinder, which has no errors.
+            hardware["SIH_DISTSNSR_OVR"] = 10_000;
+        }
+
         if (World.UsesGps && isSih)
         {
             Geodesy stand = Origin.Moved(StartNedM.AsVector2());
@@ -258,7 +277,11 @@ internal sealed class Px4Craft : Craft
         }
 
         return changes
-            .Concat(World.UsesGps ? files.Gps : files.MotionCapture)
+            .Concat(
+                World.UsesGps ? files.Gps
+                : World.Flow is null ? files.MotionCapture
+                : files.Flow
+            )
             .Concat(isSih && !World.UsesGps ? ParameterFiles.Sih : new Dictionary<string, double>())
             .Concat(Transmitter.Parameters)
             .Concat(hardware)

@@ -23,9 +23,11 @@ internal sealed record Sensing(
 {
     /// <summary>How far clockwise of the real craft motion capture's rigid body was defined.</summary>
     public float AskewRad { get; init; }
+
+    public FlowFeed? Flow { get; init; }
 }
 
-/// <summary>The harness's own link to one PX4 SITL. It reads the ground truth or is given it, and may feed it back as motion capture.</summary>
+/// <summary>The harness's own link to one PX4 SITL. It reads the ground truth or is given it, and may feed it back as a position source.</summary>
 internal sealed class TruthLink : IDisposable
 {
     // PX4 projects onto a sphere of this radius.
@@ -33,6 +35,7 @@ internal sealed class TruthLink : IDisposable
 
     // EKF2 never reads odometry that is marked as motion capture.
     private const byte VisionEstimator = 2;
+    private const int TruthPeriodUs = 20_000;
     private readonly byte _systemId;
     private readonly Vector3? _startM;
     private readonly Sensing _sensing;
@@ -71,7 +74,7 @@ internal sealed class TruthLink : IDisposable
 
     public VehicleState State { get; } = new();
 
-    /// <summary>While true, motion capture has lost sight of the craft.</summary>
+    /// <summary>While true, the position source says nothing.</summary>
     public bool Blind { get; set; }
 
     /// <summary>
@@ -110,6 +113,11 @@ internal sealed class TruthLink : IDisposable
         const double LongestGapS = 0.5;
         Gaps += pose.TimeS - Pose?.TimeS > LongestGapS ? 1 : 0;
         Pose = pose;
+        if (!Blind)
+        {
+            _sensing.Flow?.Send(pose, Send);
+        }
+
         if (!_sensing.HasMotionCapture || Blind || AwaitsOrigin)
         {
             return;
@@ -175,7 +183,7 @@ internal sealed class TruthLink : IDisposable
         else if (frame.MessageId == Heartbeat.Info.Id && State.IntendedMode == Px4Mode.Unknown)
         {
             Send(_writer.Write(Mav.Command(_systemId, MavCommand.SetMessageInterval, CurrentMode.Info.Id, 20_000)));
-            int truthUs = _startM is null ? -1 : 20_000;
+            int truthUs = _startM is null ? -1 : TruthPeriodUs;
             Send(
                 _writer.Write(
                     Mav.Command(_systemId, MavCommand.SetMessageInterval, HilStateQuaternion.Info.Id, truthUs)
@@ -227,7 +235,10 @@ internal sealed class TruthLink : IDisposable
 
         OnPose(
             new TruePose(
-                truth.TimeUsec / 1e6,
+                // SIH leaves its time out.
+                truth.TimeUsec > 0
+                    ? truth.TimeUsec / 1e6
+                    : (Pose?.TimeS ?? 0) + (TruthPeriodUs / 1e6),
                 startM + movedM,
                 new Vector3(truth.Vx, truth.Vy, truth.Vz) / 100,
                 new Quaternion(turn[1], turn[2], turn[3], turn[0])

@@ -10,6 +10,7 @@ internal sealed record World
 {
     public const double UsualAccuracySwing = 0.2;
     public const int UsualCraftGrey = 35;
+    public const double UsualReferenceSdM = 0.02;
 
     /// <summary>The real grid, with its pads, is turned this far clockwise from heading_deg.</summary>
     public double HeadingErrorDeg { get; init; }
@@ -29,6 +30,12 @@ internal sealed record World
     /// <summary>How far clockwise the pads' markers were laid from the grid's y axis.</summary>
     public double PadMarkerTurnDeg { get; init; }
 
+    /// <summary>How well the references were laid, as a standard deviation along each axis.</summary>
+    public double ReferenceSdM { get; init; } = UsualReferenceSdM;
+
+    /// <summary>By id, for the references that were not laid as the fleet file says: every place where such a sheet lies.</summary>
+    public Dictionary<int, Vector2[]> ReferencesAtM { get; init; } = [];
+
     public RealCamera Camera { get; init; } = new();
 
     /// <summary>The standard deviation, along each level axis, of a slow error that differs for each craft.</summary>
@@ -44,6 +51,9 @@ internal sealed record World
 
     /// <summary>Whether PX4 SITL flies on its own simulated GPS and barometer, in place of motion capture.</summary>
     public bool UsesGps { get; init; }
+
+    /// <summary>Null unless optical flow and a rangefinder are all that PX4 has.</summary>
+    public RealFlow? Flow { get; init; }
 
     /// <summary>How much further clockwise PX4 reports the nose than it is.</summary>
     public double CompassErrorDeg { get; init; }
@@ -63,6 +73,9 @@ internal sealed record World
     /// <summary>How light a craft looks from above, from 0 to 255.</summary>
     public int CraftGrey { get; init; } = UsualCraftGrey;
 
+    /// <summary>The world of a flight that is given none.</summary>
+    public static World UsualFor(Fleet fleet) => new() { Flow = fleet.UsesFlow ? new() : null };
+
     /// <summary>The world with one craft's own camera and position source.</summary>
     public World For(RobotSettings robot)
     {
@@ -71,6 +84,7 @@ internal sealed record World
         {
             Camera = own.Camera with { Mirrored = own.Camera.Mirrored ?? robot.CameraSettings.Mirrored },
             UsesGps = own.UsesGps,
+            Flow = own.Flow,
             DriftM = own.DriftM,
             HeightDriftM = own.HeightDriftM,
             AccuracySwing = own.AccuracySwing,

@@ -5,6 +5,13 @@ using OnboardConsensus.Protocol;
 
 namespace OnboardConsensus.Sim.Worlds;
 
+internal enum WorldSource
+{
+    MotionCapture,
+    Gps,
+    Flow,
+}
+
 /// <summary>Every key of the world file, with its range. docs/simulator.md explains them.</summary>
 internal static class WorldFile
 {
@@ -26,7 +33,7 @@ internal static class WorldFile
         SettingsTable markers = root.Table("markers");
         SettingsTable position = root.Table("position");
         var pictures = new Dictionary<string, Picture>();
-        var world = new World
+        World world = World.UsualFor(fleet) with
         {
             HeadingErrorDeg = root.Number("heading_error_deg", 0, -360, 360),
             SwapPads = ReadSwap(root, fleet),
@@ -34,6 +41,8 @@ internal static class WorldFile
             MarkerSizeM = markers.OptionalNumber("size_m", 0.01, 10),
             MarkersAtM = markers.OptionalPoints("at_m", FurthestM, MaxMarkers),
             PadMarkerTurnDeg = markers.Number("pad_turn_deg", 0, -360, 360),
+            ReferenceSdM = markers.Number("reference_sd_m", World.UsualReferenceSdM, 0, 10),
+            ReferencesAtM = ReadReferences(root, fleet),
             Camera = ReadCamera(root.Table("camera"), new RealCamera(), pictures),
             Floor = ReadFloor(root, pictures),
             Decals = [.. root.Tables("decal", MaxDecals).Select(table => ReadDecal(table, pictures)).OfType<Decal>()],
@@ -90,7 +99,15 @@ internal static class WorldFile
     /// <param name="shared">The table for all craft, whose values the world already has.</param>
     private static World WithPosition(World world, SettingsTable position, SettingsTable shared)
     {
-        bool usesGps = position.OptionalFlag("gps") ?? world.UsesGps;
+        WorldSource? source = position.OptionalChoice<WorldSource>("source");
+        bool? saysGps = position.OptionalFlag("gps");
+        if (source is not null && saysGps is not null && saysGps != (source == WorldSource.Gps))
+        {
+            position.Refuse("gps", "this contradicts source. Keep one of the two.");
+        }
+
+        bool usesGps = source is null ? saysGps ?? world.UsesGps : source == WorldSource.Gps;
+        bool usesFlow = source is null ? world.Flow is not null && !usesGps : source == WorldSource.Flow;
         double DriftM(string key, double sharedM) =>
             position.Number(
                 key,
@@ -103,12 +120,52 @@ internal static class WorldFile
         return world with
         {
             UsesGps = usesGps,
+            Flow = ReadFlow(position, usesFlow, world.Flow ?? new()),
             DriftM = DriftM("drift_m", world.DriftM),
             HeightDriftM = DriftM("height_drift_m", world.HeightDriftM),
             AccuracySwing = position.Number("accuracy_swing", world.AccuracySwing, 0, 0.9),
             HeightErrorM = position.Number("height_error_m", world.HeightErrorM, -20, 20),
             CompassErrorDeg = position.Number("heading_error_deg", world.CompassErrorDeg, -180, 180),
         };
+    }
+
+    private static RealFlow? ReadFlow(SettingsTable position, bool usesFlow, RealFlow usual)
+    {
+        string[] keys = ["flow_scale_error", "drift_m_s", "heading_drift_deg_s", "flow_quality"];
+        var flow = new RealFlow
+        {
+            ScaleError = position.Number(keys[0], usual.ScaleError, -0.5, 0.5),
+            DriftMS = position.Number(keys[1], usual.DriftMS, 0, 0.5),
+            HeadingDriftDegS = position.Number(keys[2], usual.HeadingDriftDegS, 0, 5),
+            Quality = position.Whole(keys[3], usual.Quality, 0, byte.MaxValue),
+        };
+        if (!usesFlow && Array.Find(keys, position.Has) is { } idle)
+        {
+            position.Refuse(idle, "this is for optical flow. Add source = \"flow\", or remove it.");
+        }
+
+        return usesFlow ? flow : null;
+    }
+
+    private static Dictionary<int, Vector2[]> ReadReferences(SettingsTable root, Fleet fleet)
+    {
+        const int MostSheets = 10;
+        Dictionary<int, Vector2[]> placesM = [];
+        foreach (SettingsTable table in root.Tables(ReferenceTables.Key, ReferenceTables.MostReferences))
+        {
+            int id = table.Require("id", "id = 80").Whole("id", 0, 0, ushort.MaxValue);
+            Vector2[]? atM = table.Require("at_m", "at_m = [[1.4, 0.8]]").OptionalPoints("at_m", FurthestM, MostSheets);
+            if (table.IsSound && !fleet.Markers.IsReference(id))
+            {
+                table.Refuse("id", $"the fleet file has no [[reference]] with id {id}.");
+            }
+            else if (table.IsSound && !placesM.TryAdd(id, atM!))
+            {
+                table.Refuse("id", $"reference {id} is listed twice. Put all of its places in one at_m.");
+            }
+        }
+
+        return placesM;
     }
 
     private static FloorTile? ReadFloor(SettingsTable root, Dictionary<string, Picture> pictures)

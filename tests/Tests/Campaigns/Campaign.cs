@@ -28,10 +28,11 @@ internal static class Campaign
         FaultKind.AgentStall,
     ];
 
-    // A virtual flight has no wall clock, and a late start is no fault in flight.
+    // A virtual flight has no wall clock, and a late start is no fault in flight. Flow has a campaign of its own.
     private static readonly FaultKind[] Faults =
     [
-        .. Enum.GetValues<FaultKind>().Where(kind => kind is not (FaultKind.ClockJump or FaultKind.LateStart)),
+        .. Enum.GetValues<FaultKind>()
+            .Where(kind => kind is not (FaultKind.ClockJump or FaultKind.LateStart or FaultKind.FlowDropout)),
     ];
 
     /// <param name="missionKeys">Further lines for the fleet file's [mission] table.</param>

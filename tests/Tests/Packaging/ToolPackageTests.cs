@@ -18,6 +18,7 @@ public sealed class ToolPackageTests : IDisposable
     [Theory]
     [InlineData("lab", 2, 2)]
     [InlineData("lab", 8, 1)]
+    [InlineData("flow", 2, 2)]
     [InlineData("outdoor", 2, 2)]
     [InlineData("outdoor", 8, 1)]
     public void From_an_empty_folder_a_preset_is_written_planned_flown_and_reported(

@@ -1,11 +1,14 @@
 using System.Numerics;
 using System.Text.Json.Nodes;
 using OnboardConsensus.Mission.Ports;
+using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Protocol.Peers;
+using OnboardConsensus.Sim;
 using OnboardConsensus.Sim.Camera;
 using OnboardConsensus.Sim.Flights;
 using OnboardConsensus.Sim.Gazebo;
 using OnboardConsensus.Sim.Px4;
+using OnboardConsensus.Sim.Worlds;
 using SkiaSharp;
 
 namespace OnboardConsensus.Tests;
@@ -16,6 +19,7 @@ public sealed class GazeboFlights(ITestOutputHelper output) : IDisposable
     // Fewer frames than the default, since drawing them takes most of Gazebo's time.
     private const string X500 =
         "[camera]\nrate_hz = 10\noffset_m = [0, 0, -0.17]\n[safety]\ncraft_radius_m = 0.385\nseparation_m = 0.9";
+    private const string FlowWorld = "[position]\nsource = \"flow\"\nflow_scale_error = 0.06\ndrift_m_s = 0.02";
     private static readonly string OneCraft = Fleets
         .Text(robots: 1, grid: "heading_deg = 30", mission: Campaign.FieldKeys, more: X500)
         .Replace("altitude_m = 1", "altitude_m = 2");
@@ -123,6 +127,66 @@ public sealed class GazeboFlights(ITestOutputHelper output) : IDisposable
 
         Assert.Equal("complete", (string)result["verdict"]);
         Assert.Contains(result["warnings"].AsArray(), warning => (string)warning["code"] == "view_obstructed");
+    }
+
+    [Fact]
+    public void On_optical_flow_two_craft_map_the_papers_field()
+    {
+        JsonNode result = Fly(
+            _folder.Write("fleet.toml", FlowFleet(robots: 2)),
+            0,
+            "--world",
+            _folder.Write("world.toml", FlowWorld)
+        );
+
+        Assert.Equal("complete", (string)result["verdict"]);
+        Assert.InRange((double)result["position_error_m"], 0, 0.2);
+    }
+
+    [Fact]
+    public void On_optical_flow_a_craft_whose_agent_is_killed_lands_where_it_was()
+    {
+        var gazebo = GazeboSetup.Find(Px4Build.Find(RealPx4Flights.Folder()), model: null, worldPath: null);
+        Fleet fleet = Fleets.Parse(FlowFleet(robots: 1));
+        var flight = new FlightOptions(fleet, Features.For(fleet, null), Seed: 1)
+        {
+            World = WorldFile.Load(_folder.Write("world.toml", FlowWorld), fleet),
+            SteadyForS = 3,
+            OutFolder = _folder.Path,
+        };
+        using var rig = new ProcessRig(
+            flight,
+            new RigSetup
+            {
+                SharesClock = true,
+                NewSimulator = (options, scratch) => new GazeboSimulator(options, gazebo, scratch, default),
+            }
+        );
+        CraftTruth killed = null;
+
+        // The worst moment is at full speed.
+        FlightResult result = new FlightDirector(flight, rig).Fly(
+            director =>
+            {
+                CraftTruth truth = rig.Crafts[0].Truth;
+                if (
+                    killed is null
+                    && director.Views[0].Phase == FlightPhase.Surveying
+                    && truth.VelocityMS.AsVector2().Length() > 0.9 * fleet.Safety.SpeedMS
+                    && truth.PositionM.Y > 1
+                )
+                {
+                    killed = truth;
+                    rig.Disturb(0, FaultKind.AgentKill, active: true);
+                }
+            },
+            TestContext.Current.CancellationToken
+        );
+
+        float movedM = Vector2.Distance(killed.PositionM.AsVector2(), result.Robots[0].PlaceM.Value);
+        output.WriteLine($"It landed {movedM:0.00} m away.");
+        Assert.True(result.Robots[0].Landed);
+        Assert.InRange(movedM, 0, 0.5);
     }
 
     [Fact]
@@ -255,6 +319,24 @@ public sealed class GazeboFlights(ITestOutputHelper output) : IDisposable
         );
         output.WriteLine($"The markers are off by {WorldKeyTests.MarkerErrorM(flight, result):0.000} m.");
         Assert.InRange(WorldKeyTests.MarkerErrorM(flight, result), 0, 0.04);
+    }
+
+    private string FlowFleet(int robots)
+    {
+        Programs
+            .Ground(
+                "init",
+                "--preset",
+                "flow",
+                "--robots",
+                $"{robots}",
+                "--craft-span",
+                "0.77",
+                "--out",
+                _folder["preset.toml"]
+            )
+            .Expect(0);
+        return File.ReadAllText(_folder["preset.toml"]) + "[camera]\nrate_hz = 10\noffset_m = [0, 0, -0.17]";
     }
 
     private Outcome Run(string fleetPath, params string[] more)

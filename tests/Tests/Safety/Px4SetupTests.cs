@@ -48,6 +48,7 @@ public class Px4SetupTests
             files => files.MotionCapture,
             files => files.Rtk,
             files => files.Gps,
+            files => files.Flow,
         ];
         Assert.All(sensors, sensor =>
         {

@@ -48,7 +48,7 @@ internal static class FailsafeCheck
         }
 
         IReadOnlyDictionary<string, double> parameters = table.Values;
-        string missing = string.Join(" or ", table.Missing.Except(OfSomeVersions));
+        string missing = string.Join(" or ", table.Missing.Except(OfSomeVersions).Except(ForFlow));
         CheckResult?[] findings =
         [
             .. WithoutTheAgent(craft, parameters),

@@ -86,7 +86,7 @@ internal sealed class LimitsCheck(CraftState craft)
 
     private IEnumerable<CheckResult> Rangefinder()
     {
-        if (Parameters.GetValueOrDefault(RangefinderUse) == 0)
+        if (Parameters.GetValueOrDefault(RangefinderUse) == 0 || craft.Fleet.UsesFlow)
         {
             yield break;
         }

@@ -8,6 +8,7 @@ internal sealed class PreflightMonitor(CraftState craft, IEventOutput events)
     private readonly CheckResult _lanesAsFiled = FleetChecks.LanesAsFiled(craft);
     private readonly CheckResult[] _layout = [CameraChecks.MarkerSize(craft), CameraChecks.Frame(craft)];
     private readonly LimitsCheck _limits = new(craft);
+    private readonly FlowCheck _flow = new(craft);
     private double _nextRunS;
     private string[] _recorded = ["nothing yet"];
 
@@ -75,6 +76,7 @@ internal sealed class PreflightMonitor(CraftState craft, IEventOutput events)
             .. LinkChecks.Clock(craft),
             VehicleChecks.Estimator(craft, nowS),
             VehicleChecks.Accuracy(craft),
+            .. _flow.Run(nowS),
             VehicleChecks.OnPad(craft),
             FailsafeCheck.Run(craft),
             _limits.Run(),

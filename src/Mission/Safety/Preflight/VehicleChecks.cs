@@ -44,7 +44,7 @@ internal static class VehicleChecks
 
         // No failure, because optical flow is fused only once the craft is off the ground.
         if (
-            (float.IsNaN(estimator.VelRatio) && float.IsNaN(estimator.PosHorizRatio))
+            (float.IsNaN(estimator.VelRatio) && float.IsNaN(estimator.PosHorizRatio) && !craft.Fleet.UsesFlow)
             || float.IsNaN(estimator.PosVertRatio)
         )
         {
@@ -61,6 +61,11 @@ internal static class VehicleChecks
     public static CheckResult Accuracy(CraftState craft)
     {
         const string Name = "accuracy";
+        if (craft.Navigation.Flow is { } flow)
+        {
+            return Pass(Name, $"its references are to hold it to {flow.PlannedSdM:0.00} m");
+        }
+
         double limitM = PlacementLimits.SdM(craft.Fleet) / craft.Navigation.PositionSdPerAccuracy;
         return craft.Vehicle.Estimator?.PosHorizAccuracy is { } accuracyM && accuracyM <= limitM
             ? Pass(Name, $"{accuracyM:0.00} m, and this spacing allows {limitM:0.00} m")

@@ -121,8 +121,30 @@ internal struct HilStateQuaternion : IMavlinkMessage
 }
 
 [StructLayout(LayoutKind.Sequential, Pack = 1)]
+internal struct OpticalFlowRad : IMavlinkMessage
+{
+    public ulong TimeUsec;
+    public uint IntegrationTimeUs;
+    public float IntegratedX;
+    public float IntegratedY;
+    public float IntegratedXgyro;
+    public float IntegratedYgyro;
+    public float IntegratedZgyro;
+    public uint TimeDeltaDistanceUs;
+    public float Distance;
+    public short Temperature;
+    public byte SensorId;
+    public byte Quality;
+
+    public static MessageInfo Info => new(Id: 106, CrcExtra: 138, Version1Bytes: 44);
+}
+
+[StructLayout(LayoutKind.Sequential, Pack = 1)]
 internal struct DistanceSensor : IMavlinkMessage
 {
+    /// <summary>The orientation of one that measures height.</summary>
+    public const byte Downward = 25;
+
     public uint TimeBootMs;
     public ushort MinDistance;
     public ushort MaxDistance;

@@ -23,7 +23,7 @@ internal sealed class PacedWorld(List<Craft> crafts, List<AgentCable> cables, do
     /// <summary>Lets about a twentieth of a simulated second pass, or less if the outer simulator has paused.</summary>
     public void Advance()
     {
-        crafts.ForEach(craft => craft.FeelDownwash(crafts));
+        crafts.ForEach(craft => craft.FeelOthers(crafts));
         double untilS = NowS + InputBatch.TickS;
         while (NowS < untilS)
         {

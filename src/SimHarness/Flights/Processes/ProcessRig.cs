@@ -38,6 +38,8 @@ internal sealed record RigSetup
 /// <summary>One real agent process for each robot. Only what is at the far end of their adapters is simulated.</summary>
 internal sealed class ProcessRig : IFleetRig
 {
+    // From PX4 to the agent, to its next tick, and over the mesh to the next step of the rig.
+    private const double StatusLateS = 0.15;
     private readonly FlightOptions _options;
     private readonly string _scratch = Directory.CreateTempSubdirectory("onboard-sim-").FullName;
     private readonly Stack<IDisposable> _owned = [];
@@ -162,6 +164,8 @@ internal sealed class ProcessRig : IFleetRig
             )
             {
                 Airborne = status.Has(StatusBits.Airborne),
+                PositionM = status.PositionM,
+                LateS = StatusLateS * _options.Speed,
             };
         });
 

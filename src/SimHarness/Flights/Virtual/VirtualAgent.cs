@@ -150,7 +150,11 @@ internal sealed class VirtualAgent : IMissionOutput, IDisposable
             Core.Maps.Map.Decided.Count < _options.Fleet.Grid.Open.Count
                 ? null
                 : Core.Maps.Assessment.Verdict
-        );
+        )
+        {
+            PositionM = Core.PositionM,
+            ErrorBoundM = Core.ErrorBound.SideM,
+        };
     }
 
     public SavedMap? Finish()

@@ -56,7 +56,7 @@ internal sealed class VirtualRig : IFleetRig
     {
         foreach (Craft craft in Crafts)
         {
-            craft.FeelDownwash(Crafts);
+            craft.FeelOthers(Crafts);
         }
 
         for (int step = 1; step <= StepsPerTick; step++)
