@@ -9,9 +9,7 @@ internal static class Program
 {
     private static int Main(string[] args) =>
         CommandLine.Run(
-            new RootCommand(
-                "The ground station: prepare, watch, command and understand a flight. The fleet never depends on it."
-            )
+            new RootCommand("The ground station: prepare, watch, command and understand a flight.")
             {
                 InitCommand.Create(),
                 WatchCommand.Create(),
@@ -25,6 +23,8 @@ internal static class Program
                     "Say that a craft which landed elsewhere now stands on its pad."
                 ),
                 RetireCommand.Create(),
+                LinkCommand.Create(),
+                ParamsCommand.Create(),
                 ReportCommand.Create(),
                 ReplayCommand.Create(),
                 KeygenCommand.Create(),

@@ -41,6 +41,8 @@ Dictionary<string, Action> benchmarks = new()
     ["traffic"] = MeshBenchmark.Traffic,
     ["sixteen"] = MeshBenchmark.SixteenAgents,
     ["flood"] = MeshBenchmark.Flood,
+    ["link-bytes"] = LinkBenchmark.Bytes,
+    ["link-flood"] = LinkBenchmark.Flooded,
     ["footprint"] = FootprintBenchmark.Run,
 };
 

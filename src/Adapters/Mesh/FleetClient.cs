@@ -41,10 +41,7 @@ internal sealed class FleetClient : IDisposable
 
     public FleetClient(Fleet fleet, Action<string> warn)
     {
-        // A simulated fleet is silent while its simulator pauses, and every wait must stretch with it.
-        _clock = ClockFile.Open(ClockFile.PathFor(fleet)) is { } file
-            ? new SimulatorClock(file, scale: 1)
-            : new MonotonicClock();
+        _clock = ClockFor(fleet);
         _crafts = [.. fleet.Robots.Select(robot => new CraftView(fleet, robot))];
         _interfaceName = fleet.Mesh.Interface;
         _mesh = new MeshEndpoint(fleet, PeerHeader.Observer, _clock, Receive, warn);
@@ -52,6 +49,12 @@ internal sealed class FleetClient : IDisposable
     }
 
     public double NowS => _clock.NowS;
+
+    /// <summary>A simulated fleet is silent while its simulator pauses, and every wait must stretch with it.</summary>
+    public static IClock ClockFor(Fleet fleet) =>
+        ClockFile.Open(ClockFile.PathFor(fleet)) is { } file
+            ? new SimulatorClock(file, scale: 1)
+            : new MonotonicClock();
 
     /// <returns>What on this computer may be why some craft are not heard, or null.</returns>
     public string? MeshProblem()

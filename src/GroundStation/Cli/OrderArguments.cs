@@ -33,6 +33,8 @@ internal sealed class OrderArguments(bool needsRobots = false)
         return command;
     }
 
+    public string FolderIn(ParseResult given) => Path.GetDirectoryName(Path.GetFullPath(_file.PathIn(given)))!;
+
     public OrderRequest Read(ParseResult given)
     {
         Fleet fleet = _file.Load(given);

@@ -9,10 +9,12 @@ namespace OnboardConsensus.Mission.Flight;
 internal sealed class Px4Controls(byte systemId, Px4Monitor px4, IMavlinkOutput output)
 {
     private const double SetupPeriodS = 3;
+    private const double ArmedRoundPeriodS = 10;
     private readonly MavlinkWriter _writer = new(systemId, Mav.CompanionComponent);
     private readonly Queue<Action> _setup = [];
     private double _nextHeartbeatS;
     private double _nextSetupS;
+    private double _roundAtS;
     private bool _linkWasNarrow;
 
     private StreamTuner Streams =>
@@ -108,8 +110,11 @@ internal sealed class Px4Controls(byte systemId, Px4Monitor px4, IMavlinkOutput 
         }
 
         // Read again and again on the ground, so that a parameter mended in QGroundControl clears its check.
-        if (!px4.Vehicle.Armed || !px4.ParameterTable.IsWhole)
+        // In flight PX4 announces a change, but that one message may be lost.
+        if (!px4.Vehicle.Armed || !px4.ParameterTable.IsWhole || nowS - _roundAtS > ArmedRoundPeriodS)
         {
+            _roundAtS = nowS;
+
             // v1.18 logs an error at each request for one that it lacks.
             IEnumerable<string> lacking = px4.ParameterTable.IsWhole
                 ? px4.ParameterTable.Missing.Intersect(Px4Parameters.OfSomeVersions)

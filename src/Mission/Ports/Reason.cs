@@ -31,6 +31,7 @@ internal enum ReasonCode
     EstimateUnreliable,
     AccuracyLost,
     FleetDiffers,
+    ParameterChanged,
     LaneUnreachable,
     NodesUnreachable,
     OffTether,

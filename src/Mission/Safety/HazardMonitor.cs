@@ -31,6 +31,7 @@ internal sealed class HazardMonitor(CraftState craft)
 
     private readonly Navigation _navigation = craft.Navigation;
     private readonly DescentProfile _descent = new(craft);
+    private readonly ParameterWatch _parameters = new(craft);
     private readonly Dictionary<Hazard, double> _absentAtS = [];
     private (int Jumps, int Leaps) _before;
     private double _tookOffAtS;
@@ -53,6 +54,7 @@ internal sealed class HazardMonitor(CraftState craft)
         _absentAtS.Clear();
         Raised = Hazard.None;
         Battery.Begin(nowS);
+        _parameters.Begin();
     }
 
     /// <summary>
@@ -67,11 +69,12 @@ internal sealed class HazardMonitor(CraftState craft)
     public double TimeLeftS(double nowS) => craft.Fleet.Mission.DurationS - (nowS - _tookOffAtS);
 
     public Reason Explain(HazardRule rule) =>
-        new(rule.Code, string.Format(null, rule.Text, Battery.Percent, _otherFleetsRobot));
+        new(rule.Code, string.Format(null, rule.Text, Battery.Percent, _otherFleetsRobot, _parameters.Failure));
 
     public void Update(FlightProgress flight, double nowS)
     {
         Battery.Update(nowS);
+        _parameters.Update();
         _longestWayS = Math.Max(_longestWayS, Battery.WayHomeS);
         _otherFleetsRobot = craft.Peers.AloftWithOtherPlan(nowS)?.Settings.Id;
         Vector3 hereM = _navigation.PositionM;
@@ -113,6 +116,7 @@ internal sealed class HazardMonitor(CraftState craft)
             _navigation.Flow is { IsBlind: true } flow
                 && (awaitsPadMarker ? flow.HasNotStarted : craft.Traffic.Budget.IsExceeded(nowS))
         );
+        Raise(Hazard.ParameterChanged, _parameters.Failure is not null);
         Raise(Hazard.FleetDiffers, _otherFleetsRobot is not null);
         Raise(Hazard.ReservationLost, conformance.State == Conformance.Lost);
         Raise(Hazard.TimeUp, TimeLeftS(nowS) <= 0);

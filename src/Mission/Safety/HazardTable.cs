@@ -19,6 +19,7 @@ internal enum Hazard
     TimeUp = 1 << 10,
     DriftedTooFar = 1 << 11,
     FlowLost = 1 << 12,
+    ParameterChanged = 1 << 13,
 }
 
 /// <summary>What the flight is doing. An operator's hold is a stage of its own, whatever it interrupts.</summary>
@@ -44,7 +45,7 @@ internal enum Response
     LetGo,
 }
 
-/// <param name="Text">{0} stands for the battery's charge, and {1} for the robot whose fleet file differs.</param>
+/// <param name="Text">{0} stands for the battery's charge, {1} for the robot whose fleet file differs, and {2} for a failed check.</param>
 internal sealed record HazardRule(Hazard Hazard, Stage During, Response Response, ReasonCode Code, string Text);
 
 /// <summary>The response to each hazard, gravest first. A hold yields to few of them, because somebody may be standing on the pad.</summary>
@@ -77,6 +78,8 @@ internal static class HazardTable
             "the position estimate is unreliable"),
         new(Hazard.OverErrorBudget, Stage.Outward, Response.GoHome, ReasonCode.AccuracyLost,
             "its position is no longer known well enough for its lane and pad"),
+        new(Hazard.ParameterChanged, Stage.Outward, Response.GoHome, ReasonCode.ParameterChanged,
+            "a PX4 parameter has changed: {2}"),
         new(Hazard.FleetDiffers, Stage.Outward, Response.GoHome, ReasonCode.FleetDiffers,
             "robot {1} is flying by another fleet file"),
         new(Hazard.ReservationLost, Stage.Surveying, Response.GoHome, ReasonCode.OffTether,

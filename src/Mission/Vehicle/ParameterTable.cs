@@ -24,6 +24,15 @@ internal sealed class ParameterTable(string[] names)
 
     public IEnumerable<string> Missing => names.Where(name => !_values.ContainsKey(name));
 
+    /// <summary>How often a value has been replaced by another.</summary>
+    public int Changes { get; private set; }
+
+    /// <summary>PX4 puts an integer's bytes into the float field.</summary>
+    public static double ValueOf(ParamValueMessage parameter) =>
+        parameter.ParamType == Mav.FloatParameter
+            ? parameter.ParamValue
+            : (double)BitConverter.SingleToInt32Bits(parameter.ParamValue);
+
     public void Receive(ParamValueMessage parameter)
     {
         string name = MavlinkText.Read(parameter.ParamId);
@@ -33,11 +42,8 @@ internal sealed class ParameterTable(string[] names)
         }
         else if (names.Contains(name))
         {
-            // PX4 puts an integer's bytes into the float field.
-            _values[name] =
-                parameter.ParamType == Mav.FloatParameter
-                    ? parameter.ParamValue
-                    : BitConverter.SingleToInt32Bits(parameter.ParamValue);
+            Changes += _values.TryGetValue(name, out double old) && !old.Equals(ValueOf(parameter)) ? 1 : 0;
+            _values[name] = ValueOf(parameter);
         }
     }
 }

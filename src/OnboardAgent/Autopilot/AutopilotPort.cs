@@ -3,6 +3,7 @@ using OnboardConsensus.Adapters.Platform;
 using OnboardConsensus.Mission.Ports;
 using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Protocol.Mavlink;
+using OnboardConsensus.Protocol.Tunnel;
 
 namespace OnboardConsensus.Agent.Autopilot;
 
@@ -16,6 +17,7 @@ internal sealed class AutopilotPort : IDisposable
     private readonly bool _sharesPort;
     private readonly MavlinkParser _parser = new();
     private readonly WorkerThread _reader;
+    private readonly Lock _writing = new();
     private volatile IByteLink? _link;
     private volatile string? _error;
     private long _receivedBytes;
@@ -34,7 +36,17 @@ internal sealed class AutopilotPort : IDisposable
     public LinkHealth Health =>
         new(_error, _receivedBytes, _parser.SkippedBytes, DeviceFile.RemedyFor(_error, "dialout"));
 
-    public void Send(ReadOnlySpan<byte> frame) => _link?.Write(frame);
+    /// <summary>Gets every frame too, if it is set.</summary>
+    public TunnelHost? Tunnel { get; set; }
+
+    /// <summary>From any thread. A serial port refuses a write while another is under way.</summary>
+    public void Send(ReadOnlySpan<byte> frame)
+    {
+        lock (_writing)
+        {
+            _link?.Write(frame);
+        }
+    }
 
     public void Dispose() => _reader.Dispose();
 
@@ -60,7 +72,13 @@ internal sealed class AutopilotPort : IDisposable
                 socket.ReplyToLastSender();
             }
 
-            _inbox.Post(InputKind.Mavlink, frame.Bytes);
+            // A log on its way to the laptop would crowd the mission's inbox, and fill its record.
+            if (Routing.CargoOf(frame) != Cargo.File)
+            {
+                _inbox.Post(InputKind.Mavlink, frame.Bytes);
+            }
+
+            Tunnel?.FromAutopilot(frame);
         }
     }
 }

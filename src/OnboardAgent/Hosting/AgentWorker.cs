@@ -112,6 +112,7 @@ internal sealed class AgentWorker(
             core.Apply(inputs);
             (devices.Camera.WantsEveryFrame, devices.Camera.IsIdle) = (core.WantsFrames, core.Flight.Phase.IsIdle());
             devices.Camera.Hint = core.Hint;
+            devices.Autopilot.Tunnel?.IsFlying = !IsIdle();
             (devices.Panel.Phase, devices.Panel.Ready) = (core.Flight.Phase, core.Preflight.Passed);
             supervision.NoteTurn();
             tickAtS = Math.Max(tickAtS + InputBatch.TickS, clock.NowS);

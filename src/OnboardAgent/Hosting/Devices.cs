@@ -34,6 +34,7 @@ internal sealed class Devices : IDisposable
         Mesh = new MeshEndpoint(fleet, robot.Id, clock, PostPeerMessage, warn);
         Camera = new CameraFeed(fleet, robot, _cameraSource, clock, Inbox);
         Autopilot = new AutopilotPort(robot.Autopilot, robot.Id, Inbox, sharesPort: onlyChecks);
+        Autopilot.Tunnel = new TunnelHost(robot, Autopilot.Send, SendToLaptop, warn);
         Walk = fleet.Method.Walk == WalkKind.External ? new WalkRunner(fleet, robot, seed, clock, Inbox, warn) : null;
         Panel = new Panel(fleet.Gpio with { Chip = robot.GpioChip ?? fleet.Gpio.Chip }, clock, Inbox);
     }
@@ -61,10 +62,20 @@ internal sealed class Devices : IDisposable
         Autopilot.Dispose();
         Camera.Dispose();
         Mesh.Dispose();
+        Autopilot.Tunnel?.Dispose();
     }
+
+    private void SendToLaptop(ulong session, ReadOnlySpan<byte> body) =>
+        Mesh.Send(new PeerAddress(PeerHeader.Observer, session), PeerMessageType.Mavlink, body);
 
     private void PostPeerMessage(PeerEnvelope envelope, ReadOnlySpan<byte> body)
     {
+        if (envelope is { Type: PeerMessageType.Mavlink, Sender: PeerHeader.Observer })
+        {
+            Autopilot?.Tunnel?.FromLaptop(envelope, body);
+            return;
+        }
+
         // Pictures decide nothing, so they bypass the mission and its record. Two a second are all that a mesh can spare.
         if (
             envelope.Type == PeerMessageType.Watch

@@ -18,6 +18,27 @@ internal sealed class MavlinkParser
             ? Checksum.Matches(frame, info.CrcExtra)
             : Checksum.MatchesSomeExtra(frame);
 
+    /// <summary>Takes the next valid frame from bytes that no others will follow.</summary>
+    public static bool TryTakeFromDatagram(ref ReadOnlySpan<byte> bytes, out MavlinkFrame frame)
+    {
+        for (; bytes.Length >= MavlinkFrame.Version1HeaderBytes; bytes = bytes[1..])
+        {
+            int length = new MavlinkFrame(bytes).AnnouncedBytes;
+            if (bytes[0] is MavlinkFrame.Version1Start or MavlinkFrame.Version2Start && length <= bytes.Length)
+            {
+                frame = new MavlinkFrame(bytes[..length]);
+                if (IsValid(frame))
+                {
+                    bytes = bytes[length..];
+                    return true;
+                }
+            }
+        }
+
+        frame = default;
+        return false;
+    }
+
     /// <summary>Consumes input until a frame is whole. The frame is valid until the next call.</summary>
     public bool TryRead(scoped ref ReadOnlySpan<byte> input, out MavlinkFrame frame)
     {

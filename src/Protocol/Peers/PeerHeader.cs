@@ -16,6 +16,7 @@ internal enum PeerMessageType : byte
     StatusWithFindings = 10,
     Reservation = 11,
     Transects = 12,
+    Mavlink = 13,
 }
 
 /// <summary>Opens every peer message. docs/wire-format.md is the specification.</summary>

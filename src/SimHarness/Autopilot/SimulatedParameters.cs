@@ -17,6 +17,10 @@ internal static class SimulatedParameters
         ["MPC_LAND_SPEED"] = 0.7,
         ["MPC_LAND_ALT1"] = 10,
         ["MPC_LAND_ALT2"] = 5,
+        ["MPC_LAND_ALT3"] = 1,
+        ["EKF2_EVP_NOISE"] = 0.1,
+        ["EKF2_EVV_NOISE"] = 0.1,
+        ["EKF2_GPS_P_NOISE"] = 0.5,
         ["GF_MAX_HOR_DIST"] = 0,
         ["GF_MAX_VER_DIST"] = 0,
         ["MAN_OVERRIDE_SPD"] = 1,
@@ -49,6 +53,7 @@ internal static class SimulatedParameters
         ["EKF2_OF_QMIN"] = 1,
         ["EKF2_HGT_REF"] = 1,
         ["EKF2_EV_CTRL"] = 0,
+        ["EKF2_MAG_TYPE"] = 0,
         ["SYS_HAS_MAG"] = 1,
     };
 

@@ -204,6 +204,8 @@ internal sealed class SimulatedPx4
             return;
         }
 
+        // An operator's orders may come over the companion's wire too.
+        bool byCompanion = onboard && frame.ComponentId == Mav.CompanionComponent;
         if (frame.TryRead(out SetPositionTargetLocalNed setpoint) && setpoint.TargetSystem == _systemId)
         {
             Commander.OnSetpoint(setpoint);
@@ -224,15 +226,23 @@ internal sealed class SimulatedPx4
                 Acknowledge(frame, MavCommand.SetMode, MavResult.Accepted, onboard);
             }
 
-            Acknowledge(frame, (MavCommand)command.Command, Execute(command, onboard), onboard);
+            Acknowledge(frame, (MavCommand)command.Command, Execute(command, byCompanion), onboard);
         }
         else if (frame.TryRead(out SetMode mode) && mode.TargetSystem == _systemId)
         {
-            Acknowledge(frame, MavCommand.SetMode, ChangeMode((Px4Mode)mode.CustomMode, onboard), onboard);
+            Acknowledge(frame, MavCommand.SetMode, ChangeMode((Px4Mode)mode.CustomMode, byCompanion), onboard);
         }
         else if (frame.TryRead(out ParamRequestRead request) && request.TargetSystem == _systemId)
         {
-            SendParameter(MavlinkText.Read(request.ParamId));
+            SendParameter(
+                request.ParamIndex < 0
+                    ? MavlinkText.Read(request.ParamId)
+                    : Parameters.Keys.ElementAtOrDefault(request.ParamIndex) ?? ""
+            );
+        }
+        else if (frame.TryRead(out ParamRequestList list) && list.TargetSystem == _systemId)
+        {
+            Parameters.Keys.ToList().ForEach(SendParameter);
         }
         else if (
             frame.TryRead(out ParamSet set)
@@ -256,14 +266,14 @@ internal sealed class SimulatedPx4
             onboard && frame.TryRead(out Heartbeat heartbeat) && heartbeat.Type == Mav.GroundStationType;
     }
 
-    private MavResult Execute(CommandLong command, bool onboard) =>
+    private MavResult Execute(CommandLong command, bool byCompanion) =>
         (MavCommand)command.Command switch
         {
             MavCommand.SetMode => ChangeMode(
                 (Px4Mode)(((uint)command.Param2 << 16) | ((uint)command.Param3 << 24)),
-                onboard
+                byCompanion
             ),
-            MavCommand.Land => ChangeMode(Px4Mode.Land, onboard),
+            MavCommand.Land => ChangeMode(Px4Mode.Land, byCompanion),
             MavCommand.ArmDisarm when command.Param1 == 1 => Commander.Arm(),
             MavCommand.ArmDisarm => Commander.Disarm(forced: command.Param2 == ForceDisarmCode),
             MavCommand.RunPreArmChecks => ReportArmingChecks(),
@@ -294,17 +304,17 @@ internal sealed class SimulatedPx4
         return MavResult.Accepted;
     }
 
-    private MavResult ChangeMode(Px4Mode mode, bool onboard)
+    private MavResult ChangeMode(Px4Mode mode, bool byCompanion)
     {
         bool overrules =
-            onboard
+            byCompanion
             && Commander.Armed
             && mode != Commander.Mode
             && (Commander.Failsafe || (!CompanionChoseMode && Commander.Mode != Px4Mode.Offboard));
         MavResult result = Commander.SetMode(mode);
         if (result == MavResult.Accepted)
         {
-            (CompanionChoseMode, Overrulings) = (onboard, Overrulings + (overrules ? 1 : 0));
+            (CompanionChoseMode, Overrulings) = (byCompanion, Overrulings + (overrules ? 1 : 0));
         }
 
         return result;
@@ -337,6 +347,7 @@ internal sealed class SimulatedPx4
                     : BitConverter.Int32BitsToSingle((int)value),
                 ParamType = SimulatedParameters.IsFloat(name) ? Mav.FloatParameter : Mav.Int32Parameter,
                 ParamCount = (ushort)Parameters.Count,
+                ParamIndex = (ushort)Parameters.Keys.TakeWhile(other => other != name).Count(),
             };
             MavlinkText.Write(name, message.ParamId);
             Send(message);

@@ -131,7 +131,7 @@ internal abstract class Craft : IDisposable
     protected SeededRandom Random { get; }
 
     /// <summary>Where the grid truly lies in this autopilot's frame.</summary>
-    protected GridAnchor Frame { get; }
+    public GridAnchor Frame { get; }
 
     protected Geodesy Origin { get; }
 

@@ -1,4 +1,5 @@
 using System.Numerics;
+using OnboardConsensus.Ground.Parameters;
 using OnboardConsensus.Mission.Airspace;
 using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Protocol;

@@ -1,3 +1,4 @@
+using OnboardConsensus.Ground.Parameters;
 using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Sim.Autopilot;
 using OnboardConsensus.Sim.Children;

@@ -1,5 +1,6 @@
 using System.Numerics;
 using OnboardConsensus.Adapters.Links;
+using OnboardConsensus.Ground.Parameters;
 using OnboardConsensus.Mission.Geometry;
 using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Mission.Vehicle;
@@ -23,6 +24,9 @@ internal sealed class Px4Craft : Craft
 
     private const int FirstTruthPort = 19410;
     private const double TruthLastsS = 5;
+    private static readonly Dictionary<string, double> SihParameters = ParameterFiles.Read(
+        typeof(Px4Craft).Assembly.GetManifestResourceStream("sih.params")!
+    );
     private readonly Px4Instance? _instance;
     private readonly double _speed;
     private readonly TruthLink _truth;
@@ -39,13 +43,15 @@ internal sealed class Px4Craft : Craft
 
     /// <param name="build">Null to attach to a running PX4, whose parameters and estimator are then left as they are.</param>
     /// <param name="parameters">Any that differ from the advised ones.</param>
+    /// <param name="isStock">True to leave the advised ones unloaded.</param>
     public Px4Craft(
         FlightOptions options,
         RobotSettings robot,
         Px4Build? build,
         string scratch,
         IReadOnlyDictionary<string, double>? parameters = null,
-        OuterBody? body = null
+        OuterBody? body = null,
+        bool isStock = false
     )
         : base(options, robot, body?.StartYawRad ?? 0)
     {
@@ -79,7 +85,7 @@ internal sealed class Px4Craft : Craft
                 body?.Environment ?? Px4Build.Sih(options.Speed),
                 ParametersWith(
                     parameters ?? new Dictionary<string, double>(),
-                    build.ParameterFiles,
+                    isStock ? null : build.ParameterFiles,
                     sensing,
                     isSih: body is null
                 )
@@ -88,6 +94,9 @@ internal sealed class Px4Craft : Craft
             _process = build.Start(start, Path.Combine(scratch, $"px4-{robot.Id}"), logPath);
         }
     }
+
+    /// <summary>By which PX4's own tools find it. Null if the harness did not start it.</summary>
+    public int? Instance => _instance?.Number;
 
     public override AutopilotAddress? DirectAddress => _onboard is null ? Robot.Autopilot : null;
 
@@ -133,6 +142,7 @@ internal sealed class Px4Craft : Craft
         _onboard?.Write(carried);
         while (_agentParser.TryRead(ref carried, out MavlinkFrame frame))
         {
+            _groundChoseMode |= frame.ComponentId != Mav.CompanionComponent && ChoosesMode(frame);
             if (frame.TryRead(out SetPositionTargetLocalNed setpoint))
             {
                 // With no compass, PX4's north is where the nose pointed as it booted.
@@ -222,6 +232,10 @@ internal sealed class Px4Craft : Craft
 
     protected override void Jump(Vector3 byNedM) => _truth.Jump(byNedM, CreptM);
 
+    private static bool ChoosesMode(MavlinkFrame frame) =>
+        frame.MessageId == SetMode.Info.Id
+        || (frame.TryRead(out CommandLong order) && (MavCommand)order.Command is MavCommand.SetMode or MavCommand.Land);
+
     private Sensing SensingFor(FlightOptions options)
     {
         if (World.UsesGps)
@@ -253,7 +267,7 @@ internal sealed class Px4Craft : Craft
     /// <summary>The user's file and transmitter, and what describes the simulated hardware. Nothing else is set.</summary>
     private Dictionary<string, double> ParametersWith(
         IReadOnlyDictionary<string, double> changes,
-        ParameterFiles files,
+        ParameterFiles? files,
         Sensing sensing,
         bool isSih
     )
@@ -276,13 +290,13 @@ internal sealed class Px4Craft : Craft
             hardware["SIH_LOC_LON0"] = stand.LongitudeDeg;
         }
 
+        PositionSource source =
+            World.UsesGps ? PositionSource.Gps
+            : World.Flow is null ? PositionSource.MotionCapture
+            : PositionSource.Flow;
         return changes
-            .Concat(
-                World.UsesGps ? files.Gps
-                : World.Flow is null ? files.MotionCapture
-                : files.Flow
-            )
-            .Concat(isSih && !World.UsesGps ? ParameterFiles.Sih : new Dictionary<string, double>())
+            .Concat(files?.For(source) ?? new Dictionary<string, double>())
+            .Concat(isSih && !World.UsesGps ? SihParameters : new Dictionary<string, double>())
             .Concat(Transmitter.Parameters)
             .Concat(hardware)
             .DistinctBy(each => each.Key)

@@ -88,6 +88,27 @@ internal sealed class TruthLink : IDisposable
         && (estimator.Flags & Mav.RelativePositionValid) != 0
         && float.IsFinite(estimator.PosHorizRatio);
 
+    /// <summary>As a motion capture bridge would send it.</summary>
+    public static Odometry Captured(Vector3 positionM, Vector3 velocityMS, Quaternion bodyToNed)
+    {
+        var capture = new Odometry
+        {
+            FrameId = Mav.LocalNedFrame,
+            ChildFrameId = Mav.LocalNedFrame,
+            X = positionM.X,
+            Y = positionM.Y,
+            Z = positionM.Z,
+            Vx = velocityMS.X,
+            Vy = velocityMS.Y,
+            Vz = velocityMS.Z,
+            EstimatorType = VisionEstimator,
+        };
+        new ReadOnlySpan<float>([bodyToNed.W, bodyToNed.X, bodyToNed.Y, bodyToNed.Z]).CopyTo(capture.Q);
+        ((Span<float>)capture.PoseCovariance).Fill(float.NaN);
+        ((Span<float>)capture.VelocityCovariance).Fill(float.NaN);
+        return capture;
+    }
+
     public void Send(ReadOnlySpan<byte> frame) => _link.Write(frame);
 
     /// <summary>Moves the motion capture frame and says so, at which PX4 resets its estimate.</summary>
@@ -125,23 +146,7 @@ internal sealed class TruthLink : IDisposable
 
         (Vector3 capturedM, byte resets) = Capture(pose.PositionM);
         Quaternion turn = pose.BodyToNed * Quaternion.CreateFromAxisAngle(Vector3.UnitZ, _sensing.AskewRad);
-        var capture = new Odometry
-        {
-            FrameId = Mav.LocalNedFrame,
-            ChildFrameId = Mav.LocalNedFrame,
-            X = capturedM.X,
-            Y = capturedM.Y,
-            Z = capturedM.Z,
-            Vx = pose.VelocityMS.X,
-            Vy = pose.VelocityMS.Y,
-            Vz = pose.VelocityMS.Z,
-            ResetCounter = resets,
-            EstimatorType = VisionEstimator,
-        };
-        new ReadOnlySpan<float>([turn.W, turn.X, turn.Y, turn.Z]).CopyTo(capture.Q);
-        ((Span<float>)capture.PoseCovariance).Fill(float.NaN);
-        ((Span<float>)capture.VelocityCovariance).Fill(float.NaN);
-        Send(_captureWriter.Write(capture));
+        Send(_captureWriter.Write(Captured(capturedM, pose.VelocityMS, turn) with { ResetCounter = resets }));
     }
 
     public void Dispose()

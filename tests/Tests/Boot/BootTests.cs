@@ -104,6 +104,24 @@ public class BootTests(InstalledCraft craft) : IClassFixture<InstalledCraft>
     }
 
     [Fact]
+    public void The_link_reaches_the_autopilot_through_the_sandbox_and_moves_to_udp()
+    {
+        craft.Restart(Text());
+        craft.PowerUp();
+
+        using (LinkedLaptop laptop = craft.Link())
+        {
+            Assert.Equal(7, (int)LiveLinkTests.RunNodeClient(laptop, "1", "MPC_XY_VEL_MAX", "7")["values"][0]);
+            Assert.Contains(":5601", craft.Pi.Do("ss -Hlun"));
+
+            // The test's own client keeps one connection, and the link needs none.
+            craft.Await(() => craft.Pi.Do("ss -Htn state established sport = :5601 | wc -l") == "1", "UDP", 60);
+        }
+
+        craft.Ground("params", "--timeout", "30").Expect(0);
+    }
+
+    [Fact]
     public void A_stop_in_flight_lands_first()
     {
         TakeOff();
@@ -125,7 +143,11 @@ public class BootTests(InstalledCraft craft) : IClassFixture<InstalledCraft>
     [Theory]
     [InlineData("/dev/ttyUSB0")]
     [InlineData("/dev/pixhawk")]
-    public void A_usb_autopilot_that_comes_after_the_service_has_started_is_opened(string device)
+    [InlineData("/dev/pixhawk", "idVendor=0x1209 idProduct=0x1013")]
+    public void A_usb_autopilot_that_comes_after_the_service_has_started_is_opened(
+        string device,
+        string ids = "idVendor=0x3162 idProduct=0x004b"
+    )
     {
         craft.Restart(Text(autopilot: $"serial://{device}:921600"), "--robot 1");
         AwaitCheck("link", "No such file");
@@ -136,8 +158,8 @@ public class BootTests(InstalledCraft craft) : IClassFixture<InstalledCraft>
         }
         else
         {
-            // The kernel's own serial gadget, under Holybro's vendor id, on a bus that leads back into this computer.
-            craft.Pi.Do("sudo modprobe dummy_hcd && sudo modprobe g_serial idVendor=0x3162 idProduct=0x004b");
+            // The kernel's own serial gadget, under Holybro's or Matek's id, on a bus that leads back into this computer.
+            craft.Pi.Do($"sudo modprobe dummy_hcd && sudo modprobe g_serial {ids}");
         }
 
         AwaitCheck("link", "no heartbeat");
@@ -159,7 +181,7 @@ public class BootTests(InstalledCraft craft) : IClassFixture<InstalledCraft>
     }
 
     [Fact]
-    public void The_mesh_unit_needs_a_country_outlasts_a_reboot_and_carries_discovery()
+    public void The_mesh_unit_needs_a_country_outlasts_a_reboot_and_a_busy_radio_and_carries_discovery()
     {
         string fleet = Fleets.Text(more: "[mesh]\ninterface = \"bat0\"", robot: "camera = \"raw:/nowhere\"");
         craft.Pi.Do(
@@ -170,7 +192,23 @@ public class BootTests(InstalledCraft craft) : IClassFixture<InstalledCraft>
 
         craft.Pi.Do("echo COUNTRY=de | sudo tee -a /etc/default/onboard-mesh; sudo systemctl enable onboard-mesh");
         craft.Restart(fleet, "--robot 1");
+
+        // A Pi's radio is busy while it has a P2P device. This simulated one is not, so a stand-in for iw adds one and refuses.
+        craft.Pi.Do(
+            """
+            sudo tee /usr/local/sbin/iw <<'END' && sudo chmod +x /usr/local/sbin/iw
+            #!/bin/sh
+            if [ "$*" = "dev wlan0 set type ibss" ]; then
+              [ -e /run/was-busy ] || { touch /run/was-busy; /usr/sbin/iw dev wlan0 interface add p2p type __p2pdev; }
+              ! /usr/sbin/iw dev | grep -q P2P-device || { echo "command failed: Device or resource busy (-16)" >&2; exit 240; }
+            fi
+            exec /usr/sbin/iw "$@"
+            END
+            """
+        );
         Reboot();
+        Assert.Contains("wlan0 is not free yet", craft.Pi.Do("sudo journalctl -b -u onboard-mesh -o cat"));
+        Assert.Equal("active", craft.Pi.Do("sudo rm /usr/local/sbin/iw; systemctl is-active onboard-mesh"));
         Assert.Contains("country DE", craft.Pi.Do("/usr/sbin/iw reg get"));
 
         // The second simulated radio, in a network namespace, is the other craft's.

@@ -103,6 +103,8 @@ public sealed class InstalledCraft : IDisposable
 
     internal Outcome Ground(params string[] words) => Programs.Ground([.. words, "--config", _laptop["laptop.toml"]]);
 
+    internal LinkedLaptop Link() => new(_laptop["laptop.toml"]);
+
     internal void Await(Func<bool> condition, string what, double limitS = 400)
     {
         DateTime untilUtc = DateTime.UtcNow.AddSeconds(limitS);

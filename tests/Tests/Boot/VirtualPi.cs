@@ -33,7 +33,7 @@ internal sealed class VirtualPi : IDisposable
                 "console.log"
             ]} -device virtconsole,chardev=console
             -serial tcp:127.0.0.1:{UartPort},server=on,wait=off,nodelay=on -device qemu-xhci -device virtio-rng-pci
-            -netdev user,id=wire,hostfwd=tcp:127.0.0.1:{SshPort}-:22,hostfwd=tcp:127.0.0.1:{agentPort}-:{agentPort}
+            -netdev user,id=wire,hostfwd=tcp:127.0.0.1:{SshPort}-:22,hostfwd=tcp:127.0.0.1:{agentPort}-:{agentPort},hostfwd=udp:127.0.0.1:{agentPort}-:{agentPort}
             -device virtio-net-pci,netdev=wire,romfile=
             -qmp unix:{_folder["qmp"]},server=on,wait=off -qtest unix:{_folder[
                 "qtest"

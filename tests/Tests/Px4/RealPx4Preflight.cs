@@ -1,3 +1,4 @@
+using OnboardConsensus.Ground.Parameters;
 using OnboardConsensus.Mission.Ports;
 using OnboardConsensus.Protocol.Peers;
 using OnboardConsensus.Sim.Autopilot;

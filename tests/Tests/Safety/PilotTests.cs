@@ -1,3 +1,4 @@
+using OnboardConsensus.Ground.Parameters;
 using OnboardConsensus.Mission.Ports;
 using OnboardConsensus.Protocol.Mavlink;
 using OnboardConsensus.Protocol.Peers;

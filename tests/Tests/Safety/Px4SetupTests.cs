@@ -1,4 +1,5 @@
 using System.Buffers.Binary;
+using OnboardConsensus.Ground.Parameters;
 using OnboardConsensus.Mission.Ports;
 using OnboardConsensus.Protocol.Mavlink;
 using OnboardConsensus.Protocol.Peers;

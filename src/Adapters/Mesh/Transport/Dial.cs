@@ -20,7 +20,11 @@ internal sealed class Dial(
     private readonly List<MeshAddress> _addresses = robot.Address.IsDiscovered ? [] : [robot.Address];
     private GuardedDealer? _dealer;
     private Task<IPAddress[]>? _lookup;
+    private IPEndPoint? _dialled;
     private double _retryAtS;
+
+    /// <summary>The last address at which the robot answered, or null.</summary>
+    public IPEndPoint? Answered { get; private set; }
 
     /// <summary>A beacon could be an old recording, so its address only joins the queue of those to try while the link is down.</summary>
     public void Offer(MeshAddress heard)
@@ -33,6 +37,7 @@ internal sealed class Dial(
 
     public void Maintain(double nowS)
     {
+        Answered = _dealer?.HasWorked == true ? _dialled : Answered;
         if (_dealer is { } dealer && dealer.IsOver(nowS))
         {
             Dispose();
@@ -56,7 +61,8 @@ internal sealed class Dial(
         _lookup ??= Dns.GetHostAddressesAsync(_addresses[0].Host, AddressFamily.InterNetwork);
         if (_lookup is { IsCompletedSuccessfully: true, Result: [var host, ..] })
         {
-            _dealer = new GuardedDealer($"tcp://{host}:{_addresses[0].Port}", poller, onMessage, onFault, nowS)
+            _dialled = new IPEndPoint(host, _addresses[0].Port);
+            _dealer = new GuardedDealer($"tcp://{_dialled}", poller, onMessage, onFault, nowS)
             {
                 DialledRobot = robot.Id,
                 OnConnected = greet,

@@ -27,6 +27,8 @@ internal sealed class MeshEndpoint : IDisposable
     private readonly NetMQPoller _poller;
     private readonly NetMQQueue<(PeerAddress To, PeerMessageType Type, byte[] Body)> _outbound;
     private readonly Dictionary<byte, Dial> _dials = [];
+    private readonly Datagrams _datagrams;
+    private readonly bool[] _greeted = new bool[byte.MaxValue + 1];
 
     // Craft that do not belong, whose beacons this one's are to echo in turn. That is how each learns that the other is live.
     private readonly List<PeerHeader> _strangers = [];
@@ -35,6 +37,7 @@ internal sealed class MeshEndpoint : IDisposable
     private Listener? _listener;
     private Beacon? _beacon;
     private double _beaconAtS;
+    private bool _carriesMavlink;
     private volatile string? _error;
     private volatile string? _offline;
 
@@ -42,17 +45,15 @@ internal sealed class MeshEndpoint : IDisposable
     public MeshEndpoint(Fleet fleet, byte selfId, IClock clock, PeerHandler deliver, Action<string> warn)
     {
         (_fleet, _clock, _deliver, _rejections) = (fleet, clock, deliver, new RejectionLog(warn));
-        _gate = new LinkGate(
-            new PeerCodec(fleet.Identity, FleetKey.For(fleet)),
-            selfId,
-            Session,
-            [.. fleet.Robots.Select(robot => robot.Id)],
-            clock.Scale
-        );
+        var codec = new PeerCodec(fleet.Identity, FleetKey.For(fleet));
+        LinkGate NewGate(ulong session) =>
+            new(codec, selfId, session, [.. fleet.Robots.Select(robot => robot.Id)], clock.Scale);
+        _gate = NewGate(Session);
         _listenOn = selfId == PeerHeader.Observer ? null : fleet.Robot(selfId).Address;
         NetMqGuard.AwaitLoopback(warn);
         NetMqGuard.Install();
         (_poller, _outbound) = ([], new());
+        _datagrams = new Datagrams(NewGate(Nonce.Next()), _poller, () => RealS, Deliver);
         foreach (RobotSettings robot in fleet.Robots.Where(robot => robot.Id > selfId))
         {
             _dials[robot.Id] = new Dial(robot, _poller, Receive, NoteFault, channel =>
@@ -76,6 +77,9 @@ internal sealed class MeshEndpoint : IDisposable
     /// <summary>The gate's timeouts are about the network, so they ignore a sped-up mission clock.</summary>
     private double RealS => _clock.NowS / _clock.Scale;
 
+    /// <summary>Whether the robot has ever answered a greeting, which every release does.</summary>
+    public bool HasGreeted(byte robot) => _greeted[robot];
+
     /// <summary>From any thread. Dropped if there is no link or the queue is full.</summary>
     public void Send(PeerAddress to, PeerMessageType type, ReadOnlySpan<byte> body)
     {
@@ -86,6 +90,9 @@ internal sealed class MeshEndpoint : IDisposable
     }
 
     public void Dispose() => _thread.Dispose();
+
+    /// <summary>Every interface, unless the address is loopback, so that it works before the network is up.</summary>
+    private static IPEndPoint ListeningAt(MeshAddress address) => new(address.Loopback ?? IPAddress.Any, address.Port);
 
     private void Run(CancellationToken stopping)
     {
@@ -115,6 +122,7 @@ internal sealed class MeshEndpoint : IDisposable
         _poller.Dispose();
         _listener?.Dispose();
         _beacon?.Dispose();
+        _datagrams.Dispose();
         _outbound.Dispose();
     }
 
@@ -123,9 +131,10 @@ internal sealed class MeshEndpoint : IDisposable
         OpenPorts();
         _gate.Expire(RealS);
         _listener?.Maintain();
-        foreach (Dial dial in _dials.Values)
+        _datagrams.Maintain();
+        foreach ((byte robot, Dial dial) in _dials)
         {
-            dial.Maintain(RealS);
+            MaintainDial(robot, dial);
         }
 
         // Broadcasts are slow on a mesh, so the fleet sends at most eight a second between its craft.
@@ -140,22 +149,38 @@ internal sealed class MeshEndpoint : IDisposable
         }
     }
 
+    /// <summary>A laptop's tunnel begins on TCP, and moves to UDP for as long as that gets through.</summary>
+    private void MaintainDial(byte robot, Dial dial)
+    {
+        bool tunnels = _carriesMavlink && _listenOn is null;
+        if (tunnels && _datagrams.Reaches(new(robot)))
+        {
+            dial.Dispose();
+            return;
+        }
+
+        dial.Maintain(RealS);
+        if (tunnels && dial.Answered is { } endPoint)
+        {
+            _datagrams.Greet(robot, endPoint);
+        }
+    }
+
     private void OpenPorts()
     {
         try
         {
-            // Every interface, unless the address is loopback, so that it works before the network is up.
             _listener ??= _listenOn is null
                 ? null
-                : new Listener(
-                    new IPEndPoint(_listenOn.Loopback ?? IPAddress.Any, _listenOn.Port),
-                    _poller,
-                    () => RealS,
-                    Receive,
-                    NoteFault
-                );
+                : new Listener(ListeningAt(_listenOn), _poller, () => RealS, Receive, NoteFault);
             _beacon ??= _fleet.Mesh.Interface is null ? null : new Beacon(_fleet.Mesh.BeaconPort, _poller, OnBeacon);
             _error = null;
+
+            // Not before a holder of the key has asked for the tunnel.
+            if (_carriesMavlink && _listenOn is not null)
+            {
+                _datagrams.Listen(ListeningAt(_listenOn));
+            }
         }
         catch (SocketException error)
         {
@@ -216,26 +241,30 @@ internal sealed class MeshEndpoint : IDisposable
             _gate.Greet(channel, header.Session, header.SentMs, RealS);
         }
 
-        if (admission.Link is { } link && header.Type != PeerMessageType.Hello)
+        _greeted[header.Sender] |= admission.Link is not null;
+        if (admission.Link is not null && header.Type != PeerMessageType.Hello)
         {
-            _deliver(
-                new PeerEnvelope(
-                    header.Type,
-                    header.Sender,
-                    header.Session,
-                    header.SentMs,
-                    (float)(link.AgeS * _clock.Scale)
-                ),
-                body
-            );
+            Deliver(admission, body);
         }
+    }
+
+    private void Deliver(Admission admission, ReadOnlySpan<byte> body)
+    {
+        PeerHeader header = admission.Header;
+        float ageS = (float)(admission.Link!.AgeS * _clock.Scale);
+        _carriesMavlink |= header.Type == PeerMessageType.Mavlink;
+        _deliver(new PeerEnvelope(header.Type, header.Sender, header.Session, header.SentMs, ageS), body);
     }
 
     private void SendQueued()
     {
         while (_outbound.TryDequeue(out (PeerAddress To, PeerMessageType Type, byte[] Body) next, TimeSpan.Zero))
         {
-            if (_gate.LinkTo(next.To.Id, next.To.Session) is { Route: { } route } link)
+            if (next.Type == PeerMessageType.Mavlink && _datagrams.Reaches(next.To))
+            {
+                _datagrams.Send(next.To, next.Body);
+            }
+            else if (_gate.LinkTo(next.To.Id, next.To.Session) is { Route: { } route } link)
             {
                 route.Send(_gate.Seal(next.Type, next.Body, link.Session, link.SentMs, RealS));
             }

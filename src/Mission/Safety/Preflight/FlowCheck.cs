@@ -17,12 +17,26 @@ internal sealed class FlowCheck(CraftState craft)
     // PX4 uses nine tenths of a sensor's range, and a craft that leans measures more than its height.
     private const float UsedShare = 0.85f;
 
-    private const string Load = "Load examples/px4/flow.params, and reboot PX4.";
+    private const string Load = "Run onboard-ground params --apply, and reboot PX4.";
 
     // How the sensor last saw the floor from far enough away. Null if it has not been lifted.
     private (byte Quality, bool IsUsable)? _inFocus;
 
     private VehicleState Vehicle => craft.Vehicle;
+
+    /// <summary>Any other source would pull the position about in ways that the agent takes for drift.</summary>
+    public static CheckResult[] Sources(CraftState craft)
+    {
+        (string Parameter, int Value)[] needed = [(FlowUse, 1), (GpsUse, 0), (VisionUse, 0)];
+        string wrong = string.Join(
+            ", ",
+            from each in needed
+            let held = craft.Px4.Parameters.GetValueOrDefault(each.Parameter)
+            where craft.Fleet.UsesFlow && held != each.Value
+            select $"{each.Parameter} is {held} and must be {each.Value}"
+        );
+        return wrong == "" ? [] : [Fail(Name, wrong, Load)];
+    }
 
     public CheckResult[] Run(double nowS)
     {
@@ -111,17 +125,9 @@ internal sealed class FlowCheck(CraftState craft)
             yield break;
         }
 
-        // Any other source would pull the position about in ways that the agent takes for drift.
-        (string Parameter, int Value)[] needed = [(FlowUse, 1), (GpsUse, 0), (VisionUse, 0)];
-        string wrong = string.Join(
-            ", ",
-            from each in needed
-            where parameters.GetValueOrDefault(each.Parameter) != each.Value
-            select $"{each.Parameter} is {parameters.GetValueOrDefault(each.Parameter)} and must be {each.Value}"
-        );
-        if (wrong != "")
+        foreach (CheckResult failure in Sources(craft))
         {
-            yield return Fail(Name, wrong, Load);
+            yield return failure;
         }
 
         // PX4 v1.16.1 would arm like this, with a position that it calls valid, and fly away blind.

@@ -49,6 +49,24 @@ internal struct ParamSet : IMavlinkMessage
 }
 
 [StructLayout(LayoutKind.Sequential, Pack = 1)]
+internal struct ParamRequestList : IMavlinkMessage
+{
+    public byte TargetSystem;
+    public byte TargetComponent;
+
+    public static MessageInfo Info => new(Id: 21, CrcExtra: 159, Version1Bytes: 2);
+}
+
+[StructLayout(LayoutKind.Sequential, Pack = 1)]
+internal struct LogRequestEnd : IMavlinkMessage
+{
+    public byte TargetSystem;
+    public byte TargetComponent;
+
+    public static MessageInfo Info => new(Id: 122, CrcExtra: 203, Version1Bytes: 2);
+}
+
+[StructLayout(LayoutKind.Sequential, Pack = 1)]
 internal struct SetGpsGlobalOrigin : IMavlinkMessage
 {
     public int Latitude;

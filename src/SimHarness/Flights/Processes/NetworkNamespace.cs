@@ -10,7 +10,7 @@ namespace OnboardConsensus.Sim.Flights;
 internal static class NetworkNamespace
 {
     private const string EnterScript = "ip link set lo up && exec \"$@\"";
-    private const string InsideVariable = "ONBOARD_SIM_INSIDE_NAMESPACE";
+    public const string InsideVariable = "ONBOARD_SIM_INSIDE_NAMESPACE";
 
     public static bool IsAvailable => Tool.TryRun("unshare", [.. Unshare, "true"]);
 

@@ -83,7 +83,7 @@ internal sealed class ProcessRig : IFleetRig
                             _options,
                             robot.Id,
                             [
-                                .. _mesh?.Enter(robot.Id) ?? [],
+                                .. Beside(robot.Id),
                                 .. setup.Programs.TryGetValue(robot.Id, out string? program)
                                     ? [program]
                                     : AgentProcess.DefaultCommand,
@@ -131,6 +131,9 @@ internal sealed class ProcessRig : IFleetRig
     }
 
     public void Advance() => _world.Advance();
+
+    /// <summary>The words that run a program where this robot's agent runs.</summary>
+    public string[] Beside(byte robot) => _mesh?.Enter(robot) ?? [];
 
     /// <summary>Serves a craft's rendered camera, until the rig ends.</summary>
     public void Render(FlightOptions options, Floor floor, Craft craft, CameraOutlet outlet) =>
