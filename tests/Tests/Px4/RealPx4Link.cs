@@ -22,17 +22,7 @@ public class RealPx4Link(ITestOutputHelper output)
     [InlineData(true)]
     public void Node_mavlink_lists_two_craft_sets_a_parameter_and_downloads_a_log(bool overPty)
     {
-        var log = new byte[300_001];
-        new Random(1).NextBytes(log);
-        using LiveFleet fleet = Boot(Fleets.Flight(Fleets.Text()) with { OverPty = overPty }, card =>
-            File.WriteAllBytes(
-                Path.Combine(
-                    Directory.CreateDirectory(Path.Combine(card, "log", "2026-01-01")).FullName,
-                    "00_00_00.ulg"
-                ),
-                log
-            )
-        );
+        using LiveFleet fleet = Boot(Fleets.Flight(Fleets.Text()) with { OverPty = overPty });
         using var laptop = new LinkedLaptop(fleet.Ready().Rig.FleetPath);
 
         JsonNode result = LiveLinkTests.RunNodeClient(laptop, "1,2", "MPC_XY_VEL_MAX", "7", fleet.Folder["got.ulg"]);
@@ -41,6 +31,10 @@ public class RealPx4Link(ITestOutputHelper output)
         Assert.All(result["counts"].Ints(), count => Assert.InRange(count, 500, 3000));
         Assert.Matches(@"MPC_XY_VEL_MAX .*: 12\.0", Px4Tool(fleet, 1, "param", "show", "MPC_XY_VEL_MAX"));
         Assert.Matches(@"MPC_XY_VEL_MAX .*: 7\.0", Px4Tool(fleet, 2, "param", "show", "MPC_XY_VEL_MAX"));
+
+        // PX4 SITL logs its own boot.
+        byte[] log = File.ReadAllBytes(Assert.Single(Directory.GetFiles(Path.Combine(_cards[2], "log"), "*.ulg", SearchOption.AllDirectories)));
+        output.WriteLine($"The log has {log.Length} bytes.");
         Assert.Equal(log, File.ReadAllBytes(fleet.Folder["got.ulg"]));
     }
 
