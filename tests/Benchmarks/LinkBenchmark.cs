@@ -89,28 +89,33 @@ internal static class LinkBenchmark
         using var operatorThread = new WorkerThread("operator", stopping => Operate(rig, laptop));
         WorkerThread.RaiseOwnPriority();
         FlightResult result = new FlightDirector(options, rig).Fly();
+        Console.WriteLine($"as sent: {SetpointBenchmark.DescribeSent(options.OutFolder)}");
         Console.WriteLine(
-            $"{SetpointBenchmark.Describe(gapsMs)}; {string.Join(", ", result.Robots.Select(robot => robot.Remark))}"
+            $"as received: {SetpointBenchmark.Describe(gapsMs)}; {string.Join(", ", result.Robots.Select(robot => robot.Remark))}"
         );
     }
 
     private static void Operate(ProcessRig rig, LinkedLaptop laptop)
     {
-        SpinWait.SpinUntil(() =>
+        Await(() =>
             rig.ViewOf(0).Phase == FlightPhase.Surveying
             && laptop.Log.Contains("robot 1: linked", StringComparison.Ordinal)
         );
         Console.WriteLine($"quiet: {RoundTrips(laptop)}");
         long sent = 0;
+        byte[][] frames =
+        [
+            .. Enumerable.Range(0, 10).Select(index => TunnelPair.Frame((uint)(50_000 + index), new byte[250])),
+        ];
         using var flood = new WorkerThread("flood", stopping =>
         {
             while (!stopping.WaitHandle.WaitOne(1))
             {
-                Enumerable
-                    .Range(0, 10)
-                    .ToList()
-                    .ForEach(index => laptop.Send(TunnelPair.Frame((uint)(50_000 + index), new byte[250])));
-                sent += 10;
+                foreach (byte[] frame in frames)
+                {
+                    laptop.Send(frame);
+                    sent++;
+                }
             }
         });
         var flooding = Stopwatch.StartNew();
@@ -127,10 +132,18 @@ internal static class LinkBenchmark
             ],
             "/dev/null"
         );
-        SpinWait.SpinUntil(() => !land.IsRunning);
+        Await(() => !land.IsRunning);
         Console.WriteLine(
             $"land exited with {land.ExitCode} after {landing.Elapsed.TotalSeconds:0.0} s, under a flood of {sent * 262 / flooding.Elapsed.TotalSeconds / 1e6:0.0} MB/s"
         );
+    }
+
+    private static void Await(Func<bool> condition)
+    {
+        while (!condition())
+        {
+            Thread.Sleep(50);
+        }
     }
 
     /// <summary>From a program to robot 1's autopilot and back, for half a minute.</summary>

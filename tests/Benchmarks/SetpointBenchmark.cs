@@ -41,9 +41,7 @@ internal static class SetpointBenchmark
         Console.WriteLine(
             $"{result.FlightS:0} s of flight, {hogs.Count} busy processes beside two agents and their rendered cameras; {string.Join(", ", result.Robots.Select(robot => robot.Remark))}"
         );
-        Console.WriteLine(
-            $"as sent: {Describe([.. Directory.GetFiles(options.OutFolder, "*.tlog", SearchOption.AllDirectories).SelectMany(SentGapsMs)])}"
-        );
+        Console.WriteLine($"as sent: {DescribeSent(options.OutFolder)}");
         Console.WriteLine($"as received: {Describe(gapsMs)}; records in {options.OutFolder}");
     }
 
@@ -62,6 +60,9 @@ internal static class SetpointBenchmark
 
         return gapsMs;
     }
+
+    public static string DescribeSent(string records) =>
+        Describe([.. Directory.GetFiles(records, "*.tlog", SearchOption.AllDirectories).SelectMany(SentGapsMs)]);
 
     public static string Describe(List<double> gapsMs)
     {

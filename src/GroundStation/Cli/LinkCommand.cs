@@ -17,7 +17,7 @@ internal static class LinkCommand
 
     public static Command Create()
     {
-        var arguments = new OrderArguments();
+        var arguments = new OrderArguments(waitsFor: "a craft, before it is named as silent");
         Option<string[]> udp = new("--udp")
         {
             Description =

@@ -68,16 +68,26 @@ internal static class MarkersCommand
                 [
                     .. fleet.Markers.AreObjects ? []
                     : nodes.Length > 0
-                        ? nodes.Select(node => new MarkerPage(fleet.Markers.IdFor(node), $"Node {node + 1}. "))
+                        ? nodes.Select(node => new MarkerPage(
+                            fleet.Markers.IdFor(node),
+                            $"Node {node + 1}. ",
+                            $"For node {node + 1}"
+                        ))
                     : Enumerable
                         .Range(0, given.GetValue(count))
-                        .Select(index => new MarkerPage(fleet.Markers.IdFor(index), "")),
+                        .Select(index => new MarkerPage(fleet.Markers.IdFor(index), "", "To be found")),
                     .. fleet
                         .Robots.Where(robot => robot.PadMarkerId is not null)
-                        .Select(robot => new MarkerPage(robot.PadMarkerId!.Value, $"Pad {robot.Id}. ", IsPad: true)),
+                        .Select(robot => new MarkerPage(
+                            robot.PadMarkerId!.Value,
+                            $"Pad {robot.Id}. ",
+                            $"For pad {robot.Id}",
+                            IsPad: true
+                        )),
                     .. fleet.Markers.References.Select(each => new MarkerPage(
                         each.Id,
-                        $"Reference at {Places.Text(each.PositionM)}. "
+                        $"Reference at {Places.Text(each.PositionM)}. ",
+                        $"Reference {each.Id}"
                     )),
                 ]
             );

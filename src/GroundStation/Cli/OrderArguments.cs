@@ -8,7 +8,8 @@ namespace OnboardConsensus.Ground.Cli;
 
 /// <summary>The options that every order takes.</summary>
 /// <param name="needsRobots">Whether the order must name its craft.</param>
-internal sealed class OrderArguments(bool needsRobots = false)
+/// <param name="waitsFor">What the timeout is for.</param>
+internal sealed class OrderArguments(bool needsRobots = false, string waitsFor = "the answers")
 {
     private readonly FleetArgument _file = new();
     private readonly Option<int[]> _robots = CommandLine.Wholes(
@@ -19,7 +20,7 @@ internal sealed class OrderArguments(bool needsRobots = false)
     );
     private readonly Option<double> _timeout = CommandLine.Number(
         "--timeout",
-        "Seconds to wait for the answers.",
+        $"Seconds to wait for {waitsFor}.",
         FleetClient.DefaultTimeoutS,
         0.5,
         600

@@ -21,7 +21,7 @@ internal static class FloorPlan
         sheet.Text(
             new Vector2(15, 273),
             9,
-            "Seen from above. Positions are [x, y] in metres from the centre of node 1; x runs to the right and y up the page."
+            "Seen from above. Each node is the dot in the middle of its square. Positions are [x, y] in metres from node 1."
         );
         Draw(sheet, fleet, markerNodes);
 
@@ -61,29 +61,8 @@ internal static class FloorPlan
         }
 
         sheet.Text(OnPage(fence.LowM) + new Vector2(2), 7, "fence");
-        for (int column = 0; column < grid.Columns; column++)
-        {
-            sheet.Line(
-                OnPage(grid.PositionM(column)),
-                OnPage(grid.PositionM(column) with { Y = grid.ExtentM.Y }),
-                0.15
-            );
-        }
-
-        for (int first = 0; first < grid.NodeCount; first += grid.Columns)
-        {
-            sheet.Line(OnPage(grid.PositionM(first)), OnPage(grid.PositionM(first) with { X = grid.ExtentM.X }), 0.15);
-        }
-
-        IEnumerable<int> labelled =
-            Math.Max(grid.Columns, grid.Rows) <= MostLabelledSide
-                ? Enumerable.Range(0, grid.NodeCount)
-                : [0, grid.Columns - 1, grid.NodeCount - grid.Columns, grid.NodeCount - 1];
-        labelled
-            .ToList()
-            .ForEach(node =>
-                sheet.Text(OnPage(grid.PositionM(node)) + new Vector2((markerMm / 2) + 0.3f), 6, $"{node + 1}")
-            );
+        DrawCells(sheet, grid, OnPage);
+        DrawAxes(sheet, OnPage(fence.LowM) + new Vector2(6, 8));
         Array.ForEach(markerNodes, node =>
             sheet.Box(OnPage(grid.PositionM(node)) - new Vector2(markerMm / 2), new Vector2(markerMm), filled: true)
         );
@@ -96,7 +75,7 @@ internal static class FloorPlan
                 markerMm
             );
             sheet.Text(
-                OnPage(reference.PositionM) - new Vector2(markerMm / 2, (markerMm / 2) + 2.5f),
+                OnPage(reference.PositionM) + new Vector2((markerMm / 2) + 0.5f, 0.7f),
                 6,
                 $"ref {reference.Id}"
             );
@@ -111,17 +90,53 @@ internal static class FloorPlan
             }
 
             sheet.Line(OnPage(robot.PadM), OnPage(grid.PositionM(airspace.GateOf(robot))), 0.7);
-            sheet.Text(OnPage(robot.PadM) + new Vector2(-4, 4), 8, $"pad {robot.Id}");
+            sheet.Text(OnPage(robot.PadM) + new Vector2(4, -1), 8, $"pad {robot.Id}");
         }
     }
+
+    /// <summary>As on the live page: each node is the dot in the middle of its square, and its number stands in the corner.</summary>
+    private static void DrawCells(Sheet sheet, Grid grid, Func<Vector2, Vector2> onPage)
+    {
+        float spacingM = (float)grid.SpacingM;
+        Vector2 Corner(int column, int row) => onPage(new Vector2(column - 0.5f, row - 0.5f) * spacingM);
+        for (int column = 0; column <= grid.Columns; column++)
+        {
+            sheet.Line(Corner(column, 0), Corner(column, grid.Rows), 0.1);
+        }
+
+        for (int row = 0; row <= grid.Rows; row++)
+        {
+            sheet.Line(Corner(0, row), Corner(grid.Columns, row), 0.1);
+        }
+
+        int[] corners = CornerNodes(grid);
+        bool hasRoom = Math.Max(grid.Columns, grid.Rows) <= MostLabelledSide;
+        foreach (int node in hasRoom ? Enumerable.Range(0, grid.NodeCount) : corners)
+        {
+            var dotMm = new Vector2(corners.Contains(node) ? 1.4f : 0.7f);
+            sheet.Box(onPage(grid.PositionM(node)) - (dotMm / 2), dotMm, filled: true);
+            Vector2 topLeftMm = Corner(grid.ColumnOf(node), grid.RowOf(node) + 1);
+            sheet.Text(topLeftMm + (hasRoom ? new Vector2(0.6f, -2.4f) : new Vector2(-1, 1.5f)), 6, $"{node + 1}");
+        }
+    }
+
+    private static void DrawAxes(Sheet sheet, Vector2 atMm)
+    {
+        const float LengthMm = 9;
+        foreach ((string name, Vector2 way) in new[] { ("x", Vector2.UnitX), ("y", Vector2.UnitY) })
+        {
+            sheet.Arrow(atMm, atMm + (LengthMm * way));
+            sheet.Text(atMm + ((LengthMm + 2) * way) - new Vector2(0.7f), 8, name);
+        }
+    }
+
+    private static int[] CornerNodes(Grid grid) =>
+        [.. new[] { 0, grid.Columns - 1, grid.NodeCount - grid.Columns, grid.NodeCount - 1 }.Distinct()];
 
     /// <summary>The distances from two corner nodes whose tapes are short and cross squarely, and from a third to check them by.</summary>
     private static string ByTape(Grid grid, Vector2 pointM)
     {
-        int[] corners =
-        [
-            .. new[] { 0, grid.Columns - 1, grid.NodeCount - grid.Columns, grid.NodeCount - 1 }.Distinct(),
-        ];
+        int[] corners = CornerNodes(grid);
         Vector2 From(int node) => pointM - grid.PositionM(node);
         float Squareness(int[] pair) =>
             Math.Abs(Vector2.Cross(From(pair[0]), From(pair[1])))
@@ -135,7 +150,7 @@ internal static class FloorPlan
             + string.Concat(
                 corners
                     .Except(best)
-                    .OrderBy(node => From(node).Length())
+                    .OrderByDescending(node => best.Min(other => Squareness([node, other])))
                     .Take(1)
                     .Select(node => $"; check {Tape(node)}")
             )
@@ -150,12 +165,13 @@ internal static class FloorPlan
         [
             $"{grid.Columns} x {grid.Rows} nodes, {grid.SpacingM} m apart. The outer nodes span {grid.ExtentM.X:0.00} m by {grid.ExtentM.Y:0.00} m.",
             $"The grid is square when both of its diagonals measure {grid.ExtentM.Length():0.000} m.",
+            $"The y axis runs from node 1 toward node {grid.NodeCount - grid.Columns + 1}. Stand on node 1 and face that way: node {grid.Columns} must be on your right.",
             fleet.UsesFlow
-                ? "The y axis may point any way. Lay each pad and reference to 2 cm, by two tapes to the middle of its marker."
+                ? "Turn the grid to suit the room. Lay each pad and reference to 2 cm, by two tapes to the middle of its marker."
                 : $"The y axis points {fleet.Placement.HeadingDeg} degrees clockwise from north.",
             $"Keep everything inside the fence clear: from {Places.Text(fence.LowM)} to {Places.Text(fence.HighM)}.",
             .. fleet.Robots.Select(robot =>
-                $"Pad {robot.Id} ({robot.Name}): {Places.Text(robot.PadM)}, lane at {robot.AltitudeM} m"
+                $"Pad {robot.Id} ({robot.Name}): {Places.Text(robot.PadM)}, flies at {robot.AltitudeM} m"
                 + (robot.PadMarkerId is { } id ? $", marker id {id} with its arrow along y" : "")
                 + (robot.PadHeadingDeg is { } noseDeg ? $", nose {noseDeg} degrees clockwise from the y axis." : ".")
             ),

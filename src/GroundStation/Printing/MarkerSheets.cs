@@ -3,8 +3,9 @@ using OnboardConsensus.Mission.Settings;
 
 namespace OnboardConsensus.Ground.Printing;
 
+/// <param name="Title">In large letters, to sort the sheets by.</param>
 /// <param name="IsPad">A pad's marker gives the grid's heading, so its page shows which way to lay it.</param>
-internal sealed record MarkerPage(int Id, string Label, bool IsPad = false);
+internal sealed record MarkerPage(int Id, string Label, string Title, bool IsPad = false);
 
 /// <summary>One marker a page, at its true size, with ticks for centring it on its node.</summary>
 internal static class MarkerSheets
@@ -32,7 +33,7 @@ internal static class MarkerSheets
         using var sheet = new Sheet();
         float sizeMm = (float)markers.SizeM * 1000;
         var middleMm = new Vector2(paper.WidthMm, paper.HeightMm) / 2;
-        foreach ((int id, string label, bool isPad) in pages)
+        foreach ((int id, string label, string title, bool isPad) in pages)
         {
             sheet.NewPage(paper);
             sheet.Marker(markers.Dictionary, id, middleMm - new Vector2(sizeMm / 2), sizeMm);
@@ -43,12 +44,20 @@ internal static class MarkerSheets
             );
             sheet.Line(middleMm with { Y = paper.HeightMm - 6 }, middleMm with { Y = paper.HeightMm - 14 });
             sheet.Line(middleMm with { Y = 13 }, middleMm with { Y = 18 });
+
+            // Short, since a marker may leave little room at its sides.
+            sheet.Line(middleMm with { X = 3 }, middleMm with { X = 7 });
+            sheet.Line(middleMm with { X = paper.WidthMm - 3 }, middleMm with { X = paper.WidthMm - 7 });
+            sheet.Text(new Vector2(12, paper.HeightMm - 13), 16, title);
             if (isPad)
             {
-                Vector2 tipMm = middleMm with { Y = paper.HeightMm - 6 };
-                sheet.Line(tipMm, tipMm + new Vector2(-2, -4));
-                sheet.Line(tipMm, tipMm + new Vector2(2, -4));
-                sheet.Text(tipMm + new Vector2(5, -6), 9, "Point this arrow exactly along the grid's y axis.");
+                Vector2 tipMm = middleMm with { Y = paper.HeightMm - 5 };
+                sheet.Arrow(tipMm - new Vector2(0, 13), tipMm, widthPt: 1.2);
+                sheet.Text(
+                    tipMm + new Vector2(5, -7),
+                    9,
+                    "Point this arrow along the grid's y axis, to within a degree."
+                );
             }
         }
 

@@ -47,6 +47,15 @@ internal sealed class Sheet : IDisposable
     public void Line(Vector2 fromMm, Vector2 toMm, double widthPt = 0.5) =>
         _page!.DrawLine(ToPoint(fromMm), ToPoint(toMm), widthPt);
 
+    public void Arrow(Vector2 fromMm, Vector2 tipMm, double widthPt = 0.5)
+    {
+        Vector2 backMm = (fromMm - tipMm) / 4;
+        var asideMm = new Vector2(backMm.Y, -backMm.X) / 2;
+        Line(fromMm, tipMm, widthPt);
+        Line(tipMm, tipMm + backMm + asideMm, widthPt);
+        Line(tipMm, tipMm + backMm - asideMm, widthPt);
+    }
+
     public void Box(Vector2 cornerMm, Vector2 sizeMm, bool filled) =>
         _page!.DrawRectangle(
             ToPoint(cornerMm),

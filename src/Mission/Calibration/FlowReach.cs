@@ -43,10 +43,23 @@ internal static class FlowReach
         Vector2[] reachedM = [.. ReachedFrom(fleet, [.. fleet.Robots.Select(each => each.PadM)], 2 * reachM)];
         float GapM(int node) => reachedM.Min(atM => Vector2.Distance(atM, fleet.Grid.PositionM(node)));
         int[] far = [.. fleet.Grid.OpenNodes.Where(node => GapM(node) > reachM)];
-        return far.Length == 0
-            ? null
-            : $"the references are too sparse: {far.Length} of the nodes are more than {reachM:0.0} m from any that a craft can reach. "
-                + $"Add a [[reference]] near {Places.Text(fleet.Grid.PositionM(far.MaxBy(GapM)))}, and keep each within {2 * reachM:0.0} m of another or of a pad.";
+        if (far.Length == 0)
+        {
+            return null;
+        }
+
+        // Between nodes, on the side toward the middle of the grid.
+        Vector2 worstM = fleet.Grid.PositionM(far.MaxBy(GapM));
+        Vector2 placeM =
+            worstM + Vector2.CopySign(new((float)fleet.Grid.SpacingM / 2), (fleet.Grid.ExtentM / 2) - worstM);
+        IEnumerable<string> strays =
+            from each in fleet.Markers.References
+            where !reachedM.Contains(each.PositionM) || !airspace.Geofence.Allows(each.PositionM)
+            select $" Reference {each.Id}, at {Places.Text(each.PositionM)}, is out of reach.";
+        return $"the references are too sparse: {far.Length} of the nodes are more than {reachM:0.0} m from any reference that a craft can reach, "
+            + "so the survey will take longer, and may leave them unknown."
+            + string.Concat(strays.Take(3))
+            + $" Add a [[reference]] near {Places.Text(placeM)}, and keep each within {2 * reachM:0.0} m of another or of a pad.";
     }
 
     /// <summary>The pads, and the references to which hops of this length lead from them.</summary>

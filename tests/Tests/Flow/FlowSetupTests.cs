@@ -108,7 +108,7 @@ public sealed class FlowSetupTests : IDisposable
 
         Outcome plan = Programs.Sim("plan", _folder.Write("fleet.toml", FleetFile.TextOf(sparse)), "--json");
 
-        Assert.Matches(@"too sparse.*near \[\d\.\d+, 4\.90\]", (string)Assert.Single(plan.Json["warnings"].AsArray()));
+        Assert.Matches(@"too sparse.*near \[\d\.\d+, 4\.55\]", (string)Assert.Single(plan.Json["warnings"].AsArray()));
     }
 
     [Fact]

@@ -33,7 +33,9 @@ public class RealPx4Link(ITestOutputHelper output)
         Assert.Matches(@"MPC_XY_VEL_MAX .*: 7\.0", Px4Tool(fleet, 2, "param", "show", "MPC_XY_VEL_MAX"));
 
         // PX4 SITL logs its own boot.
-        byte[] log = File.ReadAllBytes(Assert.Single(Directory.GetFiles(Path.Combine(_cards[2], "log"), "*.ulg", SearchOption.AllDirectories)));
+        byte[] log = File.ReadAllBytes(
+            Assert.Single(Directory.GetFiles(Path.Combine(_cards[2], "log"), "*.ulg", SearchOption.AllDirectories))
+        );
         output.WriteLine($"The log has {log.Length} bytes.");
         Assert.Equal(log, File.ReadAllBytes(fleet.Folder["got.ulg"]));
     }
