@@ -1,5 +1,6 @@
 using OnboardConsensus.Adapters.Files.Calibrations;
 using OnboardConsensus.Mission.Camera;
+using OnboardConsensus.Mission.Ports;
 using OnboardConsensus.Mission.Settings;
 
 namespace OnboardConsensus.Adapters.Files;
@@ -7,12 +8,48 @@ namespace OnboardConsensus.Adapters.Files;
 /// <summary>A camera's calibration file. Its format is told from its content; docs/calibration.md lists them.</summary>
 internal static class CalibrationFile
 {
+    // Some tools save every corner of every photo beside the lens.
+    private const int MaxTextBytes = 8 << 20;
+
+    private static readonly (int Width, int Height)[] UsualSizes =
+    [
+        (320, 240),
+        (640, 360),
+        (640, 480),
+        (800, 600),
+        (848, 480),
+        (960, 540),
+        (960, 720),
+        (1024, 768),
+        (1280, 720),
+        (1280, 800),
+        (1280, 960),
+        (1640, 1232),
+        (1920, 1080),
+        (2304, 1296),
+        (2592, 1944),
+        (3280, 2464),
+        (4056, 3040),
+        (4608, 2592),
+    ];
+
     public static CalibrationReading Read(string path)
     {
         byte[] bytes = UserFile.ReadBytes(path, NpzTree.MaxBytes);
         try
         {
-            return NpzTree.Recognises(bytes) ? CalibrationReading.Of(NpzTree.Parse(bytes)) : ReadText(bytes);
+            if (NpzTree.Recognises(bytes))
+            {
+                return CalibrationReading.Of(NpzTree.Parse(bytes));
+            }
+
+            if (ArrayPair.Parse(bytes) is not { } half)
+            {
+                return ReadText(bytes);
+            }
+
+            (Node tree, string otherPath) = ArrayPair.Join(path, half);
+            return CalibrationReading.Of(tree) with { OtherPath = otherPath };
         }
         catch (CalibrationException error)
         {
@@ -24,25 +61,28 @@ internal static class CalibrationFile
     public static CalibrationReading LoadFor(string path, int width, int height)
     {
         // Stricter than the check for sense, since the centre is the only sign of the size that a file was made for.
-        const double SameSizeWithinShare = 0.15;
+        const double RefusedShare = 0.15;
+        const double DoubtedShare = 0.05;
+        const string Remedy = "Calibrate at that size, or change width_px and height_px.";
         CalibrationReading reading = Read(path);
-        (CameraModel model, CameraModel sized) = (reading.Model, reading.Model with { Width = width, Height = height });
-        bool fits =
-            model.Width > 0
-                ? (model.Width, model.Height) == (width, height)
-                : Plausibility.OffCentreShare(sized) < SameSizeWithinShare;
+        CameraModel model = reading.Model;
+        CameraModel sized = model with { Width = width, Height = height };
+        double offShare = model.Width > 0 ? 0 : Plausibility.OffCentreShare(sized);
         string madeFor =
             model.Width > 0
                 ? $"is for {model.Width} x {model.Height} images"
-                : $"has no image size, and its centre suggests about {2 * model.Cx:0} x {2 * model.Cy:0}";
-        return fits
-            ? reading with
-            {
-                Model = sized,
-            }
-            : throw new InputException(
-                $"{path}: this calibration {madeFor}, but the camera is set to {width} x {height}. Calibrate at that size, or change width_px and height_px."
-            );
+                : $"has no image size, and {Suggested(model)}";
+        string problem = $"this calibration {madeFor}, but the camera is set to {width} x {height}";
+        if (model.Width > 0 ? (model.Width, model.Height) != (width, height) : offShare >= RefusedShare)
+        {
+            throw new InputException($"{path}: {problem}. {Remedy}");
+        }
+
+        Concern[] doubts =
+            offShare > DoubtedShare
+                ? [new(problem, $"{Remedy} If the size is right, add image_width and image_height to the file.")]
+                : [];
+        return reading with { Model = sized, Warnings = [.. reading.Warnings, .. doubts] };
     }
 
     /// <summary>As ROS camera_info, which other tools read too.</summary>
@@ -71,16 +111,24 @@ internal static class CalibrationFile
 
             """;
 
+    private static string Suggested(CameraModel model)
+    {
+        const double NearShare = 0.025;
+        double OffShare((int Width, int Height) size) =>
+            Plausibility.OffCentreShare(model with { Width = size.Width, Height = size.Height });
+        (int Width, int Height) usual = UsualSizes.MinBy(OffShare);
+        return $"its centre suggests about {2 * model.Cx:0} x {2 * model.Cy:0}"
+            + (OffShare(usual) < NearShare ? $", such as {usual.Width} x {usual.Height}" : "");
+    }
+
     private static CalibrationReading ReadText(byte[] bytes)
     {
         string? refusal = bytes switch
         {
-            _ when NpyArray.Recognises(bytes) =>
-                "a .npy file holds one array, and a calibration needs two. Use np.savez(file, camera_matrix=mtx, dist_coeffs=dist).",
             [0x80, >= 2 and <= 5, ..] => $"this {OpaqueNode.Pickled}",
             [0x1F, 0x8B, ..] => "this is a gzip archive. Unpack it; ROS's calibrationdata.tar.gz holds ost.yaml.",
-            { Length: > UserFile.MaxTextBytes } =>
-                $"the file is larger than the limit of {UserFile.MaxTextBytes >> 10} KiB. Is it the right one?",
+            { Length: > MaxTextBytes } =>
+                $"the file is larger than the limit of {MaxTextBytes >> 20} MiB. Is it the right one?",
             _ => null,
         };
         string text = refusal is null ? UserFile.TextOf(bytes) : throw new CalibrationException(0, refusal);

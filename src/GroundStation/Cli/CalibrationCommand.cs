@@ -14,7 +14,8 @@ internal static class CalibrationCommand
     {
         Argument<string> file = new("file")
         {
-            Description = "From OpenCV, ROS or Kalibr: YAML, JSON, XML, ost.txt or NumPy .npz.",
+            Description =
+                "From OpenCV, ROS or Kalibr: YAML, JSON, XML, ost.txt, NumPy .npz, or either of a pair of .txt or .npy files.",
         };
         Option<bool> json = CommandLine.JsonOption();
         var command = new Command("calibration", "Show a calibration file as the agent reads it.") { file, json };

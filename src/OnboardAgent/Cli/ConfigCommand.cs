@@ -22,8 +22,16 @@ internal static class ConfigCommand
         {
             Fleet fleet = file.Load(given);
             List<string> warnings = [];
-            string[] problems = [.. Flyability.Problems(fleet, robot => CameraOf(robot, warnings))];
+            SortedSet<string> otherFiles = [];
+            string[] problems = [.. Flyability.Problems(fleet, robot => CameraOf(robot, warnings, otherFiles))];
             Print(fleet, [.. warnings.Distinct()], problems, given.GetValue(json));
+
+            // tools/deploy copies these too.
+            foreach (string path in otherFiles.Where(_ => !given.GetValue(json)))
+            {
+                Console.WriteLine($"# also read: {CommandLine.Printable(path)}");
+            }
+
             InputException.ThrowIfAny(problems.Select(problem => $"{file.PathIn(given)}: {problem}"));
         });
         return command;
@@ -46,7 +54,7 @@ internal static class ConfigCommand
     }
 
     /// <summary>A craft need hold no calibration but its own, so one that is absent, refused or in doubt leaves the file's field of view.</summary>
-    private static CameraModel CameraOf(RobotSettings robot, List<string> warnings)
+    private static CameraModel CameraOf(RobotSettings robot, List<string> warnings, SortedSet<string> otherFiles)
     {
         CameraModel stated = CameraModel.AsStated(robot.CameraSettings);
         try
@@ -55,6 +63,7 @@ internal static class ConfigCommand
             {
                 CalibrationReading reading = robot.CalibrationOf();
                 warnings.AddRange(reading.WarningTexts.Select(warning => $"{path}: {warning}"));
+                otherFiles.UnionWith(reading.OtherPath is null ? [] : [reading.OtherPath]);
                 return reading.WarningTexts.Any() ? stated : reading.Model;
             }
         }

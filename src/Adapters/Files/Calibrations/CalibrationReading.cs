@@ -7,6 +7,9 @@ namespace OnboardConsensus.Adapters.Files.Calibrations;
 /// <param name="Warnings">What was assumed, left unread or is implausible, each with how to settle it.</param>
 internal sealed record CalibrationReading(CameraModel Model, IReadOnlyList<Concern> Warnings)
 {
+    /// <summary>The second file, where the matrix and the distortion have one each.</summary>
+    public string? OtherPath { get; init; }
+
     public IEnumerable<string> WarningTexts => Warnings.Select(warning => $"{warning.Problem}. {warning.Remedy}");
 
     /// <param name="isOst">ROS writes four coefficients into an ost.txt only for a fisheye.</param>

@@ -99,12 +99,14 @@ internal sealed class Entries
         }
         else if (node is TableNode table)
         {
-            // A matrix is one value, and its own rows, cols and data are no keys of the calibration.
+            // A matrix is one value, and its own rows, cols, type and data are no keys of the calibration.
+            bool isMatrix = owner != "" && table["data"] is ListNode && table["rows"] is TextNode;
             _all.AddRange(
                 table
                     .Members.Where(member => !HoldsKeys(member.Value))
                     .Select(member => new Entry(owner, member.Key, member.Value))
                     .Where(entry => entry.Name is not ("rows" or "cols" or "dt" or "data"))
+                    .Where(entry => !(isMatrix && entry.NumbersIfAny.Length == 1))
             );
             table.Members.ToList().ForEach(member => Flatten(member.Key, member.Value, depth + 1));
         }

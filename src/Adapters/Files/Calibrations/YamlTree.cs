@@ -90,7 +90,7 @@ internal sealed partial class YamlTree(string text)
         }
 
         _expandedLetters += anchor.Letters;
-        return _expandedLetters <= MaxExpandedLetters
+        return _expandedLetters <= text.Length + MaxExpandedLetters
             ? anchor.Node
             : throw new CalibrationException(
                 line,

@@ -1,0 +1,103 @@
+using OnboardConsensus.Adapters.Files;
+using OnboardConsensus.Adapters.Files.Calibrations;
+using OnboardConsensus.Mission.Settings;
+
+namespace OnboardConsensus.Tests;
+
+/// <summary>The forms that drone projects keep their calibrations in.</summary>
+public sealed class CalibrationPairTests : IDisposable
+{
+    private const string Matrix = "6.125e+02,0,322.25\n0,611.75,238.5\n0,0,1\n";
+    private const string Distortion = "0.11,-0.27,0.001,-0.0005,0.12\n";
+    private readonly TempFolder _folder = new();
+
+    public void Dispose() => _folder.Dispose();
+
+    [Theory]
+    [InlineData("cameraMatrix.txt")]
+    [InlineData("cameraDistortion.txt")]
+    [InlineData("calibration_matrix.npy")]
+    [InlineData("distortion_coefficients.npy")]
+    [InlineData("mat-with-type.json")]
+    public void Each_sample_reads_with_no_warning(string name) => AssertTheLens(Paths.Data($"calibration/{name}"));
+
+    [Theory]
+    [InlineData("K.csv", "D.csv", ";")]
+    [InlineData("mtx.txt", "dist.txt", " ")]
+    [InlineData("cameraMatrix_raspi.txt", "CameraDistortion_raspi.TXT", ", ")]
+    [InlineData("left-intrinsics.txt", "left-dist-coeffs.txt", "\t")]
+    public void A_pair_is_found_by_its_names_among_another_cameras_files(
+        string matrix,
+        string distortion,
+        string between
+    )
+    {
+        _folder.Write("cameraMatrix_webcam.txt", Matrix.Replace("322", "300"));
+        _folder.Write("cameraDistortion_webcam.txt", "0.2 0 0 0 0");
+        _folder.Write(distortion, "# k1 k2 p1 p2 k3\r\n" + Distortion.Replace(",", between));
+
+        AssertTheLens(_folder.Write(matrix, Matrix.Replace(",", between)));
+    }
+
+    [Theory]
+    [InlineData(Matrix, "", "no file beside it holds its distortion")]
+    [InlineData(Matrix, "dist.txt distortion.txt", "dist.txt, distortion.txt")]
+    [InlineData("612,5;0;322,25\n0;611,75;238,5\n0;0;1", "dist.txt", "decimal comma")]
+    public void A_half_that_is_alone_ambiguous_or_misspelt_is_refused(string matrix, string others, string named)
+    {
+        Array.ForEach(others.Split(' ', StringSplitOptions.RemoveEmptyEntries), name =>
+            _folder.Write(name, Distortion)
+        );
+
+        Assert.Contains(
+            named,
+            Assert.Throws<InputException>(() => CalibrationFile.Read(_folder.Write("mtx.txt", matrix))).Message
+        );
+    }
+
+    [Fact]
+    public void Two_megabytes_of_corners_beside_the_lens_do_no_harm()
+    {
+        string view =
+            $"{{\"corners\": [{string.Join(", ", Enumerable.Repeat("[123.456789, 234.567891]", 88))}], \"rvec\": [0.1, 0.2, 0.3]}}";
+        string text =
+            File.ReadAllText(Paths.Data("calibration/mat-with-type.json"))[..^1]
+            + $", \"views\": [{string.Join(",\n", Enumerable.Repeat(view, 900))}]}}";
+
+        Assert.InRange(text.Length, 2_000_000, 3_000_000);
+        AssertTheLens(_folder.Write("camera.json", text));
+    }
+
+    [Fact]
+    public void Config_names_the_size_that_a_centre_suggests_and_the_second_file_of_a_pair()
+    {
+        Outcome Config(string name, string size) =>
+            Programs
+                .Agent(
+                    "config",
+                    _folder.Write(
+                        "fleet.toml",
+                        Fleets.Text(more: $"[camera]\ncalibration = \"{Paths.Data($"calibration/{name}")}\"\n{size}")
+                    )
+                )
+                .Expect(0);
+
+        Assert.Contains("such as 960 x 720", Config("made-at-960x720.json", "width_px = 1280\nheight_px = 960").Errors);
+        Assert.Empty(Config("made-at-960x720.json", "width_px = 960\nheight_px = 720").Errors);
+        Assert.Contains(
+            $"# also read: {Paths.Data("calibration/cameraDistortion.txt")}",
+            Config("cameraMatrix.txt", "").Output
+        );
+    }
+
+    private static void AssertTheLens(string path)
+    {
+        CalibrationReading reading = CalibrationFile.LoadFor(path, 640, 480);
+        Assert.Equal(
+            [612.5, 611.75, 322.25, 238.5],
+            [reading.Model.Fx, reading.Model.Fy, reading.Model.Cx, reading.Model.Cy]
+        );
+        Assert.Equal([0.11, -0.27, 0.001, -0.0005, 0.12], reading.Model.Distortion);
+        Assert.Empty(reading.Warnings);
+    }
+}
