@@ -152,15 +152,19 @@ internal sealed class ExperimentCommand
             throw new InputException("--robots: give at least one fleet size, like 4,8.");
         }
 
+        Dictionary<int, ExactMeans> exact = ExactMeans.Of(scenario, sizes);
         if (!given.GetValue(_json))
         {
-            Console.WriteLine("robots   trials converged mean steps  sd steps p95 steps mean complete");
+            string more = exact.Count == 0 ? "" : "  exact, no fusion  exact, instant sharing";
+            Console.WriteLine($"robots   trials converged mean steps  sd steps p95 steps mean complete{more}");
         }
 
         Dictionary<(int, FusionKind), Experiment> done = [];
         List<Experiment> asked =
         [
-            .. sizes.Select(robots => Print(RunOnce(robots, method.Fusion), given.GetValue(_json))),
+            .. sizes.Select(robots =>
+                Print(RunOnce(robots, method.Fusion), exact.GetValueOrDefault(robots), given.GetValue(_json))
+            ),
         ];
         if (folder is not null)
         {
@@ -197,7 +201,7 @@ internal sealed class ExperimentCommand
             );
     }
 
-    private static Experiment Print(Experiment result, bool json)
+    private static Experiment Print(Experiment result, ExactMeans? exact, bool json)
     {
         if (json)
         {
@@ -211,6 +215,8 @@ internal sealed class ExperimentCommand
                     ["sd_steps"] = CommandLine.Rounded(result.SdSteps),
                     ["p95_steps"] = result.StepsAtQuantile(0.95),
                     ["mean_complete_steps"] = CommandLine.Rounded(result.MeanCompleteSteps),
+                    ["exact_no_fusion_steps"] = CommandLine.Rounded(exact?.WithoutFusion),
+                    ["exact_instant_sharing_steps"] = CommandLine.Rounded(exact?.WithInstantSharing),
                 }
             );
         }
@@ -219,6 +225,11 @@ internal sealed class ExperimentCommand
             Console.WriteLine(
                 $"{result.Scenario.Robots.ToString().PadLeft(6)} {result.Trials.Length.ToString().PadLeft(8)} {result.Converged.ToString().PadLeft(9)} {Cell(result.MeanSteps).PadLeft(10)} "
                     + $"{Cell(result.SdSteps).PadLeft(9)} {Cell(result.StepsAtQuantile(0.95)).PadLeft(9)} {Cell(result.MeanCompleteSteps).PadLeft(13)}"
+                    + (
+                        exact is null
+                            ? ""
+                            : $" {Cell(exact.WithoutFusion).PadLeft(17)} {Cell(exact.WithInstantSharing).PadLeft(23)}"
+                    )
             );
         }
 
