@@ -111,6 +111,19 @@ internal static class CommandLine
     {
         // Response files are off, because a leading @ is an ordinary letter in a file name.
         ParseResult parsed = root.Parse(args, new ParserConfiguration { ResponseFileTokenReplacer = null });
+        if (
+            parsed.Errors.Count > 0
+            && args is [var word, ..]
+            && !root.Subcommands.Any(own => own.Name == word)
+            && ProgramCommands.OwnerOf(word) is { } owner
+        )
+        {
+            Console.Error.WriteLine(
+                $"'{word}' is a command of {owner}. Run: {owner} {Printable(string.Join(' ', args))}"
+            );
+            return BadInput;
+        }
+
         if (args.Length > 0 && parsed.Errors.Count > 0)
         {
             parsed.Errors.Select(error => error.Message).Distinct().ToList().ForEach(Console.Error.WriteLine);

@@ -56,12 +56,20 @@ internal static class InitCommand
             0.1,
             1.5
         );
+        Option<Room?> room = CommandLine.Parsed<Room?>(
+            "--room",
+            "The clear space that you have, as width, length and height in metres, like 6x7.5x3. The grid is made to fit it.",
+            Room.Parse,
+            null
+        );
+        room.HelpName = "WxLxH";
         Option<bool> json = CommandLine.JsonOption();
         var command = new Command("init", "Write a fleet file that can fly.")
         {
             preset,
             robots,
             span,
+            room,
             output,
             area,
             field,
@@ -80,6 +88,7 @@ internal static class InitCommand
                 FieldNames = given.GetValue(field) ?? [],
                 SpacingM = given.GetValue(spacing),
                 MarginM = given.GetValue(margin),
+                Room = given.GetValue(room),
             };
             Draft draft = request.Make();
             Print(DraftFiles.Write(draft, given.GetValue(output)!, request.AreaPath), draft, given.GetValue(json));
@@ -96,6 +105,7 @@ internal static class InitCommand
         int columns = draft.Site.Grid.Columns;
         int rows = draft.Site.Grid.Rows;
         var forecast = Forecast.Of(draft.Parse());
+        Room? needed = draft.Site.Origin is null ? Room.NeededBy(draft) : null;
         if (json)
         {
             CommandLine.PrintJson(
@@ -109,6 +119,9 @@ internal static class InitCommand
                     ["altitude_m"] = draft.AltitudeM,
                     ["marker_size_m"] = draft.MarkerSizeM,
                     ["craft_span_m"] = draft.Preset.CraftSpanM,
+                    ["room_m"] = needed is null
+                        ? null
+                        : new[] { needed.WidthM, needed.LengthM, needed.HeightM }.ToJsonArray(),
                     ["references"] = draft.References.Length,
                     ["notes"] = draft.Site.Notes.ToJsonArray(),
                     ["shapes"] = draft.Site.Shapes.Select(ToJson).ToJsonArray(),
@@ -130,6 +143,15 @@ internal static class InitCommand
         Console.WriteLine(
             $"It is for craft that span up to {draft.Preset.CraftSpanM} m. For larger ones, give --craft-span."
         );
+        if (needed is not null)
+        {
+            string hint =
+                draft.Room is null && draft.Preset.CeilingM is not null ? " To fit another room, give --room." : "";
+            Console.WriteLine(
+                $"It needs a clear space of {needed}.{hint}{(files.DrawingPath is null ? "" : $" See {files.DrawingPath}")}"
+            );
+        }
+
         Console.WriteLine(forecast?.Text);
         if (draft.References.Length > 0)
         {

@@ -7,11 +7,14 @@ using OnboardConsensus.Protocol.Grids;
 namespace OnboardConsensus.Ground.Starting;
 
 /// <summary>A fleet file in the making.</summary>
-internal sealed record Draft(Preset Preset, Site Site, Vector2[] PadsM, int AltitudeM, double MarkerSizeM)
+internal sealed record Draft(Preset Preset, Site Site, Vector2[] PadsM, double AltitudeM, double MarkerSizeM)
 {
     private const int CommentColumn = 28;
 
     public int DurationS { get; init; } = 600;
+
+    /// <summary>The room that it was made to fit, or null.</summary>
+    public Room? Room { get; init; }
 
     public Reference[] References { get; init; } = [];
 
@@ -62,7 +65,7 @@ internal sealed record Draft(Preset Preset, Site Site, Vector2[] PadsM, int Alti
             size_m = {MarkerSizeM}  # the black square; onboard-ground markers prints them
             {$"on_pads = true  # each craft checks its place, heading and camera by a marker on its pad\n{Preset.MarkerKeys}".Trim()}
 
-            {Preset.OtherTables}
+            {Preset.OtherTables}{Ceiling()}
             craft_radius_m = {Math.Round(
                 Preset.CraftSpanM / 2,
                 3
@@ -71,7 +74,7 @@ internal sealed record Draft(Preset Preset, Site Site, Vector2[] PadsM, int Alti
 
             # As it stands, all craft are on this computer. For real ones, run onboard-ground keygen and name their network:
             # [mesh]
-            # interface = "bat0"
+            # interface = "wlan0"
 
             # Each id is a PX4 system id. The craft share one altitude, and divide the ground between them.
             # The defaults are autopilot = "serial:///dev/serial0:921600" and camera = "rpicam".
@@ -83,6 +86,11 @@ internal sealed record Draft(Preset Preset, Site Site, Vector2[] PadsM, int Alti
     private string Robot(Vector2 padM, int index) =>
         $"[[robot]]\nid = {index + 1}\naltitude_m = {AltitudeM}\npad_m = [{Metres(padM.X)}, {Metres(padM.Y)}]"
         + (index == 0 ? "  # x along a row and y ahead, from node 1" : "");
+
+    private string Ceiling() =>
+        Preset.CeilingM is { } ceilingM
+            ? $"\nceiling_m = {ceilingM}  # above the pads{(Room is null ? ": measure yours" : "")}"
+            : "";
 
     private string ReferenceTables() =>
         References.Length == 0
@@ -126,6 +134,12 @@ internal sealed record Draft(Preset Preset, Site Site, Vector2[] PadsM, int Alti
                 heading_deg = {Places.Rounded(Site.HeadingDeg, 3)}  # the bearing of the grid's y axis
                 """
         : Preset.UsesFlow ? "position_source = \"flow\"  # stand each craft on its pad with its nose along the y axis"
+        : Preset.UsesMotionCapture
+            ? """
+                frame = "local"  # all craft share motion capture's origin
+                origin_m = [0, 0]  # where node 1 is, north and east of that origin
+                heading_deg = 0  # how far the grid's y axis points clockwise of motion capture's north
+                """
         : """
             frame = "pad"  # each craft takes itself to be on its pad_m, so place it with care
             heading_deg = 0  # the bearing of the grid's y axis: measure it

@@ -3,7 +3,7 @@ using OnboardConsensus.Mission.Settings;
 
 namespace OnboardConsensus.Ground.Starting;
 
-/// <summary>The files that init writes: the fleet file, and for an area its drawing and its fence.</summary>
+/// <summary>The files that init writes: the fleet file, its drawing, and for an area its fence.</summary>
 internal sealed record DraftFiles(string FleetPath, string? DrawingPath, string? FencePath)
 {
     /// <summary>Near the top of the files beside a fleet file. One that has it was left by an earlier try, and may be replaced.</summary>
@@ -13,15 +13,19 @@ internal sealed record DraftFiles(string FleetPath, string? DrawingPath, string?
     public static DraftFiles Write(Draft draft, string path, string? areaPath)
     {
         string stem = Path.ChangeExtension(path, null);
+        string drawingPath = $"{stem}-field.svg";
+
+        // Only an area's drawing matters enough to stop for.
+        bool isDrawn = draft.Site.Shapes.Length > 0 || !Path.Exists(drawingPath) || IsLeftOver(drawingPath, areaPath);
         var files = new DraftFiles(
             path,
-            draft.Site.Shapes.Length > 0 ? $"{stem}-field.svg" : null,
+            isDrawn ? drawingPath : null,
             draft.Site.Fence.Length > 0 ? $"{stem}-fence.plan" : null
         );
         string? taken = Path.Exists(path)
             ? path
             : Array.Find([files.DrawingPath, files.FencePath], other =>
-                Path.Exists(other) && !IsLeftOver(other, areaPath!)
+                Path.Exists(other) && !IsLeftOver(other, areaPath)
             );
         if (taken is not null)
         {
@@ -32,7 +36,12 @@ internal sealed record DraftFiles(string FleetPath, string? DrawingPath, string?
         Directory.CreateDirectory(Path.GetDirectoryName(Path.GetFullPath(path))!);
         if (files.DrawingPath is not null)
         {
-            File.WriteAllText(files.DrawingPath, new SiteDrawing(draft).Text(WrittenBy));
+            File.WriteAllText(
+                files.DrawingPath,
+                draft.Site.Shapes.Length > 0
+                    ? new SiteDrawing(draft).Text(WrittenBy)
+                    : new RoomDrawing(draft).Text(WrittenBy)
+            );
         }
 
         if (files.FencePath is not null)
@@ -45,8 +54,8 @@ internal sealed record DraftFiles(string FleetPath, string? DrawingPath, string?
         return files;
     }
 
-    private static bool IsLeftOver(string path, string areaPath) =>
+    private static bool IsLeftOver(string path, string? areaPath) =>
         File.Exists(path)
-        && Path.GetFullPath(path) != Path.GetFullPath(areaPath)
+        && (areaPath is null || Path.GetFullPath(path) != Path.GetFullPath(areaPath))
         && File.ReadLines(path).Take(2).Any(line => line.Contains(WrittenBy, StringComparison.Ordinal));
 }

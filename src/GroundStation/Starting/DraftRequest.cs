@@ -12,8 +12,17 @@ internal sealed record DraftRequest(Preset Preset, int Robots, string? AreaPath)
 
     public double? MarginM { get; init; }
 
+    public Room? Room { get; init; }
+
     public Draft Make()
     {
+        if (Room is not null && (AreaPath is not null || Preset.CeilingM is null))
+        {
+            throw new InputException(
+                "--room is for the presets lab and flow, without --area. Outdoors, give --area alone."
+            );
+        }
+
         if (AreaPath is null && (FieldNames.Length > 0 || MarginM is not null))
         {
             throw new InputException("--field and --margin need a file of shapes. Give it with --area.");
@@ -31,11 +40,17 @@ internal sealed record DraftRequest(Preset Preset, int Robots, string? AreaPath)
             Site? site = AreaPath is null
                 ? null
                 : SiteLayout.Over(Outline.Of(AreaFile.Read(AreaPath), FieldNames, MarginM), Preset, SpacingM);
-            return Drafter.Make(Preset with { SpacingM = SpacingM ?? Preset.SpacingM }, Robots, site);
+            Preset spaced = Preset with { SpacingM = SpacingM ?? Preset.SpacingM };
+            return Room is null ? Drafter.Make(spaced, Robots, site) : Drafter.MakeFor(Room, spaced, Robots);
         }
         catch (FormatException error)
         {
-            string subject = AreaPath ?? (SpacingM is null ? "--craft-span" : "--spacing");
+            string subject = AreaPath
+                ?? (
+                    Room is not null ? "--room"
+                    : SpacingM is null ? "--craft-span"
+                    : "--spacing"
+                );
             throw new InputException($"{subject}: {error.Message}.{(error as OutlineException)?.List}");
         }
     }

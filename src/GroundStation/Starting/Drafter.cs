@@ -11,6 +11,10 @@ namespace OnboardConsensus.Ground.Starting;
 internal static class Drafter
 {
     private const int HighestM = 120;
+    private const double HighestIndoorsM = 15;
+    private const double LowestM = 1;
+    private const double AltitudeStepM = 0.1;
+    private const int LeastSide = 2;
     private const double PadPitchSeparations = 3;
 
     /// <param name="site">Null for a grid with room for the pads along two sides.</param>
@@ -30,7 +34,15 @@ internal static class Drafter
 
         // On a drawn field pads stay on open nodes, which are inside the fence.
         double padOutM = site is null ? preset.PadOutM : 0;
-        Draft sighted = Sighted(preset);
+        Draft sighted = Sighted(
+            preset,
+            Enumerable.Range(preset.LeastAltitudeM, HighestM - preset.LeastAltitudeM).Select(each => (double)each)
+        );
+        if (sighted.AltitudeM >= preset.CeilingM)
+        {
+            throw CannotSee(preset);
+        }
+
         int[] SideCounts(Site tried) => robots * preset.PadPitchNodes <= tried.Grid.Columns + 1 ? [1, 2] : [2, 1];
 
         // Reading the polygons again for each draft would take long, and they close no further node.
@@ -42,13 +54,83 @@ internal static class Drafter
                 Site = tried,
                 PadsM = Pads(tried.Grid, robots, sides, padOutM),
             }
-        ).FirstOrDefault(KeepsApart)
-            ?? throw new FormatException(
-                $"the field has no room for the pads of {robots} craft. Use fewer, or a larger field"
-            );
-        laid = preset.UsesFlow ? ReferenceLayout.AddTo(laid) : laid;
-        return laid with { Site = site ?? laid.Site, DurationS = DurationS(laid.Parse()) };
+        ).FirstOrDefault(KeepsApart) ?? throw NoRoomForPads(robots);
+        return Finish(laid) with { Site = site ?? laid.Site };
     }
+
+    /// <summary>The largest grid that fits.</summary>
+    /// <exception cref="FormatException">If the room is too small, with the size that is needed.</exception>
+    public static Draft MakeFor(Room room, Preset preset, int robots)
+    {
+        // It flies as usual if it can. Otherwise it flies as high as the ceiling allows, or as low as it can still see.
+        double highestM = Math.Min(preset.LeastAltitudeM, room.HeightM - preset.HeadroomM);
+        double firstM = Math.Max(LowestM, Math.Floor(Math.Round(highestM / AltitudeStepM, 3)) * AltitudeStepM);
+        Draft sighted = Sighted(
+            preset with
+            {
+                CeilingM = HighestM,
+            },
+            Enumerable
+                .Range(0, (int)(HighestIndoorsM / AltitudeStepM))
+                .Select(step => Math.Round(firstM + (step * AltitudeStepM), 2))
+        );
+        double ceilingM = Math.Max(room.HeightM, Room.NeededBy(sighted).HeightM);
+        sighted = sighted with { Preset = preset with { CeilingM = ceilingM }, Room = room };
+        Draft Laid(int columns, int rows, int sides)
+        {
+            var grid = new Grid(columns, rows, preset.SpacingM);
+            return sighted with { Site = new(grid, null, 0, []), PadsM = Pads(grid, robots, sides, preset.PadOutM) };
+        }
+
+        int Nodes(double spareM) =>
+            Math.Min(Limits.MaxGridSide, LeastSide + (int)Math.Floor((spareM / preset.SpacingM) + 1e-6));
+        Draft[] smallest =
+        [
+            .. from sides in Enumerable.Range(1, 2)
+            let found = Enumerable
+                .Range(LeastSide, Limits.MaxGridSide - 1)
+                .Select(columns => Laid(columns, LeastSide, sides))
+                .FirstOrDefault(KeepsApart)
+            where found is not null
+            select found,
+        ];
+
+        // A few more columns can put a pad too near the edge of its sector, so narrower grids are tried too.
+        IEnumerable<Draft> fitting =
+            from sides in Enumerable.Range(1, 2)
+            let least = Room.NeededBy(Laid(LeastSide, LeastSide, sides))
+            where room.Holds(least)
+            from columns in Enumerable.Range(LeastSide, Nodes(room.WidthM - least.WidthM) - 1)
+            let rows = Nodes(room.LengthM - least.LengthM)
+            orderby columns * rows descending
+            select Laid(columns, rows, sides);
+        if (fitting.FirstOrDefault(KeepsApart) is { } fitted)
+        {
+            return Finish(fitted);
+        }
+
+        Room needed = smallest
+            .Select(Room.NeededBy)
+            .MinBy(each => Math.Max(each.WidthM, room.WidthM) * Math.Max(each.LengthM, room.LengthM))
+            ?? throw NoRoomForPads(robots);
+        throw new FormatException(
+            $"a room of {room} is too small. It must be at least {needed}, for {robots} craft of {preset.CraftSpanM} m over the smallest grid"
+        );
+    }
+
+    private static Draft Finish(Draft laid)
+    {
+        laid = laid.Preset.UsesFlow ? ReferenceLayout.AddTo(laid) : laid;
+        return laid with { DurationS = DurationS(laid.Parse()) };
+    }
+
+    private static FormatException NoRoomForPads(int robots) =>
+        new($"the field has no room for the pads of {robots} craft. Use fewer, or a larger field");
+
+    private static FormatException CannotSee(Preset preset) =>
+        new(
+            $"craft may not fly high enough to see cells of {preset.SpacingM} m. Give a smaller --spacing, or use another preset"
+        );
 
     /// <summary>The smallest first. An odd number of craft may need a larger one, to keep each pad clear of its sector's edge.</summary>
     private static IEnumerable<Site> OwnSites(Preset preset, int robots)
@@ -63,15 +145,14 @@ internal static class Drafter
             .Select(grid => new Site(grid, null, 0, []));
     }
 
-    /// <summary>The lowest altitude that shows a whole cell, and markers to suit. Neither depends on the grid's size.</summary>
-    private static Draft Sighted(Preset preset)
+    /// <summary>The first of these altitudes that shows a whole cell, and markers to suit. Neither depends on the grid's size.</summary>
+    private static Draft Sighted(Preset preset, IEnumerable<double> altitudesM)
     {
         var site = new Site(new Grid(2, 2, preset.SpacingM), null, 0, []);
         Draft? sighted;
         try
         {
-            sighted = Enumerable
-                .Range(preset.LeastAltitudeM, HighestM - preset.LeastAltitudeM)
+            sighted = altitudesM
                 .Select(altitudeM =>
                     WithMarkerSize(new Draft(preset, site, [default], altitudeM, Math.Round(preset.SpacingM / 10, 3)))
                 )
@@ -84,11 +165,7 @@ internal static class Drafter
             );
         }
 
-        return sighted is not null && sighted.AltitudeM < sighted.Parse().Safety.CeilingM
-            ? sighted
-            : throw new FormatException(
-                $"craft may not fly high enough to see cells of {preset.SpacingM} m. Give a smaller --spacing, or use another preset"
-            );
+        return sighted ?? throw CannotSee(preset);
     }
 
     /// <summary>Spread evenly along the grid's near edge, and with two sides along its far edge too.</summary>

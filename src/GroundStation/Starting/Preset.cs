@@ -50,10 +50,13 @@ internal sealed record Preset(
             """
             [safety]
             speed_m_s = 1
-            ceiling_m = 3  # measure yours, from the pads
             endurance_s = 900  # on a full battery
             """
-        ),
+        )
+        {
+            CeilingM = 3,
+            UsesMotionCapture = true,
+        },
         new(
             "outdoor",
             "Gently sloping ground with ordinary GPS. Markers may lie anywhere.",
@@ -99,16 +102,24 @@ internal sealed record Preset(
             """
             [safety]
             speed_m_s = 0.6  # if its agent dies, a craft flies on at this speed for COM_OF_LOSS_T
-            ceiling_m = 3  # measure yours, from the pads
             endurance_s = 900  # on a full battery
             """
         )
         {
+            CeilingM = 3,
             UsesFlow = true,
         },
     ];
 
     public bool UsesFlow { get; init; }
+
+    public bool UsesMotionCapture { get; init; }
+
+    /// <summary>Null outdoors.</summary>
+    public double? CeilingM { get; init; }
+
+    /// <summary>What a craft needs between its altitude and the ceiling.</summary>
+    public double HeadroomM => (CraftSpanM / 2) + ErrorBound.HeightM + 0.01;
 
     /// <summary>From propeller tip to propeller tip, across the middle.</summary>
     public double CraftSpanM { get; init; } = UsualCraftSpanM;

@@ -4,6 +4,7 @@ using NetTopologySuite.Geometries;
 using NetTopologySuite.Geometries.Utilities;
 using OnboardConsensus.Ground.Outlines;
 using OnboardConsensus.Mission.Settings;
+using static OnboardConsensus.Ground.Starting.Svg;
 
 namespace OnboardConsensus.Ground.Starting;
 
@@ -14,7 +15,6 @@ internal sealed class SiteDrawing
     private const double BorderPx = 30;
     private const double LinePx = 20;
     private const string CellColour = "#bfe3d0";
-    private static readonly XNamespace Svg = "http://www.w3.org/2000/svg";
 
     private readonly Draft _draft;
     private readonly AffineTransformation _toPage;
@@ -102,17 +102,6 @@ internal sealed class SiteDrawing
             ShapeRole.NoFly => "#c04000",
             _ => "#666666",
         };
-
-    /// <param name="attributes">As key=value, with spaces between. Users' text goes in the content, which is escaped.</param>
-    private static XElement Element(string name, string attributes, params object[] content) =>
-        new(
-            Svg + name,
-            attributes
-                .Split(' ', StringSplitOptions.RemoveEmptyEntries)
-                .Select(pair => pair.Split('='))
-                .Select(pair => new XAttribute(pair[0], pair[1])),
-            content
-        );
 
     private static Coordinate At(Vector2 pointM) => new(pointM.X, pointM.Y);
 
