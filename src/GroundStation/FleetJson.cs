@@ -14,7 +14,8 @@ internal static class FleetJson
 {
     public static JsonObject Describe(Fleet fleet, NodeSet? truth)
     {
-        Geofence fence = new Geofence(fleet);
+        var airspace = new AirspaceLayout(fleet);
+        Geofence fence = airspace.Geofence;
         Method method = fleet.Method;
         return new JsonObject
         {
@@ -39,6 +40,7 @@ internal static class FleetJson
                 .OfType<Segment>()
                 .Select(JsonNode (edge) => new JsonArray(Point(edge.FromM), Point(edge.ToM)))
                 .ToJsonArray(),
+            ["references"] = fleet.Markers.References.Select(each => Point(each.PositionM)).ToJsonArray(),
             ["robots"] = fleet
                 .Robots.Select(
                     JsonNode (robot) =>
@@ -47,6 +49,7 @@ internal static class FleetJson
                             ["id"] = robot.Id,
                             ["name"] = robot.Name,
                             ["pad"] = Point(robot.PadM),
+                            ["sector"] = SectorOf(airspace, robot),
                         }
                 )
                 .ToJsonArray(),
@@ -62,4 +65,15 @@ internal static class FleetJson
         : numbers.All(number => number >= 1 && number <= fleet.Grid.NodeCount)
             ? new NodeSet(fleet.Grid.NodeCount, numbers.Select(number => number - 1))
         : throw new InputException($"--features: this grid's nodes are 1 to {fleet.Grid.NodeCount}.");
+
+    /// <returns>Its two corners within the fence, or null for a craft that has its altitude to itself.</returns>
+    private static JsonArray? SectorOf(AirspaceLayout airspace, RobotSettings robot)
+    {
+        Sector sector = airspace.SectorOf(robot);
+        Vector2 lowM = Vector2.Max(sector.LowM, airspace.Geofence.LowM);
+        Vector2 highM = Vector2.Min(sector.HighM, airspace.Geofence.HighM);
+        return lowM == airspace.Geofence.LowM && highM == airspace.Geofence.HighM
+            ? null
+            : new(Point(lowM), Point(highM));
+    }
 }

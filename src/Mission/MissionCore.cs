@@ -448,6 +448,12 @@ internal sealed class MissionCore
             [.. Maps.Kept],
             Calibrator.Record,
             UnknownNodes.ForReport(Maps.Assessment.Unknown),
-            [.. _craft.Traffic.Reservations.RollCall.RetiredIds]
+            [.. _craft.Traffic.Reservations.RollCall.RetiredIds],
+            Armed && _craft.Traffic.Reservations is { LevelPeers: [_, ..], Held: var held }
+                ? new(
+                    [.. held.PointsM.Select(atM => new[] { Places.Rounded(atM.X, 2), Places.Rounded(atM.Y, 2) })],
+                    Places.Rounded(held.Radius.RadiusM, 2)
+                )
+                : null
         );
 }

@@ -18,11 +18,12 @@ class CraftRow {
     }));
     [this.state, this.facts, this.problems, this.checks] = [html('span', { class: 'state' }), html('div', { class: 'muted' }), html('ul'), html('ul')];
     [this.picture, this.caption] = [html('canvas', { hidden: '' }), html('div', { class: 'muted' })];
-    this.more = html('div', { class: 'more', hidden: '' }, this.picture, this.caption, html('b', {}, 'Checks, as last run on the ground'), this.checks);
-    const toggle = html('button', { 'aria-label': `Camera and checks of robot ${robot.id}`, 'aria-expanded': false }, 'More');
-    toggle.onclick = () => {
-      this.more.hidden = !this.more.hidden;
-      toggle.setAttribute('aria-expanded', !this.more.hidden);
+    const close = html('button', { 'aria-label': `Close the panel of robot ${robot.id}` }, 'Close');
+    this.more = html('div', { class: 'more', hidden: '' }, html('div', { class: 'bar' }, html('b', {}, titleOf(robot)), close), this.picture, this.caption, html('b', {}, 'Checks, as last run on the ground'), this.checks);
+    this.toggle = html('button', { 'aria-label': `Camera and checks of robot ${robot.id}`, 'aria-expanded': false }, 'More');
+    this.toggle.onclick = close.onclick = () => {
+      const opens = this.more.hidden;
+      rows.forEach((row) => row.showMore(opens && row === this));
     };
     this.onPad = html('button', { hidden: '' }, `Robot ${robot.id} stands on its pad`);
     this.onPad.onclick = () => send('on_pad', [robot.id]);
@@ -30,8 +31,14 @@ class CraftRow {
     this.retire.onclick = () => send('retire', [robot.id]);
     this.element = html('div', { class: 'craft', 'data-robot': robot.id },
       html('div', { class: 'line' }, badge(robot.id, index), html('div', { class: 'who' }, this.state, ' ', html('span', { class: 'name' }, isCrowd() && robot.name === `robot ${robot.id}` ? '' : robot.name), this.facts),
-        html('div', { class: 'buttons' }, ...Object.values(this.buttons), toggle)),
+        html('div', { class: 'buttons' }, ...Object.values(this.buttons), this.toggle)),
       this.problems, this.onPad, this.retire, this.more);
+  }
+
+  // The panel floats beside the list, so that it pushes no other craft's buttons away.
+  showMore(isOpen) {
+    this.more.hidden = !isOpen;
+    this.toggle.setAttribute('aria-expanded', isOpen);
   }
 
   update(craft) {

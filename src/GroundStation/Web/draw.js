@@ -24,12 +24,12 @@ function badge(id, index) {
   return element;
 }
 
-// A map is a letter for each node: # a marker, . empty, ? unknown, ! disputed.
+// A map is a letter for each node: # a marker, . empty, ? unknown, ! disputed. A robot that has not yet heard of a marker does not dispute it.
 function mergeMaps(maps) {
   return Array.from(maps[0], (_, node) => {
-    const marked = maps.filter((map) => map[node] === '#').length;
-    if (marked > 0) return marked === maps.length ? '#' : '!';
-    return maps.some((map) => map[node] === '.') ? '.' : '?';
+    const [isMarked, isEmpty] = ['#', '.'].map((letter) => maps.some((map) => map[node] === letter));
+    if (isMarked) return isEmpty ? '!' : '#';
+    return isEmpty ? '.' : '?';
   }).join('');
 }
 
@@ -58,7 +58,7 @@ const fixed = (value, digits) => (Number(value.toFixed(digits)) + 0).toFixed(dig
 // The map as SVG shapes, one path for each look. A cell's side is given in pixels, and corner() places its top left.
 function mapShapes(fleet, map, cell, corner, disputed = () => false) {
   const [keptOut, truth] = [new Set(fleet.keep_out), new Set(fleet.truth)];
-  const paths = { white: [], unknown: [], disputed: [], hatch: [], marker: [], cross: [], ring: [] };
+  const paths = { white: [], unknown: [], disputed: [], hatch: [], dot: [], marker: [], cross: [], ring: [] };
   const box = (x, y, inset) => `M${x + inset * cell} ${y + inset * cell}h${cell * (1 - 2 * inset)}v${cell * (1 - 2 * inset)}h${-cell * (1 - 2 * inset)}z`;
   const lines = (x, y, ...ends) => ends.map(([a, b, c, d]) => `M${x + a * cell} ${y + b * cell}L${x + c * cell} ${y + d * cell}`).join('');
   [...map].forEach((letter, node) => {
@@ -69,18 +69,20 @@ function mapShapes(fleet, map, cell, corner, disputed = () => false) {
     paths[isDisputed ? 'disputed' : letter === '?' && fleet.knows_empty && !keptOut.has(node + 1) ? 'unknown' : 'white'].push(box(x, y, 0));
     if (keptOut.has(node + 1)) paths.hatch.push(lines(x, y, [0, 0.5, 0.5, 0], [0, 1, 1, 0], [0.5, 1, 1, 0.5]));
     if (letter === '#') paths.marker.push(box(x, y, 0.27));
+    else if (cell > 24) paths.dot.push(box(x, y, 0.5 - 1.5 / cell));
     if (isDisputed) paths.cross.push(lines(x, y, [0.15, 0.15, 0.85, 0.85], [0.15, 0.85, 0.85, 0.15]));
     if (truth.has(node + 1)) paths.ring.push(`M${x + 0.06 * cell} ${y + cell / 2}a${0.44 * cell} ${0.44 * cell} 0 1 0 0 -0.01z`);
   });
   const [rule, pen] = [{ stroke: '#999', 'stroke-width': Math.min(1, cell / 20) }, { fill: 'none', 'stroke-width': Math.min(3, Math.max(0.6, cell / 16)) }];
   const looks = { white: { fill: '#fff', ...rule }, unknown: { fill: '#c4c4c4', ...rule }, disputed: { fill: '#ffd84d', ...rule },
-    hatch: { stroke: '#000', ...pen }, marker: { fill: '#000' }, cross: { stroke: '#a30000', ...pen }, ring: { stroke: '#0050b3', ...pen } };
+    hatch: { stroke: '#000', ...pen }, dot: { fill: '#555' }, marker: { fill: '#000' }, cross: { stroke: '#a30000', ...pen }, ring: { stroke: '#0050b3', ...pen } };
   return Object.entries(paths).map(([name, parts]) => svg('path', { d: parts.join(''), ...looks[name] }));
 }
 
 function mapLegend(fleet, verdict, reasons) {
   const white = verdict === 'suspect' ? 'White: looked empty, which is in doubt.' : 'White: empty.';
-  return ['Dashed line: the fence.', `Black square: ${featureWord(fleet)}.`, fleet.knows_empty ? `${white} Grey: unknown.` : 'White: none known.', 'Cross: robots disagree.',
+  return ['Each node is the middle of its square.', 'Dashed line: the fence.', fleet.references?.length ? 'Triangle: reference.' : '',
+    fleet.robots.some((robot) => robot.sector) ? 'Thin coloured box: a craft’s sector.' : '', `Black square: ${featureWord(fleet)}.`, fleet.knows_empty ? `${white} Grey: unknown.` : 'White: none known.', 'Cross: robots disagree.',
     tellingReasons(reasons).length ? 'Question mark: unknown, for a reason that is listed.' : '', fleet.truth ? `Ring: true ${featureWord(fleet)}.` : '', fleet.keep_out.length ? 'Hatched: keep out.' : ''].join(' ');
 }
 

@@ -60,7 +60,7 @@ class FieldView {
 
   metresAt = ([x, y]) => [this.centre[0] + (x - GUTTER_PX.left - this.width / 2) / this.scale, this.centre[1] - (y - this.height / 2) / this.scale];
 
-  // Each craft is { id, at, trail, stale }, each reason { code, text, nodes }, and each meeting a point.
+  // Each craft is { id, at, trail, stale } with any reservation, each reason { code, text, nodes }, and each meeting a point.
   show(map, craft, reasons, meetings = []) {
     Object.assign(this, { map: withUnknown(map, reasons), craft, reasons, meetings });
     this.draw();
@@ -74,7 +74,7 @@ class FieldView {
     fill(this.picture, { width: this.width + GUTTER_PX.left + 2, height: this.height + GUTTER_PX.below }, []);
     const window = { x: GUTTER_PX.left, y: 0, width: this.width, height: this.height };
     this.picture.replaceChildren(
-      svg('svg', { ...window, viewBox: Object.values(window).join(' ') }, ...this.cells(), ...this.trails(), ...this.fenceAndPads(), ...this.questionMarks(), ...this.discs(), ...this.hover()),
+      svg('svg', { ...window, viewBox: Object.values(window).join(' ') }, ...this.cells(), ...this.airspace(), ...this.trails(), ...this.fenceAndPads(), ...this.questionMarks(), ...this.discs(), ...this.hover()),
       svg('rect', { ...window, fill: 'none', stroke: '#555' }), ...this.axes(), this.north());
   }
 
@@ -123,6 +123,23 @@ class FieldView {
         return [svg('rect', { x: x - half, y: y - half, width: 2 * half, height: 2 * half, fill: '#fff', stroke: colourOf(index), 'stroke-width': 2 }),
           this.label(x, y, robot.id, { fill: colourOf(index), 'font-weight': 700 })];
       })];
+  }
+
+  // A craft waits while the way ahead lies in another's corridor, so these explain a craft that hovers.
+  airspace() {
+    const INSET_PX = 2;
+    const sectors = this.fleet.robots.flatMap((robot, index) => {
+      if (!robot.sector) return [];
+      const [[left, bottom], [right, top]] = robot.sector.map(this.place);
+      return svg('rect', { class: 'sector', x: left + INSET_PX, y: top + INSET_PX, width: Math.max(0, right - left - 2 * INSET_PX), height: Math.max(0, bottom - top - 2 * INSET_PX), fill: 'none', stroke: colourOf(index), 'stroke-width': 1.5 });
+    });
+    const corridors = this.craft.flatMap(({ reservation }, index) => {
+      if (!reservation?.points_m?.length) return [];
+      const points = reservation.points_m.map(this.place);
+      return svg('path', { class: 'reservation', d: `M${points[0]}L${points.join('L')}`, fill: 'none', stroke: colourOf(index), 'stroke-opacity': 0.18, 'stroke-width': 2 * reservation.radius_m * this.scale, 'stroke-linecap': 'round', 'stroke-linejoin': 'round' });
+    });
+    const references = (this.fleet.references ?? []).map(this.place).map(([x, y]) => svg('path', { d: `M${x} ${y - 7}l6 11h-12z`, fill: '#b34700' }));
+    return [...sectors, ...corridors, ...references];
   }
 
   trails() {

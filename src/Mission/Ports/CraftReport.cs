@@ -4,6 +4,9 @@ namespace OnboardConsensus.Mission.Ports;
 /// <param name="Ready">Whether the peer says just now that it could be started.</param>
 internal sealed record LinkReport(int Peer, double Quality, int Meetings, bool? Ready = null);
 
+/// <param name="PointsM">Its path, as x and y in the grid's frame.</param>
+internal sealed record ReservationReport(double[][] PointsM, double RadiusM);
+
 /// <summary>What a craft tells its observers once a second, beyond its status.</summary>
 /// <param name="Reason">Why it is in its present phase.</param>
 /// <param name="TimeLeftS">Of duration_s, while it climbs or surveys.</param>
@@ -12,6 +15,7 @@ internal sealed record LinkReport(int Peer, double Quality, int Meetings, bool? 
 /// <param name="StartFailure">Why its last start, which passed preflight, did not end in a take-off.</param>
 /// <param name="Unknown">The undecided nodes by their codes, from 1. Those that are merely not seen yet are left out, and so is the end of a long list.</param>
 /// <param name="Retired">The craft that it counts as retired.</param>
+/// <param name="Reservation">The corridor that it holds, while it flies at an altitude that it shares.</param>
 internal sealed record CraftReport(
     string Reason,
     string Mode,
@@ -32,5 +36,6 @@ internal sealed record CraftReport(
     KeptSurvey[]? Kept = null,
     SavedCalibration? Calibration = null,
     Dictionary<string, int[]>? Unknown = null,
-    int[]? Retired = null
+    int[]? Retired = null,
+    ReservationReport? Reservation = null
 );

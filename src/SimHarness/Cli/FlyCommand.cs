@@ -7,6 +7,7 @@ using OnboardConsensus.Ground.Live;
 using OnboardConsensus.Ground.Reports;
 using OnboardConsensus.Mission.Ports;
 using OnboardConsensus.Mission.Settings;
+using OnboardConsensus.Protocol.Peers;
 using OnboardConsensus.Sim.Flights;
 using OnboardConsensus.Sim.Gazebo;
 
@@ -138,9 +139,18 @@ internal static class FlyCommand
         );
         foreach (RobotResult robot in result.Robots)
         {
+            const int MostNamed = 40;
+            string found =
+                robot.Occupied.Length == 0
+                    ? "no markers"
+                    : $"markers at nodes {string.Join(' ', robot.Occupied.Take(MostNamed))}{(robot.Occupied.Length > MostNamed ? " ..." : "")}";
+            string end =
+                robot.Lost && !robot.Phase.IsIdle() && robot.Phase != FlightPhase.HandedOver
+                    ? $"its agent was lost while {Choices.NameOf(robot.Phase)}"
+                    : robot.Remark;
             Console.WriteLine(
                 CommandLine.Printable(
-                    $"robot {robot.Id}: {(robot.Occupied.Length == 0 ? "no markers" : "nodes ")}{string.Join(' ', robot.Occupied.Take(40))}{(robot.Occupied.Length > 40 ? " ..." : "")}; {(robot.Landed == false ? "NOT landed; " : "")}{robot.Remark}"
+                    $"robot {robot.Id}: {found}; {(robot.Landed == false ? "NOT landed; " : "")}{end}"
                 )
             );
         }
