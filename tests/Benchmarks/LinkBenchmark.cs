@@ -86,16 +86,18 @@ internal static class LinkBenchmark
         using var rig = new ProcessRig(options, new RigSetup());
         using var laptop = new LinkedLaptop(rig.FleetPath, rig.Beside(2), host: "10.77.0.2");
         List<double> gapsMs = SetpointBenchmark.WatchGaps(rig);
-        using var operatorThread = new WorkerThread("operator", stopping => Operate(rig, laptop));
+        Range flooded = default;
+        using var operatorThread = new WorkerThread("operator", stopping => flooded = Operate(rig, laptop, gapsMs));
         WorkerThread.RaiseOwnPriority();
         FlightResult result = new FlightDirector(options, rig).Fly();
-        Console.WriteLine($"as sent: {SetpointBenchmark.DescribeSent(options.OutFolder)}");
+        Console.WriteLine($"during the flood: {SetpointBenchmark.Describe(gapsMs[flooded])}");
         Console.WriteLine(
-            $"as received: {SetpointBenchmark.Describe(gapsMs)}; {string.Join(", ", result.Robots.Select(robot => robot.Remark))}"
+            $"whole flight: {SetpointBenchmark.Describe(gapsMs)}; {string.Join(", ", result.Robots.Select(robot => robot.Remark))}"
         );
     }
 
-    private static void Operate(ProcessRig rig, LinkedLaptop laptop)
+    /// <returns>Which of the gaps fell within the flood.</returns>
+    private static Range Operate(ProcessRig rig, LinkedLaptop laptop, List<double> gapsMs)
     {
         Await(() =>
             rig.ViewOf(0).Phase == FlightPhase.Surveying
@@ -103,6 +105,7 @@ internal static class LinkBenchmark
         );
         Console.WriteLine($"quiet: {RoundTrips(laptop)}");
         long sent = 0;
+        int firstGap = gapsMs.Count;
         byte[][] frames =
         [
             .. Enumerable.Range(0, 10).Select(index => TunnelPair.Frame((uint)(50_000 + index), new byte[250])),
@@ -136,6 +139,7 @@ internal static class LinkBenchmark
         Console.WriteLine(
             $"land exited with {land.ExitCode} after {landing.Elapsed.TotalSeconds:0.0} s, under a flood of {sent * 262 / flooding.Elapsed.TotalSeconds / 1e6:0.0} MB/s"
         );
+        return firstGap..gapsMs.Count;
     }
 
     private static void Await(Func<bool> condition)

@@ -61,7 +61,7 @@ internal static class SetpointBenchmark
         return gapsMs;
     }
 
-    public static string DescribeSent(string records) =>
+    private static string DescribeSent(string records) =>
         Describe([.. Directory.GetFiles(records, "*.tlog", SearchOption.AllDirectories).SelectMany(SentGapsMs)]);
 
     public static string Describe(List<double> gapsMs)

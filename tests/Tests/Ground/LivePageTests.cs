@@ -358,6 +358,36 @@ public sealed class LivePageTests : BrowserTest
         Assert.True(fleet.Rig.ViewOf(0).Decided.Count == 36, fleet.Log());
     }
 
+    [Fact]
+    public async Task Sectors_and_reservations_are_drawn_and_an_open_panel_hides_no_crafts_land_button()
+    {
+        using LiveFleet fleet = new LiveFleet(Fleets.Flight(Fleets.Level(side: 12, robots: 3))).Ready();
+        using Child station = Watch(fleet, out string url);
+        await Page.GotoAsync(url);
+        await Expect(Page.Locator("#field .sector")).ToHaveCountAsync(3);
+        await Expect(Page.Locator("#field .reservation")).ToHaveCountAsync(0);
+
+        fleet.Rig.Command(CommandKind.Start, [1, 2, 3]);
+        await Expect(Page.Locator("#field .reservation")).ToHaveCountAsync(3);
+
+        await Button("Camera and checks of robot 1").ClickAsync();
+        foreach ((int width, int height) in new[] { (1280, 720), (1024, 768), (768, 1024) })
+        {
+            await Page.SetViewportSizeAsync(width, height);
+            await Expect(Craft(1).Locator(".more")).ToBeInViewportAsync();
+            foreach (int id in new[] { 1, 2, 3 })
+            {
+                Assert.True(
+                    await Button($"Land here robot {id}")
+                        .EvaluateAsync<bool>(
+                            "button => { const box = button.getBoundingClientRect(); return document.elementFromPoint(box.x + box.width / 2, box.y + box.height / 2) === button; }"
+                        ),
+                    $"robot {id}'s button is out of view or covered at {width} x {height}"
+                );
+            }
+        }
+    }
+
     private static Child Watch(LiveFleet fleet, out string url) => Watch(fleet.Rig.FleetPath, fleet.Folder, out url);
 
     private static Child Watch(string fleetPath, TempFolder folder, out string url)
