@@ -28,7 +28,7 @@ internal static class OrderCommand
             if (kind == CommandKind.OnPad && request.Fleet.Placement.Frame != FrameKind.Pad)
             {
                 throw new InputException(
-                    "on-pad is for frame = \"pad\". In this frame, each craft measures where it stands."
+                    "on-pad is for frame = \"pad\". This fleet file has another frame, in which each craft measures where it stands."
                 );
             }
 

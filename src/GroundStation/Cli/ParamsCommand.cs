@@ -16,7 +16,7 @@ internal static class ParamsCommand
         Option<bool> apply = new("--apply") { Description = "Write what differs to each craft that is disarmed." };
         Option<PositionSource> source = CommandLine.Choice(
             "--source",
-            "What PX4 takes its position from. Left out, the fleet file and the craft tell.",
+            "What PX4 takes its position from. Left out, it is worked out from the fleet file and from what each craft reports.",
             PositionSource.MotionCapture
         );
         source.DefaultValueFactory = null;
@@ -38,7 +38,7 @@ internal static class ParamsCommand
             if (named is not null && (named == PositionSource.Flow) != request.Fleet.UsesFlow)
             {
                 throw new InputException(
-                    "--source: the fleet file says otherwise. To fly on flow or to stop, change its position_source."
+                    "--source: the fleet file says otherwise. To switch to or from optical flow, change position_source under [grid]."
                 );
             }
 

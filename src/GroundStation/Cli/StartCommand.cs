@@ -24,7 +24,7 @@ internal static class StartCommand
         Option<bool> yes = new("--yes")
         {
             Description =
-                "Do not ask first. Without this a script starts too, unless its input holds an answer other than yes.",
+                "Do not ask to confirm. A script is never asked, but an answer other than yes on its input stops the start.",
         };
         Command command = arguments.NewCommand(
             "start",

@@ -188,7 +188,7 @@ internal sealed class Clearances(Fleet fleet, AirspaceLayout airspace)
         )
         {
             yield return (
-                $"robot {upper.Id} climbs through robot {lower.Id}'s lane {distanceM:0.00} m from where that one may fly",
+                $"robot {upper.Id} climbs through robot {lower.Id}'s lane only {distanceM:0.00} m from where robot {lower.Id} may fly",
                 $"Move its pad_m at least {RoundedUp(PadClearanceM(errorBound))} m from the grid's outer nodes, from other pads, and from their paths to the grid."
             );
         }

@@ -103,7 +103,7 @@ internal sealed class CalibrationCheck
         {
             Setting cause =
                 ShiftM(Setting.GridHeading) > ShiftM(Setting.PadPlace) ? Setting.GridHeading : Setting.PadPlace;
-            return $"{InWords(cause)}. Correct that, or the way the pad's sheet lies";
+            return $"{InWords(cause)}. Correct that, or check the place and direction of the marker on its pad";
         }
 
         if (Sight(_estimate.Values) < 1)

@@ -217,7 +217,7 @@ internal sealed class DriftCorrector(MissionConfig config, Navigation navigation
         maps.NoteOrWithdraw(
             Clue.ReferenceDisputed,
             disputed is [var first, ..]
-                ? $"{Landmarks.Describe(first)}, unless the craft itself is out of place. It has seen no other reference since that agrees"
+                ? $"{Landmarks.Describe(first)}, unless the craft's own position is wrong. No other reference has confirmed its position since"
                 : null,
             doubt: true
         );

@@ -100,7 +100,7 @@ internal sealed class Readings
             Setting.Latency =>
                 $"its frames are {Measured(Parameter.Latency):0.00} s late, and camera.latency_s is {_camera.LatencyS}",
             Setting.Turn =>
-                $"the camera's turn measures {Tenths(Parameter.Turn)} degrees with any error of the compass, and camera.yaw_deg is {Stated(Parameter.Turn):0.#}",
+                $"the camera's turn measures {Tenths(Parameter.Turn)} degrees, including any error of the compass, but camera.yaw_deg is {Stated(Parameter.Turn):0.#}",
             Setting.Tilt =>
                 $"the camera's tilt measures {Tenths(Parameter.Tilt)} degrees and its roll {Tenths(Parameter.Roll)}, and camera.tilt_deg is {Stated(Parameter.Tilt):0.#}",
             Setting.LensPlace =>

@@ -137,7 +137,7 @@ internal sealed class ArmingSequence(CraftState craft, Px4Controls controls)
         string cause =
             _px4.Arming.Refuses == true
                 ? ArmingAdvice.For(_px4.Arming.Causes).Problem
-                : _px4.LastWarning ?? "preflight names any cause that lasts";
+                : _px4.LastWarning ?? "it gave no reason. If the cause lasts, onboard-ground status will show it";
         return _px4.AnswerTo(AskedToArm ? MavCommand.ArmDisarm : MavCommand.SetMode) is { } answer
             ? new(ReasonCode.Px4Refused, $"PX4 refused ({answer}) {request}: {cause}")
             : new(ReasonCode.Px4NoAnswer, $"PX4 did not answer the request {request}: {cause}");

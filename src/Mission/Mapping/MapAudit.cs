@@ -55,7 +55,9 @@ internal sealed class MapAudit(Fleet fleet, byte self, FeatureMap map, FindingLo
         if (doubts.Length == 0 && unknown.Length > 0)
         {
             string unshared =
-                _sharesLooks || fleet.Robots.Count == 1 ? "" : ", since only evidence fusion shares empty nodes";
+                _sharesLooks || fleet.Robots.Count == 1
+                    ? ""
+                    : ", since craft share their empty nodes only with fusion = \"evidence\"";
             return new(
                 Verdict.Incomplete,
                 Warning.Of(
@@ -263,7 +265,7 @@ internal sealed class MapAudit(Fleet fleet, byte self, FeatureMap map, FindingLo
                 return Warning.Of(
                     Clue.ObserverUnchecked,
                     observers.FirstOrDefault(),
-                    $"its looks came without the checks that go with them, as from release {Release.First}"
+                    $"its observations came without the results of its self-checks. It may be running release {Release.First}, which sends none"
                 );
             }
 
@@ -272,7 +274,7 @@ internal sealed class MapAudit(Fleet fleet, byte self, FeatureMap map, FindingLo
                 return Warning.Of(
                     Clue.CameraUnproven,
                     observers[0],
-                    "it never read a marker, so its empty nodes may be glare, a wrong dictionary or the wrong place"
+                    "it never read a marker, so it may have missed some through glare, a wrong dictionary or flying over the wrong place"
                 );
             }
         }

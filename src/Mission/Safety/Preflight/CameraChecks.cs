@@ -88,7 +88,7 @@ internal static class CameraChecks
             ? Pass("frame", $"to be checked against marker {id} on its pad, on the way up")
             : Warn(
                 "frame",
-                "unverified: nothing checks its pad, the grid's heading or its camera",
+                "unverified: with no marker on its pad, it cannot check its place, the grid's heading or its camera",
                 "Set on_pads = true under [markers], and print them with onboard-ground markers."
             );
 }

@@ -66,7 +66,7 @@ internal static class FailsafeCheck
         return Gravest(Name, findings)
             ?? Pass(
                 Name,
-                $"none leaves its lane; COM_OBL_RC_ACT {parameters[OffboardLossAction]} after {parameters[OffboardLossTimeout]:0.#} s without setpoints"
+                $"no failsafe climbs or returns; COM_OBL_RC_ACT {parameters[OffboardLossAction]} after {parameters[OffboardLossTimeout]:0.#} s without setpoints"
             );
     }
 
@@ -118,7 +118,7 @@ internal static class FailsafeCheck
             yield return new(
                 Name,
                 hovers ? CheckLevel.Fail : CheckLevel.Warn,
-                "left in Hold, PX4 would hover until its battery is flat",
+                "PX4's low-battery failsafe only warns, so a craft left in Hold would hover until its battery is flat",
                 "Set COM_LOW_BAT_ACT to 2 (Land)."
             );
         }

@@ -49,7 +49,11 @@ internal static class FleetChecks
                 $"{string.Join("; ", conflicts.Select(each => each.Problem))}; and {accuracy}",
                 string.Join(' ', conflicts.Select(each => each.Remedy).Distinct())
             )
-            : Fail("lanes", $"{accuracy}, which no lane has room for", "Check the position source.");
+            : Fail(
+                "lanes",
+                $"{accuracy}, which is more error than the fleet file's altitudes and pads leave room for",
+                "Check the position source."
+            );
     }
 
     /// <returns>Null unless the craft shares its level, and has nowhere to leave it for at the accuracy that PX4 reports.</returns>
@@ -61,8 +65,8 @@ internal static class FleetChecks
             craft.Fleet.LevelPeersOf(craft.Robot).Any() && clearances.EscapeAltitudeM(craft.Robot, errorBound) is null
             ? Warn(
                 "lanes",
-                "this level has no escape altitude, so only the radio protects a craft that is blown into another's corridor",
-                $"Leave a free lane {clearances.LaneGapM(errorBound):0.00} m above or below it, within ceiling_m and fence_margin_m."
+                "there is no escape altitude, or free height, above or below these craft. If one is blown into another's corridor, only their radio messages keep them apart",
+                $"Leave a free lane {clearances.LaneGapM(errorBound):0.00} m above or below them, within ceiling_m and fence_margin_m."
             )
             : null;
     }
@@ -138,7 +142,7 @@ internal static class FleetChecks
         {
             return Fail(
                 Name,
-                $"robot {misplaced.Settings.Id} takes {Places.Text(misplaced.PositionM.AsVector2())} for its pad, and this fleet file does not",
+                $"robot {misplaced.Settings.Id} says that its pad is at {Places.Text(misplaced.PositionM.AsVector2())}, but this craft's fleet file puts it elsewhere",
                 "Give every craft the same fleet file."
             );
         }
@@ -180,7 +184,7 @@ internal static class FleetChecks
         {
             return Warn(
                 Name,
-                $"robot {unstated.Settings.Id} has not said how it plans, so a difference would go unnoticed",
+                $"robot {unstated.Settings.Id} has not sent its planning settings, so they cannot be compared with this craft's",
                 $"If it runs release {Release.First}, upgrade it, or make sure that it has this fleet file."
             );
         }
@@ -211,7 +215,7 @@ internal static class FleetChecks
         {
             return Fail(
                 Name,
-                $"its state is {nowS - craft.Devices.HostAtS:0} s old",
+                $"the disk was last checked {nowS - craft.Devices.HostAtS:0} s ago",
                 "The disk may have hung. Read the agent's log, and restart the computer."
             );
         }

@@ -50,7 +50,7 @@ internal static class VehicleChecks
         {
             return Warn(
                 Name,
-                "no sensor backs PX4's position or height yet",
+                "PX4's estimator is not yet fusing a sensor for its position, or for its height",
                 "Expect this only with optical flow. Otherwise check the position source."
             );
         }
@@ -63,7 +63,10 @@ internal static class VehicleChecks
         const string Name = "accuracy";
         if (craft.Navigation.Flow is { } flow)
         {
-            return Pass(Name, $"its references are to hold it to {flow.PlannedSdM:0.00} m");
+            return Pass(
+                Name,
+                $"it plans to pass a reference before its position error exceeds {flow.PlannedSdM:0.00} m"
+            );
         }
 
         double limitM = PlacementLimits.SdM(craft.Fleet) / craft.Navigation.PositionSdPerAccuracy;
@@ -72,7 +75,7 @@ internal static class VehicleChecks
             : Fail(
                 Name,
                 $"position is known to {craft.Vehicle.Estimator?.PosHorizAccuracy ?? float.PositiveInfinity:0.00} m, and this spacing needs {limitM:0.00} m",
-                "With an RTK fix, set EKF2_GPS_P_NOISE to 0.1: PX4 trusts no fix beyond it, and it starts at 0.5. Otherwise use RTK or motion capture, or widen spacing_m."
+                "With an RTK fix, set EKF2_GPS_P_NOISE to 0.1. PX4 treats no fix as more accurate than this, and its default is 0.5. Otherwise use RTK or motion capture, or widen spacing_m."
             );
     }
 
