@@ -112,8 +112,25 @@ public class PreflightTests
         trial.Agent().Core.Apply(InputKind.Tick, trial.Rig.NowS + 11, []);
         Assert.Contains(trial.Agent().Core.Preflight.Results, check =>
             check is { Name: "disk", Level: CheckLevel.Fail }
-            && check.Detail.EndsWith("s old", StringComparison.Ordinal)
+            && check.Detail.StartsWith("the disk was last checked", StringComparison.Ordinal)
         );
+    }
+
+    [Fact]
+    public void A_changed_parameter_is_checked_at_once()
+    {
+        using var trial = new Trial(Fleets.Text(robots: 1));
+        foreach (int action in new[] { 2, 3, 2, 3 })
+        {
+            trial.Craft().Px4.Parameters["NAV_RCL_ACT"] = action;
+            var told = new ParamValueMessage { ParamType = 6, ParamValue = BitConverter.Int32BitsToSingle(action) };
+            MavlinkText.Write("NAV_RCL_ACT", told.ParamId);
+
+            trial.Craft().Px4.Send(told);
+            trial.Wait(0.2);
+
+            Assert.Equal(action == 3, trial.Agent().Core.Preflight.Passed);
+        }
     }
 
     [Fact]

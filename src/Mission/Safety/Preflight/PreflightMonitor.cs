@@ -10,6 +10,7 @@ internal sealed class PreflightMonitor(CraftState craft, IEventOutput events)
     private readonly LimitsCheck _limits = new(craft);
     private readonly FlowCheck _flow = new(craft);
     private double _nextRunS;
+    private int _parameterChanges;
     private string[] _recorded = ["nothing yet"];
 
     public CheckResult[] Results { get; private set; } = [];
@@ -18,7 +19,8 @@ internal sealed class PreflightMonitor(CraftState craft, IEventOutput events)
 
     public void Tick(double nowS)
     {
-        if (nowS >= _nextRunS)
+        // A start may follow a mended parameter within the second, and the ground station goes by these results.
+        if (nowS >= _nextRunS || _parameterChanges != craft.Px4.ParameterTable.Changes)
         {
             Run(nowS);
         }
@@ -27,6 +29,7 @@ internal sealed class PreflightMonitor(CraftState craft, IEventOutput events)
     public void Run(double nowS)
     {
         _nextRunS = nowS + 1;
+        _parameterChanges = craft.Px4.ParameterTable.Changes;
         Results =
         [
             LinkChecks.Link(craft, nowS),
