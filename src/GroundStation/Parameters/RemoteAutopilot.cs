@@ -63,8 +63,7 @@ internal sealed class RemoteAutopilot(byte systemId, Action<ReadOnlySpan<byte>> 
             () => send(_writer.Write(Mav.Command(systemId, MavCommand.RequestMessage, AutopilotVersion.Info.Id))),
             () => _vehicle is { IsPx4: true, FirmwareVersion: not null }
         );
-        uint packed = Locked(() => _vehicle.FirmwareVersion ?? 0);
-        return hasAnswered ? new((byte)(packed >> 24), (byte)(packed >> 16), (byte)(packed >> 8)) : null;
+        return hasAnswered ? Locked(() => _vehicle.Px4Version) : null;
     }
 
     /// <returns>Those that PX4 has told. It says nothing of one that it lacks.</returns>
@@ -90,17 +89,7 @@ internal sealed class RemoteAutopilot(byte systemId, Action<ReadOnlySpan<byte>> 
         return Locked(() => changes.Where(IsHeld).Select(change => change.Name).ToArray());
     }
 
-    private void Request(string name)
-    {
-        var request = new ParamRequestRead
-        {
-            TargetSystem = systemId,
-            TargetComponent = Mav.AutopilotComponent,
-            ParamIndex = -1,
-        };
-        MavlinkText.Write(name, request.ParamId);
-        send(_writer.Write(request));
-    }
+    private void Request(string name) => send(_writer.Write(Mav.ParameterRequest(systemId, name)));
 
     /// <summary>PX4 answers with what it then holds.</summary>
     private void Set(Difference change)

@@ -137,14 +137,7 @@ internal sealed class Px4Controls(byte systemId, Px4Monitor px4, IMavlinkOutput 
 
         foreach (string name in parameters.Append(ParameterTable.EndsRound))
         {
-            var request = new ParamRequestRead
-            {
-                TargetSystem = systemId,
-                TargetComponent = Mav.AutopilotComponent,
-                ParamIndex = -1,
-            };
-            MavlinkText.Write(name, request.ParamId);
-            _setup.Enqueue(() => Send(request));
+            _setup.Enqueue(() => Send(Mav.ParameterRequest(systemId, name)));
         }
     }
 

@@ -30,6 +30,16 @@ internal sealed class VehicleState
     /// <summary>Major, minor and patch in the three high bytes. Null until PX4 has said.</summary>
     public uint? FirmwareVersion { get; private set; }
 
+    /// <summary>0.0.0 until PX4 has stated one.</summary>
+    public Version Px4Version
+    {
+        get
+        {
+            uint packed = FirmwareVersion ?? 0;
+            return new((byte)(packed >> 24), (byte)(packed >> 16), (byte)(packed >> 8));
+        }
+    }
+
     /// <summary>The pilot's throttle stick, from 0 at the bottom to 1, and when PX4 last reported it.</summary>
     public (float Share, double AtS) Throttle { get; private set; } = (0, Moment.Never);
 

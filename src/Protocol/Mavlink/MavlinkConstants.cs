@@ -94,6 +94,18 @@ internal static class Mav
             Param2 = param2,
         };
 
+    public static ParamRequestRead ParameterRequest(byte systemId, string name)
+    {
+        var request = new ParamRequestRead
+        {
+            TargetSystem = systemId,
+            TargetComponent = AutopilotComponent,
+            ParamIndex = -1,
+        };
+        MavlinkText.Write(name, request.ParamId);
+        return request;
+    }
+
     public static CommandLong SetModeCommand(byte systemId, Px4Mode mode) =>
         Command(systemId, MavCommand.SetMode, param1: 1, param2: (byte)((uint)mode >> 16)) with
         {

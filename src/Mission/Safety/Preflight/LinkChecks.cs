@@ -128,14 +128,13 @@ internal static class LinkChecks
             );
         }
 
-        uint packed = craft.Vehicle.FirmwareVersion ?? 0;
         if (craft.Vehicle.FirmwareVersion is null && !craft.Px4.ParameterTable.IsWhole)
         {
             return Unanswered(craft.Px4, Name, "its version");
         }
 
         // Before v1.16 nearly every board lacks CURRENT_MODE, without which a takeover shows up to a second late.
-        var version = new Version((byte)(packed >> 24), (byte)(packed >> 16), (byte)(packed >> 8));
+        Version version = craft.Vehicle.Px4Version;
         if (version.Major == 0)
         {
             return Warn(Name, "this PX4 states no version", "Make sure that it is v1.16 or later.");
