@@ -43,13 +43,21 @@ internal static class CalibrationFile
                 return CalibrationReading.Of(NpzTree.Parse(bytes));
             }
 
-            if (ArrayPair.Parse(bytes) is not { } half)
+            if (ArrayPair.Parse(bytes, out bool hasHeading) is not { } half)
             {
                 return ReadText(bytes);
             }
 
-            (Node tree, string otherPath) = ArrayPair.Join(path, half);
-            return CalibrationReading.Of(tree) with { OtherPath = otherPath };
+            try
+            {
+                (Node tree, string otherPath) = ArrayPair.Join(path, half);
+                return CalibrationReading.Of(tree) with { OtherPath = otherPath };
+            }
+            catch (CalibrationException) when (hasHeading && TryReadText(bytes) is { } matrixAlone)
+            {
+                // The heading was a key, and the file is a calibration with no distortion.
+                return matrixAlone;
+            }
         }
         catch (CalibrationException error)
         {
@@ -119,6 +127,18 @@ internal static class CalibrationFile
         (int Width, int Height) usual = UsualSizes.MinBy(OffShare);
         return $"its centre suggests about {2 * model.Cx:0} x {2 * model.Cy:0}"
             + (OffShare(usual) < NearShare ? $", such as {usual.Width} x {usual.Height}" : "");
+    }
+
+    private static CalibrationReading? TryReadText(byte[] bytes)
+    {
+        try
+        {
+            return ReadText(bytes);
+        }
+        catch (CalibrationException)
+        {
+            return null;
+        }
     }
 
     private static CalibrationReading ReadText(byte[] bytes)

@@ -40,7 +40,22 @@ public sealed class CalibrationPairTests : IDisposable
     }
 
     [Theory]
+    [InlineData("Camera matrix\n", "Distortion\n")]
+    [InlineData("Calibration of 2026-03-01\n\nCamera matrix:\n", "\"k1\",\"k2\",\"p1\",\"p2\",\"k3\"\n")]
+    [InlineData("", "k1,k2,p1,p2,k3\r\n")]
+    [InlineData("K =\n", "")]
+    public void Either_half_may_stand_under_a_heading(string overMatrix, string overDistortion)
+    {
+        string matrix = _folder.Write("mtx.txt", overMatrix + Matrix);
+        string distortion = _folder.Write("dist.txt", overDistortion + Distortion);
+
+        AssertTheLens(matrix);
+        AssertTheLens(distortion);
+    }
+
+    [Theory]
     [InlineData(Matrix, "", "no file beside it holds its distortion")]
+    [InlineData("Camera matrix\n" + Matrix, "", "no file beside it holds its distortion")]
     [InlineData(Matrix, "dist.txt distortion.txt", "dist.txt, distortion.txt")]
     [InlineData("612,5;0;322,25\n0;611,75;238,5\n0;0;1", "dist.txt", "decimal comma")]
     public void A_half_that_is_alone_ambiguous_or_misspelt_is_refused(string matrix, string others, string named)

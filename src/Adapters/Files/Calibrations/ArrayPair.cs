@@ -8,9 +8,10 @@ internal static partial class ArrayPair
     private const int MostBytes = 64 << 10;
     private const int MatrixCount = 9;
 
-    /// <returns>Null unless the file holds numbers and nothing else.</returns>
-    public static Node? Parse(byte[] bytes)
+    /// <returns>Null unless the file holds only numbers, under any lines of heading.</returns>
+    public static Node? Parse(byte[] bytes, out bool hasHeading)
     {
+        hasHeading = false;
         if (NpyArray.Recognises(bytes))
         {
             try
@@ -29,6 +30,9 @@ internal static partial class ArrayPair
         }
 
         string text = bytes.Length <= MostBytes ? Comment().Replace(UserFile.TextOf(bytes), "") : "";
+        Match heading = Heading().Match(text);
+        hasHeading = heading.Success;
+        text = text[heading.Length..];
         if (!OnlyNumbers().IsMatch(text) || !text.Any(char.IsAsciiDigit))
         {
             return null;
@@ -90,7 +94,7 @@ internal static partial class ArrayPair
     {
         try
         {
-            return new FileInfo(path).Length is > 0 and <= MostBytes ? Parse(File.ReadAllBytes(path)) : null;
+            return new FileInfo(path).Length is > 0 and <= MostBytes ? Parse(File.ReadAllBytes(path), out _) : null;
         }
         catch (Exception error) when (error is CalibrationException or IOException or UnauthorizedAccessException)
         {
@@ -105,6 +109,10 @@ internal static partial class ArrayPair
 
     [GeneratedRegex("#.*")]
     private static partial Regex Comment();
+
+    // Lines that start with a word, and are not a key with its value.
+    [GeneratedRegex(@"\A(\s*""?\p{L}[^\n\[:=]*([:=][ \t\r]*)?\n)+")]
+    private static partial Regex Heading();
 
     [GeneratedRegex(@"\A[-+0-9eE.,;\s\[\]""]+\z")]
     private static partial Regex OnlyNumbers();
