@@ -50,6 +50,7 @@ internal sealed class MissionCore
     private readonly CommandHandler _commands;
     private readonly Logbook _logbook;
     private readonly JumpLog _jumps;
+    private readonly CraftReporter _reporter;
     private readonly Func<CraftReport> _report;
     private readonly SeenFrame _frame = new();
     private bool _mightStart;
@@ -135,7 +136,19 @@ internal sealed class MissionCore
         );
         _logbook = new Logbook(_craft, _output, Flight);
         _jumps = new JumpLog(config, navigation, Maps, _output);
-        _report = Report;
+        _reporter = new CraftReporter(
+            _craft,
+            Flight,
+            _survey,
+            _explorer,
+            _commands,
+            Preflight,
+            Maps,
+            _exchange,
+            Calibrator,
+            _output
+        );
+        _report = _reporter.Report;
         _output.Record(
             new FlightEvent(EventKind.Boot)
             {
@@ -156,7 +169,7 @@ internal sealed class MissionCore
 
     public PreflightMonitor Preflight { get; }
 
-    public int? TargetNode => Flight.Phase == FlightPhase.Surveying ? _survey.Node : null;
+    public int? TargetNode => _reporter.TargetNode;
 
     /// <summary>Where the craft believes itself to be.</summary>
     public Vector3 PositionM => _craft.Navigation.PositionM;
@@ -290,7 +303,7 @@ internal sealed class MissionCore
 
         _mightStart = mayStart;
 
-        _broadcaster.Tick(Status(nowS), _report, nowS);
+        _broadcaster.Tick(_reporter.Status(nowS), _report, nowS);
         if (startResult is { } result)
         {
             _relay.Conclude(result);
@@ -383,77 +396,4 @@ internal sealed class MissionCore
             _broadcaster.OnWatch(from.Session, watch, nowS);
         }
     }
-
-    private PeerStatus Status(double nowS)
-    {
-        VehicleState vehicle = _craft.Vehicle;
-        bool located = _craft.Navigation.Anchor is not null && nowS - vehicle.PositionAtS < _craft.Px4.SilenceLimitS;
-        return new PeerStatus
-        {
-            Phase = Flight.Phase,
-            Bits =
-                (located ? StatusBits.Located : 0)
-                | (vehicle.Armed && vehicle.Landed != LandedState.OnGround ? StatusBits.Airborne : 0)
-                | (
-                    vehicle.Armed
-                    && (
-                        _craft.Traffic.Budget.IsUnsure(nowS)
-                        || Conformance is { IsOutOfPlace: true, IsAtEscapeAltitude: false }
-                    )
-                        ? StatusBits.Unsure
-                        : 0
-                )
-                | (Flight.Holding ? StatusBits.Holding : 0)
-                | (_explorer.IsComplete ? StatusBits.Complete : 0)
-                | (_explorer.ShareDone ? StatusBits.ShareDone : 0)
-                | (Flight.Phase.IsIdle() && Preflight.Passed && !_commands.Stopping ? StatusBits.Ready : 0),
-            PositionM = _craft.Navigation.PositionM,
-            VelocityMS = _craft.Navigation.VelocityMS,
-            Node = (ushort)(TargetNode ?? PeerStatus.NoNode),
-            Degree = (byte)_exchange.Degree,
-            BatteryPercent = (sbyte)(vehicle.BatteryPercent ?? -1),
-            RunId = Maps.RunId,
-            Map = new MapCursor(Maps.Epoch, (uint)Maps.Map.Version),
-            Digest = Maps.Map.Digest,
-        };
-    }
-
-    private CraftReport Report() =>
-        new(
-            _commands.HandOverRefusal ?? Flight.Reason.Text,
-            _craft.Vehicle.Mode.ToString(),
-            _craft.Px4.LastWarning,
-            Maps.Map.Decided.Count,
-            Preflight.Results,
-            [
-                .. _craft.Peers.All.Select(peer => new LinkReport(
-                    peer.Settings.Id,
-                    Math.Round(Math.Min(1, peer.LinkQuality / 0.9), 2),
-                    _exchange.MeetingsWith(peer),
-                    Ready: _craft.Peers.IsTimely(_output.NowS - peer.HeardAtS) && peer.Status.Has(StatusBits.Ready)
-                )),
-            ],
-            _craft.Devices.Host?.Mesh.Rejected ?? [],
-            Release.Current,
-            Maps.Assessment.Verdict,
-            Maps.Assessment.Cause,
-            _craft.Peers.OwnPlan.Terms,
-            Flight.Phase is FlightPhase.Climbing or FlightPhase.Surveying
-                ? Math.Round(Flight.TimeLeftS(_output.NowS), 1)
-                : null,
-            _output.RecentFaults,
-            _output.FaultCount,
-            _commands.MayStart(_output.NowS),
-            _commands.StartFailure,
-            [.. Maps.Kept],
-            Calibrator.Record,
-            UnknownNodes.ForReport(Maps.Assessment.Unknown),
-            [.. _craft.Traffic.Reservations.RollCall.RetiredIds],
-            Armed && _craft.Traffic.Reservations is { LevelPeers: [_, ..], Held: var held }
-                ? new(
-                    [.. held.PointsM.Select(atM => new[] { Places.Rounded(atM.X, 2), Places.Rounded(atM.Y, 2) })],
-                    Places.Rounded(held.Radius.RadiusM, 2)
-                )
-                : null
-        );
 }

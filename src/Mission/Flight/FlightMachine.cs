@@ -110,8 +110,9 @@ internal sealed class FlightMachine(
             return true;
         }
 
-        return _hover.IsOrdered =
+        _hover.IsOrdered =
             !InControl || (Phase != FlightPhase.Landing && HazardTable.RuleFor(_hazards.Raised, Stage.Held) is null);
+        return _hover.IsOrdered;
     }
 
     public bool TryResume()
@@ -500,7 +501,8 @@ internal sealed class FlightMachine(
 
     private void BeginLanding(Reason reason, double nowS)
     {
-        (_landAskedAtS, _hover.IsOrdered) = (Moment.Never, false);
+        _landAskedAtS = Moment.Never;
+        _hover.IsOrdered = false;
         Enter(FlightState.RequestingLand, reason, nowS);
     }
 
