@@ -23,6 +23,11 @@ internal static class FloorPlan
             9,
             "Seen from above. Each node is the dot in the middle of its square. Positions are [x, y] in metres from node 1."
         );
+        sheet.Text(
+            new Vector2(15, 269),
+            9,
+            "Mark the corner nodes first, and measure from them. Black squares are markers. A line leads from each pad to the grid."
+        );
         Draw(sheet, fleet, markerNodes);
 
         float y = 82;
@@ -47,7 +52,7 @@ internal static class FloorPlan
         var airspace = new AirspaceLayout(fleet);
         Geofence fence = airspace.Geofence;
         Vector2 spanM = fence.HighM - fence.LowM;
-        float mmPerM = Math.Min(180 / spanM.X, 175 / spanM.Y),
+        float mmPerM = Math.Min(180 / spanM.X, 173 / spanM.Y),
             markerMm = Math.Max(1, (float)fleet.Markers.SizeM * mmPerM);
         Vector2 OnPage(Vector2 pointM) => new Vector2(15, 92) + ((pointM - fence.LowM) * mmPerM);
 
