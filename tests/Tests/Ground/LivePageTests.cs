@@ -388,6 +388,31 @@ public sealed class LivePageTests : BrowserTest
         }
     }
 
+    [Fact]
+    public async Task A_marker_that_a_peer_has_not_heard_of_is_no_disagreement()
+    {
+        using LiveFleet fleet = new LiveFleet(
+            Fleets.Flight(Fleets.Text(side: 2, mission: RecordTests.Recommended))
+        ).Ready();
+        using Child station = Watch(fleet, out string url);
+        string secondMap = "????";
+
+        // Real craft are in this state for a fraction of a second.
+        await Page.RouteAsync("**/api/state", async route =>
+        {
+            JsonNode state = JsonNode.Parse(await (await route.FetchAsync()).TextAsync());
+            state["craft"][0]["map"] = "#???";
+            state["craft"][1]["map"] = secondMap;
+            await route.FulfillAsync(new() { Body = state.ToJsonString() });
+        });
+        await Page.GotoAsync(url);
+        await Expect(Page.Locator("#agreement")).ToContainTextAsync("not all have heard of 1 marker");
+
+        secondMap = ".???";
+        await Expect(Page.Locator("#agreement")).ToContainTextAsync("they disagree on 1 node");
+        await Page.UnrouteAllAsync(new() { Behavior = UnrouteBehavior.IgnoreErrors });
+    }
+
     private static Child Watch(LiveFleet fleet, out string url) => Watch(fleet.Rig.FleetPath, fleet.Folder, out url);
 
     private static Child Watch(string fleetPath, TempFolder folder, out string url)

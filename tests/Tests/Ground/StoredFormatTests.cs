@@ -3,7 +3,6 @@ using System.Numerics;
 using System.Runtime.InteropServices;
 using System.Text;
 using System.Text.Json;
-using System.Text.Json.Nodes;
 using System.Text.Json.Serialization.Metadata;
 using OnboardConsensus.Adapters.Files;
 using OnboardConsensus.Adapters.Records;
@@ -13,6 +12,7 @@ using OnboardConsensus.Mission.Ports;
 using OnboardConsensus.Protocol.Fusion;
 using OnboardConsensus.Protocol.Mavlink;
 using OnboardConsensus.Protocol.Peers;
+using static OnboardConsensus.Tests.StoredJson;
 
 namespace OnboardConsensus.Tests;
 
@@ -169,27 +169,6 @@ public class StoredFormatTests
                 PeerPayload.Write(new PeerEnvelope(PeerMessageType.Hello, 2, 3, 4, 5), [], new byte[100])
             )
         );
-    }
-
-    /// <summary>Later releases may add fields, but each stored one must come out as it went in.</summary>
-    private static void AssertHolds<T>(string stored, T decoded, JsonTypeInfo<T> type) =>
-        AssertHolds(JsonNode.Parse(stored), JsonSerializer.SerializeToNode(decoded, type));
-
-    private static void AssertHolds(JsonNode stored, JsonNode decoded)
-    {
-        switch (stored)
-        {
-            case JsonObject fields:
-                Assert.All(fields, field => AssertHolds(field.Value, decoded[field.Key]));
-                break;
-            case JsonArray items:
-                Assert.Equal(items.Count, decoded.AsArray().Count);
-                Assert.All(items.Zip(decoded.AsArray()), pair => AssertHolds(pair.First, pair.Second));
-                break;
-            default:
-                Assert.Equal(stored.ToJsonString(), decoded?.ToJsonString());
-                break;
-        }
     }
 
     private static byte[] DecodeAndEncode(RecordedInput input)

@@ -21,6 +21,26 @@ public class VirtualFlightTests
     }
 
     [Fact]
+    public void A_craft_whose_agent_was_killed_is_summed_up_as_lost()
+    {
+        using var folder = new TempFolder();
+        string fleet = folder.Write("fleet.toml", Fleets.Text(durationS: 30));
+
+        Outcome flight = Programs.Sim(
+            "fly",
+            fleet,
+            "--camera",
+            "geometric",
+            "--features",
+            "16",
+            "--fault",
+            "agent-kill@3:2"
+        );
+
+        Assert.Matches("robot 2: no markers; .*its agent was lost while climbing", flight.Output);
+    }
+
+    [Fact]
     public void Maps_pass_only_at_meetings_within_half_a_spacing()
     {
         FlightOptions options = Fleets.Flight(

@@ -1,5 +1,6 @@
 using System.Collections.Concurrent;
 using System.Text.Json.Nodes;
+using OnboardConsensus.Adapters.Files;
 using OnboardConsensus.Adapters.Records;
 using OnboardConsensus.Ground.Records;
 using OnboardConsensus.Mission.Ports;
@@ -193,6 +194,42 @@ public sealed class ReleaseTests : IDisposable
         Assert.DoesNotContain(worded, each => each.Code is null);
         Assert.InRange(worded.DistinctBy(each => each.Code).Count(), 22, 60);
         Assert.Contains("written by release 0.1.0", Programs.Ground("replay", _folder["out/0"]).Output);
+    }
+
+    [Theory]
+    [InlineData(First)]
+    [InlineData(Second)]
+    public void Every_setting_event_and_map_that_a_release_stored_opens_whole(string release)
+    {
+        string fleet = _folder.Write(
+            "fleet.toml",
+            Programs.Run("git", "-C", Paths.Root, "show", $"{release}:examples/field.toml").Expect(0).Output
+        );
+        Programs.Run(PathOf("onboard-sim", release), "fly", fleet, "--virtual", "--out", _folder["out"]).Expect(0);
+
+        List<FlightRecord> records = FlightRecord.FindAll(_folder["out"], Assert.Fail);
+
+        Assert.Equal([1, 2], records.Select(record => record.Robot));
+        foreach (FlightRecord record in records)
+        {
+            string[] lines = File.ReadAllLines(Path.Combine(record.Folder, RecordFolder.EventsName));
+            Assert.Equal(lines.Length, record.Events.Length);
+            Assert.All(record.Events, each => Assert.Null(each.Unread));
+            Assert.All(lines.Zip(record.Events), pair =>
+                StoredJson.AssertHolds(pair.First, pair.Second, MissionJson.Default.FlightEvent)
+            );
+
+            string mapPath = _folder[$"out/robot-{record.Robot}/map.json"];
+            SavedMap map = RecordFolder.ReadMap(mapPath);
+            StoredJson.AssertHolds(File.ReadAllText(mapPath), map, MissionJson.Default.SavedMap);
+            Assert.Equal(12, map.Occupied.Length);
+            Assert.Equal((record.Fleet.Identity.MissionId, record.Fleet.Identity.GridId), (map.MissionId, map.GridId));
+
+            Assert.Empty(
+                File.ReadAllLines(Path.Combine(record.Folder, RecordFolder.FleetName))
+                    .Except(TomlText.Of(record.Fleet.InForce).Split('\n'))
+            );
+        }
     }
 
     private static string PathOf(string program, string release)
