@@ -28,7 +28,9 @@ internal static class Features
             : new NodeSet(grid.NodeCount, numbers.Select(number => number - 1));
     }
 
-    /// <summary>The same, but unless they are named none lies under a pad or a reference.</summary>
+    /// <summary>
+    /// Like <see cref="On"/>, but the default layout leaves out the nodes under a pad or a reference.
+    /// </summary>
     public static NodeSet For(Fleet fleet, int[]? numbers)
     {
         NodeSet features = On(fleet.Grid, numbers);

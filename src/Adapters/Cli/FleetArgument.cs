@@ -23,7 +23,7 @@ internal sealed class FleetArgument(string description = "The fleet file.")
         command.Add(_bare);
         command.Add(_named);
 
-        // The parser takes any word that it does not know for the bare file.
+        // The parser takes any unknown word as the file's path, so a mistyped option must be refused here.
         _bare.Validators.Add(result =>
         {
             if (result.Tokens is [{ Value: ['-', _, ..] and var word }] && !File.Exists(word))

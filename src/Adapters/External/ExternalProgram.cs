@@ -11,7 +11,7 @@ namespace OnboardConsensus.Adapters.External;
 /// A user's program that answers one line of JSON with another, as docs/own-method.md specifies.
 /// One that is late, dead or wrong is ended, and after a pause started again. For one thread at a time.
 /// </summary>
-/// <param name="start">The fields of the message that begins each life.</param>
+/// <param name="start">The fields of the start message, which is sent each time the program starts.</param>
 internal sealed class ExternalProgram(IReadOnlyList<string> command, JsonObject start) : IDisposable
 {
     public const int Protocol = 1;
@@ -20,7 +20,8 @@ internal sealed class ExternalProgram(IReadOnlyList<string> command, JsonObject 
     private const double LeastPauseS = 2,
         MostPauseS = 120;
 
-    // After a repeated failure it pauses this many times as long as that took, so that a stuck program is seldom waited for.
+    // After a repeated failure, the pause is at least this many times the wait for the failed answer, up to MostPauseS.
+    // So little time is spent waiting on a stuck program.
     private const double PauseFactor = 4;
     private const int ShownLetters = 80;
     private readonly Stopwatch _sinceSent = new();
@@ -29,7 +30,10 @@ internal sealed class ExternalProgram(IReadOnlyList<string> command, JsonObject 
     private (double? UntilS, double LengthS) _pause;
     private int _request;
 
-    /// <summary>Where the clock stands still while it thinks, its start is waited for, and it has longer for each answer.</summary>
+    /// <summary>
+    /// True where the simulated clock stands still while the program works.
+    /// Its start is then waited for, and it gets longer for each answer.
+    /// </summary>
     public bool IsOffTheClock { get; init; }
 
     /// <summary>Why it cannot be asked, or null. Any thread may read this.</summary>
@@ -39,7 +43,7 @@ internal sealed class ExternalProgram(IReadOnlyList<string> command, JsonObject 
     /// <param name="nowS">On the clock by which the pauses go.</param>
     public bool IsReady(double nowS) => Attempt(nowS, () =>
         {
-            // A pause counts from the first time that is told after the failure, which may itself have taken long.
+            // The pause counts from the first call after the failure, since the failed call may itself have taken long.
             _pause.UntilS ??= nowS + _pause.LengthS;
             if (_process is null && nowS >= _pause.UntilS)
             {

@@ -6,7 +6,10 @@ using OnboardConsensus.Adapters.Cli;
 
 namespace OnboardConsensus.Adapters.External;
 
-/// <summary>One life of a user's program. A thread of its own does the writing and reading, so a stuck pipe holds up no caller.</summary>
+/// <summary>
+/// One process of a user's program.
+/// A thread of its own does the writing and reading, so a stuck pipe holds up no caller.
+/// </summary>
 internal sealed class ProgramProcess : IDisposable
 {
     private const int MaxAnswerBytes = 1 << 20;
@@ -141,7 +144,7 @@ internal sealed class ProgramProcess : IDisposable
 
     private string Ended()
     {
-        // Its last words usually say why.
+        // Wait briefly for the program's last line on standard error, which usually says why it ended.
         _listener.Join(TimeSpan.FromMilliseconds(100));
         return _lastRemark is { } remark ? $"ended, saying: {remark}" : "ended";
     }

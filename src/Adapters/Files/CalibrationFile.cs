@@ -68,7 +68,7 @@ internal static class CalibrationFile
     /// <summary>The file's model for frames of this size. One made at another size is refused, since a sensor may crop and not scale.</summary>
     public static CalibrationReading LoadFor(string path, int width, int height)
     {
-        // Stricter than the check for sense, since the centre is the only sign of the size that a file was made for.
+        // Stricter than Plausibility, since in a file with no image size the principal point is the only sign of it.
         const double RefusedShare = 0.15;
         const double DoubtedShare = 0.05;
         const string Remedy = "Calibrate at that size, or change width_px and height_px.";

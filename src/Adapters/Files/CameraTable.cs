@@ -29,7 +29,7 @@ internal static class CameraTable
         PixelFormat format = camera.Choice("pixel_format", usual.PixelFormat);
         Vector3 offsetM = usual.Extrinsics.OffsetM;
 
-        // A calibration is of one lens, and a stride of one kind of row.
+        // A robot inherits no calibration if it sets fov_deg, and no stride if it changes the width or pixel format.
         bool hasUsualLens = !camera.Has("fov_deg");
         bool hasUsualRows = widthPx == usual.WidthPx && format == usual.PixelFormat;
         return new CameraSettings(

@@ -30,7 +30,10 @@ internal sealed class SettingsTable
         }
     }
 
-    /// <summary>False once a value is refused or missing. Its stand-in is no ground for a further complaint.</summary>
+    /// <summary>
+    /// False once a value is refused or missing.
+    /// A default then stands in for it, so checks that use it should be skipped.
+    /// </summary>
     public bool IsSound => _mistakes.Count == 0 && _missing.Count == 0;
 
     public JsonObject InForce { get; } = [];
@@ -120,7 +123,9 @@ internal sealed class SettingsTable
         return Keep(key, values, new JsonArray([.. values.Select(value => JsonValue.Create(value))]));
     }
 
-    /// <summary>A list that mixes the two. The caller says what is in force.</summary>
+    /// <summary>
+    /// Reads a list that mixes whole numbers and tables. The caller must set the key in <see cref="InForce"/>.
+    /// </summary>
     public (int[] Wholes, List<SettingsTable> Tables) WholesAndTables(string key, int min, int max, string tableExample)
     {
         static bool IsTable(TomlNode item) => item.Value is Dictionary<string, TomlNode>;
@@ -154,7 +159,9 @@ internal sealed class SettingsTable
         );
     }
 
-    /// <summary>A list of texts, or one text that the given function splits. That throws FormatException, as may the check.</summary>
+    /// <summary>
+    /// Reads a list of texts, or one text that is then split. Both functions throw FormatException for a wrong value.
+    /// </summary>
     public string[]? OptionalWords(
         string key,
         Func<string, IEnumerable<string>> split,
@@ -227,7 +234,9 @@ internal sealed class SettingsTable
             (_given.GetValueOrDefault(key)?.Line ?? _line, $"{(_name == "" ? key : $"{_name}.{key}")}: {problem}")
         );
 
-    /// <summary>A later format may hold anything, so nothing more is read of it.</summary>
+    /// <summary>
+    /// Throws at once if the file's format is newer than the known one, since its other keys may mean anything.
+    /// </summary>
     public void AdmitFormat(int known)
     {
         if (Whole("format", known, 1, int.MaxValue) is var format && format > known)

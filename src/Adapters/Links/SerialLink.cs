@@ -10,7 +10,10 @@ namespace OnboardConsensus.Adapters.Links;
 /// </summary>
 internal sealed class SerialLink(SafeFileHandle device) : IByteLink
 {
-    /// <param name="sharesPort">For programs that will not fly. Several such may have the port, but not beside one that may.</param>
+    /// <param name="sharesPort">
+    /// True for a program that will not fly the craft.
+    /// It takes a shared lock, so several can have the port, but none while a flying agent does.
+    /// </param>
     public static SerialLink Open(string path, int baudRate, bool sharesPort = false)
     {
         if (!OperatingSystem.IsLinux())

@@ -54,7 +54,10 @@ internal sealed class SocketLink : IByteLink
     /// <summary>The port that this end is bound to.</summary>
     public int LocalPort => ((IPEndPoint)_socket.LocalEndPoint!).Port;
 
-    /// <summary>Answers go to whoever sent the last datagram. Several craft may share a port, so the caller vouches for it.</summary>
+    /// <summary>
+    /// Sends later writes to the sender of the last datagram.
+    /// Several craft may share a port, so call this only after checking that the datagram came from the right one.
+    /// </summary>
     public void ReplyToLastSender()
     {
         if (_kind == LinkKind.UdpIn && !_lastSender.Equals(_replyTo))

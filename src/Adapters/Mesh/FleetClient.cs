@@ -12,10 +12,13 @@ internal sealed record Order(CommandKind Kind, uint Sequence, uint RunId, Dictio
 {
     public double GiveUpAtS { get; set; }
 
-    /// <summary>The craft that are to continue a survey other than their own. A start under its id makes every release join it.</summary>
+    /// <summary>
+    /// The craft that are to continue a survey other than their own.
+    /// They are sent Start with that survey's id in place of Continue, which makes an agent of any release join it.
+    /// </summary>
     public byte[] Joining { get; init; } = [];
 
-    /// <summary>The craft whose answer has still to be held against a status.</summary>
+    /// <summary>The craft whose answer <see cref="FleetClient"/> has yet to check against their next status.</summary>
     public HashSet<byte> Unchecked { get; } = [];
 
     public bool IsAnswered => Answers.Values.All(answer => answer is not null);
@@ -256,7 +259,10 @@ internal sealed class FleetClient : IDisposable
         }
     }
 
-    /// <summary>Release 0.1.0 says "not flying" of any craft that it does not control, and accepts a hold while PX4 lands.</summary>
+    /// <summary>
+    /// Corrects an answer that the craft's next status contradicts.
+    /// Release 0.1.0 says "not flying" of any craft that it does not control, and accepts a hold while PX4 lands.
+    /// </summary>
     private void CheckAnswer(byte robot, PeerStatus? next)
     {
         if (next is not { } status || !_answered.Remove(robot, out Order? order))

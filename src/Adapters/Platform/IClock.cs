@@ -3,7 +3,7 @@ namespace OnboardConsensus.Adapters.Platform;
 /// <summary>The time that a mission and its adapters go by, in seconds. It never steps back.</summary>
 internal interface IClock
 {
-    /// <summary>Its seconds in a real one. Above 1 only beside a sped-up simulator.</summary>
+    /// <summary>This clock's seconds per real second. Above 1 only beside a sped-up simulator.</summary>
     double Scale { get; }
 
     double NowS { get; }

@@ -1,7 +1,9 @@
 namespace OnboardConsensus.Adapters.Platform;
 
 /// <summary>Follows a simulator's time through its slow spells and pauses. Once the simulator has gone, it runs on by itself.</summary>
-/// <param name="scale">The file's own for simulated seconds, or 1 for seconds that are never quicker than real ones.</param>
+/// <param name="scale">
+/// The file's scale to count simulated seconds, or 1 for seconds that never pass faster than real ones.
+/// </param>
 internal sealed class SimulatorClock(ClockFile file, double scale) : IClock
 {
     private const double LookForSimulatorS = 0.5;

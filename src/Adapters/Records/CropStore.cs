@@ -41,7 +41,8 @@ internal sealed class CropStore(string folder, long maxBytes, RecentFrames? fram
         }
         catch (Exception)
         {
-            // Not only IOException, as with a log. Whatever room the disk has left is for the map and the logs.
+            // A failed write can throw more than IOException.
+            // Stop writing crops, and leave the disk to the map and logs.
             End();
         }
     }

@@ -9,7 +9,9 @@ using OnboardConsensus.Mission.Settings;
 
 namespace OnboardConsensus.Adapters.Records;
 
-/// <summary>The record of one life of an agent. The mission's thread only fills buffers; <see cref="Flush"/> does the writing.</summary>
+/// <summary>
+/// The record of one boot of an agent. The mission's thread only fills buffers; <see cref="Flush"/> does the writing.
+/// </summary>
 internal sealed class FlightRecorder : IDisposable
 {
     private const int ReserveBytes = 2 << 20;

@@ -73,7 +73,9 @@ internal sealed class MapStore(RecordFolder folder, string recordPath)
         return due.Length > 0 || calibration is not null;
     }
 
-    /// <summary>The survey may have been left so lately that it is still the saved map.</summary>
+    /// <summary>
+    /// Keeps a copy of the current map first, since the survey that is asked for may still be the current one.
+    /// </summary>
     private SavedMap? ReadKept(uint runId)
     {
         folder.KeepMap(unless: null);

@@ -6,7 +6,10 @@ using OnboardConsensus.Protocol.Peers;
 
 namespace OnboardConsensus.Adapters.Records;
 
-/// <summary>One robot's folder: its current map and calibration, and a numbered record for each life of its agent. docs/records.md has the layout.</summary>
+/// <summary>
+/// One robot's folder: its current map and calibration, and a numbered record for each boot of its agent.
+/// docs/records.md has the layout.
+/// </summary>
 internal sealed class RecordFolder(string root, int robotId)
 {
     public const string EventsName = "events.jsonl";

@@ -24,8 +24,10 @@ internal sealed class FrameInspector(
     /// <summary>Those of the latest frame.</summary>
     public List<Marker> Markers => _frame.Markers;
 
-    /// <param name="image">It is left flipped, and cleared of glare.</param>
-    /// <param name="isNew">Whether its source's own stamp shows that, so that it is live even if it looks like the last.</param>
+    /// <param name="image">Changed in place: flipped if the hint says so, and cleared of glare.</param>
+    /// <param name="isNew">
+    /// True if the source's time stamp has advanced. The frame then counts as live even if it looks like the last.
+    /// </param>
     /// <returns>The mission's input for this frame, valid until the next call.</returns>
     public ReadOnlySpan<byte> Inspect(GrayImage image, double capturedAtS, ViewHint hint, bool isNew = false)
     {

@@ -11,7 +11,7 @@ internal enum MisreadKind
     Dictionary,
 }
 
-/// <summary>Markers that a picture would show if it were taken otherwise.</summary>
+/// <summary>Markers that would be read if the picture were mirrored or inverted, or with another dictionary.</summary>
 internal sealed record Misread(MisreadKind Kind, string Dictionary, int[] Ids)
 {
     public string Text =>

@@ -7,7 +7,8 @@ namespace OnboardConsensus.Adapters.Vision;
 /// <summary>Picks out, of the shapes that a detector rejected, those that may still be markers: square, black against what is around them, and no plain tile.</summary>
 internal sealed class SquareFinder(MarkerDictionary dictionary)
 {
-    // Round the outline. Most must cross an edge from light to dark, which is not so where fine tiles merge into a shape.
+    // Probes round the outline.
+    // Most must cross an edge from light to dark, which is not so where fine tiles merge into a shape.
     private const int Probes = 16;
     private const int LeastEdgedProbes = 13;
     private const float EdgeShare = 0.8f;

@@ -19,7 +19,9 @@ internal sealed record LensChoice(LensFit Fit, string Reason)
     /// <summary>Past this, a pinhole's polynomial that was fitted in the middle goes far astray at the edge.</summary>
     private const double WideViewDeg = 120;
 
-    /// <param name="pinhole">Null, like the other, if it was not wanted or did not converge.</param>
+    /// <param name="pinhole">
+    /// Null if that fit was not wanted or did not converge. The same goes for the fisheye.
+    /// </param>
     public static LensChoice? Between(LensFit? pinhole, LensFit? fisheye, WantedLens wanted)
     {
         if (pinhole is null || fisheye is null)

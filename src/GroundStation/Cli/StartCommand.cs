@@ -51,7 +51,7 @@ internal static class StartCommand
         string? refusal = Refusal(client, request) ?? Choose().Refusal;
         if (refusal is null && !isConfirmed)
         {
-            // Much can change while somebody thinks.
+            // The fleet may have changed while the user was deciding, so it is checked again.
             refusal = StartConsent.IsGiven(request.Robots)
                 ? Refusal(client, request)
                 : "The answer was not yes. To start without one, give --yes.";
@@ -80,7 +80,7 @@ internal static class StartCommand
         return exitCode;
     }
 
-    /// <summary>Prints the craft that stand in the way.</summary>
+    /// <summary>Prints the craft that block the start, and returns why it is refused, or null.</summary>
     private static string? Refusal(FleetClient client, OrderRequest request)
     {
         client.WaitUntil(
@@ -108,7 +108,10 @@ internal static class StartCommand
         });
     }
 
-    /// <summary>One that a new start will replace. It joins one that is being flown.</summary>
+    /// <summary>
+    /// The unfinished survey that a new start would replace, or null.
+    /// A survey that is being flown is not replaced, since a start joins it.
+    /// </summary>
     private static uint? UnfinishedSurvey(IReadOnlyList<CraftView> crafts, double nowS)
     {
         CraftView[] heard = [.. crafts.Where(craft => craft.IsLive(nowS))];

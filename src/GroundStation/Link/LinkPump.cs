@@ -68,7 +68,7 @@ internal sealed class LinkPump : IDisposable
 
     private void Drain(UdpOutlet outlet, double lateS)
     {
-        // After a pause it is emptied at once, so that nothing old is left to pass for new.
+        // After a pause the socket is emptied at once, so that no old frame is left to pass for a new one.
         int reads = lateS > TunnelLimits.PoseStaleS ? MostWaiting : ReadsPerTurn;
         do
         {

@@ -61,7 +61,10 @@ internal static class CraftSummary
         return $"Robot {craft.Settings.Id}'s calibration is {Choices.NameOf(calibration.Status)}: {string.Join(", ", parts)}.";
     }
 
-    /// <summary>Of the craft that are heard and on a run, or else of those last heard. Null before any run.</summary>
+    /// <summary>
+    /// The fleet's verdict, from the surveying craft that are heard, or from their last reports if none is.
+    /// Null before any survey.
+    /// </summary>
     public static (Verdict Verdict, Warning? Cause)? FleetClaim(IReadOnlyList<CraftView> crafts, double nowS)
     {
         CraftView[] flown = [.. crafts.Where(craft => craft is { Status.RunId: not 0, Report: not null })];

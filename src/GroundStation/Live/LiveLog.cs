@@ -39,7 +39,7 @@ internal sealed class LiveLog
             Say(id, "px4", craft.Report?.Px4Text is { } text ? $"PX4: {text}" : null, isTrouble: false);
             if (craft.Report is { Faults: { } faults, FaultCount: var count })
             {
-                // The count starts again with a new life of the agent.
+                // The count starts again with each boot of the agent.
                 int known = _faultCounts.GetValueOrDefault(id);
                 faults
                     .TakeLast(count >= known ? count - known : count)

@@ -81,7 +81,10 @@ internal sealed record OrderAnswer(string Result, string[] Failures)
             ["failures"] = Failures.Select(text => (JsonNode)text).ToJsonArray(),
         };
 
-    /// <summary>A throttle that is down only warns where a pilot may take off, and still stops a start by command.</summary>
+    /// <summary>
+    /// The checks at the worst level, even if that is only a warning: a throttle that is down only warns where a pilot
+    /// may take off, yet it stops a start by command.
+    /// </summary>
     private static string[] WorstChecks(CraftView craft)
     {
         CheckResult[] problems = [.. CraftSummary.Problems(craft)];

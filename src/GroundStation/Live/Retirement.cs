@@ -3,7 +3,7 @@ using OnboardConsensus.Adapters.Mesh;
 namespace OnboardConsensus.Ground.Live;
 
 /// <summary>Whether craft may be retired, and who is to be told. The same for the page and the terminal.</summary>
-/// <param name="Hearers">The craft that are heard, by this station or by one of them.</param>
+/// <param name="Hearers">The craft that this station hears, and those that they hear.</param>
 internal sealed record Retirement(byte[] Hearers, string? Refusal)
 {
     public static Retirement Of(IReadOnlyList<CraftView> crafts, byte[] robots, double nowS)
@@ -30,7 +30,10 @@ internal sealed record Retirement(byte[] Hearers, string? Refusal)
         );
     }
 
-    /// <summary>Two craft that each count the other as retired could both fly, so one that is back may retire nobody until all know it.</summary>
+    /// <summary>
+    /// Refuses while a craft is heard again and a peer still counts it as retired.
+    /// Two craft that each count the other as retired could fly in the same airspace.
+    /// </summary>
     private static string? Estranged(CraftView[] live, byte[] heard) =>
         (
             from craft in live

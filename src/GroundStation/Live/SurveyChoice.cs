@@ -36,7 +36,7 @@ internal sealed record SurveyChoice(uint? RunId, string? Refusal = null)
             : new(runId);
     }
 
-    /// <summary>Each once, as the craft that has most of it holds it.</summary>
+    /// <summary>Each kept survey once, from the craft whose copy has the most decided nodes.</summary>
     public static IEnumerable<KeptSurvey> Kept(IReadOnlyList<CraftView> crafts) =>
         crafts
             .SelectMany(craft => craft.Report?.Kept ?? [])

@@ -45,7 +45,10 @@ internal static partial class LenientXml
     private static bool Matches(XName name, string wanted) =>
         name.LocalName.Equals(wanted, StringComparison.OrdinalIgnoreCase);
 
-    /// <summary>Editors save as UTF-8 and leave the declaration, so that is believed only of other bytes.</summary>
+    /// <summary>
+    /// The declared encoding is used only if the bytes are not valid UTF-8, since editors save as UTF-8 and leave the
+    /// old declaration.
+    /// </summary>
     private static string TextOf(byte[] bytes)
     {
         Match declared = Declaration().Match(Encoding.Latin1.GetString(bytes, 0, Math.Min(bytes.Length, 200)));

@@ -4,7 +4,7 @@ namespace OnboardConsensus.Ground.Outlines;
 
 internal static class Numerals
 {
-    /// <summary>Not a number if the text is none, which then fails the check of its range.</summary>
+    /// <summary>NaN if the text is not a number, so that it fails the caller's range check.</summary>
     public static double Parse(string text) =>
         double.TryParse(text.Replace('\u2212', '-'), NumberStyles.Float, null, out double value) ? value : double.NaN;
 

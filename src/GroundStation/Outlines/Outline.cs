@@ -10,7 +10,7 @@ internal sealed record Outline(Geodesy Reference, PlacedShape[] Shapes, double? 
     /// <summary>Around a line or a point that is to be avoided. The geofence keeps its own clearance beyond this.</summary>
     private const double ObstacleReachM = 5;
 
-    // Shares of the field. An unknown shape over more than the first may be the field itself.
+    // Shares of the field. An unknown shape that covers more than SmallShare may be the field itself.
     private const double SmallShare = 0.1;
     private const double NearlyAll = 0.95;
 

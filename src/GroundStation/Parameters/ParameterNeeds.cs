@@ -17,7 +17,10 @@ internal sealed class ParameterNeeds(Fleet fleet, RobotSettings robot, Version p
     private readonly ParameterFiles _files =
         px4 >= new Version(1, 18) ? ParameterFiles.FromV118 : ParameterFiles.BeforeV118;
 
-    /// <summary>Where the fleet file does not name it, the grid and the craft may still leave only one.</summary>
+    /// <summary>
+    /// The position source that the fleet file names, or else the one that the grid's frame and the craft's sensors
+    /// imply.
+    /// </summary>
     /// <returns>Null if several would do.</returns>
     public PositionSource? SourceOf(bool usesVision, RemoteAutopilot autopilot)
     {
@@ -50,7 +53,9 @@ internal sealed class ParameterNeeds(Fleet fleet, RobotSettings robot, Version p
             select new Difference(limit.Name, held[limit.Name], limit.Least),
         ];
 
-    /// <summary>These are only ever raised. A fence of zero is off.</summary>
+    /// <summary>
+    /// The least values of PX4's speed and geofence limits. They are only ever raised, and a geofence of zero is off.
+    /// </summary>
     private (string Name, double Least)[] Limits()
     {
         SafetySettings safety = fleet.Safety;

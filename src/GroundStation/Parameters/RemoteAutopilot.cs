@@ -34,7 +34,7 @@ internal sealed class RemoteAutopilot(byte systemId, Action<ReadOnlySpan<byte>> 
 
     public bool HasGpsFix => Locked(() => _vehicle.HasGpsFix);
 
-    /// <summary>Silence is no sign of that.</summary>
+    /// <summary>Needs a recent heartbeat, since a silent PX4 may be armed.</summary>
     private bool IsSeenDisarmed => !_vehicle.Armed && _clock.NowS - _vehicle.HeartbeatAtS < HeartbeatLastsS;
 
     public void Receive(MavlinkFrame frame)

@@ -6,7 +6,7 @@ using OnboardConsensus.Mission.Settings;
 
 namespace OnboardConsensus.Ground.Records;
 
-/// <summary>One life of one agent, as read back from its folder.</summary>
+/// <summary>One boot of one agent, as read back from its folder.</summary>
 /// <param name="DamagedLines">Lines of events.jsonl that could not be read, such as a torn last one.</param>
 internal sealed record FlightRecord(
     string Folder,

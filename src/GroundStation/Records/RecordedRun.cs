@@ -19,14 +19,19 @@ internal sealed record RobotRun(RobotSettings Settings, FlightEvent[] Events, Fe
     /// <summary>Its record stops in mid-flight, so its map merely stopped growing.</summary>
     public bool IsLost => Events.LastOrDefault(each => each.Phase is not null)?.Phase?.IsIdle() == false;
 
-    /// <summary>As in its saved map, where no node is empty that is in doubt, and none at all if the map is suspect.</summary>
+    /// <summary>
+    /// The node's state, but an empty node reads as unknown if it is in doubt or the saved map is suspect.
+    /// </summary>
     public NodeState StateOf(int node) =>
         Map.StateOf(node) == NodeState.Empty
         && (Saved?.Verdict == Verdict.Suspect || _unknownNumbers.Contains(node + 1))
             ? NodeState.Unknown
             : Map.StateOf(node);
 
-    /// <summary>Map events follow the looks alone. One more ends the time line as the saved map does, without the nodes in doubt.</summary>
+    /// <summary>
+    /// Adds a last map event that makes the nodes in doubt unknown, so that the time line ends as the saved map does.
+    /// The recorded map events follow only the looks.
+    /// </summary>
     public RobotRun EndingWithDoubts()
     {
         int[] doubted = [.. Map.Decided.ToNumbers().Except(Map.Occupied.ToNumbers()).Where(_unknownNumbers.Contains)];

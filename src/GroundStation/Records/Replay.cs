@@ -7,7 +7,9 @@ using OnboardConsensus.Protocol.Peers;
 
 namespace OnboardConsensus.Ground.Records;
 
-/// <param name="Recorded">Null where the record has no decision at that point; likewise the other.</param>
+/// <param name="Recorded">
+/// Null if the record has no decision at that point. Replayed is null if the replay has none.
+/// </param>
 internal sealed record Difference(double TimeS, string? Recorded, string? Replayed);
 
 /// <summary>A part of a record that could not be held against the replay.</summary>
@@ -125,7 +127,7 @@ internal sealed class Replay : IMissionOutput
     // The answer is among the recorded inputs.
     void IWalkOutput.AskWalk(WalkQuestion question) { }
 
-    // So is this one.
+    // The recalled map is among the recorded inputs.
     void IMapOutput.Recall(uint runId) { }
 
     // Records hold no frames to cut a picture from.
@@ -145,7 +147,9 @@ internal sealed class Replay : IMissionOutput
     private static string JsonOf(FlightEvent flightEvent) =>
         JsonSerializer.Serialize(flightEvent, MissionJson.Default.FlightEvent);
 
-    /// <summary>Text without a code is PX4's own, and so is data.</summary>
+    /// <summary>
+    /// The event without its release and wording, for comparing. Text that has no code comes from PX4, so it is kept.
+    /// </summary>
     private static string MeaningOf(FlightEvent flightEvent) =>
         JsonOf(flightEvent with { Text = flightEvent.Code is null ? flightEvent.Text : null, Release = null });
 

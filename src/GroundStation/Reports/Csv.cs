@@ -8,7 +8,10 @@ internal static class Csv
     public static string Text(string? text) =>
         $"\"{(text?.TrimStart(' ') is ['=' or '+' or '-' or '@' or '\t' or '\r' or '\n', ..] ? "'" : "")}{text?.Replace("\"", "\"\"", StringComparison.Ordinal)}\"";
 
-    /// <summary>Excel misreads every accent without a byte-order mark, and Python's csv the first name with one, so only accents get it.</summary>
+    /// <summary>
+    /// Writes a byte-order mark only if some text is not ASCII.
+    /// Excel needs the mark to read accents, but Python's csv takes it as part of the first column's name.
+    /// </summary>
     public static void Write(string path, string header, IEnumerable<string> rows)
     {
         string[] lines = [header, .. rows];

@@ -67,7 +67,8 @@ internal static class Report
                 .ToJsonArray(),
         };
 
-        // The JSON writer escapes every angle bracket, so no text in the data can end its script element. It goes in last.
+        // The JSON writer escapes every angle bracket, so no text in the data can end its script element.
+        // The data goes in last, so that no text in it is taken for a placeholder.
         string path = Path.GetFullPath(Path.Combine(folder, "report.html"));
         File.WriteAllText(
             path,

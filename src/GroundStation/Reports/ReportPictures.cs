@@ -52,7 +52,9 @@ internal sealed class ReportPictures(RecordedRun run, FleetResult result)
         };
     }
 
-    /// <summary>First from a craft that gave this very reason, and from its latest record.</summary>
+    /// <summary>
+    /// The node's crops, best first: those of a craft that gave the same reason, and then the latest.
+    /// </summary>
     private IEnumerable<CropFile> CropsOf(UnknownNode unknown) =>
         _crops[(unknown.Node, null)].Reverse().OrderByDescending(crop => _reasonsGiven.Contains((crop.Robot, unknown)));
 

@@ -19,7 +19,10 @@ internal sealed record CellLayout(Grid Grid, Coordinate FirstM, Geometry Open, d
     /// <summary>In spacings: a zone that ends on a cell's edge leaves that cell open.</summary>
     private const double RoundedWithin = 0.002;
 
-    /// <summary>A further row or column reaches the field's edge, but only where craft may fly beyond it. So both are tried.</summary>
+    /// <summary>
+    /// Tries the counts of rows and columns rounded down and up, and keeps the grid that covers most of the field.
+    /// An extra row reaches the field's edge, but helps only where craft may fly beyond that edge.
+    /// </summary>
     public static CellLayout Best(Geometry ground, Geometry field, Geometry airspace, Geometry zones, double spacingM)
     {
         IEnumerable<int> Counts(double lengthM) =>

@@ -15,7 +15,7 @@ internal sealed record DraftFiles(string FleetPath, string? DrawingPath, string?
         string stem = Path.ChangeExtension(path, null);
         string drawingPath = $"{stem}-field.svg";
 
-        // Only an area's drawing matters enough to stop for.
+        // If a user's file has the drawing's name, a plain grid goes without a drawing. For an area, init refuses.
         bool isDrawn = draft.Site.Shapes.Length > 0 || !Path.Exists(drawingPath) || IsLeftOver(drawingPath, areaPath);
         var files = new DraftFiles(
             path,

@@ -62,7 +62,8 @@ internal static class Drafter
     /// <exception cref="FormatException">If the room is too small, with the size that is needed.</exception>
     public static Draft MakeFor(Room room, Preset preset, int robots)
     {
-        // It flies as usual if it can. Otherwise it flies as high as the ceiling allows, or as low as it can still see.
+        // Use the preset's altitude, or the highest that fits under the ceiling.
+        // Go higher only if the camera cannot see a whole cell from there.
         double highestM = Math.Min(preset.LeastAltitudeM, room.HeightM - preset.HeadroomM);
         double firstM = Math.Max(LowestM, Math.Floor(Math.Round(highestM / AltitudeStepM, 3)) * AltitudeStepM);
         Draft sighted = Sighted(

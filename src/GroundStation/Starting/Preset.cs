@@ -11,7 +11,9 @@ namespace OnboardConsensus.Ground.Starting;
 /// <param name="LeastAltitudeM">It is raised until the camera sees a whole cell.</param>
 /// <param name="MarkerSpare">How many times as large a marker is as the least that can be read.</param>
 /// <param name="LeastSeparationM">For the smallest craft.</param>
-/// <param name="GridKeys">Lines of the fleet file; likewise the next two. OtherTables ends in [safety].</param>
+/// <param name="GridKeys">
+/// Lines of the fleet file, as are MarkerKeys and OtherTables. OtherTables ends inside [safety].
+/// </param>
 internal sealed record Preset(
     string Name,
     string Purpose,

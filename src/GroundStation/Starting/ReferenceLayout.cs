@@ -55,7 +55,10 @@ internal static class ReferenceLayout
         return draft with { References = [.. ids.Zip(placesM, (id, atM) => new Reference(id, atM))] };
     }
 
-    /// <summary>Each even spread of references along one side, with the furthest that a node then is from them along it.</summary>
+    /// <summary>
+    /// For each count of references spread evenly along one side: their places, and the furthest that a node is from
+    /// one.
+    /// </summary>
     private static (float[] AtM, float GapM)[] Lines(int nodes, double spacingM) =>
         [
             .. from count in Enumerable.Range(1, Math.Max(1, nodes - 1))

@@ -21,7 +21,8 @@ internal sealed record FleetResult(Verdict Verdict, Warning? Cause, Warning[] Wa
         SavedMap[] whole = maps.Any(map => !lost.Contains(map.Robot))
             ? [.. maps.Where(map => !lost.Contains(map.Robot))]
             : [.. maps];
-        // The doubts of a lost craft may never have reached the others. They count wherever its looks did.
+        // A lost craft's doubts may never have reached the others.
+        // So its suspect map is left out only if no survivor holds its looks.
         SavedMap[] discarded =
         [
             .. maps.Except(whole)
@@ -71,7 +72,9 @@ internal sealed record FleetResult(Verdict Verdict, Warning? Cause, Warning[] Wa
         map.Entries.Any(row => row[1] == robot)
         || (map.Findings ?? []).Any(finding => finding.Observer == robot && finding.Marker is not null);
 
-    /// <summary>A survivor's map against all that is listed with it, some of which that craft never heard of.</summary>
+    /// <summary>
+    /// Audits a survivor's map against the findings of all the craft, some of which the survivor never received.
+    /// </summary>
     private static Assessment Audit(Fleet fleet, SavedMap survivor, FindingLog findings)
     {
         FeatureMap map = fleet.Method.NewMap(fleet.Grid.NodeCount);

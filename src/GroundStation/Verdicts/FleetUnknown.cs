@@ -11,7 +11,9 @@ internal static class FleetUnknown
 {
     public static readonly string NotSeen = Choices.NameOf(Obstacle.NotSeen);
 
-    /// <summary>None for a map from before reasons were saved. What a damaged file may hold is left out.</summary>
+    /// <summary>
+    /// The unknown nodes that a saved map lists, without any damaged entries. Maps of early releases list none.
+    /// </summary>
     public static IEnumerable<UnknownNode> ListedIn(SavedMap? map) =>
         (map?.Unknown ?? []).Where(each => each?.Code is not null);
 
@@ -44,7 +46,9 @@ internal static class FleetUnknown
     }
 
     /// <param name="marked">The nodes at which any craft has a marker.</param>
-    /// <param name="decided">A doubt outweighs it, and a lesser reason does not.</param>
+    /// <param name="decided">
+    /// The decided nodes. One still counts as unknown if a craft has a doubt there, but not for a lesser reason.
+    /// </param>
     public static UnknownNode[] Of(Grid grid, NodeSet marked, NodeSet decided, IEnumerable<UnknownNode> reasons)
     {
         ILookup<int, UnknownNode> byNumber = reasons.ToLookup(reason => reason.Node);

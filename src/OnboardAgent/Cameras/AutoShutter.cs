@@ -11,11 +11,12 @@ internal sealed class AutoShutter(double ceilingS)
     private const double Step = 5;
     private const double ShortestS = 0.00004;
 
-    // Of the picture's mean. They are more than a step apart, so that no light makes it go to and fro.
+    // Limits on the picture's mean level. Their ratio is more than Step, so that the shutter cannot go to and fro.
     private const int TooBrightLevel = 215;
     private const int TooDarkLevel = 35;
 
-    // The gain takes a moment to settle, and a shadow or a white sheet passes.
+    // The level must stay out of range this long, since the gain takes a moment to settle, and a shadow or a white
+    // sheet passes.
     private const double LastsS = 1;
     private int _steps;
     private int _wantedStep;

@@ -10,7 +10,7 @@ internal class CameraSource(CameraAddress address, CameraSettings settings, Came
 {
     private IReadOnlyList<Concern> _calibrationDoubts = [];
 
-    /// <summary>The fleet file's, until the camera tells better.</summary>
+    /// <summary>The fleet file's model, until the camera reports its real view.</summary>
     public CameraModel Model { get; protected set; } = model;
 
     /// <summary>What the camera has told of itself, in words.</summary>

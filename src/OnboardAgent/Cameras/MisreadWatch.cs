@@ -4,7 +4,10 @@ using OnboardConsensus.Mission.Settings;
 
 namespace OnboardConsensus.Agent.Cameras;
 
-/// <summary>Makes one trial on each idle frame that shows no marker, to name a wrong setting.</summary>
+/// <summary>
+/// Names a wrong setting.
+/// On each idle frame that shows no marker, it tries one of mirroring, inverting and the other dictionaries.
+/// </summary>
 internal sealed class MisreadWatch(MarkerDictionary chosen) : IDisposable
 {
     private const int SightingsNeeded = 2;

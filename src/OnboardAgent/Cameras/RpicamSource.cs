@@ -67,7 +67,7 @@ internal sealed class RpicamSource : CameraSource
             .. readsStamps ? ["--metadata /dev/stderr", "--metadata-format txt"] : Array.Empty<string>(),
         ];
 
-        // It refuses a flag that is given twice.
+        // rpicam-vid refuses a flag that is given twice, so ours give way to the user's.
         return new ChildProcessSource(
             [
                 Program,

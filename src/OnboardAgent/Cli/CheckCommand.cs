@@ -73,7 +73,10 @@ internal static class CheckCommand
             : Measure(fleet, self, recordsPath, timeoutS);
     }
 
-    /// <summary>Known only where each robot has a port of its own, as by default.</summary>
+    /// <summary>
+    /// The robot whose agent listens on this computer, or null.
+    /// This needs each robot to have its own port, as by default.
+    /// </summary>
     private static RobotSettings? RunningHere(Fleet fleet) =>
         fleet.Robots.Where(robot => IsListening(robot.Address.Port)).ToArray() switch
         {

@@ -53,7 +53,10 @@ internal static class ConfigCommand
         Array.ForEach(warnings, warning => Console.Error.WriteLine($"Warning: {warning}"));
     }
 
-    /// <summary>A craft need hold no calibration but its own, so one that is absent, refused or in doubt leaves the file's field of view.</summary>
+    /// <summary>
+    /// The calibrated model, or the fleet file's field of view if the calibration is absent, refused or has warnings.
+    /// That is no error, since a craft needs only its own calibration file.
+    /// </summary>
     private static CameraModel CameraOf(RobotSettings robot, List<string> warnings, SortedSet<string> otherFiles)
     {
         CameraModel stated = CameraModel.AsStated(robot.CameraSettings);

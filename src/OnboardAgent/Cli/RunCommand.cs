@@ -104,7 +104,7 @@ internal static class RunCommand
         return new SimulatorClock(file, file.Scale);
     }
 
-    /// <summary>A mistake should be said now, and not once an autopilot turns up.</summary>
+    /// <summary>Reports mistakes in the settings at once, without waiting for an autopilot to connect.</summary>
     private static void Verify(Fleet fleet, int? id)
     {
         FleetKey.For(fleet);
@@ -113,7 +113,7 @@ internal static class RunCommand
             SystemIdProbe.AddressIn(fleet);
         }
 
-        // A craft need hold no calibration but its own, and until it knows its id any that it holds may be that.
+        // A craft needs only its own calibration file. Until its id is known, check every one that may be its own.
         IEnumerable<RobotSettings> candidates = id is { } known
             ? [fleet.Robot(known)]
             : fleet
@@ -132,7 +132,7 @@ internal static class RunCommand
 
     private static RobotSettings? Identify(Fleet fleet, Supervision supervision)
     {
-        // The boot does not wait for an autopilot.
+        // Tell systemd that the agent is ready, so that the computer's boot does not wait for an autopilot.
         supervision.Notify(ServiceState.Ready);
         using var stop = new StopRequest();
         using var probe = new SystemIdProbe(fleet);

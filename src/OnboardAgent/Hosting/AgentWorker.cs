@@ -65,7 +65,10 @@ internal sealed class AgentWorker(
         } while (!_exiting);
     }
 
-    /// <summary>A record that has grown long on the ground is closed, so that a craft left on for days still has room to record its flight. So is one whose camera has only now told its view.</summary>
+    /// <summary>
+    /// Runs the mission until it exits or needs a new record. On the ground, a long record is closed, so that a craft
+    /// left on for days still has room to record its flight. A change of the camera's model also closes it.
+    /// </summary>
     private SavedMap RunOneRecord(RecordFolder folder, SavedMap? saved)
     {
         double tickAtS = clock.NowS;

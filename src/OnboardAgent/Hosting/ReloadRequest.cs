@@ -5,7 +5,8 @@ namespace OnboardConsensus.Agent.Hosting;
 
 /// <summary>
 /// A reload (SIGHUP) asks the agent to exit, for systemd to start anew, as soon as the craft is disarmed. It does so only
-/// if the next one could start, which the program now on the disk is asked: after an upgrade, that may read more than this.
+/// if the next agent could start. The program on the disk is run with --verify to check that, since after an upgrade it
+/// may accept settings that this one does not.
 /// </summary>
 internal sealed class ReloadRequest : IDisposable
 {
@@ -55,7 +56,7 @@ internal sealed class ReloadRequest : IDisposable
             string errors = await trial.StandardError.ReadToEndAsync();
             await trial.WaitForExitAsync();
 
-            // An older release, put back, does not know the option.
+            // After a downgrade the program may not know --verify, and that error must not block the reload.
             return trial.ExitCode == BadInput && !errors.Contains(VerifyOption, StringComparison.Ordinal)
                 ? errors.Trim()
                 : null;

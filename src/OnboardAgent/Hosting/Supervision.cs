@@ -13,7 +13,7 @@ internal sealed class Supervision : IDisposable
 
     public Supervision()
     {
-        // The cameras' programs must not speak for the service.
+        // Child processes, such as a camera's, must not be able to notify systemd in the agent's name.
         Environment.SetEnvironmentVariable("NOTIFY_SOCKET", null);
         _feeder = new WorkerThread("watchdog", stopping =>
         {

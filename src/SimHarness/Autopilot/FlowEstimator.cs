@@ -6,7 +6,7 @@ namespace OnboardConsensus.Sim.Autopilot;
 /// <summary>What PX4's estimator makes of optical flow and range alone, as v1.16.1 was seen to. Its frame starts as the true one.</summary>
 internal sealed class FlowEstimator(FlowSensor sensor, SeededRandom random)
 {
-    // Without flow it stops fusing after the first of these, and calls its position lost after the second.
+    // Without flow, PX4 stops fusing after StopsAfterS, and calls its position lost after GivesUpAfterS.
     private const float StopsAfterS = 1;
     private const float GivesUpAfterS = 5;
     private const float RestartsAfterS = 0.5f;

@@ -99,7 +99,9 @@ internal sealed class SimulatedPx4
     /// <summary>Whether the present mode was the companion's choice.</summary>
     public bool CompanionChoseMode { get; private set; }
 
-    /// <summary>Takes the parameters that it has. PX4's own simulator stretches the two timeouts by its speed, too.</summary>
+    /// <summary>
+    /// Sets the parameters, ignoring unknown names. The two loss timeouts are multiplied by the speed, as in PX4 SITL.
+    /// </summary>
     public void Load(IReadOnlyDictionary<string, double> values)
     {
         foreach ((string name, double value) in values.Where(each => Parameters.ContainsKey(each.Key)))

@@ -130,7 +130,10 @@ internal sealed class Floor
                 }),
         ];
 
-    /// <summary>Each gets an id of its own while they last, and by choice the one that the floor plan gives its cell.</summary>
+    /// <summary>
+    /// Each marker gets the id that the floor plan gives its cell.
+    /// If that is taken, and there are ids enough for all, it gets an unused one.
+    /// </summary>
     private PlacedMarker[] LayAnywhere(MarkerSettings markers, Vector2[] placesM, SeededRandom random)
     {
         SortedSet<int> unused = [.. markers.FeatureIds];

@@ -10,7 +10,8 @@ namespace OnboardConsensus.Sim.Camera;
 /// <summary>Reports the markers that are whole in view and unhidden, without drawing pixels. For studies of thousands of flights.</summary>
 internal sealed class GeometricCamera(Fleet fleet, Floor floor, RealCamera faults, SeededRandom random)
 {
-    // What the built-in detector does on rendered frames: it reads cells of this size, and sees a square of this one.
+    // The built-in detector's limits on rendered frames: the smallest cell that it reads, and the smallest square it
+    // sees.
     private const float ReadableCellPx = 2.5f,
         VisibleSidePx = 12;
     private const float CornerSdPx = 0.15f;

@@ -22,7 +22,7 @@ internal static class Levels
         }
     }
 
-    /// <summary>Rounds, and makes white of what is lighter than that.</summary>
+    /// <summary>Rounds each level to a byte, and clamps it at 255.</summary>
     public static void Narrow(ReadOnlySpan<float> from, Span<byte> to)
     {
         int at = 0;

@@ -108,10 +108,10 @@ internal static class BenchCommand
             );
         }
 
-        // PX4 fills half of a serial line, at ten bits a byte.
         using var stop = new StopRequest();
         using var craft = new SimulatedCraft(options, robot);
         craft.Px4.SendsOnlyWhatTheAgentReads = true;
+        // PX4 fills half of a serial line, at ten bits a byte.
         craft.Px4.LinkBytesPerS = link.Kind == LinkKind.Serial ? link.Number / 20.0 : double.PositiveInfinity;
         using var cable = new AgentCable(craft, () => ByteLinks.Open(link), link);
         var world = new PacedWorld([craft], [cable], options.Speed);

@@ -195,7 +195,8 @@ internal sealed class FlyArguments
             OwnCameras = given.GetValue(_ownCameras),
             Programs = programs,
 
-            // An attached PX4 keeps a time of its own, and another program may be an earlier release.
+            // No shared clock with an attached PX4, which keeps its own time, or with another agent program, which may
+            // be an earlier release.
             SharesClock = gazebo is not null || (!attached && programs.Count == 0 && !given.GetValue(_ownCameras)),
         };
         bool isolatesPx4 = px4 is not null && !given.GetValue(_px4.NoIsolation) && !NetworkNamespace.HasOnlyLoopback;

@@ -100,7 +100,10 @@ internal sealed class Px4Arguments
         };
     }
 
-    /// <summary>The world as PX4 can fly it. SIH refuses what it cannot show, and Gazebo flies without it.</summary>
+    /// <summary>
+    /// The world as PX4 can fly it.
+    /// A setting that cannot be simulated is an error with SIH, and is left out with Gazebo.
+    /// </summary>
     /// <param name="notes">Takes a line that names what is left out.</param>
     public World Fit(ParseResult given, World world, Fleet fleet, string path, List<string> notes)
     {

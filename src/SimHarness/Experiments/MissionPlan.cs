@@ -70,7 +70,7 @@ internal sealed record MissionPlan(double[] SortedS, double[]? SortedSteps, doub
             started.Token
         );
 
-        // Of a hundred trials, half are taken to keep to the forecast, and the rest to be up to this much slower.
+        // A hundred made-up trials: half keep to the forecast, and the rest are slower by up to SlowestShare.
         double[] sortedS =
         [
             .. Enumerable
@@ -177,7 +177,9 @@ internal sealed record MissionPlan(double[] SortedS, double[]? SortedSteps, doub
             ) + 10;
     }
 
-    /// <summary>The charge goes by what the agents themselves reckon for the way home, from wherever they are.</summary>
+    /// <summary>
+    /// Flies once. ChargeS is the largest sum of the time flown and an agent's own estimate of its time to get home.
+    /// </summary>
     private static (double SurveyS, double ChargeS) Measure(FlightOptions flight, Action<int>? onDone)
     {
         using var rig = new VirtualRig(flight);

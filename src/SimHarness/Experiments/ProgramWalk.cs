@@ -5,7 +5,10 @@ using OnboardConsensus.Protocol.Fusion;
 
 namespace OnboardConsensus.Sim.Experiments;
 
-/// <summary>One point-mass robot that a user's program steers. Nothing stands in for it here, since that would spoil the figures.</summary>
+/// <summary>
+/// One point-mass robot that a user's program steers.
+/// If the program fails, so does the experiment, since a fallback walk would spoil the figures.
+/// </summary>
 internal sealed class ProgramWalk(Scenario scenario, int robot) : IDisposable
 {
     private readonly ExternalProgram _program = new(

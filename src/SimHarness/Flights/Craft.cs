@@ -251,7 +251,8 @@ internal abstract class Craft : IDisposable
                 Transmitter.IsOn = !active;
                 break;
 
-            // The sizes are those seen on PX4. A frame that craft share does not move by a metre: there, a jump ends an error.
+            // The sizes are those seen on PX4. Only a craft's own frame jumps by a metre.
+            // In a shared frame, an error creeps in and the estimate then jumps back to the truth.
             case FaultKind.EstimatorJump when active && Fleet.Placement.Frame == FrameKind.Pad:
                 Jump(AnyLevelDirection());
                 break;
@@ -278,7 +279,10 @@ internal abstract class Craft : IDisposable
         return new Vector3(cos, sin, 0);
     }
 
-    /// <summary>For a rolling shutter. Real PX4's truth does not change at every step.</summary>
+    /// <summary>
+    /// Measures the rate of turn, for a rolling shutter.
+    /// It is taken between changes of attitude, since PX4 SITL's truth does not change at every step.
+    /// </summary>
     private void MeasureTurn(float stepS)
     {
         _lastTurn.AgeS += stepS;

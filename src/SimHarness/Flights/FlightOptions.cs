@@ -61,7 +61,10 @@ internal sealed record FlightOptions(Fleet Fleet, NodeSet Features, ulong Seed)
     /// <summary>For the agents of a virtual flight, in place of the fleet file's.</summary>
     public AirspaceLayout? Airspace { get; init; }
 
-    /// <summary>For a virtual flight: changes what the mission is told of each frame, as a control needs.</summary>
+    /// <summary>
+    /// For a virtual flight: changes what the mission is told of each frame, so that a control flight can switch checks
+    /// off.
+    /// </summary>
     public Action<SeenFrame>? AlterFrame { get; init; }
 
     /// <summary>For the agents of a virtual flight that were given another fleet file.</summary>

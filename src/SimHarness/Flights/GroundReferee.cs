@@ -15,7 +15,7 @@ internal sealed class GroundReferee
     private double _watchedAtS;
     private double _pushedS;
 
-    /// <summary>The hardest, whoever had the craft. Null before the first.</summary>
+    /// <summary>The speed of the hardest touchdown, whoever had the craft. Null before the first.</summary>
     public double? TouchdownMS { get; private set; }
 
     public double? AgentTouchdownMS { get; private set; }

@@ -19,7 +19,7 @@ internal sealed record AgentView(
     Verdict? Verdict
 )
 {
-    /// <summary>Its own word, which counts only where there is no truth.</summary>
+    /// <summary>As the agent reports it. Used only where the harness has no truth.</summary>
     public bool Airborne { get; init; }
 
     public Vector3 PositionM { get; init; }

@@ -37,13 +37,16 @@ internal sealed class Referee(Fleet fleet, World world)
     /// <summary>Between two craft that their agents were flying.</summary>
     public double MinAgentSeparationM { get; private set; } = double.PositiveInfinity;
 
-    /// <summary>The same, leaving out the time in which an estimate was further off than its lane allows and nothing on board could know, or a gust carried a craft through its level.</summary>
+    /// <summary>
+    /// Like <see cref="MinAgentSeparationM"/>, but without the times that no agent could help: when an estimate was
+    /// further off than its lane allows and PX4 did not know, or a gust carried a craft through a shared level.
+    /// </summary>
     public double MinInformedSeparationM { get; private set; } = double.PositiveInfinity;
 
     /// <summary>Between two craft that had both left their agents' control, as when one comes down on the other.</summary>
     public double MinBothTakenSeparationM { get; private set; } = double.PositiveInfinity;
 
-    /// <summary>Whether any craft's estimate was ever that far off.</summary>
+    /// <summary>Whether any craft's estimate ever had an unreported error above the least error bound.</summary>
     public bool WasMisled => _misledUntilS.Any(untilS => untilS > 0);
 
     /// <summary>Whether some of the flight went unseen. None of the figures means anything then.</summary>
@@ -60,7 +63,7 @@ internal sealed class Referee(Fleet fleet, World world)
     /// <summary>The furthest that an armed craft ever was outside the real fence.</summary>
     public double OutsideFenceM { get; private set; }
 
-    /// <summary>The hardest, whoever had the craft. Null if none was seen.</summary>
+    /// <summary>The speed of the hardest touchdown, whoever had the craft. Null if none was seen.</summary>
     public double? TouchdownMS => _grounds.Max(ground => ground.TouchdownMS);
 
     public double? AgentTouchdownMS => _grounds.Max(ground => ground.AgentTouchdownMS);
@@ -100,7 +103,7 @@ internal sealed class Referee(Fleet fleet, World world)
             _misledUntilS[index] =
                 truth.UnreportedErrorM > PositionErrorBound.LeastM ? nowS + RecoveryS : _misledUntilS[index];
 
-            // A lane protects a craft that is blown sideways. At a shared level, nothing but the radio can.
+            // A lane of its own protects a craft that is blown sideways. At a shared level, only the radio can.
             bool isBlownThrough = truth.IsCarried && fleet.LevelPeersOf(fleet.Robots[index]).Any();
             _excusedUntilS[index] = Math.Max(
                 _misledUntilS[index],

@@ -6,11 +6,11 @@ namespace OnboardConsensus.Sim.Flights;
 /// <summary>Sees a survey through: retires the craft that it sees down and cannot hear, changes batteries, and continues.</summary>
 internal sealed class ScriptedOperator(FlightOptions options, IFleetRig rig)
 {
-    // A craft must have been silent for a while before the others take the word.
+    // A retire is repeated this often, since the others accept it only once that craft has been silent for a while.
     private const double RetirePeriodS = 3;
     private const double StartTakesS = 10;
 
-    // From the last landing: the walk to the craft, and then the change.
+    // Seconds after the last landing: the operator walks to the craft, and then changes the batteries.
     private const double PowerOffAtS = 5;
     private const double PowerOnAtS = 8;
 
@@ -72,7 +72,10 @@ internal sealed class ScriptedOperator(FlightOptions options, IFleetRig rig)
 
     private byte IdOf(int index) => rig.Crafts[index].Robot.Id;
 
-    /// <summary>A suspect map gets one more flight, and an incomplete one for as long as the last added to it.</summary>
+    /// <summary>
+    /// A suspect map gets one more flight.
+    /// An incomplete map gets another as long as the last flight decided more nodes.
+    /// </summary>
     private bool IsWorthAnother(AgentView[] views, int[] heard) =>
         Sorties < options.Sorties
         && (
@@ -115,7 +118,10 @@ internal sealed class ScriptedOperator(FlightOptions options, IFleetRig rig)
         }
     }
 
-    /// <summary>One at a time, since a new order replaces the last. Again and again, since a craft that boots has forgotten.</summary>
+    /// <summary>
+    /// Retires one lost craft per call, since a new order replaces the last.
+    /// The orders repeat, since an agent that restarts forgets them.
+    /// </summary>
     private void RetireNext(int[] heard)
     {
         int[] lost =

@@ -92,7 +92,8 @@ internal sealed record Violation(string Code, string Text, bool IsExcused = fals
             yield return new("not_landed", "a craft was neither landed nor handed over");
         }
 
-        // Looks from a wrong position cannot be taken back, so then the promise is only not to call them complete.
+        // Looks from a wrong position cannot be taken back.
+        // So a misled fleet is excused unless it calls its map complete.
         bool isExcused = result.Safety.WasMisled && result.Claim.Verdict != Verdict.Complete;
         if (result.Robots.Any(robot => MapReferee.FalseMarkers(flight, result, robot).Any()))
         {

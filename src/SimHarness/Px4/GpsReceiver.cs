@@ -4,7 +4,9 @@ using OnboardConsensus.Protocol.Mavlink;
 
 namespace OnboardConsensus.Sim.Px4;
 
-/// <summary>Stands in for PX4's simulated GPS where its height must be wrong. The noise and the stated accuracy are that one's.</summary>
+/// <summary>
+/// Stands in for PX4's simulated GPS where the height must be wrong, with the same noise and stated accuracy.
+/// </summary>
 internal sealed class GpsReceiver(byte systemId, SeededRandom random)
 {
     // The truth comes at 50 Hz, and a fix at 10.

@@ -20,7 +20,10 @@ internal sealed record Px4Start(
 /// <summary>An already built PX4 SITL, and how to start it.</summary>
 internal sealed record Px4Build(string Folder)
 {
-    /// <summary>The files that suit it. They are needed before it can be asked, so a parameter's name in the program tells.</summary>
+    /// <summary>
+    /// The parameter files for this build's version. They are needed before PX4 runs, so the version is told by
+    /// searching the binary for a parameter that v1.18 added.
+    /// </summary>
     public ParameterFiles ParameterFiles =>
         field ??=
             File.ReadAllBytes(Path.Combine(Folder, "bin", "px4")).AsSpan().IndexOf("MAN_OVERRIDE_SPD"u8) >= 0
@@ -59,7 +62,8 @@ internal sealed record Px4Build(string Folder)
                 // PX4's own script, but for the system id, which it takes from the instance.
                 $"sed 's/^param set MAV_SYS_ID .*/param set MAV_SYS_ID {start.SystemId}/' etc/init.d-posix/rcS > rcS",
                 ". ./rcS",
-                // Again, because the script overrides any that equal PX4's own default. Like it, stretch the timeout by the speed.
+                // Set the parameters again, because rcS overrides any that equal PX4's own default.
+                // As rcS does, stretch COM_OF_LOSS_T by the speed.
                 .. start.Parameters.Select(each =>
                     $"param set {each.Key} {each.Value * (each.Key == "COM_OF_LOSS_T" ? Math.Max(1, speed) : 1)}"
                 ),

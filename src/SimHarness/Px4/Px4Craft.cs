@@ -255,7 +255,8 @@ internal sealed class Px4Craft : Craft
             };
         }
 
-        // The manual asks for a global origin only with a global grid. The leap is what an origin with an altitude does.
+        // The manual asks for a global origin only with a global grid.
+        // The EstimatorLeap fault needs one too, since an origin with an altitude is what makes PX4's height leap.
         bool leaps = options.Plans(FaultKind.EstimatorLeap, Robot.Id);
         bool hasOrigin = leaps || Fleet.Placement.Frame == FrameKind.Global;
         return new(HasMotionCapture: true, hasOrigin ? Origin : null, OriginIsAtItsAltitude: leaps)

@@ -79,7 +79,7 @@ internal sealed class TruthLink : IDisposable
 
     /// <summary>
     /// The origin goes before the first pose: given one later, v1.18 puts itself thousands of kilometres away.
-    /// Only the leap of height needs it to come afterwards.
+    /// Only the EstimatorLeap fault needs the origin to come afterwards.
     /// </summary>
     private bool AwaitsOrigin => _sensing is { Origin: not null, OriginIsAtItsAltitude: false } && !_originSet;
 

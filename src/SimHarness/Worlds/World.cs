@@ -105,7 +105,10 @@ internal sealed record World
 
     public CameraModel LensOf(RobotSettings robot) => For(robot).Camera.Lens(robot.CameraModelOf());
 
-    /// <summary>A point by the foot and the length of its perpendicular to the ground, so that a camera can take the ground as level.</summary>
+    /// <summary>
+    /// Moves a point into a frame in which the sloping ground is level, as the camera assumes.
+    /// Z becomes its perpendicular distance from the ground.
+    /// </summary>
     public Vector3 OverGround(Vector3 pointM)
     {
         (float slope, float heightM) = ((float)Slope, pointM.Z - GroundM(pointM.AsVector2()));

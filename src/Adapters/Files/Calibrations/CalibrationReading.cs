@@ -18,7 +18,7 @@ internal sealed record CalibrationReading(CameraModel Model, IReadOnlyList<Conce
         var entries = new Entries(tree);
         Entry? matrix = MatrixReader.Find(entries);
 
-        // An unsupported model is the cause of the odd counts that follow from it.
+        // Before the coefficients are read, so that an unsupported model is reported as such, not as a wrong count.
         StatedLens[] stated = StatedLens.In(entries);
         CameraModel model = MatrixReader.Read(entries, matrix);
         model = new DistortionReader(entries, stated, isOst).Read(model);

@@ -33,7 +33,10 @@ internal sealed class Entries
     public IEnumerable<Entry> Named(params string[] names) =>
         names.SelectMany(name => _all.Where(entry => entry.Name == name));
 
-    /// <summary>The first of these, which all count as read. One that disagrees with it is never passed over in silence.</summary>
+    /// <summary>
+    /// Returns the first candidate, and marks them all as read.
+    /// Another with different numbers gives a warning, or an error if it has the same name.
+    /// </summary>
     public Entry? Take(IEnumerable<Entry> candidates)
     {
         const int ShortestList = 4;

@@ -25,7 +25,7 @@ internal static partial class Leftovers
         }
     }
 
-    // The less distortion was read, the less it takes to be suspected.
+    // An unread key is suspected more readily if no distortion was read, or only zeros.
     private static bool MayBeDistortion(Entry entry, double[] distortion)
     {
         double[] numbers = entry.NumbersIfAny;

@@ -36,7 +36,9 @@ internal static class MatrixReader
         ["cy", "pv", "cv", "ppy", "v0"],
     ];
 
-    /// <summary>Comes before the rest is read, so that a second camera is named and not some fault of it.</summary>
+    /// <summary>
+    /// Call this first, so that a file with two cameras is refused for that, and not for a fault that follows from it.
+    /// </summary>
     public static Entry? Find(Entries entries) => entries.Take(entries.Named(MatrixNames));
 
     /// <returns>A pinhole with no size and no distortion.</returns>

@@ -21,7 +21,7 @@ internal static class Plausibility
     {
         Concern[] ofMatrix = [.. new[] { OfFocalRatio(model), OfCentre(model), OfView(model) }.OfType<Concern>()];
 
-        // Distortion is measured in the matrix's terms, so a wrong matrix would only be named twice.
+        // The distortion check uses the matrix, so it is skipped if the matrix is already in doubt.
         return ofMatrix.Length == 0 && OfDistortion(model) is { } doubt ? [doubt] : ofMatrix;
     }
 

@@ -123,7 +123,7 @@ internal sealed class Datagrams(LinkGate gate, NetMQPoller poller, Func<double> 
         }
     }
 
-    /// <summary>Datagrams overtake each other, so one that is refused is no news.</summary>
+    /// <summary>A refused datagram is not logged, since datagrams often arrive out of order.</summary>
     private void Receive(Remote remote, ReadOnlySpan<byte> message)
     {
         Admission admission = gate.Admit(message, remote, nowS(), out ReadOnlySpan<byte> body);

@@ -56,7 +56,10 @@ internal sealed class GuardedDealer : Channel, IDisposable
 
     public bool IsOver(double nowS) => _ended || nowS > _giveUpAtS;
 
-    /// <summary>Hellos do not count, since any host could get those from the robot and pass them on.</summary>
+    /// <summary>
+    /// Keeps the connection alive after an admitted message.
+    /// A Hello does not count, since any host could get one from the robot and pass it on.
+    /// </summary>
     public override void Vouch(PeerMessageType type, double nowS)
     {
         if (type != PeerMessageType.Hello)

@@ -49,7 +49,10 @@ internal sealed class Listener : IDisposable
         poller.Add(_socket, _ => Accept());
     }
 
-    /// <summary>Closes what has fallen silent, half-open connections included. Only here, since the poller may still hold a socket during its turn.</summary>
+    /// <summary>
+    /// Closes silent connections, half-open ones included.
+    /// Their sockets are disposed only here, since the poller may still hold one while it runs its callbacks.
+    /// </summary>
     public void Maintain()
     {
         foreach (
@@ -90,7 +93,7 @@ internal sealed class Listener : IDisposable
             return;
         }
 
-        // Strangers make room for a newcomer, so they cannot lock a peer out.
+        // When full, drop a connection that is not yet trusted, so that strangers cannot lock a peer out.
         if (
             _connections.Count(each => !each.Ended) >= MaxConnections
             && _connections.Find(each => !each.Ended && !each.IsTrusted) is { } stranger

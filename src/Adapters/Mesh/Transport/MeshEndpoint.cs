@@ -30,7 +30,8 @@ internal sealed class MeshEndpoint : IDisposable
     private readonly Datagrams _datagrams;
     private readonly bool[] _greeted = new bool[byte.MaxValue + 1];
 
-    // Craft that do not belong, whose beacons this one's are to echo in turn. That is how each learns that the other is live.
+    // Craft that were heard but do not belong in this fleet. Each of our beacons echoes the session and time of one of
+    // them, which proves to that craft that this one is running.
     private readonly List<PeerHeader> _strangers = [];
     private readonly NetMQTimer _timer = new(TimeSpan.FromMilliseconds(250));
     private readonly WorkerThread _thread;
@@ -176,7 +177,7 @@ internal sealed class MeshEndpoint : IDisposable
             _beacon ??= _fleet.Mesh.Interface is null ? null : new Beacon(_fleet.Mesh.BeaconPort, _poller, OnBeacon);
             _error = null;
 
-            // Not before a holder of the key has asked for the tunnel.
+            // The UDP port is opened only once a holder of the key has asked for the tunnel.
             if (_carriesMavlink && _listenOn is not null)
             {
                 _datagrams.Listen(ListeningAt(_listenOn));

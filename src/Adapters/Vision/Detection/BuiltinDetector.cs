@@ -100,7 +100,8 @@ internal sealed class BuiltinDetector(MarkerDictionary dictionary) : IMarkerDete
         int scale = 1 << level;
         int cells = Reader.Dictionary.SideWithBorder;
 
-        // The outline is rough. It is sharpened enough to read where it was found, and a marker's again in the full image.
+        // The outline is rough, so it is refined at the level where it was found, enough to read it.
+        // If it is a marker, it is refined again in the full image.
         if (
             KnownMarkers.HavePart(found, quad.Scaled(scale))
             || !EdgeRefiner.TryRefine(_levels[level].Image, ref quad, cells, furthestPx: 4, mostProbes: 7)

@@ -30,7 +30,7 @@ internal sealed class CellLevels
     private const float EvenShare = 0.85f;
     private readonly int _cells;
 
-    // It goes along the top, left, bottom and right sides together.
+    // Each border cell, and the point in the margin beside it. Entries cycle through top, left, bottom and right.
     private readonly (int Cell, Vector2 MarginAt)[] _ring;
     private readonly float[] _marginColumns;
     private readonly float[] _marginRows;

@@ -19,7 +19,8 @@ internal enum Reading
 
 /// <summary>
 /// Reads the cells inside a quad, first plainly, and only if that fails allowing for shadow, blur and spread white.
-/// A small code matches by chance now and then, so a match must also look like a marker, and the more so the likelier it is.
+/// A small code matches by chance now and then, so a match must also look like a marker.
+/// The likelier a chance match is, the stricter that test.
 /// </summary>
 internal sealed class CellReader(MarkerDictionary dictionary)
 {
@@ -27,10 +28,10 @@ internal sealed class CellReader(MarkerDictionary dictionary)
     private const float LeastScatter = 0.12f;
     private const float ScatterPerDigit = 0.05f;
 
-    // Nothing that reads as a code scatters much more, so it is not worth measuring.
+    // Nothing that reads as a code scatters much more than this, so a match that is allowed more is not measured.
     private const float AnyScatter = 0.45f;
 
-    // The middle of a blob is as white as the margin. Small print blurs into a grey one.
+    // In a real marker whose code is one white blob, the blob is as white as the margin. Blurred small print is grey.
     private const float BlobWhiteness = 0.95f;
 
     private const float OblongAspect = 0.9f;
@@ -39,7 +40,7 @@ internal sealed class CellReader(MarkerDictionary dictionary)
     private static readonly float[] SpreadsCells = [0, 0.2f, 0.38f];
     private static readonly Lighting[] Lightings = Enum.GetValues<Lighting>();
 
-    // Plain; for blur; and for blur that favours the white.
+    // Tried in turn: no correction, one for blur, and one for blur that spreads the white.
     private static readonly (float Sharpening, float Split)[] Filters = [(0, 0.5f), (1, 0.5f), (0.5f, 0.75f)];
 
     private readonly CodeBook _codes = new(dictionary);
@@ -109,8 +110,8 @@ internal sealed class CellReader(MarkerDictionary dictionary)
 
     /// <summary>
     /// Where the picture's edge or a cover cuts a marker, the rest can close as an oblong, and its cells can read as
-    /// another code. The marker's border then runs on at both ends of the cut. A light cover hides that, and only
-    /// differs from the margin, which is reason enough to doubt a code that is one blob.
+    /// another code. The black border then runs on at both ends of the cut. A light cover hides that sign, but it makes
+    /// the margin lopsided, which is reason enough to doubt a code that is one blob.
     /// </summary>
     private bool MayBePartOfLarger(in Quad quad, CodeMatch match) =>
         quad.Aspect < OblongAspect

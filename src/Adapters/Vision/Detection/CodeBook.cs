@@ -51,7 +51,7 @@ internal sealed class CodeBook
         ];
     }
 
-    /// <summary>The chance that random cells come this close to some code, as minus its power of ten.</summary>
+    /// <summary>Minus log10 of the chance that random cells come within this many errors of some code.</summary>
     public float Rarity(int errors)
     {
         int bits = _side * _side;
@@ -78,7 +78,7 @@ internal sealed class CodeBook
             + BitOperations.PopCount((code ^ (code >> 1)) & ~firstColumn);
         float share = Math.Min(1, edges / (UsualEdgeShare * 2 * _side * (_side - 1)));
 
-        // A code that is the same upside down has half as much to get right, and so has a printed zero.
+        // A code that is the same upside down is easier to match by chance, as by a printed zero.
         bool isSymmetric = _turned[4 * match.Id] == _turned[(4 * match.Id) + 2];
         return Math.Max(Least, share * MathF.Sqrt(share)) * (isSymmetric ? SymmetricShare : 1);
     }

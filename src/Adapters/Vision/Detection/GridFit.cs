@@ -97,7 +97,10 @@ internal struct GridFit(int cells)
         return IsTaped(first) && IsTaped(last) ? 1 : ((first >> place) & 1) + ((last >> place) & 1);
     }
 
-    /// <summary>What hides only part of a side may reach in about as far as it is wide.</summary>
+    /// <summary>
+    /// Whether an object that hides part of a side, such as a weight on the sheet, may cover this cell.
+    /// It may reach in about as far as it is wide.
+    /// </summary>
     private readonly bool IsInReachOfWeight(uint side, int place, int depthCells)
     {
         int widthCells = BitOperations.PopCount(side);

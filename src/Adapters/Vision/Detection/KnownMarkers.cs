@@ -8,7 +8,7 @@ namespace OnboardConsensus.Adapters.Vision;
 /// <summary>Says what belongs to the markers that have been read, so that it is not read again.</summary>
 internal static class KnownMarkers
 {
-    /// <summary>The same marker at another scale, or one of its cells.</summary>
+    /// <summary>Whether the quad is a found marker seen at another scale, or one of its cells.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static bool HavePart(List<Marker> found, in Quad quad)
     {
@@ -35,7 +35,9 @@ internal static class KnownMarkers
         }
     }
 
-    /// <summary>Takes the contrast from each seed on a marker or its margin, so that nothing starts there.</summary>
+    /// <summary>
+    /// Zeroes the contrast of each seed on a found marker or its margin, so that no outline is traced from it.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void ClearSeeds(List<Marker> found, ScannedLevel level)
     {

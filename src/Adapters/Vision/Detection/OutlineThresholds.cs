@@ -1,13 +1,21 @@
 namespace OnboardConsensus.Adapters.Vision;
 
-/// <summary>How one halving of the image is searched. Most markers are in reach of three, which therefore differ.</summary>
+/// <summary>
+/// How one halving of the image is searched.
+/// Most markers can be found at three successive halvings, so neighbouring ones use different thresholds.
+/// </summary>
 /// <param name="Lift">Sixteenths of the local contrast by which dark reaches further toward light.</param>
 /// <param name="LeastContrast">Sixteenths of the lightest level nearby, below which ground is flat.</param>
-/// <param name="StepShift">An outline is picked up at a step of half the local contrast, and that contrast shifted right by this.</param>
+/// <param name="StepShift">
+/// An outline is picked up at a step of more than contrast / 2 + (contrast &gt;&gt; StepShift).
+/// </param>
 /// <param name="NotchPx">How far a bold outline may double back, as it does where a thin border has a gap.</param>
 internal readonly record struct OutlineThresholds(uint Lift, uint LeastContrast, int StepShift, int NotchPx = 0)
 {
-    /// <summary>Most of the work is here, so faint and soft edges are left to the halvings. Only here can a steep view be read.</summary>
+    /// <summary>
+    /// For the full image, which costs the most, so faint and soft edges are left to the halvings.
+    /// Only here can a steep view be read.
+    /// </summary>
     private static readonly OutlineThresholds Full = new(Lift: 4, LeastContrast: 4, StepShift: 2, NotchPx: 27);
 
     /// <summary>Keeps paper in the shade apart from ink in the sun.</summary>

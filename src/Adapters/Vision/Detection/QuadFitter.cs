@@ -116,7 +116,9 @@ internal sealed class QuadFitter
         return point;
     }
 
-    /// <summary>The point with the most of: its dot product with a direction, plus so many times its squared length.</summary>
+    /// <summary>
+    /// The point p with the highest dot(p, direction) + squares * dot(p, p), where squares is 0 or 1.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private Vector2 Highest(Vector2 direction, int squares)
     {
@@ -140,7 +142,7 @@ internal sealed class QuadFitter
             most = Math.Max(most, lane);
         }
 
-        // The filling counts as the last point, so that vectors of any width break a tie alike.
+        // The padding counts as the last point, so that vectors of any width break a tie alike.
         int index = Math.Min(most & ((1 << IndexBits) - 1), _count - 1);
         return new(_x[index], _y[index]);
     }

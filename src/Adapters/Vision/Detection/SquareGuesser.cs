@@ -146,7 +146,10 @@ internal sealed class SquareGuesser
         AddSquares(bottoms, right, left, widthPx, split, guesses);
     }
 
-    /// <summary>Tape that is no longer than a side draws the two stretches on, so only the shape says where they end.</summary>
+    /// <summary>
+    /// Adds a guess that completes a square from each whole end.
+    /// Tape across the other end can lengthen both stretches, so their lengths do not say where the marker ends.
+    /// </summary>
     private static void AddSquares(
         ReadOnlySpan<End> ends,
         in Stretch from,

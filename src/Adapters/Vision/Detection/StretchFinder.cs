@@ -17,7 +17,7 @@ internal sealed class StretchFinder
     private const int ArmPoints = 3;
     private const float MostSagPx = 0.9f;
 
-    // Those two are nearer than this where the outline doubles back.
+    // The points ArmPoints before and after are closer together than this where the outline doubles back.
     private const float LeastChordPx = 7.35f;
     private const float LeastLengthPx = 7;
 
@@ -50,7 +50,10 @@ internal sealed class StretchFinder
         }
     }
 
-    /// <summary>A grey margin, or a floor in place of one, gives no seed beside the far bolder white cells.</summary>
+    /// <summary>
+    /// Traces the bold edges to the left of an island.
+    /// A border against a grey margin or the floor gets no seed, because the white cells nearby have far more contrast.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void FollowLeftOf(ScannedLevel level, Island island, List<Stretch> stretches)
     {

@@ -13,18 +13,19 @@ internal sealed class CoverFinder
     /// <summary>A sheet reaches this many of its marker's sides from the centre, however it is turned.</summary>
     public const float SheetReach = 0.95f;
 
-    // Half of a marker is enough to be noticed. This leaves some to spare, since it may lie turned and between blocks.
+    // A marker is noticed if half of it shows. This share is lower, since the marker may lie turned and between blocks.
     private const float HidingShare = 1 / 3f;
 
-    // White that is not saturated still shows what lies beside it, and a painted line hides nothing. So it must be a patch.
+    // White that is not saturated counts as cover only if it fills this share of a marker's area, so that a painted
+    // line does not.
     private const float BlankShare = 0.7f;
     private const int PaperLevel = 200;
 
-    // In a marker's sides.
+    // In marker sides. White that runs on further than this is ground, such as a road.
     private const int LongestSides = 4;
     private const float WhiterThanFloor = 1.4f;
 
-    // The floor's own lightest level is taken to fill at least the rest of the picture.
+    // The level at this quantile of the blocks is taken as the floor's lightest.
     private const float FloorQuantile = 0.85f;
 
     private const int SumColumns = LevelGrid.Columns + 1;

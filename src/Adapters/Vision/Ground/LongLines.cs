@@ -53,7 +53,7 @@ internal sealed class LongLines
         return aheadCells + RunCells(like, stroke.AtCells, -along, longestCells + 1 - aheadCells) > longestCells;
     }
 
-    /// <returns>How far such strokes go on, or at least the most if they go further.</returns>
+    /// <returns>How many cells such strokes go on for. The count stops once it reaches mostCells.</returns>
     private int RunCells(uint kinds, Vector2 fromCells, Vector2 along, int mostCells)
     {
         var across = new Vector2(along.Y, -along.X);

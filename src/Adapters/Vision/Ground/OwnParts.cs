@@ -14,7 +14,8 @@ internal sealed class OwnParts
     public const int LeastSteps = 4;
     private const int RememberedSteps = 40;
 
-    // Levels are compared by ratio, so that ground in the craft's shadow moves as much as any. This keeps noise in the dark from doing so.
+    // Levels are compared by ratio, so that ground in the craft's shadow changes as much as any.
+    // This level keeps noise in dark blocks from counting as a large change.
     private const float DarkLevel = 30;
 
     // Changes are logarithms of such ratios. The sensor's noise gives less than this.

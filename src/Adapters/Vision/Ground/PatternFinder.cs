@@ -11,13 +11,15 @@ namespace OnboardConsensus.Adapters.Vision;
 /// </summary>
 internal sealed class PatternFinder(MarkerDictionary dictionary)
 {
-    // Half of a marker has four times this length of such edges, and seldom less than this.
+    // The least length of such edges, in cells.
+    // Half of a marker typically has four times this, and seldom less than this.
     private const float LeastCells = 5.5f;
 
     // Stones and leaves have edges in every direction. This much of that is overlooked, since it may be what lies on the marker.
     private const float ClutterCells = 6;
 
-    // The picture is halved until a cell is less than this. Below the second, no frame counts as proof anyway.
+    // The picture is halved until a cell is under WidestCellPx.
+    // Cells under NarrowestCellPx are not searched, since such a frame proves nothing anyway.
     private const float WidestCellPx = 5;
     private const float NarrowestCellPx = 2;
 

@@ -21,7 +21,8 @@ internal readonly record struct Stroke(Vector2 AtCells, float Turn, float Length
 /// </summary>
 internal sealed class StrokeFinder
 {
-    // Contrast is the step from ink to paper, as a share of paper. Print has more than the second, and under glare the first.
+    // Contrast is the step from ink to paper, as a share of paper.
+    // Print has more than FullContrast, and under glare still more than LeastContrast.
     private const float LeastContrast = 0.35f;
     private const float FullContrast = 0.7f;
     private const int NoiseLevels = 16;
@@ -33,7 +34,7 @@ internal sealed class StrokeFinder
     private const float NarrowestCells = 0.6f;
     private const float WidestCells = 2.4f;
 
-    // What is thinner than this ends no bar.
+    // A line thinner than this, such as a floor joint, does not count as the far edge of a bar.
     private const float JointCells = 0.5f;
     private const float SpotCells = 3;
     private const float ParallelCos = 0.9f;

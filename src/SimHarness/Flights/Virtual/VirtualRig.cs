@@ -22,7 +22,7 @@ internal sealed class VirtualRig : IFleetRig
         Crafts = [.. options.Fleet.Robots.Select(robot => new SimulatedCraft(options, robot))];
         foreach (SimulatedCraft craft in Crafts.Cast<SimulatedCraft>())
         {
-            // The others would take a third of a virtual flight's time.
+            // The streams that the agent does not read would take a third of a virtual flight's time.
             craft.Px4.SendsOnlyWhatTheAgentReads = true;
         }
 
