@@ -4,9 +4,9 @@ using OnboardConsensus.Mission.Ports;
 namespace OnboardConsensus.Mission;
 
 /// <summary>All that a mission starts from, besides the fleet file.</summary>
-/// <param name="Seed">Fixes the walk.</param>
-/// <param name="Nonce">Differs in every life of the agent.</param>
-/// <param name="Kept">The latest first.</param>
+/// <param name="Seed">Seeds the walk's random choices.</param>
+/// <param name="Nonce">Differs at every boot of the agent.</param>
+/// <param name="Kept">The earlier surveys that can be resumed, the latest first.</param>
 /// <param name="FollowsSimulator">Whether its time is a simulator's, which may stand still.</param>
 /// <param name="Calibration">What its last flight measured.</param>
 internal sealed record BootInfo(

@@ -22,7 +22,9 @@ internal sealed record MissionConfig(
 
     public CraftCalibration StatedCalibration { get; } = CraftCalibration.AsStated(Fleet, Robot, Camera);
 
-    /// <summary>From the pad to the furthest corner of the grid, which is how far an error of heading carries.</summary>
+    /// <summary>
+    /// From the pad to the furthest corner of the grid, where an error of heading moves the craft most.
+    /// </summary>
     public float FurthestNodeM => Vector2.Distance(FurthestCornerM, Robot.PadM);
 
     public Vector2 FurthestCornerM => OutermostM.MaxBy(pointM => Vector2.Distance(pointM, Robot.PadM));
@@ -43,6 +45,6 @@ internal sealed record MissionConfig(
     /// <summary>How long the craft waits over a node for a look.</summary>
     public double LookS => Timeouts.LookS(Fleet.Markers.ConfirmFrames / Robot.CameraSettings.RateHz);
 
-    /// <summary>Between the pad and the lane, at half of the allowed rate.</summary>
+    /// <summary>The time to climb from the pad to the lane, at half of the allowed rate.</summary>
     public double SlowClimbS => 2 * Robot.AltitudeM / Fleet.Safety.ClimbMS;
 }

@@ -193,12 +193,12 @@ internal sealed class MissionCore
     public bool MayExit => _commands.Stopping && !Flight.IsBusy && _reservationKeeper.MayExit;
 
     /// <summary>
-    /// Plans the start of a survey in a mission of its own, which reaches nothing. Where code is compiled on first use,
-    /// a simulated fleet otherwise compiles its planners all at once and in flight, and its setpoints stall.
+    /// Warms up the JIT compiler by planning the start of a survey in a throwaway mission that has no outputs.
+    /// Otherwise a simulated fleet compiles its planners all at once and in flight, and its setpoints stall.
     /// </summary>
     public static void Rehearse(Fleet fleet, RobotSettings robot, CameraModel camera)
     {
-        // Alone, since it would wait for the others of its level before it planned.
+        // The fleet is cut to this one robot, which would otherwise wait for the others of its level before planning.
         var boot = new BootInfo(robot.Id, Seed: 0, Nonce: 0, TimeScale: 1, camera, Saved: null);
         var core = new MissionCore(fleet with { Robots = [robot] }, boot, new NoOutput());
         core._survey.Begin(0);
@@ -294,7 +294,8 @@ internal sealed class MissionCore
         }
 
         Maps.Tick(nowS);
-        // A ground station goes by the report in deciding on a start, and needs the reason before the answer.
+        // Send the report early. A ground station reads from it whether the craft may start, and why a start failed, so
+        // it must go out before the answer to the start command.
         bool mayStart = _commands.MayStart(nowS);
         if (startResult is not null || mayStart != _mightStart)
         {

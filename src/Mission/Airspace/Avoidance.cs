@@ -15,10 +15,12 @@ internal sealed class Avoidance(Traffic traffic, Navigation navigation)
 
     private const int Directions = 12;
 
-    // Each metre inside another craft's climb, a keep-out node or the fence. It outweighs intrusion, because no radio warns of those.
+    // The cost of each metre into another craft's climb or a keep-out node, or past the fence. It outweighs intrusion,
+    // because no radio warns of those.
     private const float TrespassWeight = 30;
 
-    // Each metre inside a threat. A few centimetres of it outweigh the largest detour, which costs one for each metre a second.
+    // The cost of each metre inside a threat. A few centimetres of it outweigh the largest detour, which costs one for
+    // each metre a second.
     private const float IntrusionWeight = 20;
 
     // What the fence and a keep-out node count as, in metres of trespass. Only the node may hold an obstacle.
@@ -28,10 +30,11 @@ internal sealed class Avoidance(Traffic traffic, Navigation navigation)
     // The most that leaving its reservation counts as: less than passing within the separation of a craft that is heard.
     private const float CorridorTrespassM = 0.3f;
 
-    // A craft that only may be coming down is no reason to leave it at all.
+    // Leaving the reservation costs this many times more when the threat is a silent craft, which may not be coming
+    // down at all.
     private const float SilentThreatFactor = 10;
 
-    // Among the others of its level, a quicker dodge would only be the next one's threat.
+    // The top speed of a dodge where there is little room. A faster one would threaten the next craft of the level.
     private const double CloseQuartersMS = 1;
 
     private const float NearLaneM = 0.4f;

@@ -36,7 +36,7 @@ internal sealed class Clearances(Fleet fleet, AirspaceLayout airspace)
         float heightM = Math.Min(GroundClearanceM(robot), HeadroomM(robot));
         if (fleet.UsesFlow)
         {
-            // This error has no limit of its own, and beyond the fence there are walls.
+            // Drift on optical flow grows without limit, and there may be walls just beyond the fence.
             sideM = Math.Min(sideM, (float)fleet.Safety.FenceMarginM / 2);
         }
 
@@ -78,7 +78,7 @@ internal sealed class Clearances(Fleet fleet, AirspaceLayout airspace)
             return robot.AltitudeM + gapM;
         }
 
-        // A craft that has come down in the field lies below.
+        // Keep the separation from the ground too, since a craft may have landed in the field.
         float roomBelowM = GroundClearanceM(robot) - errorBound.HeightM - _separationM;
         return gapM <= roomBelowM + RoundingM && IsFree(robot.AltitudeM - gapM) ? robot.AltitudeM - gapM : null;
     }

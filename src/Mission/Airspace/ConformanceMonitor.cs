@@ -36,13 +36,13 @@ internal sealed class ConformanceMonitor(
     /// <summary>Further from its path than this, a craft needs a new corridor.</summary>
     public const float LostM = 1;
 
-    // What the narrowest corridor has room for.
+    // The distance off its path that the narrowest corridor has room for.
     private const float DeviatesM = Clearances.OvershootM + PositionErrorBound.LeastM;
 
-    // About what it takes to get clear of the level.
+    // The look-ahead: about the time that a craft takes to climb or sink clear of its level.
     private const float SoonS = 1.2f;
 
-    // Faster than it sways in its pad check.
+    // A craft that leaves its path faster than this is being blown away. The sway of a pad check is slower.
     private const float CarriedMS = 0.8f;
 
     private Corridor? _lostCorridor;
@@ -58,7 +58,10 @@ internal sealed class ConformanceMonitor(
     public bool IsAtEscapeAltitude =>
         Math.Abs(navigation.PositionM.Z - EscapeAltitudeM ?? float.NaN) < PositionErrorBound.LeastM;
 
-    /// <summary>Whether the others of its level cannot count on its corridor, which they are to know.</summary>
+    /// <summary>
+    /// Whether the craft is off its corridor and near airspace that another may use. Peers learn of it by the Unsure
+    /// bit.
+    /// </summary>
     public bool IsOutOfPlace => State != Conformance.Conforming && reservations.RoomAtM(HereM) < LostM;
 
     /// <summary>The air over the other pads that the escape altitude crosses.</summary>

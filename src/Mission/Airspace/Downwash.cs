@@ -7,7 +7,10 @@ namespace OnboardConsensus.Mission.Airspace;
 /// </summary>
 internal readonly record struct Downwash(float CraftRadiusM)
 {
-    /// <summary>Through the rotors. A quadrotor's mass grows about as its rotors' area does, so this is alike at every size.</summary>
+    /// <summary>
+    /// The air's speed through the rotors in a hover. A quadrotor's mass grows about as its rotors' area does, so this
+    /// is alike at every size.
+    /// </summary>
     public const float HoverMS = 5.9f;
 
     /// <summary>Slower air costs the craft below less than 6% of its thrust.</summary>

@@ -13,7 +13,10 @@ internal sealed class LevelPeer(RobotSettings settings, Sector sector)
 
     public Sector Sector => sector;
 
-    /// <summary>Null until it has answered this boot of the agent, since only then can its words not be old ones.</summary>
+    /// <summary>
+    /// The peer's latest believed message. Null until it has echoed a message of this boot, which proves that its own
+    /// are not stale.
+    /// </summary>
     public ReservationMessage? Said { get; private set; }
 
     public double HeardAtS { get; private set; } = Moment.Never;
@@ -21,7 +24,7 @@ internal sealed class LevelPeer(RobotSettings settings, Sector sector)
     /// <summary>The latest message seen, believed or not, to be echoed.</summary>
     public Stamp Seen { get; private set; }
 
-    /// <summary>Whether this craft has granted what it is asking for.</summary>
+    /// <summary>Whether this craft has granted the peer's current request.</summary>
     public bool IsGranted { get; set; }
 
     /// <summary>Whether the request that this craft is making needs its grant.</summary>
@@ -40,7 +43,9 @@ internal sealed class LevelPeer(RobotSettings settings, Sector sector)
     /// <summary>Whether its latest message is believed, and says that it may fly.</summary>
     public bool IsUp => !IsDown && Said?.Stamp.Boot == Seen.Boot;
 
-    /// <summary>What it holds, and what it may hold by now.</summary>
+    /// <summary>
+    /// The corridor that the peer holds, and the one that it asked for if this craft has granted that.
+    /// </summary>
     public IEnumerable<Corridor> Occupied =>
         Said switch
         {
@@ -63,7 +68,8 @@ internal sealed class LevelPeer(RobotSettings settings, Sector sector)
         Seen = message.Stamp.Boot == Seen.Boot && message.Stamp.Number < Seen.Number ? Seen : message.Stamp;
         bool isSameBoot = message.Stamp.Boot == Said?.Stamp.Boot;
 
-        // Boots of one agent never overlap, so one that has heard a message sent after another was known is the later.
+        // Boot ids have no order. But a peer's boots never overlap, so another boot is the later one if it echoes a
+        // message that this craft sent after it first heard the known boot.
         bool isNewer = isSameBoot
             ? message.Stamp.Number > Said!.Stamp.Number
             : message.Echo.Boot == own.Boot && message.Echo.Number > _ownNumberAtItsBoot;

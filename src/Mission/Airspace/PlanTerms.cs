@@ -33,7 +33,8 @@ internal static class PlanTerms
             ["range"] = $"{method.Range}",
             ["sensing"] = Choices.NameOf(method.Sensing),
 
-            // With the lanes and pads, all that keeps craft apart. The grid is in every message's header.
+            // These settings, with the lanes and pads, keep craft apart. The grid needs no term, since every message's
+            // header identifies it.
             ["separation_m"] = $"{fleet.Safety.SeparationM}",
             ["fence_margin_m"] = $"{fleet.Safety.FenceMarginM}",
             ["ceiling_m"] = double.IsFinite(fleet.Safety.CeilingM) ? $"{fleet.Safety.CeilingM}" : "none",

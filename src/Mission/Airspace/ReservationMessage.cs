@@ -9,7 +9,7 @@ namespace OnboardConsensus.Mission.Airspace;
 internal readonly record struct Stamp(ulong Boot, uint Number);
 
 /// <summary>All that a craft tells another of its level. Each replaces the last. docs/wire-format.md has the bytes.</summary>
-/// <param name="Echo">The latest that the sender has seen of the receiver.</param>
+/// <param name="Echo">The latest of the receiver's stamps that the sender has seen.</param>
 /// <param name="AskId">Names <paramref name="Asked"/>.</param>
 /// <param name="GrantedId">The receiver's request that the sender grants, or 0.</param>
 /// <param name="Lends">Whether the sender would consider a request now.</param>

@@ -79,7 +79,9 @@ internal sealed class Reservations
 
     public bool IsLevelPeer(byte id) => Array.Exists(LevelPeers, peer => peer.Settings.Id == id);
 
-    /// <summary>Whether that craft holds air that this one holds too, as one that comes back may.</summary>
+    /// <summary>
+    /// Whether that craft's reservation overlaps this one's, which can happen when a retired craft comes back.
+    /// </summary>
     public bool Contests(byte id) =>
         Array.Exists(LevelPeers, peer =>
             peer.Settings.Id == id && !peer.IsRetired && peer.Said?.Held.Overlaps(Held) == true
@@ -131,7 +133,7 @@ internal sealed class Reservations
     /// <summary>Lets go of all but a part of the reservation, which needs nobody's leave.</summary>
     public void Shorten(Vector2[] pointsM) => Held = new(pointsM, Held.Radius);
 
-    /// <param name="readsStanding">Whether the sender's plan says that it does.</param>
+    /// <param name="readsStanding">Whether the sender's plan says that it reads a <see cref="Standing"/>.</param>
     public void Receive(byte sender, ReadOnlySpan<byte> body, bool readsStanding, double nowS)
     {
         if (
@@ -142,7 +144,7 @@ internal sealed class Reservations
             return;
         }
 
-        // What an owner granted before it restarted, its new self knows nothing of. One that comes back was not asked.
+        // Drop any open request: a restarted peer has forgotten its grants, and a retired one was never asked.
         if (message.Stamp.Boot != peer.Seen.Boot || peer.IsRetired)
         {
             peer.IsOwedMessage = true;

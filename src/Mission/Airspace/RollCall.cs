@@ -4,8 +4,9 @@ using OnboardConsensus.Mission.Settings;
 namespace OnboardConsensus.Mission.Airspace;
 
 /// <summary>
-/// Which craft of a level are down, and whether the others know how this one stands. A craft that has rested takes off
-/// only after each of the others has answered a message that it sent since. These are rules 5 to 8 of docs/safety.md.
+/// Which craft of a level are down, and whether the others know if this one rests, which is a promise to stay on the
+/// ground. A craft that has rested takes off only after each of the others has answered a message that it sent since.
+/// These are rules 5 to 8 of docs/safety.md.
 /// </summary>
 /// <param name="boot">Differs between any two boots of this robot's agent.</param>
 internal sealed class RollCall(LevelPeer[] peers, Timeouts timeouts, ulong boot)
@@ -17,7 +18,10 @@ internal sealed class RollCall(LevelPeer[] peers, Timeouts timeouts, ulong boot)
     /// <summary>Of the latest message that this craft has sent.</summary>
     public Stamp Stamp { get; private set; } = new(boot, 0);
 
-    /// <summary>Until then, airspace that was lent before this agent started may be in use.</summary>
+    /// <summary>
+    /// Whether every craft of the level has answered or is retired. Until then, airspace that was lent before this
+    /// agent started may be in use.
+    /// </summary>
     public bool HasHeardAll => Array.TrueForAll(peers, peer => peer.IsRetired || peer.Said is not null);
 
     /// <summary>While it is set, the others may use this craft's sector without its word.</summary>
@@ -72,7 +76,10 @@ internal sealed class RollCall(LevelPeer[] peers, Timeouts timeouts, ulong boot)
         return peer.IsRetired;
     }
 
-    /// <summary>The operator's word reaches a craft that has just booted by way of the others.</summary>
+    /// <summary>
+    /// Adopts a peer's retirements for craft not heard since this boot, so the operator need not repeat them after a
+    /// restart.
+    /// </summary>
     public void LearnRetirements(Standing? standing)
     {
         foreach (LevelPeer unheard in peers.Where(each => each.Seen == default))
@@ -91,7 +98,7 @@ internal sealed class RollCall(LevelPeer[] peers, Timeouts timeouts, ulong boot)
         && _nowS - peer.HeardAtS <= timeouts.PeerS
         && (IsResting ? peer.Said?.Standing?.CountsYouAsUp == true : !peer.CountsUsAsUp(_wokeAt));
 
-    /// <returns>Null for a craft that cannot read it.</returns>
+    /// <returns>Null for a peer that is not known to read a <see cref="Standing"/>.</returns>
     public Standing? StandingFor(LevelPeer peer) =>
         peer.ReadsStanding
             ? new(IsResting, peer.IsUp, AwaitsAnswerFrom(peer), peer.MustGrant, [.. RetiredIds]) { IsAway = IsAway }

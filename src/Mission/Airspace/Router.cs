@@ -31,7 +31,7 @@ internal sealed class Router
         _queue = new int[_closed.Length];
         _steps = new int[_closed.Length];
 
-        // No way leads through the points along an edge, so those beyond it need no mark.
+        // Closing the points along each edge walls off those beyond it, so they need not be closed too.
         foreach (FenceZone zone in geofence.Zones)
         {
             Array.ForEach(zone.Border, edge => CloseAlong(edge, new(default, zone.ClearanceM, 0), default, spareM2: 0));

@@ -13,7 +13,8 @@ internal static class Sectors
     // A border keeps this share of the gap between two pads from each, so that wider gaps always give more room.
     private const float PadGapShare = 1 / 3f;
 
-    // Runs along y have the wide side of the picture across them, so a cut that shortens them must do this much better.
+    // Transects along y have the wide side of the picture across them, so a cut that shortens them must do this much
+    // better.
     private const double ShortTransectsPenalty = 1.1;
 
     public static Dictionary<byte, Sector> Of(Fleet fleet, Geofence geofence)
@@ -47,7 +48,7 @@ internal static class Sectors
         AroundPads(fleet, best.Above, above, sectors);
     }
 
-    /// <summary>The fairest cut that puts so many of the pads on its low side.</summary>
+    /// <summary>The fairest cut that puts the first <paramref name="count"/> pads on its low side.</summary>
     private static Split Weigh(Fleet fleet, Sector ground, int axis, RobotSettings[] order, int count)
     {
         float lowM = Math.Max(ground.LowM[axis], Cells(fleet).LowM[axis]);

@@ -5,7 +5,9 @@ namespace OnboardConsensus.Mission.Airspace;
 /// <summary>Who is in the air, as one craft of a level tells another. Releases before 0.3.0 neither send nor read it.</summary>
 /// <param name="IsResting">The sender is on the ground, and stays there until the receiver has answered it again.</param>
 /// <param name="CountsYouAsUp">The sender believes the receiver's word that it may fly, and keeps out of its sector unless lent it.</param>
-/// <param name="NeedsYourGrant">For its request, which may be for the sector of a craft that is down.</param>
+/// <param name="NeedsYourGrant">
+/// The sender's request needs the receiver's grant, perhaps for the sector of a craft that is down.
+/// </param>
 /// <param name="Retired">The craft that the operator has told the sender are down or gone.</param>
 internal sealed record Standing(
     bool IsResting,

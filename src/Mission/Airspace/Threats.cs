@@ -42,7 +42,7 @@ internal sealed class Threats(Traffic traffic, Navigation navigation)
     // The most that a craft adds for an error of its own that has outgrown its room. With more it would find no way home.
     private const float MostUnsureSideM = 0.6f;
 
-    // Faster than a craft sways in its pad check.
+    // A peer that moves away from its pad faster than this is leaving. The sway of a pad check is slower.
     private const float LeavingMS = 0.7f;
 
     private const float NextLaneSpareM = 0.2f;
@@ -56,12 +56,14 @@ internal sealed class Threats(Traffic traffic, Navigation navigation)
 
     private readonly Downwash _downwash = new((float)traffic.Airspace.Fleet.Safety.CraftRadiusM);
 
-    /// <summary>Over its pad a craft may sway off its corridor on purpose.</summary>
+    /// <summary>
+    /// Whether this craft is out of place. Near its pad that does not count, since it may sway there on purpose.
+    /// </summary>
     public bool IsOutOfPlace => traffic.Conformance.IsOutOfPlace && navigation.PadDistanceM > 2 * OverPadM;
 
     private float SeparationM => (float)traffic.Airspace.Fleet.Safety.SeparationM;
 
-    /// <summary>Its own errors, which it takes for its peers' too.</summary>
+    /// <summary>This craft's error bound, which is assumed for its peers too.</summary>
     private PositionErrorBound ErrorBound => traffic.Budget.Used;
 
     /// <summary>How far above and below a peer its threat reaches: not quite to the next lane.</summary>
@@ -85,7 +87,9 @@ internal sealed class Threats(Traffic traffic, Navigation navigation)
                 < (peer.Status.Has(StatusBits.Airborne) ? ReachM + InLaneMarginM : SeparationM)
         );
 
-    /// <param name="isComingDown">Then a craft that lies on the ground is in the way too.</param>
+    /// <param name="isComingDown">
+    /// Whether this craft is descending, so that craft on the ground are in its way too.
+    /// </param>
     public IEnumerable<Threat> At(double nowS, bool isComingDown)
     {
         foreach (Peer peer in traffic.Peers.All)
@@ -120,7 +124,7 @@ internal sealed class Threats(Traffic traffic, Navigation navigation)
     /// <summary>The air in which this craft would be in another's downwash, or another in its own.</summary>
     public IEnumerable<Threat> DownwashAt(double nowS)
     {
-        // Craft that must meet over a node cannot avoid it. Preflight names the lane gap that they need.
+        // Craft that must meet over a node cannot avoid downwash. Preflight names the lane gap that they need.
         foreach (Peer peer in traffic.Airspace.Fleet.MayShareLevels ? traffic.Peers.All : [])
         {
             if (

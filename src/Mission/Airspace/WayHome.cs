@@ -8,13 +8,15 @@ namespace OnboardConsensus.Mission.Airspace;
 /// <summary>The way from anywhere to one craft's pad, for flying it and for reckoning its time.</summary>
 internal sealed class WayHome(AirspaceLayout airspace, RobotSettings robot)
 {
-    /// <summary>The battery must cover the way home so many times, since wind and other craft slow it.</summary>
+    /// <summary>
+    /// The battery must cover this multiple of the time to fly home, since wind and other craft cause delays.
+    /// </summary>
     public const float DetourFactor = 1.5f;
 
     private readonly Segment _approach = airspace.ApproachOf(robot);
     private readonly SafetySettings _limits = airspace.Fleet.Safety;
 
-    /// <summary>From the furthest node, with no other craft in the way.</summary>
+    /// <summary>The time to fly home from the furthest node, with no other craft in the way.</summary>
     public double LongestS()
     {
         Grid grid = airspace.Fleet.Grid;
@@ -24,7 +26,7 @@ internal sealed class WayHome(AirspaceLayout airspace, RobotSettings robot)
         return DurationS([furthestM, .. From(furthestM, router) ?? [robot.PadM]]);
     }
 
-    /// <summary>By way of the approach, as if nothing were kept out.</summary>
+    /// <summary>The time to fly home by way of the approach, ignoring the geofence.</summary>
     public double StraightS(Vector2 fromM) => DurationS([fromM, _approach.ToM, robot.PadM]);
 
     /// <summary>The corners after the start, by way of the grid and the approach. Null if the router finds no way.</summary>

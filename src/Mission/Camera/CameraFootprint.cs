@@ -21,7 +21,8 @@ internal sealed class CameraFootprint(Fleet fleet, RobotSettings robot, CraftCal
     public const float LaidWithin = 0.25f,
         CountsWithin = 0.42f;
 
-    // In spacings: all that the published walk, which stops on each node, allows for while its position is exact.
+    // In spacings: the least ground to see to each side of a node. The uniform walk of docs/method.md stops on each
+    // node, and needs no more while its position is exact.
     private const float OnNode = 0.05f;
 
     // A marker with its white margin, in its own sizes: lying square to the grid, and turned any way.
@@ -45,7 +46,10 @@ internal sealed class CameraFootprint(Fleet fleet, RobotSettings robot, CraftCal
     /// <summary>A fifth more than the least that counts in flight, where height and tilt vary.</summary>
     public double NeededMarkerPx => 1.2 * LeastCellPx * fleet.Markers.Dictionary.SideWithBorder;
 
-    /// <summary>A craft is a little off its place, and leans. A camera that has not been measured is as much askew again.</summary>
+    /// <summary>
+    /// How far the view may shift on the ground because the craft is off its place and leans. The allowance for leaning
+    /// doubles if the camera has not been measured.
+    /// </summary>
     public float WanderM => 0.05f + ((calibration.IsMeasured ? 0.015f : 0.03f) * robot.AltitudeM);
 
     /// <summary>Beyond this, a marker is smeared over half a cell, or a frame's time no longer says where it was taken.</summary>
@@ -71,7 +75,10 @@ internal sealed class CameraFootprint(Fleet fleet, RobotSettings robot, CraftCal
 
     private bool IsAnywhere => fleet.Markers.Placement == MarkerPlacement.Anywhere;
 
-    /// <summary>At this speed, half of the time between frames puts the view out by half of what a marker may be off its node beyond its laying.</summary>
+    /// <summary>
+    /// The speed at which a timing error of half a frame period uses up half of the margin between
+    /// <see cref="LaidWithin"/> and <see cref="CountsWithin"/>.
+    /// </summary>
     public double FastestSteadyMS =>
         (CountsWithin - LaidWithin) / 2 * fleet.Grid.SpacingM / (0.5 / robot.CameraSettings.RateHz);
 
@@ -121,7 +128,10 @@ internal sealed class CameraFootprint(Fleet fleet, RobotSettings robot, CraftCal
         return new Vector2(acrossM, aheadM);
     }
 
-    /// <summary>That ground is proved in three tiles by three. Each has the whole allowance for error, since passes may share a node.</summary>
+    /// <summary>
+    /// Half the sides of one tile. The ground within reach of a node is checked as 3 by 3 tiles. Each has the whole
+    /// allowance for error, since different passes may see different tiles.
+    /// </summary>
     public Vector2 HalfTileM(Vector2 reachM) => reachM - (Vector2.Min(reachM, new(_spacingM / 2)) * 2 / 3);
 
     /// <summary>The largest block of nodes around the one below that a level craft sees well enough to call empty.</summary>

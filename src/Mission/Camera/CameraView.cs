@@ -23,7 +23,7 @@ internal readonly record struct CameraView(CameraModel Model, Vector3 PositionM,
     }
 
     /// <summary>Whether all of a rectangle of ground is in the image, however high within the relief it lies.</summary>
-    /// <param name="lowPx">With the next, the image's box around it.</param>
+    /// <param name="lowPx">With <paramref name="highPx"/>, the rectangle's bounding box in the image.</param>
     /// <param name="pxPerM">The scale along its most foreshortened side, where the ground is lowest.</param>
     public bool TrySeeGround(
         Vector2 centreM,

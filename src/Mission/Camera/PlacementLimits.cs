@@ -5,10 +5,12 @@ namespace OnboardConsensus.Mission.Camera;
 /// <summary>How well a craft must know where it is looking. Preflight, the pad check and the verdict all go by these.</summary>
 internal static class PlacementLimits
 {
-    /// <summary>A marker counts for a node once that is this much likelier than the next node.</summary>
+    /// <summary>A marker counts for a node once the log odds of that node against the next reach this.</summary>
     public const float LeastLogOdds = 5;
 
-    /// <summary>A craft that only just passed is not to fail at the first wobble.</summary>
+    /// <summary>
+    /// Limits widen by this factor in flight, so a craft that only just met them does not fail at the first wobble.
+    /// </summary>
     public const float InFlightSlack = 1.2f;
 
     /// <summary>The largest standard deviation, along each axis, of a place that it sees.</summary>

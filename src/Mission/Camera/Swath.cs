@@ -5,8 +5,8 @@ using OnboardConsensus.Protocol;
 namespace OnboardConsensus.Mission.Camera;
 
 /// <summary>What a craft decides as it flies straight along one of the grid's axes.</summary>
-/// <param name="Thirds">How many thirds of a line of nodes, side by side.</param>
-/// <param name="AheadM">How far before and behind the craft all of those are in view.</param>
+/// <param name="Thirds">The swath's width, in thirds of a spacing. Three thirds cover one line of nodes.</param>
+/// <param name="AheadM">How far before and behind the craft that whole width is in view.</param>
 /// <param name="CameraMS">The fastest that still gives each node its looks, and no blur.</param>
 /// <param name="SpeedMS">That, within the fleet file's limit.</param>
 internal readonly record struct Swath(int Axis, int Thirds, float WidthM, float AheadM, float CameraMS, float SpeedMS)
@@ -33,7 +33,10 @@ internal readonly record struct Swath(int Axis, int Thirds, float WidthM, float 
     /// <summary>Whether its own parts hide some ground all the way along.</summary>
     public bool IsBlocked { get; init; }
 
-    /// <summary>The nodes at each end of a transect are in view before the craft is over them, as long as it does not cut the corner.</summary>
+    /// <summary>
+    /// How much of each end of a transect need not be flown, since the camera sees those nodes from a distance. It
+    /// leaves a margin for cutting the corner.
+    /// </summary>
     public float SpareM(float transectM)
     {
         const float CornerCutM = 0.25f;
@@ -41,7 +44,7 @@ internal readonly record struct Swath(int Axis, int Thirds, float WidthM, float 
         return Math.Min(MostSpareShare * transectM, Math.Max(0, AheadM - CornerCutM));
     }
 
-    /// <summary>In transects of this length, one beside the other.</summary>
+    /// <summary>The ground decided in a second, flying transects of this length side by side.</summary>
     public float AreaM2PerS(float transectM) => WidthM * transectM / ((transectM / SpeedMS) + TurnsS);
 
     /// <summary>The ground that this robot decides in a second, from the fleet file alone.</summary>
@@ -51,7 +54,7 @@ internal readonly record struct Swath(int Axis, int Thirds, float WidthM, float 
         return swath.AreaM2PerS(fleet.Grid.ExtentM[swath.Axis] + (float)fleet.Grid.SpacingM);
     }
 
-    /// <summary>The better of the two, from the fleet file alone.</summary>
+    /// <summary>The swath along whichever axis covers ground faster, from the fleet file alone.</summary>
     public static Swath Nominal(Fleet fleet, RobotSettings robot) =>
         Enumerable
             .Range(0, 2)
@@ -69,7 +72,8 @@ internal readonly record struct Swath(int Axis, int Thirds, float WidthM, float 
         Swath widest = Of(widestThirds / 3 * 3, allowsForParts: false);
         if (!footprint.HasOwnParts)
         {
-            // Only cells lie edge to edge. One that two passes share is decided later, so that has to be worth it.
+            // A swath may include part of a line only if markers lie anywhere, since only then does the ground to see
+            // have no gaps. A cell that two passes share is decided later, so the wider swath must be clearly faster.
             return Enumerable
                 .Range(widest.Thirds + 1, fleet.Markers.Placement == MarkerPlacement.Anywhere ? widestThirds % 3 : 0)
                 .Select(thirds => Of(thirds, allowsForParts: false))
@@ -91,7 +95,10 @@ internal readonly record struct Swath(int Axis, int Thirds, float WidthM, float 
             };
     }
 
-    /// <summary>It is enough that each tile of a node's ground comes into view in turn.</summary>
+    /// <summary>
+    /// The widest swath, in thirds of a spacing. The tiles of a node's ground need only come into view in turn, not all
+    /// at once.
+    /// </summary>
     private static int WidestThirds(int axis, Fleet fleet, CameraFootprint footprint, float positionSdM)
     {
         Vector2 reachM = footprint.ReachM(positionSdM);
@@ -144,7 +151,8 @@ internal readonly record struct Swath(int Axis, int Thirds, float WidthM, float 
         float beforeM = InViewM(1, sliceM);
         float behindM = InViewM(-1, sliceM);
 
-        // Of the way through the picture, for the third of a node that has the least of it.
+        // The share of its way through the picture in which ground is not hidden by the craft's own parts, for the
+        // worst strip of the swath.
         float ClearShare()
         {
             const int Steps = 16;

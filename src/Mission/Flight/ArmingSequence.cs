@@ -57,7 +57,7 @@ internal sealed class ArmingSequence(CraftState craft, Px4Controls controls)
             return Authority.MotorsCut;
         }
 
-        // Whatever made PX4 refuse is in somebody's hands, who does not expect a take-off on mending it.
+        // A refusal ends the start, since whoever then fixes its cause does not expect the craft to take off.
         if (
             AskedToArm
             && _px4.AnswerTo(MavCommand.ArmDisarm) is not (null or MavResult.Accepted or MavResult.InProgress)

@@ -74,8 +74,9 @@ internal sealed class CommandHandler(
     }
 
     /// <summary>
-    /// Craft at work together are on one survey, under the highest of their ids. An idle one joins that survey too, and puts away
-    /// the map of any earlier one. One whose work is over stays on its own until it is idle, so that its map stays there.
+    /// Craft that work together share one survey, the one with the highest run id. An idle craft joins it too, and puts
+    /// away its earlier map. A craft that has finished keeps its own survey until it is idle, so its map stays with
+    /// that survey.
     /// </summary>
     public void FollowSurvey(PeerStatus peer)
     {

@@ -467,7 +467,8 @@ internal sealed class FlightMachine(
             BeginLanding(new(ReasonCode.NearGround, "near the ground"), nowS);
         }
 
-        // A craft that stopped where the ground may be could never tell that it had landed.
+        // Once the craft may be touching the ground, keep descending even off the pad. Touchdown is detected only
+        // during a descent.
         return _navigation.PositionM.Z < _descent.MayTouchBelowM
             ? new(_robot.PadM, 0)
             : craft.Airspace.DescentGoalM(_robot, _navigation.PositionM);

@@ -17,7 +17,8 @@ namespace OnboardConsensus.Mission.Flight;
 /// <param name="OutOfReach">Whether some of the ground is too far for one flight there and back.</param>
 internal sealed record Forecast(double StartS, double TourS, int Sorties, bool OutOfReach)
 {
-    // What a receiver without corrections usually reports. The proof of empty ground narrows the swath by it.
+    // What a receiver without corrections usually reports. A larger error narrows the swath, since more ground must be
+    // seen to call a node empty.
     private const float GpsAccuracyM = 0.3f;
 
     // Second looks and waiting for others add this much to a tour, in simulated flights of ordinary craft.
@@ -130,6 +131,6 @@ internal sealed record Forecast(double StartS, double TourS, int Sorties, bool O
         }
     }
 
-    /// <param name="Flights">The last counts by the share of it that is used.</param>
+    /// <param name="Flights">The number of flights, with the last as a fraction.</param>
     private sealed record Effort(double TourS, double Flights, bool OutOfReach);
 }

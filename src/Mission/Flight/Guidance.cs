@@ -12,7 +12,8 @@ internal sealed class Guidance(CraftState craft, Px4Controls controls)
 {
     private const float GainPerS = 1.5f;
 
-    // On a route or over its pad it asks for this much more of any change of velocity, since PX4 is slow to make it and then overshoots.
+    // On a route or in a descent, this multiple of the velocity error is added to the setpoint, since PX4 responds
+    // slowly and then overshoots.
     private const float Damping = 1.2f;
     private const float TurnRadS = 1.2f;
     private const float TurnAboveM = 0.3f;
@@ -57,7 +58,7 @@ internal sealed class Guidance(CraftState craft, Px4Controls controls)
         float elapsedS = (float)Math.Min(nowS - SentAtS, 0.2);
         Vector3 errorM = aim.PointM - navigation.PositionM;
 
-        // Where it is to stop, slow enough to do so on half of the allowed acceleration.
+        // If the aim is a place to stop, fly slowly enough to stop there on half of the allowed acceleration.
         float speedMS = (float)
             Math.Min(limits.SpeedMS, aim.SpeedMS ?? Math.Sqrt(limits.AccelerationMS2 * errorM.Length()));
         Vector2 levelMS = Limit(errorM.AsVector2() * GainPerS, speedMS);
@@ -72,7 +73,8 @@ internal sealed class Guidance(CraftState craft, Px4Controls controls)
         wanted = Confine(_avoidance.Filter(wanted, isComingDown, nowS), brakingMS2 / 2);
         _ground.Watch(SetpointMS, isComingDown, nowS);
 
-        // The craft trails its setpoint. So one that is this far from its velocity gives it the allowed acceleration at once.
+        // Limit the acceleration. The craft lags its setpoint by Route.LagS, so to brake fully at once, the setpoint
+        // leads the measured velocity by that time's worth of braking.
         Vector3 fromMS = aim.IsBraking ? navigation.VelocityMS : SetpointMS;
         float allowedMS = brakingMS2 * (aim.IsBraking ? Route.LagS : elapsedS);
         Vector3 change = _ground.Limit(wanted) - fromMS;

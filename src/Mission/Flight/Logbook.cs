@@ -104,7 +104,10 @@ internal sealed class Logbook(CraftState craft, IEventOutput events, FlightMachi
         }
     }
 
-    /// <summary>A reboot silences the link for seconds, so it is known only after the craft has been handed over for that.</summary>
+    /// <summary>
+    /// Records the autopilot's reboot late. A reboot silences it for seconds, so the craft has been handed over for
+    /// lost telemetry before the cause shows.
+    /// </summary>
     private void NoteRebootInFlight(double nowS)
     {
         const double ShowsWithinS = 5;
@@ -118,7 +121,10 @@ internal sealed class Logbook(CraftState craft, IEventOutput events, FlightMachi
         _believedArmedAtS = craft.Vehicle.Armed ? nowS : _believedArmedAtS;
     }
 
-    /// <summary>Once a flight. A stick that is moved slowly enough does not take over.</summary>
+    /// <summary>
+    /// Records an off-centre throttle stick, once a flight. A stick that is moved slowly can get there without taking
+    /// over.
+    /// </summary>
     private void NoteThrottle(double nowS)
     {
         _throttleNoted &= flight.InControl;

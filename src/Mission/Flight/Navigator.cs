@@ -86,7 +86,8 @@ internal sealed class Navigator(MissionConfig config, Navigation navigation, Tra
         }
         else if (_request is null)
         {
-            // A route keeps some air behind the craft, which would close the nodes beside its pad for as long as it waits.
+            // Drop the finished route. It reserves some air behind the craft, which would keep other craft from the
+            // nodes beside this pad.
             if (phase == FlightPhase.Surveying && IdlesOverPad)
             {
                 WaitAt(config.Robot.PadM);
@@ -101,7 +102,8 @@ internal sealed class Navigator(MissionConfig config, Navigation navigation, Tra
         Vector2 fromM = Route.PointM(atM);
         Vector2 startM = OntoGridFrom(fromM);
 
-        // What it cannot help being in, it need not shun.
+        // Do not shun a corridor that lies on the craft's way onto the grid or on its approach, since it cannot be
+        // avoided.
         Corridor[] unavoidable = [new([fromM, startM], default), new([_approach.ToM, _approach.FromM], default)];
         Router.Avoid(
             [.. _reservations.ObstaclesAt(nowS)],
@@ -269,7 +271,8 @@ internal sealed class Navigator(MissionConfig config, Navigation navigation, Tra
         }
         else if (_reservations.Asked is null || nowS - request.AtS > config.Timeouts.GrantS)
         {
-            // Asking again at once would keep it waiting here for good.
+            // After a request times out, pause before the next. Each one stops the craft where the routes part, so it
+            // would never fly on.
             _nextAskS = _reservations.Asked is null ? nowS : nowS + config.Timeouts.GrantS;
             Withdraw();
         }

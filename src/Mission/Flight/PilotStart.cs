@@ -58,7 +58,7 @@ internal sealed class PilotStart(CraftState craft, Guidance guidance, IEventOutp
 
     private string? Obstacle(double nowS)
     {
-        // A pilot holds a place less well than a pad marks it.
+        // Extra tolerance, since a pilot cannot hover exactly over the pad.
         const float PilotsSlackM = 0.25f;
         Navigation navigation = craft.Navigation;
         float ceilingM = craft.Airspace.CeilingM(craft.Robot);
@@ -92,7 +92,10 @@ internal sealed class PilotStart(CraftState craft, Guidance guidance, IEventOutp
             : null;
     }
 
-    /// <summary>Only lower craft are kept away from a pad.</summary>
+    /// <summary>
+    /// Whether this height is too near the lane of a higher craft that may fly over this pad. The layout keeps only
+    /// lower craft away from a pad.
+    /// </summary>
     private bool IsInUpperLane(float heightM) =>
         craft.Fleet.Robots.Any(other =>
             other.AltitudeM > craft.Robot.AltitudeM

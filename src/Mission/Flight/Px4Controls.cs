@@ -115,7 +115,7 @@ internal sealed class Px4Controls(byte systemId, Px4Monitor px4, IMavlinkOutput 
         {
             _roundAtS = nowS;
 
-            // v1.18 logs an error at each request for one that it lacks.
+            // v1.18 logs an error at each request for a parameter that it lacks.
             IEnumerable<string> lacking = px4.ParameterTable.IsWhole
                 ? px4.ParameterTable.Missing.Intersect(Px4Parameters.OfSomeVersions)
                 : [];

@@ -17,14 +17,18 @@ internal sealed class ReservationKeeper(
     private const double LongestExitWaitS = 3;
     private readonly Reservations _reservations = traffic.Reservations;
 
-    // An agent that boots knows nothing of where its craft is.
+    // False until the craft is seen at rest, since the agent may have booted in the air.
     private bool _hasRested;
     private double _restingSinceS;
 
-    /// <summary>The others know that its airspace is free, or it has no such word to give.</summary>
+    /// <summary>
+    /// False while the craft rests and waits briefly for the others of its level to confirm that they know.
+    /// </summary>
     public bool MayExit { get; private set; } = true;
 
-    /// <summary>Before any request is answered, since a start may have come since the last tick.</summary>
+    /// <summary>
+    /// Call this before answering any request for airspace, because a start may have come since the last tick.
+    /// </summary>
     public void Update(double nowS)
     {
         bool isOnRoute = flight.State is FlightState.Surveying or FlightState.Returning or FlightState.Descending;
@@ -57,7 +61,8 @@ internal sealed class ReservationKeeper(
             Widen(nowS);
         }
 
-        // Silence leaves the others keeping clear of all that it last held, which is right for a craft in other hands.
+        // Send nothing while a pilot or a failsafe flies the craft, so that the others keep clear of all that it last
+        // held.
         if (flight.IsBusy || IsAtRest(nowS) || (_hasRested && flight.Phase.IsIdle()))
         {
             _reservations.Tick(nowS);

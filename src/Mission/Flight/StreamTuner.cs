@@ -9,7 +9,8 @@ namespace OnboardConsensus.Mission.Flight;
 /// </summary>
 internal sealed class StreamTuner(TelemetryRates rates, Action<MavCommand, uint, float> send)
 {
-    // No person would choose such a rate, so an agent knows the streams that one which crashed has left slow.
+    // Slowed streams get their interval multiplied by this odd factor, which no person would choose. After a crash, the
+    // next agent recognises them by it and can restore them.
     private const float SlowedMark = 1.013f;
     private const float SameWithin = 0.002f;
     private const int DefaultInterval = 0;
@@ -39,7 +40,7 @@ internal sealed class StreamTuner(TelemetryRates rates, Action<MavCommand, uint,
 
     public void Restore()
     {
-        // Twice, since nobody will be there to see whether it arrived.
+        // Send each request twice, since the agent is exiting and cannot check that it arrived.
         foreach ((uint id, int intervalUs) in _intervalsBeforeUs.Concat(_intervalsBeforeUs))
         {
             send(MavCommand.SetMessageInterval, id, intervalUs);

@@ -38,13 +38,16 @@ internal sealed class Corridor(Vector2[] pointsM, CorridorRadius radius)
     /// <summary>How far a point is from its path.</summary>
     public float OffPathM(Vector2 pointM) => Legs.Min(leg => leg.DistanceM(pointM));
 
-    /// <summary>Two legs that do not cross are nearest at an end of one of them.</summary>
+    /// <summary>
+    /// Whether the two share any airspace. Legs that do not cross are nearest at an end, so testing corners and
+    /// crossings is enough.
+    /// </summary>
     public bool Overlaps(Corridor other) =>
         HasCornerIn(other)
         || other.HasCornerIn(this)
         || Array.Exists(Legs, leg => Array.Exists(other.Legs, leg.Crosses));
 
-    // A gap that is not a number counts as none.
+    // Negated so that a gap of NaN counts as an overlap.
     private bool HasCornerIn(Corridor other) =>
         Array.Exists(pointsM, pointM => !(other.GapM(pointM) >= radius.At(pointM)));
 }

@@ -4,7 +4,7 @@ namespace OnboardConsensus.Mission.Geometry;
 internal readonly record struct PositionErrorBound(float SideM, float HeightM)
 {
     // PX4's accuracy is one standard deviation of what its filter knows of, which leaves out a barometer's drift and the
-    // slow errors of GPS. Reporting 0.3 m, it was 0.75 m off within a minute.
+    // slow errors of GPS. A PX4 that reports 0.3 m can be 0.75 m off within a minute.
     public const float Deviations = 3.5f;
     private const float RoundingM = 1e-3f;
 
@@ -14,7 +14,7 @@ internal readonly record struct PositionErrorBound(float SideM, float HeightM)
     /// <summary>What even a perfect sensor is allowed, since a hovering craft wanders.</summary>
     public static PositionErrorBound Least { get; } = new(LeastM, LeastM);
 
-    /// <summary>An accuracy that is missing or not a number allows for anything.</summary>
+    /// <summary>The bound for PX4's reported accuracies. One that is missing or NaN gives an infinite bound.</summary>
     public static PositionErrorBound For(float? sideAccuracyM, float? heightAccuracyM) =>
         new(Allow(sideAccuracyM), Allow(heightAccuracyM));
 

@@ -17,7 +17,7 @@ internal sealed class Route
     /// <summary>How near a craft must be to a point to count as there.</summary>
     public const float ArrivedM = 0.2f;
 
-    /// <summary>A corner that is this near to the straight way is none.</summary>
+    /// <summary>A point this near to the straight line between its neighbours does not count as a corner.</summary>
     public const float StraightWithinM = 0.005f;
 
     /// <summary>A craft under PX4's default gains trails the velocity that is wanted by this long.</summary>
@@ -27,13 +27,15 @@ internal sealed class Route
     private const float LeadS = 0.8f;
     private const float LeastLeadM = 0.2f;
 
-    // At this speed a craft turns back on itself, and keeps within 0.2 m of a gentler corner.
+    // The speed for a 180-degree turn. Gentler corners scale it up, and the craft keeps within 0.2 m of them.
     private const float AboutTurnMS = 0.6f;
 
-    // At each end of a leg the camera passes only half of the ground, and the craft leans from the corner.
+    // The share of the camera's speed limit that is allowed at each end of a leg. Ground there crosses only half of the
+    // picture, and the craft is leaning because of the corner.
     private const float EndsShare = 0.35f;
 
-    // Hard braking into a run would leave the craft to one side of it.
+    // The share of the usual braking that is used before a transect. Hard braking would leave the craft to one side of
+    // it.
     private const float IntoTransectShare = 0.55f;
     private const float CoastsOnM = 1;
     private const float ShortestLegM = 0.01f;

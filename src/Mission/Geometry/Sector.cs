@@ -7,7 +7,7 @@ internal readonly record struct Sector(Vector2 LowM, Vector2 HighM)
 {
     public Corridor Border => new([LowM, new(HighM.X, LowM.Y), HighM, new(LowM.X, HighM.Y), LowM], default);
 
-    /// <summary>A point on a border belongs to the sector above it.</summary>
+    /// <summary>A point on a border belongs to the sector with the greater x or y.</summary>
     public bool Contains(Vector2 pointM) =>
         Vector2.LessThanOrEqualAll(LowM, pointM) && Vector2.LessThanAll(pointM, HighM);
 

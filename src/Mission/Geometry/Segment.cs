@@ -2,7 +2,7 @@ using System.Numerics;
 
 namespace OnboardConsensus.Mission.Geometry;
 
-/// <summary>A straight line between two points on the level.</summary>
+/// <summary>A straight line between two points in the horizontal plane.</summary>
 internal readonly record struct Segment(Vector2 FromM, Vector2 ToM)
 {
     public float LengthM => Vector2.Distance(FromM, ToM);

@@ -6,7 +6,7 @@ namespace OnboardConsensus.Mission.Peers;
 /// <summary>The terms on which craft must agree to share the work. Only those that both name are compared, so releases can add more.</summary>
 internal sealed class FleetPlan(Dictionary<string, string> terms)
 {
-    /// <summary>All that is known of a craft that sends no plan, as release 0.1.0 does not.</summary>
+    /// <summary>The plan assumed for a craft that sends none, such as one on release 0.1.0.</summary>
     public static FleetPlan Unstated { get; } = new(new() { ["planner"] = "1" });
 
     public byte[] Bytes => JsonSerializer.SerializeToUtf8Bytes(terms, MissionJson.Default.PlanTerms);

@@ -74,7 +74,10 @@ internal sealed class PeerTable(Fleet fleet, RobotSettings self, FleetPlan ownPl
 
     public bool IsHeard(Peer peer, double nowS) => nowS - peer.HeardAtS < timeouts.PeerS;
 
-    /// <summary>Such a craft can have started only while the two could not hear each other.</summary>
+    /// <summary>
+    /// A flying peer whose plan differs from this craft's, or null. Preflight prevents that unless the two could not
+    /// hear each other at the start.
+    /// </summary>
     public Peer? AloftWithOtherPlan(double nowS)
     {
         foreach (Peer peer in All)

@@ -21,7 +21,8 @@ internal sealed class PlanExchange(PeerTable peers, IPeerOutput output)
             SendTo(peer);
         }
 
-        // Every release that sends a plan sends findings to those who have sent theirs.
+        // A peer that has this craft's plan sends statuses with findings, so a plain status shows that it lacks the
+        // plan.
         _lacksOurs[peer.Settings.Id] =
             from.Type == PeerMessageType.Status
             || (from.Type != PeerMessageType.StatusWithFindings && _lacksOurs[peer.Settings.Id]);

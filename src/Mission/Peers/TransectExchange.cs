@@ -8,7 +8,9 @@ namespace OnboardConsensus.Mission.Peers;
 [StructLayout(LayoutKind.Sequential, Pack = 1)]
 internal readonly record struct NodeBlock(byte FirstColumn, byte FirstRow, byte LastColumn, byte LastRow);
 
-/// <summary>Tells the peers which nodes this craft is about to see, so that they choose others. Nothing but speed rests on it.</summary>
+/// <summary>
+/// Tells the peers which nodes this craft is about to see, so that they choose others. A lost message costs only time.
+/// </summary>
 internal sealed class TransectExchange(PeerTable peers, IPeerOutput output)
 {
     private const double PeriodS = 1;
@@ -17,7 +19,9 @@ internal sealed class TransectExchange(PeerTable peers, IPeerOutput output)
     private NodeBlock[] _sent = [];
     private double _nextS;
 
-    /// <summary>The work of a craft that is holding is free again, since nobody knows for how long it will.</summary>
+    /// <summary>
+    /// The nodes that a peer is about to see. None while it is holding, since the hold may last any time.
+    /// </summary>
     public NodeBlock[] TakenBy(Peer peer, double nowS) =>
         _heard.TryGetValue(peer.Settings.Id, out (NodeBlock[] Blocks, double AtS) heard)
         && nowS - heard.AtS < LastsS

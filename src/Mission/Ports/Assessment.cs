@@ -15,7 +15,7 @@ internal enum Verdict
 }
 
 /// <param name="Code">The name of a <see cref="Clue"/>.</param>
-/// <param name="Robot">Null for one that is no single craft's.</param>
+/// <param name="Robot">Null if the warning concerns no single craft.</param>
 internal sealed record Warning(string Code, int? Robot, string Text)
 {
     public static Warning Of(Clue clue, int? robot, string text) => new(Choices.NameOf(clue), robot, text);
@@ -23,9 +23,9 @@ internal sealed record Warning(string Code, int? Robot, string Text)
     public override string ToString() => Robot is null ? Text : $"robot {Robot}: {Text}";
 }
 
-/// <summary>What a map may be taken for.</summary>
+/// <summary>How far a map can be trusted, and why.</summary>
 /// <param name="Cause">Why it is not complete, or null.</param>
-/// <param name="Warnings">Every doubt, and then what else its reader should know.</param>
+/// <param name="Warnings">First whatever makes the map suspect, and then other remarks.</param>
 internal sealed record Assessment(Verdict Verdict, Warning? Cause, Warning[] Warnings)
 {
     /// <summary>Every open node that is undecided, in order. That includes one which was found empty and is in doubt since.</summary>

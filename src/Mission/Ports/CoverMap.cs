@@ -11,7 +11,7 @@ internal enum Cover : byte
     /// <summary>A reflection, or something as white as paper where the floor is not.</summary>
     White,
 
-    /// <summary>More that looks like markers than a frame can list.</summary>
+    /// <summary>More marker-like shapes than a frame's input can list.</summary>
     Clutter,
 }
 
@@ -39,7 +39,7 @@ internal sealed class CoverMap
             OwnCraftPercent = OwnCraftPercent,
         };
 
-    /// <summary>Whether it is anywhere in a box, given as shares of the picture's width and height.</summary>
+    /// <summary>Whether that cover is anywhere in a box, given as shares of the picture's width and height.</summary>
     public bool Has(Cover cover, Vector2 low, Vector2 high)
     {
         for (int row = IndexOf(low.Y, Rows); row <= IndexOf(high.Y, Rows); row++)

@@ -9,11 +9,14 @@ internal sealed record ReservationReport(double[][] PointsM, double RadiusM);
 
 /// <summary>What a craft tells its observers once a second, beyond its status.</summary>
 /// <param name="Reason">Why it is in its present phase.</param>
-/// <param name="TimeLeftS">Of duration_s, while it climbs or surveys.</param>
-/// <param name="Faults">The last few of the <paramref name="FaultCount"/> in this life of its agent.</param>
+/// <param name="TimeLeftS">What is left of duration_s. Null unless it is climbing or surveying.</param>
+/// <param name="Faults">The last few of the <paramref name="FaultCount"/> since its agent booted.</param>
 /// <param name="MayStart">Whether it would take a start by command now.</param>
 /// <param name="StartFailure">Why its last start, which passed preflight, did not end in a take-off.</param>
-/// <param name="Unknown">The undecided nodes by their codes, from 1. Those that are merely not seen yet are left out, and so is the end of a long list.</param>
+/// <param name="Unknown">
+/// The undecided nodes, numbered from 1 and grouped by the name of their <see cref="Obstacle"/>. Those that are merely
+/// not seen yet are left out, and so is the end of a long list.
+/// </param>
 /// <param name="Retired">The craft that it counts as retired.</param>
 /// <param name="Reservation">The corridor that it holds, while it flies at an altitude that it shares.</param>
 internal sealed record CraftReport(

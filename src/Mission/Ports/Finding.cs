@@ -86,7 +86,7 @@ internal enum Clue
     ViewObstructed,
     MarkerUnread,
 
-    // On optical flow: a doubt of the craft's place, and a remark on the sheets.
+    // On optical flow: a doubt about the craft's position, and a remark on where the references were laid.
     ReferenceDisputed,
     ReferenceMisplaced,
 }

@@ -69,12 +69,17 @@ internal sealed record FlightEvent(EventKind Kind)
     /// <summary>The peer's clock at this moment, which lets records be aligned.</summary>
     public double? PeerTimeS { get; init; }
 
-    /// <summary>Names one life of an agent: this one's at boot, the peer's when it is first heard.</summary>
+    /// <summary>
+    /// Identifies one boot of an agent: this agent's in a boot event, or a peer's when it is first heard.
+    /// </summary>
     public uint? Life { get; init; }
 
     public uint? RunId { get; init; }
 
-    /// <summary>Nodes that have just taken this state; likewise the next two.</summary>
+    /// <summary>
+    /// Nodes that have just become occupied. <see cref="Empty"/> and <see cref="Unknown"/> list changes in the same
+    /// way.
+    /// </summary>
     public int[]? Occupied { get; init; }
 
     public int[]? Empty { get; init; }

@@ -110,7 +110,7 @@ internal static class FramePayload
         return payload[..(ReportBytes + WriteMarkers(markers, MaxMarkers, payload[ReportBytes..]))];
     }
 
-    /// <returns>What follows it.</returns>
+    /// <returns>The rest of the payload, after the cover.</returns>
     private static ReadOnlySpan<byte> ReadCover(ReadOnlySpan<byte> payload, CoverMap cover)
     {
         cover.IsKnown = payload[0] != 0;

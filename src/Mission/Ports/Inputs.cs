@@ -41,7 +41,7 @@ internal readonly record struct PeerAddress(byte Id, ulong Session = 0);
 /// <param name="AgeS">How much longer it took than the quickest recent message from that sender.</param>
 internal readonly record struct PeerEnvelope(PeerMessageType Type, byte Sender, ulong Session, uint SentMs, float AgeS);
 
-/// <param name="Remedy">Where the error tells more than that the device is not there.</param>
+/// <param name="Remedy">Advice for this particular error, or null to use preflight's general advice.</param>
 internal sealed record LinkHealth(string? Error, long ReceivedBytes, long SkippedBytes, string? Remedy = null);
 
 /// <param name="OtherDictionary">Only in records of release 0.1.0: a dictionary whose markers are in view, when the chosen one's are not.</param>
@@ -79,7 +79,9 @@ internal sealed record MeshHealth(
 );
 
 /// <summary>What the adapters know of the computer and its devices, once a second.</summary>
-/// <param name="WalkError">Why the user's walk program cannot be asked; likewise the next.</param>
+/// <param name="WalkError">
+/// Why the user's walk program cannot be asked. <paramref name="DetectorError"/> says the same of the detector program.
+/// </param>
 internal sealed record HostReport(
     LinkHealth Link,
     string? ConsoleOnPort,

@@ -20,8 +20,8 @@ internal enum CalibrationStatus
 internal sealed record Measured(double Value, double Sd);
 
 /// <summary>calibration.json: what a craft has measured of itself. docs/self-calibration.md lists the estimates.</summary>
-/// <param name="CameraId">Of the camera settings that it was measured under. It holds for no others.</param>
-/// <param name="GridId">Of the grid whose heading it holds.</param>
+/// <param name="CameraId">Identifies the camera settings that it was measured under. It is valid for no others.</param>
+/// <param name="GridId">Identifies the grid whose heading was measured.</param>
 internal sealed record SavedCalibration(
     int Format,
     CalibrationStatus Status,

@@ -3,8 +3,10 @@ using OnboardConsensus.Protocol.Fusion;
 namespace OnboardConsensus.Mission.Ports;
 
 /// <summary>Where the grid lay in the autopilot's frame, kept until the craft is back on its pad.</summary>
-/// <param name="IsLost">True once the autopilot has rebooted since, so that its frame is another.</param>
-/// <param name="PadLatitudeDeg">Where GPS put the pad, if there was any; likewise the next.</param>
+/// <param name="IsLost">True if the autopilot has since rebooted, so the anchor no longer fits its frame.</param>
+/// <param name="PadLatitudeDeg">
+/// With <paramref name="PadLongitudeDeg"/>, where GPS put the pad. Null without GPS.
+/// </param>
 internal sealed record SavedAnchor(
     float NorthM,
     float EastM,
@@ -21,7 +23,7 @@ internal sealed record SavedMarker(int Node, double? Confidence, int[] MarkerIds
 
 /// <summary>map.json: a robot's result, and what it resumes from after a restart. Nodes are numbered from 1.</summary>
 /// <param name="Entries">Each is node, observer, hits, misses and marker id, or -1 for none.</param>
-/// <param name="Found">Each marker once, fused from the findings. A restart reads only those.</param>
+/// <param name="Found">Each marker once, fused from the findings. A restart reads the findings, not this.</param>
 /// <param name="Unknown">Why each open node is undecided. It overrules the entries, which may still call the node empty.</param>
 internal sealed record SavedMap(
     int Format,

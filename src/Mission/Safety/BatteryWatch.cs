@@ -33,7 +33,7 @@ internal sealed class BatteryWatch(CraftState craft)
 
     public bool IsLow { get; private set; }
 
-    /// <summary>The same for a full battery, from the fleet file alone.</summary>
+    /// <summary><see cref="ChargeS"/> for a full battery, from the fleet file alone.</summary>
     public static double FullChargeS(Fleet fleet, RobotSettings robot) =>
         (fleet.Safety.EnduranceS * (1 - (fleet.Safety.BatteryReservePercent / 100)))
         - DescentProfile.ExpectedS(fleet, robot)
@@ -58,7 +58,7 @@ internal sealed class BatteryWatch(CraftState craft)
             return;
         }
 
-        // A reading that has stopped coming is reckoned on.
+        // If PX4 stops reporting the charge, extrapolate from its last reading.
         double unreportedS = Math.Max(0, nowS - reportedAtS - craft.Timeouts.ReportS);
         double usedPercent = (_percentAtTakeOff ?? reportedPercent) - reportedPercent;
         double measuredPerS = usedPercent / Math.Max(ShortestAverageS, nowS - unreportedS - _tookOffAtS);
@@ -68,7 +68,9 @@ internal sealed class BatteryWatch(CraftState craft)
         IsLow = Percent <= _safety.BatteryReservePercent + (drainPerS * NeededS);
     }
 
-    /// <summary>The shortest, if that needs no other craft's word. Otherwise the corridor that it holds.</summary>
+    /// <summary>
+    /// The shortest way home, if that needs no other craft's grant. Otherwise the corridor that this craft holds.
+    /// </summary>
     private Vector2[] PathHome()
     {
         Reservations reservations = craft.Traffic.Reservations;

@@ -5,7 +5,7 @@ using OnboardConsensus.Mission.Vehicle;
 
 namespace OnboardConsensus.Mission.Safety;
 
-/// <summary>What a verdict on safety may read.</summary>
+/// <summary>Everything that the preflight checks and the hazard monitors may read.</summary>
 internal sealed record CraftState(
     MissionConfig Config,
     Px4Monitor Px4,

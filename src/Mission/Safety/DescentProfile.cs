@@ -10,7 +10,7 @@ internal sealed class DescentProfile(CraftState craft)
     private const float UsualLandingMS = 0.7f;
     private const float UsualSlowBelowM = 5;
 
-    // With a perfect height, PX4 gets the craft here.
+    // The height at which PX4 takes over the landing when the height error is small.
     private const float LowestHandOverM = 0.4f;
 
     // How long the craft takes to follow a slower setpoint.
@@ -20,7 +20,7 @@ internal sealed class DescentProfile(CraftState craft)
 
     public float LandingMS => Math.Min(UsualLandingMS, (float)craft.Fleet.Safety.ClimbMS);
 
-    /// <summary>Below this the craft may be touching its pad. Preflight has seen to it that no lane is.</summary>
+    /// <summary>Below this the craft may be touching its pad. Preflight ensures that every lane is higher.</summary>
     public float MayTouchBelowM => Math.Min(_navigation.PadHeightErrorM, _lowestLaneM / 2);
 
     /// <summary>Below this PX4 lands at its landing speed. Above, it would come down faster, whatever lies beneath.</summary>
@@ -38,7 +38,10 @@ internal sealed class DescentProfile(CraftState craft)
     // PX4 may be wrong about its own accuracy, so the last metres are slow in any case.
     private float SlowBelowM => Math.Max(UsualSlowBelowM, _navigation.PadHeightErrorM);
 
-    /// <summary>For a plan, which knows no accuracy. It allows for ordinary GPS, on which the slow part is twice the usual.</summary>
+    /// <summary>
+    /// The time of a descent, from the fleet file alone. It assumes ordinary GPS, with which the slow part starts twice
+    /// as high as usual.
+    /// </summary>
     public static double ExpectedS(Fleet fleet, RobotSettings robot)
     {
         float slowM = Math.Min(robot.AltitudeM, 2 * UsualSlowBelowM);

@@ -38,7 +38,7 @@ internal sealed class GroundGuard(CraftState craft, DescentProfile descent)
         _stalledSinceS = Moment.Never;
     }
 
-    /// <summary>With the setpoint that the craft is following.</summary>
+    /// <summary>Detects a touchdown, by comparing the craft's descent with the setpoint that it is following.</summary>
     public void Watch(Vector3 setpointMS, bool isComingDown, double nowS)
     {
         bool isStalled = isComingDown && setpointMS.Z < -2 * MovingMS && _navigation.VelocityMS.Z > -MovingMS;

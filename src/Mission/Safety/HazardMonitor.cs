@@ -58,8 +58,9 @@ internal sealed class HazardMonitor(CraftState craft)
     }
 
     /// <summary>
-    /// A frame that has just moved gets a moment to settle. One that keeps moving will not, so the craft flies on home.
-    /// After a correction it is out of place, and has no reason to wait.
+    /// Whether to hover while PX4's estimate settles after a jump. After many jumps it will not settle, so the craft
+    /// flies on home.
+    /// A jump that is a correction calls for no pause, since it shows that the craft is out of place.
     /// </summary>
     public bool CallsForPause(double nowS) =>
         Jumps <= JumpsLimit

@@ -48,7 +48,10 @@ internal enum Response
 /// <param name="Text">{0} stands for the battery's charge, {1} for the robot whose fleet file differs, and {2} for a failed check.</param>
 internal sealed record HazardRule(Hazard Hazard, Stage During, Response Response, ReasonCode Code, string Text);
 
-/// <summary>The response to each hazard, gravest first. A hold yields to few of them, because somebody may be standing on the pad.</summary>
+/// <summary>
+/// The response to each hazard, gravest first. Few hazards override an operator's hold, because somebody may be
+/// standing on the pad.
+/// </summary>
 internal static class HazardTable
 {
     // csharpier-ignore

@@ -56,6 +56,8 @@ internal sealed record CameraSettings(
     /// <summary>Whether the file gives fov_deg. Otherwise the default yields to what the camera tells of itself.</summary>
     public bool FovIsStated { get; init; }
 
-    /// <summary>Whether the user has given a calibration or a field of view, which then stands.</summary>
+    /// <summary>
+    /// Whether the user has given a calibration or a field of view, which overrides what the camera reports.
+    /// </summary>
     public bool ViewIsKnown => FovIsStated || CalibrationPath is not null;
 }

@@ -129,7 +129,10 @@ internal sealed record Fleet(
     /// <summary>Null unless the grid was laid over a drawn field.</summary>
     public FieldCover? Cover { get; init; }
 
-    /// <summary>Covers what gives a node or a map entry its meaning. `onboard-agent config --json` prints both numbers.</summary>
+    /// <summary>
+    /// Two hashes, of the mission's and the grid's settings, that must match for nodes and map entries to mean the
+    /// same. `onboard-agent config --json` prints both.
+    /// </summary>
     public FleetIdentity Identity =>
         new(
             FleetIdentity.HashOf($"{Mission.Name}|{Choices.NameOf(Method.Fusion)}"),
@@ -150,10 +153,13 @@ internal sealed record Fleet(
             .Select(robot => new Reference(robot.PadMarkerId!.Value, robot.PadM))
             .Concat(Markers.References);
 
-    /// <summary>Craft that must meet over a node need a height each.</summary>
+    /// <summary>
+    /// Whether craft may share an altitude. That needs the informed walk, and no need to meet over a node to trade
+    /// maps.
+    /// </summary>
     public bool MayShareLevels => Method.Walk == WalkKind.Informed && !Method.NeedsMeetings(Grid);
 
-    /// <summary>Whether craft fly straight runs, in place of hops from node to node.</summary>
+    /// <summary>Whether craft fly transects, in place of hops from node to node.</summary>
     public bool Sweeps =>
         MayShareLevels && (Method.Sensing == SensingKind.Footprint || Robots.Any(robot => LevelPeersOf(robot).Any()));
 

@@ -5,7 +5,7 @@ internal sealed class InputException(string message) : Exception(message)
 {
     private const int MostListed = 50;
 
-    /// <summary>Names them all at once, a line each.</summary>
+    /// <summary>Throws one exception that lists the problems, a line each.</summary>
     public static void ThrowIfAny(IEnumerable<string> problems)
     {
         if (problems.ToArray() is [_, ..] all)

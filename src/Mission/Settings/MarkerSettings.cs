@@ -20,7 +20,7 @@ internal enum MarkerPlacement
 internal sealed record Reference(int Id, Vector2 PositionM);
 
 /// <param name="AllowedIds">Empty to allow every id in the dictionary.</param>
-/// <param name="PadIds">The ids on the pads, which are never features.</param>
+/// <param name="PadIds">The ids on the pads. They are never features, the markers that a survey maps.</param>
 /// <param name="References">These are never features either.</param>
 internal sealed record MarkerSettings(
     MarkerDictionary Dictionary,
@@ -42,13 +42,18 @@ internal sealed record MarkerSettings(
     /// <summary>The command of an external detector.</summary>
     public string[] DetectorProgram { get; init; } = [];
 
-    /// <summary>The kinds of thing that it finds in place of markers. A thing's id is its label's place in this list.</summary>
+    /// <summary>
+    /// The kinds of object that an external detector finds in place of markers. An object's id is its label's index
+    /// here.
+    /// </summary>
     public string[] Labels { get; init; } = [];
 
     /// <summary>Whether several sheets have one id on purpose, wherever they lie.</summary>
     public bool RepeatsIds { get; init; }
 
-    /// <summary>Objects are of no exact size, and many may share an id.</summary>
+    /// <summary>
+    /// Whether the survey looks for objects in place of markers. Objects have no exact size, and many may share an id.
+    /// </summary>
     public bool AreObjects => Labels.Length > 0;
 
     public bool IsReference(int id) => Array.Exists(References, reference => reference.Id == id);
@@ -63,7 +68,9 @@ internal sealed record MarkerSettings(
             RepeatsIds = RepeatsIds,
         };
 
-    /// <summary>The ids that suit a pad, from the top down. Each robot takes the one that its own id counts to.</summary>
+    /// <summary>
+    /// The ids that suit a pad, highest first. By default robot 1 takes the first, robot 2 the second, and so on.
+    /// </summary>
     public IEnumerable<int> IdsForPads() =>
         Enumerable
             .Range(0, Dictionary.Count)

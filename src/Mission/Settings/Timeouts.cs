@@ -2,7 +2,7 @@ namespace OnboardConsensus.Mission.Settings;
 
 /// <summary>
 /// The times that also cover the computer's own pauses. A sped-up clock magnifies those, so these grow with it.
-/// Times that only the craft's motion decides are not scaled, and stand where they are used.
+/// Times that depend only on the craft's motion are not scaled, and are constants in the code that uses them.
 /// </summary>
 /// <param name="TimeScale">Simulated seconds in a real one. Above one only beside a sped-up simulator.</param>
 internal sealed record Timeouts(double TimeScale)
@@ -22,7 +22,7 @@ internal sealed record Timeouts(double TimeScale)
     /// <summary>A reading of optical flow or range counts for this long.</summary>
     public double FlowS => Scaled(0.35);
 
-    /// <summary>Over which the rates of its streams are measured.</summary>
+    /// <summary>The window over which the rates of PX4's streams are measured.</summary>
     public double RateWindowS => Scaled(2);
 
     /// <summary>PX4's report on arming is asked for again after this, and counts for twice as long.</summary>
@@ -40,13 +40,13 @@ internal sealed record Timeouts(double TimeScale)
     /// <summary>Between requests for Land.</summary>
     public double LandRetryS => Scaled(1);
 
-    /// <summary>For which the position error may exceed its budget.</summary>
+    /// <summary>How long the position error may exceed its budget.</summary>
     public double OverBudgetS => Scaled(1);
 
     /// <summary>Preflight fails a camera that gives no frame for this long.</summary>
     public double FrameS => Scaled(3);
 
-    /// <summary>Over which the rate of frames is measured.</summary>
+    /// <summary>The window over which the rate of frames is measured.</summary>
     public double FrameWindowS => Scaled(1.5);
 
     /// <summary>A survey ends after this long without a frame that it can use.</summary>
@@ -58,13 +58,15 @@ internal sealed record Timeouts(double TimeScale)
     /// <summary>Between reports of the computer's health.</summary>
     public double HostPeriodS => Scaled(1);
 
-    /// <summary>Such a report counts for this long.</summary>
+    /// <summary>A report of the computer's health counts for this long.</summary>
     public double HostS => Scaled(10);
 
     /// <summary>Between saves of a small map.</summary>
     public double SavePeriodS => Scaled(1);
 
-    /// <summary>Rates take a few seconds to measure, and their failures until then are not news.</summary>
+    /// <summary>
+    /// Preflight failures are not recorded for this long after boot, since rates take a few seconds to measure.
+    /// </summary>
     public double WarmUpS => Scaled(5);
 
     /// <summary>A peer that is silent for this long counts as gone.</summary>
@@ -85,13 +87,13 @@ internal sealed record Timeouts(double TimeScale)
     /// <summary>With nothing left that it can reach, a craft waits this long for the map to grow or a peer to come back.</summary>
     public double IdleS => Scaled(45);
 
-    /// <summary>An older command may stop a craft, but not set it off.</summary>
+    /// <summary>A command delayed by more than this is ignored, unless it is to hold or to land.</summary>
     public double CommandS => Scaled(2);
 
     /// <summary>Between reports to a ground station.</summary>
     public double ReportPeriodS => Scaled(1);
 
-    /// <summary>A ground station that has not asked for this long gets no more.</summary>
+    /// <summary>A ground station that has not asked for reports for this long gets no more of them.</summary>
     public double WatchS => Scaled(6);
 
     /// <summary>A peer's position is used for this long. It grows less than the rest, since the peer flies on meanwhile.</summary>

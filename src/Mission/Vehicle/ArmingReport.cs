@@ -37,10 +37,10 @@ internal sealed class ArmingReport(Timeouts timeouts)
 
     public bool IsStale(double nowS) => nowS - Math.Max(_atS, _armedAtS) > 2 * timeouts.ArmingReportS;
 
-    /// <summary>None is asked for in flight, so that time does not count against the last.</summary>
+    /// <summary>No report is requested while armed, so time spent armed does not make the last report stale.</summary>
     public void NoteArmed(double nowS) => _armedAtS = nowS;
 
-    /// <summary>For any other sign that PX4's checks have changed.</summary>
+    /// <summary>Marks a new report as wanted. Call it at any sign that PX4's checks have changed.</summary>
     public void Doubt() => _mayHaveMissedOne = true;
 
     public void Receive(EventMessage message, double nowS)

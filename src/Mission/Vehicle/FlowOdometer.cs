@@ -20,10 +20,11 @@ internal readonly record struct FlowReading(
 /// <summary>Counts how long and how far a craft has flown on optical flow, and how long without it.</summary>
 internal sealed class FlowOdometer(Px4Monitor px4, Timeouts timeouts)
 {
-    // What an error of about half a degree in PX4's attitude makes of gravity. PX4's own figure counts where it is more.
+    // The false acceleration that gravity causes when PX4's attitude is about half a degree off. The drift that PX4
+    // itself reports is used when it is larger.
     private const float BlindSdMS2 = 0.1f;
 
-    // When flow returns, PX4 moves its position back by up to as much, over this time.
+    // When flow returns, PX4 takes this long to move its position back, by up to as much as it drifted.
     private const float RecoversS = 0.7f;
 
     private float _blindM2;
@@ -35,7 +36,9 @@ internal sealed class FlowOdometer(Px4Monitor px4, Timeouts timeouts)
     /// <summary>How long PX4 has now flown on its accelerometers alone.</summary>
     public float BlindS { get; private set; }
 
-    /// <summary>Along each axis. PX4 reports both together.</summary>
+    /// <summary>
+    /// PX4's position variance along one horizontal axis. Its reported accuracy covers both axes together.
+    /// </summary>
     private float ReportedM2 =>
         px4.Vehicle.Estimator?.PosHorizAccuracy is >= 0 and < float.PositiveInfinity and var accuracyM
             ? accuracyM * accuracyM / 2
@@ -80,7 +83,9 @@ internal sealed class FlowOdometer(Px4Monitor px4, Timeouts timeouts)
         );
     }
 
-    /// <summary>Silence is no sign that PX4 has flow. Its test ratio is not a number while it fuses none.</summary>
+    /// <summary>
+    /// A silent sensor counts as no flow. So does a velocity test ratio of NaN, which PX4 reports while it fuses none.
+    /// </summary>
     private bool LacksFlow(double nowS) =>
         nowS - Math.Min(px4.Vehicle.Flow.AtS, px4.Vehicle.Range.AtS) > timeouts.FlowS
         || !px4.FlowIsUsable

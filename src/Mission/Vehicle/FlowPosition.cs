@@ -8,7 +8,8 @@ namespace OnboardConsensus.Mission.Vehicle;
 /// <param name="plannedSdM">The craft passes a reference before its error grows beyond this.</param>
 internal sealed class FlowPosition(Px4Monitor px4, Timeouts timeouts, float plannedSdM)
 {
-    // After lift-off. PX4 v1.16.1 takes about a second.
+    // How soon after lift-off the sensor must see the floor, and PX4 must fuse its flow. PX4 v1.16.1 takes about a
+    // second.
     private const float FocusesWithinS = 0.8f;
     private const float FusesWithinS = 2.5f;
 
@@ -27,7 +28,9 @@ internal sealed class FlowPosition(Px4Monitor px4, Timeouts timeouts, float plan
 
     public float PlannedSdM => plannedSdM;
 
-    /// <summary>Of the estimator's position, along each level axis.</summary>
+    /// <summary>
+    /// The standard deviation of the position from the agent's own estimator, along each horizontal axis.
+    /// </summary>
     public float SdM { get; set; }
 
     /// <summary>How far the position that is flown has still to follow the estimator's.</summary>

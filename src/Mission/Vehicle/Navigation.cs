@@ -21,11 +21,11 @@ internal enum JumpKind
     /// <summary>A craft's own frame has moved, and the grid moves with it.</summary>
     Shift,
 
-    /// <summary>Too large for any error, so the grid moves with it in every frame.</summary>
+    /// <summary>Too large to be a correction, so the grid moves with it whatever the <see cref="FrameKind"/>.</summary>
     Leap,
 }
 
-/// <param name="CorrectionNedM">The part of it that the grid did not follow.</param>
+/// <param name="CorrectionNedM">The part of the jump that the grid did not follow.</param>
 internal sealed record Jump(JumpKind Kind, float LengthM, Vector3 CorrectionNedM, double AtS);
 
 /// <summary>Where the craft is in the grid's frame, now and a moment ago.</summary>
@@ -100,7 +100,10 @@ internal sealed class Navigation(
 
     public float PadDistanceM => Vector2.Distance(PositionM.AsVector2(), robot.PadM);
 
-    /// <summary>Its own landing ends up to ArrivedM off by the estimate of that moment, whose error then changes as it rests.</summary>
+    /// <summary>
+    /// How far from its pad a craft may seem and still count as on it. A landing may end <see cref="Route.ArrivedM"/>
+    /// off, and the estimate's error then changes while the craft rests.
+    /// </summary>
     public float PadToleranceM =>
         Math.Max(
             0.6f * (float)fleet.Safety.SeparationM,
@@ -126,7 +129,9 @@ internal sealed class Navigation(
                 : AccuracyM
         );
 
-    /// <summary>A grid that is anchored on the pad has the error of that moment too.</summary>
+    /// <summary>
+    /// A grid that is anchored on the pad adds the position error at the time of anchoring to the present one.
+    /// </summary>
     public float PositionSdPerAccuracy => fleet.Placement.Frame == FrameKind.Pad ? MathF.Sqrt(2) : 1;
 
     public float PositionSdM => Flow?.SdM ?? (AccuracyM * PositionSdPerAccuracy);
@@ -237,7 +242,10 @@ internal sealed class Navigation(
         return true;
     }
 
-    /// <summary>A craft that has not been back on its pad takes the grid as its last flight left it.</summary>
+    /// <summary>
+    /// Makes the current alignment part of the anchor, so a craft that has not been back on its pad keeps its last
+    /// flight's correction.
+    /// </summary>
     public void BeginAlignment()
     {
         _stated = Anchor;
@@ -306,7 +314,10 @@ internal sealed class Navigation(
     /// <summary>However vague PX4 says that it was, no correction is larger than 20 m.</summary>
     private static float LeapM(float errorBoundM) => Math.Clamp(2 * errorBoundM, LeastLeapM, 20);
 
-    /// <summary>Resetting its height to motion capture, PX4 v1.16.1 also adds its origin's altitude. Anything beyond that is a correction.</summary>
+    /// <summary>
+    /// The part of a leap in height that is a move of PX4's frame. When PX4 v1.16.1 resets its height to motion
+    /// capture, it also adds its origin's altitude. In a leap of about that size, the rest is a correction.
+    /// </summary>
     private float FramesPartOf(float leapDownM) =>
         Math.Abs(leapDownM - _originAltitudeM) < LeastLeapM ? _originAltitudeM : leapDownM;
 

@@ -87,7 +87,7 @@ internal sealed class Px4Monitor(byte systemId, Timeouts timeouts, IEventOutput 
             // Two craft under one id look like one whose clock keeps going back.
             TwinHeardAtS = nowS - _rebootAtS < 2 ? nowS : TwinHeardAtS;
             _rebootAtS = nowS;
-            // It may have been given other firmware.
+            // A rebooted autopilot may have been given other firmware.
             ParameterTable = new(ParameterTable.Names);
             Arming = new(timeouts);
         }

@@ -13,7 +13,7 @@ internal sealed record TelemetryStream(string Name, uint Id, float WantedHz, dou
     /// <summary>Null until PX4 has said. Unless it is positive, the stream is off or has no limit: versions differ on which.</summary>
     public int? IntervalUs { get; set; }
 
-    /// <summary>Whether PX4 has said so since anybody looked.</summary>
+    /// <summary>Whether PX4 has reported the interval since the stream was last tuned.</summary>
     public bool IntervalIsNews { get; set; }
 
     public double MeasuredHz { get; set; }
@@ -89,7 +89,7 @@ internal sealed class TelemetryRates(bool usesFlow)
             ClockRatio = unchecked((int)(bootMs - _windowStartBootMs)) / 1000.0 / elapsedS;
             Array.ForEach(Streams, stream => stream.MeasuredHz = stream.Count / elapsedS);
 
-            // A window that has run long holds a break in the link, which is not narrowness.
+            // An overlong window means that the link dropped out, so its low rates do not show a narrow link.
             _narrowWindows = elapsedS < 1.25 * timeouts.RateWindowS && IsThrottled() ? _narrowWindows + 1 : 0;
         }
 
@@ -97,7 +97,9 @@ internal sealed class TelemetryRates(bool usesFlow)
         (_windowStartS, _windowStartBootMs) = (nowS, bootMs);
     }
 
-    /// <summary>Their silence is a missing sensor and no narrow link, so they have no least rate.</summary>
+    /// <summary>
+    /// These streams have no least rate, because their silence means a missing sensor, not a narrow link.
+    /// </summary>
     private static TelemetryStream[] FlowStreams() =>
         [new("OPTICAL_FLOW_RAD", OpticalFlowRad.Info.Id, 10), new("DISTANCE_SENSOR", DistanceSensor.Info.Id, 10)];
 

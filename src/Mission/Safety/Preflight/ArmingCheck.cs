@@ -10,7 +10,7 @@ internal static class ArmingCheck
 {
     private const string Name = "arming";
 
-    /// <summary>Their bits in SYS_STATUS.</summary>
+    /// <summary>Each sensor's bit in SYS_STATUS.</summary>
     private static readonly (int Bit, string Name)[] Sensors =
     [
         (0, "gyro"),
@@ -40,7 +40,7 @@ internal static class ArmingCheck
             : Pass(Name, "PX4's own checks pass");
     }
 
-    /// <summary>All that is left then is PX4's verdict on the mode that it is in.</summary>
+    /// <summary>Without an arming report, falls back on SYS_STATUS, which judges only PX4's current mode.</summary>
     private static CheckResult WithoutReport(VehicleState vehicle)
     {
         if (vehicle.PassesOwnChecks)

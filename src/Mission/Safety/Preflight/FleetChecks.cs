@@ -25,7 +25,10 @@ internal static class FleetChecks
             )
         : Pass("lanes", "no craft's climb or path comes near another's");
 
-    /// <returns>Null if they have room for the errors that PX4 reports, or if another check fails for want of a report.</returns>
+    /// <returns>
+    /// Null if the lanes and pads have room for the errors that PX4 reports, or if another check fails for want of a
+    /// report.
+    /// </returns>
     public static CheckResult? LanesAsMeasured(CraftState craft)
     {
         PositionErrorBound errorBound = craft.Navigation.ErrorBound;
@@ -110,7 +113,7 @@ internal static class FleetChecks
             ? $"; messages were rejected as {string.Join(", ", counts.Keys)}"
             : "";
 
-        // Lanes keep the craft apart without the radio, so a missing peer does not ground this one.
+        // Lanes keep craft apart without the radio, so a missing peer grounds this one only if they share a level.
         if (host?.Mesh.Conflict is { } conflict)
         {
             return Fail(
@@ -241,7 +244,10 @@ internal static class FleetChecks
         );
     }
 
-    /// <summary>All that can be measured of the file of a peer that states no plan.</summary>
+    /// <summary>
+    /// Whether a peer that sends no plan stands far from the pad that this fleet file gives it. That suggests that its
+    /// own file differs.
+    /// </summary>
     private static bool HasOtherPad(Peer peer, CraftState craft) =>
         peer.Plan is null
         && peer.Status.Has(StatusBits.Ready | StatusBits.Located)

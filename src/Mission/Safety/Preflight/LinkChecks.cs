@@ -206,7 +206,8 @@ internal static class LinkChecks
             );
         }
 
-        // A slow clock slows every stream with it. One that stands still is a stream that has stopped.
+        // Check the clock first, since a slow one slows every stream. A ratio of zero only means that the position
+        // stream has stopped.
         if (ratio is (> 0 and < 0.6) or > 1.6 || (ratio is > 0 and < 0.9 && slow != "" && craft.Vehicle.IsSimulated))
         {
             return Fail(

@@ -10,7 +10,8 @@ internal static class PilotCheck
 {
     private const string Name = "pilot";
 
-    // PX4 holds the height within a twentieth of the centre, and moves it slowly for as much again.
+    // PX4 holds altitude while the throttle stick is within 5% of its travel from the centre, and climbs or sinks only
+    // slowly for the next 5%.
     private const float CentredWithin = 0.12f;
 
     public static string? ThrottleProblem(float? share) =>

@@ -68,7 +68,10 @@ internal sealed class PreflightMonitor(CraftState craft, IEventOutput events)
         }
     }
 
-    /// <summary>Otherwise the link's own check fails, and the others would only blame the wrong thing.</summary>
+    /// <summary>
+    /// Whether PX4 is heard, and is not ignoring unsigned requests. If not, the link check fails, and the autopilot's
+    /// other checks would only blame the wrong thing.
+    /// </summary>
     private bool IsTalking(double nowS) =>
         craft.Px4.Connected(nowS) && craft.Px4 is not { Signs: true, ParameterTable.HasAnswered: false };
 
