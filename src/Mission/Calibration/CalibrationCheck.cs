@@ -4,16 +4,20 @@ using OnboardConsensus.Mission.Vehicle;
 
 namespace OnboardConsensus.Mission.Calibration;
 
-/// <summary>Holds the present estimate against what the survey needs. It knows no mistakes, only needs.</summary>
+/// <summary>
+/// Judges whether the present estimate is good enough to survey with. A wrong setting is no fault if the craft can
+/// correct for it.
+/// </summary>
 internal sealed class CalibrationCheck
 {
     // Where markers lie anywhere, the view's error widens the ground that must be seen. Below this many spacings it costs little.
     private const float CheapViewSd = 0.03f;
 
-    // Of what the verdict allows, so that a survey which meets no marker to learn from still ends within that.
+    // The pad check aims for this share of the error that the verdict allows. A survey that meets no marker to learn
+    // from then still ends within the limit.
     private const float EnoughShare = 0.97f;
 
-    // On optical flow, of the error that it may let grow: what it must be down to before it leaves its pad.
+    // On optical flow, the pad check aims for a position error below this share of the error allowed in flight.
     private const float FlowStartShare = 0.5f;
 
     private readonly MissionConfig _config;
@@ -42,7 +46,7 @@ internal sealed class CalibrationCheck
     }
 
     /// <summary>What the calibration adds to the error of a place at the far corner, whichever explanation is the true one.</summary>
-    /// <remarks>On optical flow the references take care of the way there, and all that counts is how well it starts.</remarks>
+    /// <remarks>On optical flow, references correct the error on the way, so only the error at the pad counts.</remarks>
     public float FarSdM =>
         _usesFlow ? float.Hypot(ViewSdM, _positionSdM) : _furthest?.SdM(_spread) ?? float.PositiveInfinity;
 
@@ -72,7 +76,9 @@ internal sealed class CalibrationCheck
         && !IsCloseCall
         && Refusal() is null;
 
-    /// <summary>Whether it could place what lies near its pad. The survey's own markers may yet teach it the rest.</summary>
+    /// <summary>
+    /// Whether the craft can place markers near its pad well enough. Markers seen in the survey may refine the rest.
+    /// </summary>
     public bool IsMeasured =>
         _calibrator is { IsSettled: true, Fits: true }
         && float.Hypot(_usesFlow ? ViewSdM : _nearest?.SdM(_spread) ?? float.PositiveInfinity, _positionSdM)

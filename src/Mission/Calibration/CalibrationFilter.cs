@@ -95,7 +95,8 @@ internal sealed class CalibrationFilter
     private const double GroundSdPerWay = 0.03;
     private const double UnknownSd = 100;
 
-    // Test ratios. Beyond the first, a measurement counts for less. Beyond the second, a new marker is not of the fleet's size.
+    // In standard deviations. Beyond DoubtedRatio, a measurement counts for less. Beyond RejectedRatio, a new marker is
+    // taken not to be of the fleet's size, and is ignored.
     private const double DoubtedRatio = 3;
     private const double RejectedRatio = 6;
 
@@ -147,7 +148,7 @@ internal sealed class CalibrationFilter
     /// <summary>On optical flow, x and y drift instead. They add up PX4's velocity, which a jump leaves alone.</summary>
     private int FirstWanderingAxis => _flow is null ? 0 : 2;
 
-    /// <summary>Widened by as much as the measurements are worse than they should be.</summary>
+    /// <summary>The filter's belief. Its variance is widened if the measurements fit worse than the model predicts.</summary>
     /// <param name="wrong">The settings that are not to be taken as ordinary in judging the references.</param>
     public FilterBelief Believe(Setting wrong)
     {
@@ -312,7 +313,10 @@ internal sealed class CalibrationFilter
         _state.Reset(at + MarkerSlope + 1, 0, MarkerSlopeSd);
     }
 
-    /// <summary>One element of the equation above. To x and y it adds q z, which takes the noise of d out of them.</summary>
+    /// <summary>
+    /// Compares one element of the equation at the top of this file. Adding q z to x and y cancels the noise of the
+    /// depth d in them.
+    /// </summary>
     private Innovation Compare(int element, Sighting sighting, SightingModel model, int markerAt)
     {
         (Vector2 q, double depthM) = (sighting.Slant, sighting.DepthM);

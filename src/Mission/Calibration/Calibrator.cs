@@ -79,7 +79,7 @@ internal sealed class Calibrator
     /// <summary>For the saved map and the ground station.</summary>
     public SavedCalibration Record { get; private set; }
 
-    /// <summary>How far the fence has room for the grid to be moved. The sheet may be what was laid wrongly.</summary>
+    /// <summary>How far the grid may be moved: within the fence's margin, since the pad's marker may itself be misplaced.</summary>
     public float RoomM => (float)_config.Fleet.Safety.FenceMarginM - PositionErrorBound.LeastM;
 
     /// <summary>How far the real grid's corners and the pad are from where the fleet file has them, at most.</summary>
@@ -240,7 +240,9 @@ internal sealed class Calibrator
         }
     }
 
-    /// <param name="checkedAs">Says how the survey is to allow for the camera.</param>
+    /// <param name="checkedAs">
+    /// The pad check's result: the camera's remaining error, and whether legs must be shifted to aim the camera.
+    /// </param>
     public void Verify(CraftCalibration checkedAs)
     {
         IsVerified = true;

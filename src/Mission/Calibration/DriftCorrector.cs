@@ -14,7 +14,10 @@ namespace OnboardConsensus.Mission.Calibration;
 /// </summary>
 internal sealed class DriftCorrector(MissionConfig config, Navigation navigation, Calibrator calibrator, MapKeeper maps)
 {
-    /// <summary>Of the planned error: with less, the craft can fly on for a while.</summary>
+    /// <summary>
+    /// A share of the planned position error. While its error is below this, the craft can fly on for a while without a
+    /// reference.
+    /// </summary>
     public const float UsefulShare = 0.75f;
 
     // A large correction is followed faster, but never as a step.
@@ -223,7 +226,8 @@ internal sealed class DriftCorrector(MissionConfig config, Navigation navigation
         );
         NoteFaults(Landmarks);
 
-        // Two that are off alike may well be right. The craft does not follow them, but it no longer knows where it is.
+        // Two disputed references with about the same offset suggest that the craft is what is out of place. Its
+        // position is not moved, but its error grows to cover the offset.
         _slipM = (
             from one in disputed
             from other in disputed

@@ -40,7 +40,7 @@ internal sealed class Estimate
     /// <summary>Null without optical flow.</summary>
     public FlowDrift? Drift { get; }
 
-    /// <summary>On the references that were seen last.</summary>
+    /// <summary>Whether each of the latest references lies where the fleet file says.</summary>
     public ReferenceVerdict[] References { get; }
 
     public Gaussian Belief => Ranked[0].Belief;

@@ -1,8 +1,9 @@
 namespace OnboardConsensus.Mission.Calibration;
 
 /// <summary>
-/// Runs <see cref="CalibrationFilter"/> near enough to the answer for its slopes to hold. It keeps a flight's first frames, and
-/// goes through them again whenever the answer has moved. A camera may be mounted any way round, so it starts from each quarter turn.
+/// Runs <see cref="CalibrationFilter"/>, which is linearised and so holds only near the answer. It keeps a flight's
+/// first frames, and filters them again whenever the answer has moved. A camera may be mounted any way round, so it
+/// starts from each quarter turn.
 /// </summary>
 internal sealed class Estimator
 {
@@ -11,7 +12,8 @@ internal sealed class Estimator
     private const int KeptFrames = 400;
     private const double PeriodS = 0.5;
 
-    // In linear ranges: how far the answer may be from the filter's values and still be used, and the longest step toward it.
+    // In multiples of Tuning.LinearRange: how far the answer may be from the filter's linearisation point and still be
+    // used, and the longest step by which that point moves toward the answer.
     private const double UsableRanges = 4;
     private const double StepRanges = 25;
 
@@ -44,7 +46,7 @@ internal sealed class Estimator
         Answer = Estimate.Values;
     }
 
-    /// <summary>The latest that the filter's slopes held for.</summary>
+    /// <summary>The latest estimate that was near enough to the filter's linearisation point to be trusted.</summary>
     public Estimate Estimate { get; private set; }
 
     /// <summary>False while the sightings point to an answer that the filter has not reached.</summary>

@@ -46,7 +46,10 @@ internal sealed record Explanation(Setting Wrong, Gaussian Belief, double LogWei
         return spread;
     }
 
-    /// <summary>Any belief that begins with the parameters, with every setting but these taken to be ordinary.</summary>
+    /// <summary>
+    /// Narrows a belief by the ordinary prior of every setting not in <paramref name="wrong"/>. The belief's first
+    /// unknowns must be the parameters.
+    /// </summary>
     public static Gaussian Narrow(Gaussian wide, Setting wrong, Priors priors) =>
         Of(wrong, wide, priors.Means, priors).Belief;
 

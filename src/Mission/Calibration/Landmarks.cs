@@ -60,10 +60,15 @@ internal sealed class Landmarks
     /// <summary>The places at which the craft may expect to learn where it is.</summary>
     public IEnumerable<Reference> Usable => _stated.Values.Where(IsUsable);
 
-    /// <summary>Another craft may stand on its pad's marker, so those are left out.</summary>
+    /// <summary>
+    /// The references not yet seen in this flight. Pad markers are left out, since a craft may be standing on one.
+    /// </summary>
     public IEnumerable<Reference> Unseen => _laid.Where(each => !_byId.ContainsKey(each.Id));
 
-    /// <summary>The references that disagree with the craft, with none since to say which of the two is wrong.</summary>
+    /// <summary>
+    /// The references that disagree with the craft's position, where no reference seen since has confirmed that
+    /// position.
+    /// </summary>
     public Landmark[] Disputed => [.. _references.Where(each => each.Agrees == false && each.FirstSeenAtS > AgreedAtS)];
 
     /// <summary>What is wrong with each reference that is known to be at fault.</summary>
@@ -79,7 +84,9 @@ internal sealed class Landmarks
 
     private double AgreedAtS => _references.Where(each => each.Agrees == true).Max(each => each.SeenAtS);
 
-    /// <summary>Rounded, since every new wording goes to each peer.</summary>
+    /// <summary>
+    /// Says what is wrong with a reference. Its place is rounded, since every change of the text is sent to each peer.
+    /// </summary>
     public string Describe(Landmark wrong)
     {
         string seen = Places.Text(Vector2.Round(wrong.AtM * 10) / 10);
@@ -117,7 +124,7 @@ internal sealed class Landmarks
         sheet.AtM = sheet.Stated!.PositionM + verdict.OffsetM;
     }
 
-    /// <summary>Takes a frame that showed this one's place without it.</summary>
+    /// <summary>Counts a frame that showed a reference's stated place, with no reference there.</summary>
     /// <returns>Whether that makes it missing.</returns>
     public bool CountMiss(Reference reference) =>
         (_misses[reference.Id] = _misses.GetValueOrDefault(reference.Id) + 1) == MissingAfterFrames;

@@ -31,7 +31,7 @@ internal sealed class PadCheck(
     private const float SwayShare = 0.3f;
     private const float LeastSwayM = 0.1f;
 
-    // A sway that shows too little of the marker may lie along a part of the craft. Three directions leave no such line.
+    // A part of the craft may hide the marker all along one line of sway. It cannot lie along all three directions.
     private const int Directions = 3;
 
     private const double TwistDeg = 80;
@@ -50,7 +50,8 @@ internal sealed class PadCheck(
     // Finite if the marker has not been read, and yet may be there.
     private float _seemsOffPadM;
 
-    // How far the marker seemed from the pad before the sway. The real fence may be nearer by as much, and until it is seen by anything.
+    // How far the marker seemed from the pad before the sway. The real fence may be that much nearer, so the sway is
+    // smaller. Infinite until the marker, or something like it, has been seen.
     private float _offPadM;
 
     public bool IsNeeded => _robot.PadMarkerId is not null;
@@ -200,7 +201,7 @@ internal sealed class PadCheck(
         }
     }
 
-    /// <summary>By the grid as stated, in which the fence lies.</summary>
+    /// <summary>How far a marker is from the pad in the grid as stated, which places the fence during this check.</summary>
     private float OffPadM(Marker marker, PoseTrace trace)
     {
         Estimate estimate = calibrator.Estimate;
@@ -210,7 +211,10 @@ internal sealed class PadCheck(
             : float.PositiveInfinity;
     }
 
-    /// <summary>Where the marker cannot be read: by what looks like one, or as stated if the craft's own parts are in the way.</summary>
+    /// <summary>
+    /// For a pad marker that cannot be read: how far from the pad the nearest marker-like square lies. Zero if the
+    /// craft's own parts hide the pad, and null if there is no such square.
+    /// </summary>
     private float? SeemsOffPadM(SeenFrame frame, PoseTrace trace)
     {
         var halfSidesM = new Vector2(calibrator.Estimate.Calibration.MarkerSizeM / 2);

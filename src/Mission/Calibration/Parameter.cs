@@ -73,7 +73,7 @@ internal static class Parameters
     private const double Deg = DegreeRad;
     private const double Any = double.PositiveInfinity;
 
-    // The drift of what is new in each flight, and so is never remembered.
+    // Stands in for the drift of a parameter that is measured afresh in each flight, and never remembered.
     private const double New = double.NaN;
 
     /// <summary>In the order of <see cref="Parameter"/>. <see cref="Priors"/> changes some for the craft and the field.</summary>
@@ -103,7 +103,10 @@ internal static class Parameters
 
     public static IEnumerable<Setting> Each(Setting settings) => Settings.Where(each => (settings & each) != 0);
 
-    /// <summary>How many of its linear ranges the parameter that differs most is apart.</summary>
+    /// <summary>
+    /// The largest difference between two sets of values, with each parameter measured in its
+    /// <see cref="Tuning.LinearRange"/>.
+    /// </summary>
     public static double RangesBetween(double[] values, double[] others) =>
         Enumerable.Range(0, Count).Max(index => Math.Abs(others[index] - values[index]) / Tunings[index].LinearRange);
 

@@ -34,7 +34,7 @@ internal sealed class PoseTrace
     /// <summary>False if a part of it is guessed from the velocity.</summary>
     public bool IsWhole { get; } = true;
 
-    /// <summary>Null without optical flow, as is the next.</summary>
+    /// <summary>Null without optical flow, as is <see cref="Drift"/>.</summary>
     public FlowReading? Flow { get; init; }
 
     /// <summary>As it was known when the frame came.</summary>

@@ -82,7 +82,7 @@ internal sealed class Priors
     /// <summary>The settings whose beliefs come from an earlier flight.</summary>
     public Setting Remembered { get; private set; }
 
-    /// <summary>Those that this craft has.</summary>
+    /// <summary>The settings that apply to this craft. The flow's scale applies only on optical flow.</summary>
     public Setting Settings { get; }
 
     public bool HasCompass { get; }

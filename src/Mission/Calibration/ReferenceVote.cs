@@ -29,8 +29,8 @@ internal sealed record KnownPlace(int Track, Vector2 AtM, float SdM, bool IsStat
 internal readonly record struct ReferenceVerdict(int Track, bool Agrees, Vector2 OffsetM);
 
 /// <summary>
-/// Decides which of the latest references lie where they are said to. Every mix is weighed, so one that misled the craft is
-/// outvoted by those that follow it.
+/// Decides which of the latest references lie where they are said to. It weighs every mix of trusted and misplaced
+/// references, so one that misled the craft is outvoted by those seen after it.
 /// </summary>
 /// <param name="AmbiguityM">How far the other plausible mixes would move the craft.</param>
 internal sealed record ReferenceVote(ReferenceVerdict[] Verdicts, float AmbiguityM)

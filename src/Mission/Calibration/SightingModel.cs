@@ -56,7 +56,7 @@ internal sealed class SightingModel
     /// <summary>From the exposure of the picture's middle row to the frame's stamp.</summary>
     public float DelayS => _rig.DelayS;
 
-    /// <summary>The camera as that row was exposed, in the grid as stated.</summary>
+    /// <summary>The camera as the picture's middle row was exposed, in the grid as stated.</summary>
     public CameraView ViewOf(PoseTrace trace)
     {
         (Vector3 offsetM, Quaternion bodyToGrid) = trace.At(DelayS);
@@ -171,7 +171,7 @@ internal sealed class SightingModel
             return true;
         }
 
-        /// <returns>The place from the trace's own pose.</returns>
+        /// <returns>The marker's place, relative to the position in <see cref="PoseTrace.Pose"/>.</returns>
         public (Vector4 Place, Vector2 Slant, float DepthM)? Place(
             in Marker marker,
             in InlineArray4<Vector3> rays,

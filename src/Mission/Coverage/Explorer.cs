@@ -61,7 +61,7 @@ internal sealed class Explorer
     /// <summary>The nodes that this craft must see again, though they are decided.</summary>
     public NodeSet[] SeeAgain { get; set; } = [];
 
-    /// <summary>Likewise, once every other node has been tried.</summary>
+    /// <summary>The decided nodes to see again only once every other node has been tried.</summary>
     public NodeSet[] SeeLast { get; set; } = [];
 
     /// <summary>The nodes that some craft has tried and could not see.</summary>

@@ -7,8 +7,8 @@ using OnboardConsensus.Protocol.Grids;
 namespace OnboardConsensus.Mission.Coverage;
 
 /// <summary>
-/// Has a user's program name the goals, and walks to each node by node. The program can name nothing but an open node,
-/// and is waited for only while it has been answering.
+/// Asks a user's program for each goal, and walks there one node at a time. Only an open node is accepted as a goal.
+/// After a late or bad answer, the craft stops waiting for the program until it gives a good one.
 /// </summary>
 internal sealed class ExternalWalk(MissionConfig config, PeerTable peers, MapKeeper maps, IWalkOutput program)
 {

@@ -5,7 +5,10 @@ using OnboardConsensus.Protocol.Grids;
 
 namespace OnboardConsensus.Mission.Coverage;
 
-/// <summary>A craft holds a way home that it seldom flies. This bends that way clear of the ground that others have yet to see.</summary>
+/// <summary>
+/// A craft's reservation includes a way home, which it seldom flies. This bends that way clear of the ground that other
+/// craft have yet to see.
+/// </summary>
 internal sealed class HomeCorner(MissionConfig config, Router router)
 {
     // The battery must cover the way that is held.

@@ -151,7 +151,8 @@ internal sealed class HopPlanner(
 
     private void Head(int node, double nowS)
     {
-        // A step aside that gave a look will give the next, at this node or past the same parts of the craft.
+        // If stopping beside the node gave a look, keep that offset: for the same node, or for any if the craft's own
+        // parts are in view.
         Vector2 nodeM = _fleet.Grid.PositionM(node);
         Vector2 asideM = _stopM - _fleet.Grid.PositionM(Node);
         bool staysAside = _looked && asideM != default && (node == Node || calibrator.OwnParts is not null);

@@ -12,7 +12,10 @@ internal sealed record Leg(int Point, Vector2 StartM, Vector2 EndM, float SpeedM
     /// <summary>A corner for the way home from its end, if the straight way would hinder others. The way to it must be clear.</summary>
     public Vector2? HomeByM { get; init; }
 
-    /// <summary>It starts at that point instead, if it goes straight on from there, so that the craft need not slow for a joint.</summary>
+    /// <summary>
+    /// Extends the leg back to <paramref name="fromM"/> if that is near and in line with it, so that the craft need not
+    /// slow between legs.
+    /// </summary>
     public Leg JoinedTo(Vector2 fromM, float longestGapM) =>
         StartM != EndM
         && Vector2.Distance(fromM, StartM) < longestGapM
@@ -27,7 +30,7 @@ internal sealed record Leg(int Point, Vector2 StartM, Vector2 EndM, float SpeedM
 /// <summary>What a planner may ask of the part that flies.</summary>
 internal interface INavigator
 {
-    /// <summary>It stops at the end of the leg in hand, and goes on from there to the pad.</summary>
+    /// <summary>The craft's route. It has a stop at the end of the current leg, and goes on from there to the pad.</summary>
     Route Route { get; }
 
     /// <summary>Says what can be reached, after <see cref="TrySpreadFrom"/>.</summary>

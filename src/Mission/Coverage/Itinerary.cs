@@ -33,10 +33,13 @@ internal sealed class Itinerary(MissionConfig config, Explorer explorer, SecondL
         Array.Clear(_flownThirds);
     }
 
-    /// <summary>A bit for each third of a node that a transect along that axis has passed, or is about to, while it left the rest.</summary>
+    /// <summary>
+    /// A bit for each third of a node's ground that transects along this axis have covered or are about to. The
+    /// transect that completes the node sets no bits.
+    /// </summary>
     public int FlownThirds(int node, int axis) => _flownThirds[node, axis];
 
-    /// <summary>The route that passed these nodes is gone, through no fault of theirs.</summary>
+    /// <summary>Forgets the planned nodes without counting them as missed. Their route is gone.</summary>
     public void Drop()
     {
         _nodes.ForEach(each => _flownThirds[each.Node, each.Transect.Pass.Axis] &= (byte)~each.SomeThirds);
@@ -101,7 +104,9 @@ internal sealed class Itinerary(MissionConfig config, Explorer explorer, SecondL
         Drop();
     }
 
-    /// <param name="SomeThirds">Those that it passes, if others are left for a later transect.</param>
+    /// <param name="SomeThirds">
+    /// A bit for each third of the node that the transect covers, or zero if it completes the node.
+    /// </param>
     private readonly record struct Visit(int Node, float DueM, Transect Transect, int SomeThirds)
     {
         public bool Decides => SomeThirds == 0;

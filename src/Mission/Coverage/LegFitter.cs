@@ -17,7 +17,7 @@ internal sealed class LegFitter(
     ErrorBudget budget
 )
 {
-    // Of the fence's margin.
+    // How far outside the grid a leg may reach, as a share of the fence's margin.
     private const float MostAsideShare = 0.4f;
 
     /// <summary>1 or -1, since the craft faces along the grid either way.</summary>

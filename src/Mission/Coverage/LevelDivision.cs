@@ -13,7 +13,8 @@ namespace OnboardConsensus.Mission.Coverage;
 /// </summary>
 internal sealed class LevelDivision
 {
-    // Distance across the strips counts so many times. More makes for longer passes, and longer ways to them.
+    // The weights to try for distance across the strips, against distance along them. A larger one gives longer passes,
+    // and longer ways to them.
     private static readonly float[] Stretches = [1, 1.5f, 2.5f, 4, 8];
 
     // What a craft loses, on average, where the end of its pass meets another's share.

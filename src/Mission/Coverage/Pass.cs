@@ -7,8 +7,9 @@ using OnboardConsensus.Protocol.Grids;
 namespace OnboardConsensus.Mission.Coverage;
 
 /// <summary>
-/// The ground that one straight flight along an axis is for. Across, it is counted in thirds of a line of nodes, since a node's
-/// ground is proved third by third. Along, it is counted in nodes, in the order flown.
+/// The ground that one straight flight along an axis covers. Across the axis, it is counted in thirds of a line of
+/// nodes, since each third of a node's ground can be seen on a different pass. Along the axis, it is counted in nodes,
+/// in the order flown.
 /// </summary>
 internal readonly record struct Pass(int Axis, int FirstThird, int LastThird, int From, int To)
 {
@@ -43,7 +44,7 @@ internal readonly record struct Pass(int Axis, int FirstThird, int LastThird, in
         );
     }
 
-    /// <summary>A bit for each third of that line which it holds.</summary>
+    /// <summary>A bit for each third of a line of nodes that this pass covers.</summary>
     public int ThirdsOf(int line) =>
         (WholeLine << Math.Clamp(FirstThird - (3 * line), 0, 3))
         & (WholeLine >> Math.Clamp((3 * line) + 2 - LastThird, 0, 3))

@@ -10,8 +10,8 @@ using OnboardConsensus.Mission.Vehicle;
 namespace OnboardConsensus.Mission.Coverage;
 
 /// <summary>
-/// Lets another planner fly a craft on optical flow. At the last moment from which the craft can still reach a reference within
-/// its planned error, this one takes it there, unless its route passes one anyway.
+/// Wraps the survey's planner on optical flow. It diverts the craft to a reference at the last moment at which one can
+/// be reached within the planned position error, unless the route passes one anyway.
 /// </summary>
 internal sealed class ReferencePlanner(
     IPlanner survey,
@@ -49,7 +49,9 @@ internal sealed class ReferencePlanner(
 
     private float SpeedMS => (float)config.Fleet.Safety.SpeedMS;
 
-    /// <summary>Another craft's pad is in that craft's airspace.</summary>
+    /// <summary>
+    /// The references to fly to. Other craft's pad markers are left out, since each lies in that craft's airspace.
+    /// </summary>
     private Reference[] Usable =>
         [
             .. (drift.Landmarks?.Usable ?? [])
@@ -182,7 +184,10 @@ internal sealed class ReferencePlanner(
         return false;
     }
 
-    /// <summary>Its own pad is the reference that it can always reach.</summary>
+    /// <summary>
+    /// Asks for a leg to the nearest reference. If none can be reached that is nearer than the craft's own pad, it
+    /// heads for the pad.
+    /// </summary>
     private void AskForReference(double nowS)
     {
         Router router = navigator.Router;

@@ -12,7 +12,8 @@ internal sealed class SecondLook(MissionConfig config, Navigation navigation, Ca
 {
     private const int Directions = 8;
 
-    // As shares of the height. The first is enough to count as another place.
+    // How far beside the node to try stopping, as shares of the height. Even the least is far enough for Doubts to
+    // count it as a new place.
     private static readonly float[] AsideShares = [1.3f * Doubts.ApartShare, 0.3f, 0.45f];
     private readonly Dictionary<int, List<Vector2>> _stoppedAtM = [];
     private NodeObserver? _observer;

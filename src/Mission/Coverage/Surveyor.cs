@@ -99,7 +99,7 @@ internal sealed class Surveyor(
 
     public void Plan(double chargeS, double nowS) => _planner.Plan(chargeS, nowS);
 
-    /// <summary>However the survey ends, the last frames still have their say.</summary>
+    /// <summary>Call it however the survey ends, so that what the last frames showed reaches the findings.</summary>
     public void End(double nowS) => _perception.Review(nowS, isLast: true);
 
     public void Tick(double nowS)

@@ -60,7 +60,7 @@ internal sealed class TourPlanner
         return best;
     }
 
-    /// <summary>With the strips laid in one way. It returns the tour to beat, if that is no worse.</summary>
+    /// <summary>The best tour with the strips at one offset, or <paramref name="toBeat"/> if that is no worse.</summary>
     public Tour? Better(Tour? toBeat, WantedGround ground, Swath swath, int offset, TourTerms terms, int mostPasses)
     {
         List<Pass> passes = ground.Cut(swath.Axis, swath.Thirds, offset, _isOpen, out int left);
@@ -78,7 +78,7 @@ internal sealed class TourPlanner
         {
             float betweenM = Order(first, endsM, order);
 
-            // If the last pass leads home, the battery has least to spare at its start.
+            // If the last pass leads home, the battery has least to spare at its start. So the worse end counts.
             float HomeS(int end) => terms.HomeWeight * Vector2.Distance(endsM[end], terms.HomeM) / _speedMS;
             float homeS = Math.Max(HomeS(order[^1] ^ 1), HomeS(order[^1]) - FlyingS(ways[order[^1]], swath));
             float costS = fixedS + ((approachM + betweenM) / _speedMS) + homeS;
@@ -91,7 +91,7 @@ internal sealed class TourPlanner
         return toBeat;
     }
 
-    /// <summary>With the corners into it and out of it.</summary>
+    /// <summary>The time to fly a pass, with the corners into it and out of it.</summary>
     public float FlyingS(Pass pass, Swath swath) => (pass.PathIn(_grid, swath).LengthM / swath.SpeedMS) + _turnsS;
 
     /// <summary>The nearest end, and then the ends from the outermost strips inward, as many as there is time for.</summary>

@@ -144,7 +144,10 @@ internal sealed class TransectChooser
                 ?? _transects.BestTransect(fresh, swaths, _share.IsSooner(_explorer.Wanted, outlook.NowS));
     }
 
-    /// <summary>It must be able to work there for as long as the way takes, or to finish. A flight's first transect is always worth it.</summary>
+    /// <summary>
+    /// A transect is worth the way if the battery then allows as much work as the way took, or all the work that is
+    /// left. A flight's first transect always is.
+    /// </summary>
     private bool IsWorthTheWay(Transect transect, Outlook outlook)
     {
         float wayS = _router.DistanceM(transect.First) / _speedMS;

@@ -85,7 +85,7 @@ internal sealed class TransectPlanner(Grid grid, Router router, float speedMS)
                 .MinBy(stop => router.DistanceM(stop.First));
         }
 
-        // A part leaves more than a stub for the next.
+        // A pass is split only if more than two nodes would be left for the next part.
         int partNodes = Math.Max(LeastPartNodes, (int)(PartS * swath.SpeedMS / grid.SpacingM));
         bool isInParts = AsksInParts && pass.Nodes * grid.SpacingM < LongestInPartsS * swath.SpeedMS;
         int asked = isInParts && pass.Nodes > partNodes + 2 ? partNodes : pass.Nodes;

@@ -3,7 +3,7 @@ using OnboardConsensus.Protocol.Grids;
 namespace OnboardConsensus.Mission.Coverage;
 
 /// <summary>Some nodes, less the thirds of them that have been flown over, to be cut into passes.</summary>
-/// <param name="flownThirds">Is given a node and an axis.</param>
+/// <param name="flownThirds">Given a node and an axis, returns a bit for each third of the node that has been flown over.</param>
 internal sealed class WantedGround(Grid grid, NodeSet nodes, Func<int, int, int>? flownThirds = null)
 {
     /// <summary>In nodes. It is quicker to fly on over a gap as short as this.</summary>

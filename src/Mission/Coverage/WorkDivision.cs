@@ -7,13 +7,16 @@ using OnboardConsensus.Protocol.Grids;
 
 namespace OnboardConsensus.Mission.Coverage;
 
-/// <summary>Divides the nodes among the craft, from the fleet file alone. Nothing but speed rests on their agreeing.</summary>
+/// <summary>
+/// Divides the nodes among the craft, from the fleet file alone. If two craft divide them differently, the survey is
+/// only slower.
+/// </summary>
 internal static class WorkDivision
 {
     // A quick craft soon helps out a slow one that has too much, but not the other way round.
     private const float QuickerBias = 1.1f;
 
-    // A simulator's agents would otherwise each work out the same.
+    // A cache, so that agents simulated in one process do not each work out the same division.
     private static readonly ConditionalWeakTable<Fleet, Dictionary<byte, NodeSet>> Known = [];
 
     public static IReadOnlyDictionary<byte, NodeSet> Of(AirspaceLayout airspace) =>

@@ -28,7 +28,10 @@ internal sealed class Workshare(MissionConfig config, PeerTable peers, TransectE
 
     public NodeSet Own => _shares[config.Robot.Id];
 
-    /// <summary>A craft of its level soon moves on, unless it is silent. Of two that wait side by side, the higher id gives up.</summary>
+    /// <summary>
+    /// Whether a blocked pass is worth waiting for. A craft of the same level soon moves on, unless it is silent. If
+    /// two wait side by side, the one with the higher id gives up.
+    /// </summary>
     /// <param name="nearM">Within this, two craft may be in each other's way.</param>
     public bool MayWaitForPeers(Vector2 atM, float nearM, double nowS)
     {
@@ -96,6 +99,6 @@ internal sealed class Workshare(MissionConfig config, PeerTable peers, TransectE
         && !peer.Status.Has(StatusBits.Holding)
         && Explorer.IsAtWork(peer.Status);
 
-    /// <param name="BusyS">With its share, and with what else it has taken.</param>
+    /// <param name="BusyS">The time that it needs for the rest of its share, and for the other nodes that it has taken.</param>
     private sealed record Rival(NodeSet Share, float BusyS, Vector2 AtM);
 }

@@ -19,7 +19,8 @@ internal sealed class Broadcaster(
     private readonly byte[] _body = new byte[PeerCodec.MaxBodyBytes];
     private readonly Dictionary<ulong, (WatchRequest Request, double AskedAtS)> _watchers = [];
 
-    // More than its own setpoints, or noise, change its velocity in a tick. A swerve lasts several, so a lost status is repeated.
+    // A change of velocity in one tick beyond this is a swerve: more than setpoints or noise would cause. A swerve
+    // lasts several ticks and each sends a status, so one may be lost.
     private readonly double _swerveMS = Math.Max(3, 1.5 * config.Fleet.Safety.AccelerationMS2) * InputBatch.TickS;
     private FlightPhase? _sentPhase = FlightPhase.Waiting;
     private Vector3 _lastVelocityMS;
@@ -93,7 +94,9 @@ internal sealed class Broadcaster(
         }
     }
 
-    /// <summary>When many checks fail, their words matter more than the calibration.</summary>
+    /// <summary>
+    /// Drops the calibration from a report that is too long for one message, since the failed checks matter more.
+    /// </summary>
     private static byte[] JsonOf(CraftReport report)
     {
         byte[] json = JsonSerializer.SerializeToUtf8Bytes(report, MissionJson.Default.CraftReport);

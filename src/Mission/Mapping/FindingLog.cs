@@ -7,7 +7,10 @@ using OnboardConsensus.Protocol.Peers;
 
 namespace OnboardConsensus.Mission.Mapping;
 
-/// <summary>The findings that go with one map, and the log of their changes that lets a peer ask for only what it lacks.</summary>
+/// <summary>
+/// The findings of one map: what each craft says besides its looks, such as a marker's place or a warning. A log of
+/// their changes lets a peer ask for only what it lacks.
+/// </summary>
 internal sealed class FindingLog(Fleet fleet)
 {
     private const int MaxKeyLetters = 64;

@@ -5,8 +5,8 @@ using OnboardConsensus.Mission.Ports;
 namespace OnboardConsensus.Mission.Mapping;
 
 /// <summary>
-/// Opens a status for a peer that knows of findings. They travel in one message with the looks that they qualify, so nobody
-/// ever holds a craft's looks without its doubts. docs/wire-format.md is the specification.
+/// Comes before the status, for a peer whose release reads findings. Findings travel in one message with the looks that
+/// they qualify, so nobody holds a craft's looks without its warnings. docs/wire-format.md is the specification.
 /// </summary>
 /// <param name="Held">How much of the receiver's log the sender has.</param>
 /// <param name="Version">The length of the sender's log, of which the part from <paramref name="From"/> follows.</param>

@@ -93,7 +93,10 @@ internal sealed class MapAudit(Fleet fleet, byte self, FeatureMap map, FindingLo
 
     private static string Place(FoundMarker marker) => $"[{marker.PositionM[0]:0.00}, {marker.PositionM[1]:0.00}]";
 
-    /// <summary>A craft drops its doubt of a marker's node once another has seen the marker better. This does so for one that is lost.</summary>
+    /// <summary>
+    /// A craft withdraws its off-node warning once another craft has seen the marker better. A lost craft cannot, so
+    /// this applies the same rule to its warning.
+    /// </summary>
     private bool IsOutdated(Finding note)
     {
         bool IsSettled(FoundMarker marker) =>
@@ -106,7 +109,7 @@ internal sealed class MapAudit(Fleet fleet, byte self, FeatureMap map, FindingLo
             return false;
         }
 
-        // The doubt may arrive before the marker that it names.
+        // The warning may arrive before the marker that it names.
         List<FoundMarker> markers =
         [
             .. findings
@@ -163,8 +166,8 @@ internal sealed class MapAudit(Fleet fleet, byte self, FeatureMap map, FindingLo
     }
 
     /// <summary>
-    /// Then repeats must be meant. The sighting in question is left out of the count, and so are those of other craft,
-    /// since one that is out of place doubles every marker that it sees.
+    /// If one craft saw more markers than there are ids, the ids must repeat on purpose. The count leaves out the
+    /// suspect sighting. Each craft is counted alone, since one that is out of place doubles every marker that it sees.
     /// </summary>
     private bool OneCraftSawMoreSheetsThanIds() =>
         findings
@@ -185,8 +188,9 @@ internal sealed class MapAudit(Fleet fleet, byte self, FeatureMap map, FindingLo
             : null;
 
     /// <summary>
-    /// Where markers lie anywhere, two craft may rightly put one on either side of a border, so their places are compared instead.
-    /// Fusion excuses much from a frame that nothing has checked, since its stated error is a wide guess.
+    /// Where markers lie anywhere, two craft may rightly put one marker in neighbouring cells, so this compares
+    /// positions instead. A craft with no pad check states so wide an error that <see cref="MarkerFusion"/> would hide
+    /// the disagreement.
     /// </summary>
     private Warning? PlacesApart()
     {

@@ -148,7 +148,8 @@ internal sealed class MapExchange(
             return;
         }
 
-        // In a brief pass only one of the two may have seen the other in range. The quiet time keeps them from prolonging each other.
+        // In a brief pass, only the peer may have noticed that the two were in range, so its word starts a meeting here
+        // too. The wait since the last meeting stops the two craft from renewing each other's meeting for ever.
         if (nowS - partner.MetAtS > 3 * config.Timeouts.MeetingS)
         {
             Meet(peer, nowS);

@@ -10,7 +10,7 @@ namespace OnboardConsensus.Mission.Mapping;
 /// <summary>Owns this robot's map: which run it belongs to, recording its changes, and saving it.</summary>
 internal sealed class MapKeeper
 {
-    /// <summary>An epoch is the agent's life, then in these low bits how many maps that life has had.</summary>
+    /// <summary>An epoch's high bits are the boot's id, <see cref="Life"/>. This many low bits count that boot's maps.</summary>
     public const int EpochCountBits = 8;
 
     private readonly MissionConfig _config;
@@ -59,7 +59,7 @@ internal sealed class MapKeeper
 
     public FindingLog Findings { get; private set; }
 
-    /// <summary>The craft's own, which is saved with the map.</summary>
+    /// <summary>This craft's calibration, which is saved with the map.</summary>
     public SavedCalibration? Calibration { get; set; }
 
     public Assessment Assessment
@@ -75,7 +75,7 @@ internal sealed class MapKeeper
         }
     }
 
-    /// <summary>Names one flying of the mission. Only maps of one run are fused.</summary>
+    /// <summary>The id of the survey. Only maps of the same survey are fused.</summary>
     public uint RunId { get; private set; }
 
     /// <summary>The surveys that this one has replaced, the latest first.</summary>
@@ -118,7 +118,8 @@ internal sealed class MapKeeper
             return;
         }
 
-        // Until a recall is answered, the disk holds more of this survey than the map does.
+        // While a kept map is still being read back from disk, the map in memory is incomplete and must not overwrite
+        // it.
         if (!_isRecalling && Snapshot() is var replaced && replaced.IsWorthKeeping())
         {
             _store.Save(replaced);
@@ -172,7 +173,10 @@ internal sealed class MapKeeper
         }
     }
 
-    /// <summary>Says that this craft has seen the ground clear since another doubted it. Only that one can take its own word back.</summary>
+    /// <summary>
+    /// Records that this craft has seen clear ground where another craft had a doubt. It takes a finding of its own,
+    /// since a craft can withdraw only its own findings.
+    /// </summary>
     public void Overrule(Finding doubt) =>
         Findings.Merge(new(_config.Robot.Id, UnknownNodes.OverrulingKey(doubt), 0, Choices.NameOf(Clue.NodeUnseen)));
 

@@ -19,7 +19,10 @@ internal sealed class SurveyChooser(MapKeeper maps, PeerTable peers)
         StartOn(isKnown ? runId : FleetsRun(nowS) ?? OrNew(runId));
     }
 
-    /// <summary>A button or a pilot cannot say which is meant, so they continue a survey until it is over.</summary>
+    /// <summary>
+    /// A start by button or pilot cannot choose between a new survey and the last, so it continues the last unless that
+    /// is over.
+    /// </summary>
     public void ContinueOrBegin(double nowS) =>
         StartOn(FleetsRun(nowS) is { } runId && !IsOver(runId, nowS) ? runId : maps.NewId());
 
@@ -60,7 +63,7 @@ internal sealed class SurveyChooser(MapKeeper maps, PeerTable peers)
             : likeliest[^1];
     }
 
-    /// <summary>More flying would not mend a suspect map either.</summary>
+    /// <summary>A suspect map counts as over, like a complete one, since more flying would not mend it.</summary>
     private bool IsOver(uint runId, double nowS)
     {
         if (Holders(runId, nowS).Any(FleetSurvey.IsUnderWay))

@@ -34,7 +34,8 @@ internal static class UnknownNodes
 
         return [.. unknown];
 
-        // Such a node is to be seen again, so whatever prevents that leaves it unknown.
+        // An empty node must be seen again if none of its observers has read a marker. If that is prevented, it is
+        // unknown.
         bool IsUnproven(int node) =>
             map.Describe(node).Observers is [_, ..] observers && !observers.Any(proven.Contains);
     }
@@ -53,11 +54,11 @@ internal static class UnknownNodes
         );
     }
 
-    /// <summary>It names the revision, so a doubt that is raised again stands again.</summary>
+    /// <summary>The key includes the doubt's revision, so a doubt that is raised again is no longer overruled.</summary>
     public static string OverrulingKey(Finding doubt) =>
         $"{Overrules}{doubt.Observer}.{doubt.Unseen?.Node}.{doubt.Revision}";
 
-    /// <summary>By the node's number, whatever the map says of it.</summary>
+    /// <summary>The most telling reason for each node, keyed by its number from 1. Decided nodes are included.</summary>
     public static Dictionary<int, UnknownNode> Reasons(FindingLog findings) =>
         Standing(findings)
             .Select(finding => finding.Unseen!)

@@ -6,8 +6,9 @@ using OnboardConsensus.Protocol.Grids;
 namespace OnboardConsensus.Mission.Perception;
 
 /// <summary>
-/// An empty node proves nothing while only craft that have read no marker have seen it. Such a craft goes to a marker that another
-/// has found. Once it no longer can, a craft with a proven camera sees the node again.
+/// A camera is proven once it has read a marker, and an empty node counts only if a proven camera saw it. A craft that
+/// has read none flies to a marker that another has found. If that craft has stopped work, one with a proven camera
+/// sees its nodes again.
 /// </summary>
 internal sealed class CameraProof(MissionConfig config, MapKeeper maps)
 {
@@ -21,7 +22,9 @@ internal sealed class CameraProof(MissionConfig config, MapKeeper maps)
 
     public RepeatLooks Repeats { get; } = new(config.Fleet);
 
-    /// <summary>For when no other node is wanted, since until then any craft may yet pass a marker.</summary>
+    /// <summary>
+    /// Call it only once every other node has been tried. Until then, any craft may still prove its camera in passing.
+    /// </summary>
     public void Review(Vector2 hereM, Func<byte, bool> isAtWork)
     {
         if (config.Fleet.Method.Fusion != FusionKind.Evidence)

@@ -23,17 +23,24 @@ internal sealed class Doubt(Placement place)
 
     public List<Vector2> ClearFromM { get; } = [];
 
-    /// <summary>What shows from one place only is a trick of the view. What shows from several must be outvoted.</summary>
+    /// <summary>
+    /// Whether the doubt still stands. One seen from a single place may be a reflection, so one clear view from
+    /// elsewhere closes it. One seen from several places needs clear views from more places than that.
+    /// </summary>
     public bool IsOpen => ClearFromM.Count < (SeenFromM.Count == 1 ? 1 : SeenFromM.Count + 1);
 }
 
 /// <summary>Remembers where something looked like a marker, until a marker is read there or the ground is seen clear from other places.</summary>
 internal sealed class Doubts(MissionConfig config, Calibrator calibrator, MarkerTracker tracker, GroundSight sight)
 {
-    /// <summary>Two places are as far apart as this share of the height, which moves a reflection or a part of the craft off a marker.</summary>
+    /// <summary>
+    /// Two camera positions count as different places when this share of the height lies between them. That is enough
+    /// to move a reflection or a part of the craft off a marker.
+    /// </summary>
     public const float ApartShare = 0.15f;
 
-    // Ground like a scree slope has no end of them. Signs past this still keep their own frames from counting.
+    // Ground such as scree raises doubts without end. Past this limit no more are kept, but a frame with a marker-like
+    // sign still does not count as clear there.
     private const int MostDoubts = 2000;
     private readonly List<Doubt> _all = [];
 

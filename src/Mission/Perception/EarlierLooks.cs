@@ -9,12 +9,13 @@ using OnboardConsensus.Protocol.Grids;
 namespace OnboardConsensus.Mission.Perception;
 
 /// <summary>
-/// Settles a doubt that this craft raised of its own view in an earlier flight. The doubt falls when this flight has repeated
-/// all that the craft has ever put in the map, with the same result. This flight's own checks then answer for it.
+/// Withdraws this craft's warnings about its own view in an earlier flight. That takes seeing again all that the craft
+/// has ever put in the map, with the same result. This flight's own checks then cover those looks.
 /// </summary>
 internal sealed class EarlierLooks
 {
-    // The other doubts rest on something beyond the grid, which a new flight may simply not pass.
+    // Only these warnings can be withdrawn. The others rest on something outside the grid, which a new flight may never
+    // pass.
     private static readonly Clue[] OfTheView =
     [
         Clue.MarkerSize,
@@ -62,7 +63,7 @@ internal sealed class EarlierLooks
     {
         if (Repeats.Nodes.Contains(node) && before == (showsMarker ? NodeState.Empty : NodeState.Occupied))
         {
-            // The doubt was right.
+            // This look contradicts the map, so the warnings stand.
             _doubts = [];
             Repeats.Want([]);
         }
@@ -70,7 +71,10 @@ internal sealed class EarlierLooks
         Repeats.NoteLook(node);
     }
 
-    /// <summary>The markers' earlier places go with the doubt, since this flight has measured them afresh.</summary>
+    /// <summary>
+    /// Once all is seen again, withdraws the warnings. It withdraws the markers' earlier places too, since this flight
+    /// has measured them afresh.
+    /// </summary>
     public void Review()
     {
         if (

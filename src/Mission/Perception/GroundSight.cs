@@ -8,10 +8,10 @@ namespace OnboardConsensus.Mission.Perception;
 /// <summary>Says whether the current frame shows a piece of ground so well that a marker there would have been read or doubted.</summary>
 internal sealed class GroundSight(MissionConfig config, MarkerTracker tracker, PeerTable peers)
 {
-    // In a marker's cells. Edges that are wider than this no longer show them.
+    // The most blur with which a marker can be read, in the black and white squares of its pattern.
     private const float WidestEdgeCells = 1;
 
-    // The least is that of a sharp lens, and the most is the widest that a frame's report can tell.
+    // Bounds on that limit, in pixels: the blur of a sharp lens, and the most blur that a frame's report can measure.
     private const float LeastEdgePx = 4;
     private const float MostEdgePx = 10;
 

@@ -21,7 +21,8 @@ internal sealed class MarkerTracker(MissionConfig config, Calibrator calibrator)
     // Beyond this, the camera covers too much less or more ground than is believed.
     private const float SoundSizeRatio = 1.3f;
 
-    // Of the height. Frames from one place say nothing of scale, and their noise alone would make the estimator shrink it.
+    // The craft must move this share of its height between frames that go to the estimator. Frames from one place say
+    // nothing of scale, and their noise alone would make the estimator shrink the scale.
     private const float NewViewShare = 0.02f;
 
     private const float SameWithinSds = 4;
@@ -42,7 +43,7 @@ internal sealed class MarkerTracker(MissionConfig config, Calibrator calibrator)
     /// <summary>Where the latest frame shows a marker that was read and cannot be counted.</summary>
     public List<Vector2> RejectedM { get; } = [];
 
-    /// <summary>Those of the latest frame that no marker read in it explains.</summary>
+    /// <summary>The marker-like squares in the latest frame that no marker read in that frame explains.</summary>
     public List<Sign> Signs { get; } = [];
 
     /// <summary>How often a marker was read, over all frames; then how often at a wrong size, and how often only in a mirror.</summary>
@@ -67,7 +68,8 @@ internal sealed class MarkerTracker(MissionConfig config, Calibrator calibrator)
     {
         node = _fleet.Grid.NearestNode(track.CentreM);
 
-        // An unchecked frame's error is a guess, and has its own clues.
+        // Without a pad check, the error of the grid's place and heading is a guess, so it is left out. LatticeCheck
+        // looks for it.
         float off = _fleet.Grid.SpacingsFrom(node, track.CentreM),
             sd = (calibrator.IsVerified ? track.SdM : track.SightingSdM) / (float)_fleet.Grid.SpacingM;
         float errorIfOwn = Math.Max(0, off - CameraFootprint.LaidWithin),

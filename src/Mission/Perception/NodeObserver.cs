@@ -10,9 +10,9 @@ using OnboardConsensus.Protocol.Grids;
 namespace OnboardConsensus.Mission.Perception;
 
 /// <summary>
-/// Turns frames into looks at nodes. The ground on which a node's marker could lie is split into tiles, and a frame counts
-/// for a tile only if it shows that ground, and no sign of a marker on it. A look that finds no marker is as many such
-/// frames of every tile, with no doubt open nearby.
+/// Turns frames into looks at nodes. The ground on which a node's marker could lie is split into tiles, and a frame
+/// counts for a tile only if it shows that ground, and no sign of a marker on it. A look that finds no marker needs
+/// <c>ConfirmFrames</c> such frames of every tile, and no open doubt nearby.
 /// </summary>
 internal sealed class NodeObserver
 {
@@ -149,7 +149,7 @@ internal sealed class NodeObserver
             OnNodes && _tracker.InView.Exists(track => !_tracker.IsOnNode(track, out _) && MayBeIn(node, track.CentreM))
         );
 
-    /// <returns>Whether the frame counted for any.</returns>
+    /// <returns>Whether the frame counted for any of the node's tiles.</returns>
     private bool CountTiles(int node)
     {
         Tiling tiling = _tallies.GetValueOrDefault(node)?.Tiling ?? _sight.Tiling;

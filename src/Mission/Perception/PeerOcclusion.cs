@@ -58,7 +58,7 @@ internal sealed class PeerOcclusion(Fleet fleet, PeerTable peers)
             allAccountedFor = false;
         }
 
-        // A craft that could be anywhere may be anything that is unlike the floor.
+        // While some craft's position is unknown, any patch of the picture that is unlike the floor may be that craft.
         Vector2 sizePx = new(view.Model.Width, view.Model.Height),
             marginPx = (boxPx.High - boxPx.Low) / 4;
         return !allAccountedFor && frame.HasOddCell((boxPx.Low - marginPx) / sizePx, (boxPx.High + marginPx) / sizePx);

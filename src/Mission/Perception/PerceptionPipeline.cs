@@ -69,7 +69,7 @@ internal sealed class PerceptionPipeline
 
     public NodeSet Hindered => _unseen.Hindered;
 
-    /// <summary>Tells whether all others have been tried.</summary>
+    /// <summary>Tells whether every node has been tried, apart from those in <see cref="SeeLast"/>.</summary>
     public Func<bool> HasTriedAll { get; init; } = () => false;
 
     private bool OnNodes => _fleet.Markers.Placement == MarkerPlacement.Nodes;
@@ -185,7 +185,10 @@ internal sealed class PerceptionPipeline
             ? $"its own parts fill {parts.OwnCraftPercent}% of its picture, and would hide a marker on {parts.PercentOf(Cover.OwnCraft)}% of it"
             : null;
 
-    /// <summary>Only when the place has moved by a fair part of its error, or is surer by as much, since each revision goes to every peer.</summary>
+    /// <summary>
+    /// Puts a marker's place in the findings. It revises the place only when that or its error has changed by a fair
+    /// part of the error, since each revision goes to every peer.
+    /// </summary>
     private void Publish(MarkerTrack track)
     {
         const double NewsShare = 0.25;

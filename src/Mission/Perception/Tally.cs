@@ -10,7 +10,8 @@ internal sealed record Tiling(Vector2[] CentresM, Vector2 HalfTileM);
 /// <summary>The frames that one node has had toward its next look. It keeps the tiles that it began with.</summary>
 internal sealed class Tally(Tiling tiling)
 {
-    // Where a marker has been read, this many times the frames are needed: one stray reading passes, and one that flickers does not.
+    // Once a marker has been read at a node, an empty look there needs this many times the frames. One stray reading
+    // then only delays that look, and a marker that is read now and then prevents it.
     private const int WaryFactor = 5;
 
     private readonly Tile[] _tiles = new Tile[tiling.CentresM.Length];
@@ -22,7 +23,7 @@ internal sealed class Tally(Tiling tiling)
     /// <summary>From the node, the tiles that the next look still lacks.</summary>
     public IEnumerable<Vector2> LackingM => tiling.CentresM.Where((_, index) => _tiles[index].Looks == 0);
 
-    /// <summary>The most telling of what was last in the way of those tiles, and where from the node.</summary>
+    /// <summary>The most telling obstacle over the tiles that still lack a look, and that tile's offset from the node.</summary>
     public (Obstacle Obstacle, Vector2 AtM) Hindrance =>
         _tiles
             .Zip(tiling.CentresM, (tile, atM) => (tile.Looks == 0 ? tile.Obstacle : Obstacle.TooFewLooks, atM))
@@ -67,7 +68,10 @@ internal sealed class Tally(Tiling tiling)
         }
     }
 
-    /// <summary>A craft moves on from every node in the end, so that does not replace an earlier cause.</summary>
+    /// <summary>
+    /// Unsteady and lesser obstacles never replace a more telling one, since the view may turn unsteady whenever the
+    /// craft moves on.
+    /// </summary>
     public void NoteObstacle(int index, Obstacle obstacle) =>
         _tiles[index].Obstacle =
             obstacle > Obstacle.Unsteady || _tiles[index].Obstacle < obstacle ? obstacle : _tiles[index].Obstacle;

@@ -23,7 +23,7 @@ internal sealed class UnseenGround(MissionConfig config, NodeObserver observer, 
     /// <summary>The nodes for which any craft has given a reason.</summary>
     public NodeSet Hindered { get; } = new(config.Fleet.Grid.NodeCount);
 
-    /// <summary>As last told, each with the ground that it is about.</summary>
+    /// <summary>The reasons that this craft last gave the map, by node, each with the place that could not be seen.</summary>
     public IReadOnlyDictionary<int, (Obstacle Obstacle, Vector2 AtM)> Reasons => _reasons;
 
     /// <summary>What was doubted in an earlier flight stands until a craft has looked again.</summary>

@@ -13,7 +13,7 @@ internal sealed class ViewCheck(MissionConfig config, Calibrator calibrator, Mar
     private readonly int _enoughFrames = 2 * config.Fleet.Markers.ConfirmFrames;
     private readonly float _misplacingM = PlacementLimits.MisplacingM(config.Fleet);
 
-    // The latest that found nothing at each node.
+    // For each node, the latest look that found no marker.
     private readonly Dictionary<int, Look> _looks = [];
 
     /// <summary>The nodes that it must look at again, because it has since learned that it was looking elsewhere.</summary>
@@ -30,7 +30,7 @@ internal sealed class ViewCheck(MissionConfig config, Calibrator calibrator, Mar
         }
     }
 
-    /// <summary>A marker's place follows the calibration by itself.</summary>
+    /// <summary>A look that found a marker never goes stale, since the marker's track moves with the calibration.</summary>
     public void NoteHit(int node)
     {
         _looks.Remove(node);
@@ -91,7 +91,8 @@ internal sealed class ViewCheck(MissionConfig config, Calibrator calibrator, Mar
 
     private (Setting, string?)? Unfitting(bool isLast)
     {
-        // A sound craft's estimator is often on its way to an answer that changes none of its looks.
+        // Even on a sound craft the estimator is often unsettled. That is harmless if the answer that it is nearing
+        // spoils no look.
         bool IsOnHarmlessWay() =>
             !isLast && _looks.Count > 0 && !_looks.Values.Any(look => IsSpoilt(look, calibrator.Answer));
         if (calibrator.Fits && (calibrator.IsSettled || IsOnHarmlessWay()))
@@ -104,7 +105,10 @@ internal sealed class ViewCheck(MissionConfig config, Calibrator calibrator, Mar
         return (cause, $"no calibration fits the way its markers move through the picture. Check {suspect}");
     }
 
-    /// <summary>Without a pad check the deviations are guesses, and the map says so.</summary>
+    /// <summary>
+    /// Tests whether the furthest look is placed too vaguely. It is skipped without a pad check: the errors are then
+    /// guesses, and the map already has a note of that.
+    /// </summary>
     private (Setting, string?)? Unsure(float positionSdM)
     {
         Gaussian belief = calibrator.Estimate.Belief;
@@ -137,7 +141,10 @@ internal sealed class ViewCheck(MissionConfig config, Calibrator calibrator, Mar
             ? $"its markers read only in a mirror. Set camera.mirrored = {(config.Robot.CameraSettings.Mirrored ? "false" : "true")}"
             : null;
 
-    /// <summary>Once the estimator knows the size, it takes a marker of quite another for a stranger.</summary>
+    /// <summary>
+    /// Once the estimator knows the markers' size, it ignores markers of a very different size. So they are reported
+    /// here.
+    /// </summary>
     private string? WrongSize() =>
         tracker.Reads.WrongSize >= _enoughFrames && tracker.Reads.WrongSize > tracker.Reads.All / 4
             ? $"its markers measure {tracker.WrongSizeM:0.00} m, not {calibrator.Calibration.MarkerSizeM:0.00} m. Either markers.size_m or camera.fov_deg is wrong, or the ground is further from the pad's height than grid.relief_m"

@@ -3,8 +3,9 @@ using OnboardConsensus.Protocol.Grids;
 namespace OnboardConsensus.Protocol.Exploration;
 
 /// <summary>
-/// One robot's choice of moves, from what it has sensed and been told. With the fleet always in range, all plan the rest
-/// of the sweep together. Otherwise each sweeps its own block, finds the others on the tree, and then takes over whatever is left.
+/// One robot's choice of moves, from what it has sensed and been told. With the fleet always in range, all plan the
+/// rest of the sweep together. Otherwise each sweeps its own block, meets the others along the tree of paths in
+/// <see cref="Shares"/>, and then takes over whatever is left.
 /// </summary>
 /// <param name="footprints">Every robot's, in the order of the fleet file.</param>
 /// <param name="shares">Null when the whole fleet is in range everywhere.</param>
@@ -125,7 +126,8 @@ internal sealed class InformedWalk(Grid grid, IReadOnlyList<Footprint> footprint
 
         (int next, int goal) = _planner.Next(wanted, nodes[..count], sights[..count], self, endAt);
 
-        // The plan leaves a robot idle when others will see the rest. If they do not, it must.
+        // The plan leaves a robot idle when others will see the rest. If they make no progress, it heads for the
+        // nearest wanted node.
         goal =
             goal == node && _stalledSteps > 2 && !wanted.Contains(node)
                 ? wanted.ToNumbers().MinBy(number => grid.CrowSteps(node, number - 1)) - 1

@@ -3,8 +3,9 @@ using OnboardConsensus.Protocol.Grids;
 namespace OnboardConsensus.Protocol.Exploration;
 
 /// <summary>
-/// Plays the greedy sweep to its end several times with different luck, and keeps the quickest plan for as long as it
-/// holds. The luck is drawn from the situation, so robots that know the same make the same plan without discussing it.
+/// Plays the greedy sweep to its end several times with random variations, and keeps the quickest plan for as long as
+/// it holds. The seed comes from the robots' nodes and the number of nodes wanted, so robots that know the same make
+/// the same plan without messages.
 /// </summary>
 internal sealed class RolloutPlanner(Grid grid)
 {
@@ -121,7 +122,10 @@ internal sealed class RolloutPlanner(Grid grid)
         return _sweep.Remaining > 0 ? double.PositiveInfinity : Cost(_trying, nodes.Length, lastLeft, endAt);
     }
 
-    /// <summary>The plan's steps. Of two as long, the one with less left for its last step is closer to a shorter one.</summary>
+    /// <summary>
+    /// The plan's steps, plus those on to <paramref name="endAt"/>. A tie goes to the plan that leaves fewer nodes for
+    /// its last step, since it is closer to saving that step.
+    /// </summary>
     private double Cost(List<(int Node, int Goal)> plan, int robots, int lastLeft, int? endAt) =>
         (plan.Count / robots)
         + (endAt is { } end ? grid.CrowSteps(plan[^1].Node, end) : 0)

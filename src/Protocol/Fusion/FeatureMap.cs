@@ -47,7 +47,7 @@ internal abstract class FeatureMap(int nodeCount)
 
     public abstract NodeSummary Describe(int node);
 
-    /// <summary>Whether the looks at a node would each be enough to decide it, one way and the other.</summary>
+    /// <summary>Whether a node's hits alone would decide it as occupied, and its misses alone as empty.</summary>
     public virtual bool IsDisputed(int node) => false;
 
     /// <summary>A letter for each node: ? unknown, . empty and # occupied.</summary>

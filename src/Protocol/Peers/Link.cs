@@ -15,7 +15,10 @@ internal sealed class Link(byte id, ulong session)
 
     public double HeardAtS { get; set; }
 
-    /// <summary>The latest time of ours that it has echoed. It was alive after that, however long its message was kept back.</summary>
+    /// <summary>
+    /// The latest reading of our clock that the party has echoed. The party was alive after that time, however long its
+    /// message was delayed.
+    /// </summary>
     public double EchoedS { get; set; } = double.NegativeInfinity;
 
     /// <summary>The receiver's clock minus the sender's, for the quickest recent message.</summary>

@@ -13,8 +13,9 @@ internal readonly record struct Admission(
 
 /// <summary>
 /// Lets in only messages that are genuine, for this fleet, and new. New means that the message echoes this process's
-/// random session and a recent reading of its clock, under a rising counter. A recording can do neither, even after a restart.
-/// Anybody can earn a Hello and forward it, so one never takes a party's route from it. docs/wire-format.md has the rules.
+/// random session and a recent reading of its clock, under a rising counter. A recording can do neither, even after a
+/// restart. Anybody can obtain a Hello and forward it, so a Hello on an incoming connection never replaces a party's
+/// live route. docs/wire-format.md has the rules.
 /// </summary>
 /// <param name="rateScale">Raises the rate limit beside a sped-up simulator.</param>
 internal sealed class LinkGate(
@@ -92,7 +93,8 @@ internal sealed class LinkGate(
             HeardAtS = double.NegativeInfinity,
         };
 
-        // Before the counter is looked at, since a copy that somebody has forwarded may have come first.
+        // The route is updated even if the counter is not new, since a forwarded copy of this message may have come
+        // first.
         bool isFirst = isNew || unchecked((int)(header.Counter - link.Counter)) > 0;
         link.Route = isRoute ? channel : link.Route;
         if (isRoute || isFirst)
@@ -131,7 +133,8 @@ internal sealed class LinkGate(
         {
             Rejection.OtherMission or Rejection.OtherGrid or Rejection.DuplicateId or Rejection.UnknownRobot => true,
 
-            // A beacon echoes only those whom its sender takes for strangers.
+            // A beacon echoes only a craft that is not in its sender's fleet, so an echo means that the sender disowns
+            // this craft.
             Rejection.None => header.Type == PeerMessageType.Beacon && isAnswer,
             _ => false,
         };

@@ -18,7 +18,10 @@ internal enum CommandKind : byte
     /// <summary>The operator has seen that the craft stands on its pad. Releases before 0.3.0 neither obey it nor pass it on.</summary>
     OnPad = 7,
 
-    /// <summary>The operator has seen that another craft is down or gone. Its id takes the place of the run. Likewise new in 0.3.0.</summary>
+    /// <summary>
+    /// The operator has seen that another craft is down or gone. <c>RunId</c> carries that craft's id. Releases before
+    /// 0.3.0 neither obey it nor pass it on.
+    /// </summary>
     Retire = 8,
 }
 
@@ -43,7 +46,10 @@ internal enum CommandResult : byte
 /// <param name="Origin">The ground station's session.</param>
 /// <param name="Sequence">Rises with each new order, so that a late copy cannot undo a newer one.</param>
 /// <param name="Attempt">Rises with each retry, so that relays pass each on once.</param>
-/// <param name="Ticket">The craft's recent ticket, without which it will not move off.</param>
+/// <param name="Ticket">
+/// A number that the agent picks at each boot. Start, continue, resume, on pad and retire must quote it, so an order
+/// for an earlier boot is refused.
+/// </param>
 [StructLayout(LayoutKind.Sequential, Pack = 1)]
 internal readonly record struct OperatorCommand(
     ulong Origin,

@@ -76,7 +76,7 @@ internal readonly record struct PeerStatus
     /// <summary>Negative when unknown.</summary>
     public sbyte BatteryPercent { get; init; }
 
-    /// <summary>Names one flying of the mission; zero before the first.</summary>
+    /// <summary>The id of the sender's survey; zero before the first.</summary>
     public uint RunId { get; init; }
 
     public MapCursor Map { get; init; }

@@ -17,17 +17,18 @@ internal sealed class CraftTunnel(
     private const int MostLaptops = 4;
     private const double MostBytesPerS = 100_000;
 
-    // Of the tunnel, the mesh, UDP and IP.
+    // The headers of the tunnel, the mesh, UDP and IP.
     private const int HeaderBytes = TunnelReply.Bytes + PeerHeader.Bytes + PeerCodec.TagBytes + 28;
 
-    // The wire is nearly half idle and nothing waits on it, so a setpoint is held up by two frames at most.
+    // The shares of the autopilot's wire that laptops may use, for poses and for all else. They leave nearly half of it
+    // free, so a setpoint waits behind two frames at most.
     private const double PoseShare = 0.3;
     private const double OtherShare = 0.25;
 
     // PX4's queue of commands is short, so small frames count as this large.
     private const int LeastCostBytes = 120;
 
-    // A message that comes this often in a row is a stream.
+    // A burst of this many frames of one message passes whole. Beyond that, the message is thinned as a stream.
     private const int StreamBurst = 64;
     private const int MostStreams = 512;
     private const int LeastStreamHz = 2;

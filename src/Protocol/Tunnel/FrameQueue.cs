@@ -3,8 +3,9 @@ using OnboardConsensus.Protocol.Mavlink;
 namespace OnboardConsensus.Protocol.Tunnel;
 
 /// <summary>
-/// A queue in which a flood hurts only itself. A flow is one message from one sender. While the queue is short, frames keep their order.
-/// When it is long the flows take turns, and when it is full the largest loses its newest frame.
+/// A queue in which one flooding flow cannot crowd out the others. A flow is all frames with one message id from one
+/// sender. While the queue is short, frames keep their order. When it is long the flows take turns, and when it is full
+/// the largest flow loses its newest frame.
 /// </summary>
 internal sealed class FrameQueue(int mostBytes)
 {

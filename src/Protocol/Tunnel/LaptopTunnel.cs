@@ -6,7 +6,7 @@ namespace OnboardConsensus.Protocol.Tunnel;
 
 /// <summary>The laptop's end of the tunnel. It routes each frame, and shares a bounded part of the radio among the craft.</summary>
 /// <param name="robots">The part of the fleet that it is to reach.</param>
-/// <param name="client">Random.</param>
+/// <param name="client">A random number by which the craft tell this laptop from others.</param>
 /// <param name="toCraft">Takes a robot's id and a message's body.</param>
 internal sealed class LaptopTunnel(byte[] fleet, byte[] robots, ulong client, Action<byte, ReadOnlySpan<byte>> toCraft)
 {
@@ -147,7 +147,7 @@ internal sealed class LaptopTunnel(byte[] fleet, byte[] robots, ulong client, Ac
 
         public TokenBucket Poses { get; } = new(burst: 2);
 
-        /// <summary>Of its usual rates. Halved at each sign of congestion.</summary>
+        /// <summary>The share of its usual rates that this craft's traffic may use. Halved at each sign of congestion.</summary>
         public double Share { get; set; } = 1;
 
         public double HeardAtS { get; set; } = double.NegativeInfinity;

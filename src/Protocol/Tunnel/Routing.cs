@@ -3,7 +3,10 @@ using OnboardConsensus.Protocol.Mavlink;
 
 namespace OnboardConsensus.Protocol.Tunnel;
 
-/// <summary>How the tunnel treats a message from an autopilot. The first kind goes first.</summary>
+/// <summary>
+/// How the tunnel treats a message from an autopilot. Streams and answers share a queue and go first, then parameters,
+/// then files.
+/// </summary>
 internal enum Cargo
 {
     /// <summary>Thinned if it keeps coming. Any message that is not known is one of these.</summary>
