@@ -173,7 +173,7 @@ internal sealed class Clearances(Fleet fleet, AirspaceLayout airspace)
             yield return (
                 $"the lanes of robots {lower.Id} and {upper.Id} are {upper.AltitudeM - lower.AltitudeM:0.00} m apart",
                 $"Set their altitude_m at least {RoundedUp(LaneGapM(errorBound))} m apart."
-                    + (fleet.MayShareLevels ? " They may also have just the same." : "")
+                    + (fleet.MayShareLevels ? " Or give both exactly the same altitude_m." : "")
                     + (
                         upper.AltitudeM == lower.AltitudeM
                             ? " To share one, use walk = \"informed\" with range = \"mesh\"."

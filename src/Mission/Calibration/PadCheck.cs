@@ -106,7 +106,10 @@ internal sealed class PadCheck(
         maps.BeginFlight();
         if (!IsNeeded)
         {
-            maps.Note(Clue.FrameUnverified, "its frame is unverified, since its pad has no marker");
+            maps.Note(
+                Clue.FrameUnverified,
+                "its place and heading on the grid are unchecked, since its pad has no marker"
+            );
         }
     }
 

@@ -196,7 +196,7 @@ internal sealed class Surveyor(
         // A walk that can finish tries each node three times before it leaves it unknown.
         int stallsLimit = _method.CanFinish ? 9 : 3;
         return _headway.Stalls >= stallsLimit
-            ? new(ReasonCode.NodesUnreachable, $"{stallsLimit} nodes in a row were not reached")
+            ? new(ReasonCode.NodesUnreachable, $"{stallsLimit} tries in a row did not reach their node")
             : _planner.Tick(isSettled, nowS);
     }
 

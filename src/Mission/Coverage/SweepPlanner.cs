@@ -109,7 +109,7 @@ internal sealed class SweepPlanner(
         return nowS - _progress.AtS > config.Timeouts.IdleS
             ? new(
                 ReasonCode.NodesUnseen,
-                $"{wanted} nodes are left, under airspace that no other craft has let it have"
+                $"{wanted} nodes are left, in airspace that another craft did not give up. If that craft is down, retire it"
             )
             : null;
     }

@@ -129,7 +129,7 @@ internal sealed class ArmingSequence(CraftState craft, Px4Controls controls)
                 ReasonCode.AirspaceNotFree,
                 peer.IsRetired
                     ? $"another craft does not count robot {peer.Settings.Id} as retired. If it is down or gone, retire it again"
-                    : $"robot {peer.Settings.Id} shares this altitude, and has not cleared it to take off"
+                    : $"robot {peer.Settings.Id} shares this altitude, and has not confirmed that this craft may take off. Check the radio between them, and start again"
             );
         }
 

@@ -74,7 +74,7 @@ internal sealed class PilotStart(CraftState craft, Guidance guidance, IEventOutp
 
         if (craft.Traffic.Reservations.TakeOffBlocker is { } peer)
         {
-            return $"robot {peer.Settings.Id} shares this altitude, and has not cleared it to fly";
+            return $"robot {peer.Settings.Id} shares this altitude, and has not confirmed that this craft may fly. Check the radio between them";
         }
 
         if (navigation.PositionM.Z > ceilingM)

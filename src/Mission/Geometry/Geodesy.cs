@@ -9,14 +9,15 @@ internal readonly record struct Geodesy(double LatitudeDeg, double LongitudeDeg)
     private const double EquatorRadiusM = 6_378_137;
     private const double EccentricitySquared = 6.69437999e-3;
 
-    private double Flattening =>
+    // 1 − e² sin² φ, from which both radii of curvature follow.
+    private double CurvatureTerm =>
         1 - (EccentricitySquared * Math.Pow(Math.Sin(double.DegreesToRadians(LatitudeDeg)), 2));
 
     private double NorthMPerDeg =>
-        double.DegreesToRadians(EquatorRadiusM * (1 - EccentricitySquared) / Math.Pow(Flattening, 1.5));
+        double.DegreesToRadians(EquatorRadiusM * (1 - EccentricitySquared) / Math.Pow(CurvatureTerm, 1.5));
 
     private double EastMPerDeg =>
-        double.DegreesToRadians(EquatorRadiusM / Math.Sqrt(Flattening))
+        double.DegreesToRadians(EquatorRadiusM / Math.Sqrt(CurvatureTerm))
         * Math.Cos(double.DegreesToRadians(LatitudeDeg));
 
     /// <summary>Where a point of a global grid is.</summary>

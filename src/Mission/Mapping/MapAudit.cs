@@ -184,7 +184,11 @@ internal sealed class MapAudit(Fleet fleet, byte self, FeatureMap map, FindingLo
 
     private Warning? Dispute() =>
         map.Decided.ToNumbers().FirstOrDefault(number => map.IsDisputed(number - 1)) is > 0 and var disputed
-            ? Warning.Of(Clue.CraftDisagree, null, $"node {disputed} was seen both with and without a marker")
+            ? Warning.Of(
+                Clue.CraftDisagree,
+                null,
+                $"node {disputed} was seen both with and without a marker. Check that its sheet lies still, and survey again"
+            )
             : null;
 
     /// <summary>

@@ -6,6 +6,18 @@ namespace OnboardConsensus.Mission.Peers;
 /// <summary>The terms on which craft must agree to share the work. Only those that both name are compared, so releases can add more.</summary>
 internal sealed class FleetPlan(Dictionary<string, string> terms)
 {
+    // The values of these terms are hashes, which would tell a person nothing.
+    private static readonly Dictionary<string, string> DigestedTerms = new()
+    {
+        ["robots"] = "the robots' ids, altitudes or pads",
+        ["pad_markers"] = "the pads' marker ids",
+        ["references"] = "the references",
+        ["labels"] = "the markers' labels",
+        ["fence"] = "the fence polygons",
+        ["footprints"] = "the cameras' views",
+        ["plots"] = "the craft's sectors",
+    };
+
     /// <summary>The plan assumed for a craft that sends none, such as one on release 0.1.0.</summary>
     public static FleetPlan Unstated { get; } = new(new() { ["planner"] = "1" });
 
@@ -44,7 +56,9 @@ internal sealed class FleetPlan(Dictionary<string, string> terms)
         {
             if (other.Terms.GetValueOrDefault(name) is { } theirs && theirs != own)
             {
-                return $"{name} is {theirs[..Math.Min(ShownLetters, theirs.Length)]} there and {own} here";
+                return DigestedTerms.TryGetValue(name, out string? what)
+                    ? $"{what} are not the same"
+                    : $"{name} is {theirs[..Math.Min(ShownLetters, theirs.Length)]} there and {own} here";
             }
         }
 

@@ -37,7 +37,7 @@ internal sealed class GreedyRollout(Grid grid)
     /// <summary>How many wanted nodes a robot here would see.</summary>
     public int Gain(int node, Footprint footprint) => Visit(node, footprint, cover: false);
 
-    public void PeerOcclusion(int node, Footprint footprint) => Visit(node, footprint, cover: true);
+    public void Cover(int node, Footprint footprint) => Visit(node, footprint, cover: true);
 
     /// <summary>Moves every robot once.</summary>
     /// <param name="goals">Receives the node that each is making for.</param>
@@ -57,7 +57,7 @@ internal sealed class GreedyRollout(Grid grid)
             int robot = (first + turn) % nodes.Length;
             if (BestMove(nodes[robot], footprints[robot], noise, random) is { } move)
             {
-                PeerOcclusion(goals[robot] = nodes[robot] = move, footprints[robot]);
+                Cover(goals[robot] = nodes[robot] = move, footprints[robot]);
             }
             else
             {

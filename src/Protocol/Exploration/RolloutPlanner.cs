@@ -30,13 +30,13 @@ internal sealed class RolloutPlanner(Grid grid)
         int? endAt
     )
     {
-        ulong craft = (ulong)wanted.Count;
+        ulong seed = (ulong)wanted.Count;
         foreach (int node in nodes)
         {
-            craft = SeededRandom.Mix(craft + (ulong)node);
+            seed = SeededRandom.Mix(seed + (ulong)node);
         }
 
-        var random = new SeededRandom(craft);
+        var random = new SeededRandom(seed);
         long workLimit = _sweep.Work + WorkLimit;
         double best = CostOfStandingPlan(wanted, nodes, footprints, endAt);
         int floor =
@@ -81,7 +81,7 @@ internal sealed class RolloutPlanner(Grid grid)
         for (int index = 0; index < _plan.Count; index++)
         {
             lastLeft = index % nodes.Length == 0 ? _sweep.Remaining : lastLeft;
-            _sweep.PeerOcclusion(_plan[index].Node, footprints[index % nodes.Length]);
+            _sweep.Cover(_plan[index].Node, footprints[index % nodes.Length]);
         }
 
         return _sweep.Remaining > 0 ? double.PositiveInfinity : Cost(_plan, nodes.Length, lastLeft, endAt);

@@ -142,14 +142,14 @@ internal sealed class Px4Arguments
             return world;
         }
 
+        string hint = beyond.Contains("drift_m") ? " For a position that drifts, set position.gps = true." : "";
         if (!inGazebo)
         {
             throw new InputException(
-                $"{path}: {beyond} need the simulated autopilot. With PX4, position.gps = true gives its own drift."
+                $"{path}: only the simulated autopilot can show {beyond}. Remove that from the file, or fly without PX4.{hint}"
             );
         }
 
-        string hint = beyond.Contains("drift_m") ? " For a position that drifts, set position.gps = true." : "";
         notes.Add($"{path}: Gazebo cannot show {beyond}, so the flight leaves that out.{hint}");
         static World Shown(World own) =>
             own with

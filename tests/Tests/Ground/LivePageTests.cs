@@ -197,7 +197,8 @@ public sealed class LivePageTests : BrowserTest
             $"file://{Programs.Ground("report", fleet.Folder.Path, "--json").Expect(0).Json["report"]}"
         );
         await Expect(Page.Locator("#claim.alarm")).ToContainTextAsync(Cause);
-        await Expect(Page.Locator("#warnings")).ToContainTextAsync("robots 1, 2: its frame is unverified");
+        await Expect(Page.Locator("#warnings"))
+            .ToContainTextAsync("robots 1, 2: its place and heading on the grid are unchecked");
         await Expect(Page.Locator("#outcome")).ToContainTextAsync("a suspect map calls none empty");
         await Expect(Page.Locator("#map-legend")).ToContainTextAsync("looked empty, which is in doubt");
     }

@@ -84,7 +84,7 @@ public class LevelTests
     )]
     [InlineData("range = \"mesh\"", "range = \"node\"", "To share one")]
     [InlineData("[2.8, -1.5]", "[1.7, -1.5]", "1.80 m apart or more")]
-    [InlineData("id = 1\naltitude_m = 2", "id = 1\naltitude_m = 2.1", "They may also have just the same")]
+    [InlineData("id = 1\naltitude_m = 2", "id = 1\naltitude_m = 2.1", "Or give both exactly the same altitude_m")]
     [InlineData("[grid]", "[safety]\nceiling_m = 2.3\n[grid]", "at least 0.35 m below")]
     public void A_file_that_cannot_keep_craft_apart_or_under_the_ceiling_is_refused(
         string from,

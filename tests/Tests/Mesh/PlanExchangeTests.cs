@@ -16,11 +16,11 @@ public class PlanExchangeTests
     [InlineData("informed", "uniform", "walk is uniform there and informed here")]
     [InlineData("range = \"node\"", "range = 2", "range is 2 there and node here")]
     [InlineData("footprint", "node", "sensing is node there")]
-    [InlineData("altitude_m = 2", "altitude_m = 2.5", "robots is")]
+    [InlineData("altitude_m = 2", "altitude_m = 2.5", "altitudes or pads are not the same")]
     [InlineData("[mission]", "[safety]\nseparation_m = 0.3\n[mission]", "separation_m is 0.3 there and 0.5 here")]
     [InlineData("[mission]", "[safety]\nfence_margin_m = 3\n[mission]", "fence_margin_m is 3 there")]
     [InlineData("[mission]", "[safety]\nspeed_m_s = 3\n[mission]", "speed_m_s is 3 there")]
-    [InlineData("[mission]", "[camera]\nfov_deg = 100\n[mission]", "footprints is")]
+    [InlineData("[mission]", "[camera]\nfov_deg = 100\n[mission]", "the cameras' views are not the same")]
     public void Craft_that_plan_differently_both_refuse_until_the_file_is_mended(string from, string to, string named)
     {
         FlightOptions options = Fleets.Flight(Text) with

@@ -113,7 +113,6 @@ internal static class FleetChecks
             ? $"; messages were rejected as {string.Join(", ", counts.Keys)}"
             : "";
 
-        // Lanes keep craft apart without the radio, so a missing peer grounds this one only if they share a level.
         if (host?.Mesh.Conflict is { } conflict)
         {
             return Fail(
@@ -174,6 +173,7 @@ internal static class FleetChecks
             return Warn(Name, offline, "Bring the mesh interface up; the agent joins by itself.");
         }
 
+        // Lanes keep craft apart without the radio, so a missing peer at another altitude only earns a warning.
         if (silent != "")
         {
             return Warn(

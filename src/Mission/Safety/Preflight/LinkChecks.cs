@@ -84,7 +84,7 @@ internal static class LinkChecks
                 "link",
                 $"bytes arrive on {address} but they are not MAVLink",
                 serial
-                    ? $"The baud rates probably differ. Match {address.Number} to SER_TEL2_BAUD, which is usually {(address.Number == 921600 ? "57600 or 115200 if it is not 921600" : "921600")}."
+                    ? $"The baud rates probably differ. Set PX4's SER_TEL2_BAUD to {address.Number}, or give its present value in the fleet file's autopilot address."
                     : "Check that this is the autopilot's MAVLink port."
             );
         }
