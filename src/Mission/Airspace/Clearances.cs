@@ -63,7 +63,8 @@ internal sealed class Clearances(Fleet fleet, AirspaceLayout airspace)
     }
 
     /// <summary>A height next to this robot's level at which no craft flies, if there is one. Above, it also clears their climbs.</summary>
-    public float? EscapeAltitudeM(RobotSettings robot, PositionErrorBound errorBound)
+    /// <param name="heightDoubtM">How much further off the height may be, after a jump. The side that is chosen needs room for it.</param>
+    public float? EscapeAltitudeM(RobotSettings robot, PositionErrorBound errorBound, float heightDoubtM = 0)
     {
         float gapM = LaneGapM(errorBound);
         bool IsFree(float laneM) => fleet.Robots.All(other => Math.Abs(other.AltitudeM - laneM) > gapM - RoundingM);
@@ -75,12 +76,14 @@ internal sealed class Clearances(Fleet fleet, AirspaceLayout airspace)
         );
         if (gapM <= roomAboveM + RoundingM && IsFree(robot.AltitudeM + gapM))
         {
-            return robot.AltitudeM + gapM;
+            return gapM + heightDoubtM <= roomAboveM + RoundingM ? robot.AltitudeM + gapM : null;
         }
 
         // Keep the separation from the ground too, since a craft may have landed in the field.
         float roomBelowM = GroundClearanceM(robot) - errorBound.HeightM - _separationM;
-        return gapM <= roomBelowM + RoundingM && IsFree(robot.AltitudeM - gapM) ? robot.AltitudeM - gapM : null;
+        return gapM + heightDoubtM <= roomBelowM + RoundingM && IsFree(robot.AltitudeM - gapM)
+            ? robot.AltitudeM - gapM
+            : null;
     }
 
     /// <summary>Each way in which the fleet file could bring two craft together, however good their sensors, with its remedy.</summary>

@@ -79,8 +79,13 @@ internal sealed class ConformanceMonitor(
     {
         State = Next(phase, rejoinM);
         _lostCorridor = State == Conformance.Lost ? reservations.Held : null;
+
+        // An escape that has begun is not given up, since its route leads through the others' airspace.
+        float heightDoubtM = EscapeAltitudeM is null ? navigation.HeightDoubtM : 0;
         EscapeAltitudeM =
-            State >= Conformance.Intruding ? airspace.Clearances.EscapeAltitudeM(robot, budget.Used) : null;
+            State >= Conformance.Intruding
+                ? airspace.Clearances.EscapeAltitudeM(robot, budget.Used, heightDoubtM)
+                : null;
         bool mayLeave =
             EscapeAltitudeM is not null
             && (AltitudeM != robot.AltitudeM || Array.TrueForAll(PadColumns, column => column.GapM(HereM) > 0));

@@ -3,6 +3,7 @@ using OnboardConsensus.Ground.Starting;
 using OnboardConsensus.Mission.Airspace;
 using OnboardConsensus.Mission.Ports;
 using OnboardConsensus.Mission.Settings;
+using OnboardConsensus.Protocol.Mavlink;
 using OnboardConsensus.Protocol.Peers;
 using OnboardConsensus.Sim.Flights;
 
@@ -21,15 +22,7 @@ public class EscapeTests
             Fleets.Level(side: 10, robots: 2).Replace(", -1.5]", ", 0]") + ceiling
         ).Surveying();
         SimulatedCraft craft = trial.Craft();
-        trial.Agent(2).Suffer(FaultKind.RadioDown, active: true);
-        trial.Command(CommandKind.Hold, 2);
-        Vector2 ToGoM() => new Vector2(5.5f, 0.2f) - craft.Truth.PositionM.AsVector2();
-        trial.Until(
-            () => ToGoM().Length() < 0.25f,
-            eachStep: () => craft.Px4.Airframe.CarriedMS = 2 * new Vector2(ToGoM().Y, ToGoM().X)
-        );
-        craft.Px4.Airframe.CarriedMS = null;
-        Assert.Equal(Conformance.Lost, trial.Agent().Core.Conformance.State);
+        BlowBeyondSilentNeighbour(trial);
 
         Vector3 nearestM = new(float.MaxValue / 2);
         float OffPadM(Vector3 atM) => Vector2.Distance(atM.AsVector2(), trial.Craft(2).Robot.PadM);
@@ -41,6 +34,35 @@ public class EscapeTests
         Assert.Equal(escapeM, nearestM.Z, 0.2);
         Assert.Equal(escapeM < 2, OffPadM(nearestM) > 0.75f);
         Assert.InRange(Vector2.Distance(craft.Truth.PositionM.AsVector2(), craft.Robot.PadM), 0, 0.3f);
+    }
+
+    [Theory]
+    [InlineData("")]
+    [InlineData("[safety]\nceiling_m = 3")]
+    public void A_craft_whose_height_has_jumped_does_not_escape_toward_the_ceiling_or_the_ground(string ceiling)
+    {
+        using Trial trial = new Trial(
+            Fleets.Level(side: 10, robots: 2).Replace(", -1.5]", ", 0]") + ceiling
+        ).Surveying();
+        trial.Tamper<LocalPositionNed>(position => position with { Z = position.Z + 0.6f });
+        trial.Wait(2.5);
+
+        BlowBeyondSilentNeighbour(trial);
+
+        trial.Wait(5, eachStep: () => Assert.Equal(2, trial.Craft().Truth.PositionM.Z, 0.25));
+        trial.Until(() => trial.Phase() == FlightPhase.Landed);
+    }
+
+    [Fact]
+    public void A_craft_that_is_already_at_the_escape_altitude_stays_there_when_its_height_jumps()
+    {
+        using Trial trial = new Trial(Fleets.Level(side: 10, robots: 2).Replace(", -1.5]", ", 0]")).Surveying();
+        BlowBeyondSilentNeighbour(trial);
+        trial.Until(() => trial.Agent().Core.Conformance.IsAtEscapeAltitude);
+
+        trial.Tamper<LocalPositionNed>(position => position with { Z = position.Z + 0.6f });
+
+        trial.Wait(3, eachStep: () => Assert.Equal(2.8, trial.Craft().Truth.PositionM.Z, 0.25));
     }
 
     [Fact]
@@ -74,5 +96,19 @@ public class EscapeTests
         Assert.Equal(0.5, ((SimulatedCraft)rig.Crafts[0]).Px4.SourceFault.ReportedSdM, 0.001);
         Assert.All(rig.Agents, agent => Assert.DoesNotContain(agent.Events, each => each.Has(ReasonCode.AccuracyLost)));
         Assert.All(result.Robots, robot => Assert.Equal(flight.Fleet.Grid.NodeCount, robot.DecidedNodes));
+    }
+
+    private static void BlowBeyondSilentNeighbour(Trial trial)
+    {
+        SimulatedCraft craft = trial.Craft();
+        trial.Agent(2).Suffer(FaultKind.RadioDown, active: true);
+        trial.Command(CommandKind.Hold, 2);
+        Vector2 ToGoM() => new Vector2(5.5f, 0.2f) - craft.Truth.PositionM.AsVector2();
+        trial.Until(
+            () => ToGoM().Length() < 0.25f,
+            eachStep: () => craft.Px4.Airframe.CarriedMS = 2 * new Vector2(ToGoM().Y, ToGoM().X)
+        );
+        craft.Px4.Airframe.CarriedMS = null;
+        Assert.Equal(Conformance.Lost, trial.Agent().Core.Conformance.State);
     }
 }
