@@ -218,7 +218,7 @@ internal sealed class PerceptionPipeline
             int[] claimants = Array.FindAll(near, cell => _maps.Map.Describe(cell).MarkerIds.Contains(marker.Id));
             bool isOwn =
                 _fleet.Grid.CellOf(marker.CentreM()) is { } cell
-                && (cell == node || _maps.Map.StateOf(cell) == NodeState.Empty);
+                && (cell == node || (IsEmpty(cell) && !near.Any(other => IsBetterCell(other, node, marker))));
             if (claimants.Contains(node) || (claimants.Length == 0 && isOwn && near.Contains(node)))
             {
                 return (ushort)marker.Id;
@@ -227,4 +227,12 @@ internal sealed class PerceptionPipeline
 
         return null;
     }
+
+    private bool IsEmpty(int node) => _maps.Map.StateOf(node) == NodeState.Empty;
+
+    /// <summary>A marker whose own cell was called empty, on another estimate of its place, goes to the nearest cell that is left.</summary>
+    private bool IsBetterCell(int other, int node, FoundMarker marker) =>
+        !IsEmpty(other)
+        && Vector2.Distance(_fleet.Grid.PositionM(other), marker.CentreM())
+            < Vector2.Distance(_fleet.Grid.PositionM(node), marker.CentreM());
 }

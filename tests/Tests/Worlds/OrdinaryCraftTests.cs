@@ -19,6 +19,20 @@ public sealed class OrdinaryCraftTests : IDisposable
     public void Dispose() => _folder.Dispose();
 
     [Fact]
+    public void A_marker_whose_cell_a_peer_has_called_empty_goes_to_the_nearest_cell_that_is_left()
+    {
+        FlightOptions flight = OrdinaryCraft.Outdoors(OrdinaryCraft.Preset("outdoor", robots: 2), driftM: 1, seed: 83);
+
+        FlightResult result = VirtualRig.Fly(flight);
+
+        Assert.Equal((Verdict.Complete, false), (result.Claim.Verdict, MapReferee.IsWrong(flight, result)));
+        Assert.Contains(result.Claim.Found, marker =>
+            marker.Id == 66 && result.Robots[0].Empty.Contains(flight.Fleet.Grid.CellOf(marker.CentreM()).Value + 1)
+        );
+        Assert.Contains(66, result.Robots[0].Occupied);
+    }
+
+    [Fact]
     public void They_finish_and_each_estimate_is_as_near_to_the_truth_as_it_says()
     {
         List<double> errorsSd = [];
