@@ -70,6 +70,21 @@ public sealed class CalibrationPairTests : IDisposable
         );
     }
 
+    [Theory]
+    [InlineData("k1,k2,k3,p1,p2")]
+    [InlineData("K1 K2 K3 K4 K5")]
+    public void A_heading_that_names_the_terms_in_another_order_is_refused(string heading)
+    {
+        string matrix = _folder.Write("mtx.txt", Matrix);
+        string distortion = _folder.Write("dist.txt", $"{heading}\n{Distortion}");
+
+        Assert.Contains(
+            "k1, k2, p1, p2, k3",
+            Assert.Throws<InputException>(() => CalibrationFile.Read(distortion)).Message
+        );
+        Assert.Throws<InputException>(() => CalibrationFile.Read(matrix));
+    }
+
     [Fact]
     public void Two_megabytes_of_corners_beside_the_lens_do_no_harm()
     {

@@ -38,6 +38,16 @@ internal static partial class ArrayPair
             return null;
         }
 
+        // The numbers are read by their places, so a heading must not give them other names.
+        string[] terms = [.. Term().Matches(heading.Value).Select(term => term.Value.ToLowerInvariant())];
+        if (!DistortionReader.PinholeTerms.AsSpan().StartsWith(terms))
+        {
+            throw new CalibrationException(
+                0,
+                $"its heading names {string.Join(", ", terms)}, but a pair of files is read in OpenCV's order: k1, k2, p1, p2, k3. Reorder the numbers, or give each its key in a YAML file."
+            );
+        }
+
         // With semicolons or spaces between the numbers, a comma within one is a decimal comma, which is named later.
         string[][] rows =
         [
@@ -109,6 +119,9 @@ internal static partial class ArrayPair
 
     [GeneratedRegex("#.*")]
     private static partial Regex Comment();
+
+    [GeneratedRegex(@"\b[kp][1-6]\b", RegexOptions.IgnoreCase)]
+    private static partial Regex Term();
 
     // Lines that start with a word, and are not a key with its value.
     [GeneratedRegex(@"\A(\s*""?\p{L}[^\n\[:=]*([:=][ \t\r]*)?\n)+")]

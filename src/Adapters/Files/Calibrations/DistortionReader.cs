@@ -10,7 +10,7 @@ internal sealed partial class DistortionReader(Entries entries, StatedLens[] sta
     private const int FisheyeCount = 4;
     private const int CountWithoutTilt = 12;
     private static readonly int[] PinholeCounts = [0, 4, 5, 8, 12, 14];
-    private static readonly string[] PinholeTerms =
+    public static readonly string[] PinholeTerms =
     [
         "k1",
         "k2",
