@@ -4,7 +4,6 @@ using System.Runtime.InteropServices;
 using System.Text;
 using System.Text.Json;
 using System.Text.Json.Serialization.Metadata;
-using OnboardConsensus.Adapters.Files;
 using OnboardConsensus.Adapters.Records;
 using OnboardConsensus.Ground.Records;
 using OnboardConsensus.Mission;
@@ -83,12 +82,9 @@ public class StoredFormatTests
     public void Every_field_of_every_event_and_map_is_read_and_each_reason_gets_its_code()
     {
         FlightRecord record = Assert.Single(FlightRecord.FindAll(Paths.Data("format-1"), Assert.Fail));
-        string[] lines = File.ReadAllLines(Path.Combine(Folder, RecordFolder.EventsName));
         Assert.Equal((76, "0.1.0"), (record.Events.Length, record.Release));
         Assert.All(record.Events, each => Assert.Equal((null, each.Text is null), (each.Unread, each.Code is null)));
-        Assert.All(lines.Zip(record.Events), pair =>
-            AssertHolds(pair.First, pair.Second, MissionJson.Default.FlightEvent)
-        );
+        AssertEventsAndSettingsAreWhole(record);
         Assert.Equal(["estimator", "accuracy"], record.Events[1].Checks);
         Assert.Equal(
             ["started", "armed", "in_lane", "map_complete", "over_pad", "near_ground", "landed"],
@@ -97,16 +93,8 @@ public class StoredFormatTests
 
         foreach (string path in Directory.GetFiles(Paths.Data("format-1"), "map*.json", SearchOption.AllDirectories))
         {
-            SavedMap map = RecordFolder.ReadMap(path);
-            AssertHolds(File.ReadAllText(path), map, MissionJson.Default.SavedMap);
-            Assert.Equal([2, 3], map.Occupied);
-            Assert.Equal((record.Fleet.Identity.MissionId, record.Fleet.Identity.GridId), (map.MissionId, map.GridId));
+            Assert.Equal([2, 3], ReadWholeMap(path, record).Occupied);
         }
-
-        Assert.Empty(
-            File.ReadAllLines(Path.Combine(Folder, RecordFolder.FleetName))
-                .Except(TomlText.Of(record.Fleet.InForce).Split('\n'))
-        );
     }
 
     [Fact]

@@ -17,10 +17,7 @@ public class EscapeTests
     [InlineData("[safety]\nceiling_m = 3", 1.2f)]
     public void A_craft_blown_beyond_a_silent_neighbour_goes_home_at_the_escape_altitude(string ceiling, float escapeM)
     {
-        // The pads lie on the grid's edge, so the straight way home leads over the neighbour's.
-        using Trial trial = new Trial(
-            Fleets.Level(side: 10, robots: 2).Replace(", -1.5]", ", 0]") + ceiling
-        ).Surveying();
+        using Trial trial = SurveyingFromTheEdge(ceiling);
         SimulatedCraft craft = trial.Craft();
         BlowBeyondSilentNeighbour(trial);
 
@@ -41,9 +38,7 @@ public class EscapeTests
     [InlineData("[safety]\nceiling_m = 3")]
     public void A_craft_whose_height_has_jumped_does_not_escape_toward_the_ceiling_or_the_ground(string ceiling)
     {
-        using Trial trial = new Trial(
-            Fleets.Level(side: 10, robots: 2).Replace(", -1.5]", ", 0]") + ceiling
-        ).Surveying();
+        using Trial trial = SurveyingFromTheEdge(ceiling);
         trial.Tamper<LocalPositionNed>(position => position with { Z = position.Z + 0.6f });
         trial.Wait(2.5);
 
@@ -56,7 +51,7 @@ public class EscapeTests
     [Fact]
     public void A_craft_that_is_already_at_the_escape_altitude_stays_there_when_its_height_jumps()
     {
-        using Trial trial = new Trial(Fleets.Level(side: 10, robots: 2).Replace(", -1.5]", ", 0]")).Surveying();
+        using Trial trial = SurveyingFromTheEdge();
         BlowBeyondSilentNeighbour(trial);
         trial.Until(() => trial.Agent().Core.Conformance.IsAtEscapeAltitude);
 
@@ -97,6 +92,10 @@ public class EscapeTests
         Assert.All(rig.Agents, agent => Assert.DoesNotContain(agent.Events, each => each.Has(ReasonCode.AccuracyLost)));
         Assert.All(result.Robots, robot => Assert.Equal(flight.Fleet.Grid.NodeCount, robot.DecidedNodes));
     }
+
+    // The pads lie on the grid's edge, so the straight way home leads over the neighbour's.
+    private static Trial SurveyingFromTheEdge(string ceiling = "") =>
+        new Trial(Fleets.Level(side: 10, robots: 2).Replace(", -1.5]", ", 0]") + ceiling).Surveying();
 
     private static void BlowBeyondSilentNeighbour(Trial trial)
     {

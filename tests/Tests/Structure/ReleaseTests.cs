@@ -1,6 +1,5 @@
 using System.Collections.Concurrent;
 using System.Text.Json.Nodes;
-using OnboardConsensus.Adapters.Files;
 using OnboardConsensus.Adapters.Records;
 using OnboardConsensus.Ground.Records;
 using OnboardConsensus.Mission.Ports;
@@ -201,33 +200,22 @@ public sealed class ReleaseTests : IDisposable
     [InlineData(Second)]
     public void Every_setting_event_and_map_that_a_release_stored_opens_whole(string release)
     {
+        string simulator = PathOf("onboard-sim", release);
         string fleet = _folder.Write(
             "fleet.toml",
             Programs.Run("git", "-C", Paths.Root, "show", $"{release}:examples/field.toml").Expect(0).Output
         );
-        Programs.Run(PathOf("onboard-sim", release), "fly", fleet, "--virtual", "--out", _folder["out"]).Expect(0);
+        Programs.Run(simulator, "fly", fleet, "--virtual", "--out", _folder["out"]).Expect(0);
 
         List<FlightRecord> records = FlightRecord.FindAll(_folder["out"], Assert.Fail);
 
         Assert.Equal([1, 2], records.Select(record => record.Robot));
         foreach (FlightRecord record in records)
         {
-            string[] lines = File.ReadAllLines(Path.Combine(record.Folder, RecordFolder.EventsName));
-            Assert.Equal(lines.Length, record.Events.Length);
-            Assert.All(record.Events, each => Assert.Null(each.Unread));
-            Assert.All(lines.Zip(record.Events), pair =>
-                StoredJson.AssertHolds(pair.First, pair.Second, MissionJson.Default.FlightEvent)
-            );
-
-            string mapPath = _folder[$"out/robot-{record.Robot}/map.json"];
-            SavedMap map = RecordFolder.ReadMap(mapPath);
-            StoredJson.AssertHolds(File.ReadAllText(mapPath), map, MissionJson.Default.SavedMap);
-            Assert.Equal(12, map.Occupied.Length);
-            Assert.Equal((record.Fleet.Identity.MissionId, record.Fleet.Identity.GridId), (map.MissionId, map.GridId));
-
-            Assert.Empty(
-                File.ReadAllLines(Path.Combine(record.Folder, RecordFolder.FleetName))
-                    .Except(TomlText.Of(record.Fleet.InForce).Split('\n'))
+            StoredJson.AssertEventsAndSettingsAreWhole(record);
+            Assert.Equal(
+                12,
+                StoredJson.ReadWholeMap(_folder[$"out/robot-{record.Robot}/map.json"], record).Occupied.Length
             );
         }
     }
