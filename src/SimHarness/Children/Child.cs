@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using System.Runtime.InteropServices;
+using System.Text.RegularExpressions;
 
 namespace OnboardConsensus.Sim.Children;
 
@@ -15,8 +16,10 @@ internal enum Signal
 /// <summary>A child process whose output goes to a log file, and which does not outlive its owner.</summary>
 internal sealed partial class Child : IDisposable
 {
+    private const int ErrorsKept = 4;
     private readonly Process _process;
     private readonly StreamWriter _log;
+    private readonly List<string> _errors = [];
 
     public Child(
         IReadOnlyList<string> command,
@@ -73,6 +76,21 @@ internal sealed partial class Child : IDisposable
 
     public int? ExitCode => IsRunning ? null : _process.ExitCode;
 
+    /// <summary>Its last few errors, or else its last line. A program often names the cause before its final error.</summary>
+    public string[] LastErrors()
+    {
+        if (!IsRunning)
+        {
+            // Its output may still be on the way. The wait is limited, since its own children can hold the pipe open.
+            _process.WaitForExitAsync().Wait(TimeSpan.FromSeconds(1));
+        }
+
+        lock (_log)
+        {
+            return _errors.Count > 0 || LastLine == "" ? [.. _errors] : [Colours().Replace(LastLine, "")];
+        }
+    }
+
     public void Dispose()
     {
         _process.Kill(entireProcessTree: true);
@@ -84,13 +102,25 @@ internal sealed partial class Child : IDisposable
     [LibraryImport("libc", EntryPoint = "kill")]
     private static partial int Kill(int processId, int signal);
 
+    [GeneratedRegex(@"\e\[[\d;]*m")]
+    private static partial Regex Colours();
+
     private void Append(object sender, DataReceivedEventArgs line)
     {
+        if (line.Data is not { } text)
+        {
+            return;
+        }
+
         lock (_log)
         {
-            if (line.Data is { } text)
+            _log.WriteLine(LastLine = text);
+            if (text.Contains("err", StringComparison.OrdinalIgnoreCase))
             {
-                _log.WriteLine(LastLine = text);
+                string error = Colours().Replace(text, "");
+                _errors.Remove(error);
+                _errors.Add(error);
+                _errors.RemoveRange(0, Math.Max(0, _errors.Count - ErrorsKept));
             }
         }
     }

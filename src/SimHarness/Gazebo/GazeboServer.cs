@@ -1,5 +1,4 @@
 using System.Numerics;
-using System.Text.RegularExpressions;
 using OnboardConsensus.Adapters.Platform;
 using OnboardConsensus.Sim.Children;
 
@@ -23,20 +22,18 @@ internal readonly record struct GazeboPose(Vector3 PositionM, Quaternion Turn)
 }
 
 /// <summary>One running `gz sim` with no window, and its clock.</summary>
-internal sealed partial class GazeboServer : IDisposable
+internal sealed class GazeboServer : IDisposable
 {
     private const double StartsWithinS = 180;
     private const int WaitMs = 100;
     private readonly GazeboNode _node;
     private readonly Child _process;
-    private readonly string _logPath;
     private readonly object _tick = new();
     private double _timeS;
 
     public GazeboServer(GazeboSetup setup, string worldPath, string worldName, string logPath)
     {
         string partition = $"onboard-{Nonce.Next():x}";
-        _logPath = logPath;
         WorldName = worldName;
         Environment = setup.EnvironmentFor(partition, Path.GetDirectoryName(worldPath)!);
         File.Delete(logPath);
@@ -106,19 +103,6 @@ internal sealed partial class GazeboServer : IDisposable
         _node.Dispose();
     }
 
-    [GeneratedRegex(@"\e\[[\d;]*m")]
-    private static partial Regex Colours();
-
-    private IOException Failure(string what, string remedy = "")
-    {
-        string[] errors =
-        [
-            .. File.ReadLines(_logPath)
-                .Select(line => Colours().Replace(line, ""))
-                .Where(line => line.Contains("err", StringComparison.OrdinalIgnoreCase))
-                .Distinct()
-                .TakeLast(4),
-        ];
-        return new(string.Join('\n', [$"Gazebo {what}. {remedy}".TrimEnd(), .. errors]));
-    }
+    private IOException Failure(string what, string remedy = "") =>
+        new(string.Join('\n', [$"Gazebo {what}. {remedy}".TrimEnd(), .. _process.LastErrors()]));
 }

@@ -164,7 +164,9 @@ internal sealed class Px4Craft : Craft
     {
         if (_process is { IsRunning: false })
         {
-            throw new IOException($"PX4 for robot {Robot.Id} has exited, after: {_process.LastLine}");
+            throw new IOException(
+                string.Join('\n', [$"PX4 for robot {Robot.Id} has exited.", .. _process.LastErrors()])
+            );
         }
 
         base.Step(stepS);

@@ -102,6 +102,27 @@ public sealed class GazeboSetupTests : IDisposable
     }
 
     [Fact]
+    public void A_PX4_that_exits_is_quoted_with_the_errors_before_its_last_line()
+    {
+        Put(
+            $"{Build}/bin/px4",
+            "#!/bin/sh\necho 'ERROR [gz_bridge] failed to init gimbal'\necho 'INFO  [px4] all is well'\n"
+                + "echo 'ERROR [px4] Startup script returned with return value: 256'"
+        );
+        Put($"{Build}/etc/none", "");
+        Put("fleet.toml", Fleets.Text());
+
+        string errors = Programs
+            .Sim("fly", _folder["fleet.toml"], "--px4", _folder["px4"], "--no-isolation")
+            .Expect(2)
+            .Errors;
+
+        Assert.Contains("failed to init gimbal", errors);
+        Assert.Contains("return value: 256", errors);
+        Assert.DoesNotContain("all is well", errors);
+    }
+
+    [Fact]
     public void Two_flights_at_once_never_share_a_PX4_instance()
     {
         using Px4Instance first = Px4Instance.Claim();
