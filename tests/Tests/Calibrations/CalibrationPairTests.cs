@@ -71,18 +71,44 @@ public sealed class CalibrationPairTests : IDisposable
     }
 
     [Theory]
-    [InlineData("k1,k2,k3,p1,p2")]
-    [InlineData("K1 K2 K3 K4 K5")]
-    public void A_heading_that_names_the_terms_in_another_order_is_refused(string heading)
+    [InlineData(Matrix, "k1,k2,k3,p1,p2\n" + Distortion, "dist.txt", "k1, k2, p1, p2, k3")]
+    [InlineData(Matrix, "K1 K2 K3 K4 K5\n" + Distortion, "dist.txt", "k1, k2, p1, p2, k3")]
+    [InlineData(Matrix, ",-0.27,0.001,-0.0005,0.12", "dist.txt", "a number is missing")]
+    [InlineData(Matrix, "0.11; ;0.001;-0.0005;0.12", "dist.txt", "a number is missing")]
+    [InlineData(Matrix, "k1\tk2\tp1\tp2\tk3\n0.11\t\t0.001\t-0.0005\t0.12", "dist.txt", "5 terms")]
+    [InlineData(Matrix, "nan\n-0.27\n0.001\n-0.0005\n0.12", "dist.txt", "not a finite number")]
+    [InlineData(Matrix, "0.11- -0.27 0.001 -0.0005 0.12", "dist.txt", "not '0.11-'")]
+    [InlineData("K:\n [[612,0,322],[0,611,238],[0,0,1]]", "0.11,,0.001,0,0.12", "dist.txt", "a number is missing")]
+    [InlineData("612,,322\n0,611,238\n0,0,1", Distortion, "mtx.txt", "a number is missing")]
+    [InlineData("NaN 0 322\n0 inf 238\n0 0 1", Distortion, "mtx.txt", "not a finite number")]
+    public void A_fault_in_one_half_is_named_whichever_half_is_given(
+        string matrix,
+        string distortion,
+        string faulty,
+        string cause
+    ) => Assert.All([_folder.Write("mtx.txt", matrix), _folder.Write("dist.txt", distortion)], given =>
+        {
+            string message = Assert.Throws<InputException>(() => CalibrationFile.Read(given)).Message;
+            Assert.StartsWith(_folder[faulty], message);
+            Assert.Contains(cause, message);
+        });
+
+    [Theory]
+    [InlineData(Matrix, "N/A\n-0.27\n0.001\n-0.0005\n0.12", "dist.txt holds something other than numbers")]
+    [InlineData(Matrix, "0.11\n#DIV/0!\n0.001\n-0.0005\n0.12", "dist.txt holds something other than numbers")]
+    [InlineData("612 322\n0 611 238\n0 0 1", Distortion, "8 numbers")]
+    public void A_file_that_is_named_like_the_other_half_is_said_to_be_unfit(
+        string matrix,
+        string distortion,
+        string why
+    )
     {
-        string matrix = _folder.Write("mtx.txt", Matrix);
-        string distortion = _folder.Write("dist.txt", $"{heading}\n{Distortion}");
+        _folder.Write("dist.txt", distortion);
 
         Assert.Contains(
-            "k1, k2, p1, p2, k3",
-            Assert.Throws<InputException>(() => CalibrationFile.Read(distortion)).Message
+            why,
+            Assert.Throws<InputException>(() => CalibrationFile.Read(_folder.Write("mtx.txt", matrix))).Message
         );
-        Assert.Throws<InputException>(() => CalibrationFile.Read(matrix));
     }
 
     [Fact]
