@@ -31,6 +31,7 @@
 // Each parameter starts as wide as a gross mistake. Explanation adds what is believed of an ordinary craft.
 
 using System.Numerics;
+using OnboardConsensus.Mission.Geometry;
 using OnboardConsensus.Mission.Ports;
 using OnboardConsensus.Mission.Vehicle;
 using static OnboardConsensus.Mission.Calibration.States;
@@ -320,8 +321,7 @@ internal sealed class CalibrationFilter
     private Innovation Compare(int element, Sighting sighting, SightingModel model, int markerAt)
     {
         (Vector2 q, double depthM) = (sighting.Slant, sighting.DepthM);
-        Vector4 mix = default;
-        mix[element] = 1;
+        Vector4 mix = VectorAxes.Unit(element);
         mix.Z += element < 2 ? q[element] : 0;
 
         Array.Clear(_slopes);

@@ -1,4 +1,5 @@
 using System.Numerics;
+using OnboardConsensus.Mission.Geometry;
 using OnboardConsensus.Mission.Settings;
 using OnboardConsensus.Protocol;
 
@@ -102,7 +103,7 @@ internal readonly record struct Swath(int Axis, int Thirds, float WidthM, float 
     private static int WidestThirds(int axis, Fleet fleet, CameraFootprint footprint, float positionSdM)
     {
         Vector2 reachM = footprint.ReachM(positionSdM);
-        Vector2 sliceM = footprint.HalfTileM(reachM).WithElement(1 - axis, reachM[1 - axis] + footprint.WanderM);
+        Vector2 sliceM = footprint.HalfTileM(reachM).WithAxis(1 - axis, reachM[1 - axis] + footprint.WanderM);
         return Enumerable
             .Range(4, (3 * MostLines) - 3)
             .TakeWhile(thirds => Sees(axis, fleet, footprint, thirds, 0, sliceM))
@@ -120,8 +121,8 @@ internal readonly record struct Swath(int Axis, int Thirds, float WidthM, float 
     )
     {
         float asideM = (thirds - 3) * (float)fleet.Grid.SpacingM / 6;
-        return footprint.Reads(new Vector2(asideM).WithElement(axis, aheadM), halfSidesM)
-            && footprint.Reads(new Vector2(-asideM).WithElement(axis, aheadM), halfSidesM);
+        return footprint.Reads(new Vector2(asideM).WithAxis(axis, aheadM), halfSidesM)
+            && footprint.Reads(new Vector2(-asideM).WithAxis(axis, aheadM), halfSidesM);
     }
 
     private static Swath Along(

@@ -98,6 +98,6 @@ internal sealed class LegFitter(
     {
         Pass pass = transect.Pass;
         float steps = pass.Thirds == transect.Swath.Thirds ? pass.Middle - MathF.Round(pass.Middle) : 0;
-        return Vector2.Zero.WithElement(1 - pass.Axis, steps * router.StepM);
+        return Vector2.Zero.WithAxis(1 - pass.Axis, steps * router.StepM);
     }
 }

@@ -39,8 +39,8 @@ internal readonly record struct Pass(int Axis, int FirstThird, int LastThird, in
         float spareM = Way * swath.SpareM((Nodes - 1) * spacingM);
         var acrossM = new Vector2(new Axes(grid, Axis).LineOf(this) * spacingM / 2);
         return new(
-            acrossM.WithElement(Axis, (From * spacingM) + spareM),
-            acrossM.WithElement(Axis, (To * spacingM) - spareM)
+            acrossM.WithAxis(Axis, (From * spacingM) + spareM),
+            acrossM.WithAxis(Axis, (To * spacingM) - spareM)
         );
     }
 

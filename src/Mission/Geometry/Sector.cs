@@ -21,5 +21,5 @@ internal readonly record struct Sector(Vector2 LowM, Vector2 HighM)
     public bool IsTouchedBy(Corridor corridor) => Contains(corridor.PointsM[0]) || corridor.Overlaps(Border);
 
     public (Sector Below, Sector Above) Cut(int axis, float atM) =>
-        (this with { HighM = HighM.WithElement(axis, atM) }, this with { LowM = LowM.WithElement(axis, atM) });
+        (this with { HighM = HighM.WithAxis(axis, atM) }, this with { LowM = LowM.WithAxis(axis, atM) });
 }

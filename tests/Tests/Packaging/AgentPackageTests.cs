@@ -59,6 +59,26 @@ public sealed class AgentPackageTests : IDisposable
         Programs.Ground("replay", _folder["flight"]).Expect(0);
     }
 
+    /// <summary>Between them, the presets run the code for shared altitudes, GPS and optical flow.</summary>
+    [Theory]
+    [InlineData("lab")]
+    [InlineData("flow")]
+    [InlineData("outdoor")]
+    public void The_arm64_agent_flies_a_preset_and_decides_as_x64_does(string preset)
+    {
+        string fleet = _folder["fleet.toml"];
+        Programs.Ground("init", "--preset", preset, "--robots", "2", "--out", fleet).Expect(0);
+
+        JsonNode result = Programs
+            .Sim("fly", fleet, "--agent", $"2={EmulatedAgent()}", "--out", _folder["flight"], "--json")
+            .Expect(0)
+            .Json;
+
+        Assert.Equal("complete", (string)result["verdict"]);
+        Assert.All(result["calibration"].AsArray(), each => Assert.Equal("verified", (string)each["status"]));
+        Programs.Ground("replay", _folder["flight"]).Expect(0);
+    }
+
     [Fact]
     public void The_arm64_agent_reads_the_same_ids_in_real_photos()
     {
