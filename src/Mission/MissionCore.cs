@@ -314,6 +314,12 @@ internal sealed class MissionCore
         _logbook.Tick(nowS);
         if (MayExit)
         {
+            // A stopped agent exits as the craft disarms. The next one must learn whether that was on the pad.
+            if (_craft.Px4.HasPosition(nowS))
+            {
+                _craft.Navigation.NoteFlightOver();
+            }
+
             Maps.SaveIfChanged(nowS);
         }
     }

@@ -185,7 +185,7 @@ internal sealed class Navigation(
             pad.IsLost = false;
         }
 
-        LeftPad = Anchor is not null && (underWay || (LeftPad && PadDistanceM > PadToleranceM));
+        UpdateLeftPad(underWay);
         if (
             vehicle.AtRest
             && !underWay
@@ -215,6 +215,9 @@ internal sealed class Navigation(
             );
         }
     }
+
+    /// <summary>For a caller that has a fresh position, and cannot wait for the next to show that the flight is over.</summary>
+    public void NoteFlightOver() => UpdateLeftPad(underWay: vehicle.Armed);
 
     /// <summary>The pose at an earlier time, in the grid as stated. Fails if telemetry has a gap there, or the estimate had just jumped.</summary>
     public bool TryPoseAt(double timeS, double maxGapS, out Pose pose)
@@ -334,6 +337,9 @@ internal sealed class Navigation(
             Realignments++;
         }
     }
+
+    private void UpdateLeftPad(bool underWay) =>
+        LeftPad = Anchor is not null && (underWay || (LeftPad && PadDistanceM > PadToleranceM));
 
     private void ResumeSavedAnchor()
     {

@@ -1,6 +1,7 @@
 using System.Numerics;
 using OnboardConsensus.Mission.Ports;
 using OnboardConsensus.Protocol.Peers;
+using OnboardConsensus.Sim.Flights;
 using OnboardConsensus.Sim.Worlds;
 
 namespace OnboardConsensus.Tests;
@@ -60,6 +61,37 @@ public class PadTests
         trial.Command(CommandKind.Land);
         trial.Reach(FlightPhase.Landed).PowerCycle();
         Assert.True(trial.Agent().View().Ready);
+    }
+
+    [Theory]
+    [InlineData(true, true)]
+    [InlineData(true, false)]
+    [InlineData(false, true)]
+    [InlineData(false, false)]
+    public void An_agent_that_exits_at_the_landing_remembers_whether_that_was_on_the_pad(
+        bool reachesPad,
+        bool autopilotReboots
+    )
+    {
+        using Trial trial = InTheField(new World(), lands: false);
+        if (!reachesPad)
+        {
+            trial.Order(CommandKind.LandHere);
+        }
+
+        trial.Agent().Suffer(FaultKind.AgentSigterm, active: true);
+        trial.Until(() => trial.Agent().Core.MayExit);
+        if (autopilotReboots)
+        {
+            trial.PowerCycle();
+        }
+        else
+        {
+            trial.Agent().Suffer(FaultKind.AgentRestart, active: false);
+            trial.Wait(12);
+        }
+
+        Assert.Equal(reachesPad ? "accepted" : "preflight_failed", trial.Order(CommandKind.Start));
     }
 
     private static Trial InTheField(World world, bool lands)
