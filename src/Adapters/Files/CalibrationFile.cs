@@ -43,6 +43,11 @@ internal static class CalibrationFile
                 return CalibrationReading.Of(NpzTree.Parse(bytes));
             }
 
+            if (ArrayPair.ParseBothHalves(bytes) is { } both)
+            {
+                return CalibrationReading.Of(both);
+            }
+
             if (ArrayPair.Parse(bytes, out bool hasHeading) is not { } half)
             {
                 return ReadText(bytes);

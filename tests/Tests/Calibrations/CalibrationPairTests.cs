@@ -1,3 +1,4 @@
+using System.Globalization;
 using OnboardConsensus.Adapters.Files;
 using OnboardConsensus.Adapters.Files.Calibrations;
 using OnboardConsensus.Mission.Settings;
@@ -54,6 +55,29 @@ public sealed class CalibrationPairTests : IDisposable
     }
 
     [Theory]
+    [InlineData("Left lens\n", "0.11\n-0.27\n0.001\n-0.0005\n0.12")]
+    [InlineData("Left lens\n", "0.11 -0.27 0.001 -0.0005")]
+    [InlineData("# Left lens\n", "0.11\n-0.27\n0.001\n-0.0005")]
+    [InlineData("Left lens\nDistortion:\n", "0.11\n-0.27\n0.001\n-0.0005")]
+    [InlineData("#dist\n", "0.11\n-0.27\n0.001\n-0.0005")]
+    [InlineData("D\n", "0.11\n-0.27\n0.001\n-0.0005")]
+    public void A_heading_that_cannot_be_a_lost_number_is_passed_over(string heading, string numbers)
+    {
+        _folder.Write("dist.txt", heading + numbers);
+
+        Assert.Equal(
+            numbers.Split(' ', '\n').Select(number => double.Parse(number, CultureInfo.InvariantCulture)),
+            CalibrationFile.Read(_folder.Write("mtx.txt", Matrix)).Model.Distortion
+        );
+    }
+
+    [Theory]
+    [InlineData(Matrix + Distortion)]
+    [InlineData("# Camera matrix\n" + Matrix + "\n# Distortion\n" + Distortion)]
+    public void One_file_may_hold_the_matrix_and_then_the_distortion(string text) =>
+        AssertTheLens(_folder.Write("calibration.txt", text));
+
+    [Theory]
     [InlineData(Matrix, "", "no file beside it holds its distortion")]
     [InlineData("Camera matrix\n" + Matrix, "", "no file beside it holds its distortion")]
     [InlineData(Matrix, "dist.txt distortion.txt", "dist.txt, distortion.txt")]
@@ -77,6 +101,13 @@ public sealed class CalibrationPairTests : IDisposable
     [InlineData(Matrix, "0.11; ;0.001;-0.0005;0.12", "dist.txt", "a number is missing")]
     [InlineData(Matrix, "k1\tk2\tp1\tp2\tk3\n0.11\t\t0.001\t-0.0005\t0.12", "dist.txt", "5 terms")]
     [InlineData(Matrix, "nan\n-0.27\n0.001\n-0.0005\n0.12", "dist.txt", "not a finite number")]
+    [InlineData(Matrix, "N/A\n-0.27\n0.001\n-0.0005\n0.12", "dist.txt", "'N/A' may stand")]
+    [InlineData(Matrix, "not found\r\n-0.27\r\n0.001\r\n-0.0005\r\n0.12", "dist.txt", "'not found' may stand")]
+    [InlineData(Matrix, "Distortion\nfailed\n-0.27\n0.001\n-0.0005\n0.12", "dist.txt", "'failed' may stand")]
+    [InlineData(Matrix, "None\nNone\nNone\n0.001\n0.12\n0.1\n0.2\n0.3", "dist.txt", "'None' may stand")]
+    [InlineData(Matrix, "0.11\n#DIV/0!\n0.001\n-0.0005\n0.12", "dist.txt", "'#DIV/0!' may stand")]
+    [InlineData(Matrix, "0.11\n#N/D\n0.001\n-0.0005\n0.12", "dist.txt", "'#N/D' may stand")]
+    [InlineData(Matrix, "0.11\t-0.27\t0.001\t-0.0005\t#NV", "dist.txt", "'#NV' may stand")]
     [InlineData(Matrix, "0.11- -0.27 0.001 -0.0005 0.12", "dist.txt", "not '0.11-'")]
     [InlineData("K:\n [[612,0,322],[0,611,238],[0,0,1]]", "0.11,,0.001,0,0.12", "dist.txt", "a number is missing")]
     [InlineData("612,,322\n0,611,238\n0,0,1", Distortion, "mtx.txt", "a number is missing")]
@@ -94,8 +125,9 @@ public sealed class CalibrationPairTests : IDisposable
         });
 
     [Theory]
-    [InlineData(Matrix, "N/A\n-0.27\n0.001\n-0.0005\n0.12", "dist.txt holds something other than numbers")]
-    [InlineData(Matrix, "0.11\n#DIV/0!\n0.001\n-0.0005\n0.12", "dist.txt holds something other than numbers")]
+    [InlineData(Matrix, "0.11\nN/A\n0.001\n-0.0005\n0.12", "dist.txt holds something other than numbers")]
+    [InlineData(Matrix, "0.11,#DIV/0!,0.001,-0.0005,0.12", "dist.txt holds something other than numbers")]
+    [InlineData(Matrix, "0.11;-0.27;0.001;-0.0005;#NV", "dist.txt holds something other than numbers")]
     [InlineData("612 322\n0 611 238\n0 0 1", Distortion, "8 numbers")]
     public void A_file_that_is_named_like_the_other_half_is_said_to_be_unfit(
         string matrix,

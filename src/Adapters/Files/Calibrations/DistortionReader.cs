@@ -9,7 +9,7 @@ internal sealed partial class DistortionReader(Entries entries, StatedLens[] sta
 {
     private const int FisheyeCount = 4;
     private const int CountWithoutTilt = 12;
-    private static readonly int[] PinholeCounts = [0, 4, 5, 8, 12, 14];
+    public static readonly int[] PinholeCounts = [0, 4, 5, 8, 12, 14];
     public static readonly string[] PinholeTerms =
     [
         "k1",
