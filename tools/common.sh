@@ -38,3 +38,13 @@ need_dotnet() {
     echo "To run out/onboard-* yourself, first: export DOTNET_ROOT=$DOTNET_ROOT" >&2
   fi
 }
+
+# The suites share their helpers, so each installs all that any helper runs.
+need_test_tools() {
+  need_dotnet
+  need_packages libgtk-3-0 libfontconfig1 fonts-dejavu-core libfaketime poppler-utils iproute2 python3-zmq systemd git \
+    gstreamer1.0-tools gstreamer1.0-plugins-base gstreamer1.0-plugins-good
+  command -v chromium chromium-browser google-chrome >/dev/null || need_packages chromium
+  command -v npm >/dev/null || need_packages nodejs npm
+  [ -d tests/interop/node_modules ] || npm ci --prefix tests/interop --silent --no-audit --no-fund
+}
