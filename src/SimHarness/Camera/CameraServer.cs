@@ -38,9 +38,7 @@ internal sealed class CameraServer<T> : IDisposable
         _outlet = outlet;
         _image = image;
         _draw = draw;
-        _listener = new Socket(outlet.EndPoint.AddressFamily, SocketType.Stream, ProtocolType.Unspecified);
-        _listener.Bind(outlet.EndPoint);
-        _listener.Listen();
+        _listener = ListeningSocket.At(outlet.EndPoint);
         _thread = new WorkerThread("camera server", KeepServing);
     }
 

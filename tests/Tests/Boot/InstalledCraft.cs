@@ -98,7 +98,8 @@ public sealed class InstalledCraft : IDisposable
             ],
             _laptop["bench.log"]
         );
-        Await(() => Status?.Has(StatusBits.Ready) == true, "preflight");
+        Await(() => Status?.Has(StatusBits.Ready) == true || !_bench.IsRunning, "preflight");
+        Assert.True(_bench.IsRunning, string.Join('\n', _bench.LastErrors()));
     }
 
     internal Outcome Ground(params string[] words) => Programs.Ground([.. words, "--config", _laptop["laptop.toml"]]);
