@@ -232,13 +232,7 @@ internal sealed class MapExchange(
         if (nowS - partner.MetAtS > config.Timeouts.MeetingS)
         {
             partner.Meetings++;
-            events.Record(
-                new FlightEvent(EventKind.Meeting)
-                {
-                    Peer = peer.Settings.Id,
-                    PositionM = FlightEvent.Rounded(navigation.PositionM),
-                }
-            );
+            events.Record(FlightEvent.At(EventKind.Meeting, navigation.PositionM) with { Peer = peer.Settings.Id });
         }
 
         (partner.MetAtS, partner.VersionAtMeeting) = (nowS, maps.Map.Version);

@@ -91,6 +91,10 @@ internal sealed record FlightEvent(EventKind Kind)
     [JsonPropertyName("setpoint_m_s")]
     public double[]? SetpointMS { get; init; }
 
+    /// <summary>The position and setpoint before rounding, which replay needs. A record does not hold them.</summary>
+    [JsonIgnore]
+    public (Vector3? PositionM, Vector3? SetpointMS) Unrounded { get; private init; }
+
     public int? BatteryPercent { get; init; }
 
     /// <summary>Fields of a later release, kept so that replay does not pass over them.</summary>
@@ -99,6 +103,14 @@ internal sealed record FlightEvent(EventKind Kind)
 
     public static FlightEvent Of(EventKind kind, ReasonCode code, string text) =>
         new(kind) { Code = Choices.NameOf(code), Text = text };
+
+    public static FlightEvent At(EventKind kind, Vector3 positionM, Vector3? setpointMS = null) =>
+        new(kind)
+        {
+            PositionM = Rounded(positionM),
+            SetpointMS = setpointMS is { } givenMS ? Rounded(givenMS) : null,
+            Unrounded = (positionM, setpointMS),
+        };
 
     public static FlightEvent Fault(ReasonCode code, string text) => Of(EventKind.Fault, code, text);
 
@@ -109,7 +121,7 @@ internal sealed record FlightEvent(EventKind Kind)
 
     public bool Has(ReasonCode code) => Code == Choices.NameOf(code);
 
-    /// <summary>To the centimetre, which also hides the last digits in which two processors may differ.</summary>
+    /// <summary>To the centimetre.</summary>
     public static double[] Rounded(Vector3 value) => [Round(value.X), Round(value.Y), Round(value.Z)];
 
     /// <summary>In words, if it is worth a line in a log.</summary>
