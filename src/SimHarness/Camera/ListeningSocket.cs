@@ -1,5 +1,6 @@
 using System.Net;
 using System.Net.Sockets;
+using OnboardConsensus.Adapters.Platform;
 
 namespace OnboardConsensus.Sim.Camera;
 
@@ -9,7 +10,7 @@ internal static class ListeningSocket
     public static Socket At(EndPoint endPoint)
     {
         bool isUnix = endPoint is UnixDomainSocketEndPoint;
-        if (isUnix && IsSocketFile($"{endPoint}") && IsRefused(endPoint))
+        if (isUnix && IsSocketFile($"{endPoint}") && UnixSocket.Probe(endPoint) == SocketError.ConnectionRefused)
         {
             File.Delete($"{endPoint}");
         }
@@ -45,20 +46,6 @@ internal static class ListeningSocket
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
             return error.HResult == NoSuchDeviceOrAddress;
-        }
-    }
-
-    private static bool IsRefused(EndPoint endPoint)
-    {
-        using var probe = new Socket(AddressFamily.Unix, SocketType.Stream, ProtocolType.Unspecified);
-        try
-        {
-            probe.Connect(endPoint);
-            return false;
-        }
-        catch (SocketException error)
-        {
-            return error.SocketErrorCode == SocketError.ConnectionRefused;
         }
     }
 }

@@ -1,4 +1,5 @@
 using System.Net.Sockets;
+using OnboardConsensus.Adapters.Platform;
 
 namespace OnboardConsensus.Sim.Px4;
 
@@ -61,19 +62,8 @@ internal sealed class Px4Instance : IDisposable
         return null;
     }
 
-    private static bool Answers(int number)
-    {
-        using var probe = new Socket(AddressFamily.Unix, SocketType.Stream, ProtocolType.Unspecified);
-        try
-        {
-            probe.Connect(new UnixDomainSocketEndPoint($"/tmp/px4-sock-{number}"));
-            return true;
-        }
-        catch (SocketException)
-        {
-            return false;
-        }
-    }
+    private static bool Answers(int number) =>
+        UnixSocket.Probe(new UnixDomainSocketEndPoint($"/tmp/px4-sock-{number}")) == SocketError.Success;
 
     private static void DeleteFiles(int number)
     {
