@@ -114,7 +114,7 @@ internal sealed class Replay : IMissionOutput
         {
             _unrecordedDecisions++;
         }
-        else if (EventComparison.IsSame(recorded, flightEvent))
+        else if (MeaningOf(recorded) == MeaningOf(flightEvent))
         {
             Decisions++;
         }
@@ -146,6 +146,12 @@ internal sealed class Replay : IMissionOutput
 
     private static string JsonOf(FlightEvent flightEvent) =>
         JsonSerializer.Serialize(flightEvent, MissionJson.Default.FlightEvent);
+
+    /// <summary>
+    /// The event without its release and wording, for comparing. Text that has no code comes from PX4, so it is kept.
+    /// </summary>
+    private static string MeaningOf(FlightEvent flightEvent) =>
+        JsonOf(flightEvent with { Text = flightEvent.Code is null ? flightEvent.Text : null, Release = null });
 
     private static string ContentOf(SavedMap map) =>
         $"{string.Join(',', map.Occupied)};{string.Join(',', map.Empty)};{string.Join(',', map.Entries.SelectMany(row => row))}";

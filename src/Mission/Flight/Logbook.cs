@@ -90,13 +90,17 @@ internal sealed class Logbook(CraftState craft, IEventOutput events, FlightMachi
             && craft.Px4.Connected(nowS)
         )
         {
-            bool steers = flight.InControl && flight.State != FlightState.Px4Landing;
-            var track = FlightEvent.At(
-                EventKind.Track,
-                craft.Navigation.PositionM,
-                steers ? flight.Guidance.SetpointMS : null
+            events.Record(
+                new FlightEvent(EventKind.Track)
+                {
+                    PositionM = FlightEvent.Rounded(craft.Navigation.PositionM),
+                    SetpointMS =
+                        flight.InControl && flight.State != FlightState.Px4Landing
+                            ? FlightEvent.Rounded(flight.Guidance.SetpointMS)
+                            : null,
+                    BatteryPercent = craft.Vehicle.BatteryPercent,
+                }
             );
-            events.Record(track with { BatteryPercent = craft.Vehicle.BatteryPercent });
         }
     }
 

@@ -232,7 +232,13 @@ internal sealed class MapExchange(
         if (nowS - partner.MetAtS > config.Timeouts.MeetingS)
         {
             partner.Meetings++;
-            events.Record(FlightEvent.At(EventKind.Meeting, navigation.PositionM) with { Peer = peer.Settings.Id });
+            events.Record(
+                new FlightEvent(EventKind.Meeting)
+                {
+                    Peer = peer.Settings.Id,
+                    PositionM = FlightEvent.Rounded(navigation.PositionM),
+                }
+            );
         }
 
         (partner.MetAtS, partner.VersionAtMeeting) = (nowS, maps.Map.Version);

@@ -91,10 +91,6 @@ internal sealed record FlightEvent(EventKind Kind)
     [JsonPropertyName("setpoint_m_s")]
     public double[]? SetpointMS { get; init; }
 
-    /// <summary>The position and setpoint before rounding, which replay needs. A record does not hold them.</summary>
-    [JsonIgnore]
-    public (Vector3? PositionM, Vector3? SetpointMS) Unrounded { get; private init; }
-
     public int? BatteryPercent { get; init; }
 
     /// <summary>Fields of a later release, kept so that replay does not pass over them.</summary>
@@ -103,14 +99,6 @@ internal sealed record FlightEvent(EventKind Kind)
 
     public static FlightEvent Of(EventKind kind, ReasonCode code, string text) =>
         new(kind) { Code = Choices.NameOf(code), Text = text };
-
-    public static FlightEvent At(EventKind kind, Vector3 positionM, Vector3? setpointMS = null) =>
-        new(kind)
-        {
-            PositionM = Rounded(positionM),
-            SetpointMS = setpointMS is { } givenMS ? Rounded(givenMS) : null,
-            Unrounded = (positionM, setpointMS),
-        };
 
     public static FlightEvent Fault(ReasonCode code, string text) => Of(EventKind.Fault, code, text);
 

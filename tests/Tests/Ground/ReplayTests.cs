@@ -60,26 +60,6 @@ public sealed class ReplayTests : IDisposable
         Assert.Contains("the saved map differs", Programs.Ground("replay", _folder.Path).Expect(1).Output);
     }
 
-    // A sliver of the pad's place stands in for the last bits, in which two builds or processors differ.
-    [Theory]
-    [InlineData("-1.50502", true)]
-    [InlineData("-1.50530", false)]
-    public void A_position_that_rounds_the_other_way_is_the_same_only_if_it_lies_at_the_boundary(
-        string padM,
-        bool isSame
-    )
-    {
-        static string WithPad(string xM) => Fleets.Text(robots: 1, durationS: 10).Replace("[-1.5,", $"[{xM},");
-        Fly(WithPad("-1.50498"));
-
-        JsonNode replay = Programs
-            .Ground("replay", _folder.Path, "--config", _folder.Write("other.toml", WithPad(padM)), "--json")
-            .Json;
-
-        Assert.True(isSame == (bool)replay["identical"], replay.ToJsonString());
-        Assert.Equal(isSame ? null : "track", (string)replay["first_difference"]?["recorded"]["kind"]);
-    }
-
     [Fact]
     public void Torn_tails_are_read_up_to_the_tear()
     {

@@ -49,7 +49,9 @@ public sealed class ToolPackageTests : IDisposable
         Tool(
             "onboard-sim fly share/doc/onboard-agent/examples/own-method.toml --speed 2 --agent bin/onboard-agent --out own"
         );
-        Tool("onboard-ground replay own");
+
+        // The amd64 agent is built without fused multiply-add, and this makes the replay calculate as it does.
+        InWork("env", ["DOTNET_EnableAVX2=0", _installed["tools/onboard-ground"], "replay", "own"]).Expect(0);
     }
 
     [Fact]
