@@ -156,7 +156,7 @@ public sealed class ServiceTests : IDisposable
             _folder["log"]
         );
 
-        Programs.Await(() => agent.LastLine.Contains("cross TX and RX"), "a hint");
+        Programs.Await(() => File.ReadAllText(_folder["log"]).Contains("cross TX and RX"), "a hint");
         Assert.All(["1", "0"], level => Programs.Await(() => File.ReadAllText(_folder["pins/4"]) == level, "the LED"));
         Assert.All(
             [
@@ -221,7 +221,7 @@ public sealed class ServiceTests : IDisposable
             _folder["bench.log"]
         );
 
-        Programs.Await(() => agent.LastLine.Contains("ready"), "preflight");
+        Programs.Await(() => Regex.IsMatch(File.ReadAllText(_folder["log"]), "(?m) ready$"), "preflight");
         Programs.Ground("start", "--config", fleet, "--yes").Expect(0);
         Programs.Await(() => File.ReadAllText(_folder["log"]).Contains("landed and disarmed"), "the flight to end");
 

@@ -240,7 +240,7 @@ public sealed class LivePageTests : BrowserTest
         Assert.All(refused, status => Assert.Equal(HttpStatusCode.Forbidden, status));
         Assert.DoesNotContain("command", fleet.Log());
         Assert.Equal(HttpStatusCode.Accepted, await Send(Start, token, origin));
-        fleet.AwaitPhase(FlightPhase.Climbing);
+        Programs.Await(() => fleet.Log().Contains("climbing"), "the take-off");
 
         await Page.GotoAsync("about:blank");
         await Page.GotoAsync(url);

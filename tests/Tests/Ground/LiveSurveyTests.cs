@@ -113,9 +113,7 @@ public sealed class LiveSurveyTests : IDisposable
     private void Restart(int id)
     {
         _fleet.OnWorldThread(() => Craft(id).Px4.Reboot());
-        _fleet.Rig.Disturb(id - 1, FaultKind.AgentRestart, active: true);
-        _fleet.Rig.Disturb(id - 1, FaultKind.AgentRestart, active: false);
-        Programs.Await(() => !_fleet.Rig.ViewOf(id - 1).Ready, "the restart");
+        _fleet.Restart(id);
         AwaitReady(id);
     }
 

@@ -120,7 +120,7 @@ public class LiveMeshTests
         {
             if (restart)
             {
-                fleet.Rig.Disturb(0, FaultKind.AgentRestart, active: false);
+                fleet.Restart();
                 fleet.AwaitPhase(FlightPhase.Waiting);
             }
 

@@ -203,7 +203,7 @@ public sealed class AgentPackageTests : IDisposable
         );
         Directory.CreateDirectory("/run/sshd");
         Child sshd = new(["/usr/sbin/sshd", "-D", "-e", "-f", _folder["sshd_config"]], _folder["sshd.log"]);
-        Programs.Await(() => sshd.LastLine.Contains("listening"), "sshd");
+        Programs.Await(() => File.ReadAllText(_folder["sshd.log"]).Contains("listening"), "sshd");
         return sshd;
     }
 }

@@ -1,5 +1,8 @@
+using System.Collections.Concurrent;
 using OnboardConsensus.Adapters.Files;
 using OnboardConsensus.Adapters.Platform;
+using OnboardConsensus.Mission.Mapping;
+using OnboardConsensus.Mission.Ports;
 using OnboardConsensus.Protocol.Peers;
 using OnboardConsensus.Sim.Flights;
 
@@ -9,7 +12,7 @@ namespace OnboardConsensus.Tests;
 internal sealed class LiveFleet : IDisposable
 {
     private readonly WorkerThread _world;
-    private Action _pending;
+    private readonly ConcurrentQueue<Action> _pending = [];
 
     public LiveFleet(FlightOptions options, RigSetup setup = null)
     {
@@ -20,7 +23,10 @@ internal sealed class LiveFleet : IDisposable
             while (!stopping.IsCancellationRequested)
             {
                 Rig.Advance();
-                Interlocked.Exchange(ref _pending, null)?.Invoke();
+                while (_pending.TryDequeue(out Action action))
+                {
+                    action();
+                }
             }
         });
     }
@@ -29,7 +35,7 @@ internal sealed class LiveFleet : IDisposable
 
     public ProcessRig Rig { get; }
 
-    public void OnWorldThread(Action action) => _pending = action;
+    public void OnWorldThread(Action action) => _pending.Enqueue(action);
 
     public int Port(int id = 1) => Rig.Fleet.Robot(id).Address.Port;
 
@@ -46,6 +52,21 @@ internal sealed class LiveFleet : IDisposable
 
     public void AwaitPhase(FlightPhase phase, int id = 1) =>
         Programs.Await(() => Rig.ViewOf(id - 1).Phase == phase, $"robot {id} to be {phase}", 120);
+
+    /// <summary>
+    /// Kills an agent, starts another, and waits for the new one's status and report.
+    /// It goes by the boot's id, because an agent can pass preflight before an observer has reconnected.
+    /// </summary>
+    public void Restart(int id = 1)
+    {
+        uint Life() => Rig.Client.Read(crafts => crafts[id - 1].Held.Epoch >> MapKeeper.EpochCountBits);
+        CraftReport Report() => Rig.Client.Read(crafts => crafts[id - 1].Report);
+        uint oldLife = Life();
+        OnWorldThread(() => Rig.Disturb(id - 1, FaultKind.AgentRestart, active: false));
+        Programs.Await(() => Life() != oldLife, $"robot {id}'s new agent");
+        CraftReport earlier = Report();
+        Programs.Await(() => !ReferenceEquals(Report(), earlier), $"a report from robot {id}'s new agent");
+    }
 
     /// <summary>A copy of the fleet file in which one robot is at another port.</summary>
     public string FleetVia(int id, int port) =>

@@ -50,7 +50,10 @@ internal static class Programs
 
     public static int[] Ints(this JsonNode array) => [.. array.AsArray().Select(item => (int)item)];
 
-    /// <summary>Waits for something that another thread or process will bring about. The limit only keeps a failure from hanging.</summary>
+    /// <summary>
+    /// Waits for something that another thread or process will bring about. The limit only keeps a failure from hanging.
+    /// Wait for what lasts or recurs, such as a line in a log: a brief state can pass between two looks.
+    /// </summary>
     public static void Await(Func<bool> condition, string what, double limitS = 60)
     {
         for (var watch = Stopwatch.StartNew(); !condition(); Thread.Sleep(20))

@@ -140,8 +140,8 @@ public sealed class CameraTests : IDisposable
         Executable(
             "flaky",
             $"""
-            cd '{_folder.Path}'; echo >> starts; cat frame
-            [ "$(wc -l < starts)" = 2 ] && exec sleep 100
+            cd '{_folder.Path}'; cat frame
+            [ -e stalls ] && exec sleep 100
             echo 'lost the sensor' >&2
             """
         );
@@ -150,9 +150,11 @@ public sealed class CameraTests : IDisposable
         var inbox = new Inbox(clock);
         using var feed = new CameraFeed(fleet, fleet.Robots[0], CameraSource.For(fleet, fleet.Robots[0]), clock, inbox);
 
-        Programs.Await(() => feed.Health.Error == "flaky ended: lost the sensor", "the first end");
+        Programs.Await(() => feed.Health.Error == "flaky ended: lost the sensor", "an end");
+        _folder.Write("stalls", "");
         Programs.Await(() => feed.Health.Error == "the source stopped giving frames", "the stall");
-        Programs.Await(() => feed.Health.Frames >= 3, "a third start");
+        long frames = feed.Health.Frames;
+        Programs.Await(() => feed.Health.Frames > frames, "a start after the stall");
         Assert.True(
             new InputBatch(inbox.DrainWithTick()).TryRead(out _, out double postedAtS, out ReadOnlySpan<byte> payload)
         );
