@@ -13,7 +13,7 @@ internal sealed class ArmingSequence(CraftState craft, Px4Controls controls)
 
     private readonly Px4Monitor _px4 = craft.Px4;
     private readonly VehicleState _vehicle = craft.Vehicle;
-    private readonly double _warningS = craft.Fleet.Gpio.WarningS;
+    private double _warningS;
     private Px4Mode _modeAtStart;
     private int _rebootsAtStart;
     private double _startedAtS;
@@ -28,8 +28,10 @@ internal sealed class ArmingSequence(CraftState craft, Px4Controls controls)
 
     private LevelPeer? TakeOffBlocker => craft.Traffic.Reservations.TakeOffBlocker;
 
-    public void Begin(double nowS)
+    /// <param name="warningS">The least time before the motors start.</param>
+    public void Begin(double warningS, double nowS)
     {
+        _warningS = warningS;
         _px4.ForgetAnswers();
         (_modeAtStart, _rebootsAtStart, _startedAtS, _sawOffboard) = (_vehicle.Mode, _vehicle.Reboots, nowS, false);
         _askedAtS = _askedToArmAtS = _askedToDisarmAtS = Moment.Never;

@@ -16,6 +16,9 @@ internal sealed class CommandHandler(
     PreflightMonitor preflight
 )
 {
+    // Whoever presses the button has a hand between the propellers, and must get up and step back.
+    private const double ButtonWarningS = 5;
+
     private readonly PilotStart _pilotStart = new(craft, flight.Guidance, events);
 
     private readonly SurveyChooser _surveys = new(maps, craft.Peers);
@@ -35,10 +38,11 @@ internal sealed class CommandHandler(
     /// <returns>Null for a start that is under way. <see cref="Tick"/> gives its result, once PX4 has had its say.</returns>
     public CommandResult? Execute(OperatorCommand command, double nowS)
     {
+        double warningS = craft.Fleet.Gpio.WarningS;
         CommandResult result = command.Kind switch
         {
-            CommandKind.Start => Start(() => _surveys.Begin(command.RunId, nowS), nowS),
-            CommandKind.Continue => Start(() => _surveys.Continue(command.RunId, nowS), nowS),
+            CommandKind.Start => Start(() => _surveys.Begin(command.RunId, nowS), warningS, nowS),
+            CommandKind.Continue => Start(() => _surveys.Continue(command.RunId, nowS), warningS, nowS),
             CommandKind.OnPad => TakeAsOnPad(nowS),
             CommandKind.Retire => Retire(command.RunId, nowS),
             _ => Steer(command.Kind, nowS),
@@ -48,7 +52,7 @@ internal sealed class CommandHandler(
     }
 
     public void PressStartButton(double nowS) =>
-        Record(CommandKind.Start, Start(() => _surveys.ContinueOrBegin(nowS), nowS));
+        Record(CommandKind.Start, Start(() => _surveys.ContinueOrBegin(nowS), ButtonWarningS, nowS));
 
     public void Stop(double nowS)
     {
@@ -110,7 +114,7 @@ internal sealed class CommandHandler(
         );
     }
 
-    private CommandResult Start(Action chooseSurvey, double nowS)
+    private CommandResult Start(Action chooseSurvey, double warningS, double nowS)
     {
         if (!flight.Phase.IsIdle())
         {
@@ -125,7 +129,7 @@ internal sealed class CommandHandler(
         }
 
         chooseSurvey();
-        flight.Arm(nowS);
+        flight.Arm(warningS, nowS);
         _isStarting = true;
         return CommandResult.Accepted;
     }

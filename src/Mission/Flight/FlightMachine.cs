@@ -79,9 +79,9 @@ internal sealed class FlightMachine(
     // Written so that a height which is not a number gives PX4 the craft.
     private bool Px4WouldLandSoftly => IsOnGround || !(_navigation.PositionM.Z > _descent.Px4IsSlowBelowM);
 
-    public void Arm(double nowS)
+    public void Arm(double warningS, double nowS)
     {
-        _arming.Begin(nowS);
+        _arming.Begin(warningS, nowS);
         Enter(FlightState.Arming, new(ReasonCode.Started, "started"), nowS);
         Guidance.Idle(nowS);
     }

@@ -254,7 +254,7 @@ public sealed class ServiceTests : IDisposable
                 .Events.Where(each => each.Phase is not null)
                 .Select(each => each.TimeS),
         ];
-        Assert.InRange(phasesAtS[1] - phasesAtS[0], 2, 10);
+        Assert.InRange(phasesAtS[1] - phasesAtS[0], 5, 10);
     }
 
     [Theory]

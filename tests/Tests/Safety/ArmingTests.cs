@@ -59,6 +59,20 @@ public class ArmingTests
         Assert.Equal((true, FlightPhase.HandedOver), (trial.Craft().Truth.Armed, trial.Phase()));
     }
 
+    [Theory]
+    [InlineData("")]
+    [InlineData("[gpio]\nbuzzer_pin = 4")]
+    public void Whoever_presses_the_button_has_five_seconds_to_get_clear(string gpio)
+    {
+        using var trial = new Trial(Fleets.Text(robots: 1, more: gpio));
+        trial.Until(() => trial.Rig.ViewOf(0).Ready);
+
+        trial.Agent().PressStartButton();
+
+        trial.Wait(5, () => Assert.False(trial.Craft().Truth.Armed));
+        trial.Until(() => trial.Craft().Truth.Armed, limitS: 1);
+    }
+
     private static void Interrupt(Trial trial, string how)
     {
         switch (how)
