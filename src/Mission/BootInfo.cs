@@ -9,6 +9,7 @@ namespace OnboardConsensus.Mission;
 /// <param name="Kept">The earlier surveys that can be resumed, the latest first.</param>
 /// <param name="FollowsSimulator">Whether its time is a simulator's, which may stand still.</param>
 /// <param name="Calibration">What its last flight measured.</param>
+/// <param name="FusesMultiplyAdd">How the agent rounds, which matters to a replay. Null before release 0.3.0.</param>
 internal sealed record BootInfo(
     byte Robot,
     ulong Seed,
@@ -18,5 +19,6 @@ internal sealed record BootInfo(
     SavedMap? Saved,
     KeptSurvey[]? Kept = null,
     bool FollowsSimulator = false,
-    SavedCalibration? Calibration = null
+    SavedCalibration? Calibration = null,
+    bool? FusesMultiplyAdd = null
 );

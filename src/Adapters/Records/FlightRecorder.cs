@@ -2,6 +2,7 @@ using System.Buffers;
 using System.Buffers.Binary;
 using System.Text.Json;
 using OnboardConsensus.Adapters.Files;
+using OnboardConsensus.Adapters.Platform;
 using OnboardConsensus.Adapters.Vision;
 using OnboardConsensus.Mission;
 using OnboardConsensus.Mission.Ports;
@@ -45,7 +46,13 @@ internal sealed class FlightRecorder : IDisposable
             first,
             InputKind.Boot,
             nowS,
-            JsonSerializer.SerializeToUtf8Bytes(boot, RecordJson.Default.BootInfo)
+            JsonSerializer.SerializeToUtf8Bytes(
+                boot with
+                {
+                    FusesMultiplyAdd = Arithmetic.FusesMultiplyAdd,
+                },
+                RecordJson.Default.BootInfo
+            )
         );
         _inputs.Append(InputLog.Magic, first.WrittenSpan);
     }

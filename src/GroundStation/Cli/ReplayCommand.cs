@@ -2,6 +2,7 @@ using System.CommandLine;
 using System.Text.Json.Nodes;
 using OnboardConsensus.Adapters.Cli;
 using OnboardConsensus.Adapters.Files;
+using OnboardConsensus.Adapters.Platform;
 using OnboardConsensus.Ground.Records;
 using OnboardConsensus.Mission.Ports;
 using OnboardConsensus.Mission.Settings;
@@ -41,7 +42,7 @@ internal static class ReplayCommand
                 Console.WriteLine(
                     given.GetValue(json)
                         ? ToJson(record, replay).ToJsonString()
-                        : $"{record.Folder}: {Describe(record, replay)}{ReleaseNote(record)}"
+                        : $"{record.Folder}: {Describe(record, replay)}{ReleaseNote(record)}{ArithmeticNote(replay)}"
                 );
             }
 
@@ -70,6 +71,12 @@ internal static class ReplayCommand
             ? ""
             : $"\n  It was written by release {CommandLine.Printable(record.Release)}, and this is {Release.Current}, which may decide differently.";
 
+    private static string ArithmeticNote(Replay replay) =>
+        replay.Passes || replay.HasSameArithmetic != false ? ""
+        : Arithmetic.FusesMultiplyAdd
+            ? "\n  The agent calculated without fused multiply-add, so rounding may be the cause. Replay on an x64 computer with DOTNET_EnableAVX2=0 set."
+        : "\n  The agent calculated with fused multiply-add, so rounding may be the cause. Replay on a computer that has it, without DOTNET_EnableAVX2=0.";
+
     private static JsonObject ToJson(FlightRecord record, Replay replay) =>
         new()
         {
@@ -81,6 +88,7 @@ internal static class ReplayCommand
             ["uncompared"] = replay.Gap?.Cause,
             ["release"] = record.Release,
             ["same_release"] = record.Release == Release.Current,
+            ["same_arithmetic"] = replay.HasSameArithmetic,
             ["map_matches"] = replay.MapsMatch,
             ["torn"] = replay.IsTorn,
             ["occupied"] = replay.Occupied.ToJsonArray(),

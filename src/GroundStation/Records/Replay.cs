@@ -1,4 +1,5 @@
 using System.Text.Json;
+using OnboardConsensus.Adapters.Platform;
 using OnboardConsensus.Adapters.Records;
 using OnboardConsensus.Mission;
 using OnboardConsensus.Mission.Ports;
@@ -48,6 +49,9 @@ internal sealed class Replay : IMissionOutput
     /// <summary>The inputs stop before the decisions do, as after a power cut.</summary>
     public bool IsTorn { get; private set; }
 
+    /// <summary>Whether the agent rounded as this program does. Null if the record does not say.</summary>
+    public bool? HasSameArithmetic { get; private set; }
+
     public int[] Occupied { get; private set; } = [];
 
     /// <summary>Everything was compared, and all of it was the same.</summary>
@@ -70,12 +74,9 @@ internal sealed class Replay : IMissionOutput
         double timeS = boot.TimeS;
         try
         {
-            var core = new MissionCore(
-                fleet ?? record.Fleet,
-                JsonSerializer.Deserialize(boot.Payload.Span, RecordJson.Default.BootInfo)!,
-                replay,
-                timeS
-            );
+            BootInfo info = JsonSerializer.Deserialize(boot.Payload.Span, RecordJson.Default.BootInfo)!;
+            replay.HasSameArithmetic = info.FusesMultiplyAdd is { } fuses ? fuses == Arithmetic.FusesMultiplyAdd : null;
+            var core = new MissionCore(fleet ?? record.Fleet, info, replay, timeS);
             foreach (RecordedInput input in log.Read().Skip(1).TakeWhile(_ => replay.FirstDifference is null))
             {
                 core.Apply(input.Kind, timeS = input.TimeS, input.Payload.Span);

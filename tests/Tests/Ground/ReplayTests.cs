@@ -1,3 +1,4 @@
+using System.Text;
 using System.Text.Json.Nodes;
 using System.Text.RegularExpressions;
 using OnboardConsensus.Sim.Flights;
@@ -58,6 +59,25 @@ public sealed class ReplayTests : IDisposable
             File.ReadAllText(map).Replace("\"occupied\":[", "\"occupied\":[3,").Replace("[3,]", "[3]")
         );
         Assert.Contains("the saved map differs", Programs.Ground("replay", _folder.Path).Expect(1).Output);
+    }
+
+    [Fact]
+    public void A_difference_names_the_arithmetic_as_a_cause_only_if_the_agents_was_another()
+    {
+        Fly(Fleets.Text(robots: 1, durationS: 30));
+        string other = _folder.Write("other.toml", Fleets.Text(robots: 1, durationS: 10));
+        string Differing() => Programs.Ground("replay", _folder.Path, "--config", other).Expect(1).Output;
+        bool? IsSame() => (bool?)Programs.Ground("replay", _folder.Path, "--json").Expect(0).Json["same_arithmetic"];
+        Assert.DoesNotContain("multiply-add", Differing());
+        Assert.True(IsSame());
+
+        EditBoot(boot => boot["fuses_multiply_add"] = !(bool)boot["fuses_multiply_add"]);
+        Assert.Contains("multiply-add", Differing());
+        Assert.False(IsSame());
+
+        EditBoot(boot => boot.Remove("fuses_multiply_add"));
+        Assert.DoesNotContain("multiply-add", Differing());
+        Assert.Null(IsSame());
     }
 
     [Fact]
@@ -185,6 +205,20 @@ public sealed class ReplayTests : IDisposable
             }
         );
         Array.ForEach(how == "no map" ? Directory.GetFiles(_folder["robot-1/0001"], "map-*") : [], File.Delete);
+    }
+
+    private void EditBoot(Action<JsonObject> edit)
+    {
+        byte[] inputs = File.ReadAllBytes(_folder[Inputs]);
+        int lengthAt = Array.IndexOf(inputs, (byte)'\n') + 10,
+            afterBoot = lengthAt + 4 + BitConverter.ToInt32(inputs, lengthAt);
+        JsonObject boot = JsonNode.Parse(inputs[(lengthAt + 4)..afterBoot]).AsObject();
+        edit(boot);
+        byte[] json = Encoding.UTF8.GetBytes(boot.ToJsonString());
+        File.WriteAllBytes(
+            _folder[Inputs],
+            [.. inputs[..lengthAt], .. BitConverter.GetBytes(json.Length), .. json, .. inputs[afterBoot..]]
+        );
     }
 
     private void EditEvents(string pattern, string replacement)

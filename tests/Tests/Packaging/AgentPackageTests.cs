@@ -76,7 +76,9 @@ public sealed class AgentPackageTests : IDisposable
 
         Assert.Equal("complete", (string)result["verdict"]);
         Assert.All(result["calibration"].AsArray(), each => Assert.Equal("verified", (string)each["status"]));
-        Programs.Ground("replay", _folder["flight"]).Expect(0);
+        Assert.All(Programs.Ground("replay", _folder["flight"], "--json").Expect(0).Lines, replay =>
+            Assert.True((bool)replay["same_arithmetic"])
+        );
     }
 
     [Fact]

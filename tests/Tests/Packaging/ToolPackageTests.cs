@@ -51,7 +51,12 @@ public sealed class ToolPackageTests : IDisposable
         );
 
         // The amd64 agent is built without fused multiply-add, and this makes the replay calculate as it does.
-        InWork("env", ["DOTNET_EnableAVX2=0", _installed["tools/onboard-ground"], "replay", "own"]).Expect(0);
+        Assert.All(
+            InWork("env", ["DOTNET_EnableAVX2=0", _installed["tools/onboard-ground"], "replay", "own", "--json"])
+                .Expect(0)
+                .Lines,
+            replay => Assert.True((bool)replay["same_arithmetic"])
+        );
     }
 
     [Fact]
