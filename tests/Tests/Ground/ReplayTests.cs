@@ -212,7 +212,7 @@ public sealed class ReplayTests : IDisposable
         byte[] inputs = File.ReadAllBytes(_folder[Inputs]);
         int lengthAt = Array.IndexOf(inputs, (byte)'\n') + 10,
             afterBoot = lengthAt + 4 + BitConverter.ToInt32(inputs, lengthAt);
-        JsonObject boot = JsonNode.Parse(inputs[(lengthAt + 4)..afterBoot]).AsObject();
+        JsonObject boot = JsonNode.Parse(inputs.AsSpan((lengthAt + 4)..afterBoot)).AsObject();
         edit(boot);
         byte[] json = Encoding.UTF8.GetBytes(boot.ToJsonString());
         File.WriteAllBytes(
