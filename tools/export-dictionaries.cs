@@ -30,7 +30,10 @@ foreach ((string name, int number) in tables)
         .Select(id =>
         {
             using var image = new Mat();
-            dictionary.GenerateImageMarker(id, side + 2, image, 1);
+
+            // OpenCvSharp does not keep this alive during the call.
+            using OutputArray output = image;
+            dictionary.GenerateImageMarker(id, side + 2, output, 1);
             ulong code = Enumerable
                 .Range(0, side * side)
                 .Aggregate(0UL, (bits, cell) =>

@@ -178,7 +178,7 @@ internal sealed class Corpus(MarkerDictionary dictionary, ulong seed, int number
         );
         using Dictionary codes = CvAruco.GetPredefinedDictionary((PredefinedDictionaryType)dictionary.OpenCvNumber);
         using var sheet = new Mat();
-        codes.GenerateImageMarker(id, CellPx * dictionary.SideWithBorder, sheet, 1);
+        codes.DrawMarker(id, CellPx * dictionary.SideWithBorder, sheet);
         Cv2.CopyMakeBorder(sheet, sheet, marginPx, marginPx, marginPx, marginPx, BorderTypes.Constant, Scalar.All(255));
         sheet.ConvertTo(sheet, MatType.CV_8UC1, (paper - ink) / 255, ink);
         Point2f[] corners = Outline(new Point(centre.X, centre.Y), sidePx, sidePx * Between(0.75, 1));

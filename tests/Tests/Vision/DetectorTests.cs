@@ -32,7 +32,7 @@ public class DetectorTests
         for (int id = 0; id < Math.Min(1023, dictionary.Count); id++)
         {
             using var drawn = new Mat();
-            reference.GenerateImageMarker(id, sidePx, drawn, 1);
+            reference.DrawMarker(id, sidePx, drawn);
             Cv2.CopyMakeBorder(drawn, drawn, 10, 10, 10, 10, BorderTypes.Constant, Scalar.All(255));
             for (int turn = 0; turn < id % 4; turn++)
             {
@@ -98,7 +98,7 @@ public class DetectorTests
     {
         using Dictionary reference = CvAruco.GetPredefinedDictionary(PredefinedDictionaryType.Dict4X4_50);
         using var drawn = new Mat();
-        reference.GenerateImageMarker(9, 18, drawn, 1);
+        reference.DrawMarker(9, 18, drawn);
         Cv2.CopyMakeBorder(drawn, drawn, 4, 4, 4, 4, BorderTypes.Constant, Scalar.All(255));
         Assert.Equal(9, Assert.Single(Detect(new BuiltinDetector(Small), ToImage(drawn))).Id);
     }

@@ -157,7 +157,7 @@ public class HardPictureTests
     {
         using Dictionary codes = CvAruco.GetPredefinedDictionary((PredefinedDictionaryType)dictionary.OpenCvNumber);
         var drawn = new Mat();
-        codes.GenerateImageMarker(id, cellPx * dictionary.SideWithBorder, drawn, 1);
+        codes.DrawMarker(id, cellPx * dictionary.SideWithBorder, drawn);
         int marginPx = 5 * cellPx;
         Cv2.CopyMakeBorder(drawn, drawn, marginPx, marginPx, marginPx, marginPx, BorderTypes.Constant, Scalar.All(255));
         drawn.ConvertTo(drawn, -1, 0.8, 25);

@@ -172,7 +172,7 @@ internal sealed class HardScenes(MarkerDictionary dictionary, ulong seed, int nu
         int marginPx = (int)(CellPx * (kind == "thin-margin" ? 0.5 : Between(0.7, 1.5)));
         using Dictionary codes = CvAruco.GetPredefinedDictionary((PredefinedDictionaryType)dictionary.OpenCvNumber);
         using var sheet = new Mat();
-        codes.GenerateImageMarker(id, CellPx * dictionary.SideWithBorder, sheet, 1);
+        codes.DrawMarker(id, CellPx * dictionary.SideWithBorder, sheet);
         Cv2.CopyMakeBorder(sheet, sheet, marginPx, marginPx, marginPx, marginPx, BorderTypes.Constant, Scalar.All(255));
         sheet.ConvertTo(sheet, MatType.CV_32FC1, 190 / 255.0, 30);
         (float low, float high) = (marginPx - 0.5f, sheet.Width - marginPx - 0.5f);
